@@ -1,0 +1,113 @@
+const HINTS = {
+  'port-not-found': 'Check the cable and the name of the port. `r301t ports` lists what is connected.',
+  'port-busy': 'Close the other program that has the port open.',
+  'permission-denied': 'Give your user access to the port.',
+  'no-response':
+    'Check the wiring (TX to RX, RX to TX, a common ground), the power, the baud rate and the address. `r301t doctor` tries every baud rate.',
+  disconnected: 'Check the cable and the power. The next flow opens the port again.',
+  'line-fault':
+    'Try again. If it keeps happening, shorten the cable or lower the baud rate; `r301t doctor` measures the line.',
+  'buffer-lost': 'Capture the finger or load the template again. If it keeps happening, check the power and the cable.',
+  'password-required': "Give the module's password.",
+  'wrong-password': 'Check the password: it is a 32-bit number, usually written as 8 hex digits.',
+  'wrong-sensor': 'The module may have been swapped. If you replaced it yourself, pair the new one.',
+  'finger-timeout': 'Follow the prompts, or allow more time.',
+  'bad-scan': 'Clean the sensor, then press the same finger flat and hold it still.',
+  'slot-occupied': 'Choose another slot, or allow overwriting.',
+  'slot-empty': 'List the slots to see which are in use.',
+  'damaged-slot': 'Delete the damaged slot and enroll that finger again.',
+  'library-full': 'Delete a template to make room.',
+  'already-enrolled': 'Use the slot that it has, or allow duplicates.',
+  'page-occupied': 'Choose another notepad page.',
+  'invalid-argument': 'Correct the value and try again.',
+  'invalid-file': 'Check that it is the right file and that it was copied whole.',
+  unsupported: 'This module or transport cannot do that.',
+  refused: "Look up the confirmation code in the module's manual.",
+  'sensor-busy': 'Inside `exclusive`, use the sensor that it hands you. Otherwise raise `timeouts.lock`.',
+  closed: 'Create a new sensor.',
+};
+
+/** What went wrong, for programs. Later versions may add codes. */
+export type SensorErrorCode =
+  | 'port-not-found'
+  | 'port-busy'
+  | 'permission-denied'
+  | 'no-response'
+  | 'disconnected'
+  | 'line-fault'
+  | 'buffer-lost'
+  | 'password-required'
+  | 'wrong-password'
+  | 'wrong-sensor'
+  | 'finger-timeout'
+  | 'bad-scan'
+  | 'slot-occupied'
+  | 'slot-empty'
+  | 'damaged-slot'
+  | 'library-full'
+  | 'already-enrolled'
+  | 'page-occupied'
+  | 'invalid-argument'
+  | 'invalid-file'
+  | 'unsupported'
+  | 'refused'
+  | 'sensor-busy'
+  | 'closed';
+
+const TRANSIENT: readonly SensorErrorCode[] = [
+  'port-not-found',
+  'port-busy',
+  'no-response',
+  'disconnected',
+  'line-fault',
+  'buffer-lost',
+  'sensor-busy',
+];
+
+/** The optional parts of a {@link SensorError}. */
+export interface SensorErrorDetails {
+  /** What to try. Each code has a default. */
+  readonly hint?: string;
+  /** The module's confirmation code. */
+  readonly confirmation?: number;
+  /** The slot that the error is about. */
+  readonly slot?: number;
+  /** Whether running the flow again is safe and can help. Each code has a default. */
+  readonly transient?: boolean;
+  /** The underlying error. */
+  readonly cause?: unknown;
+}
+
+/** Every failure of this library. It never holds a password, a template or an image. */
+export class SensorError extends Error {
+  /** Always `SensorError`. */
+  override readonly name = 'SensorError';
+  /** What went wrong, for programs. */
+  readonly code: SensorErrorCode;
+  /** What to try, for people. */
+  readonly hint: string;
+  /** The module's confirmation code, if it refused a command. */
+  readonly confirmation: number | undefined;
+  /** The slot that the error is about, if any. */
+  readonly slot: number | undefined;
+  /** Whether running the flow again is safe and can help. `retryTransient()` goes by this. */
+  readonly transient: boolean;
+
+  /** Transports of your own create these too. */
+  constructor(code: SensorErrorCode, message: string, details: SensorErrorDetails = {}) {
+    super(message, details.cause === undefined ? undefined : { cause: details.cause });
+    this.code = code;
+    this.hint = details.hint ?? HINTS[code];
+    this.confirmation = details.confirmation;
+    this.slot = details.slot;
+    this.transient = details.transient ?? TRANSIENT.includes(code);
+  }
+}
+
+export function hasCode(error: unknown, ...codes: readonly SensorErrorCode[]): error is SensorError {
+  return error instanceof SensorError && codes.includes(error.code);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

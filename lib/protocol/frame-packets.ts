@@ -1,0 +1,59 @@
+import {
+  asyncScheduler,
+  mergeMap,
+  Observable,
+  type OperatorFunction,
+  type SchedulerLike,
+  type Subscription,
+} from 'rxjs';
+import { frameStep, isPacket, NO_FRAMING, type Framing } from './framing.js';
+import type { Packet } from './packet.js';
+
+/** Well above the 16 ms between the bursts of a USB serial adapter. */
+const IDLE_MS = 40;
+
+/** Runs {@link frameStep} on each chunk, and again when the line goes idle or ends inside a packet. */
+export function frame(scheduler: SchedulerLike): OperatorFunction<Uint8Array, Framing> {
+  return (bytes$) =>
+    new Observable<Framing>((subscriber) => {
+      let state = NO_FRAMING;
+      let idle: Subscription | undefined;
+      const step = (input: Uint8Array | 'idle'): void => subscriber.next((state = frameStep(state, input)));
+      // A busy event loop runs a timer before it reads waiting bytes. The second timer gives those their turn.
+      const awaitIdle = (): void => {
+        idle = scheduler.schedule(() => {
+          idle = scheduler.schedule(() => step('idle'), 1);
+        }, IDLE_MS);
+      };
+      subscriber.add(() => idle?.unsubscribe());
+      return bytes$.subscribe({
+        next: (chunk) => {
+          idle?.unsubscribe();
+          step(chunk);
+          if (state.pending.length > 0 && !subscriber.closed) awaitIdle();
+        },
+        error: (error: unknown) => subscriber.error(error),
+        complete: () => {
+          step('idle');
+          subscriber.complete();
+        },
+      });
+    });
+}
+
+/**
+ * Turns bytes in any chunking into packets. Noise and damaged packets are dropped, and what they hide is recovered.
+ * It ends when its source does, and holds less than one packet in memory.
+ *
+ * @example
+ * ```ts
+ * connection.bytes$.pipe(framePackets()).subscribe((packet) => console.log(packet.type));
+ * ```
+ */
+export function framePackets(scheduler: SchedulerLike = asyncScheduler): OperatorFunction<Uint8Array, Packet> {
+  return (bytes$) =>
+    bytes$.pipe(
+      frame(scheduler),
+      mergeMap(({ frames }) => frames.filter(isPacket)),
+    );
+}

@@ -1,0 +1,3 @@
+export const NOTEPAD_PAGES = 16;
+export const PAGE_BYTES = 32;
+export const NOTEPAD_BYTES = NOTEPAD_PAGES * PAGE_BYTES;
