@@ -1,0 +1,106 @@
+import * as E from '#either';
+import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
+import * as t from 'io-ts';
+import { messageOf, SensorError } from '../protocol/error.js';
+import { readBackup, type Backup } from './backup-content.js';
+import { BACKUP_FORMAT, imageFormatOf } from './kind.js';
+import { checkFileSize, refuse, type Parsed } from './refusal.js';
+import { decodeText, lineAt } from './text.js';
+
+export type { Backup };
+
+const VERSION = 1;
+const NOT_A_BACKUP = 'Give a file that `r301t backup` wrote. A single template is read by `r301t import`.';
+const DAMAGED = 'Use another copy of the file, or back up the module again.';
+
+/** Validates a backup that a program holds. The result has its templates sorted and no unknown field. */
+export function checkBackup(value: unknown): E.Either<SensorError, Backup> {
+  const read = (data: unknown): Uint8Array | undefined => (data instanceof Uint8Array ? data : undefined);
+  const invalid = (fault: string): SensorError =>
+    new SensorError('invalid-argument', `The backup is not valid: ${fault}.`, {
+      hint: 'Use a backup from `backup$` or `parseBackup`.',
+    });
+  return E.mapLeft(invalid)(readBackup(value, { name: 'in a Uint8Array', read }));
+}
+
+/**
+ * The text of a backup file: versioned JSON with a checksum. It holds fingerprints, so keep it private.
+ *
+ * @throws `invalid-argument` for a backup that {@link parseBackup} could not read back.
+ */
+export function formatBackup(backup: Backup): string {
+  const checked = checkBackup(backup);
+  if (E.isLeft(checked)) throw checked.left;
+  const content = contentOf(checked.right);
+  const file = { format: BACKUP_FORMAT, version: VERSION, sha256: checksumOf(content), ...content };
+  return `${JSON.stringify(file, null, 2)}\n`;
+}
+
+/**
+ * Reads a backup file and checks all of it. A file that an editor saved again opens too, whatever it did to the
+ * encoding, the spacing, the order of keys or the case of the hex. Anything else gives `invalid-file` with the cause.
+ */
+export function parseBackup(file: Uint8Array | string): E.Either<SensorError, Backup> {
+  const json = E.flatMap(checkFileSize(file, 'backup'), readJson);
+  return E.flatMap(json, readDocument);
+}
+
+function readJson(file: Uint8Array | string): Parsed<unknown> {
+  const image = imageFormatOf(file);
+  if (image) return refuse(`The file is a ${image} image, not a backup.`, NOT_A_BACKUP);
+  const text = decodeText(file).trimEnd();
+  if (text === '') return refuse('The file is empty.');
+  try {
+    return E.right<never, unknown>(JSON.parse(text));
+  } catch (error) {
+    if (!/^\s*\{\s*"/.test(text) && !text.includes(BACKUP_FORMAT)) {
+      return refuse('The file is not a backup: it is not JSON.', NOT_A_BACKUP);
+    }
+    // The engine's message can quote the file, so only the position is kept.
+    const position = /position (\d+)/.exec(messageOf(error))?.[1];
+    const where = position === undefined ? '' : ` at line ${lineAt(text, Number(position))}`;
+    return refuse(`The backup is cut short or damaged: its JSON breaks${where}.`, DAMAGED);
+  }
+}
+
+function readDocument(json: unknown): Parsed<Backup> {
+  if (!t.UnknownRecord.is(json) || json.format !== BACKUP_FORMAT) {
+    return refuse(`The file is not a backup: it lacks "format": "${BACKUP_FORMAT}".`, NOT_A_BACKUP);
+  }
+  if (t.Int.is(json.version) && json.version > VERSION) {
+    const message = `The backup is of version ${json.version}, newer than the version ${VERSION} that this release reads.`;
+    return refuse(message, 'Update r301t.');
+  }
+  if (json.version !== VERSION) return damaged(`version must be the number ${VERSION}`);
+  if (typeof json.sha256 !== 'string') return damaged('its sha256 checksum is missing');
+  const backup = readBackup(json, { name: 'in hex', read: readHex });
+  if (E.isLeft(backup)) return damaged(backup.left);
+  const intact = json.sha256.toLowerCase() === checksumOf(contentOf(backup.right));
+  return intact ? backup : damaged('its content does not match its checksum');
+}
+
+function damaged(fault: string): Parsed<never> {
+  return refuse(`The backup is damaged: ${fault}.`, DAMAGED);
+}
+
+function readHex(value: unknown): Uint8Array | undefined {
+  return typeof value === 'string' && value.length % 2 === 0 && !/[^\da-f]/i.test(value)
+    ? hexToBytes(value)
+    : undefined;
+}
+
+/** What the checksum covers. The order of the keys is part of the format. */
+function contentOf({ parameters, unreadable, notepad, templates }: Backup): object {
+  const { capacity, securityLevel, address, packetSize, baudRate } = parameters;
+  return {
+    parameters: { capacity, securityLevel, address, packetSize, baudRate },
+    unreadable,
+    notepad: bytesToHex(notepad),
+    templates: templates.map(({ slot, data }) => ({ slot, data: bytesToHex(data) })),
+  };
+}
+
+function checksumOf(content: object): string {
+  return bytesToHex(sha256(utf8ToBytes(JSON.stringify(content))));
+}
