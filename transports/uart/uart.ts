@@ -1,0 +1,64 @@
+import * as t from 'io-ts';
+import { catchError, ReplaySubject, takeUntil } from 'rxjs';
+import type { Connection, Transport } from '../../lib/link/transport.js';
+import { checked, oneOf } from '../../lib/protocol/check.js';
+import { bestEffort, disconnected } from '../common/errors.js';
+import { BaudRate, DEFAULT_BAUD_RATE, Name } from '../common/options.js';
+import { Turns } from '../common/turns.js';
+import { openPort } from './port.js';
+import { read$ } from './read.js';
+import { watchLine } from './touch.js';
+
+/** The options of {@link uart}. */
+export interface UartOptions {
+  /** The serial port, such as `/dev/ttyUSB0` or `COM3`. */
+  readonly path: string;
+  /** The speed that the module is set to. Default 57600. */
+  readonly baudRate?: number;
+  /** The adapter's input that the module's Touch pin is wired to. Ignored on a port without modem lines. */
+  readonly touchLine?: 'cts' | 'dsr' | 'dcd';
+}
+
+const Options = t.intersection([
+  t.type({ path: Name }),
+  t.partial({ baudRate: BaudRate, touchLine: oneOf(['cts', 'dsr', 'dcd']) }),
+]);
+
+/**
+ * A module on a serial port. The port is opened by the first flow and locked against other programs until it is closed.
+ * Throws `invalid-argument` for a bad option.
+ *
+ * @example
+ * ```ts
+ * const sensor = createSensor(uart({ path: '/dev/ttyUSB0' }));
+ * ```
+ */
+export function uart(options: UartOptions): Transport {
+  const { path, baudRate = DEFAULT_BAUD_RATE, touchLine } = checked(Options, options);
+  return { name: path, open: () => connect(path, baudRate, touchLine) };
+}
+
+async function connect(path: string, baudRate: number, touchLine: UartOptions['touchLine']): Promise<Connection> {
+  const port = await openPort(path, baudRate);
+  // A reply that an earlier program left unread must not be taken for ours.
+  await bestEffort(() => port.flush());
+  const touch$ = touchLine === undefined ? undefined : await watchLine(port, touchLine);
+  const closed$ = new ReplaySubject<void>(1);
+  const turns = new Turns();
+  const lost = (error: unknown): never => {
+    throw disconnected(path, error);
+  };
+
+  return {
+    imageDepth: 4,
+    baudRate,
+    bytes$: read$(port).pipe(catchError(lost), takeUntil(closed$)),
+    touch$: touch$?.pipe(takeUntil(closed$)),
+    write: (bytes) => turns.take(() => port.write(Buffer.from(bytes))).catch(lost),
+    setBaudRate: (rate) => turns.take(() => port.update({ baudRate: rate })).catch(lost),
+    close: () => {
+      closed$.next();
+      return bestEffort(() => port.close());
+    },
+  };
+}

@@ -1,0 +1,106 @@
+import { isBlank } from '../../lib/protocol/bytes.js';
+import { frameStep, isPacket, NO_FRAMING } from '../../lib/protocol/framing.js';
+import { IMAGE_SIZES } from '../../lib/protocol/image.js';
+import { dataPackets, encodePacket, MAX_PAYLOAD, type Packet } from '../../lib/protocol/packet.js';
+import { MIN_TEMPLATE_BYTES } from '../../lib/protocol/template.js';
+import { Fault, ignoreFault } from './fault.js';
+import type { UsbOptions } from './options.js';
+import type { Read, Wrapping } from './wrapping.js';
+
+/** The commands that move raw bytes, with no reply and no data packets. */
+export const RAW = { upChar: 0x08, downChar: 0x09, upImage: 0x0a, downImage: 0x0b };
+/** What vendors' SDKs move for a template. Nothing announces the real size. */
+export const TEMPLATE_GUESS = 512;
+const REPLY_BYTES = 64;
+
+/** Whole exchanges with a module in a wrapped mode. Each resolves to the packets that the manual promises for it. */
+export class Exchanges {
+  readonly #wrapping: Wrapping;
+  readonly #read: Read;
+  readonly #options: UsbOptions;
+  /** The size of the module's templates, once it is known. */
+  #templateSize: number | undefined;
+  #askedForSize = false;
+
+  constructor(wrapping: Wrapping, read: Read, options: UsbOptions) {
+    this.#wrapping = wrapping;
+    this.#read = read;
+    this.#options = options;
+    this.#templateSize = options.templateSize;
+  }
+
+  async command(command: Packet): Promise<Packet[]> {
+    await this.#wrapping.sendCommand(encodePacket(command));
+    if (command.payload[0] === RAW.upChar) return this.#receiveTemplate(command);
+    if (command.payload[0] === RAW.upImage) return this.#receiveImage(command);
+    const reply = leadingPacket(await this.#wrapping.receive(REPLY_BYTES, this.#read));
+    if (reply === undefined) throw new Fault('garbled');
+    return [reply];
+  }
+
+  async download(command: Packet, data: Uint8Array): Promise<Packet[]> {
+    const image = command.payload[0] === RAW.downImage;
+    const raw = image ? data : await this.#fitTemplate(command, data);
+    const { imageWriteParts = this.#wrapping.imageWriteParts } = this.#options;
+    await this.#wrapping.sendCommand(encodePacket(command));
+    await this.#wrapping.sendData(raw, image ? imageWriteParts : 1);
+    return [];
+  }
+
+  async #receiveTemplate(command: Packet): Promise<Packet[]> {
+    const data = await this.#wrapping.receive(this.#options.templateSize ?? TEMPLATE_GUESS, this.#read);
+    const refusal = refusalIn(data);
+    if (refusal !== undefined) return [refusal];
+    if (data.length < MIN_TEMPLATE_BYTES) throw new Fault('garbled');
+    this.#templateSize = data.length;
+    return upload(command, data);
+  }
+
+  async #receiveImage(command: Packet): Promise<Packet[]> {
+    const { imageSize: { width, height } = IMAGE_SIZES[0], imageReadParts = 2 } = this.#options;
+    const data = await this.#wrapping.receiveAll(width * height, imageReadParts, this.#read);
+    if (data.length < width * height) throw new Fault('garbled');
+    return upload(command, data);
+  }
+
+  /** Pads a template to the size that the module gives, or takes off the padding of a module that gives more. */
+  async #fitTemplate(command: Packet, data: Uint8Array): Promise<Uint8Array> {
+    if (this.#templateSize === undefined && !this.#askedForSize) {
+      // Only once: a module may have nothing to say about an empty buffer. The read-back then tells the size.
+      this.#askedForSize = true;
+      const upChar = { ...command, payload: command.payload.with(0, RAW.upChar) };
+      await this.command(upChar).catch(async (error: unknown) => {
+        ignoreFault(error);
+        await this.#wrapping.recover();
+      });
+    }
+    const size = this.#templateSize ?? data.length;
+    if (!isBlank(data.subarray(size))) return data;
+    const fitted = new Uint8Array(size);
+    fitted.set(data.subarray(0, size));
+    return fitted;
+  }
+}
+
+export function replyTo({ address }: Packet, code: number): Packet {
+  return { type: 'reply', address, payload: Uint8Array.of(code) };
+}
+
+/** The packet that the bytes start with. What follows it is stale, and may hold whole packets of earlier exchanges. */
+export function leadingPacket(bytes: Uint8Array): Packet | undefined {
+  const [first] = frameStep(NO_FRAMING, bytes).frames;
+  if (first === undefined || !isPacket(first)) return undefined;
+  return encodePacket(first).every((byte, i) => byte === bytes[i]) ? first : undefined;
+}
+
+/** No SDK shows how a module refuses an upload, such as when it is locked. If it sends a reply, that is no template. */
+function refusalIn(data: Uint8Array): Packet | undefined {
+  const packet = leadingPacket(data);
+  if (packet?.type !== 'reply') return undefined;
+  if (packet.payload[0] === 0) throw new Fault('garbled');
+  return packet;
+}
+
+function upload(command: Packet, data: Uint8Array): Packet[] {
+  return [replyTo(command, 0), ...dataPackets(command.address, data, MAX_PAYLOAD)];
+}

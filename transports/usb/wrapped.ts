@@ -1,0 +1,89 @@
+import { Subject } from 'rxjs';
+import { concatBytes, equalBytes } from '../../lib/protocol/bytes.js';
+import { imageLengths } from '../../lib/protocol/image.js';
+import { encodePacket, type Packet } from '../../lib/protocol/packet.js';
+import { Turns } from '../common/turns.js';
+import { MAX_WAITING, type Channel } from './channel.js';
+import { Exchanges, leadingPacket, RAW, replyTo, TEMPLATE_GUESS } from './exchanges.js';
+import { ignoreFault } from './fault.js';
+import type { UsbOptions } from './options.js';
+import type { Pipes } from './pipes.js';
+import type { Read, Wrapping } from './wrapping.js';
+
+/** How often a read that waits for a reply looks up, and so the longest that closing waits for it. */
+const SLICE_MS = 1000;
+/** A reply gets this long even when the link has moved on, because a module that is only slow is best left to finish. */
+const PATIENCE_MS = 3000;
+const MAX_DOWNLOAD = Math.max(...imageLengths(8));
+const [OK, NOT_RECEIVED] = [0x00, 0x01];
+
+/**
+ * `mass-storage` and `control-bulk`: turns the link's packets into whole exchanges, and makes up the packets that these
+ * modes leave out. It reads only what is due, since a module with nothing new to say may repeat its last reply.
+ */
+export function wrappedChannel(pipes: Pipes, wrapping: Wrapping, options: UsbOptions): Channel {
+  const bytes$ = new Subject<Uint8Array>();
+  const turns = new Turns();
+  let open = true;
+  let lastCommand: Uint8Array = new Uint8Array();
+  let download: { readonly command: Packet; readonly pieces: Uint8Array[]; length: number } | undefined;
+
+  const read: Read = (length) => {
+    const overdue = performance.now() + PATIENCE_MS;
+    return pipes.wait(length, SLICE_MS, () => open && (turns.waiting === 0 || performance.now() < overdue));
+  };
+  const exchanges = new Exchanges(wrapping, read, options);
+
+  /** After a fault nobody knows whether the module acted. The link takes silence to mean just that. */
+  const run = (exchange: () => Promise<Packet[]>, afterFault: Packet[] = []): Promise<void> =>
+    turns
+      .take(async () => {
+        if (!open) return;
+        const packets = await exchange().catch(async (error: unknown) => {
+          ignoreFault(error);
+          await wrapping.recover();
+          return afterFault;
+        });
+        for (const packet of packets) bytes$.next(encodePacket(packet));
+      })
+      .catch((error: unknown) => bytes$.error(error));
+
+  const takeCommand = (command: Packet, bytes: Uint8Array): void => {
+    download = undefined;
+    if (turns.waiting >= MAX_WAITING || (turns.waiting > 0 && equalBytes(bytes, lastCommand))) return;
+    lastCommand = bytes;
+    if (command.payload[0] === RAW.downChar || command.payload[0] === RAW.downImage) {
+      // The module hears nothing until the data is whole, so a broken download cannot leave it waiting for the rest.
+      download = { command, pieces: [], length: 0 };
+      void run(() => Promise.resolve([replyTo(command, OK)]));
+    } else {
+      void run(() => exchanges.command(command));
+    }
+  };
+
+  const takeData = async ({ type, payload }: Packet): Promise<void> => {
+    if (download === undefined) return;
+    const { command, pieces } = download;
+    pieces.push(payload);
+    const length = (download.length += payload.length);
+    if (type === 'end' || length > MAX_DOWNLOAD) download = undefined;
+    if (type !== 'end' || length === 0) return;
+    // Downloads have no reply. A stray one tells the link not to trust the buffer.
+    await run(() => exchanges.download(command, concatBytes(pieces)), [replyTo(command, NOT_RECEIVED)]);
+  };
+
+  return {
+    bytes$,
+    templateLimit: options.templateSize === undefined ? TEMPLATE_GUESS : undefined,
+    write: async (bytes) => {
+      const packet = leadingPacket(bytes);
+      if (packet?.type === 'command') takeCommand(packet, bytes);
+      else if (packet !== undefined) await takeData(packet);
+    },
+    stop: () => {
+      open = false;
+      bytes$.complete();
+      return turns.idle;
+    },
+  };
+}
