@@ -19,6 +19,8 @@ export function imageFormatOf(file: Uint8Array | string): (typeof SIGNATURES)[nu
   return SIGNATURES.find(([, signature]) => signature.test(head))?.[0];
 }
 
+/** Looks at both ends, since sorting the keys of a large backup can move its name to either. */
 export function looksLikeBackup(file: Uint8Array | string): boolean {
-  return decodeText(file).includes(`"${BACKUP_FORMAT}"`);
+  const ends = [file.slice(0, 8192), file.slice(-8192)];
+  return ends.some((end) => decodeText(end).includes(`"${BACKUP_FORMAT}"`));
 }

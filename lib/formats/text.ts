@@ -4,6 +4,18 @@ export function decodeText(file: Uint8Array | string): string {
   return text.replace(/^\uFEFF+/, '');
 }
 
+/** Whether a file was written for people. A first few bytes prove nothing: a raw template can start like a mark. */
+export function isText(file: Uint8Array): boolean {
+  const text = decodeText(file);
+  const share = (kept: string): number => kept.length / text.length;
+  // A hex dump is one even with a stray control code in it.
+  if (text === '' || share(text.replace(/[^\da-fx, \t\r\n]/gi, '')) > 0.9) return true;
+  if (/[^\P{Cc}\t\r\n\f]/u.test(text)) return false;
+  // Arbitrary bytes are never valid UTF-8, but they often are valid UTF-16.
+  const isUtf8 = encodingOf(file) === 'utf-8' && !text.includes('\uFFFD');
+  return isUtf8 || share(text.replace(/[^ -~\s]/g, '')) > 0.5;
+}
+
 /** The number of the line that a position is on, counting from 1. */
 export function lineAt(text: string, position: number): number {
   return text.slice(0, position).split(/\r\n?|\n/).length;

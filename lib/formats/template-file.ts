@@ -1,0 +1,74 @@
+import * as E from '#either';
+import { isBlank, viewOf } from '../protocol/bytes.js';
+import type { SensorError } from '../protocol/error.js';
+import { MAX_TEMPLATE_BYTES, USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
+import { imageFormatOf, looksLikeBackup } from './kind.js';
+import { checkFileSize, refuse, type Parsed } from './refusal.js';
+import { readTemplateText } from './template-text.js';
+import { decodeText, isText } from './text.js';
+
+const HI_LINK_MAGIC = [0x48, 0x4c, 0x4b, 0x01];
+const HI_LINK_HEADER_BYTES = 8;
+const PACKET_HEADER = [0xef, 0x01, 0xff, 0xff, 0xff, 0xff];
+const PACKET_HEADER_AS_TEXT = /ef\W*(0x)?0?1(\W*(0x)?ff){4}|\b239\W+1(\W+255){4}/i;
+const EXPORT_AGAIN = 'Export the template again, for instance with `r301t export`.';
+
+/**
+ * Reads a template from a file, telling its form by content: raw bytes, a Python list, a hex dump, a C array or a
+ * Hi-Link `.fp` file. What is ambiguous, blank, of an impossible size or no template gives `invalid-file` with the cause.
+ */
+export function parseTemplate(file: Uint8Array | string): E.Either<SensorError, Uint8Array> {
+  const image = imageFormatOf(file);
+  if (image) {
+    return refuse(`The file is a ${image} image, not a template.`, '`r301t identify --image` searches with an image.');
+  }
+  // Ahead of the limit on size, which a backup may pass.
+  if (looksLikeBackup(file)) return refuse('The file is a backup, not a template.', '`r301t restore` reads a backup.');
+  return E.flatMap(E.flatMap(checkFileSize(file, 'template'), readBytes), checkTemplate);
+}
+
+function readBytes(file: Uint8Array | string): Parsed<Uint8Array> {
+  if (typeof file !== 'string') {
+    if (holdsAt(file, HI_LINK_MAGIC, 0)) return readHiLink(file);
+    if (!isText(file)) return E.right(Uint8Array.from(file));
+  }
+  const text = decodeText(file);
+  const bytes = readTemplateText(text);
+  // A log of packets seldom parses, and "a packet dump" helps more than the line at which it stopped.
+  return E.isLeft(bytes) && PACKET_HEADER_AS_TEXT.test(text) ? packetDump() : bytes;
+}
+
+function readHiLink(file: Uint8Array): Parsed<Uint8Array> {
+  if (file.length < HI_LINK_HEADER_BYTES) return refuse('The Hi-Link .fp file ends inside its header.');
+  const declared = viewOf(file).getUint16(6);
+  const data = Uint8Array.from(file.subarray(HI_LINK_HEADER_BYTES));
+  return data.length === declared
+    ? E.right(data)
+    : refuse(`The Hi-Link .fp file declares ${declared} bytes but holds ${data.length}.`);
+}
+
+function checkTemplate(bytes: Uint8Array): Parsed<Uint8Array> {
+  if (bytes.length === 0) return refuse('The file is empty: it holds no template bytes.', EXPORT_AGAIN);
+  if (bytes.some((_, i) => holdsAt(bytes, PACKET_HEADER, i))) return packetDump();
+  if (!isTemplateSize(bytes.length)) {
+    return refuse(
+      `The file holds ${bytes.length} ${bytes.length === 1 ? 'byte' : 'bytes'}, which is not the size of a template.`,
+      `An R301T's has ${USUAL_TEMPLATE_BYTES} bytes; other modules use 810, or a multiple of 128 from 512 to ${MAX_TEMPLATE_BYTES}. ${EXPORT_AGAIN}`,
+    );
+  }
+  return isBlank(bytes) ? refuse('The template is blank: every byte is 00 or FF.', EXPORT_AGAIN) : E.right(bytes);
+}
+
+/** No module is known to use 256 or 384, and both are what is left of 496 bytes when a tool drops packets. */
+function isTemplateSize(size: number): boolean {
+  if (size === USUAL_TEMPLATE_BYTES || size === 810) return true;
+  return size % 128 === 0 && size >= 512 && size <= MAX_TEMPLATE_BYTES;
+}
+
+function packetDump(): Parsed<never> {
+  return refuse('The file is a packet dump, not a template: it holds the packet header EF01FFFFFFFF.', EXPORT_AGAIN);
+}
+
+function holdsAt(bytes: Uint8Array, pattern: readonly number[], offset: number): boolean {
+  return pattern.every((byte, i) => bytes[offset + i] === byte);
+}
