@@ -1,0 +1,15 @@
+/**
+ * A simulated module for tests and demos. It runs on any RxJS scheduler, in Node or in a browser.
+ *
+ * @module r301t/simulator
+ */
+export { createSimulator } from './create-simulator.js';
+export type { FaultDirection, FaultKind, FaultPacket, Faults, InjectOptions, RandomFaults } from './faults/fault.js';
+export type { ConnectOptions } from './line/transport.js';
+export type { CaptureEntry, CommandEntry, DeleteEntry, FaultEntry, LogEntry, SlotContent, StoreEntry } from './log.js';
+export type { SimulatorModel } from './model.js';
+export type { ModuleSettings } from './module/settings.js';
+export type { SimulatorOptions } from './options.js';
+export type { FollowOptions, Person, PressOptions } from './person.js';
+export type { Simulator, SimulatorSettings } from './simulator.js';
+export type { SimulatorTiming, TimedCommand } from './timing.js';

@@ -1,0 +1,151 @@
+import { byte, checked, flag, integerFrom, listOf, milliseconds, oneOf, rule, word32, type Rules } from './check.js';
+
+/** How one model of module differs from another. The defaults follow the R301T's manual. */
+export interface SimulatorModel {
+  /** Bytes in a template, from 256 to 4096. Default 496; siblings use 512, 640, 768, 810 and 1536. */
+  readonly templateSize: number;
+  /** Pixels in an image. Default `192x192`. */
+  readonly imageSize: '192x192' | '256x288';
+  /** The system identifier that ReadSysPara reports. Default 9. */
+  readonly systemId: number;
+  /** The password with which the module needs no VfyPwd. Default `0xffffffff`; most siblings use 0. */
+  readonly defaultPassword: number;
+  /** VfyPwd refuses the default password, yet the module works. */
+  readonly refusesDefaultPassword: boolean;
+  /** ReadSysPara answers before the password is verified. */
+  readonly parametersWhileLocked: boolean;
+  /** A miss carries a slot and a score that mean nothing. */
+  readonly junkInMiss: boolean;
+  /** A miss carries its confirmation code alone. */
+  readonly bareRefusals: boolean;
+  /** ReadIndexTable works (the default), is unknown, shows each slot one too high, or refuses pages above 3. */
+  readonly index: 'full' | 'none' | 'shifted' | 'four-pages';
+  /** The answer to an opcode that the module does not know. Default `0x19`. */
+  readonly unknownOpcode: 0x01 | 0x19 | 0xfc | 'silence';
+  /** Whether the module knows HiSpeedSearch. Default `true`. */
+  readonly hiSpeedSearch: boolean;
+  /** SetAdder's reply comes from the old address. */
+  readonly repliesFromOldAddress: boolean;
+  /** A command for another address is answered with `20`, not ignored. */
+  readonly answersWrongAddress: boolean;
+  /** A new baud rate is stored and reported at once, but used only after a restart. */
+  readonly baudRateAfterRestart: boolean;
+  /** Milliseconds for which commands are ignored after SetSysPara. Default 0. */
+  readonly deafAfterSetSysPara: number;
+  /** What the serial port sends at power-on. Default `[0x55]`. */
+  readonly powerOnBytes: readonly number[];
+  /** Text that the serial port prints ahead of every packet. Default none. */
+  readonly debugText: string;
+  /** After a download, a `01` reply comes ahead of the next real one. */
+  readonly strayAfterDownload: boolean;
+  /** GenImg between Img2Tz and Search makes the search miss, as on an R503. */
+  readonly missAfterGenImg: boolean;
+  /** A second Search on one press is answered with `17`. */
+  readonly searchNeedsLift: boolean;
+  /** LoadChar's answer for an empty slot. Default `0x0c`. */
+  readonly emptySlotCode: 0x0c | 0x22 | 0x23;
+  /** Store's answer for a used slot. The default, 0, overwrites it. */
+  readonly usedSlotCode: 0x00 | 0x22 | 0x23;
+  /** Search's answer when the library is empty. Default `0x09`. */
+  readonly emptyLibraryCode: 0x09 | 0x24;
+  /** Img2Tz's answer for a smudge. Default `0x06`. */
+  readonly smudgeCode: 0x04 | 0x05 | 0x06 | 0x07;
+  /** Store answers `27` for a finger that another slot holds. */
+  readonly refusesDuplicates: boolean;
+  /** Store answers `1F` when every slot is used. */
+  readonly refusesWhenFull: boolean;
+  /** The last packet of an upload is an ordinary data packet. */
+  readonly noEndPacket: boolean;
+  /** Milliseconds of quiet needed between the packets of a download, or else it is lost. Default 0. */
+  readonly dataPacketPause: number;
+  /** DownImage answers `0E` while packets are 32 bytes. */
+  readonly refusesSmallImagePackets: boolean;
+  /** The Touch pin is high under a finger (the default), low under a finger, or always low. */
+  readonly touch: 'active-high' | 'active-low' | 'dead';
+  /** Milliseconds for which the Touch pin chatters after each change. Default 0. */
+  readonly touchBounce: number;
+  /** Img2Tz, Search and Empty take over a second. */
+  readonly slow: boolean;
+  /** What becomes of a command that arrives while another runs. Default `drop`. */
+  readonly whileBusy: 'drop' | 'queue';
+}
+
+const R301T: SimulatorModel = {
+  templateSize: 496,
+  imageSize: '192x192',
+  systemId: 9,
+  defaultPassword: 0xffffffff,
+  refusesDefaultPassword: false,
+  parametersWhileLocked: false,
+  junkInMiss: false,
+  bareRefusals: false,
+  index: 'full',
+  unknownOpcode: 0x19,
+  hiSpeedSearch: true,
+  repliesFromOldAddress: false,
+  answersWrongAddress: false,
+  baudRateAfterRestart: false,
+  deafAfterSetSysPara: 0,
+  powerOnBytes: [0x55],
+  debugText: '',
+  strayAfterDownload: false,
+  missAfterGenImg: false,
+  searchNeedsLift: false,
+  emptySlotCode: 0x0c,
+  usedSlotCode: 0x00,
+  emptyLibraryCode: 0x09,
+  smudgeCode: 0x06,
+  refusesDuplicates: false,
+  refusesWhenFull: false,
+  noEndPacket: false,
+  dataPacketPause: 0,
+  refusesSmallImagePackets: false,
+  touch: 'active-high',
+  touchBounce: 0,
+  slow: false,
+  whileBusy: 'drop',
+};
+
+const RULES: Rules<SimulatorModel> = {
+  templateSize: integerFrom(256, 4096),
+  imageSize: oneOf('192x192', '256x288'),
+  systemId: integerFrom(0, 0xffff),
+  defaultPassword: word32,
+  refusesDefaultPassword: flag,
+  parametersWhileLocked: flag,
+  junkInMiss: flag,
+  bareRefusals: flag,
+  index: oneOf('full', 'none', 'shifted', 'four-pages'),
+  unknownOpcode: oneOf<unknown>(0x01, 0x19, 0xfc, 'silence'),
+  hiSpeedSearch: flag,
+  repliesFromOldAddress: flag,
+  answersWrongAddress: flag,
+  baudRateAfterRestart: flag,
+  deafAfterSetSysPara: milliseconds,
+  powerOnBytes: listOf(byte),
+  debugText: rule('text', (value) => typeof value === 'string'),
+  strayAfterDownload: flag,
+  missAfterGenImg: flag,
+  searchNeedsLift: flag,
+  emptySlotCode: oneOf(0x0c, 0x22, 0x23),
+  usedSlotCode: oneOf(0x00, 0x22, 0x23),
+  emptyLibraryCode: oneOf(0x09, 0x24),
+  smudgeCode: oneOf(0x04, 0x05, 0x06, 0x07),
+  refusesDuplicates: flag,
+  refusesWhenFull: flag,
+  noEndPacket: flag,
+  dataPacketPause: milliseconds,
+  refusesSmallImagePackets: flag,
+  touch: oneOf('active-high', 'active-low', 'dead'),
+  touchBounce: milliseconds,
+  slow: flag,
+  whileBusy: oneOf('drop', 'queue'),
+};
+
+export function modelWith(differences: Partial<SimulatorModel> = {}): SimulatorModel {
+  return { ...R301T, ...checked('model', differences, RULES) };
+}
+
+export function imageSizeOf({ imageSize }: SimulatorModel): { width: number; height: number } {
+  return imageSize === '192x192' ? { width: 192, height: 192 } : { width: 256, height: 288 };
+}

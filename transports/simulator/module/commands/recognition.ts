@@ -1,0 +1,108 @@
+import { imageSizeOf } from '../../model.js';
+import { compare, featuresOf, merge } from '../../prints/features.js';
+import { pictureOf } from '../../prints/press.js';
+import { decodeTemplate, encodeTemplate } from '../../prints/template.js';
+import type { Flash } from '../flash.js';
+import { Code, OK, words, type Command, type Context, type Outcome } from './command.js';
+
+/** From a finger to a verdict. */
+export const RECOGNITION_COMMANDS: readonly Command[] = [
+  {
+    opcode: 0x01,
+    name: 'GenImg',
+    takes: 0,
+    run: (_, { model, ram, press, at }) => {
+      ram.polledSinceFill = true;
+      if (press === undefined) return { code: Code.noFinger, timedAs: 'NoFinger' };
+      if (ram.image.press !== press) ram.image = { picture: pictureOf(press, imageSizeOf(model)), valid: true, press };
+      return { ...OK, log: [{ type: 'capture', at, finger: press.finger, smudged: press.quality === 'smudged' }] };
+    },
+  },
+  {
+    opcode: 0x02,
+    name: 'Img2Tz',
+    takes: 1,
+    run: (parameters, { model, ram }) => {
+      if (!ram.image.valid) return { code: Code.noImage };
+      const features = featuresOf(ram.image.picture);
+      if (features === 'blank') return { code: Code.tooFewFeatures };
+      if (features === 'smudged') return { code: model.smudgeCode };
+      ram.fill(
+        parameters.getUint8(0),
+        encodeTemplate({ features, finger: ram.image.press?.finger }, model.templateSize),
+      );
+      return OK;
+    },
+  },
+  {
+    opcode: 0x03,
+    name: 'Match',
+    takes: 0,
+    run: (_, context) => {
+      const { flash, ram } = context;
+      const [a, b] = [decodeTemplate(ram.buffer(1)), decodeTemplate(ram.buffer(2))];
+      const score = a && b && compare(a.features, b.features, flash.settings.securityLevel);
+      ram.matched = score !== undefined;
+      return score === undefined ? miss(Code.mismatch, 1, context) : { ...OK, results: words(score) };
+    },
+  },
+  { opcode: 0x04, name: 'Search', takes: 5, run: search },
+  {
+    opcode: 0x05,
+    name: 'RegModel',
+    takes: 0,
+    run: (_, { model, flash, ram }) => {
+      const [a, b] = [decodeTemplate(ram.buffer(1)), decodeTemplate(ram.buffer(2))];
+      if (!a || !b || compare(a.features, b.features, flash.settings.securityLevel) === undefined) {
+        return { code: Code.cannotCombine };
+      }
+      const print = { features: merge(a.features, b.features), finger: a.finger ?? b.finger };
+      const template = encodeTemplate(print, model.templateSize);
+      ram.fill(1, template);
+      ram.fill(2, template);
+      return OK;
+    },
+  },
+  { opcode: 0x1b, name: 'HiSpeedSearch', takes: 5, isIn: (model) => model.hiSpeedSearch, run: search },
+];
+
+/** The slot whose template is most like this one, among those that `isWanted` lets through. */
+export function bestMatch(
+  template: Uint8Array,
+  flash: Flash,
+  isWanted: (slot: number) => boolean,
+): { slot: number; score: number } | undefined {
+  const print = decodeTemplate(template);
+  if (print === undefined) return undefined;
+  let best: { slot: number; score: number } | undefined;
+  for (const [slot, stored] of flash.templates) {
+    const other = isWanted(slot) ? decodeTemplate(stored) : undefined;
+    const score = other && compare(print.features, other.features, flash.settings.securityLevel);
+    if (score === undefined || flash.damaged.has(slot)) continue;
+    if (best === undefined || score > best.score || (score === best.score && slot < best.slot)) best = { slot, score };
+  }
+  return best;
+}
+
+function search(parameters: DataView, context: Context): Outcome {
+  const { model, flash, ram, press } = context;
+  const [first, count] = [parameters.getUint16(1), parameters.getUint16(3)];
+  ram.matched = false;
+  if (model.searchNeedsLift && press !== undefined && press === ram.searched) return miss(Code.notLifted, 2, context);
+  ram.searched = ram.image.press;
+  if (flash.templates.size === 0) return miss(model.emptyLibraryCode, 2, context);
+  if (model.missAfterGenImg && ram.polledSinceFill) return miss(Code.notFound, 2, context);
+
+  const best = bestMatch(ram.buffer(parameters.getUint8(0)), flash, (slot) => slot >= first && slot < first + count);
+  ram.matched = best !== undefined;
+  return best === undefined ? miss(Code.notFound, 2, context) : { ...OK, results: words(best.slot, best.score) };
+}
+
+/** A refusal in place of a reply that has this many numbers. */
+function miss(code: number, numbers: number, { model, random }: Context): Outcome {
+  if (model.bareRefusals) return { code };
+  return {
+    code,
+    results: words(...Array.from({ length: numbers }, () => (model.junkInMiss ? random.integer(1, 500) : 0))),
+  };
+}

@@ -1,0 +1,67 @@
+import * as t from 'io-ts';
+import type { SchedulerLike } from 'rxjs';
+import { anObject, checked, integerFrom, rule, type Rules } from './check.js';
+import type { RandomFaults } from './faults/fault.js';
+import type { SimulatorModel } from './model.js';
+import { MAX_CAPACITY } from './module/flash.js';
+import { SETTING_RULES } from './module/settings.js';
+import type { SimulatorTiming } from './timing.js';
+
+/** How a simulator starts. Settings, `capacity` and `enrolled` apply on top of a saved `flash`. */
+export interface SimulatorOptions {
+  /** Its clock. Default `asyncScheduler`, which is real time, or virtual time inside `TestScheduler.run`. */
+  readonly scheduler?: SchedulerLike;
+  /** Decides every press, fault and random number. Default 1. */
+  readonly seed?: number;
+  /** Fingers in the library: a list from slot 0 upward, or names by slot. */
+  readonly enrolled?: readonly string[] | Readonly<Record<number, string>>;
+  /** What `saveFlash()` returned. */
+  readonly flash?: string;
+  /** The number of slots, up to 10,000. Default 1700. */
+  readonly capacity?: number;
+  /** Any but the model's default locks the module until it is verified. */
+  readonly password?: number;
+  /** Default `0xffffffff`. */
+  readonly address?: number;
+  /** The module's speed: a multiple of 9600 up to 115200. Default 57600. The host's is set by `connect`. */
+  readonly baudRate?: number;
+  /** Bytes in a data packet: 32, 64, 128 (the default) or 256. */
+  readonly packetSize?: number;
+  /** From 1 to 5. Default 3. */
+  readonly securityLevel?: number;
+  /** How long things take. Default `realistic`. */
+  readonly timing?: SimulatorTiming;
+  /** How the module differs from the manual's. */
+  readonly model?: Partial<SimulatorModel>;
+  /** Random faults from the start. */
+  readonly faults?: RandomFaults;
+}
+
+const RULES: Rules<SimulatorOptions> = {
+  scheduler: rule(
+    'an RxJS scheduler',
+    (value): value is object => anObject.is(value) && typeof value.schedule === 'function',
+  ),
+  seed: rule('a finite number', (value): value is number => Number.isFinite(value)),
+  enrolled: rule(
+    'a list of names, or names by slot',
+    (value): value is object => Array.isArray(value) || anObject.is(value),
+  ),
+  flash: rule('the text of a saved flash', t.string.is),
+  capacity: integerFrom(1, MAX_CAPACITY),
+  password: SETTING_RULES.password,
+  address: SETTING_RULES.address,
+  baudRate: SETTING_RULES.baudRate,
+  packetSize: SETTING_RULES.packetSize,
+  securityLevel: SETTING_RULES.securityLevel,
+  timing: rule(
+    '"realistic", "instant" or milliseconds by command',
+    (value): value is unknown => value === 'realistic' || value === 'instant' || anObject.is(value),
+  ),
+  model: anObject,
+  faults: anObject,
+};
+
+export function checkOptions(options: SimulatorOptions): SimulatorOptions {
+  return checked('options', options, RULES);
+}
