@@ -1,7 +1,13 @@
-/** The text of a file in UTF-8 or UTF-16, without its byte-order mark. Bytes that do not decode become U+FFFD. */
+// eslint-disable-next-line no-control-regex -- A colour code starts with ESC.
+const COLOUR_CODE = /\x1b\[[\d;]*m/g;
+
+/**
+ * The text of a file in UTF-8 or UTF-16, without its byte-order mark or the colour codes of a terminal's log.
+ * Bytes that do not decode become U+FFFD.
+ */
 export function decodeText(file: Uint8Array | string): string {
   const text = typeof file === 'string' ? file : new TextDecoder(encodingOf(file)).decode(file);
-  return text.replace(/^\uFEFF+/, '');
+  return text.replace(/^\uFEFF+/, '').replace(COLOUR_CODE, '');
 }
 
 /** Whether a file was written for people. A first few bytes prove nothing: a raw template can start like a mark. */

@@ -3,8 +3,8 @@ export type Listener<Args extends readonly unknown[]> = (...args: Args) => void;
 
 interface Entry {
   readonly name: PropertyKey;
-  // A method, whose parameters are bivariant, lets listeners of every event share one list.
-  listener(this: void, ...args: readonly unknown[]): void;
+  /** Typed as a method, whose parameters are bivariant, so that the listeners of every event can share one list. */
+  readonly listener: { method(...args: readonly unknown[]): void }['method'];
   readonly once: boolean;
 }
 

@@ -26,6 +26,7 @@ const FORMS: Record<string, (bytes: Uint8Array) => string> = {
   'hex rows': (b) => rows(b, padded, ' '),
   'hex rows with no leading zeros': (b) => rows(b, short, '\t'),
   'hex rows with 0x and commas': (b) => rows(b, prefixed, ', ', ',\n'),
+  'hex rows in colour': (b) => rows(b, (byte) => `\x1b[1;32m${padded(byte)}\x1b[0m`, ' '),
   'hex with dashes': (b) => Array.from(b, padded).join('-'),
   'hex with a Ctrl-Z after it': (b) => `${rows(b, padded, ' ')}\x1a`,
   'a C array': (b) =>
