@@ -11,5 +11,7 @@ export type { SimulatorModel } from './model.js';
 export type { ModuleSettings } from './module/settings.js';
 export type { SimulatorOptions } from './options.js';
 export type { FollowOptions, Person, PressOptions } from './person.js';
+export { simulatedSerialPort, type SimulatedSerialPort } from './ports/serial-port.js';
+export { simulatedUsbDevice, type SimulatedUsbDevice, type SimulatedUsbOptions } from './ports/usb-device.js';
 export type { Simulator, SimulatorSettings } from './simulator.js';
 export type { SimulatorTiming, TimedCommand } from './timing.js';

@@ -20,7 +20,7 @@ export const fingerName = rule(
 );
 
 /*
- * A template is the features, then a body: its own length, the name's length, a check on the name, the name, and zeros.
+ * A template is the features, then a body: its own length, the name's length, a seal, the name, and zeros.
  * The body is masked with numbers drawn from the features, so no part looks like padding and any wrong byte shows.
  */
 const BODY = 4 * FEATURE_WORDS;
@@ -36,7 +36,7 @@ export function encodeTemplate(print: Print, size: number): Uint8Array {
   features.forEach((word, i) => head.setUint32(4 * i, word));
   body.setUint16(0, size);
   body.setUint16(2, finger.length);
-  body.setUint32(4, new Random(finger).word());
+  body.setUint32(4, seal(size, finger));
   for (let i = 0; i < finger.length; i++) body.setUint16(NAME + 2 * i, finger.charCodeAt(i));
   template.set(mask(template.subarray(BODY), features), BODY);
   decoded.set(template, print);
@@ -65,8 +65,12 @@ function parse(template: Uint8Array): Print | undefined {
   const zeros = NAME + 2 * length;
   if (end <= zeros || end > bytes.length || bytes.subarray(zeros, end).some((byte) => byte !== 0)) return undefined;
   const finger = String.fromCharCode(...Array.from({ length }, (_, i) => body.getUint16(NAME + 2 * i)));
-  if (body.getUint32(4) !== new Random(finger).word()) return undefined;
+  if (body.getUint32(4) !== seal(BODY + end, finger)) return undefined;
   return { features, finger: finger === '' ? undefined : finger };
+}
+
+function seal(size: number, finger: string): number {
+  return new Random(`${size} ${finger}`).word();
 }
 
 function mask(bytes: Uint8Array, features: Features): Uint8Array {

@@ -1,0 +1,149 @@
+import { expect } from 'chai';
+import { dataPackets, encodePacket } from '../../../lib/protocol/packet.js';
+import type { SimulatorModel } from '../../../transports/simulator/index.js';
+import { hostOf, command, hex, SEARCH } from './host.js';
+
+type Host = ReturnType<typeof hostOf>;
+
+const touchLevels = ({ sim, wait }: Host) => {
+  const levels: number[] = [];
+  sim.touch$.subscribe((level) => levels.push(Number(level)));
+  sim.person.tap('ann', 100);
+  wait(200);
+  return levels.join('');
+};
+const storeBob = (slot: string) => (host: Host) => (host.scan('bob'), host.ask(`06 01 ${slot}`));
+
+/** A difference, how to see it, what the manual's module does, and what this one does. Slots 0 and 1 are used. */
+const DIFFERENCES: [Partial<SimulatorModel>, (host: Host) => unknown, unknown, unknown][] = [
+  [{ templateSize: 810 }, ({ upload }) => upload('08 01').length, 496, 810],
+  [
+    { imageSize: '256x288' },
+    ({ scan, upload, ask }) => (scan('ann'), [upload('0a').length, ask(SEARCH).slice(0, 6)]),
+    [18432, '000000'],
+    [36864, '000000'],
+  ],
+  [{ systemId: 0x1234 }, ({ ask }) => ask('0f').slice(6, 10), '0009', '1234'],
+  [
+    { defaultPassword: 0 },
+    ({ ask }) => [ask('1d'), ask('13 ffffffff'), ask('13 00000000')],
+    ['000002', '00', '13'],
+    ['000002', '13', '00'],
+  ],
+  [
+    { parametersWhileLocked: true },
+    ({ ask, restart }) => (ask('12 00000007'), restart(), [ask('0f').slice(0, 2), ask('1d')]),
+    ['21', '21'],
+    ['00', '21'],
+  ],
+  [
+    { junkInMiss: true },
+    ({ ask }) => [ask(SEARCH).slice(0, 2), ask(SEARCH).endsWith('0000')],
+    ['09', true],
+    ['09', false],
+  ],
+  [{ bareRefusals: true }, ({ ask }) => [ask(SEARCH), ask('03')], ['0900000000', '080000'], ['09', '08']],
+  [{ index: 'none' }, ({ ask }) => ask('1f 00').slice(0, 4), '0003', '19'],
+  [{ index: 'shifted' }, ({ ask }) => ask('1f 00').slice(0, 4), '0003', '0006'],
+  [{ index: 'four-pages' }, ({ ask }) => [ask('1f 03').length, ask('1f 04').length], [66, 66], [66, 2]],
+  [{ unknownOpcode: 0xfc }, ({ ask }) => ask('35'), '19', 'fc'],
+  [{ unknownOpcode: 'silence' }, ({ ask }) => ask('35'), '19', ''],
+  [{ hiSpeedSearch: false }, ({ ask }) => ask('1b 01 0000 0001'), '0900000000', '19'],
+  [{ repliesFromOldAddress: true }, ({ packets }) => packets('15 00000001')[0].address, 1, 0xffffffff],
+  [{ answersWrongAddress: true }, ({ ask }) => ask('1d', 1), '', '20'],
+  [
+    { baudRateAfterRestart: true },
+    ({ sim, ask, restart }) => [
+      ask('0e 04 01'),
+      sim.settings.baudRate,
+      sim.settings.stored.baudRate,
+      ask('1d'),
+      (restart(), ask('1d')),
+    ],
+    ['00', 9600, 9600, '', ''],
+    ['00', 57600, 9600, '000002', ''],
+  ],
+  [
+    { deafAfterSetSysPara: 1000 },
+    ({ ask, wait }) => (ask('0e 05 01'), wait(900), [ask('1d'), (wait(100), ask('1d'))]),
+    ['000002', '000002'],
+    ['', '000002'],
+  ],
+  [{ powerOnBytes: [0x00, 0x55] }, ({ sim, exchange }) => (sim.restart(), hex(exchange())), '55', '0055'],
+  [{ debugText: 'ok\n' }, ({ exchange }) => hex(exchange(command('1d'))).slice(0, 10), 'ef01ffffff', '6f6b0aef01'],
+  [
+    { missAfterGenImg: true },
+    ({ scan, ask }) => (scan('ann'), [ask(SEARCH), ask('01'), ask(SEARCH)].map((reply) => reply.slice(0, 2))),
+    ['00', '00', '00'],
+    ['00', '00', '09'],
+  ],
+  [
+    { searchNeedsLift: true },
+    ({ scan, ask }) => (
+      scan('ann'),
+      [ask(SEARCH), ask(SEARCH), (scan('ann'), ask(SEARCH))].map((reply) => reply.slice(0, 2))
+    ),
+    ['00', '00', '00'],
+    ['00', '17', '00'],
+  ],
+  [{ emptySlotCode: 0x23 }, ({ ask }) => ask('07 01 0002'), '0c', '23'],
+  [{ usedSlotCode: 0x22 }, storeBob('0001'), '00', '22'],
+  [{ emptyLibraryCode: 0x24 }, ({ ask }) => (ask('0d'), ask(SEARCH).slice(0, 2)), '09', '24'],
+  [{ smudgeCode: 0x05 }, ({ sim, ask }) => (sim.person.smudge(), ask('01'), ask('02 01')), '06', '05'],
+  [{ refusesDuplicates: true }, (host) => [storeBob('0001')(host), storeBob('0002')(host)], ['00', '00'], ['00', '27']],
+  [{ refusesWhenFull: true }, (host) => [storeBob('0002')(host), storeBob('0002')(host)], ['00', '00'], ['00', '1f']],
+  [
+    { noEndPacket: true },
+    ({ packets }) =>
+      packets('08 01')
+        .map(({ type }) => type)
+        .slice(3),
+    ['data', 'end'],
+    ['data', 'data'],
+  ],
+  [
+    { dataPacketPause: 5 },
+    ({ sim, ask, download }) => (download('09 01', sim.template('ann')), ask(SEARCH).slice(0, 2)),
+    '00',
+    '09',
+  ],
+  [
+    { refusesSmallImagePackets: true },
+    ({ ask }) => [ask('0b'), ask('0e 06 00'), ask('0b')],
+    ['00', '00', '00'],
+    ['00', '00', '0e'],
+  ],
+  [{ touch: 'active-low' }, touchLevels, '010', '101'],
+  [{ touch: 'dead' }, touchLevels, '010', '0'],
+  [{ touchBounce: 20 }, touchLevels, '010', '01010101010'],
+  [{ slow: true }, ({ time }) => time('0d') > 1000, false, true],
+  [
+    { whileBusy: 'queue' },
+    ({ exchange, log }) => (
+      exchange(command('01'), command('0d'), command('1d')),
+      log.flatMap((entry) => (entry.type === 'command' ? [entry.name] : []))
+    ),
+    ['GenImg'],
+    ['GenImg', 'Empty', 'TempleteNum'],
+  ],
+];
+
+describe('simulator: model differences', () => {
+  for (const [model, observe, usual, different] of DIFFERENCES) {
+    it(JSON.stringify(model), () => {
+      const options = { capacity: 3, enrolled: ['ann', 'bob'] };
+      expect(observe(hostOf(options))).to.eql(usual);
+      expect(observe(hostOf({ ...options, model }))).to.eql(different);
+    });
+  }
+
+  it('takes a download from a host that pauses long enough', () => {
+    const { sim, ask, exchange, wait, upload } = hostOf({ model: { dataPacketPause: 5 } });
+    ask('09 01');
+    for (const packet of dataPackets(0xffffffff, sim.template('ann'), 128)) {
+      exchange(encodePacket(packet));
+      wait(5);
+    }
+    expect(upload('08 01')).to.eql(sim.template('ann'));
+  });
+});
