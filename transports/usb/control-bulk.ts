@@ -1,7 +1,7 @@
 import { splitBytes } from '../../lib/protocol/bytes.js';
 import { ignoreFault } from './fault.js';
 import type { Pipes } from './pipes.js';
-import { fill, type Wrapping } from './wrapping.js';
+import { fill, type Read, type Wrapping } from './wrapping.js';
 
 const BEFORE_COMMAND = 0;
 const BEFORE_DATA = 1;
@@ -10,6 +10,7 @@ const ANSWER_BYTES = 2;
 
 /** `control-bulk` mode: a vendor's control read announces each command, reply, template or image. */
 export function controlBulk(pipes: Pipes): Wrapping {
+  const readData: Read = (length) => pipes.read(length);
   const announce = (request: number, length: number): Promise<void> =>
     pipes.controlIn(
       { requestType: 'vendor', recipient: 'device', request, value: length & 0xffff, index: 0 },
@@ -26,13 +27,13 @@ export function controlBulk(pipes: Pipes): Wrapping {
       await announce(BEFORE_DATA, data.length);
       for (const part of splitBytes(data, Math.ceil(data.length / parts))) await pipes.write(part);
     },
-    receive: async (length, read) => {
+    receive: async (length, read = readData) => {
       await announce(BEFORE_DATA, length);
       return read(length);
     },
-    receiveAll: async (length, parts, read) => {
+    receiveAll: async (length, parts) => {
       await announce(BEFORE_DATA, length);
-      return fill(length, length / parts, read);
+      return fill(length, length / parts, readData);
     },
     recover: async () => {
       await pipes.clearHalt('in').catch(ignoreFault);

@@ -1,4 +1,6 @@
 import { isBlank } from '../../lib/protocol/bytes.js';
+import { commands } from '../../lib/protocol/commands.js';
+import { CODE } from '../../lib/protocol/confirmation.js';
 import { frameStep, isPacket, NO_FRAMING } from '../../lib/protocol/framing.js';
 import { IMAGE_SIZES } from '../../lib/protocol/image.js';
 import { dataPackets, encodePacket, MAX_PAYLOAD, type Packet } from '../../lib/protocol/packet.js';
@@ -7,39 +9,38 @@ import { Fault, ignoreFault } from './fault.js';
 import type { UsbOptions } from './options.js';
 import type { Read, Wrapping } from './wrapping.js';
 
-/** The commands that move raw bytes, with no reply and no data packets. */
-export const RAW = { upChar: 0x08, downChar: 0x09, upImage: 0x0a, downImage: 0x0b };
 /** What vendors' SDKs move for a template. Nothing announces the real size. */
 export const TEMPLATE_GUESS = 512;
 const REPLY_BYTES = 64;
+const SYSTEM_REPLY_BYTES = 17;
 
 /** Whole exchanges with a module in a wrapped mode. Each resolves to the packets that the manual promises for it. */
 export class Exchanges {
   readonly #wrapping: Wrapping;
-  readonly #read: Read;
+  readonly #awaitReply: Read;
   readonly #options: UsbOptions;
   /** The size of the module's templates, once it is known. */
   #templateSize: number | undefined;
   #askedForSize = false;
 
-  constructor(wrapping: Wrapping, read: Read, options: UsbOptions) {
+  constructor(wrapping: Wrapping, awaitReply: Read, options: UsbOptions) {
     this.#wrapping = wrapping;
-    this.#read = read;
+    this.#awaitReply = awaitReply;
     this.#options = options;
     this.#templateSize = options.templateSize;
   }
 
   async command(command: Packet): Promise<Packet[]> {
     await this.#wrapping.sendCommand(encodePacket(command));
-    if (command.payload[0] === RAW.upChar) return this.#receiveTemplate(command);
-    if (command.payload[0] === RAW.upImage) return this.#receiveImage(command);
-    const reply = leadingPacket(await this.#wrapping.receive(REPLY_BYTES, this.#read));
-    if (reply === undefined) throw new Fault('garbled');
-    return [reply];
+    if (command.payload[0] === commands.upChar.opcode) return this.#receiveTemplate(command);
+    if (command.payload[0] === commands.upImage.opcode) return this.#receiveImage(command);
+    const reply = await this.#receiveReply();
+    // With one read for each command, a reply that was never collected would keep every later one a step behind.
+    return isLeftOver(command, reply) ? [reply, await this.#receiveReply()] : [reply];
   }
 
   async download(command: Packet, data: Uint8Array): Promise<Packet[]> {
-    const image = command.payload[0] === RAW.downImage;
+    const image = command.payload[0] === commands.downImage.opcode;
     const raw = image ? data : await this.#fitTemplate(command, data);
     const { imageWriteParts = this.#wrapping.imageWriteParts } = this.#options;
     await this.#wrapping.sendCommand(encodePacket(command));
@@ -47,8 +48,14 @@ export class Exchanges {
     return [];
   }
 
+  async #receiveReply(): Promise<Packet> {
+    const reply = leadingPacket(await this.#wrapping.receive(REPLY_BYTES, this.#awaitReply));
+    if (reply === undefined) throw new Fault('garbled');
+    return reply;
+  }
+
   async #receiveTemplate(command: Packet): Promise<Packet[]> {
-    const data = await this.#wrapping.receive(this.#options.templateSize ?? TEMPLATE_GUESS, this.#read);
+    const data = await this.#wrapping.receive(this.#options.templateSize ?? TEMPLATE_GUESS);
     const refusal = refusalIn(data);
     if (refusal !== undefined) return [refusal];
     if (data.length < MIN_TEMPLATE_BYTES) throw new Fault('garbled');
@@ -58,7 +65,7 @@ export class Exchanges {
 
   async #receiveImage(command: Packet): Promise<Packet[]> {
     const { imageSize: { width, height } = IMAGE_SIZES[0], imageReadParts = 2 } = this.#options;
-    const data = await this.#wrapping.receiveAll(width * height, imageReadParts, this.#read);
+    const data = await this.#wrapping.receiveAll(width * height, imageReadParts);
     if (data.length < width * height) throw new Fault('garbled');
     return upload(command, data);
   }
@@ -68,7 +75,7 @@ export class Exchanges {
     if (this.#templateSize === undefined && !this.#askedForSize) {
       // Only once: a module may have nothing to say about an empty buffer. The read-back then tells the size.
       this.#askedForSize = true;
-      const upChar = { ...command, payload: command.payload.with(0, RAW.upChar) };
+      const upChar = { ...command, payload: command.payload.with(0, commands.upChar.opcode) };
       await this.command(upChar).catch(async (error: unknown) => {
         ignoreFault(error);
         await this.#wrapping.recover();
@@ -93,14 +100,20 @@ export function leadingPacket(bytes: Uint8Array): Packet | undefined {
   return encodePacket(first).every((byte, i) => byte === bytes[i]) ? first : undefined;
 }
 
+/** Only ReadSysPara, with which the link gets in step, has a reply that can be told from all others. */
+function isLeftOver(command: Packet, { payload }: Packet): boolean {
+  const refused = payload[0] === CODE.locked || payload[0] === CODE.packetError;
+  return command.payload[0] === commands.readSysPara.opcode && !refused && payload.length !== SYSTEM_REPLY_BYTES;
+}
+
 /** No SDK shows how a module refuses an upload, such as when it is locked. If it sends a reply, that is no template. */
 function refusalIn(data: Uint8Array): Packet | undefined {
   const packet = leadingPacket(data);
   if (packet?.type !== 'reply') return undefined;
-  if (packet.payload[0] === 0) throw new Fault('garbled');
+  if (packet.payload[0] === CODE.ok) throw new Fault('garbled');
   return packet;
 }
 
 function upload(command: Packet, data: Uint8Array): Packet[] {
-  return [replyTo(command, 0), ...dataPackets(command.address, data, MAX_PAYLOAD)];
+  return [replyTo(command, CODE.ok), ...dataPackets(command.address, data, MAX_PAYLOAD)];
 }

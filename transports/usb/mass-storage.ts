@@ -12,6 +12,7 @@ const RESET = { requestType: 'class', recipient: 'interface', request: 0xff, val
 
 /** `mass-storage` mode: each transfer is a vendor's SCSI command in Bulk-Only Transport. */
 export function massStorage(pipes: Pipes): Wrapping {
+  const readData: Read = (length) => pipes.read(length);
   let tag = 0;
 
   const begin = (direction: typeof READ, length: number): Promise<void> => {
@@ -57,9 +58,9 @@ export function massStorage(pipes: Pipes): Wrapping {
     sendData: async (data, parts) => {
       for (const part of splitBytes(data, Math.ceil(data.length / parts))) await send(part);
     },
-    receive: (length, read) => receive(length, dataOnly(read)),
-    receiveAll: (length, parts, read) =>
-      fill(length, length / parts, (part) => receive(part, () => fill(part, part, dataOnly(read)))),
+    receive: (length, read = readData) => receive(length, dataOnly(read)),
+    receiveAll: (length, parts) =>
+      fill(length, length / parts, (part) => receive(part, () => fill(part, part, dataOnly(readData)))),
     recover: async () => {
       await pipes.controlOut(RESET).catch(ignoreFault);
       await pipes.clearHalt('in').catch(ignoreFault);

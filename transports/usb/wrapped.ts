@@ -1,10 +1,12 @@
 import { Subject } from 'rxjs';
 import { concatBytes, equalBytes } from '../../lib/protocol/bytes.js';
+import { commands } from '../../lib/protocol/commands.js';
+import { CODE } from '../../lib/protocol/confirmation.js';
 import { imageLengths } from '../../lib/protocol/image.js';
 import { encodePacket, type Packet } from '../../lib/protocol/packet.js';
 import { Turns } from '../common/turns.js';
 import { MAX_WAITING, type Channel } from './channel.js';
-import { Exchanges, leadingPacket, RAW, replyTo, TEMPLATE_GUESS } from './exchanges.js';
+import { Exchanges, leadingPacket, replyTo, TEMPLATE_GUESS } from './exchanges.js';
 import { ignoreFault } from './fault.js';
 import type { UsbOptions } from './options.js';
 import type { Pipes } from './pipes.js';
@@ -15,7 +17,7 @@ const SLICE_MS = 1000;
 /** A reply gets this long even when the link has moved on, because a module that is only slow is best left to finish. */
 const PATIENCE_MS = 3000;
 const MAX_DOWNLOAD = Math.max(...imageLengths(8));
-const [OK, NOT_RECEIVED] = [0x00, 0x01];
+const DATA_NOT_RECEIVED = 0x0e;
 
 /**
  * `mass-storage` and `control-bulk`: turns the link's packets into whole exchanges, and makes up the packets that these
@@ -28,11 +30,11 @@ export function wrappedChannel(pipes: Pipes, wrapping: Wrapping, options: UsbOpt
   let lastCommand: Uint8Array = new Uint8Array();
   let download: { readonly command: Packet; readonly pieces: Uint8Array[]; length: number } | undefined;
 
-  const read: Read = (length) => {
+  const awaitReply: Read = (length) => {
     const overdue = performance.now() + PATIENCE_MS;
     return pipes.wait(length, SLICE_MS, () => open && (turns.waiting === 0 || performance.now() < overdue));
   };
-  const exchanges = new Exchanges(wrapping, read, options);
+  const exchanges = new Exchanges(wrapping, awaitReply, options);
 
   /** After a fault nobody knows whether the module acted. The link takes silence to mean just that. */
   const run = (exchange: () => Promise<Packet[]>, afterFault: Packet[] = []): Promise<void> =>
@@ -52,10 +54,10 @@ export function wrappedChannel(pipes: Pipes, wrapping: Wrapping, options: UsbOpt
     download = undefined;
     if (turns.waiting >= MAX_WAITING || (turns.waiting > 0 && equalBytes(bytes, lastCommand))) return;
     lastCommand = bytes;
-    if (command.payload[0] === RAW.downChar || command.payload[0] === RAW.downImage) {
+    if (command.payload[0] === commands.downChar.opcode || command.payload[0] === commands.downImage.opcode) {
       // The module hears nothing until the data is whole, so a broken download cannot leave it waiting for the rest.
       download = { command, pieces: [], length: 0 };
-      void run(() => Promise.resolve([replyTo(command, OK)]));
+      void run(() => Promise.resolve([replyTo(command, CODE.ok)]));
     } else {
       void run(() => exchanges.command(command));
     }
@@ -69,7 +71,7 @@ export function wrappedChannel(pipes: Pipes, wrapping: Wrapping, options: UsbOpt
     if (type === 'end' || length > MAX_DOWNLOAD) download = undefined;
     if (type !== 'end' || length === 0) return;
     // Downloads have no reply. A stray one tells the link not to trust the buffer.
-    await run(() => exchanges.download(command, concatBytes(pieces)), [replyTo(command, NOT_RECEIVED)]);
+    await run(() => exchanges.download(command, concatBytes(pieces)), [replyTo(command, DATA_NOT_RECEIVED)]);
   };
 
   return {

@@ -1,6 +1,6 @@
 import { concatBytes } from '../../lib/protocol/bytes.js';
 
-/** One read of a transfer's data, of at most `length` bytes. The caller of a wrapping decides how long it may block. */
+/** One read of a transfer's data, of at most `length` bytes. */
 export type Read = (length: number) => Promise<Uint8Array>;
 
 /** How `mass-storage` or `control-bulk` frames each transfer. */
@@ -9,10 +9,10 @@ export interface Wrapping {
   readonly imageWriteParts: number;
   sendCommand(packet: Uint8Array): Promise<void>;
   sendData(data: Uint8Array, parts: number): Promise<void>;
-  /** Reads a reply or a template, in one transfer that the module may cut short. */
-  receive(length: number, read: Read): Promise<Uint8Array>;
+  /** Reads a reply or a template, in one transfer that the module may cut short. A reply brings its own, patient read. */
+  receive(length: number, read?: Read): Promise<Uint8Array>;
   /** Reads an image. It comes back short only if the module ends it. */
-  receiveAll(length: number, parts: number, read: Read): Promise<Uint8Array>;
+  receiveAll(length: number, parts: number): Promise<Uint8Array>;
   /** Makes the module ready for a command after a fault. */
   recover(): Promise<void>;
 }
