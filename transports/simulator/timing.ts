@@ -45,8 +45,8 @@ export const TICK = 1;
 const REALISTIC: Partial<Record<TimedCommand, number>> = {
   GenImg: 185.8,
   NoFinger: 25.8,
-  Img2Tz: 292.7,
-  Match: 23.5,
+  Img2Tz: 292.6,
+  Match: 23.4,
   Search: 41.3,
   HiSpeedSearch: 41.3,
   RegModel: 7.8,
