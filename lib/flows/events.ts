@@ -1,13 +1,6 @@
 /** Why the person is asked to press again. Later versions may add reasons. */
 export type RetryReason =
-  | 'smudged'
-  | 'too-small'
-  | 'too-dry'
-  | 'too-wet'
-  | 'unreadable'
-  | 'not-lifted'
-  | 'presses-differ'
-  | 'interrupted';
+  'smudged' | 'too-small' | 'too-dry' | 'too-wet' | 'unreadable' | 'not-lifted' | 'presses-differ' | 'interrupted';
 
 /** What a flow tells the person at the sensor. */
 export type Prompt =
@@ -51,7 +44,13 @@ export interface NoMatch {
 /** Whose finger it is. */
 export type Verdict = Matched | NoMatch;
 
-const STEPS: readonly string[] = ['place-finger', 'captured', 'lift-finger', 'retry', 'progress'] satisfies Step['type'][];
+const STEPS: readonly string[] = [
+  'place-finger',
+  'captured',
+  'lift-finger',
+  'retry',
+  'progress',
+] satisfies Step['type'][];
 
 export function isResult<E extends { readonly type: string }>(event: E): event is ResultOf<E> {
   return !STEPS.includes(event.type);

@@ -5,8 +5,8 @@ export const USUAL_TEMPLATE_BYTES = 496;
 export const MIN_TEMPLATE_BYTES = 256;
 export const MAX_TEMPLATE_BYTES = 4096;
 
-/** Whether two templates are the same, leaving aside the padding that a module or a tool put after the shorter. */
-export function sameTemplate(a: Uint8Array, b: Uint8Array): boolean {
-  const [short, long] = a.length <= b.length ? [a, b] : [b, a];
-  return equalBytes(short, long.subarray(0, short.length)) && isBlank(long.subarray(short.length));
+/** Whether what was read from a module is `template`, over its own length and leaving aside any padding at its end. */
+export function holdsTemplate(read: Uint8Array, template: Uint8Array): boolean {
+  const length = Math.min(read.length, template.length);
+  return equalBytes(read.subarray(0, length), template.subarray(0, length)) && isBlank(template.subarray(length));
 }

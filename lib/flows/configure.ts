@@ -1,0 +1,99 @@
+import * as t from 'io-ts';
+import { concatMap, filter, from, map, toArray, type Observable } from 'rxjs';
+import { ready$, run$ } from '../link/ask.js';
+import type { Sensor } from '../link/sensor.js';
+import type { Turn } from '../link/turn.js';
+import { Flag, integer, oneOf, Uint32 } from '../protocol/check.js';
+import { commands } from '../protocol/commands.js';
+import { SensorError } from '../protocol/error.js';
+import { BAUD_RATES, PACKET_SIZES, type SystemParameters } from '../protocol/parameters.js';
+import { flow$ } from './steps/flow.js';
+import { setAddress$, setBaudRate$, setPassword$, setRegister$, type Effect } from './steps/settings.js';
+
+/** The settings to change. The module keeps them through a power cut. */
+export interface ConfigureOptions {
+  /** From 1, the most lenient, to 5. */
+  readonly securityLevel?: number;
+  /** 32, 64, 128 or 256. */
+  readonly packetSize?: number;
+  /** Turns USB on or off from the UART, and the UART from USB. */
+  readonly otherPort?: boolean;
+  /** A 32-bit number. A module whose password is forgotten cannot be used again. */
+  readonly password?: number;
+  /** A 32-bit number. The module answers to no other. */
+  readonly address?: number;
+  /** A multiple of 9600, up to 115200. */
+  readonly baudRate?: number;
+}
+
+/** The module has taken the changes. The values here are the ones in force now. */
+export interface Configured extends Pick<SystemParameters, 'baudRate' | 'securityLevel' | 'packetSize' | 'address'> {
+  /** Tells this event from the others. */
+  readonly type: 'configured';
+  /** The settings that keep their old value until the module's next power cycle. This sensor then finds the new one. */
+  readonly afterPowerCycle: readonly (keyof ConfigureOptions)[];
+}
+
+const Options = t.partial({
+  securityLevel: integer(1, 5),
+  packetSize: oneOf(PACKET_SIZES),
+  otherPort: Flag,
+  password: Uint32,
+  address: Uint32,
+  baudRate: oneOf(BAUD_RATES),
+});
+
+/** The ones that can part the link from the module come last. */
+const ORDER = ['securityLevel', 'packetSize', 'otherPort', 'password', 'address', 'baudRate'] as const;
+
+/**
+ * Changes settings, follows each change and confirms it, also when the reply is lost. Ends with `configured`.
+ * A change that has begun is finished even if you unsubscribe.
+ */
+export function configure$(sensor: Sensor, options: ConfigureOptions): Observable<Configured> {
+  const work = (turn: Turn): Observable<Configured> => {
+    const names = ORDER.filter((name) => options[name] !== undefined);
+    if (names.length === 0) throw new SensorError('invalid-argument', `Give at least one of ${ORDER.join(', ')}.`);
+    return from(names).pipe(
+      concatMap((name) =>
+        set$(turn, name, Number(options[name])).pipe(
+          filter((effect) => effect === 'after-power-cycle'),
+          map(() => name),
+        ),
+      ),
+      toArray(),
+      concatMap((afterPowerCycle) =>
+        ready$(turn).pipe(
+          map(({ line, parameters }): Configured => {
+            const { securityLevel, packetSize } = parameters;
+            const baudRate = line.baudRate ?? parameters.baudRate;
+            return {
+              type: 'configured',
+              baudRate,
+              securityLevel,
+              packetSize,
+              address: turn.link.addresses.current,
+              afterPowerCycle,
+            };
+          }),
+        ),
+      ),
+    );
+  };
+  return flow$(sensor, work, options, Options);
+}
+
+function set$(turn: Turn, name: keyof ConfigureOptions, value: number): Observable<Effect> {
+  switch (name) {
+    case 'otherPort':
+      return run$(turn, commands.control, { on: value }).pipe(map(() => 'now'));
+    case 'password':
+      return setPassword$(turn, value);
+    case 'address':
+      return setAddress$(turn, value);
+    case 'baudRate':
+      return setBaudRate$(turn, value);
+    default:
+      return setRegister$(turn, name, value);
+  }
+}

@@ -1,0 +1,36 @@
+import { concatMap, map, type Observable } from 'rxjs';
+import { run$ } from '../link/ask.js';
+import type { Sensor } from '../link/sensor.js';
+import { commands } from '../protocol/commands.js';
+import type { SystemParameters } from '../protocol/parameters.js';
+import { flow$ } from './steps/flow.js';
+import { count$ } from './steps/slots.js';
+
+/** The module's settings, and how full it is. */
+export interface Info extends Omit<SystemParameters, 'status' | 'systemId'> {
+  /** Tells this event from the others. */
+  readonly type: 'info';
+  /** How many slots are in use. */
+  readonly templateCount: number;
+}
+
+/** Reads the module's settings and counts its templates. Ends with `info`. */
+export function info$(sensor: Sensor): Observable<Info> {
+  return flow$(sensor, (turn) =>
+    run$(turn, commands.readSysPara, {}).pipe(
+      concatMap(({ capacity, securityLevel, address, packetSize, baudRate }) =>
+        count$(turn).pipe(
+          map((templateCount): Info => ({
+            type: 'info',
+            capacity,
+            templateCount,
+            securityLevel,
+            address,
+            packetSize,
+            baudRate,
+          })),
+        ),
+      ),
+    ),
+  );
+}

@@ -1,0 +1,48 @@
+import {
+  asyncScheduler,
+  filter,
+  retry,
+  timer,
+  type MonoTypeOperatorFunction,
+  type OperatorFunction,
+  type SchedulerLike,
+} from 'rxjs';
+import { SensorError } from '../protocol/error.js';
+import { isResult, type ResultOf } from './events.js';
+
+/**
+ * Drops prompts and progress, and narrows the type to what is left.
+ *
+ * @example
+ * ```ts
+ * enroll$(sensor).pipe(results()).subscribe(({ slot }) => console.log(slot));
+ * ```
+ */
+export function results<E extends { readonly type: string }>(): OperatorFunction<E, ResultOf<E>> {
+  return filter(isResult);
+}
+
+/** What {@link retryTransient} takes. */
+export interface RetryOptions {
+  /** How often to try again. The default is 3, and `Infinity` never gives up. */
+  readonly count?: number;
+  /** Milliseconds before the first new try. It doubles each time, up to 30 times itself. The default is 200. */
+  readonly delay?: number;
+  /** The clock to wait on. The default is real time. */
+  readonly scheduler?: SchedulerLike;
+}
+
+/**
+ * Subscribes again, with back-off, after an error whose `transient` is true: a lost port, a silent module, a poor line.
+ * Never after a wrong password, a person who did not press, or an enrolment that may have been stored.
+ */
+export function retryTransient<T>(options: RetryOptions = {}): MonoTypeOperatorFunction<T> {
+  const { count = 3, delay = 200, scheduler = asyncScheduler } = options;
+  return retry({
+    count,
+    delay: (error: unknown, failures) => {
+      if (!(error instanceof SensorError && error.transient)) throw error;
+      return timer(delay * Math.min(2 ** (failures - 1), 30), scheduler);
+    },
+  });
+}

@@ -1,0 +1,76 @@
+import * as E from '#either';
+import { defer, first, map, NEVER, scan, share, startWith, timer, withLatestFrom, type Observable } from 'rxjs';
+import { ask$ } from '../../link/ask.js';
+import type { Turn } from '../../link/turn.js';
+import { commands } from '../../protocol/commands.js';
+import { CODE, refusal } from '../../protocol/confirmation.js';
+import { SensorError } from '../../protocol/error.js';
+import type { RetryReason } from '../events.js';
+import type { FingerOptions } from './flow.js';
+import { poll$ } from './poll.js';
+
+/** What one GenImg found: a finger that is now in the image buffer, none, or one that it could not take. */
+export type Sight = 'finger' | 'none' | RetryReason;
+
+export const POOR_PRESSES: Readonly<Partial<Record<number, RetryReason>>> = {
+  [CODE.captureFailed]: 'unreadable',
+  [CODE.timedOut]: 'unreadable',
+  [CODE.tooDry]: 'too-dry',
+  [CODE.tooWet]: 'too-wet',
+  [CODE.disorderly]: 'smudged',
+  [CODE.tooFewFeatures]: 'too-small',
+  [CODE.notLifted]: 'not-lifted',
+};
+
+/** A finger that is still landing cannot be taken either, so one such look is not yet a poor press. */
+const UNREADABLE_LOOKS = 3;
+
+export function look$(turn: Turn): Observable<Sight> {
+  return ask$(turn, commands.genImg, {}).pipe(
+    map((answer) => {
+      if (E.isRight(answer)) return 'finger';
+      const sight = answer.left === CODE.noFinger ? 'none' : POOR_PRESSES[answer.left];
+      if (sight === undefined) throw refusal(commands.genImg, answer.left);
+      return sight;
+    }),
+  );
+}
+
+/** Looks until a finger has been taken, or has proved too poor to take. */
+export function pressed$(turn: Turn, options: FingerOptions): Observable<Sight> {
+  const isPress = (sight: Sight, streak: number): boolean =>
+    sight !== 'none' && (sight !== 'unreadable' || streak >= UNREADABLE_LOOKS);
+  return lookUntil$(turn, options, isPress, 'No finger was placed');
+}
+
+export function lifted$(turn: Turn, options: FingerOptions): Observable<Sight> {
+  return lookUntil$(turn, options, (sight) => sight === 'none', 'The finger was not lifted');
+}
+
+/** The person's time is judged only after an answer, so that a silent module is never blamed on them. */
+function lookUntil$(
+  turn: Turn,
+  options: FingerOptions,
+  wanted: (sight: Sight, streak: number) => boolean,
+  failure: string,
+): Observable<Sight> {
+  const { link } = turn;
+  const { fingerTimeout = link.settings.fingerTimeout } = options;
+  return defer(() => {
+    const deadline$ = (fingerTimeout === Infinity ? NEVER : timer(fingerTimeout, link.scheduler)).pipe(
+      map(() => true),
+      share(),
+    );
+    return poll$(link, options, look$(turn), deadline$).pipe(
+      scan((last, sight) => ({ sight, streak: sight === last.sight ? last.streak + 1 : 1 }), NOTHING_YET),
+      withLatestFrom(deadline$.pipe(startWith(false))),
+      first(([{ sight, streak }, late]) => late || wanted(sight, streak)),
+      map(([{ sight, streak }]) => {
+        if (wanted(sight, streak)) return sight;
+        throw new SensorError('finger-timeout', `${failure} within ${fingerTimeout / 1000} s.`);
+      }),
+    );
+  });
+}
+
+const NOTHING_YET: { sight: Sight; streak: number } = { sight: 'none', streak: 0 };

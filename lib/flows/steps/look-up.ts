@@ -1,0 +1,77 @@
+import * as E from '#either';
+import { concatMap, map, type Observable } from 'rxjs';
+import { ask$, ready$ } from '../../link/ask.js';
+import type { Turn } from '../../link/turn.js';
+import type { CommandTraits, FeatureBuffer } from '../../protocol/command.js';
+import { commands } from '../../protocol/commands.js';
+import { CODE, refusal } from '../../protocol/confirmation.js';
+import { SensorError } from '../../protocol/error.js';
+import type { NoMatch, Verdict } from '../events.js';
+import { Slot } from './flow.js';
+import { isRetry, retry, type Retry } from './press.js';
+import { checkSlot } from './slots.js';
+
+/** The slots to search. The default is the whole library. */
+export interface SlotRange {
+  /** The first slot to search. */
+  readonly firstSlot?: number;
+  /** The last slot to search. */
+  readonly lastSlot?: number;
+}
+
+export const RANGE_OPTIONS = { firstSlot: Slot, lastSlot: Slot };
+
+const MISSES: readonly number[] = [CODE.mismatch, CODE.notFound, CODE.libraryEmpty];
+
+/** Checks a range against the module's capacity, and fills in its open ends. */
+export function range$(turn: Turn, range: SlotRange): Observable<Required<SlotRange>> {
+  return ready$(turn).pipe(
+    map(({ parameters: { capacity } }) => {
+      const { firstSlot = 0, lastSlot = capacity - 1 } = range;
+      for (const slot of [firstSlot, lastSlot]) checkSlot(slot, capacity);
+      if (firstSlot > lastSlot) throw new SensorError('invalid-argument', '`firstSlot` must not be above `lastSlot`.');
+      return { firstSlot, lastSlot };
+    }),
+  );
+}
+
+/** Searches for the finger in a buffer. Only the confirmation code decides: a miss may carry a junk slot and score. */
+export function lookUp$(turn: Turn, buffer: FeatureBuffer, range: SlotRange): Observable<Verdict | Retry> {
+  return range$(turn, range).pipe(
+    concatMap(({ firstSlot, lastSlot }) =>
+      ask$(turn, commands.search, { buffer, firstSlot, count: lastSlot - firstSlot + 1 }).pipe(
+        map((answer): Verdict | Retry => {
+          if (E.isLeft(answer)) return missed(commands.search, answer.left);
+          const { slot, score } = answer.right;
+          if (slot >= firstSlot && slot <= lastSlot) return { type: 'matched', slot, score };
+          turn.link.extraReply('stray');
+          const message = `Search named slot ${slot}, which is outside ${firstSlot} to ${lastSlot}, so it is not believed.`;
+          throw new SensorError('buffer-lost', message);
+        }),
+      ),
+    ),
+  );
+}
+
+/** Compares the two buffers. */
+export function compare$(
+  turn: Turn,
+): Observable<{ readonly type: 'matched'; readonly score: number } | NoMatch | Retry> {
+  return ask$(turn, commands.match, {}).pipe(
+    map((answer) =>
+      E.isLeft(answer) ? missed(commands.match, answer.left) : { type: 'matched', score: answer.right.score },
+    ),
+  );
+}
+
+function missed(command: CommandTraits, code: number): NoMatch | Retry {
+  if (MISSES.includes(code)) return { type: 'no-match' };
+  if (code === CODE.notLifted) return retry('not-lifted');
+  throw refusal(command, code);
+}
+
+/** For where nobody can be asked to press again. */
+export function withoutRescan<R extends { readonly type: string }>(event: R | Retry): R {
+  if (isRetry(event)) throw new SensorError('bad-scan', `The module cannot use the fingerprint: ${event.reason}.`);
+  return event;
+}

@@ -1,0 +1,66 @@
+import {
+  catchError,
+  defer,
+  distinctUntilChanged,
+  EMPTY,
+  ignoreElements,
+  merge,
+  NEVER,
+  of,
+  repeat,
+  share,
+  switchMap,
+  tap,
+  timer,
+  type Observable,
+} from 'rxjs';
+import type { Link } from '../../link/link.js';
+import type { PollOptions } from './flow.js';
+
+/** With a Touch pin, the look that keeps a dead pin from blinding the flow. */
+const BACKSTOP_MS = 1000;
+/** The pin moves before the finger has settled, so polling stays at full speed for this long. That also swallows bounce. */
+const ALERT_MS = 300;
+/** A slow module still gets this much rest when an interval is set. */
+const LEAST_REST_MS = 2;
+
+/** Repeats `look$` for ever at the pace that the options set. `wake$` cuts a pause short. */
+export function poll$<T>(
+  link: Link,
+  options: PollOptions,
+  look$: Observable<T>,
+  wake$: Observable<unknown> = NEVER,
+): Observable<T> {
+  const { scheduler } = link;
+  const { pollInterval = 0, touch$ } = options;
+  return defer(() => {
+    let alert = false;
+    let startedAt = 0;
+    // Any change of the pin is a reason to look, so its polarity does not matter.
+    const given$ = (touch$ ?? EMPTY).pipe(
+      distinctUntilChanged(),
+      catchError(() => EMPTY),
+    );
+    const edges$ = merge(given$, link.pinEdges).pipe(share());
+    const alert$ = edges$.pipe(
+      tap(() => (alert = true)),
+      switchMap(() => timer(ALERT_MS, scheduler)),
+      tap(() => (alert = false)),
+      ignoreElements(),
+    );
+
+    const pause$ = (): Observable<unknown> => {
+      const hasPin = (touch$ ?? link.session?.line.connection.touch$) !== undefined;
+      if (hasPin && !alert) return merge(timer(Math.max(BACKSTOP_MS, pollInterval), scheduler), edges$, wake$);
+      const elapsed = Math.max(0, scheduler.now() - startedAt);
+      // A transport that answers in no time would starve every timer.
+      const rest = Math.max(pollInterval - elapsed, Math.min(pollInterval, LEAST_REST_MS), elapsed === 0 ? 1 : 0);
+      return rest === 0 ? of(0) : merge(timer(rest, scheduler), wake$);
+    };
+    const timed$ = defer(() => {
+      startedAt = scheduler.now();
+      return look$;
+    });
+    return merge(alert$, timed$.pipe(repeat({ delay: pause$ })));
+  });
+}

@@ -1,0 +1,48 @@
+import * as t from 'io-ts';
+import { catchError, defer, EMPTY, finalize, retry, takeUntil, timer, type Observable } from 'rxjs';
+import type { Link } from '../../link/link.js';
+import { turnOf, type Sensor } from '../../link/sensor.js';
+import type { Turn } from '../../link/turn.js';
+import { checked } from '../../protocol/check.js';
+import { hasCode } from '../../protocol/error.js';
+import { POLL_OPTIONS, type PollOptions } from './flow.js';
+import { poll$ } from './poll.js';
+
+const POLL_INTERVAL_MS = 35;
+const FIRST_BACK_OFF_MS = 100;
+const LONGEST_BACK_OFF_MS = 2000;
+/** A module that refuses this many polls in a row has more than a passing fault. */
+const MAX_REFUSALS = 10;
+
+/** What every watcher is: `look` runs for ever, each time in a turn of its own, and outlives whatever passes. */
+export function watch$<T>(sensor: Sensor, options: PollOptions, look: (turn: Turn) => Observable<T>): Observable<T> {
+  return defer(() => {
+    const outer = turnOf(sensor);
+    const { link } = outer;
+    checked(t.partial(POLL_OPTIONS), options);
+    const backOff = (error: unknown, failures: number): Observable<unknown> => {
+      if (!passes(link, error, failures)) throw error;
+      return timer(Math.min(FIRST_BACK_OFF_MS * 2 ** (failures - 1), LONGEST_BACK_OFF_MS), link.scheduler);
+    };
+    const watching = (turn: Turn): Observable<T> => {
+      turn.watching = true;
+      return look(turn);
+    };
+    const look$ = outer.take$(watching, Infinity).pipe(retry({ delay: backOff }));
+    return poll$(link, { ...options, pollInterval: options.pollInterval ?? POLL_INTERVAL_MS }, look$).pipe(
+      takeUntil(outer.ended$),
+      catchError((error: unknown) => {
+        if (outer.isRoot && hasCode(error, 'closed')) return EMPTY;
+        throw error;
+      }),
+      finalize(link.watch()),
+    );
+  });
+}
+
+function passes(link: Link, error: unknown, failures: number): boolean {
+  if (hasCode(error, 'disconnected', 'line-fault', 'buffer-lost')) return true;
+  // A port that has never worked is a mistake to report. One that comes back is at first busy or not yet ours.
+  if (hasCode(error, 'no-response', 'port-not-found', 'port-busy', 'permission-denied')) return link.everReady;
+  return hasCode(error, 'refused', 'unsupported', 'bad-scan') && failures < MAX_REFUSALS;
+}

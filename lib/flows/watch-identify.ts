@@ -1,0 +1,40 @@
+import * as t from 'io-ts';
+import { concatMap, defer, EMPTY, filter, finalize, tap, type Observable } from 'rxjs';
+import { turnOf, type Sensor } from '../link/sensor.js';
+import type { Turn } from '../link/turn.js';
+import { checked } from '../protocol/check.js';
+import { isResult, type Verdict } from './events.js';
+import { look$ } from './steps/finger.js';
+import type { PollOptions } from './steps/flow.js';
+import { lookUp$, range$, RANGE_OPTIONS, type SlotRange } from './steps/look-up.js';
+import { extract$, read$ } from './steps/press.js';
+import { watch$ } from './steps/watch.js';
+
+/** What {@link watchIdentify$} takes. */
+export interface WatchIdentifyOptions extends PollOptions, SlotRange {}
+
+/**
+ * Emits one `matched` or `no-match` for each press, however long the finger stays. A poor press is tried again for as
+ * long as it lasts. It outlives faults and unplugging, and completes only when the sensor is closed.
+ *
+ * Other flows get their turn between its polls, and it leaves alone a finger that one of them took.
+ */
+export function watchIdentify$(sensor: Sensor, options: WatchIdentifyOptions = {}): Observable<Verdict> {
+  return defer(() => {
+    const { link } = turnOf(sensor);
+    checked(t.partial(RANGE_OPTIONS), options);
+    let judged = false;
+    const sightings = link.sightings.subscribe((sighting) => (judged = sighting === 'taken'));
+
+    const look = (turn: Turn): Observable<Verdict> =>
+      range$(turn, options).pipe(
+        concatMap(() => look$(turn)),
+        concatMap((sight) =>
+          sight === 'finger' && !judged ? read$(turn, extract$(turn, 1, lookUp$(turn, 1, options))) : EMPTY,
+        ),
+        tap((event) => (judged ||= isResult(event) || (event.type === 'retry' && event.reason === 'not-lifted'))),
+        filter(isResult),
+      );
+    return watch$(sensor, options, look).pipe(finalize(() => sightings.unsubscribe()));
+  });
+}

@@ -1,0 +1,111 @@
+import type { Request } from '../protocol/command.js';
+import { CODE, isForeign } from '../protocol/confirmation.js';
+import { MAX_TRANSFER_BYTES } from '../protocol/layout.js';
+import type { Packet } from '../protocol/packet.js';
+import type { Heard, Listening } from './line.js';
+
+/** How long a reply that is probably not coming is still waited for. */
+export const GRACE_MS = 100;
+/** Enough for the largest transfer in the smallest packets. A module that sends more is not waited for. */
+export const MAX_DATA_PACKETS = MAX_TRANSFER_BYTES / 32 + 1;
+
+/** What one exchange waits for. */
+export interface Expectation {
+  readonly request: Request;
+  /** On a resend the line has just been checked, so noise around the reply no longer casts doubt on it. */
+  readonly resent: boolean;
+  /** A code that does not belong to the command, but that it got the last time too. */
+  readonly oddCode: number | undefined;
+  /** The least time, and the usual time, in which this reply comes. */
+  readonly timing: (reply: Uint8Array) => { readonly soonest: number; readonly usual: number };
+  /** How long to wait for another data packet after this many bytes. */
+  readonly gap: (received: number) => number;
+}
+
+/** What one exchange has heard so far. */
+export interface Hearing extends Listening {
+  readonly reply?: { readonly payload: Uint8Array; readonly elapsed: number };
+  /** Another command's reply. */
+  readonly stray?: Uint8Array;
+  /** Whether something came that may have been a damaged reply. */
+  readonly damaged: boolean;
+  /** Whether a copy of the last reply came, of another shape than this command's. */
+  readonly doubled: boolean;
+  readonly parts: readonly Uint8Array[];
+  readonly received: number;
+  readonly ended: boolean;
+  readonly damagedData: boolean;
+}
+
+export function awaiting(ms: number): Hearing {
+  return {
+    over: false,
+    wait: { ms },
+    damaged: false,
+    doubled: false,
+    parts: [],
+    received: 0,
+    ended: false,
+    damagedData: false,
+  };
+}
+
+/** Whether a reply has the shape of this command's. A refusal may carry its code alone. */
+export function hasShape({ reply }: Request, payload: Uint8Array): boolean {
+  return payload.length === reply.size + 1 || (payload.length === 1 && payload[0] !== CODE.ok);
+}
+
+export function fits(request: Request, payload: Uint8Array): boolean {
+  return hasShape(request, payload) && !isForeign(payload[0] ?? 0, request.opcode);
+}
+
+/** Decides what a frame means to an exchange. */
+export function hear(expected: Expectation, state: Hearing, heard: Heard): Hearing {
+  const { frame } = heard;
+  switch (frame.type) {
+    case 'damaged':
+      return state.reply ? { ...state, damagedData: true } : hearDamage(expected, state, frame.size);
+    case 'reply':
+      return hearReply(expected, state, frame, heard);
+    default:
+      return hearData(expected, state, frame);
+  }
+}
+
+function hearDamage({ request, resent }: Expectation, state: Hearing, size: number): Hearing {
+  const couldBeReply = size === 1 || size === request.reply.size + 1;
+  if (!couldBeReply || resent || state.damaged) return state;
+  return { ...state, damaged: true, wait: { ms: GRACE_MS } };
+}
+
+function hearReply(expected: Expectation, state: Hearing, { payload }: Packet, { copy, elapsed }: Heard): Hearing {
+  const { request } = expected;
+  const code = payload[0] ?? 0;
+  const plausible = fits(request, payload) || (hasShape(request, payload) && code === expected.oddCode);
+
+  if (state.reply || !plausible) {
+    if (copy) return { ...state, doubled: true };
+    return {
+      ...state,
+      stray: state.stray ?? payload,
+      wait: state.reply || state.stray ? state.wait : { ms: GRACE_MS },
+    };
+  }
+  const { soonest, usual } = expected.timing(payload);
+  if (copy && request.resend && elapsed < soonest) {
+    // A real reply may still follow. If none does, this one is not believed either.
+    return { ...state, wait: { ms: Math.max(GRACE_MS, 2 * usual) } };
+  }
+  const over = code !== CODE.ok || request.upload === undefined;
+  return { ...state, reply: { payload, elapsed }, over, wait: { ms: expected.gap(0) } };
+}
+
+function hearData({ request, gap }: Expectation, state: Hearing, { type, payload }: Packet): Hearing {
+  // Without a reply before it, data is an echo, a leftover, or the transfer of a lost reply: the resync drains that.
+  if (!state.reply || request.upload === undefined) return state;
+  const parts = [...state.parts, payload];
+  const received = state.received + payload.length;
+  const ended = type === 'end';
+  const over = ended || received > MAX_TRANSFER_BYTES || parts.length > MAX_DATA_PACKETS;
+  return { ...state, parts, received, ended, over, wait: { ms: gap(received) } };
+}

@@ -1,0 +1,228 @@
+import {
+  catchError,
+  defer,
+  distinctUntilChanged,
+  ignoreElements,
+  noop,
+  Observable,
+  observeOn,
+  queueScheduler,
+  Subject,
+  Subscription,
+  takeUntil,
+  timeout,
+  type ObservableInput,
+  type Observer,
+  type SchedulerLike,
+} from 'rxjs';
+import { equalBytes } from '../protocol/bytes.js';
+import type { Request } from '../protocol/command.js';
+import { hasCode, messageOf, SensorError } from '../protocol/error.js';
+import { frame } from '../protocol/frame-packets.js';
+import type { Frame, Framing } from '../protocol/framing.js';
+import { encodePacket, wireTime, type Packet } from '../protocol/packet.js';
+import type { Tracer } from './trace.js';
+import type { Connection } from './transport.js';
+
+/** No port takes this long over a packet or a change of speed, unless it is stuck. */
+const STUCK_MS = 15_000;
+/** A busy event loop runs a timer before it reads waiting bytes. This much more gives them their turn. */
+const LAST_CALL_MS = 5;
+
+/** A frame from our module. */
+export interface Heard {
+  readonly frame: Frame;
+  /** Whether it is a reply, and the same as the reply before it. */
+  readonly copy: boolean;
+  /** Milliseconds since the command was sent. */
+  readonly elapsed: number;
+}
+
+/** The state of a wait for the module. */
+export interface Listening {
+  readonly over: boolean;
+  /** How long to go on waiting. Only a new object restarts the timer, so noise cannot postpone it. */
+  readonly wait: { readonly ms: number };
+}
+
+export interface LineOwner {
+  readonly name: string;
+  readonly scheduler: SchedulerLike;
+  readonly tracer: Tracer;
+  /** Whether a packet from this address is our module's. */
+  accepts(address: number): boolean;
+  /** A reply came that nothing was waiting for. */
+  extraReply(kind: 'copy' | 'stray'): void;
+  /** The Touch pin changed. */
+  readonly pinEdges: Pick<Observer<boolean>, 'next'>;
+  lost(error: SensorError): void;
+}
+
+/** An open connection as packets: it sends one, and hands what comes back to the one who waits for it. */
+export class Line {
+  /** Whether the next reply will be the answer to the next command. */
+  inStep = false;
+  baudRate: number | undefined;
+  /** What came in that was not our module's, to explain a failure. */
+  overheard: { noise: number; echoes: number; address?: number } = { noise: 0, echoes: 0 };
+  /** Picks out replies that are expected though no command is waiting for them. */
+  excuse: ((reply: Packet) => boolean) | undefined;
+
+  private listener: ((frames: readonly Frame[]) => void) | undefined;
+  private lastReply: Uint8Array | undefined;
+  /** The wire time of data that was written and may still be on its way. */
+  private backlog = 0;
+  private readonly reading = new Subscription();
+  private readonly ended$ = new Subject<never>();
+
+  constructor(
+    readonly connection: Connection,
+    private readonly owner: LineOwner,
+  ) {
+    this.baudRate = connection.baudRate;
+  }
+
+  start(): void {
+    // The queue keeps the stack flat under a transport that answers from inside `write`.
+    const framing$ = this.connection.bytes$.pipe(observeOn(queueScheduler), frame(this.owner.scheduler));
+    this.reading.add(
+      framing$.subscribe({
+        next: (framing) => this.receive(framing),
+        error: (error: unknown) => this.lose(error),
+        complete: () => this.lose('the port closed'),
+      }),
+    );
+    // The pin is only a hint, so one that fails is merely dead.
+    const pin$ = this.connection.touch$?.pipe(distinctUntilChanged());
+    this.reading.add(pin$?.subscribe({ next: (level) => this.owner.pinEdges.next(level), error: noop }));
+  }
+
+  /** Fails whatever is under way, and all that is tried later. */
+  end(error: SensorError): void {
+    this.reading.unsubscribe();
+    this.ended$.error(error);
+  }
+
+  /** Sends a command and folds what comes back into a state, which it emits once that is over or its wait runs out. */
+  converse$<S extends Listening>(
+    address: number,
+    request: Request,
+    initial: S,
+    step: (state: S, heard: Heard) => S,
+  ): Observable<S> {
+    const { scheduler, tracer } = this.owner;
+    return new Observable<S>((subscriber) => {
+      const sentAt = scheduler.now();
+      let state = initial;
+      let timer: Subscription | undefined;
+      const finish = (): void => {
+        this.listener = undefined;
+        subscriber.next(state);
+        subscriber.complete();
+      };
+      const wait = (ms: number): void => {
+        timer?.unsubscribe();
+        timer = scheduler.schedule(() => {
+          timer = scheduler.schedule(finish, LAST_CALL_MS);
+        }, ms);
+      };
+      // The whole chunk is judged before the next command can go out, or its rest would pass for the next reply.
+      this.listener = (frames) => {
+        const before = state;
+        for (const frame of frames) {
+          const copy = this.isCopy(frame);
+          if (state.over) this.unasked(frame, copy);
+          else state = step(state, { frame, copy, elapsed: scheduler.now() - sentAt });
+        }
+        if (state.over) finish();
+        else if (state.wait !== before.wait) wait(state.wait.ms);
+      };
+
+      subscriber.add(() => timer?.unsubscribe());
+      wait(initial.wait.ms + this.backlog);
+      this.backlog = 0;
+      tracer.expect(request);
+      // The wait for the reply bounds this write, and a reply that comes before its end must not cancel it.
+      this.write$({ type: 'command', address, payload: request.payload }).subscribe({
+        error: (error: unknown) => this.lose(error),
+      });
+    }).pipe(takeUntil(this.ended$));
+  }
+
+  /** Sends a data packet, which gets no reply. */
+  sendData$(packet: Packet): Observable<never> {
+    return this.operate$(() => {
+      this.backlog += wireTime(this.baudRate, packet.payload.length);
+      return this.write$(packet);
+    });
+  }
+
+  setBaudRate$(baudRate: number | undefined): Observable<never> {
+    return this.operate$(() => {
+      if (baudRate === undefined || baudRate === this.baudRate || !this.connection.setBaudRate) return [];
+      this.baudRate = baudRate;
+      return this.connection.setBaudRate(baudRate);
+    });
+  }
+
+  private operate$(operation: () => ObservableInput<unknown>): Observable<never> {
+    return defer(operation).pipe(
+      ignoreElements(),
+      timeout({ first: STUCK_MS, scheduler: this.owner.scheduler }),
+      catchError((error: unknown) => {
+        this.lose(error);
+        return this.ended$;
+      }),
+      takeUntil(this.ended$),
+    );
+  }
+
+  private write$(packet: Packet): Observable<unknown> {
+    return defer(() => {
+      this.owner.tracer.frame('sent', packet);
+      return this.connection.write(encodePacket(packet));
+    });
+  }
+
+  private receive({ frames, skipped }: Framing): void {
+    this.overheard.noise += skipped;
+    this.owner.tracer.noise(skipped);
+    const ours = frames.filter((frame) => this.admit(frame));
+    if (ours.length === 0) return;
+    if (this.listener) this.listener(ours);
+    else for (const frame of ours) this.unasked(frame, this.isCopy(frame));
+  }
+
+  private admit(frame: Frame): boolean {
+    this.owner.tracer.frame('received', frame);
+    if (frame.type === 'command') {
+      this.overheard.echoes++;
+      return false;
+    }
+    if (!this.owner.accepts(frame.address)) {
+      if (frame.type === 'reply') this.overheard.address = frame.address;
+      return false;
+    }
+    if (frame.type !== 'reply' || !this.excuse) return true;
+    if (this.excuse(frame)) return false;
+    this.excuse = undefined;
+    return true;
+  }
+
+  private isCopy(frame: Frame): boolean {
+    if (frame.type !== 'reply') return false;
+    const previous = this.lastReply;
+    this.lastReply = frame.payload;
+    return previous !== undefined && equalBytes(previous, frame.payload);
+  }
+
+  private unasked(frame: Frame, copy: boolean): void {
+    if (frame.type === 'reply') this.owner.extraReply(copy ? 'copy' : 'stray');
+  }
+
+  private lose(cause: unknown): void {
+    if (this.reading.closed) return;
+    const message = `Lost the connection to ${this.owner.name}: ${messageOf(cause)}`;
+    this.owner.lost(hasCode(cause, 'disconnected') ? cause : new SensorError('disconnected', message, { cause }));
+  }
+}

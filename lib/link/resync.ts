@@ -1,0 +1,114 @@
+import { concat, concatMap, defer, EMPTY, of, throwError, type Observable } from 'rxjs';
+import { hex } from '../protocol/bytes.js';
+import { orThrow } from '../protocol/check.js';
+import { request } from '../protocol/command.js';
+import { commands } from '../protocol/commands.js';
+import { CODE, describeConfirmation } from '../protocol/confirmation.js';
+import { SensorError } from '../protocol/error.js';
+import { DEFAULT_PASSWORDS } from '../protocol/parameters.js';
+import { exchange$ } from './exchange.js';
+import { fence$, isFenceReply, type Fence } from './fence.js';
+import type { Link } from './link.js';
+import type { Session } from './session.js';
+
+/** The waits, in timeouts of ReadSysPara: five seconds in all, which outlasts a restart and a deaf spell. */
+const ROUNDS = [0.5, 0.5, 0.5, 0.5, 1, 1, 1];
+const MAX_UNLOCKS = 5;
+
+/** Gets back in step with the module: finds it at one of its possible settings, and unlocks it if need be. */
+export function resync$(link: Link, session: Session, unlocks = 0): Observable<never> {
+  return find$(link, session).pipe(
+    concatMap(({ answer }) => {
+      if (!answer) {
+        link.fault(true);
+      } else if (!session.verify) {
+        session.parameters = answer.parameters;
+        session.line.inStep = true;
+        return EMPTY;
+      }
+      if (unlocks === MAX_UNLOCKS) throw stillLocked(link);
+      return concat(unlock$(link, session, passwordsOf(link)), resync$(link, session, unlocks + 1));
+    }),
+  );
+}
+
+/** The passwords to offer: the user's, or else the two factory values and nothing more. */
+export function passwordsOf(link: Link): number[] {
+  return [...new Set(link.passwords.all.flatMap((password) => password ?? DEFAULT_PASSWORDS))];
+}
+
+function find$(link: Link, session: Session): Observable<Fence> {
+  return defer(() => {
+    const { line } = session;
+    const places = link.baudRates.all.flatMap((baudRate) =>
+      link.addresses.all.map((address) => ({ baudRate, address })),
+    );
+    const timeout = link.settings.timeoutOf(commands.readSysPara);
+    const tries = ROUNDS.flatMap((share) =>
+      places.map((place) => ({ ...place, ms: (share * timeout) / places.length })),
+    );
+
+    const try$ = (index: number, last?: Fence): Observable<Fence> => {
+      const next = tries[index];
+      if (!next) return throwError(() => noResponse(link, session, last));
+      return concat(line.setBaudRate$(next.baudRate), fence$(link, session, next.address, next.ms, last?.drained)).pipe(
+        concatMap((fence) => {
+          const address = fence.answer?.address ?? fence.lockedAt;
+          if (address === undefined) return try$(index + 1, fence);
+          link.baudRates.promote(next.baudRate);
+          link.addresses.promote(address);
+          session.owed = undefined;
+          // A module that was busy may yet answer the earlier tries.
+          let unanswered = index;
+          line.excuse = ({ payload }) => isFenceReply(payload) && unanswered-- > 0;
+          return of(fence);
+        }),
+      );
+    };
+    return try$(0);
+  });
+}
+
+/** Ends without an error after a line fault too, since the next ReadSysPara shows whether the lock opened. */
+function unlock$(link: Link, session: Session, [password, ...others]: readonly number[]): Observable<never> {
+  if (password === undefined) {
+    // Some modules refuse a factory value and yet work.
+    if (session.verify === 'demanded' || !passwordsOf(link).some((given) => DEFAULT_PASSWORDS.includes(given))) {
+      return throwError(() => refusedPassword(link));
+    }
+    session.verify = undefined;
+    return EMPTY;
+  }
+  return exchange$(link, session, orThrow(request(commands.vfyPwd, { password }))).pipe(
+    concatMap((outcome) => {
+      if (outcome.type !== 'answered') return EMPTY;
+      if (outcome.code !== CODE.ok) return unlock$(link, session, others);
+      if (link.passwords.all.includes(password)) link.passwords.promote(password);
+      session.verify = undefined;
+      return EMPTY;
+    }),
+  );
+}
+
+function refusedPassword(link: Link): SensorError {
+  return link.passwords.all.includes(undefined)
+    ? new SensorError('password-required', 'The module is locked with a password.', { confirmation: CODE.locked })
+    : new SensorError('wrong-password', 'The module refused the password.', { confirmation: CODE.wrongPassword });
+}
+
+function stillLocked({ name }: Link): SensorError {
+  return new SensorError('line-fault', `The password could not be verified on ${name} in ${MAX_UNLOCKS} tries.`);
+}
+
+function noResponse(link: Link, { line }: Session, last: Fence | undefined): SensorError {
+  const { noise, echoes, address } = line.overheard;
+  const speed = line.baudRate === undefined ? '' : ` at ${link.baudRates.all.join(' or ')} baud`;
+  const clues = [
+    last?.otherCode !== undefined &&
+      ` The only reply was ${hex(last.otherCode)}, ${describeConfirmation(last.otherCode)}.`,
+    address !== undefined && ` A module answered from address ${hex(address, 8)}.`,
+    echoes > 0 && ' The commands came back as an echo.',
+    noise > 0 && !link.everReady && ' Only noise came back.',
+  ];
+  return new SensorError('no-response', `No answer from a module on ${link.name}${speed}.${clues.find(Boolean) || ''}`);
+}
