@@ -24,7 +24,7 @@ export interface WebSerialPort {
     /** Locks the stream. */
     getWriter(): {
       /** Sends bytes. */
-      write(bytes: Uint8Array): Promise<void>;
+      write(bytes: Uint8Array<ArrayBuffer>): Promise<void>;
       /** Unlocks the stream. */
       releaseLock(): void;
     };

@@ -14,16 +14,19 @@ export const TEMPLATE_GUESS = 512;
 const REPLY_BYTES = 64;
 const SYSTEM_REPLY_BYTES = 17;
 
+/** Gives the read that blocks until the module is done with a command. */
+export type AwaitReply = (command: Packet) => Read;
+
 /** Whole exchanges with a module in a wrapped mode. Each resolves to the packets that the manual promises for it. */
 export class Exchanges {
   readonly #wrapping: Wrapping;
-  readonly #awaitReply: Read;
+  readonly #awaitReply: AwaitReply;
   readonly #options: UsbOptions;
   /** The size of the module's templates, once it is known. */
   #templateSize: number | undefined;
   #askedForSize = false;
 
-  constructor(wrapping: Wrapping, awaitReply: Read, options: UsbOptions) {
+  constructor(wrapping: Wrapping, awaitReply: AwaitReply, options: UsbOptions) {
     this.#wrapping = wrapping;
     this.#awaitReply = awaitReply;
     this.#options = options;
@@ -34,9 +37,7 @@ export class Exchanges {
     await this.#wrapping.sendCommand(encodePacket(command));
     if (command.payload[0] === commands.upChar.opcode) return this.#receiveTemplate(command);
     if (command.payload[0] === commands.upImage.opcode) return this.#receiveImage(command);
-    const reply = await this.#receiveReply();
-    // With one read for each command, a reply that was never collected would keep every later one a step behind.
-    return isLeftOver(command, reply) ? [reply, await this.#receiveReply()] : [reply];
+    return this.#receiveReply(command);
   }
 
   async download(command: Packet, data: Uint8Array): Promise<Packet[]> {
@@ -48,10 +49,14 @@ export class Exchanges {
     return [];
   }
 
-  async #receiveReply(): Promise<Packet> {
-    const reply = leadingPacket(await this.#wrapping.receive(REPLY_BYTES, this.#awaitReply));
-    if (reply === undefined) throw new Fault('garbled');
-    return reply;
+  async #receiveReply(command: Packet): Promise<Packet[]> {
+    const receive = (): Promise<Uint8Array> => this.#wrapping.receive(REPLY_BYTES, this.#awaitReply(command));
+    const replies = [leadingPacket(await receive())];
+    // With one read for each command, anything left uncollected would keep every later reply a step behind.
+    if (isLeftOver(command, replies[0]))
+      replies.push(leadingPacket((await this.#wrapping.drain?.()) ?? (await receive())));
+    if (replies.at(-1) === undefined) throw new Fault('garbled');
+    return replies.filter((reply) => reply !== undefined);
   }
 
   async #receiveTemplate(command: Packet): Promise<Packet[]> {
@@ -101,9 +106,10 @@ export function leadingPacket(bytes: Uint8Array): Packet | undefined {
 }
 
 /** Only ReadSysPara, with which the link gets in step, has a reply that can be told from all others. */
-function isLeftOver(command: Packet, { payload }: Packet): boolean {
-  const refused = payload[0] === CODE.locked || payload[0] === CODE.packetError;
-  return command.payload[0] === commands.readSysPara.opcode && !refused && payload.length !== SYSTEM_REPLY_BYTES;
+function isLeftOver(command: Packet, reply: Packet | undefined): boolean {
+  const code = reply?.payload[0];
+  const answers = reply?.payload.length === SYSTEM_REPLY_BYTES || code === CODE.locked || code === CODE.packetError;
+  return command.payload[0] === commands.readSysPara.opcode && !answers;
 }
 
 /** No SDK shows how a module refuses an upload, such as when it is locked. If it sends a reply, that is no template. */

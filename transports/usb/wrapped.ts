@@ -6,11 +6,11 @@ import { imageLengths } from '../../lib/protocol/image.js';
 import { encodePacket, type Packet } from '../../lib/protocol/packet.js';
 import { Turns } from '../common/turns.js';
 import { MAX_WAITING, type Channel } from './channel.js';
-import { Exchanges, leadingPacket, replyTo, TEMPLATE_GUESS } from './exchanges.js';
+import { Exchanges, leadingPacket, replyTo, TEMPLATE_GUESS, type AwaitReply } from './exchanges.js';
 import { ignoreFault } from './fault.js';
 import type { UsbOptions } from './options.js';
 import type { Pipes } from './pipes.js';
-import type { Read, Wrapping } from './wrapping.js';
+import type { Wrapping } from './wrapping.js';
 
 /** How often a read that waits for a reply looks up, and so the longest that closing waits for it. */
 const SLICE_MS = 1000;
@@ -30,8 +30,9 @@ export function wrappedChannel(pipes: Pipes, wrapping: Wrapping, options: UsbOpt
   let lastCommand: Uint8Array = new Uint8Array();
   let download: { readonly command: Packet; readonly pieces: Uint8Array[]; length: number } | undefined;
 
-  const awaitReply: Read = (length) => {
-    const overdue = performance.now() + PATIENCE_MS;
+  const awaitReply: AwaitReply = (command) => (length) => {
+    // ReadSysPara takes no time, so a module that has not answered it never heard it, as just after power-on.
+    const overdue = performance.now() + (command.payload[0] === commands.readSysPara.opcode ? 0 : PATIENCE_MS);
     return pipes.wait(length, SLICE_MS, () => open && (turns.waiting === 0 || performance.now() < overdue));
   };
   const exchanges = new Exchanges(wrapping, awaitReply, options);

@@ -13,6 +13,8 @@ export interface Wrapping {
   receive(length: number, read?: Read): Promise<Uint8Array>;
   /** Reads an image. It comes back short only if the module ends it. */
   receiveAll(length: number, parts: number): Promise<Uint8Array>;
+  /** Empties the IN endpoint, in a mode where no reset does. Resolves to the last USB packet, if there was any. */
+  drain?(): Promise<Uint8Array | undefined>;
   /** Makes the module ready for a command after a fault. */
   recover(): Promise<void>;
 }

@@ -50,7 +50,7 @@ export async function openSession(
   const reading = readStreams().catch(received.error);
 
   return {
-    write: (bytes) => writer?.write(bytes) ?? Promise.reject(new Error('the port takes no bytes')),
+    write: (bytes) => writer?.write(bytes.slice()) ?? Promise.reject(new Error('the port takes no bytes')),
     close: async () => {
       closing = true;
       await bestEffort(() => reader?.cancel());

@@ -16,6 +16,7 @@ const OK = 'ef01ffffffff07000300000a';
 const NO_FINGER = 'ef01ffffffff07000302000c';
 const LOCKED = 'ef01ffffffff07000321002b';
 const PARAMETERS = `ef01ffffffff070013${'00'.repeat(17)}001a`;
+const TIMED_OUT = new Error('Cancelled');
 
 const pattern = (length: number) => Uint8Array.from({ length }, (_, i) => 1 + (i % 251));
 const codes = (packets: Packet[]) => packets.map(({ payload }) => payload[0]);
@@ -187,14 +188,26 @@ describe('USB in control-bulk mode', () => {
     expect(codes(await received(1))).to.deep.equal([0x21]);
   });
 
-  it('catches up when a reply was left uncollected', async () => {
-    const { connection, received } = await openScripted('control-bulk', [bytes(NO_FINGER), bytes(PARAMETERS)]);
-    await connection.write(bytes(READ_SYS_PARA));
-    expect((await received(2)).map(({ payload }) => payload.length)).to.deep.equal([1, 17]);
-  });
+  for (const [what, reads, lengths, announcements] of [
+    ['a reply that was never collected', [bytes(NO_FINGER), bytes(PARAMETERS), TIMED_OUT], [1, 17], 1],
+    ['the rest of an image', [pattern(64), pattern(64), bytes(PARAMETERS), TIMED_OUT], [17], 1],
+    [
+      'an old reply, on a module that sends nothing unasked',
+      [bytes(NO_FINGER), TIMED_OUT, bytes(PARAMETERS)],
+      [1, 17],
+      2,
+    ],
+  ] as const) {
+    it(`catches up after ${what}`, async () => {
+      const { connection, log, received } = await openScripted('control-bulk', [...reads]);
+      await connection.write(bytes(READ_SYS_PARA));
+      expect((await received(lengths.length)).map(({ payload }) => payload.length)).to.deep.equal(lengths);
+      expect(log.filter((entry) => entry === announce(1, 64))).to.have.length(announcements);
+    });
+  }
 
   it('keeps waiting for a slow reply without announcing it again', async () => {
-    const reads = [new Error('Cancelled'), new Error('Cancelled'), bytes(OK)];
+    const reads = [TIMED_OUT, TIMED_OUT, bytes(OK)];
     const { connection, log, received } = await openScripted('control-bulk', reads);
     await connection.write(bytes(GEN_IMG));
     await received(1);
@@ -223,7 +236,7 @@ describe('USB in control-bulk mode', () => {
 
 describe('USB in bulk mode', () => {
   it('polls one endpoint packet at a time, through timeouts, empty reads and stalls', async () => {
-    const reads = [new Error('Cancelled'), bytes(OK.slice(0, 10)), bytes(), 'stall' as const, bytes(OK.slice(10))];
+    const reads = [TIMED_OUT, bytes(OK.slice(0, 10)), bytes(), 'stall' as const, bytes(OK.slice(10))];
     const { connection, log, received } = await openScripted('bulk', reads);
     await received(1);
     await connection.close();

@@ -1,0 +1,34 @@
+import { simulatedSerialPort, simulatedUsbDevice, type SimulatorOptions } from '../../transports/simulator/index.js';
+import { uart } from '../../transports/uart/index.js';
+import { usb, type UsbOptions } from '../../transports/usb/index.js';
+import { webSerial } from '../../transports/web-serial/index.js';
+import { serveOnPty } from '../support/pty.js';
+import { conforms } from './conformance.js';
+
+/** What an owner has to tell the wrapped modes, since nothing on the wire announces a size. */
+function sizesOf({ model = {} }: SimulatorOptions): UsbOptions {
+  return {
+    templateSize: (model.templateSize ?? 0) > 512 ? model.templateSize : undefined,
+    imageSize: model.imageSize === '256x288' ? { width: 256, height: 288 } : undefined,
+  };
+}
+
+conforms('the simulator', (sim) => ({ transport: sim.transport }));
+
+conforms('UART on a pseudo-terminal', async (sim) => {
+  const pty = await serveOnPty(sim);
+  return { ...pty, transport: uart({ path: pty.path }) };
+});
+
+conforms('Web Serial', (sim) => ({ transport: webSerial({ port: simulatedSerialPort(sim) }) }));
+
+for (const mode of ['bulk', 'mass-storage', 'control-bulk'] as const) {
+  conforms(`USB in ${mode} mode`, (sim, module) => ({
+    transport: usb({ device: simulatedUsbDevice(sim, { mode }), ...sizesOf(module) }),
+  }));
+
+  conforms(`USB in ${mode} mode, with short reads and no timeouts`, (sim, module) => {
+    const device = simulatedUsbDevice(sim, { mode, api: 'webusb', shortReads: true, repeatsReply: false });
+    return { transport: usb({ device, ...sizesOf(module) }) };
+  });
+}
