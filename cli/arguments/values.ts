@@ -1,0 +1,74 @@
+import { badUsage } from './usage-error.js';
+
+/** Reads one argument. A refusal names the argument and never its value, which may be a password. */
+export type Parser<T> = (text: string) => T;
+
+const LONGEST_WAIT_SECONDS = 2_000_000;
+
+export function integer(name: string, min: number, max: number): Parser<number> {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw badUsage(`${name} must be a whole number from ${min} to ${max}.`);
+  };
+}
+
+/** Whether the module has that slot is for the library to say. */
+export function slot(name: string): Parser<number> {
+  return integer(name, 0, 0xffff);
+}
+
+export function hex32(name: string): Parser<number> {
+  return (text) => {
+    if (/^(0x)?[\da-f]{1,8}$/i.test(text)) return parseInt(text, 16);
+    throw badUsage(`${name} must be 1 to 8 hex digits, with or without 0x.`);
+  };
+}
+
+export function hexBytes(name: string): Parser<Uint8Array> {
+  return (text) => {
+    const words = text.trim().split(/\s+/);
+    if (!words.every((word) => /^(0x)?([\da-f]{2})+$/i.test(word))) {
+      throw badUsage(`${name} must be bytes of two hex digits each.`);
+    }
+    return Buffer.from(words.join('').replace(/0x/gi, ''), 'hex');
+  };
+}
+
+/** Seconds, read as milliseconds. */
+export function wait(name: string): Parser<number> {
+  return (text) => {
+    if (text === 'forever') return Infinity;
+    const seconds = /^\d*\.?\d+$/.test(text) ? Number(text) : NaN;
+    if (seconds >= 0.001 && seconds <= LONGEST_WAIT_SECONDS) return Math.round(seconds * 1000);
+    throw badUsage(`${name} must be a number of seconds from 0.001 to ${LONGEST_WAIT_SECONDS}, or "forever".`);
+  };
+}
+
+export function oneOf<const T extends string | number>(name: string, choices: readonly T[]): Parser<T> {
+  return (text) => {
+    const choice = choices.find((one) => String(one) === text.toLowerCase());
+    if (choice === undefined) throw badUsage(`${name} must be one of ${choices.join(', ')}.`);
+    return choice;
+  };
+}
+
+/** A path or a name. Commander would take the next flag for a forgotten value. */
+export function word(name: string): Parser<string> {
+  return (text) => {
+    if (text === '' || text.startsWith('--')) throw badUsage(`${name} needs a value.`);
+    return text;
+  };
+}
+
+export function usbIds(text: string): { vendorId?: number; productId?: number } {
+  if (text === '') return {};
+  const [, vendor, product] = /^(?:0x)?([\da-f]{1,4}):(?:0x)?([\da-f]{1,4})$/i.exec(text) ?? [];
+  if (vendor === undefined || product === undefined) throw badUsage('--usb takes two hex ids, such as 2109:7638.');
+  return { vendorId: parseInt(vendor, 16), productId: parseInt(product, 16) };
+}
+
+export function imageSize(text: string): { width: number; height: number } {
+  const [, width, height] = /^(\d+)x(\d+)$/i.exec(text) ?? [];
+  if (width === undefined) throw badUsage('--image-size takes a width and a height, such as 256x288.');
+  return { width: Number(width), height: Number(height) };
+}

@@ -1,0 +1,61 @@
+import type { Command } from 'commander';
+import { identify$, verify$, type SlotRange, type TemplateVerdict, type Verdict } from '../../lib/index.js';
+import { withRange } from '../arguments/range.js';
+import { badUsage } from '../arguments/usage-error.js';
+import { slot, word } from '../arguments/values.js';
+import type { Context } from '../context.js';
+import { runFlow } from '../device/run-flow.js';
+import { EXIT } from '../exit.js';
+import { readImage, readTemplate } from '../files/read.js';
+import { verdictLine } from '../output/verdict.js';
+import { fingerInSlot, fingerOfTemplate, knownFinger } from '../simulation/fingers.js';
+
+export function addIdentify(program: Command, context: Context): void {
+  withRange(program.command('identify'))
+    .description('look a finger up in the library')
+    .option('--image <file>', 'take a PNG or BMP in place of a finger', word('--image'))
+    .action(async ({ image: path, ...range }: SlotRange & { image?: string }) => {
+      const image = path === undefined ? undefined : await readImage(path, context.signal);
+      const verdict = await runFlow(
+        context,
+        (sensor) => identify$(sensor, { ...range, image }),
+        (sim) => knownFinger(sim, range),
+      );
+      announce(context, verdict);
+    });
+}
+
+export function addVerify(program: Command, context: Context): void {
+  program
+    .command('verify')
+    .description('compare a finger with one template')
+    .argument('[slot]', 'the slot that holds it', slot('The slot'))
+    .option('--template <file>', 'take the template from a file', word('--template'))
+    .action(async (slot: number | undefined, { template }: { template?: string }) => {
+      if (slot !== undefined && template === undefined) announce(context, await verifySlot(context, slot));
+      else if (slot === undefined && template !== undefined) announce(context, await verifyFile(context, template));
+      else throw badUsage('Give either a slot or --template.');
+    });
+}
+
+function verifySlot(context: Context, slot: number): Promise<Verdict> {
+  return runFlow(
+    context,
+    (sensor) => verify$(sensor, { slot }),
+    (sim) => fingerInSlot(sim, slot),
+  );
+}
+
+async function verifyFile(context: Context, path: string): Promise<TemplateVerdict> {
+  const template = await readTemplate(path, context.signal);
+  return runFlow(
+    context,
+    (sensor) => verify$(sensor, { template }),
+    (sim) => fingerOfTemplate(sim, template),
+  );
+}
+
+function announce({ output }: Context, verdict: Verdict | TemplateVerdict): void {
+  output.event(verdict, verdictLine(verdict));
+  if (verdict.type === 'no-match') output.endWith(EXIT.noMatch);
+}

@@ -1,0 +1,50 @@
+import type { SensorError, Transport } from '../../lib/index.js';
+import type { Simulator } from '../../transports/simulator/index.js';
+import type { CommonFlags } from '../arguments/common.js';
+import { fromEnvironment } from '../arguments/environment.js';
+import { routeOf } from '../arguments/route.js';
+import { badUsage } from '../arguments/usage-error.js';
+import { word } from '../arguments/values.js';
+import type { Context } from '../context.js';
+import { withSimulator } from '../simulation/with-simulator.js';
+import { findPorts, flagFor } from './ports.js';
+
+const PORTS_SHOWN = 8;
+
+/** Hands over the transport that the flags name. Each is imported late, so that none loads another's native code. */
+export async function withTransport<T>(
+  context: Context,
+  use: (transport: Transport, sim?: Simulator) => Promise<T>,
+): Promise<T> {
+  const flags = context.flags();
+  switch (routeOf(flags)) {
+    case 'port':
+      return use(await serialTransport(flags));
+    case 'usb':
+      return use(await usbTransport(flags));
+    case 'sim':
+      return withSimulator(context, {}, (sim) => use(sim.connect({ baudRate: flags.baud }), sim));
+  }
+}
+
+async function serialTransport({ port, baud, touchLine }: CommonFlags): Promise<Transport> {
+  const path = port ?? fromEnvironment('R301T_PORT', word);
+  if (path === undefined) throw await noneNamed();
+  const { uart } = await import('../../transports/uart/index.js');
+  return uart({ path, baudRate: baud, touchLine });
+}
+
+async function usbTransport(flags: CommonFlags): Promise<Transport> {
+  const { usbMode: mode, usbSerial: serialNumber, usbLocation: location, templateSize, imageSize } = flags;
+  const { usb } = await import('../../transports/usb/index.js');
+  return usb({ ...flags.usb, mode, serialNumber, location, templateSize, imageSize });
+}
+
+async function noneNamed(): Promise<SensorError> {
+  const found = (await findPorts()).map(flagFor);
+  const shown = found.length > PORTS_SHOWN ? [...found.slice(0, PORTS_SHOWN), 'and more'] : found;
+  return badUsage(
+    `No module was named. ${found.length === 0 ? 'No ports were found' : `Found: ${shown.join(', ')}`}.`,
+    'Give --port PATH (or set R301T_PORT) or --usb. To try it without hardware, give --sim.',
+  );
+}

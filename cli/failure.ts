@@ -1,0 +1,56 @@
+import type { Command } from 'commander';
+import { SensorError, type SensorErrorCode } from '../lib/index.js';
+
+/** An error as it is printed. */
+export interface Failure {
+  readonly code: string;
+  readonly message: string;
+  readonly hint: string;
+}
+
+/** The person ended the command. */
+export class Stopped extends Error implements Failure {
+  constructor(
+    readonly code: 'interrupted' | 'declined',
+    message: string,
+    readonly hint: string,
+  ) {
+    super(message);
+  }
+}
+
+/** The library's hints speak of options. These are the flags that they mean. */
+const REMEDIES: Partial<Record<SensorErrorCode, readonly string[]>> = {
+  'no-response': ['--baud', '--address'],
+  'password-required': ['--password'],
+  'wrong-password': ['--password'],
+  'wrong-sensor': ['--pairing'],
+  'finger-timeout': ['--timeout'],
+  'slot-occupied': ['--slot', '--overwrite'],
+  'already-enrolled': ['--allow-duplicate'],
+  'damaged-slot': ['--skip-damaged', '--slot'],
+  'page-occupied': ['--page', '--overwrite', '--offset'],
+};
+
+export function failureOf(error: unknown, command: Command): Failure {
+  if (error instanceof Stopped) return { code: error.code, message: error.message, hint: error.hint };
+  if (error instanceof SensorError) {
+    const { code, message, hint } = error;
+    const flags = (REMEDIES[code] ?? []).filter((flag) => takes(command, flag));
+    return { code, message, hint: flags.length === 0 ? hint : `${hint} See ${flags.join(' and ')}.` };
+  }
+  return {
+    code: 'internal',
+    message: `Something unforeseen went wrong: ${String(error)}`,
+    hint: 'This is a bug. Please report it, with the output of --trace.',
+  };
+}
+
+/** The code of a failed system call, such as `ENOENT`. */
+export function systemCode(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+}
+
+function takes(command: Command | null, flag: string): boolean {
+  return command !== null && (command.options.some(({ long }) => long === flag) || takes(command.parent, flag));
+}

@@ -1,0 +1,75 @@
+import type { Step } from '../../lib/index.js';
+import { EXIT, type ExitStatus } from '../exit.js';
+import type { Failure } from '../failure.js';
+import { ProgressBar } from './progress-bar.js';
+import { promptFor } from './prompts.js';
+import { printable } from './text.js';
+
+const COLOURS = { plain: 0, strong: 1, quiet: 2, bad: 31, good: 32, warning: 33 };
+
+export type Tone = keyof typeof COLOURS;
+
+/** A line for people. */
+export type Line = string | { readonly text: string; readonly tone: Tone };
+
+/** Results go to standard output, as text or JSON. Prompts, progress and all else go to standard error. */
+export class Output {
+  private readonly bar = new ProgressBar(process.stderr);
+  private outcome: ExitStatus = EXIT.success;
+  /** Nothing may follow an error on standard output. */
+  private over = false;
+
+  constructor(private readonly json: boolean) {}
+
+  get status(): ExitStatus {
+    return this.outcome;
+  }
+
+  step(step: Step): void {
+    if (this.json) this.event(step);
+    else if (step.type === 'progress') this.bar.show(step);
+    else this.aside(promptFor(step));
+  }
+
+  /** Prints the event with `--json`, and otherwise the lines. */
+  event<E extends { readonly type: string }>(event: E, ...lines: readonly Line[]): void {
+    if (!this.over) this.write(process.stdout, this.json ? [JSON.stringify(event)] : lines);
+  }
+
+  /** Has the command end with another status than success. */
+  endWith(status: ExitStatus): void {
+    if (!this.over) this.outcome = status;
+  }
+
+  /** Says something that is no result. */
+  aside(...lines: readonly Line[]): void {
+    this.write(process.stderr, lines);
+  }
+
+  fail(failure: Failure): void {
+    if (this.json) this.event({ type: 'error', ...failure });
+    else if (!this.over) this.aside({ text: `Error: ${failure.message}`, tone: 'bad' }, failure.hint);
+    this.outcome = EXIT.error;
+    this.over = true;
+  }
+
+  /** Gives up standard output. With a reason, that is an error. */
+  abandon(reason?: string): void {
+    if (reason !== undefined && !this.over) {
+      this.aside({ text: `Error: ${reason}`, tone: 'bad' });
+      this.outcome = EXIT.error;
+    }
+    this.over = true;
+  }
+
+  /** Every line passes through here, so no text from outside reaches a terminal with its control characters. */
+  private write(stream: NodeJS.WriteStream, lines: readonly Line[]): void {
+    this.bar.erase();
+    const coloured = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+    const render = (line: Line): string => {
+      if (typeof line === 'string') return printable(line);
+      return coloured ? `\x1b[${COLOURS[line.tone]}m${printable(line.text)}\x1b[0m` : printable(line.text);
+    };
+    stream.write(lines.map((line) => `${render(line)}\n`).join(''));
+  }
+}

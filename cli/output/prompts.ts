@@ -1,0 +1,26 @@
+import type { Prompt, RetryReason } from '../../lib/index.js';
+import type { Line } from './output.js';
+
+const REASONS: Record<RetryReason, string> = {
+  smudged: 'The print was smudged.',
+  'too-small': 'Too little of the finger was on the glass.',
+  'too-dry': 'The finger is too dry.',
+  'too-wet': 'The finger is too wet.',
+  unreadable: 'The print could not be read.',
+  'not-lifted': 'The finger was not lifted.',
+  'presses-differ': 'The two presses differ.',
+  interrupted: 'The scan was interrupted.',
+};
+
+export function promptFor(prompt: Prompt): Line {
+  switch (prompt.type) {
+    case 'place-finger':
+      return { text: 'Place your finger on the sensor.', tone: 'strong' };
+    case 'captured':
+      return { text: 'Got it.', tone: 'quiet' };
+    case 'lift-finger':
+      return { text: 'Lift your finger.', tone: 'strong' };
+    case 'retry':
+      return { text: `${REASONS[prompt.reason]} Try again.`, tone: 'warning' };
+  }
+}

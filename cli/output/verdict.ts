@@ -1,0 +1,8 @@
+import type { TemplateVerdict, Verdict } from '../../lib/index.js';
+import type { Line } from './output.js';
+
+export function verdictLine(verdict: Verdict | TemplateVerdict): Line {
+  if (verdict.type === 'no-match') return { text: 'No match.', tone: 'warning' };
+  const what = 'slot' in verdict ? `slot ${verdict.slot}` : 'the template';
+  return { text: `Matched ${what} (score ${verdict.score}).`, tone: 'good' };
+}

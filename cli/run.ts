@@ -1,0 +1,48 @@
+import { CommanderError, type Command } from 'commander';
+import { noop } from 'rxjs';
+import { pinUsbValue, wantsJson } from './arguments/argv.js';
+import { usageError } from './arguments/usage-error.js';
+import { EXIT } from './exit.js';
+import { failureOf, Stopped, systemCode } from './failure.js';
+import { Output } from './output/output.js';
+import { createProgram } from './program.js';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+
+/** Runs one command line and sets the exit status. It never calls `exit`, which would cut off output and clean-ups. */
+export async function run(argv: readonly string[]): Promise<void> {
+  const output = new Output(wantsJson(argv));
+  const stop = new AbortController();
+  const program = createProgram(output, stop.signal);
+  let current: Command = program;
+  program.hook('preAction', (_, command) => void (current = command));
+
+  const interrupt = (): void => {
+    const hint = 'A change that had already begun was finished, so check the module before you rely on it.';
+    stop.abort(new Stopped('interrupted', 'The command was interrupted.', hint));
+  };
+  const fail = (error: unknown): void => {
+    output.fail(failureOf(error, current));
+    process.exitCode = EXIT.error;
+    stop.abort(error);
+  };
+
+  // A repeated signal must not cut the clean-up short: `npm` forwards the one that the terminal has already sent.
+  for (const signal of SIGNALS) process.on(signal, interrupt);
+  process.on('uncaughtException', fail);
+  process.stderr.on('error', noop);
+  process.stdout.on('error', (error) => {
+    const readerLeft = ['EPIPE', 'EIO', 'ECONNRESET'].includes(systemCode(error) ?? '');
+    output.abandon(readerLeft ? undefined : `The output could not be written (${error.message}).`);
+    if (!readerLeft) process.exitCode = EXIT.error;
+    interrupt();
+  });
+
+  try {
+    await program.parseAsync(pinUsbValue(argv), { from: 'user' });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) fail(error);
+    else if (error.exitCode !== 0) fail(usageError(error));
+  }
+  process.exitCode = output.status;
+}

@@ -1,0 +1,37 @@
+import type { Simulator, SimulatorOptions } from '../../transports/simulator/index.js';
+import type { Context } from '../context.js';
+import { readInput } from '../files/read.js';
+import { claimOutput } from '../files/write.js';
+import { RESIDENTS } from './fingers.js';
+
+/** The largest simulator's flash takes 83 million. */
+const MAX_FLASH_BYTES = 96 * 2 ** 20;
+
+/** Hands over a simulator. With `--sim-file` it starts from that file, and is saved however `use` ends. */
+export async function withSimulator<T>(
+  { flags, signal }: Context,
+  options: SimulatorOptions,
+  use: (sim: Simulator) => Promise<T>,
+): Promise<T> {
+  const { createSimulator } = await import('../../transports/simulator/index.js');
+  const fresh = (): Simulator => createSimulator({ ...options, enrolled: RESIDENTS });
+  const path = flags().simFile;
+  if (path === undefined) return use(fresh());
+
+  const file = await claimOutput(path, { overwrite: true });
+  const flash = file.existed ? await readInput(path, MAX_FLASH_BYTES, textOf, signal) : undefined;
+  const sim = flash === undefined ? fresh() : createSimulator({ ...options, flash });
+  try {
+    return await use(sim);
+  } finally {
+    // A run that changed nothing must not undo what another run has saved meanwhile.
+    const now = sim.saveFlash();
+    if (now !== flash) await file.write(now);
+  }
+}
+
+/** Windows editors and PowerShell save UTF-16, with a byte-order mark. */
+function textOf(bytes: Uint8Array): string {
+  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
+  return new TextDecoder(encoding).decode(bytes);
+}
