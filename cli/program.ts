@@ -2,13 +2,29 @@ import { Command } from 'commander';
 import { createRequire } from 'node:module';
 import { noop } from 'rxjs';
 import { addCommonFlags, type CommonFlags } from './arguments/common.js';
+import { addBackup, addRestore } from './commands/backup.js';
+import { addConfig } from './commands/config.js';
+import { addDoctor } from './commands/doctor.js';
 import { addEnroll } from './commands/enroll.js';
+import { addImage } from './commands/image.js';
+import { addInfo } from './commands/info.js';
 import { addIdentify, addVerify } from './commands/match.js';
+import { addNotepad } from './commands/notepad.js';
+import { addPair } from './commands/pair.js';
+import { addPorts } from './commands/ports.js';
+import { addRandom } from './commands/random.js';
+import { addSimulate } from './commands/simulate.js';
+import { addClear, addDelete, addList } from './commands/slots.js';
+import { addExport, addImport } from './commands/template.js';
+import { addWatch } from './commands/watch.js';
 import type { Context } from './context.js';
 import type { Output } from './output/output.js';
 
 const GROUPS = {
-  'Fingers:': [addEnroll, addIdentify, addVerify],
+  'Fingers:': [addEnroll, addIdentify, addVerify, addWatch, addImage],
+  'Library:': [addList, addDelete, addClear, addBackup, addRestore, addExport, addImport],
+  'Module:': [addInfo, addConfig, addPair, addNotepad, addRandom],
+  'Tools:': [addPorts, addDoctor, addSimulate],
 };
 
 const EPILOGUE = `
@@ -21,10 +37,10 @@ export function createProgram(output: Output, signal: AbortSignal): Command {
     .usage('<command> [options]')
     .exitOverride()
     .configureOutput({ outputError: noop })
-    .configureHelp({ showGlobalOptions: true })
+    .configureHelp({ showGlobalOptions: true, subcommandTerm: nameWithArguments })
     .addHelpText('after', EPILOGUE);
   addCommonFlags(program);
-  program.version(packageVersion());
+  program.version(packageVersion(), '-V, --version', 'print the version').helpOption('-h, --help', 'print this help');
 
   const context: Context = { flags: () => program.opts<CommonFlags>(), output, signal };
   for (const [heading, commands] of Object.entries(GROUPS)) {
@@ -32,6 +48,11 @@ export function createProgram(output: Output, signal: AbortSignal): Command {
     for (const add of commands) add(program, context);
   }
   return program.helpCommand('help [command]', 'explain a command');
+}
+
+/** Without the `[options]` that nearly every command would repeat. */
+function nameWithArguments(command: Command): string {
+  return `${command.name()} ${command.usage().replace('[options]', '').trim()}`.trim();
 }
 
 function packageVersion(): string {

@@ -18,7 +18,7 @@ export async function run(argv: readonly string[]): Promise<void> {
   program.hook('preAction', (_, command) => void (current = command));
 
   const interrupt = (): void => {
-    const hint = 'A change that had already begun was finished, so check the module before you rely on it.';
+    const hint = 'Run it again. A change to the module that had already begun may have been finished.';
     stop.abort(new Stopped('interrupted', 'The command was interrupted.', hint));
   };
   const fail = (error: unknown): void => {
@@ -31,7 +31,7 @@ export async function run(argv: readonly string[]): Promise<void> {
   for (const signal of SIGNALS) process.on(signal, interrupt);
   process.on('uncaughtException', fail);
   process.stderr.on('error', noop);
-  process.stdout.on('error', (error) => {
+  process.stdout.on('error', (error: Error) => {
     const readerLeft = ['EPIPE', 'EIO', 'ECONNRESET'].includes(systemCode(error) ?? '');
     output.abandon(readerLeft ? undefined : `The output could not be written (${error.message}).`);
     if (!readerLeft) process.exitCode = EXIT.error;

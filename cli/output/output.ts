@@ -5,12 +5,15 @@ import { ProgressBar } from './progress-bar.js';
 import { promptFor } from './prompts.js';
 import { printable } from './text.js';
 
-const COLOURS = { plain: 0, strong: 1, quiet: 2, bad: 31, good: 32, warning: 33 };
+const COLOURS = { strong: 1, quiet: 2, bad: 31, good: 32, warning: 33 };
 
-export type Tone = keyof typeof COLOURS;
+export interface TonedLine {
+  readonly text: string;
+  readonly tone: keyof typeof COLOURS;
+}
 
 /** A line for people. */
-export type Line = string | { readonly text: string; readonly tone: Tone };
+export type Line = string | TonedLine;
 
 /** Results go to standard output, as text or JSON. Prompts, progress and all else go to standard error. */
 export class Output {
@@ -32,7 +35,7 @@ export class Output {
   }
 
   /** Prints the event with `--json`, and otherwise the lines. */
-  event<E extends { readonly type: string }>(event: E, ...lines: readonly Line[]): void {
+  event(event: object, ...lines: readonly Line[]): void {
     if (!this.over) this.write(process.stdout, this.json ? [JSON.stringify(event)] : lines);
   }
 
@@ -41,7 +44,12 @@ export class Output {
     if (!this.over) this.outcome = status;
   }
 
-  /** Says something that is no result. */
+  /** Says something that only people need. */
+  note(...lines: readonly Line[]): void {
+    if (!this.json) this.aside(...lines);
+  }
+
+  /** Says something that is no result, also with `--json`. */
   aside(...lines: readonly Line[]): void {
     this.write(process.stderr, lines);
   }

@@ -1,7 +1,7 @@
 import type { TemplateVerdict, Verdict } from '../../lib/index.js';
-import type { Line } from './output.js';
+import type { TonedLine } from './output.js';
 
-export function verdictLine(verdict: Verdict | TemplateVerdict): Line {
+export function verdictLine(verdict: Verdict | TemplateVerdict): TonedLine {
   if (verdict.type === 'no-match') return { text: 'No match.', tone: 'warning' };
   const what = 'slot' in verdict ? `slot ${verdict.slot}` : 'the template';
   return { text: `Matched ${what} (score ${verdict.score}).`, tone: 'good' };

@@ -19,14 +19,15 @@ export async function withSimulator<T>(
   if (path === undefined) return use(fresh());
 
   const file = await claimOutput(path, { overwrite: true });
-  const flash = file.existed ? await readInput(path, MAX_FLASH_BYTES, textOf, signal) : undefined;
-  const sim = flash === undefined ? fresh() : createSimulator({ ...options, flash });
+  const load = (bytes: Uint8Array): Simulator => createSimulator({ ...options, flash: textOf(bytes) });
+  const sim = file.existed ? await readInput(path, MAX_FLASH_BYTES, load, signal) : fresh();
+  const before = file.existed ? sim.saveFlash() : undefined;
   try {
     return await use(sim);
   } finally {
     // A run that changed nothing must not undo what another run has saved meanwhile.
-    const now = sim.saveFlash();
-    if (now !== flash) await file.write(now);
+    const after = sim.saveFlash();
+    if (after !== before) await file.write(after);
   }
 }
 

@@ -1,0 +1,25 @@
+import type { Command } from 'commander';
+import { diagnose$, type Diagnosis } from '../../lib/index.js';
+import type { Context } from '../context.js';
+import { runFlow } from '../device/run-flow.js';
+import { EXIT } from '../exit.js';
+import type { Line } from '../output/output.js';
+
+export function addDoctor(program: Command, context: Context): void {
+  program
+    .command('doctor')
+    .description('look for the module at every baud rate, and test the line')
+    .action(async () => {
+      const diagnosis = await runFlow(context, diagnose$);
+      context.output.event(diagnosis, ...report(diagnosis));
+      if (diagnosis.errorRate === null) context.output.endWith(EXIT.error);
+    });
+}
+
+function report({ findings, errorRate }: Diagnosis): Line[] {
+  const lines = findings.flatMap(({ code, message, hint }): Line[] => [
+    { text: message, tone: code === 'working' ? 'good' : 'warning' },
+    `  ${hint}`,
+  ]);
+  return errorRate === null ? lines : [...lines, `Error rate on the line: ${Math.round(errorRate * 100)}%`];
+}

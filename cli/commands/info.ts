@@ -1,0 +1,22 @@
+import type { Command } from 'commander';
+import { info$ } from '../../lib/index.js';
+import type { Context } from '../context.js';
+import { runFlow } from '../device/run-flow.js';
+import { hex, table } from '../output/text.js';
+
+export function addInfo(program: Command, context: Context): void {
+  program
+    .command('info')
+    .description("show the module's settings and how full it is")
+    .action(async () => {
+      const info = await runFlow(context, info$);
+      const lines = table([
+        ['Templates', `${info.templateCount} of ${info.capacity}`],
+        ['Security level', info.securityLevel],
+        ['Address', hex(info.address, 8)],
+        ['Packet size', info.packetSize],
+        ['Baud rate', info.baudRate],
+      ]);
+      context.output.event(info, ...lines);
+    });
+}

@@ -1,0 +1,84 @@
+import type { Command } from 'commander';
+import { EMPTY, filter, from, ignoreElements, lastValueFrom, map, merge, takeUntil, takeWhile, tap } from 'rxjs';
+import { SensorError } from '../../lib/index.js';
+import type { CommandEntry, Person, Simulator } from '../../transports/simulator/index.js';
+import { routeOf } from '../arguments/route.js';
+import { word } from '../arguments/values.js';
+import type { Context } from '../context.js';
+import { interruption$ } from '../interruption.js';
+import type { Output } from '../output/output.js';
+import { hex } from '../output/text.js';
+import { enrolledFingers, newFinger, STRANGER } from '../simulation/fingers.js';
+import { keysHelp, LINES_HELP, orders$, type Order } from '../simulation/orders.js';
+import { serve } from '../simulation/serve.js';
+import { withSimulator } from '../simulation/with-simulator.js';
+
+/** The keys are 1 to 9, and two are kept for fingers that are not enrolled. */
+const ENROLLED_KEYS = 7;
+
+export function addSimulate(program: Command, context: Context): void {
+  program
+    .command('simulate')
+    .description('serve the simulator on a pseudo-terminal, for any program')
+    .option('--link <path>', 'a fixed path for the port', word('--link'))
+    .option('--instant', 'answer at once, not at the pace of a module')
+    .action(async ({ link, instant }: { link?: string; instant?: boolean }) => {
+      const flags = context.flags();
+      routeOf({ ...flags, sim: true });
+      const { baud: baudRate, address, password } = flags;
+      const timing = instant ? 'instant' : 'realistic';
+      await withSimulator(context, { timing, baudRate, address, password }, (sim) => attend(context, sim, link));
+    });
+}
+
+/** Serves the port and obeys orders, until told to quit. */
+async function attend({ flags, output, signal }: Context, sim: Simulator, link?: string): Promise<void> {
+  const { finger = newFinger(sim), trace } = flags();
+  const fingers = [...new Set([...enrolledFingers(sim).slice(0, ENROLLED_KEYS), finger, STRANGER])];
+  const port = await serve(sim, link);
+  const { path } = port;
+  const { baudRate } = sim.settings;
+  output.event({ type: 'serving', path, baudRate }, { text: `Serving at ${baudRate} baud on ${path}`, tone: 'good' });
+  output.note(...(process.stdin.isTTY ? keysHelp(fingers) : [LINES_HELP]));
+
+  const trace$ = sim.log$.pipe(
+    filter((entry) => entry.type === 'command'),
+    tap((command) => output.aside(traceLine(command))),
+    ignoreElements(),
+  );
+  const loss$ = from(port.gone).pipe(
+    map(() => {
+      throw new SensorError('disconnected', 'The pseudo-terminal was lost.', { hint: 'Start the simulator again.' });
+    }),
+  );
+  const work$ = merge(orders$(process.stdin, fingers), trace ? trace$ : EMPTY, loss$).pipe(
+    takeWhile(({ type }) => type !== 'quit'),
+    tap((order) => obey(order, sim.person, output)),
+    takeUntil(interruption$(signal)),
+  );
+  await lastValueFrom(work$, { defaultValue: undefined }).finally(() => port.hangUp());
+}
+
+function obey(order: Order, person: Person, output: Output): void {
+  switch (order.type) {
+    case 'press':
+      person.press(order.finger);
+      output.event({ type: 'pressed', finger: order.finger }, `${order.finger} is on the glass.`);
+      break;
+    case 'smudge':
+      person.smudge();
+      output.event({ type: 'smudged' }, 'A smudge is on the glass.');
+      break;
+    case 'lift':
+      person.lift();
+      output.event({ type: 'lifted' }, 'The glass is empty.');
+      break;
+    default:
+      output.aside({ text: `That is no order. ${LINES_HELP}`, tone: 'warning' });
+  }
+}
+
+/** The parameters are left out, since they may be a password. */
+function traceLine({ name, opcode, confirmation }: CommandEntry): string {
+  return `${name ?? `opcode ${hex(opcode, 2)}`}: ${confirmation === undefined ? 'no reply' : hex(confirmation, 2)}`;
+}

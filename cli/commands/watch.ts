@@ -1,0 +1,50 @@
+import type { Command } from 'commander';
+import { EMPTY, filter, lastValueFrom, map, merge, takeUntil, tap, type Observable } from 'rxjs';
+import { watchIdentify$, type Sensor, type SensorState, type SlotRange, type Verdict } from '../../lib/index.js';
+import { withRange } from '../arguments/range.js';
+import type { Context } from '../context.js';
+import { withSensor } from '../device/run-flow.js';
+import { interruption$ } from '../interruption.js';
+import type { TonedLine } from '../output/output.js';
+import { verdictLine } from '../output/verdict.js';
+import { visitors$ } from '../simulation/visitors.js';
+
+interface StateChange {
+  readonly type: 'state';
+  readonly state: Exclude<SensorState, 'idle' | 'closed'>;
+}
+
+const STATES: Record<StateChange['state'], TonedLine> = {
+  connecting: { text: 'Connecting…', tone: 'quiet' },
+  ready: { text: 'Watching for fingers. Ctrl-C stops.', tone: 'strong' },
+  reconnecting: { text: 'The connection was lost. Reconnecting…', tone: 'bad' },
+};
+
+export function addWatch(program: Command, context: Context): void {
+  const { flags, output, signal } = context;
+  withRange(program.command('watch'))
+    .description('identify every finger, until Ctrl-C')
+    .action((range: SlotRange) =>
+      withSensor(context, async (sensor, sim) => {
+        const people$ = sim ? visitors$(sim, flags().finger) : EMPTY;
+        const events$ = merge(changes$(sensor), watchIdentify$(sensor, range), people$).pipe(
+          tap((event) => output.event(event, logLine(event))),
+          takeUntil(interruption$(signal)),
+        );
+        await lastValueFrom(events$, { defaultValue: undefined });
+      }),
+    );
+}
+
+function changes$(sensor: Sensor): Observable<StateChange> {
+  return sensor.state$.pipe(
+    filter((state) => state !== 'idle' && state !== 'closed'),
+    map((state) => ({ type: 'state', state })),
+  );
+}
+
+function logLine(event: StateChange | Verdict): TonedLine {
+  const line = event.type === 'state' ? STATES[event.state] : verdictLine(event);
+  const time = new Date().toTimeString().slice(0, 8);
+  return { ...line, text: `${time}  ${line.text}` };
+}

@@ -1,0 +1,78 @@
+import { spawn } from 'node:child_process';
+import { rm, symlink } from 'node:fs/promises';
+import type { Readable } from 'node:stream';
+import { noop } from 'rxjs';
+import { SensorError } from '../../lib/index.js';
+import { systemCode } from '../failure.js';
+import { cannot } from '../files/problem.js';
+import { PTY_RELAY } from './pty-relay.js';
+
+const HEADER_BYTES = 6;
+
+/** A pseudo-terminal whose far end is ours. */
+export interface Pty {
+  /** What to open as a serial port. */
+  readonly path: string;
+  /** Resolves when the port is gone, for whatever reason. */
+  readonly gone: Promise<void>;
+  /** Sends bytes to whoever has the port open. */
+  send(bytes: Uint8Array): void;
+  /** Closes the far end and removes the path, as pulling an adapter does. */
+  hangUp(): Promise<void>;
+}
+
+/** Gets what is written to the port, and the speed that the writer has set. */
+export type Listener = (bytes: Uint8Array, baudRate: number) => void;
+
+/** Makes a pseudo-terminal. With `link`, that is its path. */
+export async function openPty(heard: Listener, link?: string): Promise<Pty> {
+  // Its own session keeps Ctrl-C from it, and -I keeps the working folder's files from being imported.
+  const relay = spawn('python3', ['-I', '-c', PTY_RELAY], { detached: true });
+  const gone = new Promise<void>((resolve) => relay.once('close', () => resolve()));
+  let complaint = '';
+  relay.stderr.setEncoding('utf8').on('data', (text: string) => (complaint += text));
+  relay.stdin.on('error', noop);
+
+  const device = await new Promise<string>((resolve, reject) => {
+    let listener: Listener = (path) => {
+      listener = heard;
+      resolve(new TextDecoder().decode(path));
+    };
+    readRecords(relay.stdout, (bytes, baudRate) => listener(bytes, baudRate));
+    relay.once('error', (error) => reject(noPty(systemCode(error) === 'ENOENT' ? 'it was not found' : error.message)));
+    relay.once('close', () => reject(noPty(complaint.trim().split('\n').at(-1) || 'it ended at once')));
+  });
+
+  const stop = (): Promise<void> => {
+    relay.stdin.end();
+    return gone;
+  };
+  const pty = { path: device, gone, send: (bytes: Uint8Array) => void relay.stdin.write(bytes), hangUp: stop };
+  if (link === undefined) return pty;
+
+  await symlink(device, link).catch(async (error: unknown) => {
+    await stop();
+    cannot('write', link)(error);
+  });
+  const unlinked = gone.then(() => rm(link, { force: true }));
+  return { ...pty, path: link, hangUp: () => stop().then(() => unlinked) };
+}
+
+function readRecords(stream: Readable, listener: Listener): void {
+  let unread = Buffer.alloc(0);
+  stream.on('data', (chunk: Buffer) => {
+    unread = Buffer.concat([unread, chunk]);
+    while (unread.length >= HEADER_BYTES) {
+      const end = HEADER_BYTES + unread.readUInt16BE(4);
+      if (unread.length < end) break;
+      listener(new Uint8Array(unread.subarray(HEADER_BYTES, end)), unread.readUInt32BE(0));
+      unread = unread.subarray(end);
+    }
+  });
+}
+
+function noPty(reason: string): SensorError {
+  return new SensorError('unsupported', `A pseudo-terminal needs python3, which failed: ${reason}.`, {
+    hint: 'Install Python 3, on Linux, macOS or WSL. The other commands need none to run with --sim.',
+  });
+}

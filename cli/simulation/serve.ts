@@ -1,0 +1,20 @@
+import { firstValueFrom, from, noop } from 'rxjs';
+import type { Simulator } from '../../transports/simulator/index.js';
+import { openPty, type Pty } from './pty.js';
+
+/** Wires a simulator's serial port to a pseudo-terminal. The module understands only a host at its own baud rate. */
+export async function serve(sim: Simulator, link?: string): Promise<Omit<Pty, 'send'>> {
+  const connection = await firstValueFrom(from(sim.transport.open()));
+  const pty = await openPty((bytes, baudRate) => {
+    connection.setBaudRate?.(baudRate);
+    connection.write(bytes);
+  }, link);
+  connection.bytes$.subscribe({ next: (bytes) => pty.send(bytes), error: noop });
+  return {
+    ...pty,
+    hangUp: () => {
+      connection.close();
+      return pty.hangUp();
+    },
+  };
+}
