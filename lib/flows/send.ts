@@ -1,9 +1,10 @@
 import { defer, type Observable } from 'rxjs';
 import { run$ } from '../link/ask.js';
 import { turnOf, type Sensor } from '../link/sensor.js';
-import { checked, orThrow } from '../protocol/check.js';
+import { orThrow } from '../protocol/check.js';
 import { request, type Command } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
+import { checkValue } from '../protocol/layout.js';
 import { pairingPage } from './steps/notepad-pages.js';
 
 /**
@@ -22,7 +23,7 @@ export function send$<Args, Reply>(
 ): Observable<Reply> {
   return defer(() => {
     const outer = turnOf(sensor);
-    const valid = checked(command.args, args ?? {});
+    const valid = orThrow(checkValue(command.args, args ?? {}));
     const { opcode, payload } = orThrow(request(command, valid));
     const page = outer.link.pairing?.page;
     if (opcode === commands.writeNotepad.opcode && page !== undefined && payload[1] === page) throw pairingPage(page);

@@ -23,7 +23,7 @@ export interface Answered extends Pick<Hearing, 'parts' | 'ended' | 'damagedData
 
 /** An exchange that left the link out of step. The command may or may not have run. */
 export interface Fault {
-  readonly type: 'silence' | 'garbled' | 'stray' | 'rejected' | 'locked';
+  readonly type: 'silence' | 'garbled' | 'hasty' | 'stray' | 'rejected' | 'locked';
   /** The code of a stray that had the right shape. */
   readonly oddCode?: number;
 }
@@ -67,13 +67,15 @@ export function exchange$(link: Link, session: Session, request: Request, after?
 
 function expectation({ pace }: Link, { line, uploads }: Session, request: Request, after?: Fault): Expectation {
   const whole = request.upload && (uploads.lengths[request.upload] ?? USUAL_TEMPLATE_BYTES);
+  // An upload proves itself by its data. A reply that is as quick on the second try is simply that quick.
+  const timed = request.resend && !request.upload && after?.type !== 'hasty';
   return {
     request,
     resent: after !== undefined,
     oddCode: after?.oddCode,
     timing: (reply) => {
       const [kind, wire] = paceKey(line, request, reply);
-      return { soonest: pace.soonest(kind, wire), usual: pace.usual(kind) };
+      return { soonest: timed ? pace.soonest(kind, wire) : 0, usual: pace.usual(kind) };
     },
     gap: (received) => (received === whole ? WHOLE_GAP_MS : TRANSFER_GAP_MS) + wireTime(line.baudRate, MAX_PAYLOAD),
   };
@@ -92,7 +94,7 @@ function outcomeOf(
 ): Answered | Fault {
   const { reply, stray, parts, ended, damagedData } = hearing;
   if (strayed) return { type: 'stray', oddCode: stray && !reply && hasShape(request, stray) ? stray[0] : undefined };
-  if (!reply) return { type: silent ? 'silence' : 'garbled' };
+  if (!reply) return { type: hearing.hasty ? 'hasty' : silent ? 'silence' : 'garbled' };
 
   const code = reply.payload[0] ?? 0;
   if (code === CODE.packetError) return { type: 'rejected' };

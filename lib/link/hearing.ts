@@ -31,6 +31,8 @@ export interface Hearing extends Listening {
   readonly damaged: boolean;
   /** Whether a copy of the last reply came, of another shape than this command's. */
   readonly doubled: boolean;
+  /** Whether a copy of the last reply came too soon to be this command's. */
+  readonly hasty: boolean;
   readonly parts: readonly Uint8Array[];
   readonly received: number;
   readonly ended: boolean;
@@ -43,6 +45,7 @@ export function awaiting(ms: number): Hearing {
     wait: { ms },
     damaged: false,
     doubled: false,
+    hasty: false,
     parts: [],
     received: 0,
     ended: false,
@@ -92,9 +95,9 @@ function hearReply(expected: Expectation, state: Hearing, { payload }: Packet, {
     };
   }
   const { soonest, usual } = expected.timing(payload);
-  if (copy && request.resend && elapsed < soonest) {
+  if (copy && elapsed < soonest) {
     // A real reply may still follow. If none does, this one is not believed either.
-    return { ...state, wait: { ms: Math.max(GRACE_MS, 2 * usual) } };
+    return { ...state, hasty: true, wait: { ms: Math.max(GRACE_MS, Math.min(2 * usual, request.timeout)) } };
   }
   const over = code !== CODE.ok || request.upload === undefined;
   return { ...state, reply: { payload, elapsed }, over, wait: { ms: expected.gap(0) } };

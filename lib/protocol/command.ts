@@ -1,9 +1,9 @@
 import * as E from '#either';
 import * as t from 'io-ts';
 import { concatBytes } from './bytes.js';
-import { checked, Duration, integer, validate } from './check.js';
+import { checked, Duration, integer } from './check.js';
 import type { SensorError } from './error.js';
-import { layout, type Field, type Fields } from './layout.js';
+import { checkValue, layout, type Field, type Fields } from './layout.js';
 import { MAX_PAYLOAD } from './packet.js';
 
 /** One of the module's two feature buffers. */
@@ -113,5 +113,5 @@ export function request<Args, Reply>(
     const { reads = [], writes = [] } = command.uses?.(valid) ?? {};
     const payload = concatBytes([Uint8Array.of(command.opcode), bytes.subarray(0, command.args.size)]);
     return { ...command, reads, writes, payload, data: bytes.subarray(command.args.size) };
-  })(validate(command.args, args));
+  })(checkValue(command.args, args));
 }

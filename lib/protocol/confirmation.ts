@@ -32,6 +32,7 @@ type Row = readonly [meaning: string, error?: SensorErrorCode, onlyFrom?: readon
 
 const CAPTURE = [0x01, 0x02];
 const COMPARISON = [0x03, 0x04, 0x1b];
+const WRITING = [0x06, 0x0c, 0x0d, 0x0e, 0x12, 0x15, 0x17, 0x18];
 
 const TABLE: Readonly<Record<number, Row>> = {
   0x00: ['done'],
@@ -50,12 +51,12 @@ const TABLE: Readonly<Record<number, Row>> = {
   0x0d: ['the template could not be uploaded'],
   0x0e: ['the data packets cannot be received'],
   0x0f: ['the image could not be uploaded'],
-  0x10: ['the template could not be deleted'],
-  0x11: ['the library could not be cleared'],
+  0x10: ['the template could not be deleted', 'refused', WRITING],
+  0x11: ['the library could not be cleared', 'refused', WRITING],
   0x13: ['wrong password', 'wrong-password'],
   0x15: ['the image buffer is empty', 'buffer-lost'],
   0x17: ['the finger was not lifted since the last capture', 'bad-scan'],
-  0x18: ['the flash could not be written'],
+  0x18: ['the flash could not be written', 'refused', WRITING],
   0x19: ['undefined error or unknown command', 'unsupported'],
   0x1a: ['no such register', 'unsupported'],
   0x1b: ['the register cannot hold that value', 'unsupported'],

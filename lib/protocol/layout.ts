@@ -1,7 +1,8 @@
 import * as E from '#either';
 import * as t from 'io-ts';
 import { concatBytes } from './bytes.js';
-import { byteArray, integer, rule } from './check.js';
+import { byteArray, integer, rule, validate } from './check.js';
+import { SensorError } from './error.js';
 
 /** The largest transfer: a 256 × 288 image at one byte a pixel. */
 export const MAX_TRANSFER_BYTES = 256 * 288;
@@ -21,9 +22,9 @@ function fieldOf<A>(
   read: (bytes: Uint8Array) => unknown,
   write: (value: A) => Uint8Array,
 ): Field<A> {
-  const validate: t.Validate<unknown, A> = (input, context) =>
+  const check: t.Validate<unknown, A> = (input, context) =>
     values.validate(input instanceof Uint8Array ? read(input) : input, context);
-  return Object.assign(new t.Type(values.name, values.is, validate, write), { size });
+  return Object.assign(new t.Type(values.name, values.is, check, write), { size });
 }
 
 function readUint(bytes: Uint8Array): number {
@@ -60,14 +61,21 @@ export const field = {
   data: (): Field<Uint8Array> => fieldOf(byteArray(1, MAX_TRANSFER_BYTES), 0, t.identity, t.identity),
 };
 
+/** Checks a value that a caller passed in. Bytes in the place of a number would decode, but are a mistake. */
+export function checkValue<A>(codec: Field<A>, value: unknown): E.Either<SensorError, A> {
+  const mistaken = (): SensorError =>
+    new SensorError('invalid-argument', 'The arguments must be an object of values, not their bytes.');
+  return E.filterOrElse(() => codec.is(value), mistaken)(validate(codec, value));
+}
+
 /** Narrows a codec to the values that pass a test. */
 export function restrict<A>(codec: Field<A>, passes: (value: A) => boolean, message: string): Field<A> {
-  const validate: t.Validate<unknown, A> = (input, context) =>
+  const check: t.Validate<unknown, A> = (input, context) =>
     E.chain((value: A) => (passes(value) ? t.success(value) : t.failure<A>(input, context, message)))(
       codec.validate(input, context),
     );
   const is = (value: unknown): value is A => codec.is(value) && passes(value);
-  return Object.assign(new t.Type(codec.name, is, validate, codec.encode), { size: codec.size });
+  return Object.assign(new t.Type(codec.name, is, check, codec.encode), { size: codec.size });
 }
 
 /** One codec for a run of fields. */
@@ -76,7 +84,7 @@ export function layout<A extends object>(fields: Fields<A>): Field<A> {
   for (const name in fields) names.push(name);
   const struct = t.type(Object.fromEntries(names.map((name) => [name, fields[name]])));
   const whole = rule('an object', (value): value is A => struct.is(value));
-  const validate: t.Validate<unknown, A> = (input, context) =>
+  const check: t.Validate<unknown, A> = (input, context) =>
     E.chain((value: unknown) => whole.validate(value, context))(struct.validate(input, context));
   const read = (bytes: Uint8Array): unknown => {
     let at = 0;
@@ -85,5 +93,5 @@ export function layout<A extends object>(fields: Fields<A>): Field<A> {
   };
   const write = (value: A): Uint8Array => concatBytes(names.map((name) => fields[name].encode(value[name])));
   const size = names.reduce((sum, name) => sum + fields[name].size, 0);
-  return fieldOf(new t.Type(whole.name, whole.is, validate, t.identity), size, read, write);
+  return fieldOf(new t.Type(whole.name, whole.is, check, t.identity), size, read, write);
 }

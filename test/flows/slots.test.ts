@@ -1,0 +1,96 @@
+import { expect } from 'chai';
+import { clearLibrary$, deleteSlots$, info$, listSlots$ } from '../../lib/index.js';
+import { rig } from '../support/rig.js';
+
+const enrolled = { 0: 'a', 7: 'b', 8: 'c', 255: 'd', 256: 'e', 1100: 'f', 1699: 'g' };
+const slots = Object.keys(enrolled).map(Number);
+
+describe('info$', () => {
+  it('reports the settings and the count', () => {
+    const { sensor, result } = rig({ enrolled, securityLevel: 4, packetSize: 64 });
+    expect(result(info$(sensor))).to.deep.equal({
+      type: 'info',
+      capacity: 1700,
+      templateCount: 7,
+      securityLevel: 4,
+      address: 0xffffffff,
+      packetSize: 64,
+      baudRate: 57600,
+    });
+  });
+});
+
+describe('listSlots$', () => {
+  it('loads only the two ends of a sound index', () => {
+    const { sensor, result, sent } = rig({ enrolled });
+    expect(result(listSlots$(sensor)).slots).to.deep.equal(slots);
+    expect(sent().filter((name) => name === 'LoadChar')).to.have.length(2);
+  });
+
+  for (const model of [
+    { index: 'shifted' },
+    { index: 'four-pages' },
+    ...[0x01, 0x19, 0xfc, 'silence'].map((unknownOpcode) => ({ index: 'none', unknownOpcode })),
+  ]) {
+    it(`scans, with progress, for ${JSON.stringify(model)}`, () => {
+      const { sensor, run } = rig({ enrolled, model });
+      expect(run(listSlots$(sensor)).events.slice(-2)).to.deep.equal([
+        { type: 'progress', done: 7, total: 7 },
+        { type: 'slots', slots },
+      ]);
+    });
+  }
+
+  it('stops a scan at the last template', () => {
+    const { sensor, result, sent } = rig({ model: { index: 'none' } });
+    result(listSlots$(sensor));
+    expect(sent().filter((name) => name === 'LoadChar')).to.have.length(2);
+  });
+
+  it('is not shifted by a stray OK in a scan', () => {
+    const { sim, sensor, result } = rig({ enrolled, model: { index: 'none', whileBusy: 'queue' } });
+    sim.faults.inject('stray', { opcode: 0x07, skip: 3, packet: 'reply', confirmation: 0x00 });
+    expect(result(listSlots$(sensor)).slots).to.deep.equal(slots);
+  });
+
+  it('says so when it meets a damaged slot, and names it if it can', () => {
+    for (const [index, slot] of [
+      ['full', 1699],
+      ['none', undefined],
+    ]) {
+      const { sim, sensor, failure } = rig({ enrolled, model: { index } });
+      sim.damage(1699);
+      expect(failure(listSlots$(sensor))).to.include({ code: 'damaged-slot', slot });
+    }
+  });
+});
+
+describe('deleting', () => {
+  it('empties the slots named, a damaged one too, and counts those that held something', () => {
+    const { sim, sensor, result } = rig({ enrolled });
+    sim.damage(8);
+    expect(result(deleteSlots$(sensor, { slots: [8, 7, 7, 9] }))).to.deep.equal({ type: 'deleted', count: 2 });
+    expect([...sim.library.keys()]).to.have.members([0, 255, 256, 1100, 1699]);
+  });
+
+  it('touches nothing if one slot is wrong', () => {
+    const { sim, sensor, failure } = rig({ enrolled });
+    for (const options of [{ slots: [0, 1700] }, { slots: [0, -1] }, { slots: 0 }, undefined]) {
+      expect(failure(deleteSlots$(sensor, options)).code).to.equal('invalid-argument');
+    }
+    expect(sim.library.size).to.equal(7);
+  });
+
+  it('does not report a template as gone while it is there', () => {
+    const { sim, sensor, failure } = rig({ enrolled });
+    sim.faults.inject('packet-error', { opcode: 0x0c, confirmation: 0x00, times: 9 });
+    sim.faults.inject('packet-error', { opcode: 0x0d, confirmation: 0x00, times: 9 });
+    expect(failure(deleteSlots$(sensor, { slots: [7] })).message).to.include('still holds');
+    expect(failure(clearLibrary$(sensor)).message).to.include('still holds 7');
+  });
+
+  it('clears the library', () => {
+    const { sim, sensor, result } = rig({ enrolled });
+    expect([result(clearLibrary$(sensor)).count, sim.library.size]).to.deep.equal([7, 0]);
+  });
+});

@@ -1,0 +1,114 @@
+import { expect } from 'chai';
+import { concat, merge, NEVER, timer } from 'rxjs';
+import {
+  capture$,
+  captureImage$,
+  commands,
+  identify$,
+  info$,
+  listSlots$,
+  random$,
+  search$,
+  send$,
+  waitForLift$,
+  watchTouch$,
+} from '../../lib/index.js';
+import { rig } from '../support/rig.js';
+
+describe('sharing the sensor', () => {
+  it('runs flows one at a time, in order', () => {
+    const { sensor, run, by, sent } = rig();
+    const { types } = run(merge(identify$(sensor).pipe(by('ann')), random$(sensor), info$(sensor)));
+    expect(types).to.deep.equal(['place-finger', 'captured', 'matched', 'random', 'info']);
+    expect(sent().join(' ')).to.equal('ReadSysPara GenImg Img2Tz Search GetRandomCode ReadSysPara TempleteNum');
+  });
+
+  it("keeps others out of a user's exclusive, and queues the flows inside it", () => {
+    const { sensor, run, scheduler } = rig();
+    const mine$ = sensor.exclusive((held) =>
+      concat(merge(info$(held), listSlots$(held)), timer(5000, scheduler), info$(held)),
+    );
+    expect(run(merge(mine$, random$(sensor))).types).to.deep.equal(['info', 'slots', undefined, 'info', 'random']);
+  });
+
+  it('lets users compose the steps, and resends for them too', () => {
+    const { sim, sensor, run, by } = rig();
+    sim.faults.inject('lost', { opcode: 0x04, packet: 'reply' });
+    const own$ = sensor.exclusive((held) =>
+      concat(capture$(held, 2), search$(held, { buffer: 2 }), waitForLift$(held)),
+    );
+    expect(run(own$.pipe(by('bob'))).types).to.deep.equal(['place-finger', 'captured', 'matched', 'lift-finger']);
+  });
+
+  it('does not search a template that was loaded, or the person before a capture that failed', () => {
+    const { sensor, result, failure, by } = rig();
+    result(send$(sensor, commands.loadChar, { buffer: 1, slot: 0 }));
+    expect(failure(search$(sensor)).code).to.equal('buffer-lost');
+    result(capture$(sensor).pipe(by('ann')));
+    expect(failure(capture$(sensor)).code).to.equal('finger-timeout');
+    expect(failure(search$(sensor)).code).to.equal('buffer-lost');
+  });
+
+  it('gives sensor-busy, not a deadlock, for the outer sensor inside', () => {
+    const { sensor, run, result } = rig({}, { timeouts: { lock: 2000 } });
+    const { error, took } = run(sensor.exclusive(() => info$(sensor)));
+    expect([error.code, took]).to.deep.equal(['sensor-busy', 2000]);
+    expect(result(info$(sensor)).type).to.equal('info');
+  });
+
+  it('lets a watcher wait as long as it takes', () => {
+    const { sim, sensor, start, advance } = rig({}, { timeouts: { lock: 2000 } });
+    const holder = start(sensor.exclusive(() => NEVER));
+    const watcher = start(watchTouch$(sensor));
+    advance(100_000);
+    holder.stop();
+    sim.person.press('ann');
+    advance(500);
+    expect(watcher.types).to.deep.equal(['touch']);
+  });
+
+  it('only errors on a held sensor once it is released', () => {
+    const { sensor, result, failure, start, sent } = rig();
+    let leftRunning;
+    const held = result(
+      sensor.exclusive((inner) => {
+        leftRunning = start(identify$(inner));
+        return [inner];
+      }),
+    );
+    expect(leftRunning.error.code).to.equal('closed');
+    expect(failure(info$(held)).message).to.include('released');
+    expect(failure(watchTouch$(held)).code).to.equal('closed');
+    result(info$(sensor));
+    expect(sent()).to.not.include('GenImg');
+  });
+
+  it('is free again after work that throws, even a thousand in a row', () => {
+    const { sensor, start, result } = rig();
+    const holder = start(sensor.exclusive(() => NEVER));
+    const throwing = () => {
+      throw new Error('mine');
+    };
+    const runs = Array.from({ length: 5000 }, () => start(sensor.exclusive(throwing)));
+    holder.stop();
+    expect(runs.filter(({ error }) => error.message !== 'mine')).to.have.length(0);
+    expect(result(info$(sensor)).type).to.equal('info');
+  });
+
+  it('finishes a cancelled transfer before the next flow starts', () => {
+    const { sensor, start, advance, result, by, sent } = rig();
+    const image = start(captureImage$(sensor).pipe(by('ann')));
+    advance(1500);
+    image.stop();
+    result(random$(sensor));
+    expect(sent()).to.deep.equal(['ReadSysPara', 'GenImg', 'UpImage', 'GetRandomCode']);
+  });
+
+  it('sends nothing for a flow that left the queue', () => {
+    const { sensor, start, advance, sent } = rig();
+    start(info$(sensor));
+    start(random$(sensor)).stop();
+    advance(1000);
+    expect(sent()).to.not.include('GetRandomCode');
+  });
+});
