@@ -8,6 +8,7 @@ import { Turns } from '../common/turns.js';
 import { openPort } from './port.js';
 import { read$ } from './read.js';
 import { watchLine } from './touch.js';
+import { write } from './write.js';
 
 /** The options of {@link uart}. */
 export interface UartOptions {
@@ -54,7 +55,7 @@ async function connect(path: string, baudRate: number, touchLine: UartOptions['t
     baudRate,
     bytes$: read$(port).pipe(catchError(lost), takeUntil(closed$)),
     touch$: touch$?.pipe(takeUntil(closed$)),
-    write: (bytes) => turns.take(() => port.write(Buffer.from(bytes))).catch(lost),
+    write: (bytes) => turns.take(() => write(port, bytes)).catch(lost),
     setBaudRate: (rate) => turns.take(() => port.update({ baudRate: rate })).catch(lost),
     close: () => {
       closed$.next();
