@@ -135,13 +135,15 @@ function writeAll$(turn: Turn, entries: readonly Entry[], { overwrite, readBack 
     });
   const recheck$ = ({ slot, data }: Entry): Observable<never> =>
     readSlot$(turn, slot).pipe(
-      concatMap((read) => (read && holdsTemplate(read, data) ? EMPTY : store$(turn, { slot, data, overwrite: true }))),
+      concatMap((read) =>
+        read && holdsTemplate(read, data) ? EMPTY : store$(turn, { slot, data, overwrite: true, resumable: true }),
+      ),
     );
 
   return concat(
     from(entries).pipe(
       concatMap((entry, i) => {
-        const write$ = store$(turn, { ...entry, overwrite, readBack, trustOk: true });
+        const write$ = store$(turn, { ...entry, overwrite, readBack, trustOk: true, resumable: true });
         return concat(noting$(write$, entries.slice(Math.max(0, i - 1), i + 1)), of(entry.slot));
       }),
     ),

@@ -73,9 +73,9 @@ function expectation({ pace }: Link, { line, uploads }: Session, request: Reques
     request,
     resent: after !== undefined,
     oddCode: after?.oddCode,
-    timing: (reply) => {
+    timing: (reply, copy) => {
       const [kind, wire] = paceKey(line, request, reply);
-      return { soonest: timed ? pace.soonest(kind, wire) : 0, usual: pace.usual(kind) };
+      return { soonest: timed ? pace.soonest(kind, wire, copy) : 0, usual: pace.usual(kind) };
     },
     gap: (received) => (received === whole ? WHOLE_GAP_MS : TRANSFER_GAP_MS) + wireTime(line.baudRate, MAX_PAYLOAD),
   };

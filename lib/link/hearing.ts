@@ -17,7 +17,7 @@ export interface Expectation {
   /** A code that does not belong to the command, but that it got the last time too. */
   readonly oddCode: number | undefined;
   /** The least time, and the usual time, in which this reply comes. */
-  readonly timing: (reply: Uint8Array) => { readonly soonest: number; readonly usual: number };
+  readonly timing: (reply: Uint8Array, copy: boolean) => { readonly soonest: number; readonly usual: number };
   /** How long to wait for another data packet after this many bytes. */
   readonly gap: (received: number) => number;
 }
@@ -31,8 +31,8 @@ export interface Hearing extends Listening {
   readonly damaged: boolean;
   /** Whether a copy of the last reply came, of another shape than this command's. */
   readonly doubled: boolean;
-  /** Whether a copy of the last reply came too soon to be this command's. */
-  readonly hasty: boolean;
+  /** A reply that came too soon to be this command's, and whether it was a copy of the last. */
+  readonly hasty?: { readonly payload: Uint8Array; readonly copy: boolean };
   readonly parts: readonly Uint8Array[];
   readonly received: number;
   readonly ended: boolean;
@@ -45,7 +45,6 @@ export function awaiting(ms: number): Hearing {
     wait: { ms },
     damaged: false,
     doubled: false,
-    hasty: false,
     parts: [],
     received: 0,
     ended: false,
@@ -94,13 +93,16 @@ function hearReply(expected: Expectation, state: Hearing, { payload }: Packet, {
       wait: state.reply || state.stray ? state.wait : { ms: GRACE_MS },
     };
   }
-  const { soonest, usual } = expected.timing(payload);
-  if (copy && elapsed < soonest) {
+  const { soonest, usual } = expected.timing(payload, copy);
+  const fillsBuffer = code === CODE.ok && request.writes.some((memory) => memory !== 'library');
+  if ((copy || fillsBuffer) && elapsed < soonest) {
     // A real reply may still follow. If none does, this one is not believed either.
-    return { ...state, hasty: true, wait: { ms: Math.max(GRACE_MS, Math.min(2 * usual, request.timeout)) } };
+    const hasty = state.hasty ?? { payload, copy };
+    return { ...state, hasty, wait: { ms: Math.max(GRACE_MS, Math.min(2 * usual, request.timeout)) } };
   }
   const over = code !== CODE.ok || request.upload === undefined;
-  return { ...state, reply: { payload, elapsed }, over, wait: { ms: expected.gap(0) } };
+  const stray = state.stray ?? (state.hasty?.copy === false ? state.hasty.payload : undefined);
+  return { ...state, reply: { payload, elapsed }, stray, over, wait: { ms: expected.gap(0) } };
 }
 
 function hearData({ request, gap }: Expectation, state: Hearing, { type, payload }: Packet): Hearing {

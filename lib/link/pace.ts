@@ -9,8 +9,8 @@ export interface WireTimes {
 }
 
 /**
- * Learns how soon a reply can come. A doubled packet is the same to the bit as the next command's reply, and only
- * its coming too soon gives it away.
+ * Learns how soon a reply can come. A doubled or stray OK is the same to the bit as the next command's reply, and
+ * only its coming too soon gives it away.
  */
 export class Pace {
   private readonly quickest = new Map<string, number>();
@@ -18,11 +18,11 @@ export class Pace {
   /** False once a reply has beaten the wire, as on a pseudo-terminal. */
   private hasWire = true;
 
-  /** The least time in which this kind of exchange can really end. */
-  soonest(kind: string, wire: WireTimes): number {
-    const usual = this.usual(kind);
-    const byWire = this.hasWire && this.observed >= EVIDENCE_MS ? onWire(wire) : 0;
-    return Math.max(byWire, usual >= MEASURABLE_MS ? usual / 4 : 0);
+  /** The least time in which this kind of exchange can really end. Without a wire times scatter, so only a copy is doubted. */
+  soonest(kind: string, wire: WireTimes, copy: boolean): number {
+    const usual = this.usual(kind) >= MEASURABLE_MS ? this.usual(kind) : 0;
+    if (!this.hasWire) return copy ? usual / 4 : 0;
+    return Math.max(usual / 2, copy && this.observed >= EVIDENCE_MS ? onWire(wire) : 0);
   }
 
   usual(kind: string): number {

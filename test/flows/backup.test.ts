@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { backup$, createSensor, info$, pair$, restore$, writeNotepad$ } from '../../lib/index.js';
+import { backup$, createSensor, info$, pair$, restore$, retryTransient, writeNotepad$ } from '../../lib/index.js';
 import { rig } from '../support/rig.js';
 
 const enrolled = { 0: 'ann', 3: 'bob', 300: 'cy' };
@@ -85,6 +85,13 @@ describe('restore$', () => {
     expect(sim.library.size).to.be.within(1, 2);
     result(restore$(sensor, { backup }));
     expect(sent().filter((name) => name === 'Store')).to.have.length(3);
+    expect(sim.library).to.deep.equal(library);
+  });
+
+  it('resumes by itself under retryTransient, wherever the port is lost', () => {
+    const { sim, sensor, result, scheduler } = rig({ enrolled: [] });
+    sim.faults.inject('unplug', { opcode: 0x06, packet: 'reply', ms: 100 });
+    result(restore$(sensor, { backup }).pipe(retryTransient({ scheduler })));
     expect(sim.library).to.deep.equal(library);
   });
 

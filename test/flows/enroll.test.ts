@@ -96,6 +96,7 @@ describe('enroll$', () => {
   it('never takes a damaged slot for a free one', () => {
     const indexed = rig();
     indexed.sim.damage(0);
+    expect(indexed.failure(enroll$(indexed.sensor, { slot: 0 })).code).to.equal('slot-occupied');
     expect(indexed.result(enroll$(indexed.sensor).pipe(indexed.by('eve'))).slot).to.equal(2);
     const scanned = rig({ capacity: 50, model: { index: 'none' } });
     scanned.sim.damage(0);

@@ -1,8 +1,8 @@
 import { expect } from 'chai';
-import { interval } from 'rxjs';
-import { commands, identify$, info$, readTemplate$, send$, verify$ } from '../../lib/index.js';
+import { from, interval, map, merge, Subject } from 'rxjs';
+import { commands, createSensor, identify$, info$, readTemplate$, send$, verify$ } from '../../lib/index.js';
 import { rig } from '../support/rig.js';
-import { OK, packet, PARAMETERS, reply, scripted } from '../support/scripted.js';
+import { bytes, OK, packet, PARAMETERS, reply, scripted } from '../support/scripted.js';
 
 const HIT = reply('00 0001 0060');
 const MISS = reply('09 0000 0000');
@@ -144,6 +144,25 @@ describe('replies carry no command id', () => {
     sim.faults.inject('doubled', { opcode: 0x01, packet: 'reply' });
     sim.faults.inject('lost', { opcode: 0x02, packet: 'command' });
     expect(result(identify$(sensor))).to.deep.equal({ type: 'no-match' });
+  });
+
+  it('knows a stray OK during a capture, on a module that ignores commands while it is busy', () => {
+    for (let ms = 5; ms < 500; ms += 10) {
+      const { sim, result, by, at, scheduler } = rig();
+      const stray$ = new Subject();
+      const open = () =>
+        from(sim.transport.open()).pipe(map((port) => ({ ...port, bytes$: merge(port.bytes$, stray$) })));
+      const sensor = createSensor({ name: 'line', scheduler, open });
+      result(identify$(sensor).pipe(by('ann')));
+      at(ms, () => stray$.next(bytes(OK)));
+      expect(result(identify$(sensor).pipe(by('eve'))), `after ${ms} ms`).to.deep.equal({ type: 'no-match' });
+    }
+  });
+
+  it('believes a module that has simply become quicker', () => {
+    const { sensor, result, opcodes } = scripted({ '01': [OK], '02': [[[400, OK]], OK], '04': [HIT] });
+    for (let i = 0; i < 3; i++) expect(result(identify$(sensor)).slot).to.equal(1);
+    expect(opcodes().slice(4).join(' ')).to.equal('01 02 0f 02 04 01 02 04');
   });
 
   it('knows a template with one packet lost and one doubled, though its length is right', () => {

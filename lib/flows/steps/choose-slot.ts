@@ -3,7 +3,8 @@ import { ready$ } from '../../link/ask.js';
 import type { Turn } from '../../link/turn.js';
 import { SensorError } from '../../protocol/error.js';
 import { isResult } from '../events.js';
-import { checkSlot, isUsed$ } from './slots.js';
+import { indexedSlots$ } from './slot-index.js';
+import { checkSlot, count$, isUsed$ } from './slots.js';
 import { damagedSlots, survey$, type Survey } from './survey.js';
 
 /** Where a new template goes. */
@@ -22,12 +23,25 @@ export function chooseSlot$(turn: Turn, { slot, overwrite }: SlotChoice): Observ
       checkSlot(slot, capacity);
       if (overwrite) return of(slot);
       return isUsed$(turn, slot).pipe(
+        concatMap((used) => (used ? of(true) : isUsedUnseen$(turn, slot))),
         map((used) => {
           if (used) throw new SensorError('slot-occupied', `Slot ${slot} already holds a template.`, { slot });
           return slot;
         }),
       );
     }),
+  );
+}
+
+/** A slot that does not load may hold a template that cannot be read just now. Only an index can tell. */
+function isUsedUnseen$(turn: Turn, slot: number): Observable<boolean> {
+  const surveyed$ = survey$(turn, true).pipe(
+    filter(isResult),
+    map(({ slots, damaged }) => slots.includes(slot) || damaged.includes(slot)),
+  );
+  return count$(turn).pipe(
+    concatMap((count) => indexedSlots$(turn, count)),
+    concatMap((indexed) => (indexed.includes(slot) ? surveyed$ : of(false))),
   );
 }
 

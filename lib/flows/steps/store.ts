@@ -24,6 +24,8 @@ export interface Write {
   readonly readBack?: boolean;
   /** Whether a clear OK is taken at its word. Otherwise the slot is read. */
   readonly trustOk?: boolean;
+  /** Whether the flow is safe to run again even if this template was stored. */
+  readonly resumable?: boolean;
 }
 
 /**
@@ -46,7 +48,9 @@ export function store$(turn: Turn, write: Write): Observable<never> {
     fresh ? EMPTY : fill$,
     ready$(turn).pipe(ignoreElements()),
     // Once Store is out, stopping could leave an empty template in the slot.
-    turn.duty$(commit$(1)).pipe(catchError((error: unknown) => throwError(() => withDoubt(error, slot)))),
+    turn
+      .duty$(commit$(1))
+      .pipe(catchError((error: unknown) => throwError(() => (write.resumable ? error : withDoubt(error, slot))))),
   );
 }
 
