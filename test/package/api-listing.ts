@@ -1,0 +1,41 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { format, resolveConfig } from 'prettier';
+import ts from 'typescript';
+
+export const LISTING = 'docs/public-api.txt';
+
+/** Every export of every entry point of the built package, as its declaration without comments. */
+export async function listApi() {
+  const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const entries = Object.entries(exports).filter(([, target]) => target.types);
+  const program = ts.createProgram(
+    entries.map(([, { types }]) => types),
+    { module: ts.ModuleKind.NodeNext, types: [] },
+  );
+  const checker = program.getTypeChecker();
+  const printer = ts.createPrinter({ removeComments: true });
+  const print = (node) =>
+    printer
+      .printNode(
+        ts.EmitHint.Unspecified,
+        ts.isVariableDeclaration(node) ? node.parent.parent : node,
+        node.getSourceFile(),
+      )
+      .replace(/import\(".*?"\)\./g, '')
+      .replace(/^ *private .*\n/gm, '')
+      .replace(/^export (declare )?/, 'declare ');
+
+  const sections = entries.map(([path, { types }]) => {
+    const symbols = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)));
+    const declarations = symbols
+      .sort((a, b) => (a.name < b.name ? -1 : 1))
+      .flatMap(
+        (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol).declarations,
+      );
+    return [`// ${path.replace('.', 'r301t')}\n`, ...declarations.map(print)].join('\n');
+  });
+  const text = await format(sections.join('\n\n'), { ...(await resolveConfig(LISTING)), parser: 'typescript' });
+  return text.replace(/^declare /gm, '');
+}
+
+if (process.argv[1] === import.meta.filename) writeFileSync(LISTING, await listApi());

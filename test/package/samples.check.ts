@@ -1,0 +1,67 @@
+import { expect } from 'chai';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { run } from './shell.js';
+
+const PAGES = [
+  'README.md',
+  ...readdirSync('docs')
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+const PLAIN = resolve('.cache/samples');
+/** Angular's packages are the example's. */
+const ANGULAR = resolve('examples/angular/.cache/samples');
+
+const samples = PAGES.flatMap((page) =>
+  [...readFileSync(page, 'utf8').matchAll(/^```(?:ts|js)\n(.*?)^```$/gms)].map(([, code], i) => ({
+    name: `${page}, sample ${i + 1}`,
+    file: join(code.includes('@angular/') ? ANGULAR : PLAIN, `${basename(page, '.md')}-${i + 1}.mts`),
+    code,
+  })),
+);
+
+describe('the docs', () => {
+  for (const folder of [PLAIN, ANGULAR]) {
+    it(`have ${folder === ANGULAR ? 'Angular ' : ''}samples that compile`, () => {
+      const own = samples.filter(({ file }) => dirname(file) === folder);
+      expect(own).to.have.length.above(0);
+      rmSync(folder, { recursive: true, force: true });
+      mkdirSync(folder, { recursive: true });
+      for (const { file, code } of own) writeFileSync(file, code);
+      const project =
+        folder === ANGULAR
+          ? { extends: '../../tsconfig.json' }
+          : {
+              compilerOptions: {
+                strict: true,
+                module: 'nodenext',
+                target: 'es2023',
+                types: ['node'],
+                skipLibCheck: true,
+              },
+            };
+      writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ ...project, files: [], include: ['*.mts'] }));
+      expect(run('.', 'npx', 'tsc', '--project', folder, '--noEmit', '--rootDir', '.')).to.equal('');
+    });
+  }
+
+  const runnable = samples.filter(
+    ({ code }) => !/from '(r301t\/(uart|usb|web-serial)|@angular\/.*)'/.test(code) && code.includes('r301t/simulator'),
+  );
+  for (const { name, file, code } of runnable) {
+    it(`run ${name}, which prints what its comments say`, () => {
+      const output = run(PLAIN, 'node', '--import', 'tsx', file);
+      for (const [, printed] of code.matchAll(/\/\/ → (.*)$/gm)) expect(output).to.include(printed);
+    });
+  }
+
+  it('link only to files that exist', () => {
+    const links = PAGES.flatMap((page) =>
+      [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) =>
+        join(dirname(page), target),
+      ),
+    );
+    expect(links.filter((path) => !existsSync(path))).to.deep.equal([]);
+  });
+});
