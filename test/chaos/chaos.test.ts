@@ -1,0 +1,27 @@
+import { expect } from 'chai';
+import { loadCampaign } from './build.js';
+import { MUTANTS } from './mutants.js';
+import { LEAST_RIGHT, shareRight, total } from './report.js';
+import { EVERYDAY } from './scenario.js';
+
+describe('a small chaos run', () => {
+  it('ends right, or with a named error', async () => {
+    const tally = (await loadCampaign()).runCampaign(2500, 1, EVERYDAY);
+    expect(tally.violations, 'replay a seed with `npm run chaos -- --replay SEED`').to.deep.equal([]);
+    expect(shareRight(tally)).to.be.at.least(LEAST_RIGHT);
+    expect(tally.faults).to.include.keys(...EVERYDAY.kinds, 'restart', 'unplug');
+    expect(total(tally, 'cancelled')).to.be.above(0);
+  });
+
+  it('tells the same story for the same seed', async () => {
+    const { runEpisode } = await loadCampaign();
+    const [first, second]: string[][] = [[], []];
+    for (const story of [first, second]) runEpisode(7, EVERYDAY, (line) => story.push(line));
+    expect(first).to.deep.equal(second).and.have.length.above(100);
+  });
+
+  it('catches an SDK that does not test checksums', async () => {
+    const { runCampaign } = await loadCampaign(MUTANTS['no checksum test']);
+    expect(runCampaign(200, 1, { ...EVERYDAY, rate: 0.05, kinds: ['damaged'] }).violations).to.not.deep.equal([]);
+  });
+});

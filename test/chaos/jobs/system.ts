@@ -1,0 +1,61 @@
+import { configure$, info$, readNotepad$, writeNotepad$ } from '../../../lib/index.js';
+import type { Configured, Info, NotepadRead } from '../../../lib/index.js';
+import { sameBytes, unless, type Job, type World } from './job.js';
+
+export function info({ sim, scenario }: World): Job<Info> {
+  return {
+    label: 'info',
+    flow$: info$,
+    check: (result) => {
+      const truth = { ...sim.settings.stored, capacity: scenario.module.capacity, templateCount: sim.library.size };
+      const wrong = Object.keys(result).filter((name) => name !== 'type' && result[name] !== truth[name]);
+      return unless(wrong.length === 0, 'wrong-result', `wrong ${wrong}`);
+    },
+  };
+}
+
+export function readNotepad({ random }: World): Job<NotepadRead> {
+  const [offset, length] = [random.integer(0, 400), random.integer(1, 112)];
+  return {
+    label: `read ${length} bytes of notepad at ${offset}`,
+    flow$: (sensor) => readNotepad$(sensor, { offset, length }),
+    check: ({ data }, { notepad }) =>
+      unless(sameBytes(data, notepad.subarray(offset, offset + length)), 'wrong-result', 'other bytes'),
+  };
+}
+
+export function writeNotepad({ random }: World): Job {
+  const [offset, data] = [random.integer(0, 400), random.bytes(random.integer(1, 112))];
+  return {
+    label: `write ${data.length} bytes of notepad at ${offset}`,
+    flow$: (sensor) => writeNotepad$(sensor, { offset, data }),
+    notepad: (before) => before.map((byte, i) => data[i - offset] ?? byte),
+    check: () => undefined,
+  };
+}
+
+export function configure({ sim, random }: World): Job<Configured> {
+  const changes = [
+    // At level 5 the module itself turns away some good presses.
+    { securityLevel: random.integer(1, 4) },
+    { packetSize: random.pick([32, 64, 128, 256]) },
+    { password: random.word() },
+    { address: random.word() },
+    { baudRate: random.pick([19200, 38400, 57600, 115200]) },
+  ] as const;
+  const settings = { ...random.pick<object>(changes), ...(random.chance(0.2) ? random.pick<object>(changes) : {}) };
+  return {
+    label: `configure ${JSON.stringify(settings)}`,
+    settings,
+    flow$: (sensor) => configure$(sensor, settings),
+    check: (result) => {
+      const { stored, ...now } = sim.settings;
+      const wrong = Object.keys(now).filter((name) => name in result && result[name] !== now[name]);
+      const waits = 'baudRate' in settings && stored.baudRate !== now.baudRate;
+      return (
+        unless(wrong.length === 0, 'wrong-result', `wrong ${wrong}`) ??
+        unless(`${result.afterPowerCycle}` === (waits ? 'baudRate' : ''), 'wrong-result', 'wrong afterPowerCycle')
+      );
+    },
+  };
+}

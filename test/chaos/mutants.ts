@@ -1,0 +1,36 @@
+import type { Patch } from './build.js';
+
+/** The SDK, less one of its defences. The chaos run must catch each. */
+export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
+  'no checksum test': [
+    {
+      file: 'lib/protocol/framing.ts',
+      from: '(((sums[end] ?? 0) - (sums[at + SUMMED_FROM] ?? 0)) & 0xffff) === view.getUint16(end)',
+      to: 'true',
+    },
+  ],
+  'no length test on replies': [
+    {
+      file: 'lib/link/hearing.ts',
+      from: 'payload.length === reply.size + 1 || (payload.length === 1 && payload[0] !== CODE.ok)',
+      to: 'true',
+    },
+  ],
+  'no length test on transfers': [
+    {
+      file: 'lib/link/ask.ts',
+      from: 'session.uploads.judge(',
+      to: "((..._) => 'whole')(",
+    },
+  ],
+  // It still unlocks a module that has restarted, and follows a change of settings, so that only faults tell.
+  'no resynchronisation': [
+    {
+      file: 'lib/link/link.ts',
+      from: 'fault(locked: boolean): void {\n    this.fallOutOfStep();',
+      to: 'fault(locked: boolean): void {\n    if (locked) this.fallOutOfStep();',
+    },
+    { file: 'lib/link/link.ts', from: 'this.extras++;\n    this.fallOutOfStep();', to: 'this.extras++;' },
+    { file: 'lib/link/exchange.ts', from: 'if (hearing.damaged) line.inStep = false;', to: '' },
+  ],
+};
