@@ -97,7 +97,8 @@ function outcomeOf(
   if (!reply) return { type: hearing.hasty ? 'hasty' : silent ? 'silence' : 'garbled' };
 
   const code = reply.payload[0] ?? 0;
-  if (code === CODE.packetError) return { type: 'rejected' };
+  // A complaint about the address answers some other packet on the line, or ours with its address damaged.
+  if (code === CODE.packetError || code === CODE.wrongAddress) return { type: 'rejected' };
   if (code === CODE.locked) return { type: 'locked' };
   // What came with this reply may have been the true answer to the command that filled a buffer.
   const doubtful = (hearing.damaged || hearing.doubled) && request.reads.length > 0;

@@ -131,6 +131,7 @@ export class Link implements LineOwner {
     if (locked && this.session) this.session.verify = 'demanded';
     // Until the first handshake, the buffers are whatever an earlier program left there.
     if (!this.everReady) return;
+    if (this.session && !locked) this.session.uploads.poorLine = true;
     if (locked) this.buffers.lose();
     else this.buffers.shake();
   }

@@ -18,6 +18,8 @@ const SMALLEST_PACKET = 32;
 export class Uploads {
   /** The lengths that this module has shown to be its own. */
   readonly lengths: Partial<Record<Content, number>> = {};
+  /** Whether anything has gone wrong on this connection. */
+  poorLine = false;
   private readonly knownShapes = new Set([String(USUAL_TEMPLATE_BYTES)]);
 
   constructor(private readonly depth: ImageDepth) {}
@@ -27,15 +29,24 @@ export class Uploads {
     const data = concatBytes(upload.parts);
     if (!this.isPossible(content, data.length, upload)) return 'broken';
 
-    const shape = shapeOf(upload);
+    // Repeats in a template are believed once two equal reads have shown that this module's templates have them.
+    const shape = [data.length, ...repeatsIn(upload).map(({ index }) => index)].join();
+    const complete = upload.ended || data.length === this.lengths[content];
     const known =
-      content === 'template' ? this.knownShapes.has(shape) : upload.ended || data.length === this.lengths[content];
-    if (!known && upload.damagedData) return 'broken';
+      content === 'template'
+        ? this.knownShapes.has(shape)
+        : complete && (content === 'bytes' || !this.mayHideLoss(upload));
+    if (!known && upload.damagedData && !(content === 'image' && complete)) return 'broken';
     if (!known && !earlier.some((read) => equalBytes(read, data))) return 'unproven';
 
     if (content === 'template') this.knownShapes.add(shape);
     if (content !== 'bytes') this.lengths[content] = data.length;
     return 'whole';
+  }
+
+  /** Bare glass repeats honestly, so that is doubted only on a poor line. */
+  private mayHideLoss(upload: Upload): boolean {
+    return repeatsIn(upload).some(({ part }) => this.poorLine || part.some((byte) => byte !== part[0]));
   }
 
   private isPossible(content: Content, length: number, { ended, damagedData }: Upload): boolean {
@@ -48,12 +59,9 @@ export class Uploads {
   }
 }
 
-/**
- * The length, and which packets repeat the one before. One lost packet and one doubled leave the length right, so a
- * repeat is believed only once two equal reads have shown that this module's templates have it.
- */
-function shapeOf({ parts }: Upload): string {
-  const length = parts.reduce((sum, part) => sum + part.length, 0);
-  const repeats = parts.flatMap((part, i) => (i > 0 && equalBytes(part, parts[i - 1] ?? part) ? [i] : []));
-  return [length, ...repeats].join();
+/** Where a packet is the same as the one before it. One lost packet and one doubled leave the length right. */
+function repeatsIn({ parts }: Upload): { index: number; part: Uint8Array }[] {
+  return parts.flatMap((part, index) =>
+    index > 0 && equalBytes(part, parts[index - 1] ?? part) ? [{ index, part }] : [],
+  );
 }

@@ -20,6 +20,7 @@ export const CODE = {
   wrongPassword: 0x13,
   noImage: 0x15,
   notLifted: 0x17,
+  wrongAddress: 0x20,
   locked: 0x21,
   libraryEmpty: 0x24,
   timedOut: 0x26,

@@ -1,6 +1,15 @@
 import { expect } from 'chai';
 import { from, interval, map, merge, Subject } from 'rxjs';
-import { commands, createSensor, identify$, info$, readTemplate$, send$, verify$ } from '../../lib/index.js';
+import {
+  captureImage$,
+  commands,
+  createSensor,
+  identify$,
+  info$,
+  readTemplate$,
+  send$,
+  verify$,
+} from '../../lib/index.js';
 import { rig } from '../support/rig.js';
 import { bytes, OK, packet, PARAMETERS, reply, scripted } from '../support/scripted.js';
 
@@ -107,6 +116,7 @@ describe('replies carry no command id', () => {
   for (const [what, answer] of [
     ['a timeout', []],
     ['a 01', reply('01')],
+    ["a complaint about another packet's address", reply('20')],
     ['a damaged reply', reply('00 0002').replace(/..$/, 'ff')],
     ['a stray', HIT],
   ]) {
@@ -170,6 +180,15 @@ describe('replies carry no command id', () => {
     sim.faults.inject('lost', { packet: 'data' });
     sim.faults.inject('doubled', { packet: 'data' });
     expect(result(readTemplate$(sensor, { slot: 0 })).data).to.deep.equal(sim.library.get(0));
+  });
+
+  it('knows an image with one packet lost and one doubled', () => {
+    const { sim, sensor, result, by } = rig();
+    const { pixels } = result(captureImage$(sensor).pipe(by('ann')));
+    sim.faults.inject('lost', { packet: 'data', skip: 40 });
+    sim.faults.inject('doubled', { packet: 'data', skip: 70 });
+    const { data } = result(send$(sensor, commands.upImage));
+    expect(data).to.deep.equal(data.map((_, i) => (pixels[2 * i] & 0xf0) | (pixels[2 * i + 1] >> 4)));
   });
 
   it('needs no new press when a reply is lost after the finger has gone', () => {
