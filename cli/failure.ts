@@ -32,10 +32,19 @@ const REMEDIES: Partial<Record<SensorErrorCode, readonly string[]>> = {
   'page-occupied': ['--page', '--overwrite', '--offset'],
 };
 
+/** The options that the library's errors name, and that are spelt differently here. */
+const OPTION_FLAGS = new Map([
+  ['`serialNumber`', '--usb-serial'],
+  ['`location`', '--usb-location'],
+  ['`imageSize`', '--image-size'],
+  ['`templateSize`', '--template-size'],
+]);
+
 export function failureOf(error: unknown, command: Command): Failure {
   if (error instanceof Stopped) return { code: error.code, message: error.message, hint: error.hint };
   if (error instanceof SensorError) {
-    const { code, message, hint } = error;
+    const { code } = error;
+    const [message, hint] = [withFlagNames(error.message), withFlagNames(error.hint)];
     const flags = (REMEDIES[code] ?? []).filter((flag) => takes(command, flag));
     return { code, message, hint: flags.length === 0 ? hint : `${hint} See ${flags.join(' and ')}.` };
   }
@@ -49,6 +58,10 @@ export function failureOf(error: unknown, command: Command): Failure {
 /** The code of a failed system call, such as `ENOENT`. */
 export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+}
+
+function withFlagNames(text: string): string {
+  return text.replace(/`\w+`/g, (option) => OPTION_FLAGS.get(option) ?? option);
 }
 
 function takes(command: Command | null, flag: string): boolean {

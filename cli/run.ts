@@ -1,4 +1,6 @@
 import { CommanderError, type Command } from 'commander';
+import { closeSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { noop } from 'rxjs';
 import { pinUsbValue, wantsJson } from './arguments/argv.js';
 import { usageError } from './arguments/usage-error.js';
@@ -18,7 +20,7 @@ export async function run(argv: readonly string[]): Promise<void> {
   program.hook('preAction', (_, command) => void (current = command));
 
   const interrupt = (): void => {
-    const hint = 'Run it again. A change to the module that had already begun may have been finished.';
+    const hint = 'A change to the module that had already begun may have been finished.';
     stop.abort(new Stopped('interrupted', 'The command was interrupted.', hint));
   };
   const fail = (error: unknown): void => {
@@ -30,6 +32,7 @@ export async function run(argv: readonly string[]): Promise<void> {
   // A repeated signal must not cut the clean-up short: `npm` forwards the one that the terminal has already sent.
   for (const signal of SIGNALS) process.on(signal, interrupt);
   process.on('uncaughtException', fail);
+  outliveTerminal();
   process.stderr.on('error', noop);
   process.stdout.on('error', (error: Error) => {
     const readerLeft = ['EPIPE', 'EIO', 'ECONNRESET'].includes(systemCode(error) ?? '');
@@ -45,4 +48,12 @@ export async function run(argv: readonly string[]): Promise<void> {
     else if (error.exitCode !== 0) fail(usageError(error));
   }
   process.exitCode = output.status;
+}
+
+/** On its way out Node restores the terminal's modes, and aborts if the terminal has hung up. It skips a closed one. */
+function outliveTerminal(): void {
+  const terminals = [0, 1, 2].filter(isatty);
+  process.once('exit', () => {
+    for (const descriptor of terminals) if (!isatty(descriptor)) closeSync(descriptor);
+  });
 }

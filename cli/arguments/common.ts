@@ -41,7 +41,7 @@ export function addCommonFlags(program: Command): void {
     .option('--pairing <secret>', 'refuse any other module (or R301T_PAIRING)', word('--pairing'))
 
     .optionsGroup('Simulator:')
-    .option('--finger <name>', 'the finger that is pressed', word('--finger'))
+    .option('--finger <name>', 'the finger that is pressed', word('--finger', 64))
     .option('--sim-file <file>', "keep the simulator's flash between runs", word('--sim-file'))
 
     .optionsGroup('Special hardware:')

@@ -53,9 +53,10 @@ export function oneOf<const T extends string | number>(name: string, choices: re
 }
 
 /** A path or a name. Commander would take the next flag for a forgotten value. */
-export function word(name: string): Parser<string> {
+export function word(name: string, longest = Infinity): Parser<string> {
   return (text) => {
     if (text === '' || text.startsWith('--')) throw badUsage(`${name} needs a value.`);
+    if (text.length > longest) throw badUsage(`${name} takes up to ${longest} characters.`);
     return text;
   };
 }

@@ -27,9 +27,10 @@ export function addConfig(program: Command, context: Context): void {
   program
     .command('config')
     .description('change a setting')
+    .usage('set <name> <value>')
     .command('set')
     .description('change a setting, which the module then keeps')
-    .argument('<setting>', NAMES.join(', '), oneOf('The setting', NAMES))
+    .argument('<name>', NAMES.join(', '), oneOf('The setting', NAMES))
     .argument('<value>', 'a number, hex for the address and the password, on or off for the other port')
     .action(async (name: Name, text: string) => {
       const change = changeOf(name, text);

@@ -7,7 +7,7 @@ import { runFlow } from '../device/run-flow.js';
 export function addPair(program: Command, context: Context): void {
   program
     .command('pair')
-    .description('give the module a secret, so that a swap is noticed')
+    .description('give the module a secret, to notice a swap')
     .option('--page <n>', 'the notepad page to use (default: 15)', integer('--page', 0, 15))
     .option('--overwrite', 'replace an earlier pairing on that page')
     .action(async (options: PairOptions) => {

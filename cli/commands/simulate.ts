@@ -19,7 +19,7 @@ const ENROLLED_KEYS = 7;
 export function addSimulate(program: Command, context: Context): void {
   program
     .command('simulate')
-    .description('serve the simulator on a pseudo-terminal, for any program')
+    .description('serve the simulator on a pseudo-terminal')
     .option('--link <path>', 'a fixed path for the port', word('--link'))
     .option('--instant', 'answer at once, not at the pace of a module')
     .action(async ({ link, instant }: { link?: string; instant?: boolean }) => {

@@ -20,12 +20,12 @@ export function addList(program: Command, context: Context): void {
 }
 
 export function addDelete(program: Command, context: Context): void {
-  const collect = (text: string, earlier: readonly number[] = []): number[] => [...earlier, slot('A slot')(text)];
   program
     .command('delete')
     .description('empty slots')
-    .argument('<slot...>', 'the slots to empty', collect)
-    .action(async (slots: number[]) => {
+    .argument('<slot...>', 'the slots to empty')
+    .action(async (words: string[]) => {
+      const slots = words.map(slot('A slot'));
       announce(context, await runFlow(context, (sensor) => deleteSlots$(sensor, { slots })));
     });
 }

@@ -40,17 +40,20 @@ function orderOf(text: string, fingers: readonly string[]): Order {
 
 function lines$(input: NodeJS.ReadStream): Observable<string> {
   return new Observable((subscriber) => {
-    createInterface({ input }).on('line', (line) => subscriber.next(line));
+    createInterface({ input })
+      .on('line', (line) => subscriber.next(line))
+      .on('error', () => subscriber.complete());
     return () => input.destroy();
   });
 }
 
 function keys$(input: NodeJS.ReadStream): Observable<string> {
   return new Observable((subscriber) => {
+    // A terminal that has hung up refuses even a change of mode.
+    input.on('error', () => subscriber.next(CTRL_D));
     // A sequence such as a function key's holds digits, which must not press a finger.
     emitKeypressEvents(input);
     input.setRawMode(true).on('keypress', (key: string | undefined) => subscriber.next(key ?? ''));
-    input.on('error', () => subscriber.next(CTRL_D));
     return () => input.setRawMode(false).destroy();
   });
 }

@@ -1,0 +1,100 @@
+import { expect } from 'chai';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { pinUsbValue, wantsJson } from '../../cli/arguments/argv.js';
+import { hex32, hexBytes, slot, usbIds, wait } from '../../cli/arguments/values.js';
+import { useCli } from './cli.js';
+
+describe('using the command line', () => {
+  const cli = useCli();
+
+  it('prints its help and version with status 0', async () => {
+    const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+    expect(await cli.run('--version')).to.include({ status: 0, stdout: `${version}\n` });
+    const help = await cli.run('enroll --help');
+    expect(help.status).to.equal(0);
+    expect(help.stdout).to.include('--allow-duplicate').and.include('--port');
+  });
+
+  for (const [line, complaint] of [
+    ['', 'A command is missing'],
+    ['enrol --sim', 'Did you mean enroll?'],
+    ['identify', '--sim'],
+    ['verify --sim', 'either a slot or --template'],
+    ['export 1 --sim', "argument 'file'"],
+    ['info --sim --port tty', '--port and --sim cannot be used together'],
+    ['info --port tty --usb-mode bulk', '--usb-mode works only with --usb'],
+    ['info --usb --image-size 1x1', '--image-size must be'],
+    ['info --sim-file --trace', '--sim-file needs a value'],
+    ['watch --first-slot 2 --last-slot 1 --sim', '--first-slot must not be above'],
+    ['config set baud 1234 --sim', '9600, 19200'],
+  ]) {
+    it(`refuses "${line}"`, async () => {
+      expect(await cli.refusal(line, 'invalid-argument')).to.include(complaint);
+    });
+  }
+
+  it('needs --yes for a risky change without a terminal, before it touches the port', async () => {
+    const changes = ['password 1', 'address 1', 'baud 9600', 'other-port off'].map((it) => `config set ${it}`);
+    const refusals = ['clear', ...changes].map((line) => cli.refusal(`${line} --port tty`, 'invalid-argument'));
+    for (const refusal of await Promise.all(refusals)) expect(refusal).to.include('--yes');
+  });
+
+  it('never repeats a mistyped secret', async () => {
+    const lines = [
+      'info --sim --password c0ffee42z',
+      'info --sim --pasword=c0ffee42',
+      'info --sim -pc0ffee42',
+      'info --sim --pairing v1-15-c0ffee42',
+      'config set c0ffee42 password --sim',
+      'config c0ffee42 --sim',
+    ];
+    for (const { status, stdout, stderr } of await Promise.all(lines.map((line) => cli.run(line)))) {
+      expect({ status, stdout }).to.eql({ status: 2, stdout: '' });
+      expect(stderr).to.match(/^Error: /);
+      expect(stderr).not.to.include('ffee');
+    }
+  });
+
+  it('reports a crash as an error, never as a verdict', async () => {
+    writeFileSync(cli.path('bomb.cjs'), "process.on('SIGUSR2', () => { throw new Error('boom'); });");
+    const watch = cli.start('watch --sim --json', { env: { NODE_OPTIONS: '--require ./bomb.cjs' } });
+    await watch.seen({ state: 'ready' });
+    expect(await watch.stop('SIGUSR2')).to.nested.include({ status: 2, 'last.code': 'internal' });
+  });
+
+  it('loads no native code for the simulator, and none for USB on a serial port', async () => {
+    const spy = 'const { dlopen } = process; process.dlopen = (...all) => (console.error(all[1]), dlopen(...all));';
+    writeFileSync(cli.path('spy.cjs'), spy);
+    const env = { NODE_OPTIONS: '--require ./spy.cjs' };
+    expect(await cli.run('info --sim', { env })).to.include({ status: 0, stderr: '' });
+    const { stderr } = await cli.run('info --port tty --json', { env });
+    expect(stderr.trim().split('\n')).to.have.length(1);
+    expect(stderr).to.include('serialport');
+  });
+
+  describe('arguments', () => {
+    it('gives --usb only a pair of ids', () => {
+      expect(pinUsbValue(['--usb', 'verify', '1'])).to.eql(['--usb=', 'verify', '1']);
+      expect(pinUsbValue(['verify', '--usb', '1'])).to.eql(['verify', '--usb=', '1']);
+      expect(pinUsbValue(['--usb', '2109:7638', 'info'])).to.eql(['--usb', '2109:7638', 'info']);
+      expect([usbIds(''), usbIds('0x2109:76Ab')]).to.eql([{}, { vendorId: 0x2109, productId: 0x76ab }]);
+      expect(() => usbIds('12345:1')).to.throw('two hex ids');
+    });
+
+    it('sees no flag after --', () => {
+      expect(wantsJson(['notepad', 'write', '--', '--json'])).to.equal(false);
+      expect(pinUsbValue(['--', '--usb'])).to.eql(['--', '--usb']);
+    });
+
+    it('reads numbers strictly', () => {
+      expect(['0', '007', '65535'].map(slot('It'))).to.eql([0, 7, 65535]);
+      for (const bad of ['', ' 1', '-1', '1.0', '1e2', '0x10', '1x', '65536']) expect(() => slot('It')(bad)).to.throw();
+      expect(['0', 'aB', '0XFFFFFFFF'].map(hex32('It'))).to.eql([0, 0xab, 0xffffffff]);
+      for (const bad of ['', '0x', '12g', '100000000', '-1']) expect(() => hex32('It')(bad)).to.throw();
+      expect(['2', '.5', 'forever'].map(wait('It'))).to.eql([2000, 500, Infinity]);
+      for (const bad of ['', '0', '-1', '5s', 'NaN', '9999999']) expect(() => wait('It')(bad)).to.throw();
+      expect([...hexBytes('It')('0x01 ff0A')]).to.eql([1, 255, 10]);
+      for (const bad of ['', 'abc', '1 2', 'zz']) expect(() => hexBytes('It')(bad)).to.throw();
+    });
+  });
+});
