@@ -120,17 +120,19 @@ function restoreTemplates$(
 
 /**
  * Emits each slot once it is written. Store's OK is taken at its word, since reading every slot again would add a
- * third. An OK that was another command's shows as an extra reply soon after, and then that slot is read at the end.
+ * third. An OK that was another command's shows as an extra reply soon after, and a restart as a power-on byte.
+ * The slots written around either are read at the end.
  */
 function writeAll$(turn: Turn, entries: readonly Entry[], { overwrite, readBack }: RestoreOptions): Observable<number> {
   const { link } = turn;
   const suspects = new Set<Entry>();
+  const oddities = (): number => link.extras + (link.session?.line.overheard.noise ?? 0);
   const noting$ = (work$: Observable<unknown>, recent: readonly Entry[]): Observable<never> =>
     defer(() => {
-      const { extras } = link;
+      const before = oddities();
       return work$.pipe(
         ignoreElements(),
-        tap({ complete: () => link.extras > extras && recent.forEach((entry) => suspects.add(entry)) }),
+        tap({ complete: () => oddities() !== before && recent.forEach((entry) => suspects.add(entry)) }),
       );
     });
   const recheck$ = ({ slot, data }: Entry): Observable<never> =>

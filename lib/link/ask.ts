@@ -73,7 +73,7 @@ function attempt$<Reply>(turn: Turn, request: Request<Reply>, tries: Tries): Obs
     }
     const reply = request.reply.decode(concatBytes([outcome.parameters, data]));
     if (E.isLeft(reply)) throw new SensorError('refused', `The reply to ${request.name} does not fit its codec.`);
-    return concat(request.matches ? checkPairing$(turn) : EMPTY, of(E.right(reply.right)));
+    return concat(request.matches ? confirmMatch$(turn) : EMPTY, of(E.right(reply.right)));
   };
 
   return ready$(turn, request).pipe(
@@ -117,6 +117,15 @@ function bufferLost(memory: Memory, confirmation?: number): SensorError {
   const name = memory === 'image' ? 'The image buffer' : `Buffer ${memory}`;
   const message = `${name} cannot be trusted: filling it failed, the module restarted, or a reply came out of step.`;
   return new SensorError('buffer-lost', message, { confirmation });
+}
+
+function confirmMatch$(turn: Turn): Observable<never> {
+  const { strays } = turn.link;
+  // A stray during the check may have been the true verdict.
+  return concat(
+    checkPairing$(turn),
+    defer(() => (turn.link.strays === strays ? EMPTY : throwError(() => bufferLost('image')))),
+  );
 }
 
 /** A swap behind a live UART shows no disconnect, so the module proves itself on connecting and for every match. */

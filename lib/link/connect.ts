@@ -1,4 +1,14 @@
-import { concat, concatMap, defer, map, takeUntil, tap, type MonoTypeOperatorFunction, type Observable } from 'rxjs';
+import {
+  concat,
+  concatMap,
+  defer,
+  EMPTY,
+  map,
+  takeUntil,
+  tap,
+  type MonoTypeOperatorFunction,
+  type Observable,
+} from 'rxjs';
 import { SensorError } from '../protocol/error.js';
 import type { Link } from './link.js';
 import { resync$ } from './resync.js';
@@ -25,6 +35,11 @@ export function connect$(link: Link, check$: Observable<never>): Observable<neve
         defer(() => {
           session.ready = true;
           return check$;
+        }),
+        defer(() => {
+          const { unfinished$ = EMPTY } = link;
+          link.unfinished$ = undefined;
+          return unfinished$;
         }),
       ),
     ),

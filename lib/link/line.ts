@@ -122,6 +122,7 @@ export class Line {
       };
       const wait = (ms: number): void => {
         timer?.unsubscribe();
+        if (subscriber.closed) return;
         timer = scheduler.schedule(() => {
           timer = scheduler.schedule(finish, LAST_CALL_MS);
         }, ms);

@@ -1,4 +1,4 @@
-import { asyncScheduler, BehaviorSubject, Subject, type SchedulerLike } from 'rxjs';
+import { asyncScheduler, BehaviorSubject, Subject, type Observable, type SchedulerLike } from 'rxjs';
 import { viewOf } from '../protocol/bytes.js';
 import type { Request } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
@@ -45,6 +45,8 @@ export class Link implements LineOwner {
   pairing: Pairing | undefined;
   /** Why the port was last lost. Each loss is a new object. */
   loss: SensorError | undefined;
+  /** A clean-up that could not reach the module. It runs on the next connection, before any flow. */
+  unfinished$: Observable<never> | undefined;
   everReady = false;
   /** How many pieces of work closing must wait for. */
   duties = 0;

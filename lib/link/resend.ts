@@ -6,9 +6,8 @@ import type { Fault } from './exchange.js';
 const MAX_TRIES = 8;
 /** An image is up to 288 packets, so on a poor line few tries come through whole. */
 const MAX_IMAGE_TRIES = 40;
-/** A module that answers the resynchronisation each time, and still fails in the same way, is not going to change. */
+/** A module that answers the resynchronisation each time, and still ignores a command, is not going to change. */
 const MAX_SILENCES = 4;
-const MAX_EQUAL_BREAKS = 8;
 
 /** An upload that did not come whole, or that needs a second read to show that it did. */
 export interface Doubtful {
@@ -41,9 +40,7 @@ export function oneMore(request: Request, tries: Tries, failure: Fault | Doubtfu
 
   const limit = tries.limit ?? (upload === 'image' ? MAX_IMAGE_TRIES : MAX_TRIES);
   const alike = failures.every((other) => signature(other) === signature(failure));
-  const hopeless =
-    alike &&
-    failures.length >= (failure.type === 'silence' ? MAX_SILENCES : 'data' in failure ? MAX_EQUAL_BREAKS : limit);
+  const hopeless = alike && failures.length >= (failure.type === 'silence' ? MAX_SILENCES : MAX_TRIES);
   if (hopeless || failures.length >= limit) throw explain(name, failure, failures.length, alike);
 
   if (!('data' in failure)) return { ...tries, failures, lastFault: failure };

@@ -1,5 +1,5 @@
 import * as t from 'io-ts';
-import { takeWhile, type Observable, type ObservableInput } from 'rxjs';
+import { AsyncSubject, noop, takeWhile, type Observable, type ObservableInput } from 'rxjs';
 import { rule } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
 import { Link, type SensorState } from './link.js';
@@ -40,14 +40,14 @@ export function createSensor(transport: Transport, options: SensorOptions = {}):
   }
   const link = new Link(transport, settingsOf(options), options.scheduler);
   const root = new Turn(link);
-  let closing: Promise<void> | undefined;
+  const close = closer(root);
 
   const sensorFor = (turn: Turn): Sensor => {
     const sensor: Sensor = {
       state$: link.state.pipe(takeWhile((state) => state !== 'closed', true)),
       trace$: link.tracer.events$,
       exclusive: (work) => turn.take$((held) => work(sensorFor(held))),
-      close: () => (closing ??= close(root)),
+      close,
     };
     turns.set(sensor, turn);
     return sensor;
@@ -62,14 +62,20 @@ export function turnOf(sensor: Sensor): Turn {
   return turn;
 }
 
-function close(root: Turn): Promise<void> {
+/** Makes `close`. Its promise comes first, since the flows that it ends often call `close` themselves. */
+function closer(root: Turn): () => Promise<void> {
   const { link } = root;
   const closed = (): SensorError => new SensorError('closed', 'The sensor is closed.');
-  return new Promise((resolve) => {
+  const freed$ = new AsyncSubject<never>();
+  let closing: Promise<void> | undefined;
+  return () => {
+    if (closing) return closing;
+    closing = freed$.forEach(noop);
     root.end(closed, () => {
       link.shutDown(closed());
-      link.port.idle$().subscribe({ complete: resolve });
+      link.port.idle$().subscribe(freed$);
     });
     if (link.duties === 0) link.shutDown(closed());
-  });
+    return closing;
+  };
 }

@@ -108,6 +108,20 @@ export function hasCode(error: unknown, ...codes: readonly SensorErrorCode[]): e
   return error instanceof SensorError && codes.includes(error.code);
 }
 
+/** The same error with a sentence more in its message and in its hint. Anything but a `SensorError` passes unchanged. */
+export function amend(error: unknown, fact: string, advice: string, details: SensorErrorDetails = {}): unknown {
+  if (!(error instanceof SensorError)) return error;
+  const { code, message, hint, confirmation, slot, transient } = error;
+  return new SensorError(code, `${message} ${fact}`, {
+    hint: `${hint} ${advice}`,
+    confirmation,
+    slot,
+    transient,
+    cause: error,
+    ...details,
+  });
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -156,13 +156,14 @@ describe('fast', () => {
     asFound(sim);
   });
 
-  it('says where the module was left if the port is gone, and finds it there', () => {
+  it('says where the module was left if the port is gone, and puts them back when it returns', () => {
     const { sim, sensor, failure, result, at } = rig(many);
     at(1000, () => sim.unplug());
     const error = failure(backup$(sensor, { fast: true }));
     expect([error.code, error.message.includes('115200')]).to.deep.equal(['disconnected', true]);
     sim.plug();
-    expect(result(info$(sensor)).templateCount).to.equal(60);
+    expect(result(info$(sensor))).to.include(AS_FOUND);
+    asFound(sim);
   });
 
   for (const model of [{ baudRateAfterRestart: true }, { deafAfterSetSysPara: 1000 }]) {

@@ -171,6 +171,17 @@ describe('closing', () => {
     await sensor.close();
   });
 
+  it('may be called again by the flows that it ends', async () => {
+    const { sensor, advance } = rig();
+    const again = [];
+    watchTouch$(sensor).subscribe({ complete: () => again.push(sensor.close()) });
+    identify$(sensor).subscribe({ error: () => again.push(sensor.close()) });
+    advance(500);
+    const closing = sensor.close();
+    expect(again.map((promise) => promise === closing)).to.deep.equal([true, true]);
+    await closing;
+  });
+
   it('closes a port that opens only afterwards', async () => {
     const { scheduler, start, advance } = clock();
     let closes = 0;

@@ -12,6 +12,8 @@ import { poll$ } from './poll.js';
 /** What one GenImg found: a finger that is now in the image buffer, none, or one that it could not take. */
 export type Sight = 'finger' | 'none' | RetryReason;
 
+type Press = Exclude<Sight, 'none'>;
+
 export const POOR_PRESSES: Readonly<Partial<Record<number, RetryReason>>> = {
   [CODE.captureFailed]: 'unreadable',
   [CODE.timedOut]: 'unreadable',
@@ -37,8 +39,8 @@ export function look$(turn: Turn): Observable<Sight> {
 }
 
 /** Looks until a finger has been taken, or has proved too poor to take. */
-export function pressed$(turn: Turn, options: FingerOptions): Observable<Sight> {
-  const isPress = (sight: Sight, streak: number): boolean =>
+export function pressed$(turn: Turn, options: FingerOptions): Observable<Press> {
+  const isPress = (sight: Sight, streak: number): sight is Press =>
     sight !== 'none' && (sight !== 'unreadable' || streak >= UNREADABLE_LOOKS);
   return lookUntil$(turn, options, isPress, 'No finger was placed');
 }
@@ -48,12 +50,12 @@ export function lifted$(turn: Turn, options: FingerOptions): Observable<Sight> {
 }
 
 /** The person's time is judged only after an answer, so that a silent module is never blamed on them. */
-function lookUntil$(
+function lookUntil$<S extends Sight>(
   turn: Turn,
   options: FingerOptions,
-  wanted: (sight: Sight, streak: number) => boolean,
+  wanted: (sight: Sight, streak: number) => sight is S,
   failure: string,
-): Observable<Sight> {
+): Observable<S> {
   const { link } = turn;
   const { fingerTimeout = link.settings.fingerTimeout } = options;
   return defer(() => {

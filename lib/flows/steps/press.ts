@@ -71,7 +71,7 @@ export class Dialogue {
     return concat(
       ready$(turn).pipe(concatMap(() => of<Prompt>({ type: 'place-finger' }))),
       pressed$(turn, options).pipe(
-        concatMap((sight) => (sight === 'finger' || sight === 'none' ? read$(turn, reading$) : of(retry(sight)))),
+        concatMap((sight) => (sight === 'finger' ? read$(turn, reading$) : of(retry(sight)))),
         concatMap((event) => (isRetry(event) ? concat(this.rescan$(event.reason), this.press$(reading$)) : of(event))),
       ),
     );

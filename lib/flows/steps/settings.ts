@@ -19,7 +19,7 @@ import { hex } from '../../protocol/bytes.js';
 import type { Command } from '../../protocol/command.js';
 import { commands } from '../../protocol/commands.js';
 import { refusal } from '../../protocol/confirmation.js';
-import { hasCode, SensorError } from '../../protocol/error.js';
+import { amend, hasCode, SensorError } from '../../protocol/error.js';
 import { REGISTERS } from '../../protocol/parameters.js';
 
 const MAX_TRIES = 4;
@@ -121,11 +121,7 @@ function change$(turn: Turn, plan: (session: Session) => Change): Observable<Eff
       return turn.duty$(try$(1)).pipe(
         catchError((error: unknown) => {
           if (!hasCode(error, 'no-response', 'disconnected')) throw error;
-          const hint = `Try both values. ${error.hint}`;
-          throw new SensorError(error.code, `${error.message} The change is unconfirmed: ${doubt}.`, {
-            hint,
-            cause: error,
-          });
+          throw amend(error, `The change is unconfirmed: ${doubt}.`, 'Try both values.');
         }),
       );
     }),

@@ -5,7 +5,7 @@ import type { Turn } from '../../link/turn.js';
 import { isBlank } from '../../protocol/bytes.js';
 import { commands } from '../../protocol/commands.js';
 import { refusal, SLOT_STATE_CODES } from '../../protocol/confirmation.js';
-import { hasCode, SensorError } from '../../protocol/error.js';
+import { amend, hasCode, SensorError } from '../../protocol/error.js';
 import { holdsTemplate } from '../../protocol/template.js';
 import { downloadTemplate$ } from './download.js';
 import { compare$ } from './look-up.js';
@@ -89,12 +89,6 @@ function arrived$(turn: Turn, { slot, data, fresh }: Write, ok: boolean): Observ
 /** Running the flow again could store the finger twice, so the error is no longer transient. */
 function withDoubt(error: unknown, slot: number): unknown {
   if (!(error instanceof SensorError) || !error.transient) return error;
-  const { code, message, hint, confirmation } = error;
-  return new SensorError(code, `${message} The template may have been stored in slot ${slot}.`, {
-    hint: `${hint} Look at the slot before you try again.`,
-    confirmation,
-    slot,
-    transient: false,
-    cause: error,
-  });
+  const fact = `The template may have been stored in slot ${slot}.`;
+  return amend(error, fact, 'Look at the slot before you try again.', { slot, transient: false });
 }
