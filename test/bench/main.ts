@@ -1,0 +1,44 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { availableParallelism, cpus, type } from 'node:os';
+import type { Benchmark } from './figures.js';
+
+const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
+  verdict: async () => (await import('./verdict.js')).verdict,
+  bulk: async () => (await import('./transfers.js')).bulk,
+  image: async () => (await import('./transfers.js')).image,
+  scaling: async () => (await import('./scaling.js')).scaling,
+  framing: async () => (await import('./framing.js')).framing,
+  cpu: async () => (await import('./watcher.js')).cpu,
+  heap: async () => (await import('./watcher.js')).heap,
+  bundle: async () => (await import('./bundle.js')).bundle,
+};
+
+const [first, ...rest] = process.argv.slice(2);
+if (first === '--rows') await printRows(rest[0]);
+else await printTable(first === undefined ? Object.keys(BENCHMARKS) : [first, ...rest]);
+
+/** Each benchmark gets a new process, so that none finds the code warmed up or the heap filled by another. */
+async function printTable(names: readonly string[]): Promise<void> {
+  const unknown = names.find((name) => !Object.hasOwn(BENCHMARKS, name));
+  if (unknown !== undefined) {
+    console.error(`There is no benchmark "${unknown}". Choose from ${Object.keys(BENCHMARKS).join(', ')}.`);
+    process.exit(2);
+  }
+  console.log(
+    `Measured on ${availableParallelism()} cores of ${cpus()[0].model}, ${type()}, Node ${process.versions.node}.\n`,
+  );
+  console.log('| Name | What | Figure | Target | Result |\n| - | - | - | - | - |');
+  for (const name of names) {
+    const child = fork(import.meta.filename, ['--rows', name], { execArgv: [...process.execArgv, '--expose-gc'] });
+    const [status] = await once(child, 'exit');
+    if (status !== 0) process.exitCode = 1;
+  }
+}
+
+async function printRows(benchmark: string): Promise<void> {
+  for await (const { name, figure, target, pass } of (await BENCHMARKS[benchmark]())()) {
+    console.log(`| \`${benchmark}\` | ${name} | ${figure} | ${target} | ${pass ? 'pass' : 'miss'} |`);
+    if (!pass) process.exitCode = 1;
+  }
+}

@@ -1,0 +1,40 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { createSensor, info$ } from 'r301t';
+import { uart } from 'r301t/uart';
+import { lastValueFrom } from 'rxjs';
+import type { Calls } from './module-process.js';
+
+/** A connected sensor on `serialport`, with a paced simulator in another process at the far end. */
+export async function remoteModule(enrolled: readonly string[]) {
+  const child = fork(join(import.meta.dirname, 'module-process.ts'), [JSON.stringify(enrolled)]);
+  const exited = once(child, 'exit');
+  const answer = async () => {
+    const [message] = await Promise.race([once(child, 'message'), exited.then(() => [])]);
+    if (!message) throw new Error("The simulator's process ended.");
+    return message.value;
+  };
+  const sensor = createSensor(uart({ path: await answer() }));
+  await lastValueFrom(info$(sensor));
+
+  return {
+    sensor,
+    call<Name extends keyof Calls>(
+      name: Name,
+      ...args: Parameters<Calls[Name]>
+    ): Promise<Awaited<ReturnType<Calls[Name]>>> {
+      child.send({ name, args });
+      return answer();
+    },
+    async close() {
+      await sensor.close();
+      child.disconnect();
+      await exited;
+    },
+  };
+}
+
+export function people(count: number): string[] {
+  return Array.from({ length: count }, (_, slot) => `person ${slot}`);
+}

@@ -1,0 +1,43 @@
+import { equal } from 'node:assert/strict';
+import { identify$, results, watchIdentify$ } from 'r301t';
+import { firstValueFrom, map, share } from 'rxjs';
+import { againstLimit, now, type Row } from './figures.js';
+import { limitOf } from './limit.js';
+import { people, remoteModule } from './remote.js';
+
+const PRESSES = 21;
+const FEWEST = ['GenImg', 'Img2Tz', 'Search'] as const;
+
+/** From the moment that a finger lands to its verdict. */
+export async function* verdict(): AsyncGenerator<Row> {
+  for (const flow of [identify$, watchIdentify$]) {
+    const { sensor, call, close } = await remoteModule(people(PRESSES));
+    const verdict$ = flow(sensor).pipe(
+      results(),
+      map((event) => ({ slot: event.type === 'matched' && event.slot, at: now() })),
+      share(),
+    );
+    const watcher = flow === watchIdentify$ ? verdict$.subscribe() : undefined;
+    const times: number[] = [];
+    const sequences = new Set<string>();
+
+    for (const [slot, name] of people(PRESSES).entries()) {
+      // Spread evenly over a poll, the presses wait half of one in the median, with none of the scatter of chance.
+      const pressed = call('pressDuringPoll', name, (slot + 0.5) / PRESSES);
+      const [found, pressedAt] = await Promise.all([firstValueFrom(verdict$), pressed]);
+      equal(found.slot, slot);
+      times.push(found.at - pressedAt);
+      const commands = await call('sinceCapture');
+      sequences.add(commands.slice(1, commands.lastIndexOf('Search') + 1).join(', '));
+      await call('lift');
+    }
+    const moduleTimes = await call('moduleTimes');
+    watcher?.unsubscribe();
+    await close();
+
+    const limit = limitOf(['NoFinger'], moduleTimes) / 2 + limitOf(FEWEST, moduleTimes);
+    yield againstLimit(`Touch to verdict, \`${flow.name}\``, times, limit, 1.02);
+    const [figure, target] = [[...sequences].join('; '), FEWEST.slice(1).join(', ')];
+    yield { name: `Commands from capture to verdict, \`${flow.name}\``, figure, target, pass: figure === target };
+  }
+}
