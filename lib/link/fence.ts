@@ -6,7 +6,7 @@ import { commands } from '../protocol/commands.js';
 import { CODE } from '../protocol/confirmation.js';
 import { MAX_PAYLOAD, wireTime } from '../protocol/packet.js';
 import type { SystemParameters } from '../protocol/parameters.js';
-import { fits, GRACE_MS, MAX_DATA_PACKETS } from './hearing.js';
+import { fits, GRACE_MS } from './hearing.js';
 import type { Heard, Listening } from './line.js';
 import type { Link } from './link.js';
 import type { Session } from './session.js';
@@ -23,18 +23,21 @@ export interface Fence extends Listening {
   readonly otherCode?: number;
   readonly owed: Request | undefined;
   readonly extra?: 'copy' | 'stray';
-  /** How many data packets were let pass. */
-  readonly drained: number;
+  /** When the last data packet came that it waited out, in milliseconds from the command. */
+  readonly drainedAt?: number;
 }
 
-/** Sends ReadSysPara and discards everything up to its reply, which no other reply resembles. */
-export function fence$(link: Link, session: Session, address: number, ms: number, drained = 0): Observable<Fence> {
+/**
+ * Sends ReadSysPara and discards everything up to its reply, which no other reply resembles. It waits `ms`,
+ * and for up to `drainMs` while data packets keep coming.
+ */
+export function fence$(link: Link, session: Session, address: number, ms: number, drainMs = 0): Observable<Fence> {
   return defer(() => {
     const { line, owed } = session;
-    const start: Fence = { over: false, wait: { ms: ms + wireTime(line.baudRate, 1, 17) }, owed, drained };
+    const start: Fence = { over: false, wait: { ms: ms + wireTime(line.baudRate, 1, 17) }, owed };
     const gap = ms + wireTime(line.baudRate, MAX_PAYLOAD);
     line.excuse = undefined;
-    return line.converse$(address, READ_SYS_PARA, start, (state, heard) => hear(state, heard, gap));
+    return line.converse$(address, READ_SYS_PARA, start, (state, heard) => hear(state, heard, gap, drainMs));
   }).pipe(
     map((fence) => {
       session.owed = fence.owed;
@@ -48,11 +51,11 @@ export function isFenceReply(payload: Uint8Array): boolean {
   return payload[0] === CODE.ok && payload.length === READ_SYS_PARA.reply.size + 1;
 }
 
-function hear(state: Fence, { frame, copy }: Heard, gap: number): Fence {
+function hear(state: Fence, { frame, copy, elapsed }: Heard, gap: number, drainMs: number): Fence {
   if (frame.type === 'damaged') return state;
   if (frame.type !== 'reply') {
     // The module cannot listen until it has finished a transfer, perhaps one that another program asked for.
-    return state.drained < MAX_DATA_PACKETS ? { ...state, drained: state.drained + 1, wait: { ms: gap } } : state;
+    return elapsed >= 0 && elapsed < drainMs ? { ...state, drainedAt: elapsed, wait: { ms: gap } } : state;
   }
 
   const { address, payload } = frame;

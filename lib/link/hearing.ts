@@ -1,13 +1,12 @@
 import type { Request } from '../protocol/command.js';
 import { CODE, isForeign } from '../protocol/confirmation.js';
 import { MAX_TRANSFER_BYTES } from '../protocol/layout.js';
-import type { Packet } from '../protocol/packet.js';
+import { SMALLEST_PACKET, type Packet } from '../protocol/packet.js';
+import { MAX_TEMPLATE_BYTES } from '../protocol/template.js';
 import type { Heard, Listening } from './line.js';
 
 /** How long a reply that is probably not coming is still waited for. */
 export const GRACE_MS = 100;
-/** Enough for the largest transfer in the smallest packets. A module that sends more is not waited for. */
-export const MAX_DATA_PACKETS = MAX_TRANSFER_BYTES / 32 + 1;
 
 /** What one exchange waits for. */
 export interface Expectation {
@@ -111,6 +110,7 @@ function hearData({ request, gap }: Expectation, state: Hearing, { type, payload
   const parts = [...state.parts, payload];
   const received = state.received + payload.length;
   const ended = type === 'end';
-  const over = ended || received > MAX_TRANSFER_BYTES || parts.length > MAX_DATA_PACKETS;
+  const limit = request.upload === 'template' ? MAX_TEMPLATE_BYTES : MAX_TRANSFER_BYTES;
+  const over = ended || received > limit || parts.length > limit / SMALLEST_PACKET + 1;
   return { ...state, parts, received, ended, over, wait: { ms: gap(received) } };
 }

@@ -5,9 +5,12 @@ import { request } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
 import { CODE, describeConfirmation } from '../protocol/confirmation.js';
 import { SensorError } from '../protocol/error.js';
+import { imageLengths } from '../protocol/image.js';
+import { SMALLEST_PACKET, wireTime } from '../protocol/packet.js';
 import { DEFAULT_PASSWORDS } from '../protocol/parameters.js';
 import { exchange$ } from './exchange.js';
 import { fence$, isFenceReply, type Fence } from './fence.js';
+import type { Line } from './line.js';
 import type { Link } from './link.js';
 import type { Session } from './session.js';
 
@@ -48,25 +51,36 @@ function find$(link: Link, session: Session): Observable<Fence> {
       places.map((place) => ({ ...place, ms: (share * timeout) / places.length })),
     );
 
-    const try$ = (index: number, last?: Fence): Observable<Fence> => {
+    let drainMs = longestTransfer(line);
+    const try$ = (index: number, sent: number, last?: Fence): Observable<Fence> => {
       const next = tries[index];
       if (!next) return throwError(() => noResponse(link, session, last));
-      return concat(line.setBaudRate$(next.baudRate), fence$(link, session, next.address, next.ms, last?.drained)).pipe(
+      return concat(line.setBaudRate$(next.baudRate), fence$(link, session, next.address, next.ms, drainMs)).pipe(
         concatMap((fence) => {
           const address = fence.answer?.address ?? fence.lockedAt;
-          if (address === undefined) return try$(index + 1, fence);
+          if (address === undefined) {
+            if (fence.drainedAt === undefined) return try$(index + 1, sent + 1, fence);
+            // A module that is still sending is alive and cannot listen yet, so the count starts over.
+            drainMs -= fence.drainedAt + next.ms;
+            return try$(index % places.length, sent + 1, fence);
+          }
           link.baudRates.promote(next.baudRate);
           link.addresses.promote(address);
           session.owed = undefined;
           // A module that was busy may yet answer the earlier tries.
-          let unanswered = index;
+          let unanswered = sent;
           line.excuse = ({ payload }) => isFenceReply(payload) && unanswered-- > 0;
           return of(fence);
         }),
       );
     };
-    return try$(0);
+    return try$(0, 0);
   });
+}
+
+/** The largest image in the smallest packets. A module that sends for longer is not going to stop. */
+function longestTransfer({ baudRate = 57600 }: Line): number {
+  return (Math.max(...imageLengths(4)) / SMALLEST_PACKET) * wireTime(baudRate, SMALLEST_PACKET);
 }
 
 /** Ends without an error after a line fault too, since the next ReadSysPara shows whether the lock opened. */

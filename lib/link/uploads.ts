@@ -2,14 +2,12 @@ import { concatBytes, equalBytes } from '../protocol/bytes.js';
 import type { CommandTraits } from '../protocol/command.js';
 import { imageLengths, type ImageDepth } from '../protocol/image.js';
 import { MAX_TRANSFER_BYTES } from '../protocol/layout.js';
+import { SMALLEST_PACKET } from '../protocol/packet.js';
 import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES, USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
 import type { Hearing } from './hearing.js';
 
 type Content = NonNullable<CommandTraits['upload']>;
 type Upload = Pick<Hearing, 'parts' | 'ended' | 'damagedData'>;
-
-/** Every packet size is a multiple of this. */
-const SMALLEST_PACKET = 32;
 
 /**
  * Tells a whole upload from a broken one, for one connection. Data packets carry no sequence number, so only the

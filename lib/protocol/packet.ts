@@ -22,6 +22,8 @@ export const CHECKSUM_BYTES = 2;
 /** The checksum covers the identifier, the length and the payload, but not the address. */
 export const SUMMED_FROM = 6;
 export const MAX_PAYLOAD = 256;
+/** The smallest size of data packet that can be set. The others are multiples of it. */
+export const SMALLEST_PACKET = 32;
 export const IDENTIFIERS = { command: 0x01, data: 0x02, reply: 0x07, end: 0x08 } as const;
 
 /** The bytes of a packet on the wire. Throws `invalid-argument` for a payload of over 256 bytes. */

@@ -211,9 +211,17 @@ describe('noise', () => {
   });
 
   it('of endless data packets does not hang a command', () => {
-    const { sensor, failure, say, scheduler } = scripted({ '0f': [PARAMETERS, []], '08': [OK] });
+    const { sensor, run, say, scheduler } = scripted({ '0f': [PARAMETERS, []], '08': [OK] });
     interval(10, scheduler).subscribe(() => say(packet('02', '11'.repeat(32))));
-    expect(failure(send$(sensor, commands.upChar, { buffer: 1 })).code).to.equal('no-response');
+    const { error, took } = run(send$(sensor, commands.upChar, { buffer: 1 }));
+    expect(error.code).to.equal('no-response');
+    expect(took).to.be.below(16_000);
+  });
+
+  it('of an upload that stalls for seconds and then goes on is waited out', () => {
+    const { sim, sensor, result, by } = rig();
+    sim.faults.inject('late', { packet: 'data', skip: 3, ms: 4800 });
+    expect(result(captureImage$(sensor).pipe(by('ann'))).type).to.equal('image');
   });
 
   for (const [what, noise] of [
