@@ -20,7 +20,9 @@ export function integer(min: number, max: number): t.Type<number> {
 }
 
 export function oneOf<const A extends number | string>(allowed: readonly A[]): t.Type<A> {
-  return rule(`one of ${allowed.join(', ')}`, (value): value is A => allowed.some((one) => one === value));
+  return rule(`one of ${allowed.map((one) => JSON.stringify(one)).join(', ')}`, (value): value is A =>
+    allowed.some((one) => one === value),
+  );
 }
 
 export function byteArray(min: number, max: number): t.Type<Uint8Array> {

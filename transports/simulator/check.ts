@@ -1,15 +1,6 @@
 import * as t from 'io-ts';
+import { integer, rule } from '../../lib/protocol/check.js';
 import { SensorError } from '../../lib/protocol/error.js';
-
-/** A codec whose name finishes the sentence "It must be …". */
-export function rule<T>(expected: string, is: (value: unknown) => value is T): t.Type<T> {
-  return new t.Type(
-    expected,
-    is,
-    (value, context) => (is(value) ? t.success(value) : t.failure(value, context)),
-    t.identity,
-  );
-}
 
 export function numberFrom(min: number, max: number): t.Type<number> {
   return rule(
@@ -18,23 +9,11 @@ export function numberFrom(min: number, max: number): t.Type<number> {
   );
 }
 
-export function integerFrom(min: number, max: number): t.Type<number> {
-  const { is } = numberFrom(min, max);
-  return rule(`a whole number from ${min} to ${max}`, (value): value is number => is(value) && Number.isInteger(value));
-}
-
-export function oneOf<const T>(...choices: readonly T[]): t.Type<T> {
-  const listed = choices.map((choice) => JSON.stringify(choice)).join(', ');
-  return rule(`one of ${listed}`, (value): value is T => choices.some((choice) => choice === value));
-}
-
 export function listOf<T>(item: t.Type<T>): t.Type<readonly T[]> {
   return rule(`a list in which each is ${item.name}`, t.readonlyArray(item).is);
 }
 
-export const flag = rule('true or false', t.boolean.is);
-export const byte = integerFrom(0, 0xff);
-export const word32 = integerFrom(0, 0xffffffff);
+export const byte = integer(0, 0xff);
 /** A longer delay would overflow the timers of Node and browsers. */
 export const milliseconds = numberFrom(0, 2 ** 31 - 1);
 export const anObject = rule('an object', t.UnknownRecord.is);

@@ -1,7 +1,8 @@
 import { asyncScheduler, Subject } from 'rxjs';
 import { SensorError } from '../../lib/protocol/error.js';
 import { Board } from './board.js';
-import { check, integerFrom } from './check.js';
+import { integer } from '../../lib/protocol/check.js';
+import { check } from './check.js';
 import { createFaults } from './faults/injector.js';
 import { Clock } from './line/clock.js';
 import { createTransport } from './line/transport.js';
@@ -60,7 +61,7 @@ export function createSimulator(options: SimulatorOptions = {}): Simulator {
   const firmware = new Firmware({ model, flash, glass, clock, timeOf, log, random: randomFor('module') });
   const board = new Board({ clock, firmware, disturb, paced: timing !== 'instant', random: randomFor('line') });
   const touch$ = touchPin$(glass, model, scheduler);
-  const slots = integerFrom(0, flash.capacity - 1);
+  const slots = integer(0, flash.capacity - 1);
 
   const simulator: Simulator = {
     transport: createTransport(board, touch$, scheduler, {}),

@@ -1,6 +1,7 @@
 import * as t from 'io-ts';
 import type { SchedulerLike } from 'rxjs';
-import { anObject, checked, integerFrom, rule, type Rules } from './check.js';
+import { integer, rule } from '../../lib/protocol/check.js';
+import { anObject, checked, type Rules } from './check.js';
 import type { RandomFaults } from './faults/fault.js';
 import type { SimulatorModel } from './model.js';
 import { MAX_CAPACITY } from './module/flash.js';
@@ -48,7 +49,7 @@ const RULES: Rules<SimulatorOptions> = {
     (value): value is object => Array.isArray(value) || anObject.is(value),
   ),
   flash: rule('the text of a saved flash', t.string.is),
-  capacity: integerFrom(1, MAX_CAPACITY),
+  capacity: integer(1, MAX_CAPACITY),
   password: SETTING_RULES.password,
   address: SETTING_RULES.address,
   baudRate: SETTING_RULES.baudRate,

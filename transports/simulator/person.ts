@@ -7,7 +7,8 @@ import {
   type Observable,
   type SchedulerLike,
 } from 'rxjs';
-import { check, checked, milliseconds, oneOf } from './check.js';
+import { oneOf } from '../../lib/protocol/check.js';
+import { check, checked, milliseconds } from './check.js';
 import type { Press, Quality } from './prints/press.js';
 import { fingerName } from './prints/template.js';
 import type { Random } from './random.js';
@@ -64,7 +65,7 @@ export function createPerson(random: Random, scheduler: SchedulerLike): { person
       return current.value?.finger;
     },
     press(name, options = {}) {
-      land(name, checked('options', options, { quality: oneOf('good', 'poor') }).quality ?? 'good');
+      land(name, checked('options', options, { quality: oneOf(['good', 'poor']) }).quality ?? 'good');
     },
     smudge(name = current.value?.finger ?? 'smudge') {
       land(name, 'smudged');

@@ -1,18 +1,8 @@
 import { viewOf } from '../../../lib/protocol/bytes.js';
 import { SensorError } from '../../../lib/protocol/error.js';
 import { CHECKSUM_BYTES, HEADER_BYTES, IDENTIFIERS, MAX_PAYLOAD, START } from '../../../lib/protocol/packet.js';
-import {
-  byte,
-  check,
-  checked,
-  integerFrom,
-  listOf,
-  milliseconds,
-  numberFrom,
-  oneOf,
-  rule,
-  type Rules,
-} from '../check.js';
+import { integer, oneOf, rule } from '../../../lib/protocol/check.js';
+import { byte, check, checked, listOf, milliseconds, numberFrom, type Rules } from '../check.js';
 import type { Clock } from '../line/clock.js';
 import type { PortParts } from '../line/port.js';
 import type { FaultEntry } from '../log.js';
@@ -39,12 +29,12 @@ const TRAFFIC = PACKETS.flatMap((packet) =>
     .map((direction) => ({ packet, direction })),
 );
 
-const kindRule = oneOf(...Object.keys(EFFECTS));
-const count = integerFrom(0, Number.MAX_SAFE_INTEGER);
+const kindRule = oneOf(Object.keys(EFFECTS));
+const count = integer(0, Number.MAX_SAFE_INTEGER);
 const INJECT_RULES: Rules<InjectOptions> = {
   opcode: byte,
-  direction: oneOf('to-module', 'to-host'),
-  packet: oneOf(...PACKETS),
+  direction: oneOf(['to-module', 'to-host']),
+  packet: oneOf(PACKETS),
   skip: count,
   times: rule('a whole number from 0, or Infinity', (value): value is number => value === Infinity || count.is(value)),
   ms: milliseconds,

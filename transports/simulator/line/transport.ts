@@ -1,7 +1,8 @@
 import { defer, EMPTY, of, Subject, throwError, type Observable, type SchedulerLike } from 'rxjs';
 import type { Connection, Transport } from '../../../lib/link/transport.js';
 import { SensorError } from '../../../lib/protocol/error.js';
-import { checked, flag, integerFrom, oneOf, rule } from '../check.js';
+import { Flag, integer, oneOf, rule } from '../../../lib/protocol/check.js';
+import { checked } from '../check.js';
 import { DEFAULT_BAUD_RATE } from '../module/settings.js';
 import type { Board } from '../board.js';
 import type { Host, Port } from './port.js';
@@ -17,11 +18,11 @@ export interface ConnectOptions {
 }
 
 const NAME = 'simulator';
-const speed = integerFrom(50, 4_000_000);
+const speed = integer(50, 4_000_000);
 const RULES = {
   baudRate: rule(`${speed.name}, or "any"`, (value) => value === 'any' || speed.is(value)),
-  imageDepth: oneOf(4, 8),
-  touchLine: flag,
+  imageDepth: oneOf([4, 8]),
+  touchLine: Flag,
 };
 
 export function createTransport(

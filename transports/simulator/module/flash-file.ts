@@ -2,7 +2,7 @@ import { isLeft } from '#either';
 import * as t from 'io-ts';
 import { fromHex, toHex } from '../../../lib/protocol/bytes.js';
 import { SensorError } from '../../../lib/protocol/error.js';
-import { flag, integerFrom, oneOf, rule } from '../check.js';
+import { Flag, integer, oneOf, rule } from '../../../lib/protocol/check.js';
 import { Flash, MAX_CAPACITY, NOTEPAD_PAGES, PAGE_BYTES } from './flash.js';
 import { SETTING_RULES } from './settings.js';
 
@@ -33,13 +33,10 @@ export function loadFlash(text: string, templateSize: number, newCapacity?: numb
   const json = parse(text);
   const header = decode(
     json,
-    t.type({ format: oneOf(FORMAT), version: oneOf(1), capacity: integerFrom(1, MAX_CAPACITY) }, 'an object'),
+    t.type({ format: oneOf([FORMAT]), version: oneOf([1]), capacity: integer(1, MAX_CAPACITY) }, 'an object'),
   );
   const capacity = newCapacity ?? header.capacity;
-  const template = t.type(
-    { slot: integerFrom(0, capacity - 1), damaged: flag, data: hexOf(templateSize) },
-    'an object',
-  );
+  const template = t.type({ slot: integer(0, capacity - 1), damaged: Flag, data: hexOf(templateSize) }, 'an object');
   const { settings, notepad, templates } = decode(
     json,
     t.type({

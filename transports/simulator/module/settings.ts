@@ -1,4 +1,4 @@
-import { flag, integerFrom, oneOf, word32 } from '../check.js';
+import { Flag, integer, oneOf, Uint32 } from '../../../lib/protocol/check.js';
 
 /** What the module can be configured with. */
 export interface ModuleSettings {
@@ -24,13 +24,13 @@ export const DEFAULT_BAUD_RATE = 57600;
 export const PACKET_SIZES = [32, 64, 128, 256];
 
 export const SETTING_RULES = {
-  password: word32,
-  address: word32,
-  baudRate: oneOf(...Array.from({ length: 12 }, (_, i) => (i + 1) * BAUD_UNIT)),
-  packetSize: oneOf(...PACKET_SIZES),
-  securityLevel: integerFrom(1, 5),
-  serialPort: flag,
-  usbPort: flag,
+  password: Uint32,
+  address: Uint32,
+  baudRate: oneOf(Array.from({ length: 12 }, (_, i) => (i + 1) * BAUD_UNIT)),
+  packetSize: oneOf(PACKET_SIZES),
+  securityLevel: integer(1, 5),
+  serialPort: Flag,
+  usbPort: Flag,
 };
 
 export function factorySettings(password: number): ModuleSettings {

@@ -1,7 +1,8 @@
 import { firstValueFrom, from, lastValueFrom, type ObservableInput } from 'rxjs';
 import type { Connection } from '../../../lib/link/transport.js';
 import type { WebSerialPort } from '../../common/web-serial-port.js';
-import { check, oneOf } from '../check.js';
+import { oneOf } from '../../../lib/protocol/check.js';
+import { check } from '../check.js';
 import type { Simulator } from '../simulator.js';
 
 /** A simulator behind a port like those of `navigator.serial`. */
@@ -10,7 +11,7 @@ export interface SimulatedSerialPort extends WebSerialPort {
   raise(error: 'FramingError' | 'BufferOverrunError' | 'ParityError' | 'BreakError'): void;
 }
 
-const LineError = oneOf('FramingError', 'BufferOverrunError', 'ParityError', 'BreakError');
+const LineError = oneOf(['FramingError', 'BufferOverrunError', 'ParityError', 'BreakError']);
 
 /**
  * Puts a simulator behind a Web Serial port of real Web Streams. The port can be opened again after a replug.

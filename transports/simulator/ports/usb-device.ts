@@ -2,7 +2,8 @@ import { AsyncSubject, firstValueFrom, from, identity, takeUntil, timeout, type 
 import type { Connection } from '../../../lib/link/transport.js';
 import { hasCode } from '../../../lib/protocol/error.js';
 import type { UsbControlSetup, UsbDevice, UsbMode, UsbTransferResult } from '../../common/usb-device.js';
-import { check, checked, flag, oneOf } from '../check.js';
+import { Flag, oneOf } from '../../../lib/protocol/check.js';
+import { check, checked } from '../check.js';
 import type { Simulator } from '../simulator.js';
 import { announced } from './announced.js';
 import { drive } from './drive.js';
@@ -32,10 +33,10 @@ export interface SimulatedUsbDevice extends UsbDevice {
 }
 
 const RULES = {
-  mode: oneOf('bulk', 'mass-storage', 'control-bulk'),
-  shortReads: flag,
-  repeatsReply: flag,
-  api: oneOf('node-usb', 'webusb'),
+  mode: oneOf(['bulk', 'mass-storage', 'control-bulk']),
+  shortReads: Flag,
+  repeatsReply: Flag,
+  api: oneOf(['node-usb', 'webusb']),
 };
 /** No module is known to use `bulk`, so that one has the ids which pid.codes keeps for tests. */
 const IDENTITIES = {
@@ -156,7 +157,7 @@ export function simulatedUsbDevice(sim: Simulator, options: SimulatedUsbOptions 
     controlTransferOut: (setup) => control(setup, 0),
     clearHalt: (direction, number) => onEndpoint(direction, number, ({ endpoints }) => endpoints.clearHalt(direction)),
     stall(direction) {
-      check('direction', direction, oneOf('in', 'out'));
+      check('direction', direction, oneOf(['in', 'out']));
       session?.endpoints.halt(direction);
     },
   };

@@ -1,5 +1,5 @@
 import { viewOf } from '../../../lib/protocol/bytes.js';
-import { rule } from '../check.js';
+import { rule } from '../../../lib/protocol/check.js';
 import { Random } from '../random.js';
 import { FEATURE_WORDS, featuresOf, type Features } from './features.js';
 import type { Size } from './picture.js';
