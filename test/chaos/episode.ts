@@ -42,11 +42,7 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
   const faults: Record<string, number> = {};
   let violation: Violation | undefined;
   const tell = (line: string) => violation ?? print?.(`${scheduler.now().toFixed(0).padStart(8)}  ${line}`);
-  const convict = (found: Violation | undefined) => {
-    if (!found || violation) return;
-    violation = found;
-    scheduler.maxFrames = 0;
-  };
+  const convict = (found: Violation | undefined) => void (violation ??= found);
   const count = (flow: string, outcome: Outcome) => void (violation ?? flows.push([flow, outcome]));
   const struck = (kind: string) => void (faults[kind] = (faults[kind] ?? 0) + 1);
 
@@ -59,9 +55,10 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
 
   const judge = new Judge(sim, convict);
   const stage: Stage = { sim, random, scenario, scheduler, sensor, judge, convict, count, tell };
+  let deadline = 0;
   const step$ = (work: () => Observable<never>) =>
     defer(() => {
-      if (!violation) scheduler.maxFrames = scheduler.now() + HANG_MS;
+      deadline = scheduler.now() + HANG_MS;
       return work();
     });
   const round$ = step$(() => {
@@ -84,14 +81,17 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
   });
   concat(contact$, trouble$, calm$).subscribe({
     complete: () => {
-      const [, last] = flows.pop();
+      const last = flows.pop()?.[1];
       convict(unless(last === 'right', 'hang', `the sensor did not recover on a clean line: ${last}`));
       finished = true;
       void sensor.close();
     },
     error: (error) => convict(['unnamed-error', String(error.stack)]),
   });
-  scheduler.flush();
+  while (!violation && scheduler.actions.length > 0 && scheduler.now() < deadline) {
+    scheduler.maxFrames = scheduler.actions[0].delay;
+    scheduler.flush();
+  }
   convict(unless(finished, 'hang', 'a flow never ended, or a press got no answer'));
   convict(unless(scheduler.actions.length === 0, 'hang', 'a timer outlived the sensor'));
   return { flows, faults, violation };
