@@ -1,0 +1,45 @@
+// A door controller. docs/node.md describes it, and with no arguments it lists its options.
+import { createSensor, toEmitter } from 'r301t';
+import { createDoor } from './door.js';
+import { openLog } from './log.js';
+import { readOptions } from './options.js';
+import { relay } from './relay.js';
+import { transportFor } from './transport.js';
+import { watch$ } from './watch.js';
+
+// The last run may have been killed with the door open. Node calls `exit` listeners after a crash too.
+relay.lock();
+process.on('exit', () => relay.lock());
+
+try {
+  await run(readOptions());
+} catch (error) {
+  console.error([error.message, error.hint].filter(Boolean).join('\n'));
+  process.exitCode = 1;
+}
+
+async function run(options) {
+  const log = openLog(options.log);
+  const sensor = createSensor(await transportFor(options.sensor), options.secrets);
+  const door = createDoor({ relay, log });
+  log('started');
+
+  const reader = toEmitter(watch$(sensor))
+    .on('matched', ({ slot, score }) => door.admit({ slot, score }))
+    .on('no-match', () => door.refuse())
+    .on('online', () => log('online'))
+    .on('offline', ({ reason }) => log('offline', { reason }));
+
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']) process.on(signal, () => reader.stop());
+
+  try {
+    await new Promise((resolve, reject) => reader.on('end', resolve).on('error', reject));
+  } catch (error) {
+    log('failed', { code: error.code, reason: error.message });
+    throw error;
+  } finally {
+    door.shut();
+    await sensor.close();
+    log('stopped');
+  }
+}
