@@ -4,6 +4,7 @@ import { concat, concatMap, map, merge, of, takeWhile, type Observable } from 'r
 import { ask$, ready$ } from '../link/ask.js';
 import type { Sensor } from '../link/sensor.js';
 import type { Turn } from '../link/turn.js';
+import { isBlank } from '../protocol/bytes.js';
 import { commands } from '../protocol/commands.js';
 import { SensorError } from '../protocol/error.js';
 import { imageLengths, unpackImage, type FingerprintImage } from '../protocol/image.js';
@@ -36,9 +37,10 @@ function fetch$(turn: Turn): Observable<Progress | ImageCaptured> {
       );
       const image$ = ask$(turn, commands.upImage, {}).pipe(
         map((answer): ImageCaptured => {
-          const image = E.isRight(answer) ? unpackImage(answer.right.data, connection.imageDepth) : undefined;
+          const sent = E.isRight(answer) && !isBlank(answer.right.data);
+          const image = sent ? unpackImage(answer.right.data, connection.imageDepth) : undefined;
           if (image) return { type: 'image', ...image };
-          // A module that has restarted since GenImg has nothing to send.
+          // A module that has restarted since GenImg refuses, or sends a blank.
           const confirmation = E.isLeft(answer) ? answer.left : undefined;
           throw new SensorError('buffer-lost', 'The module did not send the image that it had taken.', {
             confirmation,

@@ -53,9 +53,9 @@ export function enroll$(sensor: Sensor, options: EnrollOptions = {}): Observable
         const first$ = extract$(turn, 1, options.allowDuplicate ? EMPTY : refuseDuplicate$(turn, slot));
         const second$ = extract$(turn, 2, merge$(turn));
         const enrolment$: Observable<Prompt | Enrolled> = concat(
-          person.press$(first$),
+          person.press$(first$, 1),
           person.lift$(),
-          person.press$(second$),
+          person.press$(second$, 2),
         ).pipe(
           concatMap((event): Observable<Prompt | Enrolled> => {
             // Either press may have been the bad one, so both are taken again.

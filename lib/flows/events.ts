@@ -4,9 +4,17 @@ export type RetryReason =
 
 /** What a flow tells the person at the sensor. */
 export type Prompt =
-  | { readonly type: 'place-finger' }
+  | {
+      readonly type: 'place-finger';
+      /** In an enrolment, which of its two presses this is. */
+      readonly press?: 1 | 2;
+    }
   | { readonly type: 'captured' }
-  | { readonly type: 'lift-finger' }
+  | {
+      readonly type: 'lift-finger';
+      /** The reason of the `retry` just before, if any, for a display that shows only the latest event. */
+      readonly reason?: RetryReason;
+    }
   | { readonly type: 'retry'; readonly reason: RetryReason };
 
 /** How far a long job has come. */

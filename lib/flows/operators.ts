@@ -28,6 +28,8 @@ export interface RetryOptions {
   readonly count?: number;
   /** Milliseconds before the first new try. It doubles each time, up to 30 times itself. The default is 200. */
   readonly delay?: number;
+  /** Hears each error that is retried, so that a program can say why it is waiting. */
+  readonly onRetry?: (error: SensorError) => void;
   /** The clock to wait on. The default is real time. */
   readonly scheduler?: SchedulerLike;
 }
@@ -37,11 +39,12 @@ export interface RetryOptions {
  * Never after a wrong password, a person who did not press, or an enrolment that may have been stored.
  */
 export function retryTransient<T>(options: RetryOptions = {}): MonoTypeOperatorFunction<T> {
-  const { count = 3, delay = 200, scheduler = asyncScheduler } = options;
+  const { count = 3, delay = 200, onRetry, scheduler = asyncScheduler } = options;
   return retry({
     count,
     delay: (error: unknown, failures) => {
       if (!(error instanceof SensorError && error.transient)) throw error;
+      onRetry?.(error);
       return timer(delay * Math.min(2 ** (failures - 1), 30), scheduler);
     },
   });

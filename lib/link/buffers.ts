@@ -65,7 +65,7 @@ export class Buffers {
     this.entries.set(memory, { trust: 'lost' });
   }
 
-  /** Any line fault may have hidden a restart. The image needs no doubt: Img2Tz and UpImage refuse an empty one. */
+  /** Any line fault may have hidden a restart. The image needs no doubt: an empty one shows when it is used. */
   shake(): void {
     for (const [memory, entry] of this.entries) {
       if (memory !== 'image' && entry.trust === 'good') entry.trust = 'shaken';

@@ -2,6 +2,8 @@
 const EVIDENCE_MS = 100;
 /** The clock counts whole milliseconds, so anything quicker than this is mostly jitter. */
 const MEASURABLE_MS = 20;
+/** How many exchanges are remembered. A stray that was believed is among them, so no single one may decide. */
+const RECENT = 8;
 
 export interface WireTimes {
   readonly command: number;
@@ -13,28 +15,30 @@ export interface WireTimes {
  * only its coming too soon gives it away.
  */
 export class Pace {
-  private readonly quickest = new Map<string, number>();
+  private readonly times = new Map<string, readonly number[]>();
   private observed = 0;
-  /** False once a reply has beaten the wire, as on a pseudo-terminal. */
-  private hasWire = true;
+  /** Rises with each reply that took its time on the wire, and falls with each that beat it, as on a pseudo-terminal. */
+  private wired = 0;
 
   /** The least time in which this kind of exchange can really end. Without a wire times scatter, so only a copy is doubted. */
   soonest(kind: string, wire: WireTimes, copy: boolean): number {
     const usual = this.usual(kind) >= MEASURABLE_MS ? this.usual(kind) : 0;
-    if (!this.hasWire) return copy ? usual / 4 : 0;
-    return Math.max(usual / 2, copy && this.observed >= EVIDENCE_MS ? onWire(wire) : 0);
+    if (this.wired < 0) return copy ? usual / 4 : 0;
+    const beatsWire = this.times.has(kind) && this.usual(kind) < onWire(wire);
+    return Math.max(usual / 2, this.observed >= EVIDENCE_MS && !beatsWire ? onWire(wire) : 0);
   }
 
   usual(kind: string): number {
-    return this.quickest.get(kind) ?? 0;
+    const times = [...(this.times.get(kind) ?? [])].sort((a, b) => a - b);
+    return times[times.length > 2 ? 1 : 0] ?? 0;
   }
 
   record(kind: string, wire: WireTimes, elapsed: number): void {
     // The wall clock was set back.
     if (elapsed < 0) return;
-    this.quickest.set(kind, Math.min(elapsed, this.quickest.get(kind) ?? Infinity));
+    this.times.set(kind, [...(this.times.get(kind) ?? []), elapsed].slice(-RECENT));
     this.observed += elapsed;
-    if (elapsed < onWire(wire)) this.hasWire = false;
+    this.wired = elapsed < onWire(wire) ? this.wired - RECENT / 2 : Math.min(this.wired + 1, RECENT);
   }
 }
 

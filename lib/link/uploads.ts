@@ -27,24 +27,20 @@ export class Uploads {
     const data = concatBytes(upload.parts);
     if (!this.isPossible(content, data.length, upload)) return 'broken';
 
-    // Repeats in a template are believed once two equal reads have shown that this module's templates have them.
-    const shape = [data.length, ...repeatsIn(upload).map(({ index }) => index)].join();
-    const complete = upload.ended || data.length === this.lengths[content];
-    const known =
-      content === 'template'
-        ? this.knownShapes.has(shape)
-        : complete && (content === 'bytes' || !this.mayHideLoss(upload));
-    if (!known && upload.damagedData && !(content === 'image' && complete)) return 'broken';
+    // Padding repeats honestly, and is believed once two equal reads have shown that this module's templates have it.
+    const repeats = repeatsIn(upload);
+    const shape = [data.length, ...repeats.map(({ index }) => index)].join();
+    const complete =
+      content === 'template' ? this.knownShapes.has(shape) : upload.ended || data.length === this.lengths[content];
+    // On a poor line any repeat may be a doubled packet that makes up for a lost one.
+    const mayHideLoss = content !== 'bytes' && repeats.some(({ part }) => this.poorLine || !isUniform(part));
+    const known = complete && !mayHideLoss;
+    if (!complete && upload.damagedData) return 'broken';
     if (!known && !earlier.some((read) => equalBytes(read, data))) return 'unproven';
 
     if (content === 'template') this.knownShapes.add(shape);
     if (content !== 'bytes') this.lengths[content] = data.length;
     return 'whole';
-  }
-
-  /** Bare glass repeats honestly, so that is doubted only on a poor line. */
-  private mayHideLoss(upload: Upload): boolean {
-    return repeatsIn(upload).some(({ part }) => this.poorLine || part.some((byte) => byte !== part[0]));
   }
 
   private isPossible(content: Content, length: number, { ended, damagedData }: Upload): boolean {
@@ -62,4 +58,9 @@ function repeatsIn({ parts }: Upload): { index: number; part: Uint8Array }[] {
   return parts.flatMap((part, index) =>
     index > 0 && equalBytes(part, parts[index - 1] ?? part) ? [{ index, part }] : [],
   );
+}
+
+/** Padding, or bare glass. */
+function isUniform(part: Uint8Array): boolean {
+  return part.every((byte) => byte === part[0]);
 }

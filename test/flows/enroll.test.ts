@@ -41,6 +41,18 @@ describe('enroll$', () => {
     expect(failure(enroll$(sensor, { slot: 5, overwrite: true }).pipe(by('bob'))).slot).to.equal(1);
   });
 
+  it('numbers its presses, and says why a lift is asked for after a poor one', () => {
+    const { sim, sensor, run, by } = rig();
+    sim.person.smudge();
+    const { events } = run(enroll$(sensor).pipe(by('eve')));
+    const details = (wanted) =>
+      events.filter(({ type }) => type === wanted).map(({ press, reason }) => press ?? reason);
+    expect([details('place-finger'), details('lift-finger')]).to.deep.equal([
+      [1, 1, 2],
+      ['smudged', undefined],
+    ]);
+  });
+
   it('gives up after three rescans, and stores nothing', () => {
     const { sim, sensor, run, who } = rig();
     const smudging = tap(({ type }) => (type === 'place-finger' ? sim.person.smudge() : sim.person.lift()));

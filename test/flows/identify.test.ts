@@ -58,6 +58,13 @@ describe('images', () => {
     });
   }
 
+  it('takes the finger again when a restart has emptied the image', () => {
+    const { sim, sensor, result, by } = rig();
+    sim.faults.inject('restart', { opcode: 0x0a });
+    const image = result(captureImage$(sensor).pipe(by('bob')));
+    expect(result(identify$(sensor, { image })).slot).to.equal(1);
+  });
+
   it('does not judge the previous person when the download is lost', () => {
     const { sim, sensor, result, by } = rig();
     const image = result(captureImage$(sensor).pipe(by('eve')));
@@ -119,8 +126,12 @@ describe('operators', () => {
   it('retryTransient() backs off until the port is back, or its count is used up', () => {
     const { sim, sensor, run, at, scheduler } = rig();
     sim.unplug();
-    const { error, took } = run(info$(sensor).pipe(retryTransient({ scheduler })));
+    const heard = [];
+    const { error, took } = run(
+      info$(sensor).pipe(retryTransient({ scheduler, onRetry: ({ code }) => heard.push(code) })),
+    );
     expect([error.code, took]).to.deep.equal(['port-not-found', 200 + 400 + 800]);
+    expect(heard).to.deep.equal(Array(3).fill('port-not-found'));
     at(500, () => sim.plug());
     expect(run(info$(sensor).pipe(retryTransient({ scheduler }))).result.type).to.equal('info');
   });

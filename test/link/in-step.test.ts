@@ -9,6 +9,7 @@ import {
   readTemplate$,
   send$,
   verify$,
+  writeTemplate$,
 } from '../../lib/index.js';
 import { rig } from '../support/rig.js';
 import { bytes, OK, packet, PARAMETERS, reply, scripted } from '../support/scripted.js';
@@ -177,6 +178,9 @@ describe('replies carry no command id', () => {
 
   it('knows a template with one packet lost and one doubled, though its length is right', () => {
     const { sim, sensor, result } = rig();
+    // A read-back with the same repeat must not make it look normal.
+    sim.faults.inject('doubled', { packet: 'data' });
+    result(writeTemplate$(sensor, { data: sim.template('cy') }));
     sim.faults.inject('lost', { packet: 'data' });
     sim.faults.inject('doubled', { packet: 'data' });
     expect(result(readTemplate$(sensor, { slot: 0 })).data).to.deep.equal(sim.library.get(0));

@@ -66,19 +66,24 @@ export class Dialogue {
   ) {}
 
   /** Asks for a finger and runs `reading$` on its image, and asks again for as long as that ends with `retry`. */
-  press$<R extends Event>(reading$: Observable<R>): Observable<Prompt | R> {
+  press$<R extends Event>(reading$: Observable<R>, press?: 1 | 2): Observable<Prompt | R> {
     const { turn, options } = this;
     return concat(
-      ready$(turn).pipe(concatMap(() => of<Prompt>({ type: 'place-finger' }))),
+      ready$(turn).pipe(concatMap(() => of<Prompt>({ type: 'place-finger', ...(press && { press }) }))),
       pressed$(turn, options).pipe(
         concatMap((sight) => (sight === 'finger' ? read$(turn, reading$) : of(retry(sight)))),
-        concatMap((event) => (isRetry(event) ? concat(this.rescan$(event.reason), this.press$(reading$)) : of(event))),
+        concatMap((event) =>
+          isRetry(event) ? concat(this.rescan$(event.reason), this.press$(reading$, press)) : of(event),
+        ),
       ),
     );
   }
 
-  lift$(): Observable<Prompt> {
-    return concat(of<Prompt>({ type: 'lift-finger' }), lifted$(this.turn, this.options).pipe(ignoreElements()));
+  lift$(reason?: RetryReason): Observable<Prompt> {
+    return concat(
+      of<Prompt>({ type: 'lift-finger', ...(reason && { reason }) }),
+      lifted$(this.turn, this.options).pipe(ignoreElements()),
+    );
   }
 
   rescan$(reason: RetryReason): Observable<Prompt> {
@@ -88,7 +93,7 @@ export class Dialogue {
         const code = reason === 'interrupted' ? 'buffer-lost' : 'bad-scan';
         throw new SensorError(code, `No usable press, with ${rescans} rescans allowed. The last one: ${reason}.`);
       }
-      return concat(of(retry(reason)), this.lift$());
+      return concat(of(retry(reason)), this.lift$(reason));
     });
   }
 }

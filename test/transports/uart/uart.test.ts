@@ -122,7 +122,7 @@ describe('the options of uart()', () => {
     [{}, /path/],
     [{ path: '' }, /path/],
     [{ path: 'COM3', baudRate: '57600' }, /baudRate/],
-    [{ path: 'COM3', touchLine: 'rts' }, /cts, dsr, dcd/],
+    [{ path: 'COM3', touchLine: 'rts' }, /"cts", "dsr", "dcd"/],
   ] as const) {
     it(`refuses ${JSON.stringify(options)}`, () => expectInvalid(() => uart(options as never), message));
   }
