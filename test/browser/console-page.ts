@@ -1,0 +1,126 @@
+import type { Locator, Page } from 'playwright-core';
+
+export type Route = 'the simulator' | 'Web Serial';
+
+/** The console as its user meets it. Everything is found by role and name, as a screen reader would. */
+export class ConsolePage {
+  readonly scanner: Locator;
+  readonly verdicts: Locator;
+  readonly library: Locator;
+  readonly dialog: Locator;
+  private route: Route = 'the simulator';
+
+  constructor(readonly page: Page) {
+    this.scanner = page.getByRole('region', { name: 'Scanner' });
+    this.verdicts = page.getByRole('region', { name: 'Live verdicts' });
+    this.library = page.getByRole('region', { name: 'Library' });
+    this.dialog = page.getByRole('alertdialog');
+  }
+
+  button(name: string): Locator {
+    return this.page.getByRole('button', { name, exact: true });
+  }
+
+  click(name: string): Promise<void> {
+    return this.button(name).click();
+  }
+
+  async connect(route: Route): Promise<void> {
+    this.route = route;
+    await this.click(route === 'Web Serial' ? 'Choose a port' : 'Start the simulator');
+    await this.isIn('Ready');
+    await this.holds([0, 1]);
+  }
+
+  /** Presses a finger, and resolves once the sensor has seen it go. */
+  async press(name: string): Promise<void> {
+    if (this.route === 'the simulator') {
+      await this.click(name);
+      await this.page.locator('button.down').waitFor({ state: 'attached' });
+      return this.page.locator('button.down').waitFor({ state: 'detached' });
+    }
+    await this.page.evaluate(async (name) => {
+      const { person, log$ } = bench.sim;
+      await new Promise<void>((resolve) => {
+        const reading = log$.subscribe((entry) => {
+          if (entry.type !== 'command' || !['Img2Tz', 'UpImage'].includes(entry.name)) return;
+          reading.unsubscribe();
+          resolve();
+        });
+        if (name === 'Smudge') person.smudge();
+        else person.press(name);
+      });
+      person.lift();
+      await new Promise<void>((resolve) => {
+        const looking = log$.subscribe((entry) => {
+          if (entry.type !== 'command' || entry.name !== 'GenImg' || entry.confirmation === 0) return;
+          looking.unsubscribe();
+          resolve();
+        });
+      });
+    }, name);
+  }
+
+  /** Starts a flow of the scanner, and presses a finger when asked. */
+  async scan(action: string, finger: string): Promise<void> {
+    await this.click(action);
+    await this.prompts('Place your finger');
+    await this.press(finger);
+  }
+
+  async enroll(finger: string): Promise<void> {
+    await this.scan('Enroll', finger);
+    await this.prompts('Place the same finger again');
+    await this.press(finger);
+    await this.prompts('Enrolled');
+  }
+
+  async delete(slot: number): Promise<void> {
+    await this.click(`Delete slot ${slot}`);
+    await this.click('Delete');
+    await this.button(`Delete slot ${slot}`).waitFor({ state: 'detached' });
+  }
+
+  /** Resolves with the path of the downloaded file. */
+  async backUp(): Promise<string> {
+    const [download] = await Promise.all([this.page.waitForEvent('download'), this.click('Back up')]);
+    return download.path();
+  }
+
+  async restore(path: string): Promise<void> {
+    const [chooser] = await Promise.all([this.page.waitForEvent('filechooser'), this.click('Restore…')]);
+    await chooser.setFiles(path);
+  }
+
+  // Each of these waits for its text in a live region, and fails if it does not come.
+
+  isIn(state: string): Promise<void> {
+    return this.page.getByRole('status', { name: 'Connection' }).filter({ hasText: state }).waitFor();
+  }
+
+  prompts(text: string): Promise<void> {
+    return this.scanner.getByRole('status').filter({ hasText: text }).waitFor();
+  }
+
+  reports(text: string): Promise<void> {
+    return this.library.getByRole('status').filter({ hasText: text }).waitFor();
+  }
+
+  alerts(text: string | RegExp): Promise<void> {
+    return this.page.getByRole('alert').filter({ hasText: text }).waitFor();
+  }
+
+  judges(text: string): Promise<void> {
+    return this.verdicts.locator('[aria-live] > :first-child').filter({ hasText: text }).waitFor();
+  }
+
+  holds(slots: readonly number[]): Promise<void> {
+    const only = new RegExp(`^${slots.map((slot) => `\\s*Slot ${slot}\\s*`).join('')}$`);
+    return this.library.getByRole('list').filter({ hasText: only }).waitFor();
+  }
+
+  /** Keeps a picture in `.cache/screenshots`, for a person to look at. */
+  async photograph(name: string): Promise<void> {
+    await this.page.screenshot({ path: `.cache/screenshots/${name}.png`, fullPage: true, animations: 'disabled' });
+  }
+}

@@ -1,0 +1,109 @@
+import { expect } from 'chai';
+import { readFileSync } from 'node:fs';
+import { orThrow, parseBackup } from 'r301t';
+import type { ConsolePage } from './console-page.js';
+import { useConsole } from './fixture.js';
+
+for (const route of ['the simulator', 'Web Serial'] as const) {
+  describe(`the console on ${route}`, () => {
+    const open = useConsole();
+    let app: ConsolePage;
+
+    beforeEach(async () => {
+      app = await open(route === 'Web Serial' ? { serial: 'fake' } : {});
+      await app.connect(route);
+    });
+
+    it('enrolls a finger, with advice after a smudge, and then identifies it', async () => {
+      await app.scan('Enroll', 'Cleo');
+      await app.prompts('Press 2 of 2');
+      await app.photograph('enrolling');
+      await app.press('Smudge');
+      await app.prompts('That was smudged');
+      await app.press('Cleo');
+      await app.prompts('Enrolled in slot 2');
+      await app.holds([0, 1, 2]);
+
+      await app.scan('Identify', 'Cleo');
+      await app.prompts('Matched slot 2');
+    });
+
+    it('does not match a stranger', async () => {
+      await app.scan('Identify', 'Eve');
+      await app.prompts('No match');
+    });
+
+    it('shows an error with its hint', async () => {
+      await app.scan('Enroll', 'Bob');
+      await app.alerts(/already enrolled in slot 1.*Use the slot that it has/);
+      await app.photograph('error');
+    });
+
+    it('cancels an enrolment, stores nothing, and goes back to live verdicts', async () => {
+      await app.scan('Enroll', 'Cleo');
+      await app.prompts('Place the same finger again');
+      await app.click('Cancel');
+      await app.prompts('Cancelled');
+
+      await app.press('Cleo');
+      await app.judges('No match');
+      await app.press('Bob');
+      await app.judges('Matched slot 1');
+      await app.holds([0, 1]);
+    });
+
+    it('draws the fingerprint', async () => {
+      await app.scan('Image', 'Ann');
+      await app.prompts('192 × 192');
+      const greys = await app.scanner.getByRole('img').evaluate((canvas: HTMLCanvasElement) => {
+        const { data } = canvas.getContext('2d')!.getImageData(0, 0, canvas.width, canvas.height);
+        return [...new Set(data.filter((_, i) => i % 4 === 0))];
+      });
+      expect(Math.min(...greys)).to.be.below(100);
+      expect(Math.max(...greys)).to.be.above(200);
+    });
+
+    it('deletes a slot only after asking', async () => {
+      await app.click('Delete slot 1');
+      await app.photograph('confirm');
+      await app.click('Keep');
+      await app.delete(0);
+      await app.holds([1]);
+
+      await app.press('Ann');
+      await app.judges('No match');
+    });
+
+    it('downloads a backup and restores it', async () => {
+      const file = await app.backUp();
+      await app.reports('Backed up 2 fingerprints');
+      expect(orThrow(parseBackup(readFileSync(file))).templates.map(({ slot }) => slot)).to.deep.equal([0, 1]);
+
+      await app.delete(0);
+      await app.restore(file);
+      await app.reports('Restored 2 fingerprints');
+      await app.holds([0, 1]);
+      await app.press('Ann');
+      await app.judges('Matched slot 0');
+    });
+
+    it('asks before a restore overwrites another finger', async () => {
+      const file = await app.backUp();
+      await app.delete(0);
+      await app.enroll('Cleo');
+
+      await app.restore(file);
+      await app.dialog.filter({ hasText: 'slot 0' }).waitFor();
+      await app.page.keyboard.press('Escape');
+      await app.reports('Nothing was restored');
+      await app.scan('Identify', 'Cleo');
+      await app.prompts('Matched slot 0');
+
+      await app.restore(file);
+      await app.click('Overwrite');
+      await app.reports('Restored 2 fingerprints');
+      await app.scan('Identify', 'Cleo');
+      await app.prompts('No match');
+    });
+  });
+}
