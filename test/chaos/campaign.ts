@@ -34,6 +34,6 @@ export function runCampaign(flows: number, firstSeed: number, mix: Mix): Tally {
   return tally;
 }
 
-export function add(counts: Counts, name: string, count = 1): void {
+function add(counts: Counts, name: string, count = 1): void {
   counts[name] = (counts[name] ?? 0) + count;
 }

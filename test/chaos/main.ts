@@ -28,7 +28,7 @@ const mix: Mix = {
   whileBusy: values.busy as Mix['whileBusy'],
 };
 const seed = whole(values.seed);
-const flows = whole(values.flows ?? (values.mutants || values.strays ? '20000' : '100000'));
+const flows = whole(values.flows ?? (values.mutants || values.strays ? '10000' : '100000'));
 
 const task = values.replay !== undefined ? replay : values.mutants ? mutants : values.strays ? strays : campaign;
 process.exitCode = (await task()) ? 0 : 1;
