@@ -1,5 +1,5 @@
 import { SensorError, type SensorErrorCode } from '../../lib/index.js';
-import type { DeleteEntry, LogEntry, Simulator, StoreEntry } from '../../transports/simulator/index.js';
+import type { DeleteEntry, LogEntry, ModuleSettings, Simulator, StoreEntry } from '../../transports/simulator/index.js';
 import { ownersOf, sameBytes, unless, type Facts, type Job, type Violation } from './jobs/job.js';
 
 /** How a flow ended, if it did no harm. Any other than these four is the code of its error. */
@@ -24,16 +24,20 @@ export class Judge {
   private current: Case | undefined;
   private next: Case | undefined;
   private cableOut = false;
+  /** The settings at the last success, and the changes asked for since, which may or may not have been made. */
+  private settings: Partial<ModuleSettings>[];
 
   constructor(
     private readonly sim: Simulator,
     private readonly convict: (violation: Violation | undefined) => void,
   ) {
+    this.settings = [sim.settings.stored];
     sim.log$.subscribe((entry) => this.read(entry));
   }
 
   open(job: Job): Case {
     if (this.current?.ending === 'succeeded') this.close();
+    if (job.settings) this.settings.push(job.settings);
     return (this.next = { job, facts: this.snapshot(), unplugged: this.cableOut });
   }
 
@@ -48,7 +52,7 @@ export class Judge {
     const due = job.refusals?.(facts).filter(Boolean) ?? [];
     this.convict(result === undefined ? ['wrong-result', 'no result'] : job.check(result as never, facts));
     this.convict(unless(due.length === 0, 'wrong-result', `it should have failed with ${due}`));
-    this.audit(open);
+    this.convict(this.judgeNotepad(open) ?? this.judgeSettings(open));
     return 'right';
   }
 
@@ -66,14 +70,14 @@ export class Judge {
   }
 
   private close(): void {
-    if (this.current && this.current.ending !== 'succeeded') this.audit(this.current);
+    if (this.current && this.current.ending !== 'succeeded') this.convict(this.judgeNotepad(this.current));
     this.current = undefined;
   }
 
   private snapshot(): Facts {
-    const { library, notepad, settings } = this.sim;
+    const { library, notepad } = this.sim;
     const owners = ownersOf(this.sim);
-    return { library, owners, notepad, settings: settings.stored, captured: new Set(), stored: new Set() };
+    return { library, owners, notepad, captured: new Set(), stored: new Set() };
   }
 
   private read(entry: LogEntry): void {
@@ -81,7 +85,7 @@ export class Judge {
     if (entry.type === 'command' && this.next && !WRITES.includes(entry.name)) {
       this.close();
       [this.current, this.next] = [this.next, undefined];
-      this.current.facts = { ...this.snapshot(), settings: this.current.facts.settings };
+      this.current.facts = this.snapshot();
     }
     if (entry.type === 'capture') this.current?.facts.captured.add(entry.finger);
     if (entry.type === 'store') this.convict(this.judgeStore(entry));
@@ -108,24 +112,23 @@ export class Judge {
     return unless(this.current?.job.deletes?.(slot) === true, 'template-lost', `${finger} left slot ${slot}`);
   }
 
-  /** After a success the notepad and the settings are as asked. Otherwise each part may also be as it was. */
-  private audit({ job, facts, ending, unplugged }: Case): void {
+  /** After a success the notepad is as asked. Otherwise each byte may also be as it was. */
+  private judgeNotepad({ job, facts, ending }: Case): Violation | undefined {
     const done = ending === 'succeeded';
     const asked = job.notepad?.(facts.notepad) ?? facts.notepad;
     const wrong = this.sim.notepad.findIndex((byte, i) => byte !== asked[i] && (done || byte !== facts.notepad[i]));
-    this.convict(unless(wrong < 0, 'notepad-changed', `byte ${wrong}, after ${job.label}`));
-
-    for (const [name, value] of Object.entries(this.settingsAfter(done))) {
-      const [before, after] = [facts.settings[name], job.settings?.[name] ?? facts.settings[name]];
-      // Nothing can put the speed back on a module that is gone.
-      const stranded = job.fast && unplugged && (name === 'baudRate' || name === 'packetSize');
-      const fine = value === after || (!done && (value === before || stranded === true));
-      this.convict(unless(fine, 'settings-changed', `${name} is ${value}, not ${after}, after ${job.label}`));
-    }
+    return unless(wrong < 0, 'notepad-changed', `byte ${wrong}, after ${job.label}`);
   }
 
-  /** The next flow's first command may already have changed a setting. */
-  private settingsAfter(done: boolean): Facts['settings'] {
-    return (!done && this.next?.facts.settings) || this.sim.settings.stored;
+  /**
+   * Whenever a flow succeeds, each setting is one that the user asked for. So a `fast` job that lost its module has
+   * until the next success to put the speed back.
+   */
+  private judgeSettings({ job }: Case): Violation | undefined {
+    const { stored } = this.sim.settings;
+    const possible = this.settings.map((other) => ({ ...other, ...job.settings }));
+    this.settings = [stored];
+    const wrong = Object.keys(stored).find((name) => !possible.some((other) => other[name] === stored[name]));
+    return unless(!wrong, 'settings-changed', `${wrong} is ${stored[wrong]} after ${job.label}`);
   }
 }

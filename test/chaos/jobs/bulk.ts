@@ -6,7 +6,6 @@ export function backup({ random }: World): Job<BackedUp> {
   const fast = random.chance(0.4);
   return {
     label: `backup${fast ? ', fast' : ''}`,
-    fast,
     flow$: (sensor) => backup$(sensor, { fast }),
     check: ({ count, backup: { templates, notepad } }, facts) => {
       const slots = templates.map(({ slot }) => slot);
@@ -40,7 +39,6 @@ export function restore(world: World): Job<Restored> {
 
   return {
     label: `restore ${templates.map(({ slot }) => slot)} ${JSON.stringify(options)}`,
-    fast: options.fast,
     overwrite: options.overwrite,
     flow$: (sensor) => restore$(sensor, { backup, ...options }),
     stores: (slot) => wanted.get(slot),

@@ -35,7 +35,6 @@ export interface Facts {
   readonly library: ReadonlyMap<number, Uint8Array>;
   readonly owners: ReadonlyMap<number, string | undefined>;
   readonly notepad: Uint8Array;
-  readonly settings: ModuleSettings;
   /** The fingers that the module took, and the slots that it stored, during the flow. */
   readonly captured: Set<string>;
   readonly stored: Set<number>;
@@ -54,8 +53,6 @@ export interface Job<Result = never> {
   /** The notepad and the settings that it asks for. */
   readonly notepad?: (before: Uint8Array) => Uint8Array;
   readonly settings?: Partial<ModuleSettings>;
-  /** Whether it changes the line's speed for a while. */
-  readonly fast?: boolean;
   /** The errors that are the right answer. If there is one, success is wrong. */
   readonly refusals?: (facts: Facts) => readonly (SensorErrorCode | false)[];
   readonly check: (result: Result, facts: Facts) => Violation | undefined;
