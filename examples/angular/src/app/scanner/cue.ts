@@ -7,13 +7,12 @@ export interface Cue {
   readonly title: string;
   readonly detail: string;
   readonly tone?: 'good' | 'warn' | 'bad';
-  /** How many good presses the flow has, and how many it needs. */
-  readonly presses?: { readonly done: number; readonly total: number };
-  readonly progress?: Progress;
+  readonly progress?: Pick<Progress, 'done' | 'total'>;
   readonly image?: FingerprintImage;
 }
 
 export const IDLE: Cue = { title: 'Ready', detail: 'Enroll a finger, identify one, or look at its print.' };
+export const WAITING: Cue = { title: 'Waiting for the sensor', detail: '' };
 export const CANCELLED: Cue = { title: 'Cancelled', detail: 'The sensor is free again.' };
 export const FAILED: Cue = { title: 'That did not work', detail: 'You can start again.', tone: 'bad' };
 
@@ -28,33 +27,29 @@ const ADVICE: Record<RetryReason, string> = {
   interrupted: 'The connection faltered. Press once more.',
 };
 
-export function firstCue(presses: number): Cue {
-  return { title: 'Waiting for the sensor', detail: '', presses: { done: 0, total: presses } };
-}
-
-/** A `retry` is followed at once by `lift-finger`, so its advice stays until the next good press. */
+/** The advice of a `retry` stays until the next good press, so that there is time to read it. */
 export function nextCue(cue: Cue, event: ScanEvent): Cue {
-  const { done = 0, total = 1 } = cue.presses ?? {};
   switch (event.type) {
-    case 'place-finger':
+    case 'place-finger': {
+      const { press } = event;
+      const usual = press ? `Press ${press} of 2.` : 'Press flat and hold still.';
       return {
-        ...cue,
-        title: done > 0 ? 'Place the same finger again' : 'Place your finger',
-        detail:
-          cue.tone === 'warn'
-            ? cue.detail
-            : total > 1
-              ? `Press ${done + 1} of ${total}.`
-              : 'Press flat and hold still.',
+        title: press === 2 ? 'Place the same finger again' : 'Place your finger',
+        detail: cue.tone === 'warn' ? cue.detail : usual,
+        tone: cue.tone,
+        progress: press && { done: press - 1, total: 2 },
       };
+    }
     case 'captured':
-      return { title: 'Got it', detail: '', presses: { done: Math.min(done + 1, total), total } };
+      return {
+        title: 'Got it',
+        detail: '',
+        progress: cue.progress && { ...cue.progress, done: cue.progress.done + 1 },
+      };
     case 'lift-finger':
       return { ...cue, title: 'Lift your finger' };
-    case 'retry': {
-      const kept = event.reason === 'presses-differ' ? 0 : Math.min(done, total - 1);
-      return { title: 'Try again', detail: ADVICE[event.reason], tone: 'warn', presses: { done: kept, total } };
-    }
+    case 'retry':
+      return { title: 'Try again', detail: ADVICE[event.reason], tone: 'warn' };
     case 'progress':
       return { title: 'Fetching the image', detail: 'You can lift your finger.', progress: event };
     case 'enrolled':

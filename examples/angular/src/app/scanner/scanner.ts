@@ -6,7 +6,7 @@ import { SensorService } from '../sensor-service';
 import { Job } from '../shared/job';
 import { Mark } from '../shared/mark';
 import { Problem } from '../shared/problem';
-import { CANCELLED, FAILED, firstCue, IDLE, nextCue, type Cue, type ScanEvent } from './cue';
+import { CANCELLED, FAILED, IDLE, nextCue, WAITING, type Cue, type ScanEvent } from './cue';
 import { Fingers } from './fingers';
 import { Print } from './print';
 
@@ -32,18 +32,18 @@ export class Scanner {
   });
 
   protected enroll(): void {
-    this.start(this.sensors.write$(enroll$), firstCue(2));
+    this.start(this.sensors.write$(enroll$));
   }
 
   protected identify(): void {
-    this.start(this.sensors.run$(identify$), firstCue(1));
+    this.start(this.sensors.run$(identify$));
   }
 
   protected captureImage(): void {
-    this.start(this.sensors.run$(captureImage$), firstCue(1));
+    this.start(this.sensors.run$(captureImage$));
   }
 
-  private start(events$: Observable<ScanEvent>, first: Cue): void {
-    this.job.start(events$.pipe(scan(nextCue, first), startWith(first)));
+  private start(events$: Observable<ScanEvent>): void {
+    this.job.start(events$.pipe(scan(nextCue, WAITING), startWith(WAITING)));
   }
 }
