@@ -20,7 +20,10 @@ export async function run(argv: readonly string[]): Promise<void> {
   program.hook('preAction', (_, command) => void (current = command));
 
   const interrupt = (): void => {
-    const hint = 'A change to the module that had already begun may have been finished.';
+    const fast = argv.includes('--fast')
+      ? ' If it no longer answers, it is still at 115200 baud: run `r301t doctor`.'
+      : '';
+    const hint = `A change to the module that had already begun may have been finished.${fast}`;
     stop.abort(new Stopped('interrupted', 'The command was interrupted.', hint));
   };
   const fail = (error: unknown): void => {

@@ -21,7 +21,7 @@ export { enroll$, type Enrolled, type EnrollOptions } from './flows/enroll.js';
 export type { Matched, NoMatch, Progress, Prompt, ResultOf, RetryReason, Step, Verdict } from './flows/events.js';
 export { identify$, type IdentifyOptions } from './flows/identify.js';
 export { info$, type Info } from './flows/info.js';
-export { listSlots$, type Slots } from './flows/list-slots.js';
+export { listSlots$, type ListOptions, type Slots } from './flows/list-slots.js';
 export {
   readNotepad$,
   writeNotepad$,
@@ -39,8 +39,7 @@ export { send$ } from './flows/send.js';
 export type { SlotChoice } from './flows/steps/choose-slot.js';
 export type { BulkOptions } from './flows/steps/fast.js';
 export type { Finding } from './flows/steps/findings.js';
-export type { FingerOptions, PollOptions } from './flows/steps/flow.js';
-export type { SlotRange } from './flows/steps/look-up.js';
+export type { FingerOptions, PollOptions, SlotRange } from './flows/steps/options.js';
 export {
   readTemplate$,
   writeTemplate$,

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { clearLibrary$, deleteSlots$, listSlots$, type Deleted } from '../../lib/index.js';
+import { clearLibrary$, deleteSlots$, listSlots$, type Deleted, type ListOptions } from '../../lib/index.js';
 import { slot } from '../arguments/values.js';
 import { confirm } from '../confirm.js';
 import type { Context } from '../context.js';
@@ -10,8 +10,9 @@ export function addList(program: Command, context: Context): void {
   program
     .command('list')
     .description('list the slots in use')
-    .action(async () => {
-      const listed = await runFlow(context, listSlots$);
+    .option('--skip-damaged', 'list the rest even if the module cannot read a template')
+    .action(async (options: ListOptions) => {
+      const listed = await runFlow(context, (sensor) => listSlots$(sensor, options));
       const { slots } = listed;
       const text =
         slots.length === 0 ? 'The library is empty.' : `${counted(slots.length, 'slot')} in use: ${runs(slots)}`;

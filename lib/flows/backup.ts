@@ -1,5 +1,5 @@
 import * as t from 'io-ts';
-import { concat, concatMap, defer, filter, from, map, of, take, type Observable } from 'rxjs';
+import { concat, concatMap, defer, filter, from, map, of, repeat, take, type Observable } from 'rxjs';
 import type { Backup } from '../formats/backup.js';
 import { ready$ } from '../link/ask.js';
 import type { Sensor } from '../link/sensor.js';
@@ -10,9 +10,8 @@ import { progress, type Progress } from './events.js';
 import { fast$, type BulkOptions } from './steps/fast.js';
 import { flow$ } from './steps/flow.js';
 import { readPages$, withoutPairing } from './steps/notepad-pages.js';
-import { indexedSlots$, searchOrder } from './steps/slot-index.js';
-import { count$ } from './steps/slots.js';
-import { damagedSlots, surveyOf } from './steps/survey.js';
+import { PASSES, searchOrder } from './steps/slot-index.js';
+import { census$, damagedSlots, surveyOf } from './steps/survey.js';
 import { readWhole$ } from './steps/upload.js';
 
 /** What {@link backup$} takes. */
@@ -56,30 +55,30 @@ function readLibrary$(
   rest: Pick<Backup, 'parameters' | 'notepad'>,
   { skipDamaged }: BackupOptions,
 ): Observable<Progress | BackedUp> {
-  return count$(turn).pipe(
-    concatMap((count) => indexedSlots$(turn, count).pipe(map((indexed) => ({ count, indexed })))),
+  return census$(turn).pipe(
     concatMap(({ count, indexed }) => {
-      const templates: { slot: number; data: Uint8Array }[] = [];
-      const read$ = from(searchOrder(indexed, rest.parameters.capacity)).pipe(
+      const found = new Map<number, Uint8Array>();
+      const pass$ = defer(() =>
+        from(searchOrder(indexed, rest.parameters.capacity).filter((slot) => !found.has(slot))),
+      ).pipe(
         concatMap((slot) =>
           readWhole$(turn, slot).pipe(
             filter(Boolean),
-            map((data) => ({ slot, data })),
+            map((data) => found.set(slot, data)),
           ),
         ),
+      );
+      const read$ = pass$.pipe(
+        repeat(PASSES),
         take(count),
-        map((template) => progress(templates.push(template), count)),
+        map(({ size }) => progress(size, count)),
       );
       const result$ = defer(() => {
-        const survey = surveyOf(
-          templates.map(({ slot }) => slot),
-          count,
-          indexed,
-        );
+        const survey = surveyOf([...found.keys()], count, indexed);
         if (survey.unreadable > 0 && !skipDamaged) {
           throw damagedSlots(survey, 'Delete the damaged slot, or choose to skip damaged slots and save the rest.');
         }
-        templates.sort((a, b) => a.slot - b.slot);
+        const templates = Array.from(found, ([slot, data]) => ({ slot, data })).sort((a, b) => a.slot - b.slot);
         const backup = { ...rest, templates, unreadable: survey.unreadable };
         return of<BackedUp>({ type: 'backed-up', count: templates.length, backup });
       });

@@ -9,7 +9,8 @@ import { commands } from '../protocol/commands.js';
 import { SensorError } from '../protocol/error.js';
 import { imageLengths, unpackImage, type FingerprintImage } from '../protocol/image.js';
 import { progress, type Progress, type Prompt, type Step } from './events.js';
-import { FINGER_OPTIONS, flow$, type FingerOptions } from './steps/flow.js';
+import { flow$ } from './steps/flow.js';
+import { FINGER_OPTIONS, type FingerOptions } from './steps/options.js';
 import { Dialogue } from './steps/press.js';
 
 /** The picture of a finger. */

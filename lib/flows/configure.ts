@@ -1,14 +1,14 @@
 import * as t from 'io-ts';
-import { concatMap, filter, from, map, toArray, type Observable } from 'rxjs';
+import { catchError, concatMap, filter, from, map, throwError, toArray, type Observable } from 'rxjs';
 import { ready$, run$ } from '../link/ask.js';
 import type { Sensor } from '../link/sensor.js';
 import type { Turn } from '../link/turn.js';
 import { Flag, integer, oneOf, Uint32 } from '../protocol/check.js';
 import { commands } from '../protocol/commands.js';
-import { SensorError } from '../protocol/error.js';
+import { amend, SensorError } from '../protocol/error.js';
 import { BAUD_RATES, PACKET_SIZES, type SystemParameters } from '../protocol/parameters.js';
 import { flow$ } from './steps/flow.js';
-import { setAddress$, setBaudRate$, setPassword$, setRegister$, type Effect } from './steps/settings.js';
+import { setAddress$, setBaudRate$, setPassword$, setRegister$, type Effect } from './steps/change-setting.js';
 
 /** The settings to change. The module keeps them through a power cut. */
 export interface ConfigureOptions {
@@ -55,8 +55,9 @@ export function configure$(sensor: Sensor, options: ConfigureOptions): Observabl
     const names = ORDER.filter((name) => options[name] !== undefined);
     if (names.length === 0) throw new SensorError('invalid-argument', `Give at least one of ${ORDER.join(', ')}.`);
     return from(names).pipe(
-      concatMap((name) =>
+      concatMap((name, i) =>
         set$(turn, name, Number(options[name])).pipe(
+          catchError((error: unknown) => throwError(() => (i === 0 ? error : partly(error, names.slice(0, i))))),
           filter((effect) => effect === 'after-power-cycle'),
           map(() => name),
         ),
@@ -81,6 +82,10 @@ export function configure$(sensor: Sensor, options: ConfigureOptions): Observabl
     );
   };
   return flow$(sensor, work, options, Options);
+}
+
+function partly(error: unknown, done: readonly string[]): unknown {
+  return amend(error, `The module has taken the new ${done.join(', ')}.`, 'Use the new values of those from now on.');
 }
 
 function set$(turn: Turn, name: keyof ConfigureOptions, value: number): Observable<Effect> {

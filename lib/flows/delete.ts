@@ -9,7 +9,9 @@ import { commands } from '../protocol/commands.js';
 import { CODE, refusal } from '../protocol/confirmation.js';
 import { SensorError } from '../protocol/error.js';
 import { progress, type Progress } from './events.js';
-import { flow$, Slot } from './steps/flow.js';
+import { flow$ } from './steps/flow.js';
+import { Slot } from './steps/options.js';
+import { holdsUnreadable$ } from './steps/survey.js';
 import { checkSlot, count$, isUsed$ } from './steps/slots.js';
 
 /** What {@link deleteSlots$} takes. */
@@ -51,8 +53,10 @@ export function deleteSlots$(sensor: Sensor, options: DeleteOptions): Observable
 }
 
 /** Empties every slot, and checks that none is left. Ends with `deleted`. */
-export function clearLibrary$(sensor: Sensor): Observable<Deleted> {
-  return flow$(sensor, (turn) => counted$(turn, empty$(turn)));
+export function clearLibrary$(sensor: Sensor): Observable<Deleted>;
+export function clearLibrary$(sensor: Sensor, options: unknown = {}): Observable<Deleted> {
+  // Whoever passes slots here meant `deleteSlots$`, and must not lose the rest.
+  return flow$(sensor, (turn) => counted$(turn, empty$(turn)), options, t.partial({}));
 }
 
 function counted$<T>(turn: Turn, deletion$: Observable<T>): Observable<T | Deleted> {
@@ -68,6 +72,7 @@ function delete$(turn: Turn, slot: number, tries = 1): Observable<never> {
   return ask$(turn, commands.deletChar, { slot, count: 1 }).pipe(
     concatMap((answer) =>
       isUsed$(turn, slot).pipe(
+        concatMap((used) => (used || E.isRight(answer) ? of(used) : holdsUnreadable$(turn, slot))),
         concatMap((used) => {
           if (!used) return EMPTY;
           if (E.isLeft(answer)) throw refusal(commands.deletChar, answer.left, { slot });

@@ -45,11 +45,13 @@ export function diagnose$(sensor: Sensor): Observable<Progress | Diagnosis> {
 function leaveAsFound(turn: Turn): void {
   const { link } = turn;
   const { current, all } = link.baudRates;
+  const { everReady } = link;
   turn.afterwards(
     defer(() => {
       const moved = !all.includes(link.baudRates.current);
       link.baudRates.prefer(current, ...all);
-      link.fault(false);
+      link.fallOutOfStep();
+      if (moved) link.everReady = everReady;
       if (moved || !link.session?.ready) link.detach(new SensorError('closed', 'The diagnosis is over.'));
       return EMPTY;
     }),
@@ -104,7 +106,7 @@ function measure$(turn: Turn, session: Session, { answer }: Fence, total: number
     const aboutLine = lineFindings(failed, SAMPLES, line.overheard);
     const aboutSpeed =
       found !== undefined && asked !== undefined && found !== asked ? [otherBaudRate(found, asked)] : [];
-    link.fault(false);
+    link.fallOutOfStep();
     return access$(turn, found).pipe(
       map((aboutModule): Diagnosis => ({
         type: 'diagnosis',

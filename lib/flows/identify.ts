@@ -6,8 +6,9 @@ import { rule } from '../protocol/check.js';
 import { IMAGE_SIZES_TEXT, isImageSize, type FingerprintImage } from '../protocol/image.js';
 import type { Prompt, Verdict } from './events.js';
 import { downloadImage$ } from './steps/download.js';
-import { FINGER_OPTIONS, flow$, type FingerOptions } from './steps/flow.js';
-import { lookUp$, range$, RANGE_OPTIONS, withoutRescan, type SlotRange } from './steps/look-up.js';
+import { flow$ } from './steps/flow.js';
+import { lookUp$, range$, withoutRescan } from './steps/look-up.js';
+import { FINGER_OPTIONS, RANGE_OPTIONS, type FingerOptions, type SlotRange } from './steps/options.js';
 import { Dialogue, extract$ } from './steps/press.js';
 import { redoIfLost } from './steps/redo.js';
 

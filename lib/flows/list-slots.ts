@@ -1,8 +1,17 @@
+import * as t from 'io-ts';
 import { map, type Observable } from 'rxjs';
 import type { Sensor } from '../link/sensor.js';
+import type { Turn } from '../link/turn.js';
+import { Flag } from '../protocol/check.js';
 import type { Progress } from './events.js';
 import { flow$ } from './steps/flow.js';
 import { damagedSlots, survey$ } from './steps/survey.js';
+
+/** What {@link listSlots$} takes. */
+export interface ListOptions {
+  /** Whether to end with a list even if the module counts a template that it cannot read, or say where it is. */
+  readonly skipDamaged?: boolean;
+}
 
 /** The slots in use. */
 export interface Slots {
@@ -16,14 +25,15 @@ export interface Slots {
  * Lists the used slots. Ends with `slots`. On a module without a sound index it tries slot after slot and emits
  * `progress`, and it fails with `damaged-slot` if it finds fewer templates than the module counts.
  */
-export function listSlots$(sensor: Sensor): Observable<Progress | Slots> {
-  return flow$(sensor, (turn) =>
+export function listSlots$(sensor: Sensor, options: ListOptions = {}): Observable<Progress | Slots> {
+  const work = (turn: Turn): Observable<Progress | Slots> =>
     survey$(turn).pipe(
       map((event): Progress | Slots => {
         if (event.type === 'progress') return event;
-        if (event.unreadable > 0) throw damagedSlots(event);
-        return { type: 'slots', slots: event.slots };
+        if (event.unreadable > 0 && !options.skipDamaged) throw damagedSlots(event);
+        // A damaged slot that the index can name is listed, so that it can be deleted.
+        return { type: 'slots', slots: [...event.slots, ...event.damaged].sort((a, b) => a - b) };
       }),
-    ),
-  );
+    );
+  return flow$(sensor, work, options, t.partial({ skipDamaged: Flag }));
 }

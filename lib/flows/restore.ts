@@ -41,7 +41,7 @@ export interface Restored {
 type Entry = Backup['templates'][number];
 
 const SHOWN_CONFLICTS = 10;
-const Options = t.partial({ overwrite: Flag, notepad: Flag, readBack: Flag, fast: Flag });
+const Options = t.partial({ backup: t.unknown, overwrite: Flag, notepad: Flag, readBack: Flag, fast: Flag });
 
 /**
  * Puts a backup's templates into their slots, and leaves the other slots and the settings alone. Ends with `restored`.
@@ -113,7 +113,8 @@ function restoreTemplates$(
   const write$ = defer(() => {
     if (conflicts.length > 0 && !options.overwrite) throw occupied(conflicts);
     const missing = templates.filter(({ slot }) => !inPlace.has(slot));
-    return writeAll$(turn, missing, options).pipe(map(placed));
+    const total = new Set([...survey.slots, ...survey.damaged, ...missing.map(({ slot }) => slot)]).size;
+    return writeAll$(turn, missing, total, options).pipe(map(placed));
   });
   return concat(of(progress(0, templates.length)), compare$, write$);
 }
@@ -121,19 +122,22 @@ function restoreTemplates$(
 /**
  * Emits each slot once it is written. Store's OK is taken at its word, since reading every slot again would add a
  * third. An OK that was another command's shows as an extra reply soon after, and a restart as a power-on byte.
- * The slots written around either are read at the end.
+ * The slots written around either are read at the end, and all of them if the module counts fewer than `total`.
  */
-function writeAll$(turn: Turn, entries: readonly Entry[], { overwrite, readBack }: RestoreOptions): Observable<number> {
+function writeAll$(
+  turn: Turn,
+  entries: readonly Entry[],
+  total: number,
+  { overwrite, readBack }: RestoreOptions,
+): Observable<number> {
   const { link } = turn;
   const suspects = new Set<Entry>();
+  const suspect = (some: readonly Entry[]): void => some.forEach((entry) => suspects.add(entry));
   const oddities = (): number => link.extras + (link.session?.line.overheard.noise ?? 0);
   const noting$ = (work$: Observable<unknown>, recent: readonly Entry[]): Observable<never> =>
     defer(() => {
       const before = oddities();
-      return work$.pipe(
-        ignoreElements(),
-        tap({ complete: () => oddities() !== before && recent.forEach((entry) => suspects.add(entry)) }),
-      );
+      return work$.pipe(ignoreElements(), tap({ complete: () => oddities() !== before && suspect(recent) }));
     });
   const recheck$ = ({ slot, data }: Entry): Observable<never> =>
     readSlot$(turn, slot).pipe(
@@ -149,7 +153,7 @@ function writeAll$(turn: Turn, entries: readonly Entry[], { overwrite, readBack 
         return concat(noting$(write$, entries.slice(Math.max(0, i - 1), i + 1)), of(entry.slot));
       }),
     ),
-    noting$(count$(turn), entries.slice(-1)),
+    noting$(count$(turn).pipe(tap((count) => count < total && suspect(entries))), entries.slice(-1)),
     defer(() => from([...suspects])).pipe(concatMap(recheck$)),
   );
 }

@@ -25,8 +25,10 @@ export function send$<Args, Reply>(
     const outer = turnOf(sensor);
     const valid = orThrow(checkValue(command.args, args ?? {}));
     const { opcode, payload } = orThrow(request(command, valid));
-    const page = outer.link.pairing?.page;
-    if (opcode === commands.writeNotepad.opcode && page !== undefined && payload[1] === page) throw pairingPage(page);
-    return outer.take$((turn) => run$(turn, command, valid));
+    return outer.take$((turn) => {
+      const page = turn.link.pairing?.page;
+      if (opcode === commands.writeNotepad.opcode && page !== undefined && payload[1] === page) throw pairingPage(page);
+      return run$(turn, command, valid);
+    });
   });
 }

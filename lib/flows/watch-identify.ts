@@ -2,16 +2,17 @@ import * as t from 'io-ts';
 import { concatMap, defer, EMPTY, filter, finalize, tap, type Observable } from 'rxjs';
 import { turnOf, type Sensor } from '../link/sensor.js';
 import type { Turn } from '../link/turn.js';
-import { checked } from '../protocol/check.js';
 import { isResult, type Verdict } from './events.js';
 import { look$ } from './steps/finger.js';
-import type { PollOptions } from './steps/flow.js';
-import { lookUp$, range$, RANGE_OPTIONS, type SlotRange } from './steps/look-up.js';
+import { lookUp$, range$ } from './steps/look-up.js';
+import { POLL_OPTIONS, RANGE_OPTIONS, type PollOptions, type SlotRange } from './steps/options.js';
 import { extract$, read$ } from './steps/press.js';
 import { watch$ } from './steps/watch.js';
 
 /** What {@link watchIdentify$} takes. */
 export interface WatchIdentifyOptions extends PollOptions, SlotRange {}
+
+const Options = t.partial({ ...POLL_OPTIONS, ...RANGE_OPTIONS });
 
 /**
  * Emits one `matched` or `no-match` for each press, however long the finger stays. A poor press is tried again for as
@@ -22,7 +23,6 @@ export interface WatchIdentifyOptions extends PollOptions, SlotRange {}
 export function watchIdentify$(sensor: Sensor, options: WatchIdentifyOptions = {}): Observable<Verdict> {
   return defer(() => {
     const { link } = turnOf(sensor);
-    checked(t.partial(RANGE_OPTIONS), options);
     let judged = false;
     const sightings = link.sightings.subscribe((sighting) => (judged = sighting === 'taken'));
 
@@ -35,6 +35,6 @@ export function watchIdentify$(sensor: Sensor, options: WatchIdentifyOptions = {
         tap((event) => (judged ||= isResult(event) || (event.type === 'retry' && event.reason === 'not-lifted'))),
         filter(isResult),
       );
-    return watch$(sensor, options, look).pipe(finalize(() => sightings.unsubscribe()));
+    return watch$(sensor, options, Options, look).pipe(finalize(() => sightings.unsubscribe()));
   });
 }

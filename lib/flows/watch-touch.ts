@@ -1,7 +1,8 @@
+import * as t from 'io-ts';
 import { distinctUntilChanged, filter, map, skip, startWith, type Observable } from 'rxjs';
 import type { Sensor } from '../link/sensor.js';
 import { look$ } from './steps/finger.js';
-import type { PollOptions } from './steps/flow.js';
+import { POLL_OPTIONS, type PollOptions } from './steps/options.js';
 import { watch$ } from './steps/watch.js';
 
 /** A finger has come or gone. */
@@ -20,7 +21,7 @@ export type Touch = { readonly type: 'touch' } | { readonly type: 'release' };
  * ```
  */
 export function watchTouch$(sensor: Sensor, options: PollOptions = {}): Observable<Touch> {
-  return watch$(sensor, options, look$).pipe(
+  return watch$(sensor, options, t.partial(POLL_OPTIONS), look$).pipe(
     filter((sight) => sight !== 'unreadable'),
     map((sight) => sight !== 'none'),
     startWith(false),

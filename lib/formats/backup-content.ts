@@ -1,5 +1,6 @@
 import * as E from '#either';
 import * as t from 'io-ts';
+import { integer } from '../protocol/check.js';
 import { NOTEPAD_BYTES } from '../protocol/notepad.js';
 import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES } from '../protocol/template.js';
 
@@ -54,7 +55,7 @@ export function readBackup(value: unknown, form: ByteForm): E.Either<string, Bac
 
 /** Each codec's name says what it accepts, so that an error can be put in words. */
 function backupCodec(form: ByteForm): t.Decoder<unknown, Backup> {
-  const [uint16, uint32] = [upTo(0xffff), upTo(0xffffffff)];
+  const [uint16, uint32] = [integer(0, 0xffff), integer(0, 0xffffffff)];
   const data = bytes(form, MIN_TEMPLATE_BYTES, MAX_TEMPLATE_BYTES);
   // A backup records whatever a module reports, so the parameters are held only to the width of their registers.
   const parameters = { capacity: uint16, securityLevel: uint16, address: uint32, packetSize: uint32, baudRate: uint32 };
@@ -67,13 +68,6 @@ function backupCodec(form: ByteForm): t.Decoder<unknown, Backup> {
     },
     'an object',
   );
-}
-
-function upTo(max: number): t.Type<number> {
-  const is = (value: unknown): value is number =>
-    typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= max;
-  const validate: t.Validate<unknown, number> = (value, at) => (is(value) ? t.success(value) : t.failure(value, at));
-  return new t.Type(`a whole number from 0 to ${max}`, is, validate, t.identity);
 }
 
 function bytes(form: ByteForm, min: number, max: number): t.Type<Uint8Array> {

@@ -2,6 +2,7 @@ import * as E from '#either';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import * as t from 'io-ts';
+import { orThrow } from '../protocol/check.js';
 import { messageOf, SensorError } from '../protocol/error.js';
 import { readBackup, type Backup } from './backup-content.js';
 import { BACKUP_FORMAT, imageFormatOf } from './kind.js';
@@ -30,9 +31,7 @@ export function checkBackup(value: unknown): E.Either<SensorError, Backup> {
  * @throws `invalid-argument` for a backup that {@link parseBackup} could not read back.
  */
 export function formatBackup(backup: Backup): string {
-  const checked = checkBackup(backup);
-  if (E.isLeft(checked)) throw checked.left;
-  const content = contentOf(checked.right);
+  const content = contentOf(orThrow(checkBackup(backup)));
   const file = { format: BACKUP_FORMAT, version: VERSION, sha256: checksumOf(content), ...content };
   return `${JSON.stringify(file, null, 2)}\n`;
 }

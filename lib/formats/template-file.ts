@@ -1,7 +1,7 @@
 import * as E from '#either';
 import { isBlank, viewOf } from '../protocol/bytes.js';
 import type { SensorError } from '../protocol/error.js';
-import { MAX_TEMPLATE_BYTES, USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
+import { isTemplateSize, MAX_TEMPLATE_BYTES, USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
 import { imageFormatOf, looksLikeBackup } from './kind.js';
 import { checkFileSize, refuse, type Parsed } from './refusal.js';
 import { readTemplateText } from './template-text.js';
@@ -57,12 +57,6 @@ function checkTemplate(bytes: Uint8Array): Parsed<Uint8Array> {
     );
   }
   return isBlank(bytes) ? refuse('The template is blank: every byte is 00 or FF.', EXPORT_AGAIN) : E.right(bytes);
-}
-
-/** No module is known to use 256 or 384, and both are what is left of 496 bytes when a tool drops packets. */
-function isTemplateSize(size: number): boolean {
-  if (size === USUAL_TEMPLATE_BYTES || size === 810) return true;
-  return size % 128 === 0 && size >= 512 && size <= MAX_TEMPLATE_BYTES;
 }
 
 function packetDump(): Parsed<never> {

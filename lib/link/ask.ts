@@ -1,6 +1,6 @@
 import * as E from '#either';
 import { concat, concatMap, defer, EMPTY, map, of, tap, throwError, type Observable } from 'rxjs';
-import { concatBytes, equalBytes, isBlank } from '../protocol/bytes.js';
+import { concatBytes, isBlank } from '../protocol/bytes.js';
 import { orThrow } from '../protocol/check.js';
 import { request, type Command, type Memory, type Request } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
@@ -8,6 +8,7 @@ import { CODE, refusal } from '../protocol/confirmation.js';
 import { SensorError } from '../protocol/error.js';
 import { connect$, detachOnError } from './connect.js';
 import { exchange$, type Answered, type Fault } from './exchange.js';
+import { checkPairing$ } from './pairing-check.js';
 import { NO_TRIES, oneMore, type Tries } from './resend.js';
 import { resync$ } from './resync.js';
 import type { Session } from './session.js';
@@ -48,7 +49,7 @@ export function ready$(turn: Turn, needs?: Request, repairs = 0): Observable<Ses
         throw new SensorError('line-fault', `The line to ${link.name} keeps falling out of step.`);
       return concat(repair$, ready$(turn, needs, repairs + 1));
     };
-    if (!session?.ready) return after(turn.shield$(connect$(link, checkPairing$(turn))));
+    if (!session?.ready) return after(turn.shield$(connect$(link, proveModule$(turn))));
     if (!session.line.inStep) return after(turn.shield$(resync$(link, session).pipe(detachOnError(link))));
     const unfit = needs?.reads.find((memory) => !isFit(turn, needs, memory));
     return unfit === undefined ? of(session) : after(refill$(turn, unfit));
@@ -64,7 +65,7 @@ function attempt$<Reply>(turn: Turn, request: Request<Reply>, tries: Tries): Obs
     const data = concatBytes(outcome.parts);
     if (request.upload) {
       const type = session.uploads.judge(request.upload, outcome, tries.unproven);
-      if (type === 'broken') link.fault(false);
+      if (type === 'broken') link.lineFault();
       if (type !== 'whole') return attempt$(turn, request, oneMore(request, tries, { type, data }));
       for (const memory of request.reads) {
         if (link.buffers.trust(memory) === 'shaken' && isBlank(data)) throw bufferLost(memory);
@@ -123,22 +124,11 @@ function confirmMatch$(turn: Turn): Observable<never> {
   const { strays } = turn.link;
   // A stray during the check may have been the true verdict.
   return concat(
-    checkPairing$(turn),
+    proveModule$(turn),
     defer(() => (turn.link.strays === strays ? EMPTY : throwError(() => bufferLost('image')))),
   );
 }
 
-/** A swap behind a live UART shows no disconnect, so the module proves itself on connecting and for every match. */
-function checkPairing$(turn: Turn): Observable<never> {
-  const { link } = turn;
-  const { pairing } = link;
-  if (!pairing) return EMPTY;
-  return ask$(turn, commands.readNotepad, { page: pairing.page }).pipe(
-    concatMap((answer) => {
-      if (E.isRight(answer) && equalBytes(answer.right.content, pairing.record)) return EMPTY;
-      const error = new SensorError('wrong-sensor', `The module on ${link.name} is not the one that was paired.`);
-      link.detach(error);
-      throw error;
-    }),
-  );
+function proveModule$(turn: Turn): Observable<never> {
+  return checkPairing$(turn.link, (page) => ask$(turn, commands.readNotepad, { page }));
 }

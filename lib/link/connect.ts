@@ -1,4 +1,5 @@
 import {
+  catchError,
   concat,
   concatMap,
   defer,
@@ -6,6 +7,7 @@ import {
   map,
   takeUntil,
   tap,
+  throwError,
   type MonoTypeOperatorFunction,
   type Observable,
 } from 'rxjs';
@@ -39,7 +41,8 @@ export function connect$(link: Link, check$: Observable<never>): Observable<neve
         defer(() => {
           const { unfinished$ = EMPTY } = link;
           link.unfinished$ = undefined;
-          return unfinished$;
+          // A module that is back and refuses the clean-up is still of use.
+          return unfinished$.pipe(catchError((error: unknown) => (link.session ? EMPTY : throwError(() => error))));
         }),
       ),
     ),

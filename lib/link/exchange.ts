@@ -1,18 +1,19 @@
-import { concat, concatMap, defer, EMPTY, from, ignoreElements, of, timer, type Observable } from 'rxjs';
+import { concat, concatMap, defer, EMPTY, from, ignoreElements, map, of, timer, type Observable } from 'rxjs';
 import type { Request } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
 import { CODE } from '../protocol/confirmation.js';
 import { dataPackets, MAX_PAYLOAD, wireTime } from '../protocol/packet.js';
 import { USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
-import { awaiting, hasShape, hear, type Expectation, type Hearing } from './hearing.js';
+import { awaiting, concluded, hasShape, hear, type Expectation, type Hearing } from './hearing.js';
 import type { Heard, Line } from './line.js';
 import type { Link } from './link.js';
-import type { WireTimes } from './pace.js';
+import type { Kind, Timing } from './pace.js';
 import type { Session } from './session.js';
 
 /** A transfer has stopped when nothing comes for this long, or for the shorter time if it already looks whole. */
 const TRANSFER_GAP_MS = 500;
 const WHOLE_GAP_MS = 60;
+const UNTIMED: Timing = { soonest: 0, usual: 0, settled: false };
 
 /** The module's answer: a confirmation code, the parameters after it, and what it uploaded. */
 export interface Answered extends Pick<Hearing, 'parts' | 'ended' | 'damagedData'> {
@@ -45,6 +46,7 @@ export function exchange$(link: Link, session: Session, request: Request, after?
     if (request.opcode === commands.readSysPara.opcode) line.excuse = undefined;
     link.announce(request);
     return line.converse$(link.addresses.current, request, start, step).pipe(
+      map(concluded),
       concatMap((hearing) => {
         if (hearing.doubled) link.extraReply('copy');
         if (hearing.stray) link.extraReply('stray');
@@ -52,10 +54,11 @@ export function exchange$(link: Link, session: Session, request: Request, after?
         const outcome = outcomeOf(expected, hearing, hearing.wait === start.wait, link.strays > straysBefore);
         if (outcome.type !== 'answered') {
           session.owed = hearing.reply && outcome.type !== 'rejected' ? undefined : request;
-          link.fault(outcome.type === 'locked');
+          if (outcome.type === 'locked') link.locked();
+          else link.lineFault();
           return of(outcome);
         }
-        if (hearing.reply) link.pace.record(...paceKey(line, request, hearing.reply.payload), hearing.reply.elapsed);
+        if (hearing.reply) link.pace.record(kindOf(line, request, hearing.reply.payload), hearing.reply.elapsed);
         // This comes before the download, so that a stray during it still counts against the buffer.
         link.observe(request, outcome.code);
         const downloads = request.download === true && outcome.code === CODE.ok;
@@ -73,17 +76,17 @@ function expectation({ pace }: Link, { line, uploads }: Session, request: Reques
     request,
     resent: after !== undefined,
     oddCode: after?.oddCode,
-    timing: (reply, copy) => {
-      const [kind, wire] = paceKey(line, request, reply);
-      return { soonest: timed ? pace.soonest(kind, wire, copy) : 0, usual: pace.usual(kind) };
-    },
+    timing: (reply, copy) => (timed ? pace.timing(kindOf(line, request, reply), copy) : UNTIMED),
     gap: (received) => (received === whole ? WHOLE_GAP_MS : TRANSFER_GAP_MS) + wireTime(line.baudRate, MAX_PAYLOAD),
   };
 }
 
-function paceKey({ baudRate }: Line, { opcode, payload }: Request, reply: Uint8Array): [kind: string, wire: WireTimes] {
-  const wire = { command: wireTime(baudRate, payload.length), reply: wireTime(baudRate, reply.length) };
-  return [[baudRate, opcode, reply[0]].join(), wire];
+function kindOf({ baudRate }: Line, { opcode, payload, reads }: Request, reply: Uint8Array): Kind {
+  return {
+    key: [baudRate, opcode, reply[0]].join(),
+    onWire: wireTime(baudRate, reply.length) + wireTime(baudRate, payload.length) / 2,
+    readsImage: reads.includes('image') && reply[0] === CODE.ok,
+  };
 }
 
 function outcomeOf(

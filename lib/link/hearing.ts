@@ -4,6 +4,7 @@ import { MAX_TRANSFER_BYTES } from '../protocol/layout.js';
 import { SMALLEST_PACKET, type Packet } from '../protocol/packet.js';
 import { MAX_TEMPLATE_BYTES } from '../protocol/template.js';
 import type { Heard, Listening } from './line.js';
+import type { Timing } from './pace.js';
 
 /** How long a reply that is probably not coming is still waited for. */
 export const GRACE_MS = 100;
@@ -15,15 +16,19 @@ export interface Expectation {
   readonly resent: boolean;
   /** A code that does not belong to the command, but that it got the last time too. */
   readonly oddCode: number | undefined;
-  /** The least time, and the usual time, in which this reply comes. */
-  readonly timing: (reply: Uint8Array, copy: boolean) => { readonly soonest: number; readonly usual: number };
+  readonly timing: (reply: Uint8Array, copy: boolean) => Timing;
   /** How long to wait for another data packet after this many bytes. */
   readonly gap: (received: number) => number;
 }
 
+interface Reply {
+  readonly payload: Uint8Array;
+  readonly elapsed: number;
+}
+
 /** What one exchange has heard so far. */
 export interface Hearing extends Listening {
-  readonly reply?: { readonly payload: Uint8Array; readonly elapsed: number };
+  readonly reply?: Reply;
   /** Another command's reply. */
   readonly stray?: Uint8Array;
   /** Whether something came that may have been a damaged reply. */
@@ -31,7 +36,7 @@ export interface Hearing extends Listening {
   /** Whether a copy of the last reply came, of another shape than this command's. */
   readonly doubled: boolean;
   /** A reply that came too soon to be this command's, and whether it was a copy of the last. */
-  readonly hasty?: { readonly payload: Uint8Array; readonly copy: boolean };
+  readonly hasty?: Reply & { readonly copy: boolean; readonly settled: boolean };
   readonly parts: readonly Uint8Array[];
   readonly received: number;
   readonly ended: boolean;
@@ -73,6 +78,12 @@ export function hear(expected: Expectation, state: Hearing, heard: Heard): Heari
   }
 }
 
+/** A hasty reply that no other followed counts after all if it was no copy, and the time that it beat was only a guess. */
+export function concluded(state: Hearing): Hearing {
+  const { reply, hasty } = state;
+  return reply || !hasty || hasty.copy || hasty.settled ? state : { ...state, reply: hasty };
+}
+
 function hearDamage({ request, resent }: Expectation, state: Hearing, size: number): Hearing {
   const couldBeReply = size === 1 || size === request.reply.size + 1;
   if (!couldBeReply || resent || state.damaged) return state;
@@ -92,11 +103,11 @@ function hearReply(expected: Expectation, state: Hearing, { payload }: Packet, {
       wait: state.reply || state.stray ? state.wait : { ms: GRACE_MS },
     };
   }
-  const { soonest, usual } = expected.timing(payload, copy);
+  const { soonest, usual, settled } = expected.timing(payload, copy);
   const fillsBuffer = code === CODE.ok && request.writes.some((memory) => memory !== 'library');
   if ((copy || fillsBuffer) && elapsed < soonest) {
-    // A real reply may still follow. If none does, this one is not believed either.
-    const hasty = state.hasty ?? { payload, copy };
+    // A real reply may still follow.
+    const hasty = state.hasty ?? { payload, elapsed, copy, settled };
     return { ...state, hasty, wait: { ms: Math.max(GRACE_MS, Math.min(2 * usual, request.timeout)) } };
   }
   const over = code !== CODE.ok || request.upload === undefined;

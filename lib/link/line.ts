@@ -45,6 +45,13 @@ export interface Listening {
   readonly wait: { readonly ms: number };
 }
 
+/** What came in that was not our module's, to explain a failure. */
+export interface Overheard {
+  noise: number;
+  echoes: number;
+  address?: number;
+}
+
 export interface LineOwner {
   readonly name: string;
   readonly scheduler: SchedulerLike;
@@ -63,8 +70,9 @@ export class Line {
   /** Whether the next reply will be the answer to the next command. */
   inStep = false;
   baudRate: number | undefined;
-  /** What came in that was not our module's, to explain a failure. */
-  overheard: { noise: number; echoes: number; address?: number } = { noise: 0, echoes: 0 };
+  overheard: Overheard = { noise: 0, echoes: 0 };
+  /** Whether a byte or two came on their own, as a module sends at power-on. Whoever acts on it clears it. */
+  heardPowerOn = false;
   /** Picks out replies that are expected though no command is waiting for them. */
   excuse: ((reply: Packet) => boolean) | undefined;
 
@@ -181,12 +189,14 @@ export class Line {
   private write$(packet: Packet): Observable<unknown> {
     return defer(() => {
       this.owner.tracer.frame('sent', packet);
-      return this.connection.write(encodePacket(packet));
+      // Someone who listens to the trace may have closed the sensor.
+      return this.reading.closed ? [] : this.connection.write(encodePacket(packet));
     });
   }
 
   private receive({ frames, skipped }: Framing): void {
     this.overheard.noise += skipped;
+    this.heardPowerOn ||= skipped === 1 || skipped === 2;
     this.owner.tracer.noise(skipped);
     const ours = frames.filter((frame) => this.admit(frame));
     if (ours.length === 0) return;

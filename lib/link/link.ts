@@ -127,15 +127,19 @@ export class Link implements LineOwner {
     if (this.everReady) this.buffers.lose();
   }
 
-  /** An exchange went wrong. A module that is `locked` again has restarted. */
-  fault(locked: boolean): void {
+  /** An exchange went wrong. Until the first handshake that casts no doubt on what an earlier program left in the buffers. */
+  lineFault(): void {
     this.fallOutOfStep();
-    if (locked && this.session) this.session.verify = 'demanded';
-    // Until the first handshake, the buffers are whatever an earlier program left there.
     if (!this.everReady) return;
-    if (this.session && !locked) this.session.uploads.poorLine = true;
-    if (locked) this.buffers.lose();
-    else this.buffers.shake();
+    if (this.session) this.session.uploads.poorLine = true;
+    this.buffers.shake();
+  }
+
+  /** The module asks for its password. If it had been given it, it has restarted. */
+  locked(): void {
+    this.fallOutOfStep();
+    if (this.session) this.session.verify = 'demanded';
+    if (this.everReady) this.buffers.lose();
   }
 
   fallOutOfStep(): void {

@@ -2,12 +2,27 @@
 const EVIDENCE_MS = 100;
 /** The clock counts whole milliseconds, so anything quicker than this is mostly jitter. */
 const MEASURABLE_MS = 20;
+/** A real module takes longer than this over a capture. */
+const CAPTURE_MS = 120;
 /** How many exchanges are remembered. A stray that was believed is among them, so no single one may decide. */
 const RECENT = 8;
 
-export interface WireTimes {
-  readonly command: number;
-  readonly reply: number;
+/** A kind of exchange: one command with one confirmation code, at one speed. */
+export interface Kind {
+  readonly key: string;
+  /** Halfway between a copy, which needs only its own time on the wire, and a real reply, which needs the command's too. */
+  readonly onWire: number;
+  /** Whether it works on the image, which is no quicker than taking one. */
+  readonly readsImage: boolean;
+}
+
+/** How long a kind of exchange takes, in milliseconds. */
+export interface Timing {
+  /** The least time in which it can really end. */
+  readonly soonest: number;
+  readonly usual: number;
+  /** Whether it has been seen often enough that one slow exchange cannot mislead. */
+  readonly settled: boolean;
 }
 
 /**
@@ -17,32 +32,29 @@ export interface WireTimes {
 export class Pace {
   private readonly times = new Map<string, readonly number[]>();
   private observed = 0;
+  private latest = 0;
   /** Rises with each reply that took its time on the wire, and falls with each that beat it, as on a pseudo-terminal. */
   private wired = 0;
 
-  /** The least time in which this kind of exchange can really end. Without a wire times scatter, so only a copy is doubted. */
-  soonest(kind: string, wire: WireTimes, copy: boolean): number {
-    const usual = this.usual(kind) >= MEASURABLE_MS ? this.usual(kind) : 0;
-    if (this.wired < 0) return copy ? usual / 4 : 0;
-    const beatsWire = this.times.has(kind) && this.usual(kind) < onWire(wire);
-    return Math.max(usual / 2, this.observed >= EVIDENCE_MS && !beatsWire ? onWire(wire) : 0);
+  timing({ key, onWire, readsImage }: Kind, copy: boolean): Timing {
+    const times = [...(this.times.get(key) ?? [])].sort((a, b) => a - b);
+    const settled = times.length > 2;
+    const seen = times[settled ? 1 : 0];
+    const usual = seen ?? (readsImage && this.latest >= CAPTURE_MS ? this.latest / 2 : 0);
+    const measurable = usual >= MEASURABLE_MS ? usual : 0;
+    // Without a wire times scatter, so only a copy is doubted.
+    if (onWire === 0 || this.wired < 0) return { soonest: copy ? measurable / 4 : 0, usual, settled };
+
+    const keepsToWire = this.observed >= EVIDENCE_MS && (seen === undefined || seen >= onWire);
+    return { soonest: Math.max(measurable / 2, keepsToWire ? onWire : 0), usual, settled };
   }
 
-  usual(kind: string): number {
-    const times = [...(this.times.get(kind) ?? [])].sort((a, b) => a - b);
-    return times[times.length > 2 ? 1 : 0] ?? 0;
-  }
-
-  record(kind: string, wire: WireTimes, elapsed: number): void {
+  record({ key, onWire }: Kind, elapsed: number): void {
     // The wall clock was set back.
     if (elapsed < 0) return;
-    this.times.set(kind, [...(this.times.get(kind) ?? []), elapsed].slice(-RECENT));
+    this.times.set(key, [...(this.times.get(key) ?? []), elapsed].slice(-RECENT));
     this.observed += elapsed;
-    this.wired = elapsed < onWire(wire) ? this.wired - RECENT / 2 : Math.min(this.wired + 1, RECENT);
+    this.latest = elapsed;
+    this.wired = elapsed < onWire ? this.wired - RECENT / 2 : Math.min(this.wired + 1, RECENT);
   }
-}
-
-/** Halfway between a copy, which needs only its own time on the wire, and a real reply, which needs the command's too. */
-function onWire({ command, reply }: WireTimes): number {
-  return reply + command / 2;
 }

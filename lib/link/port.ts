@@ -39,8 +39,8 @@ export class Port {
         )
         .subscribe({
           next: (connection) => {
-            this.connection = connection;
-            if (subscriber.closed) this.close();
+            if (subscriber.closed) this.free(connection);
+            else this.connection = connection;
             subscriber.next(connection);
             subscriber.complete();
           },
@@ -55,16 +55,8 @@ export class Port {
 
   close(): void {
     const { connection } = this;
-    if (!connection) return;
     this.connection = undefined;
-    const done = this.begin();
-    // A port that is gone cannot close cleanly, and there is nothing more to do about it.
-    defer(() => connection.close())
-      .pipe(
-        ignoreElements(),
-        catchError(() => EMPTY),
-      )
-      .subscribe(done);
+    if (connection) this.free(connection);
   }
 
   /** Completes when no open or close is under way, or is not worth waiting for any longer. */
@@ -77,6 +69,17 @@ export class Port {
       );
     });
     return wait$.pipe(timeout({ first: PATIENCE_MS, scheduler: this.scheduler, with: () => EMPTY }));
+  }
+
+  private free(connection: Connection): void {
+    const done = this.begin();
+    // A port that is gone cannot close cleanly, and there is nothing more to do about it.
+    defer(() => connection.close())
+      .pipe(
+        ignoreElements(),
+        catchError(() => EMPTY),
+      )
+      .subscribe(done);
   }
 
   private begin(): AsyncSubject<never> {

@@ -57,10 +57,9 @@ function signature(failure: Fault | Doubtful): string | number {
 
 function explain(name: string, last: Fault | Doubtful, count: number, alike: boolean): SensorError {
   if ('data' in last) {
-    return new SensorError(
-      'line-fault',
-      `${name} did not come whole in ${count} tries; the last had ${last.data.length} bytes.`,
-    );
+    const message = `${name} did not come whole in ${count} tries; the last had ${last.data.length} bytes.`;
+    const hint = 'No two reads agree. If the transport has to guess the size of a template, set its `templateSize`.';
+    return new SensorError('line-fault', message, alike && last.type === 'unproven' ? { hint } : {});
   }
   if (alike && last.type === 'silence') {
     return new SensorError('no-response', `The module answers other commands, but not ${name} in ${count} tries.`, {

@@ -23,10 +23,11 @@ export function resync$(link: Link, session: Session, unlocks = 0): Observable<n
   return find$(link, session).pipe(
     concatMap(({ answer }) => {
       if (!answer) {
-        link.fault(true);
+        link.locked();
       } else if (!session.verify) {
         session.parameters = answer.parameters;
         session.line.inStep = true;
+        session.line.heardPowerOn = false;
         return EMPTY;
       }
       if (unlocks === MAX_UNLOCKS) throw stillLocked(link);
@@ -36,7 +37,7 @@ export function resync$(link: Link, session: Session, unlocks = 0): Observable<n
 }
 
 /** The passwords to offer: the user's, or else the two factory values and nothing more. */
-export function passwordsOf(link: Link): number[] {
+function passwordsOf(link: Link): number[] {
   return [...new Set(link.passwords.all.flatMap((password) => password ?? DEFAULT_PASSWORDS))];
 }
 
@@ -83,7 +84,7 @@ function longestTransfer({ baudRate = 57600 }: Line): number {
   return (Math.max(...imageLengths(4)) / SMALLEST_PACKET) * wireTime(baudRate, SMALLEST_PACKET);
 }
 
-/** Ends without an error after a line fault too, since the next ReadSysPara shows whether the lock opened. */
+/** Ends without an error after a line fault or an odd refusal too, since the next ReadSysPara shows whether the lock opened. */
 function unlock$(link: Link, session: Session, [password, ...others]: readonly number[]): Observable<never> {
   if (password === undefined) {
     // Some modules refuse a factory value and yet work.
@@ -96,7 +97,8 @@ function unlock$(link: Link, session: Session, [password, ...others]: readonly n
   return exchange$(link, session, orThrow(request(commands.vfyPwd, { password }))).pipe(
     concatMap((outcome) => {
       if (outcome.type !== 'answered') return EMPTY;
-      if (outcome.code !== CODE.ok) return unlock$(link, session, others);
+      if (outcome.code === CODE.wrongPassword) return unlock$(link, session, others);
+      if (outcome.code !== CODE.ok) return EMPTY;
       if (link.passwords.all.includes(password)) link.passwords.promote(password);
       session.verify = undefined;
       return EMPTY;
@@ -124,5 +126,8 @@ function noResponse(link: Link, { line }: Session, last: Fence | undefined): Sen
     echoes > 0 && ' The commands came back as an echo.',
     noise > 0 && !link.everReady && ' Only noise came back.',
   ];
-  return new SensorError('no-response', `No answer from a module on ${link.name}${speed}.${clues.find(Boolean) || ''}`);
+  const message = `No answer from a module on ${link.name}${speed}.${clues.find(Boolean) || ''}`;
+  const hint =
+    "Check the wiring, the power, the address and the transport's settings, and that the device is a module.";
+  return new SensorError('no-response', message, line.connection.imageDepth === 8 ? { hint } : {});
 }

@@ -1,6 +1,6 @@
 import * as t from 'io-ts';
 import { AsyncSubject, noop, takeWhile, type Observable, type ObservableInput } from 'rxjs';
-import { rule } from '../protocol/check.js';
+import { Method } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
 import { Link, type SensorState } from './link.js';
 import { settingsOf, type SensorOptions } from './settings.js';
@@ -23,7 +23,7 @@ export interface Sensor {
   close(): Promise<void>;
 }
 
-const Openable = t.type({ open: rule('a function', (value) => typeof value === 'function') });
+const Openable = t.type({ open: Method });
 const turns = new WeakMap<Sensor, Turn>();
 
 /**

@@ -16,8 +16,8 @@ export class Session {
   verify: 'given' | 'demanded' | undefined;
   /** A command whose reply may still come. */
   owed: Request | undefined;
-  /** Whether ReadIndexTable has turned out to be missing or wrong. */
-  indexUnusable = false;
+  /** Whether ReadIndexTable has turned out to be missing. */
+  lacksIndex = false;
   /** Whether a template that fills the connection's `templateLimit` has been shown to be whole. */
   templateLimitProven = false;
   /** A pause between data packets that this module has turned out to need. */

@@ -1,6 +1,6 @@
 import * as t from 'io-ts';
 import type { SchedulerLike } from 'rxjs';
-import { checked, Duration, integer, orThrow, Patience, rule, Uint32 } from '../protocol/check.js';
+import { checkedOptions, Duration, integer, Method, orThrow, Patience, rule, Uint32 } from '../protocol/check.js';
 import type { CommandTraits } from '../protocol/command.js';
 import { DEFAULT_ADDRESS } from '../protocol/packet.js';
 import { parseSecret, type Pairing } from '../protocol/pairing.js';
@@ -47,6 +47,7 @@ const Options = t.partial({
   password: Uint32,
   pairing: rule('a string', t.string.is),
   packetPause: integer(0, 1000),
+  scheduler: rule('an RxJS scheduler', t.type({ schedule: Method }).is),
   timeouts: t.partial(
     {
       finger: Patience,
@@ -58,7 +59,13 @@ const Options = t.partial({
 });
 
 export function settingsOf(options: SensorOptions): Settings {
-  const { address = DEFAULT_ADDRESS, password, pairing, packetPause = 0, timeouts = {} } = checked(Options, options);
+  const {
+    address = DEFAULT_ADDRESS,
+    password,
+    pairing,
+    packetPause = 0,
+    timeouts = {},
+  } = checkedOptions(Options, options);
   const { finger = 10_000, lock = 60_000, command } = timeouts;
   return {
     address,

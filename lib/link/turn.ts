@@ -86,12 +86,12 @@ export class Turn {
 
   /** As {@link shield$}, for work that would leave the module in a bad state if it were cut short: closing waits too. */
   duty$<T>(work$: Observable<T>): Observable<T> {
-    return defer(() => this.shield$(this.owed(work$)));
+    return defer(() => this.shield$(this.asDuty(work$)));
   }
 
   /** Has `cleanUp$` run as a duty when this turn ends, however it does, and before the next begins. */
   afterwards(cleanUp$: Observable<unknown>): void {
-    this.cleanUps.push(this.owed(cleanUp$));
+    this.cleanUps.push(this.asDuty(cleanUp$));
   }
 
   /** Fails the inner turns, present and future, and calls `onIdle` once nothing is left running. */
@@ -102,7 +102,7 @@ export class Turn {
     this.finishOne();
   }
 
-  private owed<T>(work$: Observable<T>): Observable<T> {
+  private asDuty<T>(work$: Observable<T>): Observable<T> {
     this.link.duties++;
     return work$.pipe(finalize(() => this.link.duties--));
   }

@@ -36,9 +36,11 @@ export class Uploads {
     const mayHideLoss = content !== 'bytes' && repeats.some(({ part }) => this.poorLine || !isUniform(part));
     const known = complete && !mayHideLoss;
     if (!complete && upload.damagedData) return 'broken';
-    if (!known && !earlier.some((read) => equalBytes(read, data))) return 'unproven';
+    // A wrong size would cut every template short, and with padding two reads can lose different packets and agree.
+    const needed = content === 'template' && !this.knownShapes.has(String(data.length)) ? 2 : known ? 0 : 1;
+    if (earlier.filter((read) => equalBytes(read, data)).length < needed) return 'unproven';
 
-    if (content === 'template') this.knownShapes.add(shape);
+    if (content === 'template') this.knownShapes.add(shape).add(String(data.length));
     if (content !== 'bytes') this.lengths[content] = data.length;
     return 'whole';
   }

@@ -44,6 +44,7 @@ export const Patience = rule(
   (value): value is number => value === Infinity || Duration.is(value),
 );
 export const Flag = rule('true or false', t.boolean.is);
+export const Method = rule('a function', (value) => typeof value === 'function');
 export const Uint32 = integer(0, 0xffffffff);
 
 /** Decodes what a caller passed in. The error names the field and never its value, which may be a password. */
@@ -67,4 +68,32 @@ export function orThrow<A>(result: E.Either<SensorError, A>): A {
 
 export function checked<A>(codec: t.Decoder<unknown, A>, value: unknown): A {
   return orThrow(validate(codec, value));
+}
+
+/** As {@link checked}, and a key that the codec does not know is refused: a misspelt option must not pass unseen. */
+export function checkedOptions<A>(codec: t.Decoder<unknown, A>, options: unknown): A {
+  const valid = checked(codec, options);
+  refuseUnknown(codec, options, '');
+  return valid;
+}
+
+function refuseUnknown(codec: unknown, value: unknown, path: string): void {
+  const props = propsOf(codec);
+  if (!props || !t.UnknownRecord.is(value)) return;
+  for (const [key, inner] of Object.entries(value)) {
+    if (Object.hasOwn(props, key)) refuseUnknown(props[key], inner, `${path}${key}.`);
+    else if (inner !== undefined) {
+      const hint = `The options are: ${Object.keys(props).join(', ') || 'none'}.`;
+      throw new SensorError('invalid-argument', `There is no option ${JSON.stringify(path + key.slice(0, 40))} here.`, {
+        hint,
+      });
+    }
+  }
+}
+
+function propsOf(codec: unknown): Record<string, unknown> | undefined {
+  if (!t.UnknownRecord.is(codec)) return undefined;
+  if (t.UnknownRecord.is(codec.props)) return codec.props;
+  if (!(codec instanceof t.IntersectionType) || !t.UnknownArray.is(codec.types)) return undefined;
+  return Object.fromEntries(codec.types.flatMap((part) => Object.entries(propsOf(part) ?? {})));
 }

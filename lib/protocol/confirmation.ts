@@ -15,7 +15,6 @@ export const CODE = {
   mismatch: 0x08,
   notFound: 0x09,
   cannotMerge: 0x0a,
-  outOfRange: 0x0b,
   unreadableSlot: 0x0c,
   wrongPassword: 0x13,
   noImage: 0x15,

@@ -1,4 +1,4 @@
-const HINTS = {
+const HINTS: Readonly<Record<SensorErrorCode, string>> = {
   'port-not-found': 'Check the cable and the name of the port. `r301t ports` lists what is connected.',
   'port-busy': 'Close the other program that has the port open.',
   'permission-denied': 'Give your user access to the port.',

@@ -1,7 +1,7 @@
 import * as t from 'io-ts';
 import { coded, field, type Fields } from './layout.js';
 
-export const BAUD_STEP = 9600;
+const BAUD_STEP = 9600;
 export const BAUD_RATES = Array.from({ length: 12 }, (_, i) => (i + 1) * BAUD_STEP);
 export const PACKET_SIZES = [32, 64, 128, 256];
 /** The manual's is `FFFFFFFF`, but most of the family uses 0. */

@@ -10,3 +10,9 @@ export function holdsTemplate(read: Uint8Array, template: Uint8Array): boolean {
   const length = Math.min(read.length, template.length);
   return equalBytes(read.subarray(0, length), template.subarray(0, length)) && isBlank(template.subarray(length));
 }
+
+/** No module is known to use 256 or 384, and both are what is left of 496 bytes when a tool drops packets. */
+export function isTemplateSize(size: number): boolean {
+  if (size === USUAL_TEMPLATE_BYTES || size === 810) return true;
+  return size % 128 === 0 && size >= 512 && size <= MAX_TEMPLATE_BYTES;
+}

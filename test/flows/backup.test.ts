@@ -36,6 +36,12 @@ describe('backup$', () => {
     expect(result(backup$(sensor)).count).to.equal(0);
   });
 
+  it('reads a slot again that failed in passing', () => {
+    const { sim, sensor, result } = rig({ enrolled });
+    sim.faults.inject('packet-error', { opcode: 0x07, confirmation: 0x0c });
+    expect(result(backup$(sensor)).backup.templates.map(({ slot }) => slot)).to.deep.equal([0, 3, 300]);
+  });
+
   it('is never called complete with a damaged slot', () => {
     const { sim, sensor, result, failure } = rig({ enrolled });
     sim.damage(3);
@@ -92,6 +98,13 @@ describe('restore$', () => {
     const { sim, sensor, result, scheduler } = rig({ enrolled: [] });
     sim.faults.inject('unplug', { opcode: 0x06, packet: 'reply', ms: 100 });
     result(restore$(sensor, { backup }).pipe(retryTransient({ scheduler })));
+    expect(sim.library).to.deep.equal(library);
+  });
+
+  it('notices by the count that a Store said OK and wrote nothing', () => {
+    const { sim, sensor, result } = rig({ enrolled: [] });
+    sim.faults.inject('packet-error', { opcode: 0x06, confirmation: 0x00 });
+    result(restore$(sensor, { backup }));
     expect(sim.library).to.deep.equal(library);
   });
 
@@ -173,6 +186,16 @@ describe('fast', () => {
       asFound(sim);
     });
   }
+
+  it('says so if the module refuses to go back, and the sensor is still of use', () => {
+    const { sim, sensor, failure, result } = rig({ enrolled });
+    sim.faults.inject('packet-error', { opcode: 0x0e, packet: 'command', confirmation: 0x1b, skip: 2, times: 99 });
+    expect(failure(backup$(sensor, { fast: true })).message).to.include('115200');
+    result(info$(sensor));
+    sim.unplug();
+    sim.plug();
+    expect(result(info$(sensor)).baudRate).to.equal(115200);
+  });
 
   it('runs at the old speed if the module refuses, or the transport has no speed', () => {
     const { sim, sensor, result, sent } = rig({ enrolled });

@@ -63,6 +63,12 @@ describe('configure$', () => {
     expect(sent()).to.deep.equal(['ReadSysPara', 'SetAdder', 'ReadSysPara']);
   });
 
+  it('says which changes were made before one was refused', () => {
+    const { sim, sensor, failure } = rig();
+    sim.faults.inject('packet-error', { opcode: 0x0e, confirmation: 0x1b });
+    expect(failure(configure$(sensor, { password: 5, baudRate: 9600 })).message).to.include('taken the new password');
+  });
+
   it('switches the other port', () => {
     const { sim, sensor, result } = rig();
     result(configure$(sensor, { otherPort: false }));

@@ -16,6 +16,7 @@ describe('enroll$', () => {
     ['library-full', { capacity: 2 }, {}],
     ['invalid-argument', {}, { slot: 1700 }],
     ['invalid-argument', {}, { slot: '1' }],
+    ['invalid-argument', {}, { slots: 5 }],
     ['invalid-argument', {}, { slot: 1, overwrite: 'no' }],
   ]) {
     it(`gives ${code} for ${JSON.stringify(options)} before it asks for a finger`, () => {
@@ -105,6 +106,14 @@ describe('enroll$', () => {
     expect(who()).to.deep.equal({ 0: 'ann', 1: 'bob', 2: 'eve' });
   });
 
+  it('does not take a slot for free because one read of it failed', () => {
+    const { sim, sensor, failure, result, by } = rig({ capacity: 50, model: { index: 'none' } });
+    sim.faults.inject('packet-error', { opcode: 0x07, confirmation: 0x0c });
+    expect(failure(enroll$(sensor, { slot: 1 })).code).to.equal('slot-occupied');
+    sim.faults.inject('packet-error', { opcode: 0x07, confirmation: 0x0c });
+    expect(result(enroll$(sensor).pipe(by('eve'))).slot).to.equal(2);
+  });
+
   it('never takes a damaged slot for a free one', () => {
     const indexed = rig();
     indexed.sim.damage(0);
@@ -112,6 +121,8 @@ describe('enroll$', () => {
     expect(indexed.result(enroll$(indexed.sensor).pipe(indexed.by('eve'))).slot).to.equal(2);
     const scanned = rig({ capacity: 50, model: { index: 'none' } });
     scanned.sim.damage(0);
-    expect(scanned.failure(enroll$(scanned.sensor)).code).to.equal('damaged-slot');
+    for (const options of [{}, { slot: 0 }]) {
+      expect(scanned.failure(enroll$(scanned.sensor, options)).code).to.equal('damaged-slot');
+    }
   });
 });

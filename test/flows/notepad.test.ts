@@ -111,6 +111,12 @@ describe('pairing', () => {
     });
   }
 
+  it('raises no alarm for one refused read of the page', () => {
+    const { sim, sensor, result, by } = swappable();
+    sim.faults.inject('packet-error', { opcode: 0x19, confirmation: 0x26, skip: 1 });
+    expect(result(identify$(sensor).pipe(by('ann'))).type).to.equal('matched');
+  });
+
   it('hides the page from reads, and guards it against writes', () => {
     const { sim, sensor, result, failure } = swappable();
     const before = sim.notepad;

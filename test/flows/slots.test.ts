@@ -58,9 +58,10 @@ describe('listSlots$', () => {
       ['full', 1699],
       ['none', undefined],
     ]) {
-      const { sim, sensor, failure } = rig({ enrolled, model: { index } });
+      const { sim, sensor, failure, result } = rig({ enrolled, model: { index } });
       sim.damage(1699);
       expect(failure(listSlots$(sensor))).to.include({ code: 'damaged-slot', slot });
+      expect(result(listSlots$(sensor, { skipDamaged: true })).slots).to.deep.equal(slot ? slots : slots.slice(0, -1));
     }
   });
 });
@@ -87,6 +88,22 @@ describe('deleting', () => {
     sim.faults.inject('packet-error', { opcode: 0x0d, confirmation: 0x00, times: 9 });
     expect(failure(deleteSlots$(sensor, { slots: [7] })).message).to.include('still holds');
     expect(failure(clearLibrary$(sensor)).message).to.include('still holds 7');
+  });
+
+  it('reports a damaged slot that the module refuses to delete, but not an empty one', () => {
+    const { sim, sensor, failure, result } = rig({ enrolled });
+    sim.damage(7);
+    sim.faults.inject('packet-error', { opcode: 0x0c, confirmation: 0x10, times: 2 });
+    expect(failure(deleteSlots$(sensor, { slots: [7] })).confirmation).to.equal(0x10);
+    expect(result(deleteSlots$(sensor, { slots: [9] })).count).to.equal(0);
+  });
+
+  it('does not clear the library for someone who named slots', () => {
+    const { sim, sensor, failure } = rig({ enrolled });
+    expect([failure(clearLibrary$(sensor, { slots: [7] })).code, sim.library.size]).to.deep.equal([
+      'invalid-argument',
+      7,
+    ]);
   });
 
   it('clears the library', () => {

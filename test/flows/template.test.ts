@@ -3,12 +3,12 @@ import { readTemplate$, writeTemplate$ } from '../../lib/index.js';
 import { rig } from '../support/rig.js';
 
 describe('readTemplate$', () => {
-  it('reads 496 bytes once, and another size twice the first time', () => {
+  it('reads 496 bytes once, and another size three times the first time', () => {
     for (const [templateSize, uploads] of [
       [496, 2],
-      [512, 3],
-      [810, 3],
-      [1536, 3],
+      [512, 4],
+      [810, 4],
+      [1536, 4],
     ]) {
       const { sim, sensor, result, sent } = rig({ model: { templateSize } });
       for (const slot of [0, 1]) {
@@ -62,6 +62,13 @@ describe('writeTemplate$', () => {
       expect(failure(writeTemplate$(sensor, { data })).message).to.match(/^`data` must be/);
     }
     expect(sent()).to.not.include('Store');
+  });
+
+  it('refuses a template that was cut short', () => {
+    const { sim, sensor, failure, who } = rig();
+    const data = sim.template('cy').subarray(0, 384);
+    expect(failure(writeTemplate$(sensor, { data, slot: 0, overwrite: true })).message).to.match(/384.*496/);
+    expect(who()[0]).to.equal('ann');
   });
 
   it('skips the read-back on request', () => {

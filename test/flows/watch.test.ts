@@ -81,6 +81,17 @@ describe('the Touch pin', () => {
     });
   }
 
+  it('does not miss a lift that came and went while a press was being judged', () => {
+    const { sim, sensor, start, advance } = rig();
+    const watcher = start(watchIdentify$(sensor, { touch$: sim.touch$ }));
+    advance(2500);
+    sim.person.tap('ann', 200);
+    advance(900);
+    sim.person.tap('bob', 3000);
+    advance(4000);
+    expect(watcher.events.map(({ slot }) => slot)).to.deep.equal([0, 1]);
+  });
+
   it('may come from the transport', () => {
     const { sim, start, advance, sent } = rig();
     const watcher = start(watchIdentify$(createSensor(sim.connect({ touchLine: true }))));

@@ -43,6 +43,8 @@ describe('connecting', () => {
     [{ timeouts: { finger: 0 } }, '`timeouts.finger`'],
     [{ timeouts: { command: Infinity } }, '`timeouts.command`'],
     [{ pairing: 'secret' }, 'pairing secret'],
+    [{ pairng: 'v1' }, 'no option "pairng"'],
+    [{ timeouts: { fingers: 1 } }, 'no option "timeouts.fingers"'],
   ]) {
     it(`refuses a bad ${cause}`, () => expect(() => rig({}, options)).to.throw(cause));
   }
@@ -88,6 +90,12 @@ describe('passwords', () => {
       },
     );
   }
+
+  it('does not call a passing refusal a wrong password', () => {
+    const { sim, sensor, result } = rig({ password: 7 }, { password: 7 });
+    sim.faults.inject('packet-error', { opcode: 0x13, confirmation: 0x26 });
+    expect(result(info$(sensor)).templateCount).to.equal(2);
+  });
 
   it('opens a module that asks for the other default', () => {
     const { sensor, result } = rig({ password: 0 });
@@ -144,6 +152,18 @@ describe('losing the port', () => {
     ]);
     watcher.stop();
     expect(states.result).to.equal('idle');
+  });
+
+  it('does not count the tries of a long outage as refusals', () => {
+    const { sim, sensor, start, advance } = rig();
+    const watcher = start(watchTouch$(sensor));
+    advance(500);
+    sim.unplug();
+    advance(60_000);
+    sim.faults.inject('packet-error', { opcode: 0x01, confirmation: 0x29 });
+    sim.plug();
+    advance(10_000);
+    expect(watcher.ended).to.equal(false);
   });
 
   it('ends a watcher whose port has never worked', () => {
@@ -214,6 +234,20 @@ describe("a transport of the user's own", () => {
     const closing = stuck.close();
     advance(20_000);
     await closing;
+  });
+
+  it('may open so late that another connection is live by then', async () => {
+    const { sim, scheduler, failure, result, advance } = rig();
+    const closed = [];
+    const late$ = timer(60_000, scheduler).pipe(map(() => ({ close: () => [closed.push('late')] })));
+    const opens = [() => late$, () => sim.transport.open()];
+    const sensor = createSensor({ name: 'own', scheduler, open: () => opens.shift()() });
+    failure(info$(sensor));
+    result(info$(sensor));
+    advance(60_000);
+    await sensor.close();
+    expect(closed).to.deep.equal(['late']);
+    expect(result(info$(createSensor(sim.transport))).templateCount).to.equal(2);
   });
 
   it('has its errors turned into SensorError', () => {

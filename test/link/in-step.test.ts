@@ -170,6 +170,29 @@ describe('replies carry no command id', () => {
     }
   });
 
+  it('doubts a repeated OK for Img2Tz in the very first capture', () => {
+    const { sensor, run } = scripted({ '01': [[[190, OK]], NO_FINGER], '02': [OK, [[300, SMUDGE]]], '04': [HIT] });
+    expect(run(identify$(sensor)).types.slice(0, 2)).to.deep.equal(['place-finger', 'retry']);
+  });
+
+  it('keeps a capture that is quicker than one slow one before it', () => {
+    const { sensor, result } = scripted(
+      { '01': [[[600, OK]], [[190, OK]], NO_FINGER], '02': [[[300, OK]]], '04': [HIT] },
+      { baudRate: 57600 },
+    );
+    expect([result(identify$(sensor)).slot, result(identify$(sensor)).slot]).to.deep.equal([1, 1]);
+  });
+
+  it('asks once more for a miss that follows a power-on byte', () => {
+    const { sensor, result, opcodes } = scripted({
+      '01': [OK],
+      '02': [OK, reply('15'), OK],
+      '04': [`0055${MISS}`, HIT],
+    });
+    expect(result(identify$(sensor)).slot).to.equal(1);
+    expect(opcodes().join(' ')).to.equal('0f 01 02 04 0f 02 01 02 04');
+  });
+
   it('believes a module that has simply become quicker', () => {
     const { sensor, result, opcodes } = scripted({ '01': [OK], '02': [[[400, OK]], OK], '04': [HIT] });
     for (let i = 0; i < 3; i++) expect(result(identify$(sensor)).slot).to.equal(1);

@@ -49,6 +49,20 @@ describe('sharing the sensor', () => {
     expect(failure(search$(sensor)).code).to.equal('buffer-lost');
   });
 
+  it('searches only its own capture, never the person that another flow left', () => {
+    const { sensor, result, failure, by } = rig();
+    const annIdentifies = () => result(identify$(sensor).pipe(by('ann')));
+    annIdentifies();
+    expect(failure(search$(sensor)).code).to.equal('buffer-lost');
+    const otherBuffer$ = sensor.exclusive((held) => concat(capture$(held, 2), search$(held)));
+    expect(failure(otherBuffer$.pipe(by('eve'))).code).to.equal('buffer-lost');
+    result(capture$(sensor).pipe(by('eve')));
+    annIdentifies();
+    expect(failure(search$(sensor)).code).to.equal('buffer-lost');
+    expect(result(concat(capture$(sensor), search$(sensor)).pipe(by('bob'))).slot).to.equal(1);
+    expect(failure(search$(sensor)).code).to.equal('buffer-lost');
+  });
+
   it('gives sensor-busy, not a deadlock, for the outer sensor inside', () => {
     const { sensor, run, result } = rig({}, { timeouts: { lock: 2000 } });
     const { error, took } = run(sensor.exclusive(() => info$(sensor)));

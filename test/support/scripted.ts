@@ -22,7 +22,7 @@ export const PARAMETERS = 'ef01ffffffff070013000004000000c80003ffffffff000200060
  * A sensor on a module that says what the test tells it to. `script` holds answers by opcode. They are used in turn,
  * and the last is kept. An answer is hex that comes after 5 ms, or a list of `[ms, hex]`.
  */
-export function scripted(script, options = {}) {
+export function scripted(script, connectionOptions = {}) {
   const time = clock();
   const answers = structuredClone({ '0f': [PARAMETERS], ...script });
   const written = [];
@@ -36,8 +36,8 @@ export function scripted(script, options = {}) {
     for (const [ms, piece] of typeof answer === 'string' ? [[5, answer]] : answer) time.at(ms, () => say(piece));
     return [];
   };
-  const connection = { bytes$, imageDepth: 4, write, close: () => [] };
-  const sensor = createSensor({ name: 'script', scheduler: time.scheduler, open: () => of(connection) }, options);
+  const connection = { bytes$, imageDepth: 4, write, close: () => [], ...connectionOptions };
+  const sensor = createSensor({ name: 'script', scheduler: time.scheduler, open: () => of(connection) });
   const opcodes = () => written.filter((hex) => hex.slice(12, 14) === '01').map((hex) => hex.slice(18, 20));
   return { ...time, sensor, written, opcodes, say };
 }

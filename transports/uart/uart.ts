@@ -1,10 +1,10 @@
 import * as t from 'io-ts';
 import { catchError, ReplaySubject, takeUntil } from 'rxjs';
 import type { Connection, Transport } from '../../lib/link/transport.js';
-import { checked, oneOf } from '../../lib/protocol/check.js';
+import { checkedOptions, oneOf } from '../../lib/protocol/check.js';
 import { bestEffort, disconnected } from '../common/errors.js';
 import { BaudRate, DEFAULT_BAUD_RATE, Name } from '../common/options.js';
-import { Turns } from '../common/turns.js';
+import { JobQueue } from '../common/job-queue.js';
 import { openPort } from './port.js';
 import { read$ } from './read.js';
 import { watchLine } from './touch.js';
@@ -35,7 +35,7 @@ const Options = t.intersection([
  * ```
  */
 export function uart(options: UartOptions): Transport {
-  const { path, baudRate = DEFAULT_BAUD_RATE, touchLine } = checked(Options, options);
+  const { path, baudRate = DEFAULT_BAUD_RATE, touchLine } = checkedOptions(Options, options);
   return { name: path, open: () => connect(path, baudRate, touchLine) };
 }
 
@@ -45,7 +45,7 @@ async function connect(path: string, baudRate: number, touchLine: UartOptions['t
   await bestEffort(() => port.flush());
   const touch$ = touchLine === undefined ? undefined : await watchLine(port, touchLine);
   const closed$ = new ReplaySubject<void>(1);
-  const turns = new Turns();
+  const jobs = new JobQueue();
   const lost = (error: unknown): never => {
     throw disconnected(path, error);
   };
@@ -55,8 +55,8 @@ async function connect(path: string, baudRate: number, touchLine: UartOptions['t
     baudRate,
     bytes$: read$(port).pipe(catchError(lost), takeUntil(closed$)),
     touch$: touch$?.pipe(takeUntil(closed$)),
-    write: (bytes) => turns.take(() => write(port, bytes)).catch(lost),
-    setBaudRate: (rate) => turns.take(() => port.update({ baudRate: rate })).catch(lost),
+    write: (bytes) => jobs.take(() => write(port, bytes)).catch(lost),
+    setBaudRate: (rate) => jobs.take(() => port.update({ baudRate: rate })).catch(lost),
     close: () => {
       closed$.next();
       return bestEffort(() => port.close());

@@ -1,5 +1,5 @@
 import { Observable } from 'rxjs';
-import { Turns } from '../common/turns.js';
+import { JobQueue } from '../common/job-queue.js';
 import { MAX_WAITING, type Channel } from './channel.js';
 import { ignoreFault, isFault } from './fault.js';
 import { breathe, type Pipes } from './pipes.js';
@@ -9,7 +9,7 @@ const POLL_MS = 200;
 
 /** `bulk` mode: the serial byte stream on two endpoints. */
 export function bulkChannel(pipes: Pipes): Channel {
-  const writes = new Turns();
+  const writes = new JobQueue();
   let reading = Promise.resolve();
   let open = true;
 

@@ -1,5 +1,5 @@
 import * as t from 'io-ts';
-import { checked, integer, oneOf, rule } from '../../lib/protocol/check.js';
+import { checkedOptions, integer, oneOf, rule } from '../../lib/protocol/check.js';
 import { SensorError } from '../../lib/protocol/error.js';
 import { IMAGE_SIZES_TEXT, isImageSize } from '../../lib/protocol/image.js';
 import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES } from '../../lib/protocol/template.js';
@@ -65,7 +65,7 @@ const Options = t.partial({
 });
 
 export function checkOptions(options: UsbOptions): void {
-  const { vendorId, productId, serialNumber, location, device } = checked(Options, options);
+  const { vendorId, productId, serialNumber, location, device } = checkedOptions(Options, options);
   if ((vendorId === undefined) !== (productId === undefined)) {
     throw new SensorError('invalid-argument', 'Give both `vendorId` and `productId`, or neither.');
   }

@@ -4,7 +4,7 @@ import { commands } from '../../lib/protocol/commands.js';
 import { CODE } from '../../lib/protocol/confirmation.js';
 import { imageLengths } from '../../lib/protocol/image.js';
 import { encodePacket, type Packet } from '../../lib/protocol/packet.js';
-import { Turns } from '../common/turns.js';
+import { JobQueue } from '../common/job-queue.js';
 import { MAX_WAITING, type Channel } from './channel.js';
 import { Exchanges, leadingPacket, replyTo, TEMPLATE_GUESS, type AwaitReply } from './exchanges.js';
 import { ignoreFault } from './fault.js';
@@ -25,7 +25,7 @@ const DATA_NOT_RECEIVED = 0x0e;
  */
 export function wrappedChannel(pipes: Pipes, wrapping: Wrapping, options: UsbOptions): Channel {
   const bytes$ = new Subject<Uint8Array>();
-  const turns = new Turns();
+  const jobs = new JobQueue();
   let open = true;
   let lastCommand: Uint8Array = new Uint8Array();
   let download: { readonly command: Packet; readonly pieces: Uint8Array[]; length: number } | undefined;
@@ -33,13 +33,13 @@ export function wrappedChannel(pipes: Pipes, wrapping: Wrapping, options: UsbOpt
   const awaitReply: AwaitReply = (command) => (length) => {
     // ReadSysPara takes no time, so a module that has not answered it never heard it, as just after power-on.
     const overdue = performance.now() + (command.payload[0] === commands.readSysPara.opcode ? 0 : PATIENCE_MS);
-    return pipes.wait(length, SLICE_MS, () => open && (turns.waiting === 0 || performance.now() < overdue));
+    return pipes.wait(length, SLICE_MS, () => open && (jobs.waiting === 0 || performance.now() < overdue));
   };
   const exchanges = new Exchanges(wrapping, awaitReply, options);
 
   /** After a fault nobody knows whether the module acted. The link takes silence to mean just that. */
   const run = (exchange: () => Promise<Packet[]>, afterFault: Packet[] = []): Promise<void> =>
-    turns
+    jobs
       .take(async () => {
         if (!open) return;
         const packets = await exchange().catch(async (error: unknown) => {
@@ -53,7 +53,7 @@ export function wrappedChannel(pipes: Pipes, wrapping: Wrapping, options: UsbOpt
 
   const takeCommand = (command: Packet, bytes: Uint8Array): void => {
     download = undefined;
-    if (turns.waiting >= MAX_WAITING || (turns.waiting > 0 && equalBytes(bytes, lastCommand))) return;
+    if (jobs.waiting >= MAX_WAITING || (jobs.waiting > 0 && equalBytes(bytes, lastCommand))) return;
     lastCommand = bytes;
     if (command.payload[0] === commands.downChar.opcode || command.payload[0] === commands.downImage.opcode) {
       // The module hears nothing until the data is whole, so a broken download cannot leave it waiting for the rest.
@@ -86,7 +86,7 @@ export function wrappedChannel(pipes: Pipes, wrapping: Wrapping, options: UsbOpt
     stop: () => {
       open = false;
       bytes$.complete();
-      return turns.idle;
+      return jobs.idle;
     },
   };
 }

@@ -1,10 +1,10 @@
 import * as t from 'io-ts';
 import { Subject } from 'rxjs';
 import type { Connection, Transport } from '../../lib/link/transport.js';
-import { checked } from '../../lib/protocol/check.js';
+import { checkedOptions } from '../../lib/protocol/check.js';
 import { disconnected } from '../common/errors.js';
 import { BaudRate, DEFAULT_BAUD_RATE, objectOrFinder } from '../common/options.js';
-import { Turns } from '../common/turns.js';
+import { JobQueue } from '../common/job-queue.js';
 import type { WebSerialPort } from '../common/web-serial-port.js';
 import { openSession, unplugged } from './session.js';
 
@@ -35,7 +35,7 @@ const NAME = 'the serial port';
  * ```
  */
 export function webSerial(options: WebSerialOptions): Transport {
-  checked(Options, options);
+  checkedOptions(Options, options);
   const { port, baudRate = DEFAULT_BAUD_RATE } = options;
   return {
     name: NAME,
@@ -57,7 +57,7 @@ async function connect(port: WebSerialPort, baudRate: number): Promise<Connectio
     received.error(error);
     throw disconnected(NAME, error);
   };
-  const changes = new Turns();
+  const changes = new JobQueue();
   let session = await openSession(port, baudRate, received);
 
   /** Web Serial sets the speed only on opening. */

@@ -3,9 +3,8 @@ import { ready$ } from '../../link/ask.js';
 import type { Turn } from '../../link/turn.js';
 import { SensorError } from '../../protocol/error.js';
 import { isResult } from '../events.js';
-import { indexedSlots$ } from './slot-index.js';
-import { checkSlot, count$, isUsed$ } from './slots.js';
-import { damagedSlots, survey$, type Survey } from './survey.js';
+import { checkSlot, isUsed$ } from './slots.js';
+import { damagedSlots, holdsUnreadable$, survey$, type Survey } from './survey.js';
 
 /** Where a new template goes. */
 export interface SlotChoice {
@@ -23,25 +22,13 @@ export function chooseSlot$(turn: Turn, { slot, overwrite }: SlotChoice): Observ
       checkSlot(slot, capacity);
       if (overwrite) return of(slot);
       return isUsed$(turn, slot).pipe(
-        concatMap((used) => (used ? of(true) : isUsedUnseen$(turn, slot))),
+        concatMap((used) => (used ? of(true) : holdsUnreadable$(turn, slot))),
         map((used) => {
           if (used) throw new SensorError('slot-occupied', `Slot ${slot} already holds a template.`, { slot });
           return slot;
         }),
       );
     }),
-  );
-}
-
-/** A slot that does not load may hold a template that cannot be read just now. Only an index can tell. */
-function isUsedUnseen$(turn: Turn, slot: number): Observable<boolean> {
-  const surveyed$ = survey$(turn, true).pipe(
-    filter(isResult),
-    map(({ slots, damaged }) => slots.includes(slot) || damaged.includes(slot)),
-  );
-  return count$(turn).pipe(
-    concatMap((count) => indexedSlots$(turn, count)),
-    concatMap((indexed) => (indexed.includes(slot) ? surveyed$ : of(false))),
   );
 }
 
@@ -67,7 +54,7 @@ function firstGap(survey: Survey, capacity: number): number {
   const { slots, unreadable, damaged } = survey;
   if (slots.length + unreadable >= capacity) throw new SensorError('library-full', `All ${capacity} slots are in use.`);
   // A slot that looks free may be the damaged one.
-  if (unreadable > damaged.length) throw damagedSlots(survey, 'Name the slot to use yourself.');
+  if (unreadable > damaged.length) throw damagedSlots(survey);
   const used = new Set([...slots, ...damaged]);
   let slot = 0;
   while (used.has(slot)) slot++;

@@ -9,7 +9,7 @@ import { commands } from '../../protocol/commands.js';
 import { refusal } from '../../protocol/confirmation.js';
 import { hasCode, SensorError } from '../../protocol/error.js';
 import { packImage, unpackImage, type FingerprintImage } from '../../protocol/image.js';
-import { holdsTemplate } from '../../protocol/template.js';
+import { holdsTemplate, isTemplateSize } from '../../protocol/template.js';
 
 /** By how many tries have failed: a module that loses every download may just be too slow for them. */
 const PAUSES: Readonly<Partial<Record<number, number>>> = { 3: 10, 5: 40 };
@@ -26,13 +26,15 @@ export function downloadTemplate$(
   const send$ = run$(turn, commands.downChar, { buffer, data }).pipe(ignoreElements());
   if (!readBack) return send$;
 
-  // What was sent stands in for the first of two equal reads.
-  const check$ = ask$(turn, commands.upChar, { buffer }, { ...NO_TRIES, unproven: [data], limit: 3 }).pipe(
+  // What was sent stands in for the earlier equal reads.
+  const check$ = ask$(turn, commands.upChar, { buffer }, { ...NO_TRIES, unproven: [data, data], limit: 4 }).pipe(
     map((answer) => {
       if (E.isLeft(answer)) return false;
       const read = answer.right.data;
-      if (holdsTemplate(read, data)) return true;
-      if (read.length >= data.length || !holdsTemplate(data, read)) return false;
+      const arrived = holdsTemplate(read, data);
+      // A module may pad a template, but a size that no module has is a template cut short.
+      if (arrived && (read.length <= data.length || isTemplateSize(data.length))) return true;
+      if (!arrived && (read.length >= data.length || !holdsTemplate(data, read))) return false;
       throw new SensorError(
         'invalid-argument',
         `The template has ${data.length} bytes, and this module's have ${read.length}.`,
@@ -95,7 +97,7 @@ function untilIntact$(
     }),
     concatMap((intact) => {
       if (intact) return EMPTY;
-      turn.link.fault(false);
+      turn.link.lineFault();
       if (failures + 1 < limit) return untilIntact$(turn, what, limit, intact$, failures + 1);
       throw new SensorError('line-fault', `The ${what} did not reach the module intact in ${limit} tries.`, {
         hint: `Check that the ${what} is of this module's size, set a longer pause between packets, or lower the baud rate.`,

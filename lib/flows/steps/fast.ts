@@ -10,12 +10,11 @@ import {
   throwError,
   type Observable,
 } from 'rxjs';
-import type { Link } from '../../link/link.js';
 import type { Session } from '../../link/session.js';
 import { Turn } from '../../link/turn.js';
 import { amend, hasCode } from '../../protocol/error.js';
 import { isResult } from '../events.js';
-import { setBaudRate$, setRegister$, type Effect } from './settings.js';
+import { setBaudRate$, setRegister$, type Effect } from './change-setting.js';
 
 const FAST = { baudRate: 115200, packetSize: 256 };
 type Name = keyof typeof FAST;
@@ -39,13 +38,13 @@ export function fast$<E extends { readonly type: string }>(
 
   const raised = new Set<Name>();
   const lower$ = (name: Name): Observable<never> =>
-    defer(() => (raised.has(name) ? set$(link, name, found[name]) : EMPTY)).pipe(
+    defer(() => (raised.has(name) ? set$(turn, name, found[name]) : EMPTY)).pipe(
       tap(() => raised.delete(name)),
       ignoreElements(),
     );
   // A module that is out of reach gets its settings back when the sensor next connects.
   const lowerAll$: Observable<never> = concat(lower$('packetSize'), lower$('baudRate')).pipe(
-    tap({ error: () => (link.unfinished$ = lowerAll$) }),
+    tap({ error: () => (link.unfinished$ = link.session ? undefined : lowerAll$) }),
   );
   const putBack$ = defer(() => (link.unfinished$ ? EMPTY : turn.duty$(lowerAll$)));
   const putBackOrSay$ = (error?: unknown): Observable<never> =>
@@ -55,7 +54,7 @@ export function fast$<E extends { readonly type: string }>(
     defer(() => {
       if (found[name] === FAST[name]) return then$;
       raised.add(name);
-      return turn.duty$(set$(link, name, FAST[name])).pipe(
+      return turn.duty$(set$(turn, name, FAST[name])).pipe(
         catchError((error: unknown) => {
           if (!hasCode(error, 'refused', 'unsupported')) throw error;
           raised.delete(name);
@@ -78,8 +77,9 @@ export function fast$<E extends { readonly type: string }>(
 }
 
 /** In a new turn, which reconnects even if the job ended with the loss of the port. */
-function set$(link: Link, name: Name, value: number): Observable<Effect> {
-  const turn = new Turn(link);
+function set$(parent: Turn, name: Name, value: number): Observable<Effect> {
+  const { link } = parent;
+  const turn = new Turn(link, parent);
   return name === 'baudRate' ? setBaudRate$(turn, value) : setRegister$(turn, name, value);
 }
 

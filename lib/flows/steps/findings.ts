@@ -1,3 +1,4 @@
+import type { Overheard } from '../../link/line.js';
 import { hex } from '../../protocol/bytes.js';
 
 /** One thing that a diagnosis found. */
@@ -17,13 +18,6 @@ export interface Finding {
   readonly message: string;
   /** What to do next. */
   readonly hint: string;
-}
-
-/** What came in besides the module's answers. */
-export interface Overheard {
-  readonly noise: number;
-  readonly echoes: number;
-  readonly address?: number;
 }
 
 export function working(baudRate: number | undefined): Finding {

@@ -6,7 +6,7 @@ import { commands } from '../../protocol/commands.js';
 import { CODE, refusal } from '../../protocol/confirmation.js';
 import { SensorError } from '../../protocol/error.js';
 import type { RetryReason } from '../events.js';
-import type { FingerOptions } from './flow.js';
+import type { FingerOptions } from './options.js';
 import { poll$ } from './poll.js';
 
 /** What one GenImg found: a finger that is now in the image buffer, none, or one that it could not take. */

@@ -1,25 +1,15 @@
 import * as E from '#either';
-import { concatMap, map, type Observable } from 'rxjs';
-import { ask$, ready$ } from '../../link/ask.js';
+import { concatMap, map, of, type Observable } from 'rxjs';
+import { ask$, ready$, type Answer } from '../../link/ask.js';
 import type { Turn } from '../../link/turn.js';
 import type { CommandTraits, FeatureBuffer } from '../../protocol/command.js';
 import { commands } from '../../protocol/commands.js';
 import { CODE, refusal } from '../../protocol/confirmation.js';
 import { SensorError } from '../../protocol/error.js';
 import type { NoMatch, Verdict } from '../events.js';
-import { Slot } from './flow.js';
-import { isRetry, retry, type Retry } from './press.js';
+import type { SlotRange } from './options.js';
+import { askAgain, isRetry, type Retry } from './press.js';
 import { checkSlot } from './slots.js';
-
-/** The slots to search. The default is the whole library. */
-export interface SlotRange {
-  /** The first slot to search. */
-  readonly firstSlot?: number;
-  /** The last slot to search. */
-  readonly lastSlot?: number;
-}
-
-export const RANGE_OPTIONS = { firstSlot: Slot, lastSlot: Slot };
 
 const MISSES: readonly number[] = [CODE.mismatch, CODE.notFound, CODE.libraryEmpty];
 
@@ -39,7 +29,7 @@ export function range$(turn: Turn, range: SlotRange): Observable<Required<SlotRa
 export function lookUp$(turn: Turn, buffer: FeatureBuffer, range: SlotRange): Observable<Verdict | Retry> {
   return range$(turn, range).pipe(
     concatMap(({ firstSlot, lastSlot }) =>
-      ask$(turn, commands.search, { buffer, firstSlot, count: lastSlot - firstSlot + 1 }).pipe(
+      unlessRestarted$(turn, ask$(turn, commands.search, { buffer, firstSlot, count: lastSlot - firstSlot + 1 })).pipe(
         map((answer): Verdict | Retry => {
           if (E.isLeft(answer)) return missed(commands.search, answer.left);
           const { slot, score } = answer.right;
@@ -57,16 +47,27 @@ export function lookUp$(turn: Turn, buffer: FeatureBuffer, range: SlotRange): Ob
 export function compare$(
   turn: Turn,
 ): Observable<{ readonly type: 'matched'; readonly score: number } | NoMatch | Retry> {
-  return ask$(turn, commands.match, {}).pipe(
+  return unlessRestarted$(turn, ask$(turn, commands.match, {})).pipe(
     map((answer) =>
       E.isLeft(answer) ? missed(commands.match, answer.left) : { type: 'matched', score: answer.right.score },
     ),
   );
 }
 
+/** A miss after a power-on byte may come from an empty buffer, so it is asked for once more, with the buffers refilled. */
+function unlessRestarted$<Reply>({ link }: Turn, answer$: Observable<Answer<Reply>>): Observable<Answer<Reply>> {
+  return answer$.pipe(
+    concatMap((answer) => {
+      if (E.isRight(answer) || !link.session?.line.heardPowerOn) return of(answer);
+      link.lineFault();
+      return answer$;
+    }),
+  );
+}
+
 function missed(command: CommandTraits, code: number): NoMatch | Retry {
   if (MISSES.includes(code)) return { type: 'no-match' };
-  if (code === CODE.notLifted) return retry('not-lifted');
+  if (code === CODE.notLifted) return askAgain('not-lifted');
   throw refusal(command, code);
 }
 

@@ -15,7 +15,7 @@ import {
   type Observable,
 } from 'rxjs';
 import type { Link } from '../../link/link.js';
-import type { PollOptions } from './flow.js';
+import type { PollOptions } from './options.js';
 
 /** With a Touch pin, the look that keeps a dead pin from blinding the flow. */
 const BACKSTOP_MS = 1000;
@@ -35,6 +35,8 @@ export function poll$<T>(
   const { pollInterval = 0, touch$ } = options;
   return defer(() => {
     let alert = false;
+    // The pin may change and settle during one long look, and the lift that it told of must still be seen.
+    let moved = false;
     let startedAt = 0;
     // Any change of the pin is a reason to look, so its polarity does not matter.
     const given$ = (touch$ ?? EMPTY).pipe(
@@ -43,7 +45,7 @@ export function poll$<T>(
     );
     const edges$ = merge(given$, link.pinEdges).pipe(share());
     const alert$ = edges$.pipe(
-      tap(() => (alert = true)),
+      tap(() => (alert = moved = true)),
       switchMap(() => timer(ALERT_MS, scheduler)),
       tap(() => (alert = false)),
       ignoreElements(),
@@ -51,13 +53,15 @@ export function poll$<T>(
 
     const pause$ = (): Observable<unknown> => {
       const hasPin = (touch$ ?? link.session?.line.connection.touch$) !== undefined;
-      if (hasPin && !alert) return merge(timer(Math.max(BACKSTOP_MS, pollInterval), scheduler), edges$, wake$);
+      if (hasPin && !alert && !moved)
+        return merge(timer(Math.max(BACKSTOP_MS, pollInterval), scheduler), edges$, wake$);
       const elapsed = Math.max(0, scheduler.now() - startedAt);
       // A transport that answers in no time would starve every timer.
       const rest = Math.max(pollInterval - elapsed, Math.min(pollInterval, LEAST_REST_MS), elapsed === 0 ? 1 : 0);
       return rest === 0 ? of(0) : merge(timer(rest, scheduler), wake$);
     };
     const timed$ = defer(() => {
+      moved = false;
       startedAt = scheduler.now();
       return look$;
     });

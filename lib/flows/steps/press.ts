@@ -8,7 +8,7 @@ import { refusal } from '../../protocol/confirmation.js';
 import { hasCode, SensorError } from '../../protocol/error.js';
 import type { Prompt, RetryReason } from '../events.js';
 import { lifted$, look$, POOR_PRESSES, pressed$ } from './finger.js';
-import type { FingerOptions } from './flow.js';
+import type { FingerOptions } from './options.js';
 
 /** How often a finger that is still there is taken again, unseen, because the line cast doubt on the buffers. */
 const MAX_RETAKES = 5;
@@ -19,7 +19,7 @@ interface Event {
   readonly type: string;
 }
 
-export function retry(reason: RetryReason): Retry {
+export function askAgain(reason: RetryReason): Retry {
   return { type: 'retry', reason };
 }
 
@@ -34,19 +34,19 @@ export function extract$<R>(turn: Turn, buffer: FeatureBuffer, then$: Observable
       if (E.isRight(answer)) return concat(of<Prompt>({ type: 'captured' }), then$);
       const reason = POOR_PRESSES[answer.left];
       if (reason === undefined) throw refusal(commands.img2Tz, answer.left);
-      return of(retry(reason));
+      return of(askAgain(reason));
     }),
   );
 }
 
-/** Runs `read$` on the image just taken. If the buffers are lost meanwhile, it starts over from a new image. */
+/** Runs `reading$` on the image just taken. If the buffers are lost meanwhile, it starts over from a new image. */
 export function read$<R extends Event>(turn: Turn, reading$: Observable<R>): Observable<R | Retry> {
   const try$ = (retakes: number): Observable<R | Retry> =>
     reading$.pipe(
       catchError((error: unknown) => {
         if (!hasCode(error, 'buffer-lost') || retakes === MAX_RETAKES) throw error;
         return look$(turn).pipe(
-          concatMap((sight) => (sight === 'finger' ? try$(retakes + 1) : of(retry('interrupted')))),
+          concatMap((sight) => (sight === 'finger' ? try$(retakes + 1) : of(askAgain('interrupted')))),
         );
       }),
     );
@@ -71,7 +71,7 @@ export class Dialogue {
     return concat(
       ready$(turn).pipe(concatMap(() => of<Prompt>({ type: 'place-finger', ...(press && { press }) }))),
       pressed$(turn, options).pipe(
-        concatMap((sight) => (sight === 'finger' ? read$(turn, reading$) : of(retry(sight)))),
+        concatMap((sight) => (sight === 'finger' ? read$(turn, reading$) : of(askAgain(sight)))),
         concatMap((event) =>
           isRetry(event) ? concat(this.rescan$(event.reason), this.press$(reading$, press)) : of(event),
         ),
@@ -93,7 +93,7 @@ export class Dialogue {
         const code = reason === 'interrupted' ? 'buffer-lost' : 'bad-scan';
         throw new SensorError(code, `No usable press, with ${rescans} rescans allowed. The last one: ${reason}.`);
       }
-      return concat(of(retry(reason)), this.lift$(reason));
+      return concat(of(askAgain(reason)), this.lift$(reason));
     });
   }
 }

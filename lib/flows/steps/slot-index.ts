@@ -2,6 +2,7 @@ import * as E from '#either';
 import { catchError, concatMap, map, of, type Observable } from 'rxjs';
 import { ask$, ready$ } from '../../link/ask.js';
 import { NO_TRIES } from '../../link/resend.js';
+import type { Session } from '../../link/session.js';
 import type { Turn } from '../../link/turn.js';
 import { commands } from '../../protocol/commands.js';
 import { hasCode } from '../../protocol/error.js';
@@ -16,32 +17,30 @@ export function indexedSlots$(turn: Turn, count: number): Observable<readonly nu
   return ready$(turn).pipe(
     concatMap((session) => {
       const { capacity } = session.parameters;
-      const lacking$ = (page: number): Observable<readonly number[]> => {
-        // Pages above 3 may be missing from an index that serves a smaller library well.
-        session.indexUnusable = page === 0;
-        return of([]);
-      };
       const from$ = (page: number, slots: readonly number[]): Observable<readonly number[]> => {
         if (slots.length >= count || page * SLOTS_PER_PAGE >= capacity) {
           return of(slots.length === count && slots.every((slot) => slot < capacity) ? slots : []);
         }
-        return bitmap$(turn, page).pipe(
-          concatMap((bitmap) => (bitmap ? from$(page + 1, [...slots, ...slotsIn(bitmap, page)]) : lacking$(page))),
+        return bitmap$(turn, session, page).pipe(
+          concatMap((bitmap) => (bitmap ? from$(page + 1, [...slots, ...slotsIn(bitmap, page)]) : of([]))),
         );
       };
-      return session.indexUnusable ? of([]) : from$(0, []);
+      return session.lacksIndex ? of([]) : from$(0, []);
     }),
   );
 }
 
 /** A module that lacks the command answers `01`, `19`, `FC` or nothing. */
-function bitmap$(turn: Turn, page: number): Observable<Uint8Array | undefined> {
+function bitmap$(turn: Turn, session: Session, page: number): Observable<Uint8Array | undefined> {
+  // Pages above 3 may be missing from an index that serves a smaller library well.
+  const lacking = (): undefined => void (session.lacksIndex = page === 0);
   return ask$(turn, commands.readIndexTable, { page }, { ...NO_TRIES, limit: 2 }).pipe(
-    map((answer) => (E.isRight(answer) ? answer.right.bitmap : undefined)),
+    map((answer) => (E.isRight(answer) ? answer.right.bitmap : lacking())),
     catchError((error: unknown) => {
       const connected = turn.link.session !== undefined;
-      if (connected && hasCode(error, 'no-response', 'line-fault')) return of(undefined);
-      throw error;
+      if (!connected || !hasCode(error, 'no-response', 'line-fault')) throw error;
+      // Damage on the line says nothing about the module.
+      return of(error.code === 'no-response' || error.confirmation !== undefined ? lacking() : undefined);
     }),
   );
 }
@@ -51,6 +50,9 @@ function slotsIn(bitmap: Uint8Array, page: number): number[] {
     .filter((bit) => ((bitmap[bit >> 3] ?? 0) >> (bit % 8)) & 1)
     .map((bit) => page * SLOTS_PER_PAGE + bit);
 }
+
+/** A search that finds too few templates goes over the other slots again, since a read may fail only in passing. */
+export const PASSES = 2;
 
 /** Every slot, the likeliest first. */
 export function searchOrder(indexed: readonly number[], capacity: number): number[] {

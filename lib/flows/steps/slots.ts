@@ -60,7 +60,7 @@ export function steady$<T>(
   return pass$([]);
 }
 
-/** Asks the slot itself, with the care that is due before a write. */
+/** Asks the slot itself, with the care that is due before a write. One failed read does not make it empty. */
 export function isUsed$(turn: Turn, slot: number): Observable<boolean> {
-  return steady$(turn, load$(turn, slot));
+  return steady$(turn, load$(turn, slot).pipe(concatMap((used) => (used ? of(true) : load$(turn, slot)))));
 }

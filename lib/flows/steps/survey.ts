@@ -8,6 +8,7 @@ import {
   map,
   of,
   range,
+  repeat,
   take,
   takeWhile,
   toArray,
@@ -16,12 +17,14 @@ import {
 import { ready$ } from '../../link/ask.js';
 import type { Turn } from '../../link/turn.js';
 import { SensorError } from '../../protocol/error.js';
-import { progress, type Progress } from '../events.js';
-import { indexedSlots$, searchOrder } from './slot-index.js';
+import { isResult, progress, type Progress } from '../events.js';
+import { indexedSlots$, PASSES, searchOrder } from './slot-index.js';
 import { count$, load$, steady$ } from './slots.js';
 
 /** How many slots a scan tries between two checks that it is still in step. */
 const BLOCK = 32;
+const REBUILD =
+  'Back up, skipping damaged slots, then clear the library and restore it. Or name a slot and allow overwriting.';
 
 /** What a library holds. */
 export interface Survey {
@@ -42,7 +45,10 @@ export function surveyOf(found: readonly number[], count: number, indexed: reado
   return { type: 'survey', slots: [...found].sort((a, b) => a - b), unreadable, damaged };
 }
 
-export function damagedSlots({ unreadable, damaged }: Survey, hint?: string): SensorError {
+export function damagedSlots(
+  { unreadable, damaged }: Survey,
+  hint = damaged.length > 0 ? undefined : REBUILD,
+): SensorError {
   const where = damaged.length > 0 ? `slot ${damaged.join(', ')}` : 'it does not say where';
   const message = `The module counts ${unreadable} more ${unreadable === 1 ? 'template' : 'templates'} than it can read: ${where}.`;
   return new SensorError('damaged-slot', message, { slot: damaged[0], hint });
@@ -50,22 +56,25 @@ export function damagedSlots({ unreadable, damaged }: Survey, hint?: string): Se
 
 /** Finds the used slots. The index is believed if its two ends load, or with `thorough` only if all of it does. */
 export function survey$(turn: Turn, thorough = false): Observable<Progress | Survey> {
+  return census$(turn).pipe(
+    concatMap(({ count, indexed }) => {
+      const byIndex$ = of(surveyOf(indexed, count, indexed));
+      const byScan$ = scan$(turn, count, indexed);
+      if (count === 0) return byIndex$;
+      if (thorough || indexed.length === 0) return byScan$;
+      const endsLoad$ = from(new Set([...indexed.slice(0, 1), ...indexed.slice(-1)])).pipe(
+        concatMap((slot) => load$(turn, slot)),
+        every(Boolean),
+      );
+      return steady$(turn, endsLoad$).pipe(concatMap((believed) => (believed ? byIndex$ : byScan$)));
+    }),
+  );
+}
+
+/** How many templates the module counts, and where its index says they are. */
+export function census$(turn: Turn): Observable<{ count: number; indexed: readonly number[] }> {
   return count$(turn).pipe(
-    concatMap((count) =>
-      indexedSlots$(turn, count).pipe(
-        concatMap((indexed) => {
-          const ends = new Set([...indexed.slice(0, 1), ...indexed.slice(-1)]);
-          const endsLoad$ = from(ends).pipe(
-            concatMap((slot) => load$(turn, slot)),
-            every(Boolean),
-          );
-          const believed$ = count === 0 ? of(true) : thorough || ends.size === 0 ? of(false) : steady$(turn, endsLoad$);
-          return believed$.pipe(
-            concatMap((believed) => (believed ? of(surveyOf(indexed, count, indexed)) : scan$(turn, count, indexed))),
-          );
-        }),
-      ),
-    ),
+    concatMap((count) => indexedSlots$(turn, count).pipe(map((indexed) => ({ count, indexed })))),
   );
 }
 
@@ -74,25 +83,48 @@ function scan$(turn: Turn, count: number, indexed: readonly number[]): Observabl
   return ready$(turn).pipe(
     concatMap(({ parameters: { capacity } }) => {
       const order = searchOrder(indexed, capacity);
-      const found: number[] = [];
+      const found = new Set<number>();
       const block$ = (block: number): Observable<number[]> =>
-        from(order.slice(block * BLOCK, (block + 1) * BLOCK)).pipe(
+        from(order.slice(block * BLOCK, (block + 1) * BLOCK).filter((slot) => !found.has(slot))).pipe(
           concatMap((slot) =>
             load$(turn, slot).pipe(
               filter(Boolean),
               map(() => slot),
             ),
           ),
-          take(count - found.length),
+          take(count - found.size),
           toArray(),
         );
       return concat(
-        range(0, Math.ceil(capacity / BLOCK)).pipe(
+        range(0, Math.ceil(order.length / BLOCK)).pipe(
           concatMap((block) => steady$(turn, block$(block), (a, b) => a.join() === b.join())),
-          map((slots) => progress(found.push(...slots), count)),
+          map((slots) => {
+            for (const slot of slots) found.add(slot);
+            return progress(found.size, count);
+          }),
+          repeat(PASSES),
           takeWhile(({ done }) => done < count, true),
         ),
-        defer(() => of(surveyOf(found, count, indexed))),
+        defer(() => of(surveyOf([...found], count, indexed))),
+      );
+    }),
+  );
+}
+
+/**
+ * For a slot that does not load: whether it holds a template all the same. Fails with `damaged-slot` if the module
+ * has a damaged one and no index to say where.
+ */
+export function holdsUnreadable$(turn: Turn, slot: number): Observable<boolean> {
+  return census$(turn).pipe(
+    concatMap(({ count, indexed }) => {
+      if (count === 0 || (indexed.length > 0 && !indexed.includes(slot))) return of(false);
+      return scan$(turn, count, indexed).pipe(
+        filter(isResult),
+        map((survey) => {
+          if (survey.unreadable > survey.damaged.length) throw damagedSlots(survey);
+          return survey.slots.includes(slot) || survey.damaged.includes(slot);
+        }),
       );
     }),
   );

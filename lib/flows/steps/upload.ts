@@ -1,4 +1,4 @@
-import { catchError, concat, concatMap, map, of, type Observable } from 'rxjs';
+import { catchError, concat, concatMap, map, of, throwError, type Observable } from 'rxjs';
 import { run$ } from '../../link/ask.js';
 import type { Turn } from '../../link/turn.js';
 import { isBlank } from '../../protocol/bytes.js';
@@ -24,13 +24,13 @@ export function readSlot$(
 ): Observable<Uint8Array | undefined> {
   return load$(turn, slot, buffer).pipe(
     concatMap((used) => (used ? upload$(turn, buffer) : of(undefined))),
+    // A blank one is either a restart between the two commands, or what a careless program stored after one.
+    map((data) => ({ data, again: data !== undefined && isBlank(data) && reads === 1 })),
     catchError((error: unknown) => {
-      if (hasCode(error, 'buffer-lost') && reads < MAX_READS) return of('again' as const);
+      if (hasCode(error, 'buffer-lost') && reads < MAX_READS) return of({ data: undefined, again: true });
       throw error;
     }),
-    // A blank one is either a restart between the two commands, or what a careless program stored after one.
-    map((data) => (data instanceof Uint8Array && isBlank(data) ? (reads === 1 ? 'again' : data) : data)),
-    concatMap((data) => (data === 'again' ? readSlot$(turn, slot, buffer, reads + 1) : of(data))),
+    concatMap(({ data, again }) => (again ? readSlot$(turn, slot, buffer, reads + 1) : of(data))),
   );
 }
 
@@ -44,22 +44,28 @@ export function readWhole$(turn: Turn, slot: number): Observable<Uint8Array | un
   return readSlot$(turn, slot).pipe(
     concatMap((data) => {
       if (!data || isBlank(data)) return of(undefined);
-      if (!mayBeCut(turn, data)) return of(data);
-      return concat(downloadTemplate$(turn, 2, data), compare$(turn)).pipe(
-        map(({ type }) => {
-          if (type !== 'matched') {
-            throw new SensorError(
-              'unsupported',
-              `This module's templates are longer than the ${data.length} bytes that are read.`,
-              {
-                hint: "Set the transport's template size, such as 768 or 1536.",
-              },
-            );
-          }
-          if (turn.link.session) turn.link.session.templateLimitProven = true;
-          return data;
-        }),
-      );
+      return mayBeCut(turn, data) ? proveWhole$(turn, data) : of(data);
+    }),
+  );
+}
+
+/** A template that was cut short does not go back into the module, or no longer matches the whole one in buffer 1. */
+function proveWhole$(turn: Turn, data: Uint8Array): Observable<Uint8Array> {
+  const cut = (cause?: unknown): SensorError =>
+    new SensorError(
+      'unsupported',
+      `This module's templates seem to be longer than the ${data.length} bytes that are read.`,
+      {
+        hint: "Set the transport's `templateSize`, such as 768 or 1536.",
+        cause,
+      },
+    );
+  return concat(downloadTemplate$(turn, 2, data), compare$(turn)).pipe(
+    catchError((error: unknown) => throwError(() => (hasCode(error, 'line-fault') ? cut(error) : error))),
+    map(({ type }) => {
+      if (type !== 'matched') throw cut();
+      if (turn.link.session) turn.link.session.templateLimitProven = true;
+      return data;
     }),
   );
 }

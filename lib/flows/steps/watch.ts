@@ -1,11 +1,11 @@
-import * as t from 'io-ts';
+import type * as t from 'io-ts';
 import { catchError, defer, EMPTY, finalize, retry, takeUntil, timer, type Observable } from 'rxjs';
 import type { Link } from '../../link/link.js';
 import { turnOf, type Sensor } from '../../link/sensor.js';
 import type { Turn } from '../../link/turn.js';
-import { checked } from '../../protocol/check.js';
+import { checkedOptions } from '../../protocol/check.js';
 import { hasCode } from '../../protocol/error.js';
-import { POLL_OPTIONS, type PollOptions } from './flow.js';
+import type { PollOptions } from './options.js';
 import { poll$ } from './poll.js';
 
 const POLL_INTERVAL_MS = 35;
@@ -15,13 +15,21 @@ const LONGEST_BACK_OFF_MS = 2000;
 const MAX_REFUSALS = 10;
 
 /** What every watcher is: `look` runs for ever, each time in a turn of its own, and outlives whatever passes. */
-export function watch$<T>(sensor: Sensor, options: PollOptions, look: (turn: Turn) => Observable<T>): Observable<T> {
+export function watch$<T>(
+  sensor: Sensor,
+  options: PollOptions,
+  codec: t.Decoder<unknown, unknown>,
+  look: (turn: Turn) => Observable<T>,
+): Observable<T> {
   return defer(() => {
     const outer = turnOf(sensor);
     const { link } = outer;
-    checked(t.partial(POLL_OPTIONS), options);
+    checkedOptions(codec, options);
+    let refusals = 0;
     const backOff = (error: unknown, failures: number): Observable<unknown> => {
-      if (!passes(link, error, failures)) throw error;
+      const refused = hasCode(error, 'refused', 'unsupported', 'bad-scan');
+      refusals = refused ? (failures === 1 ? 1 : refusals + 1) : 0;
+      if (refused ? refusals === MAX_REFUSALS : !passes(link, error)) throw error;
       return timer(Math.min(FIRST_BACK_OFF_MS * 2 ** (failures - 1), LONGEST_BACK_OFF_MS), link.scheduler);
     };
     const watching = (turn: Turn): Observable<T> => {
@@ -40,9 +48,8 @@ export function watch$<T>(sensor: Sensor, options: PollOptions, look: (turn: Tur
   });
 }
 
-function passes(link: Link, error: unknown, failures: number): boolean {
+function passes(link: Link, error: unknown): boolean {
   if (hasCode(error, 'disconnected', 'line-fault', 'buffer-lost')) return true;
   // A port that has never worked is a mistake to report. One that comes back is at first busy or not yet ours.
-  if (hasCode(error, 'no-response', 'port-not-found', 'port-busy', 'permission-denied')) return link.everReady;
-  return hasCode(error, 'refused', 'unsupported', 'bad-scan') && failures < MAX_REFUSALS;
+  return link.everReady && hasCode(error, 'no-response', 'port-not-found', 'port-busy', 'permission-denied');
 }

@@ -12,11 +12,13 @@ export interface SlotList {
 /** The used slots, read again after every write. If the module is away, the list follows when it is back. */
 export function slotList(): Signal<SlotList> {
   const sensors = inject(SensorService);
-  const list$ = sensors.run$(listSlots$).pipe(
-    retryTransient({ count: Infinity }),
-    results(),
-    map(({ slots }): SlotList => ({ slots })),
-    catchError((error: unknown) => of<SlotList>({ error })),
-  );
+  const list$ = sensors
+    .run$((sensor) => listSlots$(sensor, { skipDamaged: true }))
+    .pipe(
+      retryTransient({ count: Infinity }),
+      results(),
+      map(({ slots }): SlotList => ({ slots })),
+      catchError((error: unknown) => of<SlotList>({ error })),
+    );
   return toSignal(sensors.library$.pipe(switchMap(() => list$)), { initialValue: {} });
 }

@@ -1,7 +1,7 @@
 import { noop } from 'rxjs';
 
 /** Runs jobs one at a time, in order. Ports do not allow overlapping writes. */
-export class Turns {
+export class JobQueue {
   #last = Promise.resolve();
   #waiting = 0;
 
