@@ -27,8 +27,8 @@ export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
   'no resynchronisation': [
     {
       file: 'lib/link/link.ts',
-      from: 'fault(locked: boolean): void {\n    this.fallOutOfStep();',
-      to: 'fault(locked: boolean): void {\n    if (locked) this.fallOutOfStep();',
+      from: 'lineFault(): void {\n    this.fallOutOfStep();',
+      to: 'lineFault(): void {',
     },
     { file: 'lib/link/link.ts', from: 'this.extras++;\n    this.fallOutOfStep();', to: 'this.extras++;' },
     { file: 'lib/link/exchange.ts', from: 'if (hearing.damaged) line.inStep = false;', to: '' },
