@@ -4,7 +4,7 @@ import { turnOf, type Sensor } from '../link/sensor.js';
 import type { Turn } from '../link/turn.js';
 import { isResult, type Verdict } from './events.js';
 import { look$ } from './steps/finger.js';
-import { lookUp$, range$ } from './steps/look-up.js';
+import { fullRange, lookUp$ } from './steps/look-up.js';
 import { POLL_OPTIONS, RANGE_OPTIONS, type PollOptions, type SlotRange } from './steps/options.js';
 import { extract$, read$ } from './steps/press.js';
 import { watch$ } from './steps/watch.js';
@@ -26,15 +26,16 @@ export function watchIdentify$(sensor: Sensor, options: WatchIdentifyOptions = {
     let judged = false;
     const sightings = link.sightings.subscribe((sighting) => (judged = sighting === 'taken'));
 
-    const look = (turn: Turn): Observable<Verdict> =>
-      range$(turn, options).pipe(
-        concatMap(() => look$(turn)),
-        concatMap((sight) =>
-          sight === 'finger' && !judged ? read$(turn, extract$(turn, 1, lookUp$(turn, 1, options))) : EMPTY,
-        ),
+    const judge$ = (turn: Turn): Observable<Verdict> =>
+      read$(turn, extract$(turn, 1, lookUp$(turn, 1, options))).pipe(
         tap((event) => (judged ||= isResult(event) || (event.type === 'retry' && event.reason === 'not-lifted'))),
         filter(isResult),
       );
+    const look = (turn: Turn): Observable<Verdict> => {
+      // A range beyond the library is reported at once, and not only when somebody presses.
+      if (link.session?.ready) fullRange(options, link.session.parameters.capacity);
+      return look$(turn).pipe(concatMap((sight) => (sight === 'finger' && !judged ? judge$(turn) : EMPTY)));
+    };
     return watch$(sensor, options, Options, look).pipe(finalize(() => sightings.unsubscribe()));
   });
 }

@@ -38,25 +38,35 @@ export function run$<Args, Reply>(turn: Turn, command: Command<Args, Reply>, arg
 }
 
 /** Emits the session once the module is connected and in step. */
-export function ready$(turn: Turn, needs?: Request, repairs = 0): Observable<Session> {
+export function ready$(turn: Turn): Observable<Session> {
+  return whenFit$(turn, undefined, (session) => of(session));
+}
+
+/** Runs `work` once the module is connected and in step, and the buffers that `request` reads can be trusted. */
+function whenFit$<T>(
+  turn: Turn,
+  request: Request | undefined,
+  work: (session: Session) => Observable<T>,
+  repairs = 0,
+): Observable<T> {
   return defer(() => {
     const { link } = turn;
     const { session } = link;
     if (link.loss && link.loss !== turn.lossBefore) throw link.loss;
 
-    const after = (repair$: Observable<never>): Observable<Session> => {
-      if (repairs === MAX_REPAIRS)
-        throw new SensorError('line-fault', `The line to ${link.name} keeps falling out of step.`);
-      return concat(repair$, ready$(turn, needs, repairs + 1));
+    const after = (repair$: Observable<never>): Observable<T> => {
+      if (repairs < MAX_REPAIRS) return concat(repair$, whenFit$(turn, request, work, repairs + 1));
+      throw new SensorError('line-fault', `The line to ${link.name} keeps falling out of step.`);
     };
     if (!session?.ready) return after(turn.shield$(connect$(link, proveModule$(turn))));
     if (!session.line.inStep) return after(turn.shield$(resync$(link, session).pipe(detachOnError(link))));
-    const unfit = needs?.reads.find((memory) => !isFit(turn, needs, memory));
-    return unfit === undefined ? of(session) : after(refill$(turn, unfit));
+    const unfit = request?.reads.find((memory) => !isFit(turn, request, memory));
+    return unfit === undefined ? work(session) : after(refill$(turn, unfit));
   });
 }
 
-function attempt$<Reply>(turn: Turn, request: Request<Reply>, tries: Tries): Observable<Answer<Reply>> {
+/** As {@link ask$}, for a request that is made already. */
+export function attempt$<Reply>(turn: Turn, request: Request<Reply>, tries = NO_TRIES): Observable<Answer<Reply>> {
   const { link } = turn;
   const conclude$ = (session: Session, outcome: Answered | Fault): Observable<Answer<Reply>> => {
     if (outcome.type !== 'answered') return attempt$(turn, request, oneMore(request, tries, outcome));
@@ -77,22 +87,18 @@ function attempt$<Reply>(turn: Turn, request: Request<Reply>, tries: Tries): Obs
     return concat(request.matches ? confirmMatch$(turn) : EMPTY, of(E.right(reply.right)));
   };
 
-  return ready$(turn, request).pipe(
-    concatMap((session) =>
-      turn
-        .shield$(
-          exchange$(link, session, request, tries.lastFault).pipe(
-            tap((outcome) => reportFinger(turn, request, outcome)),
-          ),
-        )
-        .pipe(concatMap((outcome) => conclude$(session, outcome))),
-    ),
-  );
+  return whenFit$(turn, request, (session) => {
+    const outcome$ = exchange$(link, session, request, tries.lastFault).pipe(
+      tap((outcome) => reportFinger(turn, request, outcome)),
+    );
+    return turn.shield$(outcome$).pipe(concatMap((outcome) => conclude$(session, outcome)));
+  });
 }
 
 /** Watchers must know of a finger that another flow took, even if that flow was cancelled while it did. */
 function reportFinger({ link, watching }: Turn, { opcode }: Request, outcome: Answered | Fault): void {
   if (opcode !== commands.genImg.opcode || outcome.type !== 'answered') return;
+  link.emptyLooks = outcome.code === CODE.noFinger ? link.emptyLooks + 1 : 0;
   if (outcome.code === CODE.noFinger) link.sightings.next('absent');
   else if (outcome.code === CODE.ok && !watching) link.sightings.next('taken');
 }
@@ -106,7 +112,7 @@ function isFit({ link: { buffers } }: Turn, { upload }: Request, memory: Memory)
 function refill$(turn: Turn, memory: Memory): Observable<never> {
   const refill = turn.link.buffers.refill(memory);
   if (!refill) return throwError(() => bufferLost(memory));
-  return attempt$(turn, refill, NO_TRIES).pipe(
+  return attempt$(turn, refill).pipe(
     concatMap((answer) => {
       if (E.isLeft(answer)) throw bufferLost(memory, answer.left);
       return EMPTY;

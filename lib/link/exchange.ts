@@ -37,34 +37,39 @@ export function exchange$(link: Link, session: Session, request: Request, after?
     const wire = wireTime(line.baudRate, request.payload.length, request.reply.size);
     const start = awaiting(link.settings.timeoutOf(request) + wire);
     const straysBefore = link.strays;
+
     const step = (state: Hearing, heard: Heard): Hearing => {
       const next = hear(expected, state, heard);
       if (next.received > state.received) link.transferred.next(next.received);
       return next;
     };
+    const settle = (last: Hearing): Answered | Fault => {
+      const hearing = concluded(last);
+      if (hearing.doubled) link.extraReply('copy');
+      if (hearing.stray) link.extraReply('stray');
+      if (hearing.damaged) line.inStep = false;
+      const outcome = outcomeOf(expected, hearing, hearing.wait === start.wait, link.strays > straysBefore);
+      if (outcome.type === 'answered') {
+        if (hearing.reply) link.pace.record(kindOf(line, request, hearing.reply.payload), hearing.reply.elapsed);
+        link.observe(request, outcome.code);
+      } else {
+        session.owed = hearing.reply && outcome.type !== 'rejected' ? undefined : request;
+        if (outcome.type === 'locked') link.locked();
+        else link.lineFault();
+      }
+      return outcome;
+    };
+    // The buffer counts as filled from the reply on, so that a stray during the download still counts against it.
+    const sendData$ = (outcome: Answered | Fault): Observable<Answered | Fault> =>
+      concat(
+        outcome.type === 'answered' && outcome.code === CODE.ok ? download$(link, session, request.data) : EMPTY,
+        of(outcome),
+      );
 
     if (request.opcode === commands.readSysPara.opcode) line.excuse = undefined;
     link.announce(request);
-    return line.converse$(link.addresses.current, request, start, step).pipe(
-      map(concluded),
-      concatMap((hearing) => {
-        if (hearing.doubled) link.extraReply('copy');
-        if (hearing.stray) link.extraReply('stray');
-        if (hearing.damaged) line.inStep = false;
-        const outcome = outcomeOf(expected, hearing, hearing.wait === start.wait, link.strays > straysBefore);
-        if (outcome.type !== 'answered') {
-          session.owed = hearing.reply && outcome.type !== 'rejected' ? undefined : request;
-          if (outcome.type === 'locked') link.locked();
-          else link.lineFault();
-          return of(outcome);
-        }
-        if (hearing.reply) link.pace.record(kindOf(line, request, hearing.reply.payload), hearing.reply.elapsed);
-        // This comes before the download, so that a stray during it still counts against the buffer.
-        link.observe(request, outcome.code);
-        const downloads = request.download === true && outcome.code === CODE.ok;
-        return concat(downloads ? download$(link, session, request.data) : EMPTY, of(outcome));
-      }),
-    );
+    const outcome$ = line.converse$(link.addresses.current, request, start, step).pipe(map(settle));
+    return request.download ? outcome$.pipe(concatMap(sendData$)) : outcome$;
   });
 }
 

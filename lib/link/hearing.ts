@@ -47,6 +47,9 @@ export function awaiting(ms: number): Hearing {
   return {
     over: false,
     wait: { ms },
+    reply: undefined,
+    stray: undefined,
+    hasty: undefined,
     damaged: false,
     doubled: false,
     parts: [],

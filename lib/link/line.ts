@@ -120,6 +120,8 @@ export class Line {
   ): Observable<S> {
     const { scheduler, tracer } = this.owner;
     return new Observable<S>((subscriber) => {
+      subscriber.add(this.ended$.subscribe({ error: (error: unknown) => subscriber.error(error) }));
+      if (subscriber.closed) return;
       const sentAt = scheduler.now();
       let state = initial;
       let timer: Subscription | undefined;
@@ -155,7 +157,7 @@ export class Line {
       this.write$({ type: 'command', address, payload: request.payload }).subscribe({
         error: (error: unknown) => this.lose(error),
       });
-    }).pipe(takeUntil(this.ended$));
+    });
   }
 
   /** Sends a data packet, which gets no reply. */

@@ -34,6 +34,8 @@ export class Link implements LineOwner {
   readonly state = new BehaviorSubject<SensorState>('idle');
   /** Each GenImg that found no finger, and each that took one for a flow other than a watcher. */
   readonly sightings = new Subject<'absent' | 'taken'>();
+  /** How many GenImg in a row have found no finger. */
+  emptyLooks = 0;
   /** The changes of the connection's Touch pin. */
   readonly pinEdges = new Subject<boolean>();
   /** The bytes that the current upload has brought so far. */

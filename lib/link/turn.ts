@@ -1,14 +1,4 @@
-import {
-  defer,
-  finalize,
-  map,
-  noop,
-  Observable,
-  ReplaySubject,
-  takeUntil,
-  type ObservableInput,
-  type Subscription,
-} from 'rxjs';
+import { defer, finalize, noop, Observable, type ObservableInput, type Subscriber, type Subscription } from 'rxjs';
 import { SensorError } from '../protocol/error.js';
 import type { Link } from './link.js';
 
@@ -23,8 +13,10 @@ export class Turn {
   watching = false;
 
   private readonly waiting = new Set<() => void>();
-  /** Holds a maker of the error, since most turns end with nobody to hear it and a stack trace is costly. */
-  private readonly ended = new ReplaySubject<() => SensorError>(1);
+  /** Those who fail when this turn ends. */
+  private readonly dependants = new Set<Subscriber<never>>();
+  /** Makes the error, since most turns end with nobody to hear it and a stack trace is costly. */
+  private endReason: (() => SensorError) | undefined;
   private readonly cleanUps: Observable<unknown>[] = [];
   /** The inner turn and the shielded work that are under way. */
   private busy = 0;
@@ -44,16 +36,14 @@ export class Turn {
 
   /** Fails when this turn ends. */
   get ended$(): Observable<never> {
-    return this.ended.pipe(
-      map((reason) => {
-        throw reason();
-      }),
-    );
+    return new Observable((subscriber) => this.depend(subscriber));
   }
 
   /** Runs `work` in a turn of its own, after those that were asked for before. */
   take$<T>(work: (turn: Turn) => ObservableInput<T>, patience = this.link.settings.lockTimeout): Observable<T> {
     return new Observable<T>((subscriber) => {
+      this.depend(subscriber);
+      if (subscriber.closed) return;
       let limit: Subscription | undefined;
       const begin = (): void => {
         limit?.unsubscribe();
@@ -69,18 +59,19 @@ export class Turn {
         limit = this.link.scheduler.schedule(() => subscriber.error(busy(patience)), patience);
         subscriber.add(limit);
       }
-    }).pipe(takeUntil(this.ended$));
+    });
   }
 
   /** Runs `work$` to its end even if the subscriber leaves. */
   shield$<T>(work$: Observable<T>): Observable<T> {
     return new Observable<T>((subscriber) => {
       this.busy++;
-      work$.pipe(finalize(() => this.finishOne())).subscribe({
+      const running = work$.subscribe({
         next: (value) => subscriber.next(value),
         error: (error: unknown) => subscriber.error(error),
         complete: () => subscriber.complete(),
       });
+      running.add(() => this.finishOne());
     });
   }
 
@@ -98,8 +89,15 @@ export class Turn {
   end(reason: () => SensorError, onIdle: () => void): void {
     this.busy++;
     this.onIdle = onIdle;
-    this.ended.next(reason);
+    this.endReason = reason;
+    for (const dependant of this.dependants) dependant.error(reason());
     this.finishOne();
+  }
+
+  private depend(subscriber: Subscriber<never>): void {
+    if (this.endReason) subscriber.error(this.endReason());
+    this.dependants.add(subscriber);
+    subscriber.add(() => this.dependants.delete(subscriber));
   }
 
   private asDuty<T>(work$: Observable<T>): Observable<T> {

@@ -1,4 +1,4 @@
-import { concatBytes, viewOf } from './bytes.js';
+import { concatBytes } from './bytes.js';
 import {
   CHECKSUM_BYTES,
   HEADER_BYTES,
@@ -43,14 +43,13 @@ const TYPES = new Map<number, PacketType>(
  */
 export function frameStep({ pending }: Framing, input: Uint8Array | 'idle'): Framing {
   const bytes = input === 'idle' ? pending : concatBytes([pending, input]);
-  const view = viewOf(bytes);
   const sums = runningSums(bytes);
   const frames: Frame[] = [];
   let framed = 0;
   let unfinished: number | undefined;
 
   for (let at = bytes.indexOf(START >> 8); at >= 0; at = bytes.indexOf(START >> 8, at + 1)) {
-    const header = readHeader(view, at);
+    const header = readHeader(bytes, at);
     if (header === undefined) continue;
     if (header === 'unfinished') {
       unfinished ??= at;
@@ -59,7 +58,7 @@ export function frameStep({ pending }: Framing, input: Uint8Array | 'idle'): Fra
     }
     const { type, address, size } = header;
     const end = at + HEADER_BYTES + size;
-    if ((((sums[end] ?? 0) - (sums[at + SUMMED_FROM] ?? 0)) & 0xffff) === view.getUint16(end)) {
+    if ((((sums[end] ?? 0) - (sums[at + SUMMED_FROM] ?? 0)) & 0xffff) === wordAt(bytes, end)) {
       frames.push({ type, address, payload: bytes.slice(end - size, end) });
       framed += HEADER_BYTES + size + CHECKSUM_BYTES;
       unfinished = undefined;
@@ -84,17 +83,21 @@ interface Header {
 }
 
 /** The header at `at` if its whole packet is there, and `undefined` if no packet can start there. */
-function readHeader(view: DataView, at: number): Header | 'unfinished' | undefined {
-  const available = view.byteLength - at;
-  if (available >= 2 && view.getUint16(at) !== START) return undefined;
+function readHeader(bytes: Uint8Array, at: number): Header | 'unfinished' | undefined {
+  const available = bytes.length - at;
+  if (available >= 2 && wordAt(bytes, at) !== START) return undefined;
   if (available < HEADER_BYTES) return 'unfinished';
-  const type = TYPES.get(view.getUint8(at + 6));
-  const size = view.getUint16(at + 7) - CHECKSUM_BYTES;
+  const type = TYPES.get(bytes[at + 6] ?? 0);
+  const size = wordAt(bytes, at + 7) - CHECKSUM_BYTES;
   const smallest = type === 'command' || type === 'reply' ? 1 : 0;
   if (type === undefined || size < smallest || size > MAX_PAYLOAD) return undefined;
   return available < HEADER_BYTES + size + CHECKSUM_BYTES
     ? 'unfinished'
-    : { type, address: view.getUint32(at + 2), size };
+    : { type, address: wordAt(bytes, at + 2) * 0x10000 + wordAt(bytes, at + 4), size };
+}
+
+function wordAt(bytes: Uint8Array, at: number): number {
+  return ((bytes[at] ?? 0) << 8) | (bytes[at + 1] ?? 0);
 }
 
 /** With these a checksum is one subtraction, so noise full of false headers costs no more than clean data. */

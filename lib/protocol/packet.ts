@@ -1,4 +1,4 @@
-import { splitBytes, viewOf } from './bytes.js';
+import { splitBytes } from './bytes.js';
 import { SensorError } from './error.js';
 
 /** A command from the host, the module's reply, a piece of a transfer, or the last piece. */
@@ -32,14 +32,21 @@ export function encodePacket({ type, address, payload }: Packet): Uint8Array {
     throw new SensorError('invalid-argument', `A packet holds at most ${MAX_PAYLOAD} bytes, not ${payload.length}.`);
   }
   const bytes = new Uint8Array(HEADER_BYTES + payload.length + CHECKSUM_BYTES);
-  const view = viewOf(bytes);
-  view.setUint16(0, START);
-  view.setUint32(2, address);
-  view.setUint8(6, IDENTIFIERS[type]);
-  view.setUint16(7, payload.length + CHECKSUM_BYTES);
+  const length = payload.length + CHECKSUM_BYTES;
+  bytes.set([
+    START >> 8,
+    START,
+    address >>> 24,
+    address >>> 16,
+    address >>> 8,
+    address,
+    IDENTIFIERS[type],
+    length >> 8,
+    length,
+  ]);
   bytes.set(payload, HEADER_BYTES);
-  const checksum = bytes.subarray(SUMMED_FROM).reduce((sum, byte) => sum + byte, 0);
-  view.setUint16(bytes.length - CHECKSUM_BYTES, checksum);
+  const checksum = bytes.reduce((sum, byte, i) => (i < SUMMED_FROM ? 0 : sum + byte), 0);
+  bytes.set([checksum >> 8, checksum], bytes.length - CHECKSUM_BYTES);
   return bytes;
 }
 

@@ -7,12 +7,18 @@ import { people, remoteModule } from './remote.js';
 
 const PRESSES = 21;
 const FEWEST = ['GenImg', 'Img2Tz', 'Search'] as const;
+const CASES = [
+  { name: '`identify$`', flow: identify$, options: {} },
+  { name: 'a watcher, soon after a press', flow: watchIdentify$, options: {} },
+  // The pace that a watcher drops to, without three seconds of waiting for it before each press.
+  { name: 'a watcher, after a quiet spell', flow: watchIdentify$, options: { pollInterval: 80 } },
+];
 
 /** From the moment that a finger lands to its verdict. */
 export async function* verdict(): AsyncGenerator<Row> {
-  for (const flow of [identify$, watchIdentify$]) {
+  for (const { name: title, flow, options } of CASES) {
     const { sensor, call, close } = await remoteModule(people(PRESSES));
-    const verdict$ = flow(sensor).pipe(
+    const verdict$ = flow(sensor, options).pipe(
       results(),
       map((event) => ({ slot: event.type === 'matched' && event.slot, at: now() })),
       share(),
@@ -35,9 +41,9 @@ export async function* verdict(): AsyncGenerator<Row> {
     watcher?.unsubscribe();
     await close();
 
-    const limit = limitOf(['NoFinger'], moduleTimes) / 2 + limitOf(FEWEST, moduleTimes);
-    yield againstLimit(`Touch to verdict, \`${flow.name}\``, times, limit, 1.02);
+    const limit = (options.pollInterval ?? limitOf(['NoFinger'], moduleTimes)) / 2 + limitOf(FEWEST, moduleTimes);
+    yield againstLimit(`Touch to verdict, ${title}`, times, limit, 1.02);
     const [figure, target] = [[...sequences].join('; '), FEWEST.slice(1).join(', ')];
-    yield { name: `Commands from capture to verdict, \`${flow.name}\``, figure, target, pass: figure === target };
+    yield { name: `Commands from capture to verdict, ${title}`, figure, target, pass: figure === target };
   }
 }

@@ -5,7 +5,7 @@ export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
   'no checksum test': [
     {
       file: 'lib/protocol/framing.ts',
-      from: '(((sums[end] ?? 0) - (sums[at + SUMMED_FROM] ?? 0)) & 0xffff) === view.getUint16(end)',
+      from: '(((sums[end] ?? 0) - (sums[at + SUMMED_FROM] ?? 0)) & 0xffff) === wordAt(bytes, end)',
       to: 'true',
     },
   ],

@@ -15,7 +15,13 @@ describe('the command line on a serial port', () => {
     };
 
     const enrolment = await pressing('bob', 'enroll');
-    const prompts = ['place-finger', 'captured', 'lift-finger', 'place-finger', 'captured'].map((type) => ({ type }));
+    const prompts = [
+      { type: 'place-finger', press: 1 },
+      { type: 'captured' },
+      { type: 'lift-finger' },
+      { type: 'place-finger', press: 2 },
+      { type: 'captured' },
+    ];
     expect(enrolment.events).to.eql([...prompts, { type: 'enrolled', slot: 1 }]);
     expect(enrolment).to.include({ status: 0, stderr: '' });
     expect(sim.whoIs(1)).to.equal('bob');

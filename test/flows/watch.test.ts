@@ -56,6 +56,17 @@ describe('watchers', () => {
     expect(watcher.error.confirmation).to.equal(0x29);
   });
 
+  it('look less often when it is quiet, and often again after a press', () => {
+    const { sim, sensor, start, advance, sent } = rig();
+    const looksInASecond = () => (sent(), advance(1000), sent().length);
+    start(watchTouch$(sensor));
+    advance(4000);
+    expect(looksInASecond()).to.be.within(12, 13);
+    sim.person.tap('ann', 100);
+    advance(500);
+    expect(looksInASecond()).to.be.within(28, 29);
+  });
+
   it('refuse a range beyond the library without waiting for a finger', () => {
     const { sensor, failure } = rig();
     expect(failure(watchIdentify$(sensor, { lastSlot: 5000 })).code).to.equal('invalid-argument');

@@ -1,7 +1,9 @@
 import * as E from '#either';
 import { defer, first, map, NEVER, scan, share, startWith, timer, withLatestFrom, type Observable } from 'rxjs';
-import { ask$ } from '../../link/ask.js';
+import { attempt$ } from '../../link/ask.js';
 import type { Turn } from '../../link/turn.js';
+import { orThrow } from '../../protocol/check.js';
+import { request } from '../../protocol/command.js';
 import { commands } from '../../protocol/commands.js';
 import { CODE, refusal } from '../../protocol/confirmation.js';
 import { SensorError } from '../../protocol/error.js';
@@ -27,8 +29,11 @@ export const POOR_PRESSES: Readonly<Partial<Record<number, RetryReason>>> = {
 /** A finger that is still landing cannot be taken either, so one such look is not yet a poor press. */
 const UNREADABLE_LOOKS = 3;
 
+/** Made once, since a watcher sends it up to thirty times a second. */
+const GEN_IMG = orThrow(request(commands.genImg, {}));
+
 export function look$(turn: Turn): Observable<Sight> {
-  return ask$(turn, commands.genImg, {}).pipe(
+  return attempt$(turn, GEN_IMG).pipe(
     map((answer) => {
       if (E.isRight(answer)) return 'finger';
       const sight = answer.left === CODE.noFinger ? 'none' : POOR_PRESSES[answer.left];
@@ -57,13 +62,13 @@ function lookUntil$<S extends Sight>(
   failure: string,
 ): Observable<S> {
   const { link } = turn;
-  const { fingerTimeout = link.settings.fingerTimeout } = options;
+  const { fingerTimeout = link.settings.fingerTimeout, pollInterval = 0, touch$ } = options;
   return defer(() => {
     const deadline$ = (fingerTimeout === Infinity ? NEVER : timer(fingerTimeout, link.scheduler)).pipe(
       map(() => true),
       share(),
     );
-    return poll$(link, options, look$(turn), deadline$).pipe(
+    return poll$(link, { interval: () => pollInterval, touch$, wake$: deadline$ }, look$(turn)).pipe(
       scan((last, sight) => ({ sight, streak: sight === last.sight ? last.streak + 1 : 1 }), NOTHING_YET),
       withLatestFrom(deadline$.pipe(startWith(false))),
       first(([{ sight, streak }, late]) => late || wanted(sight, streak)),

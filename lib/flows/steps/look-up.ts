@@ -14,15 +14,15 @@ import { checkSlot } from './slots.js';
 const MISSES: readonly number[] = [CODE.mismatch, CODE.notFound, CODE.libraryEmpty];
 
 /** Checks a range against the module's capacity, and fills in its open ends. */
+export function fullRange(range: SlotRange, capacity: number): Required<SlotRange> {
+  const { firstSlot = 0, lastSlot = capacity - 1 } = range;
+  checkSlot(Math.max(firstSlot, lastSlot), capacity);
+  if (firstSlot > lastSlot) throw new SensorError('invalid-argument', '`firstSlot` must not be above `lastSlot`.');
+  return { firstSlot, lastSlot };
+}
+
 export function range$(turn: Turn, range: SlotRange): Observable<Required<SlotRange>> {
-  return ready$(turn).pipe(
-    map(({ parameters: { capacity } }) => {
-      const { firstSlot = 0, lastSlot = capacity - 1 } = range;
-      for (const slot of [firstSlot, lastSlot]) checkSlot(slot, capacity);
-      if (firstSlot > lastSlot) throw new SensorError('invalid-argument', '`firstSlot` must not be above `lastSlot`.');
-      return { firstSlot, lastSlot };
-    }),
-  );
+  return ready$(turn).pipe(map(({ parameters }) => fullRange(range, parameters.capacity)));
 }
 
 /** Searches for the finger in a buffer. Only the confirmation code decides: a miss may carry a junk slot and score. */

@@ -5,7 +5,7 @@ import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES } from '../../protocol/template.
 
 /** How a flow looks for a finger. */
 export interface PollOptions {
-  /** The least milliseconds from one look to the next. The default is 0 for a one-shot flow and 35 for a watcher. */
+  /** The least milliseconds from one look to the next. The default is 0 for a one-shot flow. For a watcher it is 35, and 80 once nobody has pressed for three seconds. */
   readonly pollInterval?: number;
   /** The Touch pin, in either polarity. With it the flow looks once a second, and at full speed after each change. */
   readonly touch$?: Observable<boolean>;

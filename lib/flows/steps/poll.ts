@@ -15,7 +15,6 @@ import {
   type Observable,
 } from 'rxjs';
 import type { Link } from '../../link/link.js';
-import type { PollOptions } from './options.js';
 
 /** With a Touch pin, the look that keeps a dead pin from blinding the flow. */
 const BACKSTOP_MS = 1000;
@@ -24,15 +23,17 @@ const ALERT_MS = 300;
 /** A slow module still gets this much rest when an interval is set. */
 const LEAST_REST_MS = 2;
 
-/** Repeats `look$` for ever at the pace that the options set. `wake$` cuts a pause short. */
-export function poll$<T>(
-  link: Link,
-  options: PollOptions,
-  look$: Observable<T>,
-  wake$: Observable<unknown> = NEVER,
-): Observable<T> {
+export interface Pacing {
+  /** The least milliseconds from one look to the next. */
+  readonly interval: () => number;
+  readonly touch$?: Observable<boolean>;
+  /** Cuts a pause short. */
+  readonly wake$?: Observable<unknown>;
+}
+
+/** Repeats `look$` for ever. */
+export function poll$<T>(link: Link, { interval, touch$, wake$ }: Pacing, look$: Observable<T>): Observable<T> {
   const { scheduler } = link;
-  const { pollInterval = 0, touch$ } = options;
   return defer(() => {
     let alert = false;
     // The pin may change and settle during one long look, and the lift that it told of must still be seen.
@@ -52,13 +53,15 @@ export function poll$<T>(
     );
 
     const pause$ = (): Observable<unknown> => {
+      const pollInterval = interval();
       const hasPin = (touch$ ?? link.session?.line.connection.touch$) !== undefined;
       if (hasPin && !alert && !moved)
-        return merge(timer(Math.max(BACKSTOP_MS, pollInterval), scheduler), edges$, wake$);
+        return merge(timer(Math.max(BACKSTOP_MS, pollInterval), scheduler), edges$, wake$ ?? NEVER);
       const elapsed = Math.max(0, scheduler.now() - startedAt);
       // A transport that answers in no time would starve every timer.
       const rest = Math.max(pollInterval - elapsed, Math.min(pollInterval, LEAST_REST_MS), elapsed === 0 ? 1 : 0);
-      return rest === 0 ? of(0) : merge(timer(rest, scheduler), wake$);
+      if (rest === 0) return of(0);
+      return wake$ ? merge(timer(rest, scheduler), wake$) : timer(rest, scheduler);
     };
     const timed$ = defer(() => {
       moved = false;

@@ -33,7 +33,10 @@ export function indexedSlots$(turn: Turn, count: number): Observable<readonly nu
 /** A module that lacks the command answers `01`, `19`, `FC` or nothing. */
 function bitmap$(turn: Turn, session: Session, page: number): Observable<Uint8Array | undefined> {
   // Pages above 3 may be missing from an index that serves a smaller library well.
-  const lacking = (): undefined => void (session.lacksIndex = page === 0);
+  const lacking = (): Uint8Array | undefined => {
+    session.lacksIndex = page === 0;
+    return undefined;
+  };
   return ask$(turn, commands.readIndexTable, { page }, { ...NO_TRIES, limit: 2 }).pipe(
     map((answer) => (E.isRight(answer) ? answer.right.bitmap : lacking())),
     catchError((error: unknown) => {

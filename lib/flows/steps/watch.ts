@@ -8,7 +8,10 @@ import { hasCode } from '../../protocol/error.js';
 import type { PollOptions } from './options.js';
 import { poll$ } from './poll.js';
 
-const POLL_INTERVAL_MS = 35;
+/** Around a press a watcher looks often, so as not to miss a quick lift. After about three quiet seconds it rests more. */
+const BUSY_INTERVAL_MS = 35;
+const QUIET_INTERVAL_MS = 80;
+const QUIET_AFTER_LOOKS = 85;
 const FIRST_BACK_OFF_MS = 100;
 const LONGEST_BACK_OFF_MS = 2000;
 /** A module that refuses this many polls in a row has more than a passing fault. */
@@ -37,7 +40,9 @@ export function watch$<T>(
       return look(turn);
     };
     const look$ = outer.take$(watching, Infinity).pipe(retry({ delay: backOff }));
-    return poll$(link, { ...options, pollInterval: options.pollInterval ?? POLL_INTERVAL_MS }, look$).pipe(
+    const interval = (): number =>
+      options.pollInterval ?? (link.emptyLooks < QUIET_AFTER_LOOKS ? BUSY_INTERVAL_MS : QUIET_INTERVAL_MS);
+    return poll$(link, { interval, touch$: options.touch$ }, look$).pipe(
       takeUntil(outer.ended$),
       catchError((error: unknown) => {
         if (outer.isRoot && hasCode(error, 'closed')) return EMPTY;
