@@ -38,7 +38,7 @@ function fetch$(turn: Turn): Observable<Progress | ImageCaptured> {
       );
       const image$ = ask$(turn, commands.upImage, {}).pipe(
         map((answer): ImageCaptured => {
-          const sent = E.isRight(answer) && !isBlank(answer.right.data);
+          const sent = E.isRight(answer) && !(uploads.poorLine && isBlank(answer.right.data));
           const image = sent ? unpackImage(answer.right.data, connection.imageDepth) : undefined;
           if (image) return { type: 'image', ...image };
           // A module that has restarted since GenImg refuses, or sends a blank.

@@ -70,10 +70,13 @@ export function checked<A>(codec: t.Decoder<unknown, A>, value: unknown): A {
   return orThrow(validate(codec, value));
 }
 
-/** As {@link checked}, and a key that the codec does not know is refused: a misspelt option must not pass unseen. */
+/**
+ * As {@link checked}, and a key that the codec does not know is refused: a misspelt option must not pass unseen.
+ * One flow's result may serve as the next one's options, whatever else it holds.
+ */
 export function checkedOptions<A>(codec: t.Decoder<unknown, A>, options: unknown): A {
   const valid = checked(codec, options);
-  refuseUnknown(codec, options, '');
+  if (!t.type({ type: t.string }).is(options)) refuseUnknown(codec, options, '');
   return valid;
 }
 

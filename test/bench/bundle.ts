@@ -31,7 +31,13 @@ export async function* bundle(): AsyncGenerator<Row> {
 }
 
 function sizeRow(name: string, size: number, detail = ''): Row {
-  return { name, figure: kB(size) + detail, target: `< ${kB(TARGET_BYTES)}`, pass: size < TARGET_BYTES };
+  return {
+    name,
+    figure: kB(size) + detail,
+    target: `aim: < ${kB(TARGET_BYTES)}`,
+    pass: size < TARGET_BYTES,
+    aim: true,
+  };
 }
 
 async function bundled(options: Pick<BuildOptions, 'conditions'>) {

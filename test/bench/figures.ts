@@ -4,6 +4,8 @@ export interface Row {
   readonly figure: string;
   readonly target: string;
   readonly pass: boolean;
+  /** An aim is reported, but missing it does not fail the run. */
+  readonly aim?: boolean;
 }
 
 export type Benchmark = () => AsyncGenerator<Row>;

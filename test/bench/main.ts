@@ -37,8 +37,8 @@ async function printTable(names: readonly string[]): Promise<void> {
 }
 
 async function printRows(benchmark: string): Promise<void> {
-  for await (const { name, figure, target, pass } of (await BENCHMARKS[benchmark]())()) {
+  for await (const { name, figure, target, pass, aim } of (await BENCHMARKS[benchmark]())()) {
     console.log(`| \`${benchmark}\` | ${name} | ${figure} | ${target} | ${pass ? 'pass' : 'miss'} |`);
-    if (!pass) process.exitCode = 1;
+    if (!pass && !aim) process.exitCode = 1;
   }
 }

@@ -47,6 +47,13 @@ describe('writeTemplate$', () => {
     expect(who()).to.deep.equal({ 0: 'ann', 1: 'cy', 2: 'cy' });
   });
 
+  it("takes another flow's result as its options", () => {
+    const from = rig();
+    const { sensor, result, who } = rig({ enrolled: [] });
+    result(writeTemplate$(sensor, from.result(readTemplate$(from.sensor, { slot: 1 }))));
+    expect(who()).to.deep.equal({ 1: 'bob' });
+  });
+
   it('stores nothing if the download never arrives', () => {
     const { sim, sensor, failure, sent } = rig();
     sim.faults.inject('lost', { opcode: 0x09, packet: 'data', times: 1000 });
