@@ -60,6 +60,8 @@ function find$(link: Link, session: Session): Observable<Fence> {
         concatMap((fence) => {
           const address = fence.answer?.address ?? fence.lockedAt;
           if (address === undefined) {
+            // Whatever began this, the silence may be a restart.
+            if (link.everReady) link.buffers.shake();
             if (fence.drainedAt === undefined) return try$(index + 1, sent + 1, fence);
             // A module that is still sending is alive and cannot listen yet, so the count starts over.
             drainMs -= fence.drainedAt + next.ms;

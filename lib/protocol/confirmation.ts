@@ -32,6 +32,7 @@ type Row = readonly [meaning: string, error?: SensorErrorCode, onlyFrom?: readon
 
 const CAPTURE = [0x01, 0x02];
 const COMPARISON = [0x03, 0x04, 0x1b];
+const BY_SLOT = [...COMPARISON, 0x06, 0x07, 0x0c];
 const WRITING = [0x06, 0x0c, 0x0d, 0x0e, 0x12, 0x15, 0x17, 0x18];
 
 const TABLE: Readonly<Record<number, Row>> = {
@@ -62,14 +63,14 @@ const TABLE: Readonly<Record<number, Row>> = {
   0x1b: ['the register cannot hold that value', 'unsupported'],
   0x1c: ['no such notepad page', 'invalid-argument'],
   0x1d: ['the port could not be switched'],
-  0x1f: ['the library is full', 'library-full'],
+  0x1f: ['the library is full', 'library-full', WRITING],
   0x20: ['wrong address'],
   0x21: ['the password has not been verified', 'password-required'],
-  0x22: ['the slot is empty, or on some modules used'],
-  0x23: ['the slot is used, or on some modules empty'],
+  0x22: ['the slot is empty, or on some modules used', 'refused', BY_SLOT],
+  0x23: ['the slot is used, or on some modules empty', 'refused', BY_SLOT],
   0x24: ['the library is empty'],
   0x26: ['the module timed out'],
-  0x27: ['the finger is already enrolled', 'already-enrolled'],
+  0x27: ['the finger is already enrolled', 'already-enrolled', [...COMPARISON, 0x05, 0x06]],
   0x29: ['the sensor has a hardware fault'],
   0xfc: ['unknown command', 'unsupported'],
 };

@@ -91,6 +91,14 @@ describe('enroll$', () => {
     expect(sent().filter((name) => name === 'Store')).to.have.length(1);
   });
 
+  it('is not misled by the refusal of a doubled Store', () => {
+    const { sim, sensor, result, by, who } = rig({
+      model: { whileBusy: 'queue', usedSlotCode: 0x22, emptySlotCode: 0x23 },
+    });
+    sim.faults.inject('doubled', { opcode: 0x06, packet: 'command' });
+    expect([result(enroll$(sensor).pipe(by('eve'))).slot, who()[2]]).to.deep.equal([2, 'eve']);
+  });
+
   it('does not believe an OK for a Store that wrote nothing', () => {
     const { sim, sensor, result, by, who } = rig();
     sim.faults.inject('packet-error', { opcode: 0x06, confirmation: 0x00 });

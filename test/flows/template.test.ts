@@ -54,6 +54,14 @@ describe('writeTemplate$', () => {
     expect(who()).to.deep.equal({ 1: 'bob' });
   });
 
+  it('does not store an empty buffer after a restart that shows only while getting in step', () => {
+    const { sim, sensor, result, log } = rig({ model: { strayAfterDownload: true } });
+    result(readTemplate$(sensor, { slot: 0 }));
+    sim.faults.inject('restart', { opcode: 0x0f });
+    result(writeTemplate$(sensor, { data: sim.template('cy') }));
+    expect(log.filter(({ type }) => type === 'store').map(({ finger }) => finger)).to.deep.equal(['cy']);
+  });
+
   it('stores nothing if the download never arrives', () => {
     const { sim, sensor, failure, sent } = rig();
     sim.faults.inject('lost', { opcode: 0x09, packet: 'data', times: 1000 });

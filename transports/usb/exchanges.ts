@@ -13,6 +13,10 @@ import type { Read, Wrapping } from './wrapping.js';
 export const TEMPLATE_GUESS = 512;
 const REPLY_BYTES = 64;
 const SYSTEM_REPLY_BYTES = 17;
+/** The commands whose answer cannot be mistaken for a bare OK. */
+const SELF_EVIDENT: readonly unknown[] = Object.values(commands)
+  .filter(({ reply, upload }) => reply.size > 0 || upload !== undefined)
+  .map(({ opcode }) => opcode);
 
 /** Gives the read that blocks until the module is done with a command. */
 export type AwaitReply = (command: Packet) => Read;
@@ -25,6 +29,7 @@ export class Exchanges {
   /** The size of the module's templates, once it is known. */
   #templateSize: number | undefined;
   #askedForSize = false;
+  #lastWasOk = false;
 
   constructor(wrapping: Wrapping, awaitReply: AwaitReply, options: UsbOptions) {
     this.#wrapping = wrapping;
@@ -34,6 +39,7 @@ export class Exchanges {
   }
 
   async command(command: Packet): Promise<Packet[]> {
+    if (this.#lastWasOk && !SELF_EVIDENT.includes(command.payload[0])) await this.#replaceLastReply(command);
     await this.#wrapping.sendCommand(encodePacket(command));
     if (command.payload[0] === commands.upChar.opcode) return this.#receiveTemplate(command);
     if (command.payload[0] === commands.upImage.opcode) return this.#receiveImage(command);
@@ -49,6 +55,12 @@ export class Exchanges {
     return [];
   }
 
+  /** A module that misses a command may repeat its last reply, and an old OK must not pass for this one's. */
+  async #replaceLastReply(before: Packet): Promise<void> {
+    await this.command({ ...before, payload: Uint8Array.of(commands.readSysPara.opcode) });
+    if (this.#lastWasOk) throw new Fault('garbled');
+  }
+
   async #receiveReply(command: Packet): Promise<Packet[]> {
     const receive = (): Promise<Uint8Array> => this.#wrapping.receive(REPLY_BYTES, this.#awaitReply(command));
     const replies = [leadingPacket(await receive())];
@@ -56,6 +68,8 @@ export class Exchanges {
     if (isLeftOver(command, replies[0]))
       replies.push(leadingPacket((await this.#wrapping.drain?.()) ?? (await receive())));
     if (replies.at(-1) === undefined) throw new Fault('garbled');
+    const last = replies.at(-1)?.payload;
+    this.#lastWasOk = last?.length === 1 && last[0] === CODE.ok;
     return replies.filter((reply) => reply !== undefined);
   }
 

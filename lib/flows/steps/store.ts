@@ -1,10 +1,21 @@
 import * as E from '#either';
-import { catchError, concat, concatMap, EMPTY, ignoreElements, map, of, throwError, type Observable } from 'rxjs';
+import {
+  catchError,
+  concat,
+  concatMap,
+  defer,
+  EMPTY,
+  ignoreElements,
+  map,
+  of,
+  throwError,
+  type Observable,
+} from 'rxjs';
 import { ask$, ready$, run$ } from '../../link/ask.js';
 import type { Turn } from '../../link/turn.js';
 import { isBlank } from '../../protocol/bytes.js';
 import { commands } from '../../protocol/commands.js';
-import { refusal, SLOT_STATE_CODES } from '../../protocol/confirmation.js';
+import { CODE, refusal, SLOT_STATE_CODES } from '../../protocol/confirmation.js';
 import { amend, hasCode, SensorError } from '../../protocol/error.js';
 import { holdsTemplate } from '../../protocol/template.js';
 import { downloadTemplate$ } from './download.js';
@@ -36,14 +47,20 @@ export function store$(turn: Turn, write: Write): Observable<never> {
   const { slot, data, fresh, readBack } = write;
   const fill$ = downloadTemplate$(turn, 1, data, readBack);
   const commit$ = (tries: number): Observable<never> =>
-    tell$(turn, write).pipe(
-      concatMap((ok) => (ok && write.trustOk ? of(true) : arrived$(turn, write, ok))),
-      concatMap((stored) => {
-        if (stored) return EMPTY;
-        if (tries < MAX_TRIES && !(fresh && mayBeCut(turn, data))) return concat(fill$, commit$(tries + 1));
-        throw new SensorError('line-fault', `Slot ${slot} does not hold the template that was sent to it.`, { slot });
+    tell$(turn, slot).pipe(
+      concatMap((told) => {
+        const ok = told === CODE.ok;
+        // Even a refusal may be the answer to a second copy of a Store that worked.
+        return (ok && write.trustOk ? of(true) : arrived$(turn, write, ok)).pipe(
+          concatMap((stored) => (stored ? EMPTY : concat(makeRoom$(turn, write, told), again$(tries)))),
+        );
       }),
     );
+  const again$ = (tries: number): Observable<never> =>
+    defer(() => {
+      if (tries < MAX_TRIES && !(fresh && mayBeCut(turn, data))) return concat(fill$, commit$(tries + 1));
+      throw new SensorError('line-fault', `Slot ${slot} does not hold the template that was sent to it.`, { slot });
+    });
   return concat(
     fresh ? EMPTY : fill$,
     ready$(turn).pipe(ignoreElements()),
@@ -54,24 +71,23 @@ export function store$(turn: Turn, write: Write): Observable<never> {
   );
 }
 
-/** Sends Store, and emits whether it got a clear OK. */
-function tell$(turn: Turn, { slot, overwrite }: Write): Observable<boolean> {
+/** Sends Store, and emits its confirmation code, if it got a clear one. */
+function tell$(turn: Turn, slot: number): Observable<number | undefined> {
   return ask$(turn, commands.store, { buffer: 1, slot }).pipe(
-    concatMap((answer) => {
-      if (E.isRight(answer)) return of(true);
-      if (!SLOT_STATE_CODES.includes(answer.left)) throw refusal(commands.store, answer.left, { slot });
-      // Some vendors' modules refuse to write over a template.
-      if (overwrite) return run$(turn, commands.deletChar, { slot, count: 1 }).pipe(map(() => false));
-      throw new SensorError('slot-occupied', `Slot ${slot} already holds a template.`, {
-        slot,
-        confirmation: answer.left,
-      });
-    }),
+    map((answer) => (E.isRight(answer) ? CODE.ok : answer.left)),
     catchError((error: unknown) => {
-      if (hasCode(error, 'line-fault', 'buffer-lost')) return of(false);
+      if (hasCode(error, 'line-fault', 'buffer-lost')) return of(undefined);
       throw error;
     }),
   );
+}
+
+/** Some vendors' modules refuse to write over a template. Any other refusal is final. */
+function makeRoom$(turn: Turn, { slot, overwrite }: Write, told: number | undefined): Observable<never> {
+  if (told === undefined || told === CODE.ok) return EMPTY;
+  if (!SLOT_STATE_CODES.includes(told)) throw refusal(commands.store, told, { slot });
+  if (overwrite) return run$(turn, commands.deletChar, { slot, count: 1 }).pipe(ignoreElements());
+  throw new SensorError('slot-occupied', `Slot ${slot} already holds a template.`, { slot, confirmation: told });
 }
 
 function arrived$(turn: Turn, { slot, data, fresh }: Write, ok: boolean): Observable<boolean> {

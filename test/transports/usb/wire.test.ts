@@ -266,3 +266,21 @@ describe('USB in bulk mode', () => {
     expect(log).to.deep.equal(['in 3 64', `out 4 ${GEN_IMG}`, 'release 0', 'close']);
   });
 });
+
+describe('a wrapped USB module that repeats its last reply', () => {
+  const IMG_2_TZ = 'ef01ffffffff01000402010008';
+  const sent = (log: string[]) => log.filter((entry) => entry.startsWith('out')).map((entry) => entry.slice(6));
+
+  it('is given a reply of another shape to repeat, between two commands that answer with a bare OK', async () => {
+    const { connection, log, received } = await openScripted(
+      'control-bulk',
+      [OK, PARAMETERS, PARAMETERS].map((hex) => bytes(hex)),
+    );
+    await connection.write(bytes(GEN_IMG));
+    await connection.write(bytes(IMG_2_TZ));
+    const replies = await received(2);
+    await connection.close();
+    expect(sent(log)).to.deep.equal([GEN_IMG, READ_SYS_PARA, IMG_2_TZ]);
+    expect(replies.map(({ payload }) => payload.length)).to.deep.equal([1, 17]);
+  });
+});
