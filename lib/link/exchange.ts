@@ -13,7 +13,7 @@ import type { Session } from './session.js';
 /** A transfer has stopped when nothing comes for this long, or for the shorter time if it already looks whole. */
 const TRANSFER_GAP_MS = 500;
 const WHOLE_GAP_MS = 60;
-const UNTIMED: Timing = { soonest: 0, usual: 0, settled: false };
+const UNTIMED: Timing = { hasty: false, usual: 0, settled: false };
 
 /** The module's answer: a confirmation code, the parameters after it, and what it uploaded. */
 export interface Answered extends Pick<Hearing, 'parts' | 'ended' | 'damagedData'> {
@@ -81,7 +81,8 @@ function expectation({ pace }: Link, { line, uploads }: Session, request: Reques
     request,
     resent: after !== undefined,
     oddCode: after?.oddCode,
-    timing: (reply, copy) => (timed ? pace.timing(kindOf(line, request, reply), copy) : UNTIMED),
+    followsOther: timed && line.lastOpcode !== request.opcode,
+    timing: (reply, copy, elapsed) => (timed ? pace.timing(kindOf(line, request, reply), copy, elapsed) : UNTIMED),
     gap: (received) => (received === whole ? WHOLE_GAP_MS : TRANSFER_GAP_MS) + wireTime(line.baudRate, MAX_PAYLOAD),
   };
 }

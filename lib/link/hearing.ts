@@ -16,7 +16,9 @@ export interface Expectation {
   readonly resent: boolean;
   /** A code that does not belong to the command, but that it got the last time too. */
   readonly oddCode: number | undefined;
-  readonly timing: (reply: Uint8Array, copy: boolean) => Timing;
+  /** Whether the last reply was to another command. */
+  readonly followsOther: boolean;
+  readonly timing: (reply: Uint8Array, copy: boolean, elapsed: number) => Timing;
   /** How long to wait for another data packet after this many bytes. */
   readonly gap: (received: number) => number;
 }
@@ -106,9 +108,11 @@ function hearReply(expected: Expectation, state: Hearing, { payload }: Packet, {
       wait: state.reply || state.stray ? state.wait : { ms: GRACE_MS },
     };
   }
-  const { soonest, usual, settled } = expected.timing(payload, copy);
+  const { hasty: tooSoon, usual, settled } = expected.timing(payload, copy, elapsed);
   const fillsBuffer = code === CODE.ok && request.writes.some((memory) => memory !== 'library');
-  if ((copy || fillsBuffer) && elapsed < soonest) {
+  // A score that equals the count before it, or the other way round, is more likely the same reply again.
+  const borrowed = copy && payload.length > 1 && expected.followsOther;
+  if (borrowed || (tooSoon && (copy || fillsBuffer))) {
     // A real reply may still follow.
     const hasty = state.hasty ?? { payload, elapsed, copy, settled };
     return { ...state, hasty, wait: { ms: Math.max(GRACE_MS, Math.min(2 * usual, request.timeout)) } };

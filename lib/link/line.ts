@@ -73,6 +73,8 @@ export class Line {
   overheard: Overheard = { noise: 0, echoes: 0 };
   /** Whether a byte or two came on their own, as a module sends at power-on. Whoever acts on it clears it. */
   heardPowerOn = false;
+  /** The command that was sent last. */
+  lastOpcode: number | undefined;
   /** Picks out replies that are expected though no command is waiting for them. */
   excuse: ((reply: Packet) => boolean) | undefined;
 
@@ -152,6 +154,7 @@ export class Line {
       subscriber.add(() => timer?.unsubscribe());
       wait(initial.wait.ms + this.backlog);
       this.backlog = 0;
+      this.lastOpcode = request.opcode;
       tracer.expect(request);
       // The wait for the reply bounds this write, and a reply that comes before its end must not cancel it.
       this.write$({ type: 'command', address, payload: request.payload }).subscribe({

@@ -4,6 +4,8 @@ const EVIDENCE_MS = 100;
 const MEASURABLE_MS = 20;
 /** A real module takes longer than this over a capture. */
 const CAPTURE_MS = 120;
+/** Two runs of one command differ by less than this share of their time. */
+const ALIKE = 0.06;
 /** How many exchanges are remembered. A stray that was believed is among them, so no single one may decide. */
 const RECENT = 8;
 
@@ -16,12 +18,13 @@ export interface Kind {
   readonly readsImage: boolean;
 }
 
-/** How long a kind of exchange takes, in milliseconds. */
+/** What the time that a reply took says about it. */
 export interface Timing {
-  /** The least time in which it can really end. */
-  readonly soonest: number;
+  /** Whether it came too soon to be this command's. */
+  readonly hasty: boolean;
+  /** The milliseconds that the real one usually takes. */
   readonly usual: number;
-  /** Whether it has been seen often enough that one slow exchange cannot mislead. */
+  /** Whether that has been seen often enough that one slow exchange cannot mislead. */
   readonly settled: boolean;
 }
 
@@ -36,17 +39,20 @@ export class Pace {
   /** Rises with each reply that took its time on the wire, and falls with each that beat it, as on a pseudo-terminal. */
   private wired = 0;
 
-  timing({ key, onWire, readsImage }: Kind, copy: boolean): Timing {
+  timing({ key, onWire, readsImage }: Kind, copy: boolean, elapsed: number): Timing {
     const times = [...(this.times.get(key) ?? [])].sort((a, b) => a - b);
     const settled = times.length > 2;
     const seen = times[settled ? 1 : 0];
     const usual = seen ?? (readsImage && this.latest >= CAPTURE_MS ? this.latest / 2 : 0);
     const measurable = usual >= MEASURABLE_MS ? usual : 0;
     // Without a wire times scatter, so only a copy is doubted.
-    if (onWire === 0 || this.wired < 0) return { soonest: copy ? measurable / 4 : 0, usual, settled };
+    if (onWire === 0 || this.wired < 0) return { hasty: copy && elapsed < measurable / 4, usual, settled };
 
     const keepsToWire = this.observed >= EVIDENCE_MS && (seen === undefined || seen >= onWire);
-    return { soonest: Math.max(measurable / 2, keepsToWire ? onWire : 0), usual, settled };
+    // A module that queues a doubled command stays one reply behind, and a second capture's OK then passes for Img2Tz's.
+    const likeCapture = (time = 0): boolean => this.latest >= CAPTURE_MS && Math.abs(time / this.latest - 1) < ALIKE;
+    const behind = readsImage && copy && likeCapture(elapsed) && !likeCapture(seen);
+    return { hasty: behind || elapsed < Math.max(measurable / 2, keepsToWire ? onWire : 0), usual, settled };
   }
 
   record({ key, onWire }: Kind, elapsed: number): void {

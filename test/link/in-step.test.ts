@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { from, interval, map, merge, Subject } from 'rxjs';
+import { concat, from, interval, map, merge, Subject } from 'rxjs';
 import {
   captureImage$,
   commands,
@@ -168,6 +168,22 @@ describe('replies carry no command id', () => {
       at(ms, () => stray$.next(bytes(OK)));
       expect(result(identify$(sensor).pipe(by('eve'))), `after ${ms} ms`).to.deep.equal({ type: 'no-match' });
     }
+  });
+
+  it('knows that a doubled poll has left it one reply behind, even when Img2Tz is then lost', () => {
+    const { sim, sensor, result, by } = rig({ model: { whileBusy: 'queue' } });
+    result(identify$(sensor).pipe(by('ann')));
+    sim.faults.inject('doubled', { opcode: 0x01, packet: 'command' });
+    sim.faults.inject('lost', { opcode: 0x02, packet: 'command' });
+    const eve = sim.person.follow('eve', { reactionTime: 500 });
+    expect(result(identify$(sensor).pipe(eve))).to.deep.equal({ type: 'no-match' });
+  });
+
+  it("does not take a second Match's score for the count", () => {
+    const { sim, sensor, result, by } = rig({ model: { whileBusy: 'queue' } });
+    sim.faults.inject('doubled', { opcode: 0x03, packet: 'command' });
+    const both$ = concat(verify$(sensor, { slot: 0 }).pipe(by('ann')), send$(sensor, commands.templeteNum));
+    expect(result(both$)).to.deep.equal({ count: 2 });
   });
 
   it('doubts a repeated OK for Img2Tz in the very first capture', () => {
