@@ -32,6 +32,11 @@ const REMEDIES: Partial<Record<SensorErrorCode, readonly string[]>> = {
   'page-occupied': ['--page', '--overwrite', '--offset'],
 };
 
+const VARIABLES = new Map([
+  ['--password', '--password or R301T_PASSWORD'],
+  ['--pairing', '--pairing or R301T_PAIRING'],
+]);
+
 /** The options that the library's errors name, and that are spelt differently here. */
 const OPTION_FLAGS = new Map([
   ['`serialNumber`', '--usb-serial'],
@@ -46,7 +51,8 @@ export function failureOf(error: unknown, command: Command): Failure {
     const { code } = error;
     const [message, hint] = [withFlagNames(error.message), withFlagNames(error.hint)];
     const flags = (REMEDIES[code] ?? []).filter((flag) => takes(command, flag));
-    return { code, message, hint: flags.length === 0 ? hint : `${hint} See ${flags.join(' and ')}.` };
+    const named = flags.map((flag) => VARIABLES.get(flag) ?? flag);
+    return { code, message, hint: flags.length === 0 ? hint : `${hint} See ${named.join(' and ')}.` };
   }
   return {
     code: 'internal',

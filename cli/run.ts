@@ -17,7 +17,10 @@ export async function run(argv: readonly string[]): Promise<void> {
   const stop = new AbortController();
   const program = createProgram(output, stop.signal);
   let current: Command = program;
-  program.hook('preAction', (_, command) => void (current = command));
+  program.hook('preAction', (_, command) => {
+    current = command;
+    process.exitCode = EXIT.error;
+  });
 
   const interrupt = (): void => {
     const fast = argv.includes('--fast')
@@ -45,6 +48,8 @@ export async function run(argv: readonly string[]): Promise<void> {
   });
 
   try {
+    // Until a command runs, Commander would pass the preset status off as the outcome of `help`.
+    process.exitCode = undefined;
     await program.parseAsync(pinUsbValue(argv), { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) fail(error);

@@ -7,7 +7,7 @@ export function badUsage(message: string, hint = 'Add --help to see what the com
 
 /** Commander's complaint in our own form. */
 export function usageError({ code, message }: CommanderError): SensorError {
-  if (code === 'commander.help') return badUsage('A command is missing.');
+  if (code === 'commander.help') return badUsage('A command is missing or unknown.');
   const [, complaint = message, suggestion] = /^error: (.*?)\.?(?:\n\((Did you mean .*)\))?$/s.exec(message) ?? [];
   const [, kind, word] = /^unknown (option|command) '(.*)'$/s.exec(complaint) ?? [];
   if (kind === undefined || word === undefined) {

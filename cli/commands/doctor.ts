@@ -8,7 +8,7 @@ import type { Line } from '../output/output.js';
 export function addDoctor(program: Command, context: Context): void {
   program
     .command('doctor')
-    .description('try every baud rate, and test the line')
+    .description('find the baud rate, and test the line')
     .action(async () => {
       const diagnosis = await runFlow(context, diagnose$);
       context.output.event(diagnosis, ...report(diagnosis));

@@ -25,6 +25,7 @@ export function addNotepad(program: Command, context: Context): void {
       const read = await runFlow(context, (sensor) => readNotepad$(sensor, stretch));
       const { type, offset, data, text } = read;
       const lines = inHex ? hexRows(read) : text.split(/\r?\n/);
+      if (!inHex && text === '') context.output.aside(`There is no text at offset ${offset}. Try --offset or --hex.`);
       context.output.event({ type, offset, text, hex: Buffer.from(data).toString('hex') }, ...lines);
     });
 

@@ -24,7 +24,7 @@ export function addDelete(program: Command, context: Context): void {
   program
     .command('delete')
     .description('empty slots')
-    .argument('<slot...>', 'the slots to empty')
+    .argument('<slot...>', 'the slots to empty, each by its number')
     .action(async (words: string[]) => {
       const slots = words.map(slot('A slot'));
       announce(context, await runFlow(context, (sensor) => deleteSlots$(sensor, { slots })));

@@ -1,3 +1,4 @@
+import * as t from 'io-ts';
 import {
   asyncScheduler,
   filter,
@@ -7,6 +8,7 @@ import {
   type OperatorFunction,
   type SchedulerLike,
 } from 'rxjs';
+import { checkedOptions, integer, Method, rule } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
 import { isResult, type ResultOf } from './events.js';
 
@@ -34,12 +36,19 @@ export interface RetryOptions {
   readonly scheduler?: SchedulerLike;
 }
 
+const Count = rule(
+  'a whole number, or Infinity',
+  (value): value is number => value === Infinity || integer(0, 2 ** 31).is(value),
+);
+const Options = t.partial({ count: Count, delay: integer(0, 3_600_000), onRetry: Method, scheduler: t.unknown });
+
 /**
  * Subscribes again, with back-off, after an error whose `transient` is true: a lost port, a silent module, a poor line.
  * Never after a wrong password, a person who did not press, or an enrolment that may have been stored.
  */
 export function retryTransient<T>(options: RetryOptions = {}): MonoTypeOperatorFunction<T> {
   const { count = 3, delay = 200, onRetry, scheduler = asyncScheduler } = options;
+  checkedOptions(Options, options);
   return retry({
     count,
     delay: (error: unknown, failures) => {

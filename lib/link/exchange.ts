@@ -90,6 +90,7 @@ function expectation({ pace }: Link, { line, uploads }: Session, request: Reques
 function kindOf({ baudRate }: Line, { opcode, payload, reads }: Request, reply: Uint8Array): Kind {
   return {
     key: [baudRate, opcode, reply[0]].join(),
+    quicker: opcode === commands.genImg.opcode ? [baudRate, opcode, CODE.noFinger].join() : undefined,
     onWire: wireTime(baudRate, reply.length) + wireTime(baudRate, payload.length) / 2,
     readsImage: reads.includes('image') && reply[0] === CODE.ok,
   };

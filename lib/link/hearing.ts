@@ -8,6 +8,8 @@ import type { Timing } from './pace.js';
 
 /** How long a reply that is probably not coming is still waited for. */
 export const GRACE_MS = 100;
+/** The same for a command whose usual time is not known yet. It outlasts a capture. */
+const UNTIMED_GRACE_MS = 600;
 
 /** What one exchange waits for. */
 export interface Expectation {
@@ -115,7 +117,11 @@ function hearReply(expected: Expectation, state: Hearing, { payload }: Packet, {
   if (borrowed || (tooSoon && (copy || fillsBuffer))) {
     // A real reply may still follow.
     const hasty = state.hasty ?? { payload, elapsed, copy, settled };
-    return { ...state, hasty, wait: { ms: Math.max(GRACE_MS, Math.min(2 * usual, request.timeout)) } };
+    return {
+      ...state,
+      hasty,
+      wait: { ms: Math.min(Math.max(settled ? GRACE_MS : UNTIMED_GRACE_MS, 2 * usual), request.timeout) },
+    };
   }
   const over = code !== CODE.ok || request.upload === undefined;
   const stray = state.stray ?? (state.hasty?.copy === false ? state.hasty.payload : undefined);

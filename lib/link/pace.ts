@@ -14,6 +14,8 @@ export interface Kind {
   readonly key: string;
   /** Halfway between a copy, which needs only its own time on the wire, and a real reply, which needs the command's too. */
   readonly onWire: number;
+  /** The key of a kind that takes no longer than this one, to go by until this one has been timed. */
+  readonly quicker?: string;
   /** Whether it works on the image, which is no quicker than taking one. */
   readonly readsImage: boolean;
 }
@@ -39,11 +41,13 @@ export class Pace {
   /** Rises with each reply that took its time on the wire, and falls with each that beat it, as on a pseudo-terminal. */
   private wired = 0;
 
-  timing({ key, onWire, readsImage }: Kind, copy: boolean, elapsed: number): Timing {
+  timing({ key, quicker = key, onWire, readsImage }: Kind, copy: boolean, elapsed: number): Timing {
     const times = [...(this.times.get(key) ?? [])].sort((a, b) => a - b);
     const settled = times.length > 2;
     const seen = times[settled ? 1 : 0];
-    const usual = seen ?? (readsImage && this.latest >= CAPTURE_MS ? this.latest / 2 : 0);
+    const usual =
+      seen ??
+      (readsImage && this.latest >= CAPTURE_MS ? this.latest / 2 : Math.min(...(this.times.get(quicker) ?? [0])));
     const measurable = usual >= MEASURABLE_MS ? usual : 0;
     // Without a wire times scatter, so only a copy is doubted.
     if (onWire === 0 || this.wired < 0) return { hasty: copy && elapsed < measurable / 4, usual, settled };

@@ -67,6 +67,10 @@ export function settingsOf(options: SensorOptions): Settings {
     timeouts = {},
   } = checkedOptions(Options, options);
   const { finger = 10_000, lock = 60_000, command } = timeouts;
+  // Both the manual's `Search` and the table's `search` name the command.
+  const byName = new Map(
+    Object.entries(typeof command === 'object' ? command : {}).map(([name, ms]) => [name.toLowerCase(), ms]),
+  );
   return {
     address,
     password,
@@ -74,6 +78,7 @@ export function settingsOf(options: SensorOptions): Settings {
     packetPause,
     fingerTimeout: finger,
     lockTimeout: lock,
-    timeoutOf: ({ name, timeout }) => (typeof command === 'number' ? command : (command?.[name] ?? timeout)),
+    timeoutOf: ({ name, timeout }) =>
+      typeof command === 'number' ? command : (byName.get(name.toLowerCase()) ?? timeout),
   };
 }

@@ -72,20 +72,22 @@ export function checked<A>(codec: t.Decoder<unknown, A>, value: unknown): A {
 
 /**
  * As {@link checked}, and a key that the codec does not know is refused: a misspelt option must not pass unseen.
- * One flow's result may serve as the next one's options, whatever else it holds.
  */
 export function checkedOptions<A>(codec: t.Decoder<unknown, A>, options: unknown): A {
   const valid = checked(codec, options);
-  if (!t.type({ type: t.string }).is(options)) refuseUnknown(codec, options, '');
+  refuseUnknown(codec, options, '');
   return valid;
 }
+
+/** One flow's result may serve as the next one's options. These are the fields that it then has to spare. */
+const RESULT_FIELDS = ['type', 'count', 'score', 'text'];
 
 function refuseUnknown(codec: unknown, value: unknown, path: string): void {
   const props = propsOf(codec);
   if (!props || !t.UnknownRecord.is(value)) return;
   for (const [key, inner] of Object.entries(value)) {
     if (Object.hasOwn(props, key)) refuseUnknown(props[key], inner, `${path}${key}.`);
-    else if (inner !== undefined) {
+    else if (inner !== undefined && !('type' in value && RESULT_FIELDS.includes(key))) {
       const hint = `The options are: ${Object.keys(props).join(', ') || 'none'}.`;
       throw new SensorError('invalid-argument', `There is no option ${JSON.stringify(path + key.slice(0, 40))} here.`, {
         hint,

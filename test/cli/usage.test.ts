@@ -10,6 +10,7 @@ describe('using the command line', () => {
   it('prints its help and version with status 0', async () => {
     const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
     expect(await cli.run('--version')).to.include({ status: 0, stdout: `${version}\n` });
+    expect((await cli.run('help enroll')).status).to.equal(0);
     const help = await cli.run('enroll --help');
     expect(help.status).to.equal(0);
     expect(help.stdout).to.include('--allow-duplicate').and.include('--port');

@@ -74,6 +74,13 @@ describe('restore$', () => {
     });
   }
 
+  it("takes a backup's result as its options, but no misspelt one beside it", () => {
+    const { sensor, result, failure } = rig({ enrolled });
+    const backedUp = result(backup$(sensor));
+    expect(result(restore$(sensor, backedUp)).count).to.equal(3);
+    expect(failure(restore$(sensor, { ...backedUp, notepda: true })).message).to.include('notepda');
+  });
+
   it('refuses a module that is too small, and a backup that is none', () => {
     const { sensor, failure, sent } = rig({ enrolled: [], capacity: 300 });
     expect(failure(restore$(sensor, { backup })).code).to.equal('library-full');

@@ -138,9 +138,11 @@ describe('operators', () => {
 
   it('retryTransient() does not repeat a wrong password or a wait for nobody', () => {
     const locked = rig({ password: 1 }, { password: 2 });
-    locked.failure(info$(locked.sensor).pipe(retryTransient(locked)));
+    locked.failure(info$(locked.sensor).pipe(retryTransient({ scheduler: locked.scheduler })));
     expect(locked.sent().filter((name) => name === 'VfyPwd')).to.have.length(1);
     const alone = rig();
-    expect(alone.run(identify$(alone.sensor).pipe(retryTransient(alone))).types).to.deep.equal(['place-finger']);
+    expect(alone.run(identify$(alone.sensor).pipe(retryTransient({ scheduler: alone.scheduler }))).types).to.deep.equal(
+      ['place-finger'],
+    );
   });
 });

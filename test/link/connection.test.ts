@@ -55,7 +55,8 @@ describe('connecting', () => {
       return run(identify$(sensor).pipe(by('ann')));
     };
     expect(slow({}).error.code).to.equal('no-response');
-    expect(slow({ command: { Search: 7000 } }).result.type).to.equal('matched');
+    for (const name of ['Search', 'search'])
+      expect(slow({ command: { [name]: 7000 } }).result.type).to.equal('matched');
   });
 });
 

@@ -170,6 +170,16 @@ describe('replies carry no command id', () => {
     }
   });
 
+  it('waits out a stray OK at the start of the very first capture', () => {
+    const { sim, sensor, result, at } = rig();
+    result(send$(sensor, commands.loadChar, { buffer: 1, slot: 0 }));
+    at(500, () => {
+      sim.person.press('eve');
+      sim.faults.inject('stray', { opcode: 0x01, packet: 'command', confirmation: 0x00 });
+    });
+    expect(result(identify$(sensor))).to.deep.equal({ type: 'no-match' });
+  });
+
   it('knows that a doubled poll has left it one reply behind, even when Img2Tz is then lost', () => {
     const { sim, sensor, result, by } = rig({ model: { whileBusy: 'queue' } });
     result(identify$(sensor).pipe(by('ann')));

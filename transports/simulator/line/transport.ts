@@ -17,7 +17,7 @@ export interface ConnectOptions {
   readonly touchLine?: boolean;
 }
 
-const NAME = 'simulator';
+const NAME = 'the simulator';
 const speed = integer(50, 4_000_000);
 const RULES = {
   baudRate: rule(`${speed.name}, or "any"`, (value) => value === 'any' || speed.is(value)),
