@@ -9,7 +9,7 @@ import { SensorError } from '../protocol/error.js';
 import { connect$, detachOnError } from './connect.js';
 import { exchange$, type Answered, type Fault } from './exchange.js';
 import { checkPairing$ } from './pairing-check.js';
-import { NO_TRIES, oneMore, type Tries } from './resend.js';
+import { NO_TRIES, oneMore } from './resend.js';
 import { resync$ } from './resync.js';
 import type { Session } from './session.js';
 import type { Turn } from './turn.js';
