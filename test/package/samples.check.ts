@@ -41,7 +41,10 @@ describe('the docs', () => {
                 skipLibCheck: true,
               },
             };
-      writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ ...project, ...(folder === ANGULAR && { files: [] }), include: ['*.mts'] }));
+      writeFileSync(
+        join(folder, 'tsconfig.json'),
+        JSON.stringify({ ...project, ...(folder === ANGULAR && { files: [] }), include: ['*.mts'] }),
+      );
       expect(run('.', 'npx', 'tsc', '--project', folder, '--noEmit', '--rootDir', '.')).to.equal('');
     });
   }
