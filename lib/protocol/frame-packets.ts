@@ -17,20 +17,27 @@ export function frame(scheduler: SchedulerLike): OperatorFunction<Uint8Array, Fr
   return (bytes$) =>
     new Observable<Framing>((subscriber) => {
       let state = NO_FRAMING;
+      let heardAt = 0;
       let idle: Subscription | undefined;
       const step = (input: Uint8Array | 'idle'): void => subscriber.next((state = frameStep(state, input)));
-      // A busy event loop runs a timer before it reads waiting bytes. The second timer gives those their turn.
-      const awaitIdle = (): void => {
+      // One timer serves a whole burst of chunks, since setting one costs more than framing a chunk.
+      const awaitIdle = (ms: number, lastCall: boolean): void => {
         idle = scheduler.schedule(() => {
-          idle = scheduler.schedule(() => step('idle'), 1);
-        }, IDLE_MS);
+          idle = undefined;
+          if (state.pending.length === 0) return;
+          const rest = Math.min(IDLE_MS, heardAt + IDLE_MS - scheduler.now());
+          if (rest >= 1) awaitIdle(rest, false);
+          // A busy event loop runs a timer before it reads waiting bytes. One more timer gives those their turn.
+          else if (!lastCall) awaitIdle(1, true);
+          else step('idle');
+        }, ms);
       };
       subscriber.add(() => idle?.unsubscribe());
       return bytes$.subscribe({
         next: (chunk) => {
-          idle?.unsubscribe();
+          heardAt = scheduler.now();
           step(chunk);
-          if (state.pending.length > 0 && !subscriber.closed) awaitIdle();
+          if (state.pending.length > 0 && !idle && !subscriber.closed) awaitIdle(IDLE_MS, false);
         },
         error: (error: unknown) => subscriber.error(error),
         complete: () => {

@@ -31,6 +31,9 @@ export interface Framing {
 
 export const NO_FRAMING: Framing = { frames: [], skipped: 0, pending: new Uint8Array() };
 
+/** Room for the sums of an ordinary chunk. No step reads what another left here, and allocating costs more than framing. */
+const SCRATCH = new Uint16Array(1024);
+
 const TYPES = new Map<number, PacketType>(
   (['command', 'data', 'reply', 'end'] as const).map((type) => [IDENTIFIERS[type], type]),
 );
@@ -69,7 +72,9 @@ export function frameStep({ pending }: Framing, input: Uint8Array | 'idle'): Fra
   }
 
   const used = unfinished ?? bytes.length;
-  return { frames, skipped: used - framed, pending: bytes.slice(used) };
+  // A view would keep a large chunk alive.
+  const rest = bytes.length < SCRATCH.length ? bytes.subarray(used) : bytes.slice(used);
+  return { frames, skipped: used - framed, pending: rest };
 }
 
 export function isPacket(frame: Frame): frame is Packet {
@@ -102,7 +107,7 @@ function wordAt(bytes: Uint8Array, at: number): number {
 
 /** With these a checksum is one subtraction, so noise full of false headers costs no more than clean data. */
 function runningSums(bytes: Uint8Array): Uint16Array {
-  const sums = new Uint16Array(bytes.length + 1);
+  const sums = bytes.length < SCRATCH.length ? SCRATCH : new Uint16Array(bytes.length + 1);
   for (let i = 0, sum = 0; i < bytes.length; i++) sums[i + 1] = sum = (sum + (bytes[i] ?? 0)) & 0xffff;
   return sums;
 }
