@@ -6,11 +6,12 @@ import ts from 'typescript-eslint';
 const node = { regex: '^(node:|serialport$|usb$)', message: 'This code also runs in a browser.' };
 const layers = (...names) => ({
   regex: `(^|/)(${names.join('|')})/`,
-  message: 'Imports point one way: interop → flows → link → protocol, and formats → protocol.',
+  message: 'Imports point one way: see the table in docs/architecture.md.',
 });
+const linkInsides = { regex: '(^|/)link/(?!index\\.js$)', message: 'The link has one door, link/index.js.' };
 const libBeyondProtocol = {
-  regex: '/lib/(?!protocol/|link/transport\\.js$)',
-  message: 'A transport sees only the protocol and the Transport type.',
+  regex: '/lib/(?!protocol/|link/transport\\.js$|formats/text\\.js$)',
+  message: 'A transport sees only the protocol, the Transport type and the decoding of text.',
 };
 const otherTransport = {
   regex: '^(\\.\\./)+(uart|usb|web-serial|simulator|cli)/',
@@ -26,6 +27,9 @@ const internals = {
 };
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 const outside = layers('transports', 'cli');
+/** The folders of lib, each of which may import only those before it. */
+const LAYERS = ['protocol', 'link', 'library', 'settings', 'glass', 'flows', 'interop'];
+const above = (name) => LAYERS.slice(LAYERS.indexOf(name) + 1);
 
 export default defineConfig(
   globalIgnores(['**/dist/', '**/.angular/', '**/.cache/', 'docs/api/']),
@@ -48,11 +52,12 @@ export default defineConfig(
     files: ['lib/**', 'transports/{simulator,web-serial}/**'],
     rules: { 'no-restricted-globals': ['error', 'Buffer', 'process', 'setImmediate', 'setTimeout', 'setInterval'] },
   },
-  forbid(['lib/**'], node, outside),
-  forbid(['lib/protocol/**'], node, outside, layers('link', 'flows', 'formats', 'interop')),
-  forbid(['lib/formats/**'], node, outside, layers('link', 'flows', 'interop')),
-  forbid(['lib/link/**'], node, outside, layers('flows', 'formats', 'interop')),
-  forbid(['lib/flows/**'], node, outside, layers('interop')),
+  forbid(['lib/**'], node, outside, linkInsides),
+  LAYERS.slice(0, -2).map((name) =>
+    forbid([`lib/${name}/**`], node, outside, linkInsides, layers('formats', ...above(name))),
+  ),
+  forbid(['lib/formats/**', 'lib/events.ts'], node, outside, layers(...above('protocol'))),
+  forbid(['lib/flows/**'], node, outside, linkInsides, layers(...above('flows'))),
   forbid(['transports/**'], libBeyondProtocol, otherTransport),
   forbid(['transports/web-serial/**'], libBeyondProtocol, otherTransport, node),
   forbid(['transports/simulator/**'], libBeyondProtocol, otherTransport, node, clientCodecs),

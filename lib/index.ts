@@ -4,11 +4,8 @@
  * @module r301t
  */
 
-export { createSensor, type Sensor } from './link/sensor.js';
-export type { SensorState } from './link/link.js';
-export type { SensorOptions, Timeouts } from './link/settings.js';
-export type { TraceEvent } from './link/trace.js';
-export type { Connection, Transport } from './link/transport.js';
+export { createSensor } from './link/index.js';
+export type { Connection, Sensor, SensorOptions, SensorState, Timeouts, TraceEvent, Transport } from './link/index.js';
 export { SensorError, type SensorErrorCode, type SensorErrorDetails } from './protocol/error.js';
 
 export { backup$, type BackedUp, type BackupOptions } from './flows/backup.js';
@@ -18,7 +15,7 @@ export { configure$, type Configured, type ConfigureOptions } from './flows/conf
 export { clearLibrary$, deleteSlots$, type Deleted, type DeleteOptions } from './flows/delete.js';
 export { diagnose$, type Diagnosis } from './flows/diagnose.js';
 export { enroll$, type Enrolled, type EnrollOptions } from './flows/enroll.js';
-export type { Matched, NoMatch, Progress, Prompt, ResultOf, RetryReason, Step, Verdict } from './flows/events.js';
+export type { Matched, NoMatch, Progress, Prompt, ResultOf, RetryReason, Step, Verdict } from './events.js';
 export { identify$, type IdentifyOptions } from './flows/identify.js';
 export { info$, type Info } from './flows/info.js';
 export { listSlots$, type ListOptions, type Slots } from './flows/list-slots.js';
@@ -36,10 +33,11 @@ export { random$, type RandomNumber } from './flows/random.js';
 export { restore$, type Restored, type RestoreOptions } from './flows/restore.js';
 export { search$, type SearchOptions } from './flows/search.js';
 export { send$ } from './flows/send.js';
-export type { SlotChoice } from './flows/steps/choose-slot.js';
-export type { BulkOptions } from './flows/steps/fast.js';
-export type { Finding } from './flows/steps/findings.js';
-export type { FingerOptions, PollOptions, SlotRange } from './flows/steps/options.js';
+export type { SlotChoice } from './library/choose-slot.js';
+export type { BulkOptions } from './settings/fast.js';
+export type { Finding } from './settings/findings.js';
+export type { FingerOptions, PollOptions } from './glass/options.js';
+export type { SlotRange } from './library/options.js';
 export {
   readTemplate$,
   writeTemplate$,
@@ -49,7 +47,7 @@ export {
   type WriteTemplateOptions,
 } from './flows/template.js';
 export { verify$, type TemplateVerdict, type VerifySlotOptions, type VerifyTemplateOptions } from './flows/verify.js';
-export { watchIdentify$, type WatchIdentifyOptions } from './flows/watch-identify.js';
+export { watchIdentify$, type DetailedPress, type WatchIdentifyOptions } from './flows/watch-identify.js';
 export { watchTouch$, type Touch } from './flows/watch-touch.js';
 
 export {
@@ -66,8 +64,9 @@ export { describeConfirmation } from './protocol/confirmation.js';
 export { framePackets } from './protocol/frame-packets.js';
 export type { FingerprintImage } from './protocol/image.js';
 export { field, type Field, type Fields } from './protocol/layout.js';
+export { NOTEPAD_BYTES } from './protocol/notepad.js';
 export { encodePacket, type Packet, type PacketType } from './protocol/packet.js';
-export type { Status, SystemParameters } from './protocol/parameters.js';
+export { BAUD_RATES, PACKET_SIZES, type Status, type SystemParameters } from './protocol/parameters.js';
 
 export { formatBackup, parseBackup, type Backup } from './formats/backup.js';
 export { encodeBmp } from './formats/bmp.js';

@@ -5,7 +5,7 @@ import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
 import { readBackup } from '../files/read.js';
 import { claimOutput } from '../files/write.js';
-import type { Line } from '../output/output.js';
+import type { Line } from '../output/line.js';
 import { counted } from '../output/text.js';
 
 const FAST = 'raise the speed of a serial line for this job';

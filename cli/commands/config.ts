@@ -1,14 +1,13 @@
 import type { Command } from 'commander';
-import { configure$, type Configured, type ConfigureOptions } from '../../lib/index.js';
+import { BAUD_RATES, configure$, PACKET_SIZES, type Configured, type ConfigureOptions } from '../../lib/index.js';
 import { hex32, integer, oneOf } from '../arguments/values.js';
 import { confirm } from '../confirm.js';
 import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
-import type { Line } from '../output/output.js';
+import type { Line } from '../output/line.js';
 import { hex } from '../output/text.js';
 
 const NAMES = ['baud', 'security-level', 'packet-size', 'address', 'password', 'other-port'] as const;
-const BAUD_RATES = Array.from({ length: 12 }, (_, i) => 9600 * (i + 1));
 
 type Name = (typeof NAMES)[number];
 
@@ -52,7 +51,7 @@ function changeOf(name: Name, text: string): Change {
       return { options: { securityLevel: value }, label: 'security level', value, inForce: (now) => now.securityLevel };
     }
     case 'packet-size': {
-      const value = oneOf('The packet size', [32, 64, 128, 256])(text);
+      const value = oneOf('The packet size', PACKET_SIZES)(text);
       return { options: { packetSize: value }, label: 'packet size', value, inForce: ({ packetSize }) => packetSize };
     }
     case 'address': {

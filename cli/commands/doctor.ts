@@ -3,7 +3,7 @@ import { diagnose$, type Diagnosis } from '../../lib/index.js';
 import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
 import { EXIT } from '../exit.js';
-import type { Line } from '../output/output.js';
+import type { Line } from '../output/line.js';
 
 export function addDoctor(program: Command, context: Context): void {
   program

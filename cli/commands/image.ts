@@ -7,7 +7,7 @@ import { runFlow } from '../device/run-flow.js';
 import { badFile } from '../files/problem.js';
 import { claimOutput } from '../files/write.js';
 import { drawPrint } from '../output/drawing.js';
-import type { Line } from '../output/output.js';
+import type { Line } from '../output/line.js';
 import { knownFinger } from '../simulation/fingers.js';
 
 /** Does something with the picture, and tells what. */

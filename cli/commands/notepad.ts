@@ -1,11 +1,16 @@
 import type { Command } from 'commander';
-import { readNotepad$, writeNotepad$, type NotepadRead, type ReadNotepadOptions } from '../../lib/index.js';
+import {
+  NOTEPAD_BYTES,
+  readNotepad$,
+  writeNotepad$,
+  type NotepadRead,
+  type ReadNotepadOptions,
+} from '../../lib/index.js';
 import { hexBytes, integer } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
 import { counted, hex } from '../output/text.js';
 
-const NOTEPAD_BYTES = 512;
 const ROW_BYTES = 16;
 const offsetParser = integer('--offset', 0, NOTEPAD_BYTES - 1);
 

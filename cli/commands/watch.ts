@@ -5,7 +5,7 @@ import { withRange } from '../arguments/range.js';
 import type { Context } from '../context.js';
 import { withSensor } from '../device/run-flow.js';
 import { interruption$ } from '../interruption.js';
-import type { TonedLine } from '../output/output.js';
+import type { TonedLine } from '../output/line.js';
 import { verdictLine } from '../output/verdict.js';
 import { visitors$ } from '../simulation/visitors.js';
 

@@ -1,19 +1,10 @@
 import type { Step } from '../../lib/index.js';
 import { EXIT, type ExitStatus } from '../exit.js';
 import type { Failure } from '../failure.js';
+import { COLOURS, type Line } from './line.js';
 import { ProgressBar } from './progress-bar.js';
 import { promptFor } from './prompts.js';
 import { printable } from './text.js';
-
-const COLOURS = { strong: 1, quiet: 2, bad: 31, good: 32, warning: 33 };
-
-export interface TonedLine {
-  readonly text: string;
-  readonly tone: keyof typeof COLOURS;
-}
-
-/** A line for people. */
-export type Line = string | TonedLine;
 
 /** Results go to standard output, as text or JSON. Prompts, progress and all else go to standard error. */
 export class Output {

@@ -1,5 +1,5 @@
 import type { Prompt, RetryReason } from '../../lib/index.js';
-import type { Line } from './output.js';
+import type { Line } from './line.js';
 
 const REASONS: Record<RetryReason, string> = {
   smudged: 'The print was smudged.',

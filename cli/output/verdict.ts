@@ -1,5 +1,5 @@
 import type { TemplateVerdict, Verdict } from '../../lib/index.js';
-import type { TonedLine } from './output.js';
+import type { TonedLine } from './line.js';
 
 export function verdictLine(verdict: Verdict | TemplateVerdict): TonedLine {
   if (verdict.type === 'no-match') return { text: 'No match.', tone: 'warning' };

@@ -19,7 +19,7 @@ export async function withSimulator<T>(
   if (path === undefined) return use(fresh());
 
   const file = await claimOutput(path, { overwrite: true });
-  const load = (bytes: Uint8Array): Simulator => createSimulator({ ...options, flash: textOf(bytes) });
+  const load = (flash: Uint8Array): Simulator => createSimulator({ ...options, flash });
   const sim = file.existed ? await readInput(path, MAX_FLASH_BYTES, load, signal) : fresh();
   const before = file.existed ? sim.saveFlash() : undefined;
   try {
@@ -29,10 +29,4 @@ export async function withSimulator<T>(
     const after = sim.saveFlash();
     if (after !== before) await file.write(after);
   }
-}
-
-/** Windows editors and PowerShell save UTF-16, with a byte-order mark. */
-function textOf(bytes: Uint8Array): string {
-  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
-  return new TextDecoder(encoding).decode(bytes);
 }

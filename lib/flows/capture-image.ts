@@ -1,17 +1,14 @@
 import * as E from '#either';
 import * as t from 'io-ts';
-import { concat, concatMap, map, merge, of, takeWhile, type Observable } from 'rxjs';
-import { ask$, ready$ } from '../link/ask.js';
-import type { Sensor } from '../link/sensor.js';
-import type { Turn } from '../link/turn.js';
-import { isBlank } from '../protocol/bytes.js';
+import { concat, concatMap, map, merge, of, Subject, takeWhile, type Observable } from 'rxjs';
+import { progress, type Progress, type Prompt, type Step } from '../events.js';
+import { Dialogue } from '../glass/dialogue.js';
+import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
+import { ask$, module$, type Sensor, type Turn } from '../link/index.js';
 import { commands } from '../protocol/commands.js';
 import { SensorError } from '../protocol/error.js';
 import { imageLengths, unpackImage, type FingerprintImage } from '../protocol/image.js';
-import { progress, type Progress, type Prompt, type Step } from './events.js';
-import { flow$ } from './steps/flow.js';
-import { FINGER_OPTIONS, type FingerOptions } from './steps/options.js';
-import { Dialogue } from './steps/press.js';
+import { flow$ } from './flow.js';
 
 /** The picture of a finger. */
 export interface ImageCaptured extends FingerprintImage {
@@ -30,18 +27,16 @@ export function captureImage$(sensor: Sensor, options: FingerOptions = {}): Obse
 }
 
 function fetch$(turn: Turn): Observable<Progress | ImageCaptured> {
-  return ready$(turn).pipe(
-    concatMap(({ line: { connection }, uploads }) => {
-      const lengths = imageLengths(connection.imageDepth).filter((length) => length >= (uploads.lengths.image ?? 0));
-      const progress$ = turn.link.transferred.pipe(
-        map((done) => progress(done, lengths.find((length) => length >= done) ?? done)),
-      );
-      const image$ = ask$(turn, commands.upImage, {}).pipe(
+  return module$(turn).pipe(
+    concatMap(({ imageDepth, imageLength = 0 }) => {
+      const lengths = imageLengths(imageDepth).filter((length) => length >= imageLength);
+      const received = new Subject<number>();
+      const progress$ = received.pipe(map((done) => progress(done, lengths.find((length) => length >= done) ?? done)));
+      const image$ = ask$(turn, commands.upImage, {}, { onData: (bytes) => received.next(bytes) }).pipe(
         map((answer): ImageCaptured => {
-          const sent = E.isRight(answer) && !(uploads.poorLine && isBlank(answer.right.data));
-          const image = sent ? unpackImage(answer.right.data, connection.imageDepth) : undefined;
+          const image = E.isRight(answer) ? unpackImage(answer.right.data, imageDepth) : undefined;
           if (image) return { type: 'image', ...image };
-          // A module that has restarted since GenImg refuses, or sends a blank.
+          // A module that has restarted since GenImg refuses.
           const confirmation = E.isLeft(answer) ? answer.left : undefined;
           throw new SensorError('buffer-lost', 'The module did not send the image that it had taken.', {
             confirmation,

@@ -1,15 +1,14 @@
 import * as t from 'io-ts';
 import { concat, EMPTY, ignoreElements, tap, type Observable } from 'rxjs';
-import { ready$ } from '../link/ask.js';
-import { turnOf, type Sensor } from '../link/sensor.js';
-import type { Turn } from '../link/turn.js';
+import type { Prompt } from '../events.js';
+import { noteCapture } from '../glass/captures.js';
+import { Dialogue } from '../glass/dialogue.js';
+import type { FingerOptions } from '../glass/options.js';
+import { extract$ } from '../glass/press.js';
+import { module$, turnOf, type Sensor, type Turn } from '../link/index.js';
 import { checked } from '../protocol/check.js';
 import type { FeatureBuffer } from '../protocol/command.js';
-import type { Prompt } from './events.js';
-import { noteCapture } from './steps/captures.js';
-import { flow$ } from './steps/flow.js';
-import { STEP_OPTIONS, type FingerOptions } from './steps/options.js';
-import { Dialogue, extract$ } from './steps/press.js';
+import { flow$, STEP_OPTIONS } from './flow.js';
 
 const Options = t.partial(STEP_OPTIONS);
 
@@ -26,7 +25,7 @@ export function capture$(sensor: Sensor, buffer: FeatureBuffer = 1, options: Fin
   const work = (turn: Turn): Observable<Prompt> => {
     checked(Options, { buffer });
     // If no finger comes, a later step must not find the previous person there.
-    turn.link.buffers.forget(buffer);
+    turn.buffers.invalidate(buffer);
     return new Dialogue(turn, options)
       .press$(extract$(turn, buffer, EMPTY))
       .pipe(tap(({ type }) => type === 'captured' && noteCapture(turnOf(sensor), buffer)));
@@ -38,7 +37,7 @@ export function capture$(sensor: Sensor, buffer: FeatureBuffer = 1, options: Fin
 export function waitForLift$(sensor: Sensor, options: FingerOptions = {}): Observable<Prompt> {
   return flow$(
     sensor,
-    (turn) => concat(ready$(turn).pipe(ignoreElements()), new Dialogue(turn, options).lift$()),
+    (turn) => concat(module$(turn).pipe(ignoreElements()), new Dialogue(turn, options).lift$()),
     options,
     Options,
   );

@@ -1,14 +1,11 @@
 import * as t from 'io-ts';
 import { catchError, concatMap, filter, from, map, throwError, toArray, type Observable } from 'rxjs';
-import { ready$, run$ } from '../link/ask.js';
-import type { Sensor } from '../link/sensor.js';
-import type { Turn } from '../link/turn.js';
+import { changeSetting$, module$, run$, type Sensor, type Turn } from '../link/index.js';
 import { Flag, integer, oneOf, Uint32 } from '../protocol/check.js';
 import { commands } from '../protocol/commands.js';
 import { amend, SensorError } from '../protocol/error.js';
 import { BAUD_RATES, PACKET_SIZES, type SystemParameters } from '../protocol/parameters.js';
-import { flow$ } from './steps/flow.js';
-import { setAddress$, setBaudRate$, setPassword$, setRegister$, type Effect } from './steps/change-setting.js';
+import { flow$ } from './flow.js';
 
 /** The settings to change. The module keeps them through a power cut. */
 export interface ConfigureOptions {
@@ -64,18 +61,10 @@ export function configure$(sensor: Sensor, options: ConfigureOptions): Observabl
       ),
       toArray(),
       concatMap((afterPowerCycle) =>
-        ready$(turn).pipe(
-          map(({ line, parameters }): Configured => {
+        module$(turn).pipe(
+          map(({ parameters, address, baudRate = parameters.baudRate }): Configured => {
             const { securityLevel, packetSize } = parameters;
-            const baudRate = line.baudRate ?? parameters.baudRate;
-            return {
-              type: 'configured',
-              baudRate,
-              securityLevel,
-              packetSize,
-              address: turn.link.addresses.current,
-              afterPowerCycle,
-            };
+            return { type: 'configured', baudRate, securityLevel, packetSize, address, afterPowerCycle };
           }),
         ),
       ),
@@ -88,17 +77,7 @@ function partly(error: unknown, done: readonly string[]): unknown {
   return amend(error, `The module has taken the new ${done.join(', ')}.`, 'Use the new values of those from now on.');
 }
 
-function set$(turn: Turn, name: keyof ConfigureOptions, value: number): Observable<Effect> {
-  switch (name) {
-    case 'otherPort':
-      return run$(turn, commands.control, { on: value }).pipe(map(() => 'now'));
-    case 'password':
-      return setPassword$(turn, value);
-    case 'address':
-      return setAddress$(turn, value);
-    case 'baudRate':
-      return setBaudRate$(turn, value);
-    default:
-      return setRegister$(turn, name, value);
-  }
+function set$(turn: Turn, name: keyof ConfigureOptions, value: number): Observable<'now' | 'after-power-cycle'> {
+  if (name !== 'otherPort') return changeSetting$(turn, name, value);
+  return run$(turn, commands.control, { on: value }).pipe(map(() => 'now'));
 }

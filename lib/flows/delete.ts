@@ -1,18 +1,16 @@
 import * as E from '#either';
 import * as t from 'io-ts';
 import { concat, concatMap, EMPTY, from, map, of, type Observable } from 'rxjs';
-import { ask$, ready$ } from '../link/ask.js';
-import type { Sensor } from '../link/sensor.js';
-import type { Turn } from '../link/turn.js';
+import { progress, type Progress } from '../events.js';
+import { holdsUnreadable$ } from '../library/inventory.js';
+import { Slot } from '../library/options.js';
+import { checkSlot, count$, isUsed$ } from '../library/slots.js';
+import { ask$, module$, type Sensor, type Turn } from '../link/index.js';
 import { rule } from '../protocol/check.js';
 import { commands } from '../protocol/commands.js';
 import { CODE, refusal } from '../protocol/confirmation.js';
 import { SensorError } from '../protocol/error.js';
-import { progress, type Progress } from './events.js';
-import { flow$ } from './steps/flow.js';
-import { Slot } from './steps/options.js';
-import { holdsUnreadable$ } from './steps/survey.js';
-import { checkSlot, count$, isUsed$ } from './steps/slots.js';
+import { guardedFlow$, type Plan } from './flow.js';
 
 /** What {@link deleteSlots$} takes. */
 export interface DeleteOptions {
@@ -36,27 +34,36 @@ const SlotList = rule(
   (value): value is number[] => Array.isArray(value) && value.length <= MAX_SLOTS && Array.from(value).every(Slot.is),
 );
 
-/** Empties the given slots and checks each. Ends with `deleted`. If one is beyond the library, none is touched. */
+/**
+ * Empties the given slots and checks each. Ends with `deleted`. If one is beyond the library, none is touched.
+ * Watchers go on meanwhile, but from subscription they match none of these slots.
+ */
 export function deleteSlots$(sensor: Sensor, options: DeleteOptions): Observable<Progress | Deleted> {
-  const work = (turn: Turn): Observable<Progress | Deleted> =>
-    ready$(turn).pipe(
-      concatMap(({ parameters }) => {
-        const slots = [...new Set(options.slots)];
-        for (const slot of slots) checkSlot(slot, parameters.capacity);
-        const each$ = from(slots).pipe(
-          concatMap((slot, i) => concat(delete$(turn, slot), of(progress(i + 1, slots.length)))),
-        );
-        return counted$(turn, each$);
-      }),
-    );
-  return flow$(sensor, work, options, t.type({ slots: SlotList }));
+  const plan = (): Plan<Progress | Deleted> => {
+    const slots = new Set(options.slots);
+    return { guard: (slot) => of(!slots.has(slot)), work: (turn) => deleteAll$(turn, slots) };
+  };
+  return guardedFlow$(sensor, plan, options, t.type({ slots: SlotList }));
 }
 
 /** Empties every slot, and checks that none is left. Ends with `deleted`. */
 export function clearLibrary$(sensor: Sensor): Observable<Deleted>;
 export function clearLibrary$(sensor: Sensor, options: unknown = {}): Observable<Deleted> {
+  const plan = (): Plan<Deleted> => ({ guard: () => of(false), work: (turn) => counted$(turn, empty$(turn)) });
   // Whoever passes slots here meant `deleteSlots$`, and must not lose the rest.
-  return flow$(sensor, (turn) => counted$(turn, empty$(turn)), options, t.partial({}));
+  return guardedFlow$(sensor, plan, options, t.partial({}));
+}
+
+function deleteAll$(turn: Turn, slots: ReadonlySet<number>): Observable<Progress | Deleted> {
+  const each$ = from(slots).pipe(
+    concatMap((slot, i) => concat(turn.yield$(), delete$(turn, slot), of(progress(i + 1, slots.size)))),
+  );
+  return module$(turn).pipe(
+    concatMap(({ parameters }) => {
+      for (const slot of slots) checkSlot(slot, parameters.capacity);
+      return counted$(turn, each$);
+    }),
+  );
 }
 
 function counted$<T>(turn: Turn, deletion$: Observable<T>): Observable<T | Deleted> {

@@ -1,16 +1,16 @@
 import * as t from 'io-ts';
 import { concat, concatMap, map, type Observable } from 'rxjs';
-import type { Sensor } from '../link/sensor.js';
-import type { Turn } from '../link/turn.js';
+import type { Prompt, Verdict } from '../events.js';
+import { Dialogue } from '../glass/dialogue.js';
+import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
+import { extract$ } from '../glass/press.js';
+import { RANGE_OPTIONS, type SlotRange } from '../library/options.js';
+import { redoIfLost } from '../library/redo.js';
+import { lookUp$, range$, withoutRescan } from '../library/search.js';
+import { downloadImage$, type Sensor, type Turn } from '../link/index.js';
 import { rule } from '../protocol/check.js';
 import { IMAGE_SIZES_TEXT, isImageSize, type FingerprintImage } from '../protocol/image.js';
-import type { Prompt, Verdict } from './events.js';
-import { downloadImage$ } from './steps/download.js';
-import { flow$ } from './steps/flow.js';
-import { lookUp$, range$, withoutRescan } from './steps/look-up.js';
-import { FINGER_OPTIONS, RANGE_OPTIONS, type FingerOptions, type SlotRange } from './steps/options.js';
-import { Dialogue, extract$ } from './steps/press.js';
-import { redoIfLost } from './steps/redo.js';
+import { flow$ } from './flow.js';
 
 /** What {@link identify$} takes. */
 export interface IdentifyOptions extends FingerOptions, SlotRange {

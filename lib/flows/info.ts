@@ -1,10 +1,9 @@
 import { concatMap, map, type Observable } from 'rxjs';
-import { run$ } from '../link/ask.js';
-import type { Sensor } from '../link/sensor.js';
+import { count$ } from '../library/slots.js';
+import { run$, type Sensor } from '../link/index.js';
 import { commands } from '../protocol/commands.js';
 import type { SystemParameters } from '../protocol/parameters.js';
-import { flow$ } from './steps/flow.js';
-import { count$ } from './steps/slots.js';
+import { flow$ } from './flow.js';
 
 /** The module's settings, and how full it is. */
 export interface Info extends Omit<SystemParameters, 'status' | 'systemId'> {

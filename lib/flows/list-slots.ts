@@ -1,11 +1,10 @@
 import * as t from 'io-ts';
 import { map, type Observable } from 'rxjs';
-import type { Sensor } from '../link/sensor.js';
-import type { Turn } from '../link/turn.js';
+import type { Progress } from '../events.js';
+import { damagedSlots, inventory$ } from '../library/inventory.js';
+import type { Sensor, Turn } from '../link/index.js';
 import { Flag } from '../protocol/check.js';
-import type { Progress } from './events.js';
-import { flow$ } from './steps/flow.js';
-import { damagedSlots, survey$ } from './steps/survey.js';
+import { flow$ } from './flow.js';
 
 /** What {@link listSlots$} takes. */
 export interface ListOptions {
@@ -27,7 +26,7 @@ export interface Slots {
  */
 export function listSlots$(sensor: Sensor, options: ListOptions = {}): Observable<Progress | Slots> {
   const work = (turn: Turn): Observable<Progress | Slots> =>
-    survey$(turn).pipe(
+    inventory$(turn).pipe(
       map((event): Progress | Slots => {
         if (event.type === 'progress') return event;
         if (event.unreadable > 0 && !options.skipDamaged) throw damagedSlots(event);

@@ -1,14 +1,13 @@
 import * as t from 'io-ts';
 import { concat, concatMap, map, of, type Observable } from 'rxjs';
-import type { Sensor } from '../link/sensor.js';
-import type { Turn } from '../link/turn.js';
+import type { Sensor, Turn } from '../link/index.js';
 import { splitBytes } from '../protocol/bytes.js';
 import { integer, rule } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
 import { NOTEPAD_BYTES, PAGE_BYTES } from '../protocol/notepad.js';
 import { isPairingRecord } from '../protocol/pairing.js';
-import { flow$ } from './steps/flow.js';
-import { pairingPage, readPages$, withoutPairing, writeChanges$ } from './steps/notepad-pages.js';
+import { pairingPage, readPages$, withoutPairing, writeChanges$ } from '../settings/notepad-pages.js';
+import { flow$ } from './flow.js';
 
 /** What {@link readNotepad$} takes. */
 export interface ReadNotepadOptions {

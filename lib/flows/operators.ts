@@ -8,9 +8,9 @@ import {
   type OperatorFunction,
   type SchedulerLike,
 } from 'rxjs';
+import { isResult, type ResultOf } from '../events.js';
 import { checkedOptions, integer, Method, rule } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
-import { isResult, type ResultOf } from './events.js';
 
 /**
  * Drops prompts and progress, and narrows the type to what is left.

@@ -1,14 +1,13 @@
 import * as t from 'io-ts';
 import { concat, concatMap, defer, of, type Observable } from 'rxjs';
-import type { Sensor } from '../link/sensor.js';
-import type { Turn } from '../link/turn.js';
+import type { Sensor, Turn } from '../link/index.js';
 import { isBlank } from '../protocol/bytes.js';
 import { Flag, integer } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
 import { NOTEPAD_PAGES } from '../protocol/notepad.js';
 import { formatSecret, isPairingRecord, PAIRING_KEY_BYTES, pairingOf } from '../protocol/pairing.js';
-import { flow$ } from './steps/flow.js';
-import { readPages$, writePage$ } from './steps/notepad-pages.js';
+import { readPages$, writePage$ } from '../settings/notepad-pages.js';
+import { flow$ } from './flow.js';
 
 /** What {@link pair$} takes. */
 export interface PairOptions {
@@ -40,10 +39,10 @@ export function pair$(sensor: Sensor, options: PairOptions = {}): Observable<Pai
         checkFree(page, content, overwrite);
         const pairing = pairingOf(page, crypto.getRandomValues(new Uint8Array(PAIRING_KEY_BYTES)));
         const adopt$ = defer(() => {
-          turn.link.pairing = pairing;
+          turn.pairWith(pairing);
           return of<Paired>({ type: 'paired', secret: formatSecret(pairing), page });
         });
-        return turn.duty$(concat(writePage$(turn, page, pairing.record), adopt$));
+        return turn.critical$((critical) => concat(writePage$(critical, page, pairing.record), adopt$));
       }),
     );
   };

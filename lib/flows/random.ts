@@ -1,8 +1,7 @@
 import { map, type Observable } from 'rxjs';
-import { run$ } from '../link/ask.js';
-import type { Sensor } from '../link/sensor.js';
+import { run$, type Sensor } from '../link/index.js';
 import { commands } from '../protocol/commands.js';
-import { flow$ } from './steps/flow.js';
+import { flow$ } from './flow.js';
 
 /** A number from the module's generator. */
 export interface RandomNumber {

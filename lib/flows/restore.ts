@@ -1,22 +1,21 @@
 import * as t from 'io-ts';
 import { concat, concatMap, defer, EMPTY, filter, from, ignoreElements, map, of, tap, type Observable } from 'rxjs';
-import { checkBackup, type Backup } from '../formats/backup.js';
-import { ready$ } from '../link/ask.js';
-import type { Sensor } from '../link/sensor.js';
-import type { Turn } from '../link/turn.js';
+import { isResult, progress, type Progress } from '../events.js';
+import type { Backup } from '../formats/backup-content.js';
+import { checkBackup } from '../formats/backup.js';
+import { damagedSlots, inventory$, type Inventory } from '../library/inventory.js';
+import { readSlot$, slotHolds$ } from '../library/read.js';
+import { count$ } from '../library/slots.js';
+import { store$ } from '../library/store.js';
+import { module$, writeUnchecked$, type Sensor, type Turn } from '../link/index.js';
 import { isBlank } from '../protocol/bytes.js';
 import { Flag, orThrow } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
 import { NOTEPAD_PAGES } from '../protocol/notepad.js';
 import { holdsTemplate } from '../protocol/template.js';
-import { isResult, progress, type Progress } from './events.js';
-import { fast$, type BulkOptions } from './steps/fast.js';
-import { flow$ } from './steps/flow.js';
-import { readPages$, writeChanges$ } from './steps/notepad-pages.js';
-import { count$ } from './steps/slots.js';
-import { store$ } from './steps/store.js';
-import { damagedSlots, survey$, type Survey } from './steps/survey.js';
-import { readSlot$ } from './steps/upload.js';
+import { fast$, type BulkOptions } from '../settings/fast.js';
+import { readPages$, writeChanges$ } from '../settings/notepad-pages.js';
+import { guardedFlow$, type Plan } from './flow.js';
 
 /** What {@link restore$} takes. */
 export interface RestoreOptions extends BulkOptions {
@@ -47,29 +46,45 @@ const Options = t.partial({ backup: t.unknown, overwrite: Flag, notepad: Flag, r
  * Puts a backup's templates into their slots, and leaves the other slots and the settings alone. Ends with `restored`.
  * It checks the backup, the capacity and every conflict before its first write. A slot that already holds the same
  * template is skipped, so running it again resumes. `progress` counts the templates that are in place.
+ * Watchers go on meanwhile, and match one of its slots only if that holds the backup's template.
  */
 export function restore$(sensor: Sensor, options: RestoreOptions): Observable<Progress | Restored> {
-  const work = (turn: Turn): Observable<Progress | Restored> => {
-    const { templates, notepad } = orThrow(checkBackup(options.backup));
-    const notepad$ = readPages$(turn, 0, NOTEPAD_PAGES).pipe(
-      concatMap((pages) => writeChanges$(turn, 0, pages, notepad)),
-    );
-    const job$ = concat(
-      survey$(turn, true).pipe(
-        filter(isResult),
-        concatMap((survey) => restoreTemplates$(turn, templates, survey, options)),
-      ),
-      options.notepad ? notepad$ : EMPTY,
-      of<Restored>({ type: 'restored', count: templates.length }),
-    );
-    return ready$(turn).pipe(
-      concatMap((session) => {
-        checkCapacity(templates, session.parameters.capacity);
-        return options.fast ? fast$(turn, session, job$) : job$;
-      }),
-    );
+  const plan = (): Plan<Progress | Restored> => {
+    const backup = orThrow(checkBackup(options.backup));
+    const wanted = new Map(backup.templates.map(({ slot, data }) => [slot, data]));
+    return {
+      work: (turn) => restoreAll$(turn, backup, options),
+      // Until the job ends any of its slots may hold someone else, so a hit in one is checked on the spot.
+      guard: (slot, turn) => {
+        const data = wanted.get(slot);
+        return data ? slotHolds$(turn, slot, data, 2) : of(true);
+      },
+    };
   };
-  return flow$(sensor, work, options, Options);
+  return guardedFlow$(sensor, plan, options, Options);
+}
+
+function restoreAll$(
+  turn: Turn,
+  { templates, notepad }: Backup,
+  options: RestoreOptions,
+): Observable<Progress | Restored> {
+  const job$ = concat(
+    inventory$(turn, true).pipe(
+      filter(isResult),
+      concatMap((inventory) => restoreTemplates$(turn, templates, inventory, options)),
+    ),
+    options.notepad
+      ? readPages$(turn, 0, NOTEPAD_PAGES).pipe(concatMap((pages) => writeChanges$(turn, 0, pages, notepad)))
+      : EMPTY,
+    of<Restored>({ type: 'restored', count: templates.length }),
+  );
+  return module$(turn).pipe(
+    concatMap((module) => {
+      checkCapacity(templates, module.parameters.capacity);
+      return options.fast ? fast$(turn, module, job$) : job$;
+    }),
+  );
 }
 
 function checkCapacity(templates: readonly Entry[], capacity: number): void {
@@ -88,20 +103,20 @@ function checkCapacity(templates: readonly Entry[], capacity: number): void {
 function restoreTemplates$(
   turn: Turn,
   templates: readonly Entry[],
-  survey: Survey,
+  inventory: Inventory,
   options: RestoreOptions,
 ): Observable<Progress> {
-  if (survey.unreadable > survey.damaged.length && !options.overwrite) {
-    throw damagedSlots(survey, 'Allow overwriting, since the damaged slot may be one that the backup fills.');
+  if (inventory.unreadable > inventory.damaged.length && !options.overwrite) {
+    throw damagedSlots(inventory, 'Allow overwriting, since the damaged slot may be one that the backup fills.');
   }
-  const used = new Set(survey.slots);
+  const used = new Set(inventory.slots);
   const inPlace = new Set<number>();
-  const conflicts = templates.map(({ slot }) => slot).filter((slot) => survey.damaged.includes(slot));
+  const conflicts = templates.map(({ slot }) => slot).filter((slot) => inventory.damaged.includes(slot));
   const placed = (slot: number): Progress => progress(inPlace.add(slot).size, templates.length);
 
   const compare$ = from(templates.filter(({ slot }) => used.has(slot))).pipe(
     concatMap(({ slot, data }) =>
-      readSlot$(turn, slot).pipe(
+      concat(turn.yield$(), readSlot$(turn, slot)).pipe(
         concatMap((read) => {
           if (read && holdsTemplate(read, data)) return of(placed(slot));
           if (!read || !isBlank(read)) conflicts.push(slot);
@@ -113,7 +128,7 @@ function restoreTemplates$(
   const write$ = defer(() => {
     if (conflicts.length > 0 && !options.overwrite) throw occupied(conflicts);
     const missing = templates.filter(({ slot }) => !inPlace.has(slot));
-    const total = new Set([...survey.slots, ...survey.damaged, ...missing.map(({ slot }) => slot)]).size;
+    const total = new Set([...inventory.slots, ...inventory.damaged, ...missing.map(({ slot }) => slot)]).size;
     return writeAll$(turn, missing, total, options).pipe(map(placed));
   });
   return concat(of(progress(0, templates.length)), compare$, write$);
@@ -121,8 +136,7 @@ function restoreTemplates$(
 
 /**
  * Emits each slot once it is written. Store's OK is taken at its word, since reading every slot again would add a
- * third. An OK that was another command's shows as an extra reply soon after, and a restart as a power-on byte.
- * The slots written around either are read at the end, and all of them if the module counts fewer than `total`.
+ * third. The slots that the link doubts are read at the end, and all of them if the module counts fewer than `total`.
  */
 function writeAll$(
   turn: Turn,
@@ -130,31 +144,27 @@ function writeAll$(
   total: number,
   { overwrite, readBack }: RestoreOptions,
 ): Observable<number> {
-  const { link } = turn;
-  const suspects = new Set<Entry>();
-  const suspect = (some: readonly Entry[]): void => some.forEach((entry) => suspects.add(entry));
-  const oddities = (): number => link.extras + (link.session?.line.overheard.noise ?? 0);
-  const noting$ = (work$: Observable<unknown>, recent: readonly Entry[]): Observable<never> =>
-    defer(() => {
-      const before = oddities();
-      return work$.pipe(ignoreElements(), tap({ complete: () => oddities() !== before && suspect(recent) }));
-    });
+  const doubted = new Set<Entry>();
+  const doubt = (some: readonly Entry[]): void => some.forEach((entry) => doubted.add(entry));
+  const step$ = (work$: Observable<unknown>, i: number): Observable<never> =>
+    writeUnchecked$(turn, concat(turn.yield$(), work$)).pipe(
+      tap((outcome) => outcome === 'doubtful' && doubt(entries.slice(Math.max(0, i - 1), i + 1))),
+      ignoreElements(),
+    );
   const recheck$ = ({ slot, data }: Entry): Observable<never> =>
-    readSlot$(turn, slot).pipe(
-      concatMap((read) =>
-        read && holdsTemplate(read, data) ? EMPTY : store$(turn, { slot, data, overwrite: true, resumable: true }),
-      ),
+    concat(turn.yield$(), slotHolds$(turn, slot, data)).pipe(
+      concatMap((holds) => (holds ? EMPTY : store$(turn, { slot, data, overwrite: true, resumable: true }))),
     );
 
   return concat(
     from(entries).pipe(
       concatMap((entry, i) => {
         const write$ = store$(turn, { ...entry, overwrite, readBack, trustOk: true, resumable: true });
-        return concat(noting$(write$, entries.slice(Math.max(0, i - 1), i + 1)), of(entry.slot));
+        return concat(step$(write$, i), of(entry.slot));
       }),
     ),
-    noting$(count$(turn).pipe(tap((count) => count < total && suspect(entries))), entries.slice(-1)),
-    defer(() => from([...suspects])).pipe(concatMap(recheck$)),
+    step$(count$(turn).pipe(tap((count) => count < total && doubt(entries))), entries.length),
+    defer(() => from([...doubted])).pipe(concatMap(recheck$)),
   );
 }
 

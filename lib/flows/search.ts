@@ -1,13 +1,13 @@
 import * as t from 'io-ts';
 import { map, type Observable } from 'rxjs';
-import { turnOf, type Sensor } from '../link/sensor.js';
+import type { Verdict } from '../events.js';
+import { claimCapture } from '../glass/captures.js';
+import type { SlotRange } from '../library/options.js';
+import { lookUp$, withoutRescan } from '../library/search.js';
+import { turnOf, type Sensor } from '../link/index.js';
 import type { FeatureBuffer } from '../protocol/command.js';
 import { SensorError } from '../protocol/error.js';
-import type { Verdict } from './events.js';
-import { claimCapture } from './steps/captures.js';
-import { flow$ } from './steps/flow.js';
-import { lookUp$, withoutRescan } from './steps/look-up.js';
-import { STEP_OPTIONS, type SlotRange } from './steps/options.js';
+import { flow$, STEP_OPTIONS } from './flow.js';
 
 /** What {@link search$} takes. */
 export interface SearchOptions extends SlotRange {

@@ -1,11 +1,11 @@
-import { defer, type Observable } from 'rxjs';
-import { run$ } from '../link/ask.js';
-import { turnOf, type Sensor } from '../link/sensor.js';
+import { defer, map, type Observable } from 'rxjs';
+import { recordGenImg } from '../glass/finger.js';
+import { execute$, turnOf, type Sensor } from '../link/index.js';
 import { orThrow } from '../protocol/check.js';
 import { request, type Command } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
-import { checkValue } from '../protocol/layout.js';
-import { pairingPage } from './steps/notepad-pages.js';
+import { orRefusal } from '../protocol/confirmation.js';
+import { pairingPage } from '../settings/notepad-pages.js';
 
 /**
  * Runs one command, from `commands` or {@link defineCommand}. It emits the decoded reply and completes.
@@ -23,12 +23,15 @@ export function send$<Args, Reply>(
 ): Observable<Reply> {
   return defer(() => {
     const outer = turnOf(sensor);
-    const valid = orThrow(checkValue(command.args, args ?? {}));
-    const { opcode, payload } = orThrow(request(command, valid));
+    const built = orThrow(request(command, args ?? {}));
+    const { opcode, payload } = built;
     return outer.take$((turn) => {
-      const page = turn.link.pairing?.page;
+      const page = turn.pairingPage;
       if (opcode === commands.writeNotepad.opcode && page !== undefined && payload[1] === page) throw pairingPage(page);
-      return run$(turn, command, valid);
+      const onAnswer = (code: number): void => recordGenImg(turn, code, 'flow');
+      return execute$(turn, built, opcode === commands.genImg.opcode ? { onAnswer } : {}).pipe(
+        map((answer) => orRefusal(command, answer)),
+      );
     });
   });
 }

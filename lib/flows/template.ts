@@ -1,15 +1,13 @@
 import * as t from 'io-ts';
 import { concat, concatMap, map, of, type Observable } from 'rxjs';
-import { ready$ } from '../link/ask.js';
-import type { Sensor } from '../link/sensor.js';
-import type { Turn } from '../link/turn.js';
+import { chooseSlot$, type SlotChoice } from '../library/choose-slot.js';
+import { Slot, Template } from '../library/options.js';
+import { readWhole$ } from '../library/read.js';
+import { checkSlot, slotEmpty } from '../library/slots.js';
+import { store$ } from '../library/store.js';
+import { module$, type Sensor, type Turn } from '../link/index.js';
 import { Flag } from '../protocol/check.js';
-import { chooseSlot$, type SlotChoice } from './steps/choose-slot.js';
-import { flow$ } from './steps/flow.js';
-import { Slot, Template } from './steps/options.js';
-import { checkSlot, slotEmpty } from './steps/slots.js';
-import { store$ } from './steps/store.js';
-import { readWhole$ } from './steps/upload.js';
+import { flow$ } from './flow.js';
 
 /** What {@link readTemplate$} takes. */
 export interface ReadTemplateOptions {
@@ -47,7 +45,7 @@ export interface Imported {
 export function readTemplate$(sensor: Sensor, options: ReadTemplateOptions): Observable<TemplateRead> {
   const work = (turn: Turn): Observable<TemplateRead> => {
     const { slot } = options;
-    return ready$(turn).pipe(
+    return module$(turn).pipe(
       concatMap(({ parameters }) => {
         checkSlot(slot, parameters.capacity);
         return readWhole$(turn, slot);

@@ -1,17 +1,16 @@
 import * as t from 'io-ts';
 import { concat, concatMap, EMPTY, map, type Observable } from 'rxjs';
-import { ready$ } from '../link/ask.js';
-import type { Sensor } from '../link/sensor.js';
-import type { Turn } from '../link/turn.js';
+import type { Matched, NoMatch, Prompt, Verdict } from '../events.js';
+import { Dialogue } from '../glass/dialogue.js';
+import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
+import { extract$ } from '../glass/press.js';
+import { Slot, Template } from '../library/options.js';
+import { redoIfLost } from '../library/redo.js';
+import { compare$ } from '../library/search.js';
+import { checkSlot, load$, slotEmpty } from '../library/slots.js';
+import { downloadTemplate$, module$, type Sensor, type Turn } from '../link/index.js';
 import { SensorError } from '../protocol/error.js';
-import type { Matched, NoMatch, Prompt, Verdict } from './events.js';
-import { downloadTemplate$ } from './steps/download.js';
-import { flow$ } from './steps/flow.js';
-import { FINGER_OPTIONS, Slot, Template, type FingerOptions } from './steps/options.js';
-import { compare$ } from './steps/look-up.js';
-import { Dialogue, extract$ } from './steps/press.js';
-import { redoIfLost } from './steps/redo.js';
-import { checkSlot, load$, slotEmpty } from './steps/slots.js';
+import { flow$ } from './flow.js';
 
 /** What {@link verify$} takes to compare a finger with a slot. */
 export interface VerifySlotOptions extends FingerOptions {
@@ -55,14 +54,13 @@ export function verify$(sensor: Sensor, options: AnyOptions): Observable<Prompt 
 
 /** The template goes in after the press, since the module may have restarted unseen during the wait. */
 function against$(turn: Turn, options: FingerOptions, fill$: Observable<never>): Observable<Prompt | TemplateVerdict> {
-  const { buffers } = turn.link;
-  const pressSurvives = (): boolean => buffers.trust('image') === 'good';
+  const pressSurvives = (): boolean => turn.buffers.isValid('image');
   const judge$ = concat(fill$, compare$(turn)).pipe(redoIfLost(pressSurvives));
   return new Dialogue(turn, options).press$(extract$(turn, 1, judge$));
 }
 
 function loadOrFail$(turn: Turn, slot: number): Observable<never> {
-  return ready$(turn).pipe(
+  return module$(turn).pipe(
     concatMap(({ parameters }) => {
       checkSlot(slot, parameters.capacity);
       return load$(turn, slot, 2);

@@ -1,41 +1,54 @@
 import * as t from 'io-ts';
-import { concatMap, defer, EMPTY, filter, finalize, tap, type Observable } from 'rxjs';
-import { turnOf, type Sensor } from '../link/sensor.js';
-import type { Turn } from '../link/turn.js';
-import { isResult, type Verdict } from './events.js';
-import { look$ } from './steps/finger.js';
-import { fullRange, lookUp$ } from './steps/look-up.js';
-import { POLL_OPTIONS, RANGE_OPTIONS, type PollOptions, type SlotRange } from './steps/options.js';
-import { extract$, read$ } from './steps/press.js';
-import { watch$ } from './steps/watch.js';
+import { concatMap, defer, EMPTY, of, type Observable } from 'rxjs';
+import type { Prompt, Verdict } from '../events.js';
+import { Searcher } from '../glass/identify-press.js';
+import { POLL_OPTIONS, type PollOptions } from '../glass/options.js';
+import { joinLoop$ } from '../glass/watchers.js';
+import { RANGE_OPTIONS, type SlotRange } from '../library/options.js';
+import { fullRange } from '../library/search.js';
+import { turnOf, type Sensor } from '../link/index.js';
+import { checkedOptions, Flag } from '../protocol/check.js';
 
 /** What {@link watchIdentify$} takes. */
 export interface WatchIdentifyOptions extends PollOptions, SlotRange {}
 
-const Options = t.partial({ ...POLL_OPTIONS, ...RANGE_OPTIONS });
+/** What {@link watchIdentify$} emits with `detailed`: a verdict, or a `retry` for a press that could not be read. */
+export type DetailedPress = (Verdict | Extract<Prompt, { type: 'retry' }>) & {
+  /** When the finger was captured, by the sensor's scheduler. In real time that is `Date.now()`. */
+  readonly capturedAt: number;
+};
 
+const Options = t.partial({ ...POLL_OPTIONS, ...RANGE_OPTIONS, detailed: Flag });
+
+/** As the plain watcher, and it also emits one `retry` for a poor press. Every event has `capturedAt`. */
+export function watchIdentify$(
+  sensor: Sensor,
+  options: WatchIdentifyOptions & { readonly detailed: true },
+): Observable<DetailedPress>;
 /**
  * Emits one `matched` or `no-match` for each press, however long the finger stays. A poor press is tried again for as
  * long as it lasts. It outlives faults and unplugging, and completes only when the sensor is closed.
  *
  * Other flows get their turn between its polls, and it leaves alone a finger that one of them took.
  */
-export function watchIdentify$(sensor: Sensor, options: WatchIdentifyOptions = {}): Observable<Verdict> {
+export function watchIdentify$(sensor: Sensor, options?: WatchIdentifyOptions): Observable<Verdict>;
+export function watchIdentify$(
+  sensor: Sensor,
+  options: WatchIdentifyOptions = {},
+): Observable<Verdict | DetailedPress> {
   return defer(() => {
-    const { link } = turnOf(sensor);
-    let judged = false;
-    const sightings = link.sightings.subscribe((sighting) => (judged = sighting === 'taken'));
-
-    const judge$ = (turn: Turn): Observable<Verdict> =>
-      read$(turn, extract$(turn, 1, lookUp$(turn, 1, options))).pipe(
-        tap((event) => (judged ||= isResult(event) || (event.type === 'retry' && event.reason === 'not-lifted'))),
-        filter(isResult),
-      );
-    const look = (turn: Turn): Observable<Verdict> => {
-      // A range beyond the library is reported at once, and not only when somebody presses.
-      if (link.session?.ready) fullRange(options, link.session.parameters.capacity);
-      return look$(turn).pipe(concatMap((sight) => (sight === 'finger' && !judged ? judge$(turn) : EMPTY)));
-    };
-    return watch$(sensor, options, Options, look).pipe(finalize(() => sightings.unsubscribe()));
+    const owner = turnOf(sensor);
+    const { detailed } = checkedOptions(Options, options);
+    const searcher = new Searcher(owner, options);
+    return joinLoop$(owner, { options, searcher }).pipe(
+      concatMap((report) => {
+        // A range beyond the library is reported at once, and not only when somebody presses.
+        if (report.type === 'poll') fullRange(options, report.capacity);
+        if (report.type === 'poll' || !report.recipients.has(searcher)) return EMPTY;
+        const { event, capturedAt } = report;
+        if (detailed) return of({ ...event, capturedAt });
+        return event.type === 'retry' ? EMPTY : of({ ...event });
+      }),
+    );
   });
 }

@@ -1,9 +1,10 @@
 import * as t from 'io-ts';
-import { distinctUntilChanged, filter, map, skip, startWith, type Observable } from 'rxjs';
-import type { Sensor } from '../link/sensor.js';
-import { look$ } from './steps/finger.js';
-import { POLL_OPTIONS, type PollOptions } from './steps/options.js';
-import { watch$ } from './steps/watch.js';
+import { concatMap, defer, distinctUntilChanged, map, pairwise, skip, startWith, type Observable } from 'rxjs';
+import { glassOf, type Glass } from '../glass/glass.js';
+import { POLL_OPTIONS, type PollOptions } from '../glass/options.js';
+import { joinLoop$ } from '../glass/watchers.js';
+import { turnOf, type Sensor } from '../link/index.js';
+import { checkedOptions } from '../protocol/check.js';
 
 /** A finger has come or gone. */
 export type Touch = { readonly type: 'touch' } | { readonly type: 'release' };
@@ -21,12 +22,24 @@ export type Touch = { readonly type: 'touch' } | { readonly type: 'release' };
  * ```
  */
 export function watchTouch$(sensor: Sensor, options: PollOptions = {}): Observable<Touch> {
-  return watch$(sensor, options, t.partial(POLL_OPTIONS), look$).pipe(
-    filter((sight) => sight !== 'unreadable'),
-    map((sight) => sight !== 'none'),
-    startWith(false),
-    distinctUntilChanged(),
-    skip(1),
-    map((touched) => ({ type: touched ? 'touch' : 'release' })),
-  );
+  return defer(() => {
+    const owner = turnOf(sensor);
+    checkedOptions(t.partial(POLL_OPTIONS), options);
+    return joinLoop$(owner, { options }).pipe(
+      concatMap((report) => (report.type === 'poll' && report.glass.reading !== 'unreadable' ? [report.glass] : [])),
+      startWith(glassOf(owner)),
+      pairwise(),
+      concatMap(([before, now]) => levels(before, now)),
+      startWith(false),
+      distinctUntilChanged(),
+      skip(1),
+      map((touched): Touch => ({ type: touched ? 'touch' : 'release' })),
+    );
+  });
+}
+
+/** Whether the glass is touched. A new press that no flow has taken starts with a lift, even if only a flow saw it. */
+function levels(before: Glass, { reading, press, used }: Glass): boolean[] {
+  if (reading === 'none') return [false];
+  return press === before.press || used ? [true] : [false, true];
 }

@@ -1,7 +1,8 @@
 import * as E from '#either';
 import { sha256 } from '@noble/hashes/sha2.js';
-import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
+import { utf8ToBytes } from '@noble/hashes/utils.js';
 import * as t from 'io-ts';
+import { fromHex, toHex } from '../protocol/bytes.js';
 import { orThrow } from '../protocol/check.js';
 import { messageOf, SensorError } from '../protocol/error.js';
 import { readBackup, type Backup } from './backup-content.js';
@@ -84,9 +85,7 @@ function damaged(fault: string): Parsed<never> {
 }
 
 function readHex(value: unknown): Uint8Array | undefined {
-  return typeof value === 'string' && value.length % 2 === 0 && !/[^\da-f]/i.test(value)
-    ? hexToBytes(value)
-    : undefined;
+  return typeof value === 'string' && value.length % 2 === 0 && !/[^\da-f]/i.test(value) ? fromHex(value) : undefined;
 }
 
 /** What the checksum covers. The order of the keys is part of the format. */
@@ -95,11 +94,11 @@ function contentOf({ parameters, unreadable, notepad, templates }: Backup): obje
   return {
     parameters: { capacity, securityLevel, address, packetSize, baudRate },
     unreadable,
-    notepad: bytesToHex(notepad),
-    templates: templates.map(({ slot, data }) => ({ slot, data: bytesToHex(data) })),
+    notepad: toHex(notepad),
+    templates: templates.map(({ slot, data }) => ({ slot, data: toHex(data) })),
   };
 }
 
 function checksumOf(content: object): string {
-  return bytesToHex(sha256(utf8ToBytes(JSON.stringify(content))));
+  return toHex(sha256(utf8ToBytes(JSON.stringify(content))));
 }

@@ -1,5 +1,5 @@
 import { filter, lastValueFrom, tap, throwIfEmpty, type Observable } from 'rxjs';
-import { isResult, type ResultOf, type Step } from '../flows/events.js';
+import { isResult, type ResultOf, type Step } from '../events.js';
 import { SensorError } from '../protocol/error.js';
 import { failOnAbort, type BridgeOptions } from './abort.js';
 

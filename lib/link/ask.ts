@@ -1,18 +1,20 @@
 import * as E from '#either';
-import { concat, concatMap, defer, EMPTY, map, of, tap, throwError, type Observable } from 'rxjs';
+import { catchError, concat, concatMap, defer, EMPTY, map, of, tap, throwError, type Observable } from 'rxjs';
 import { concatBytes, isBlank } from '../protocol/bytes.js';
 import { orThrow } from '../protocol/check.js';
 import { request, type Command, type Memory, type Request } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
-import { CODE, refusal } from '../protocol/confirmation.js';
-import { SensorError } from '../protocol/error.js';
+import { CODE, orRefusal } from '../protocol/confirmation.js';
+import { hasCode, SensorError } from '../protocol/error.js';
+import { bufferLost } from './buffers.js';
 import { connect$, detachOnError } from './connect.js';
 import { exchange$, type Answered, type Fault } from './exchange.js';
+import type { Link } from './link.js';
 import { checkPairing$ } from './pairing-check.js';
-import { NO_TRIES, oneMore } from './resend.js';
+import { NO_TRIES, oneMore, type Tries } from './resend.js';
 import { resync$ } from './resync.js';
 import type { Session } from './session.js';
-import type { Turn } from './turn.js';
+import { INTERNAL, refuseIfClosing, type Turn } from './turn.js';
 
 /** How often the line and the buffers are put right for one try, on a line that keeps undoing it. */
 const MAX_REPAIRS = 12;
@@ -20,99 +22,142 @@ const MAX_REPAIRS = 12;
 /** The reply to a command, or the confirmation code that it was refused with. */
 export type Answer<Reply> = E.Either<number, Reply>;
 
-/** Runs a command, with all that it takes: connecting, getting in step, filling its buffers again, and resending. */
+export interface AskOptions<Reply> {
+  /** Hears the confirmation code, even if the subscriber has left meanwhile. */
+  readonly onAnswer?: (code: number) => void;
+  /** Hears how many bytes the current try of an upload has brought. */
+  readonly onData?: (bytes: number) => void;
+  /** Says why a reply cannot be this command's, if it cannot. It then counts as a stray. */
+  readonly objection?: (reply: Reply) => string | undefined;
+}
+
+/** Runs a command, with all that it takes: connecting, getting in sync, filling its buffers again, and resending. */
 export function ask$<Args, Reply>(
   turn: Turn,
   command: Command<Args, Reply>,
   args: NoInfer<Args>,
-  tries = NO_TRIES,
+  options?: AskOptions<NoInfer<Reply>>,
 ): Observable<Answer<Reply>> {
-  return defer(() => attempt$(turn, orThrow(request(command, args)), tries));
+  return defer(() => execute$(turn, orThrow(request(command, args)), options));
 }
 
 /** As {@link ask$}, for a command whose refusal is an error. */
 export function run$<Args, Reply>(turn: Turn, command: Command<Args, Reply>, args: NoInfer<Args>): Observable<Reply> {
-  return ask$(turn, command, args).pipe(
-    map((answer) => orThrow(E.mapLeft((code: number) => refusal(command, code))(answer))),
+  return ask$(turn, command, args).pipe(map((answer) => orRefusal(command, answer)));
+}
+
+/** As {@link ask$}, for a request that is built already. */
+export function execute$<Reply>(
+  turn: Turn,
+  request: Request<Reply>,
+  options?: AskOptions<Reply>,
+): Observable<Answer<Reply>> {
+  const { link } = turn[INTERNAL];
+  const answer$ = attempt$(turn, request, NO_TRIES, options);
+  if (!request.matches || !request.resend) return answer$;
+  // A miss after a power-on byte may come from an empty buffer, so it is asked for once more, with the buffers refilled.
+  return answer$.pipe(
+    concatMap((answer) => {
+      if (E.isRight(answer) || !link.session?.sync.mayHaveRestarted) return of(answer);
+      link.lineFault();
+      return answer$;
+    }),
   );
 }
 
-/** Emits the session once the module is connected and in step. */
-export function ready$(turn: Turn): Observable<Session> {
-  return whenFit$(turn, undefined, (session) => of(session));
+/**
+ * As {@link ask$}, for a command that a module may lack. A refusal, packet errors and silence are all `unsupported`.
+ * Damage on the line says nothing about the module, and is `unclear`.
+ */
+export function askOptional$<Args, Reply>(
+  turn: Turn,
+  command: Command<Args, Reply>,
+  args: NoInfer<Args>,
+): Observable<Reply | 'unsupported' | 'unclear'> {
+  return defer(() => attempt$(turn, orThrow(request(command, args)), { ...NO_TRIES, limit: 2 })).pipe(
+    map((answer) => (E.isRight(answer) ? answer.right : 'unsupported')),
+    catchError((error: unknown): Observable<'unsupported' | 'unclear'> => {
+      if (!turn[INTERNAL].link.session || !hasCode(error, 'no-response', 'line-fault')) throw error;
+      return of(error.code === 'no-response' || error.confirmation !== undefined ? 'unsupported' : 'unclear');
+    }),
+  );
 }
 
-/** Runs `work` once the module is connected and in step, and the buffers that `request` reads can be trusted. */
-function whenFit$<T>(
+/** Runs `work` once the module is connected and in sync, and the buffers that `request` reads can be trusted. */
+export function whenReady$<T>(
   turn: Turn,
-  request: Request | undefined,
   work: (session: Session) => Observable<T>,
+  request?: Request,
   repairs = 0,
 ): Observable<T> {
   return defer(() => {
-    const { link } = turn;
+    const { link, lock, lossBefore } = turn[INTERNAL];
     const { session } = link;
-    if (link.loss && link.loss !== turn.lossBefore) throw link.loss;
+    if (link.loss && link.loss !== lossBefore) throw link.loss;
 
     const after = (repair$: Observable<never>): Observable<T> => {
-      if (repairs < MAX_REPAIRS) return concat(repair$, whenFit$(turn, request, work, repairs + 1));
-      throw new SensorError('line-fault', `The line to ${link.name} keeps falling out of step.`);
+      refuseIfClosing(turn);
+      if (repairs < MAX_REPAIRS) return concat(repair$, whenReady$(turn, work, request, repairs + 1));
+      throw new SensorError('line-fault', `The line to ${link.name} keeps falling out of sync.`);
     };
-    if (!session?.ready) return after(turn.shield$(connect$(link, proveModule$(turn))));
-    if (!session.line.inStep) return after(turn.shield$(resync$(link, session).pipe(detachOnError(link))));
-    const unfit = request?.reads.find((memory) => !isFit(turn, request, memory));
+    if (!session?.established) return after(lock.uninterruptible$(connect$(link, proveModule$(turn))));
+    if (!session.sync.inSync) return after(lock.uninterruptible$(resync$(link, session).pipe(detachOnError(link))));
+    const unfit = request?.reads.find((memory) => !link.buffers.isUsable(memory, request));
     return unfit === undefined ? work(session) : after(refill$(turn, unfit));
   });
 }
 
-/** As {@link ask$}, for a request that is made already. */
-export function attempt$<Reply>(turn: Turn, request: Request<Reply>, tries = NO_TRIES): Observable<Answer<Reply>> {
-  const { link } = turn;
+/** One try of a command, and the next for as long as its answer cannot be trusted. */
+export function attempt$<Reply>(
+  turn: Turn,
+  request: Request<Reply>,
+  tries: Tries,
+  options: AskOptions<Reply> = {},
+): Observable<Answer<Reply>> {
+  const { link, lock } = turn[INTERNAL];
+  const { onAnswer, onData, objection } = options;
   const conclude$ = (session: Session, outcome: Answered | Fault): Observable<Answer<Reply>> => {
-    if (outcome.type !== 'answered') return attempt$(turn, request, oneMore(request, tries, outcome));
+    if (outcome.type !== 'answered') return attempt$(turn, request, oneMore(request, tries, outcome), options);
     if (outcome.code !== CODE.ok) return of(E.left(outcome.code));
 
     const data = concatBytes(outcome.parts);
     if (request.upload) {
       const type = session.uploads.judge(request.upload, outcome, tries.unproven);
       if (type === 'broken') link.lineFault();
-      if (type !== 'whole') return attempt$(turn, request, oneMore(request, tries, { type, data }));
-      for (const memory of request.reads) {
-        if (link.buffers.trust(memory) === 'shaken' && isBlank(data)) throw bufferLost(memory);
-        link.buffers.confirm(memory);
-      }
+      if (type !== 'whole') return attempt$(turn, request, oneMore(request, tries, { type, data }), options);
+      for (const memory of request.reads) checkNotWiped(link, session, memory, data);
     }
     const reply = request.reply.decode(concatBytes([outcome.parameters, data]));
     if (E.isLeft(reply)) throw new SensorError('refused', `The reply to ${request.name} does not fit its codec.`);
+    const doubt = objection?.(reply.right);
+    if (doubt !== undefined) {
+      link.extraReply('stray');
+      throw new SensorError('buffer-lost', doubt);
+    }
     return concat(request.matches ? confirmMatch$(turn) : EMPTY, of(E.right(reply.right)));
   };
 
-  return whenFit$(turn, request, (session) => {
-    const outcome$ = exchange$(link, session, request, tries.lastFault).pipe(
-      tap((outcome) => reportFinger(turn, request, outcome)),
+  const send$ = (session: Session): Observable<Answer<Reply>> => {
+    refuseIfClosing(turn);
+    const outcome$ = exchange$(link, session, request, tries.lastFault, onData).pipe(
+      tap((outcome) => outcome.type === 'answered' && onAnswer?.(outcome.code)),
     );
-    return turn.shield$(outcome$).pipe(concatMap((outcome) => conclude$(session, outcome)));
-  });
+    return lock.uninterruptible$(outcome$).pipe(concatMap((outcome) => conclude$(session, outcome)));
+  };
+  return whenReady$(turn, send$, request);
 }
 
-/** Watchers must know of a finger that another flow took, even if that flow was cancelled while it did. */
-function reportFinger({ link, watching }: Turn, { opcode }: Request, outcome: Answered | Fault): void {
-  if (opcode !== commands.genImg.opcode || outcome.type !== 'answered') return;
-  link.emptyLooks = outcome.code === CODE.noFinger ? link.emptyLooks + 1 : 0;
-  if (outcome.code === CODE.noFinger) link.sightings.next('absent');
-  else if (outcome.code === CODE.ok && !watching) link.sightings.next('taken');
-}
-
-/** A shaken buffer that cannot be filled again may still be uploaded, because the upload shows whether it is empty. */
-function isFit({ link: { buffers } }: Turn, { upload }: Request, memory: Memory): boolean {
-  const trust = buffers.trust(memory);
-  return trust === 'good' || (trust === 'shaken' && upload !== undefined && !buffers.refill(memory));
+/** A module that has restarted unseen uploads a blank. */
+function checkNotWiped({ buffers }: Link, { uploads }: Session, memory: Memory, data: Uint8Array): void {
+  const captured = memory === 'image' && buffers.filledBy(memory)?.opcode === commands.genImg.opcode;
+  if ((captured ? uploads.poorLine : !buffers.isValid(memory)) && isBlank(data)) throw bufferLost(memory);
+  buffers.confirm(memory);
 }
 
 function refill$(turn: Turn, memory: Memory): Observable<never> {
-  const refill = turn.link.buffers.refill(memory);
+  const refill = turn[INTERNAL].link.buffers.refill(memory);
   if (!refill) return throwError(() => bufferLost(memory));
-  return attempt$(turn, refill).pipe(
+  return attempt$(turn, refill, NO_TRIES).pipe(
     concatMap((answer) => {
       if (E.isLeft(answer)) throw bufferLost(memory, answer.left);
       return EMPTY;
@@ -120,21 +165,15 @@ function refill$(turn: Turn, memory: Memory): Observable<never> {
   );
 }
 
-function bufferLost(memory: Memory, confirmation?: number): SensorError {
-  const name = memory === 'image' ? 'The image buffer' : `Buffer ${memory}`;
-  const message = `${name} cannot be trusted: filling it failed, the module restarted, or a reply came out of step.`;
-  return new SensorError('buffer-lost', message, { confirmation });
-}
-
 function confirmMatch$(turn: Turn): Observable<never> {
-  const { strays } = turn.link;
+  const counts = turn[INTERNAL].link.counters.mark();
   // A stray during the check may have been the true verdict.
   return concat(
     proveModule$(turn),
-    defer(() => (turn.link.strays === strays ? EMPTY : throwError(() => bufferLost('image')))),
+    defer(() => (counts().strays === 0 ? EMPTY : throwError(() => bufferLost('image')))),
   );
 }
 
 function proveModule$(turn: Turn): Observable<never> {
-  return checkPairing$(turn.link, (page) => ask$(turn, commands.readNotepad, { page }));
+  return checkPairing$(turn[INTERNAL].link, (page) => ask$(turn, commands.readNotepad, { page }));
 }

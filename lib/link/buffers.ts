@@ -1,11 +1,12 @@
 import type { Memory, Request } from '../protocol/command.js';
+import { SensorError } from '../protocol/error.js';
 
 /**
- * - `good`: it holds what was last put there.
- * - `shaken`: it does, unless the module restarted unseen and it is now empty.
- * - `lost`: it may hold anyone.
+ * - `valid`: it holds what was last put there.
+ * - `suspect`: it does, unless the module restarted unseen and it is now empty.
+ * - `invalid`: it may hold anyone.
  */
-export type Trust = 'good' | 'shaken' | 'lost';
+type Trust = 'valid' | 'suspect' | 'invalid';
 
 interface Entry {
   trust: Trust;
@@ -18,16 +19,22 @@ interface Entry {
 /** What the link can vouch for in the module's three buffers, and how to fill each of them again. */
 export class Buffers {
   private readonly entries = new Map<Memory, Entry>([
-    ['image', { trust: 'good' }],
-    [1, { trust: 'good' }],
-    [2, { trust: 'good' }],
+    ['image', { trust: 'valid' }],
+    [1, { trust: 'valid' }],
+    [2, { trust: 'valid' }],
   ]);
 
-  trust(memory: Memory): Trust {
-    return this.entries.get(memory)?.trust ?? 'good';
+  isValid(memory: Memory): boolean {
+    return (this.entries.get(memory)?.trust ?? 'valid') === 'valid';
   }
 
-  origin(memory: Memory): Request | undefined {
+  /** A suspect buffer that cannot be filled again may still be uploaded, because the upload shows whether it is empty. */
+  isUsable(memory: Memory, { upload }: Request): boolean {
+    const suspect = this.entries.get(memory)?.trust === 'suspect';
+    return this.isValid(memory) || (suspect && upload !== undefined && !this.refill(memory));
+  }
+
+  filledBy(memory: Memory): Request | undefined {
     return this.entries.get(memory)?.origin;
   }
 
@@ -42,8 +49,8 @@ export class Buffers {
       if (entry.origin?.reads.some((source) => writes.includes(source))) entry.repeatable = false;
       if (!writes.includes(memory)) continue;
       // A command that reads what it writes needs its input again in order to be resent.
-      if (reads.includes(memory)) entry.trust = 'lost';
-      else this.forget(memory);
+      if (reads.includes(memory)) entry.trust = 'invalid';
+      else this.invalidate(memory);
     }
   }
 
@@ -51,29 +58,35 @@ export class Buffers {
     const { reads, writes, resend } = request;
     const repeatable = resend && reads.length > 0 && writes.length === 1;
     for (const memory of writes) {
-      if (this.entries.has(memory)) this.entries.set(memory, { trust: 'good', origin: request, repeatable });
+      if (this.entries.has(memory)) this.entries.set(memory, { trust: 'valid', origin: request, repeatable });
     }
   }
 
-  /** The host has seen that a shaken buffer is not empty. */
+  /** The host has seen that a suspect buffer is not empty. */
   confirm(memory: Memory): void {
     const entry = this.entries.get(memory);
-    if (entry?.trust === 'shaken') entry.trust = 'good';
+    if (entry?.trust === 'suspect') entry.trust = 'valid';
   }
 
-  forget(memory: Memory): void {
-    this.entries.set(memory, { trust: 'lost' });
+  invalidate(memory: Memory): void {
+    this.entries.set(memory, { trust: 'invalid' });
   }
 
   /** Any line fault may have hidden a restart. The image needs no doubt: an empty one shows when it is used. */
-  shake(): void {
+  suspectAll(): void {
     for (const [memory, entry] of this.entries) {
-      if (memory !== 'image' && entry.trust === 'good') entry.trust = 'shaken';
+      if (memory !== 'image' && entry.trust === 'valid') entry.trust = 'suspect';
     }
   }
 
   /** After a stray, any OK may have been another command's. After a restart, nothing is left. */
-  lose(): void {
-    for (const entry of this.entries.values()) entry.trust = 'lost';
+  invalidateAll(): void {
+    for (const entry of this.entries.values()) entry.trust = 'invalid';
   }
+}
+
+export function bufferLost(memory: Memory, confirmation?: number): SensorError {
+  const name = memory === 'image' ? 'The image buffer' : `Buffer ${memory}`;
+  const message = `${name} cannot be trusted: filling it failed, the module restarted, or a reply came out of sync.`;
+  return new SensorError('buffer-lost', message, { confirmation });
 }

@@ -20,7 +20,7 @@ import type { Session } from './session.js';
 export function open$(link: Link): Observable<Session> {
   return defer(() => {
     if (link.session) return [link.session];
-    if (link.state.value === 'idle') link.enter('connecting');
+    link.opening();
     return link.port.open$().pipe(
       takeUntil(link.closed$),
       map((connection) => link.attach(connection)),
@@ -28,31 +28,24 @@ export function open$(link: Link): Observable<Session> {
   });
 }
 
-/** Opens the port, gets in step, and runs `check$` before it calls the link ready. */
+/** Opens the port, gets in sync, and runs `check$` before it calls the link ready. */
 export function connect$(link: Link, check$: Observable<never>): Observable<never> {
   return open$(link).pipe(
     concatMap((session) =>
       concat(
         resync$(link, session),
         defer(() => {
-          session.ready = true;
+          session.establish();
           return check$;
         }),
-        defer(() => {
-          const { unfinished$ = EMPTY } = link;
-          link.unfinished$ = undefined;
-          // A module that is back and refuses the clean-up is still of use.
-          return unfinished$.pipe(catchError((error: unknown) => (link.session ? EMPTY : throwError(() => error))));
-        }),
+        // A module that is back and refuses a clean-up is still of use.
+        defer(() => link.takePostponed$()).pipe(
+          catchError((error: unknown) => (link.session ? EMPTY : throwError(() => error))),
+        ),
       ),
     ),
     detachOnError(link),
-    tap({
-      complete: () => {
-        link.everReady = true;
-        link.enter('ready');
-      },
-    }),
+    tap({ complete: () => link.ready() }),
   );
 }
 

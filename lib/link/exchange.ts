@@ -1,59 +1,70 @@
 import { concat, concatMap, defer, EMPTY, from, ignoreElements, map, of, timer, type Observable } from 'rxjs';
+import { viewOf } from '../protocol/bytes.js';
 import type { Request } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
 import { CODE } from '../protocol/confirmation.js';
 import { dataPackets, MAX_PAYLOAD, wireTime } from '../protocol/packet.js';
 import { USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
-import { awaiting, concluded, hasShape, hear, type Expectation, type Hearing } from './hearing.js';
-import type { Heard, Line } from './line.js';
+import type { Received, Line } from './line.js';
 import type { Link } from './link.js';
-import type { Kind, Timing } from './pace.js';
+import { awaiting, concluded, receive, type Expectation, type Reception } from './reception.js';
+import { hasShape } from './reply-shape.js';
+import type { Kind, Timing } from './reply-times.js';
 import type { Session } from './session.js';
 
 /** A transfer has stopped when nothing comes for this long, or for the shorter time if it already looks whole. */
 const TRANSFER_GAP_MS = 500;
 const WHOLE_GAP_MS = 60;
-const UNTIMED: Timing = { hasty: false, usual: 0, settled: false };
+/** Half as much again as a sibling takes over a capture and an extraction, the two OKs that must not be mistaken. */
+const CREDIBLE_MS = { [commands.genImg.opcode]: 285, [commands.img2Tz.opcode]: 445 };
+const UNTIMED: Timing = { early: false, usual: 0, reliable: false };
 
 /** The module's answer: a confirmation code, the parameters after it, and what it uploaded. */
-export interface Answered extends Pick<Hearing, 'parts' | 'ended' | 'damagedData'> {
+export interface Answered extends Pick<Reception, 'parts' | 'ended' | 'damagedData'> {
   readonly type: 'answered';
   readonly code: number;
   readonly parameters: Uint8Array;
 }
 
-/** An exchange that left the link out of step. The command may or may not have run. */
+/** An exchange that left the link out of sync. The command may or may not have run. */
 export interface Fault {
-  readonly type: 'silence' | 'garbled' | 'hasty' | 'stray' | 'rejected' | 'locked';
+  readonly type: 'silence' | 'garbled' | 'early' | 'stray' | 'rejected' | 'locked';
   /** The code of a stray that had the right shape. */
   readonly oddCode?: number;
 }
 
 /** One command on the wire, with its reply and its data phase. `after` is how the last try of it failed, if any. */
-export function exchange$(link: Link, session: Session, request: Request, after?: Fault): Observable<Answered | Fault> {
+export function exchange$(
+  link: Link,
+  session: Session,
+  request: Request,
+  after?: Fault,
+  onData?: (bytes: number) => void,
+): Observable<Answered | Fault> {
   return defer(() => {
-    const { line } = session;
+    const { line, sync } = session;
     const expected = expectation(link, session, request, after);
     const wire = wireTime(line.baudRate, request.payload.length, request.reply.size);
-    const start = awaiting(link.settings.timeoutOf(request) + wire);
-    const straysBefore = link.strays;
+    const start = awaiting(link.options.timeoutOf(request) + wire);
+    const counts = link.counters.mark();
 
-    const step = (state: Hearing, heard: Heard): Hearing => {
-      const next = hear(expected, state, heard);
-      if (next.received > state.received) link.transferred.next(next.received);
+    const step = (state: Reception, received: Received): Reception => {
+      const next = receive(expected, state, received);
+      if (next.bytes > state.bytes) onData?.(next.bytes);
       return next;
     };
-    const settle = (last: Hearing): Answered | Fault => {
-      const hearing = concluded(last);
-      if (hearing.doubled) link.extraReply('copy');
-      if (hearing.stray) link.extraReply('stray');
-      if (hearing.damaged) line.inStep = false;
-      const outcome = outcomeOf(expected, hearing, hearing.wait === start.wait, link.strays > straysBefore);
+    const settle = (last: Reception): Answered | Fault => {
+      const reception = concluded(last);
+      if (reception.doubled) link.extraReply('duplicate');
+      if (reception.stray) link.extraReply('stray');
+      if (reception.damaged) sync.lose();
+      const outcome = outcomeOf(expected, reception, reception.wait === start.wait, counts().strays > 0);
       if (outcome.type === 'answered') {
-        if (hearing.reply) link.pace.record(kindOf(line, request, hearing.reply.payload), hearing.reply.elapsed);
-        link.observe(request, outcome.code);
+        if (reception.reply)
+          link.replyTimes.record(kindOf(line, request, reception.reply.payload), reception.reply.elapsed);
+        noteAnswer(link, session, request, outcome.code);
       } else {
-        session.owed = hearing.reply && outcome.type !== 'rejected' ? undefined : request;
+        sync.expectLateReply(reception.reply && outcome.type !== 'rejected' ? undefined : request);
         if (outcome.type === 'locked') link.locked();
         else link.lineFault();
       }
@@ -62,28 +73,46 @@ export function exchange$(link: Link, session: Session, request: Request, after?
     // The buffer counts as filled from the reply on, so that a stray during the download still counts against it.
     const sendData$ = (outcome: Answered | Fault): Observable<Answered | Fault> =>
       concat(
-        outcome.type === 'answered' && outcome.code === CODE.ok ? download$(link, session, request.data) : EMPTY,
+        outcome.type === 'answered' && outcome.code === CODE.ok ? sendPackets$(link, session, request.data) : EMPTY,
         of(outcome),
       );
 
-    if (request.opcode === commands.readSysPara.opcode) line.excuse = undefined;
-    link.announce(request);
-    const outcome$ = line.converse$(link.addresses.current, request, start, step).pipe(map(settle));
+    if (request.opcode === commands.readSysPara.opcode) sync.pingSent();
+    link.buffers.begin(request);
+    // The reply to SetAdder comes from the new address, or on some modules from the old.
+    const address = newAddress(request);
+    if (address !== undefined) link.addresses.prefer(link.addresses.current, address);
+    const outcome$ = line.transact$(link.addresses.current, request, start, step).pipe(map(settle));
     return request.download ? outcome$.pipe(concatMap(sendData$)) : outcome$;
   });
 }
 
-function expectation({ pace }: Link, { line, uploads }: Session, request: Request, after?: Fault): Expectation {
-  const whole = request.upload && (uploads.lengths[request.upload] ?? USUAL_TEMPLATE_BYTES);
+function noteAnswer({ buffers, addresses }: Link, { sync }: Session, request: Request, code: number): void {
+  if (code === CODE.noImage) buffers.invalidateAll();
+  if (code !== CODE.ok) return;
+  buffers.succeed(request);
+  const address = newAddress(request);
+  if (address !== undefined) addresses.promote(address);
+  // The settings have changed, and the module may be deaf for a second.
+  if (address !== undefined || request.opcode === commands.setSysPara.opcode) sync.lose();
+}
+
+function newAddress({ opcode, payload }: Request): number | undefined {
+  return opcode === commands.setAdder.opcode && payload.length === 5 ? viewOf(payload).getUint32(1) : undefined;
+}
+
+function expectation({ replyTimes }: Link, { line, uploads }: Session, request: Request, after?: Fault): Expectation {
+  const whole = request.upload && (uploads.lengthOf(request.upload) ?? USUAL_TEMPLATE_BYTES);
   // An upload proves itself by its data. A reply that is as quick on the second try is simply that quick.
-  const timed = request.resend && !request.upload && after?.type !== 'hasty';
+  const timed = request.resend && !request.upload && after?.type !== 'early';
   return {
     request,
     resent: after !== undefined,
     oddCode: after?.oddCode,
     followsOther: timed && line.lastOpcode !== request.opcode,
-    timing: (reply, copy, elapsed) => (timed ? pace.timing(kindOf(line, request, reply), copy, elapsed) : UNTIMED),
-    gap: (received) => (received === whole ? WHOLE_GAP_MS : TRANSFER_GAP_MS) + wireTime(line.baudRate, MAX_PAYLOAD),
+    timing: (reply, duplicate, elapsed) =>
+      timed ? replyTimes.judge(kindOf(line, request, reply), duplicate, elapsed) : UNTIMED,
+    gap: (bytes) => (bytes === whole ? WHOLE_GAP_MS : TRANSFER_GAP_MS) + wireTime(line.baudRate, MAX_PAYLOAD),
   };
 }
 
@@ -91,6 +120,7 @@ function kindOf({ baudRate }: Line, { opcode, payload, reads }: Request, reply: 
   return {
     key: [baudRate, opcode, reply[0]].join(),
     quicker: opcode === commands.genImg.opcode ? [baudRate, opcode, CODE.noFinger].join() : undefined,
+    credible: reply[0] === CODE.ok ? (CREDIBLE_MS[opcode] ?? 0) : 0,
     onWire: wireTime(baudRate, reply.length) + wireTime(baudRate, payload.length) / 2,
     readsImage: reads.includes('image') && reply[0] === CODE.ok,
   };
@@ -98,37 +128,31 @@ function kindOf({ baudRate }: Line, { opcode, payload, reads }: Request, reply: 
 
 function outcomeOf(
   { request, resent }: Expectation,
-  hearing: Hearing,
+  reception: Reception,
   silent: boolean,
   strayed: boolean,
 ): Answered | Fault {
-  const { reply, stray, parts, ended, damagedData } = hearing;
+  const { reply, stray, parts, ended, damagedData } = reception;
   if (strayed) return { type: 'stray', oddCode: stray && !reply && hasShape(request, stray) ? stray[0] : undefined };
-  if (!reply) return { type: hearing.hasty ? 'hasty' : silent ? 'silence' : 'garbled' };
+  if (!reply) return { type: reception.early ? 'early' : silent ? 'silence' : 'garbled' };
 
   const code = reply.payload[0] ?? 0;
   // A complaint about the address answers some other packet on the line, or ours with its address damaged.
   if (code === CODE.packetError || code === CODE.wrongAddress) return { type: 'rejected' };
   if (code === CODE.locked) return { type: 'locked' };
   // What came with this reply may have been the true answer to the command that filled a buffer.
-  const doubtful = (hearing.damaged || hearing.doubled) && request.reads.length > 0;
+  const doubtful = (reception.damaged || reception.doubled) && request.reads.length > 0;
   if (doubtful && request.resend && !resent) return { type: 'garbled' };
   return { type: 'answered', code, parameters: reply.payload.subarray(1), parts, ended, damagedData };
 }
 
-function download$(link: Link, session: Session, data: Uint8Array): Observable<never> {
+function sendPackets$(link: Link, session: Session, data: Uint8Array): Observable<never> {
   const { line, parameters } = session;
-  const pause = Math.max(link.settings.packetPause, session.packetPause);
+  const pause = Math.max(link.options.packetPause, session.packetPause);
   const pause$ = (size: number): Observable<never> =>
     pause === 0 ? EMPTY : timer(pause + wireTime(line.baudRate, size), link.scheduler).pipe(ignoreElements());
 
-  // After a download some modules send one stray 01 ahead of the next real reply.
-  line.excuse = ({ payload }) => {
-    line.excuse = undefined;
-    const stray01 = payload.length === 1 && payload[0] === CODE.packetError;
-    if (stray01) line.inStep = false;
-    return stray01;
-  };
+  session.sync.downloadSent();
   const packets = dataPackets(link.addresses.current, data, parameters.packetSize);
   return concat(
     pause$(0),

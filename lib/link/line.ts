@@ -12,15 +12,17 @@ import {
   takeUntil,
   timeout,
   type ObservableInput,
-  type Observer,
   type SchedulerLike,
 } from 'rxjs';
 import { equalBytes } from '../protocol/bytes.js';
+import { monotonicNow } from '../protocol/clock.js';
 import type { Request } from '../protocol/command.js';
 import { hasCode, messageOf, SensorError } from '../protocol/error.js';
 import { frame } from '../protocol/frame-packets.js';
 import type { Frame, Framing } from '../protocol/framing.js';
 import { encodePacket, wireTime, type Packet } from '../protocol/packet.js';
+import type { Counters } from './counters.js';
+import type { Sync } from './sync.js';
 import type { Tracer } from './trace.js';
 import type { Connection } from './transport.js';
 
@@ -30,54 +32,38 @@ const STUCK_MS = 15_000;
 const LAST_CALL_MS = 5;
 
 /** A frame from our module. */
-export interface Heard {
+export interface Received {
   readonly frame: Frame;
   /** Whether it is a reply, and the same as the reply before it. */
-  readonly copy: boolean;
+  readonly duplicate: boolean;
   /** Milliseconds since the command was sent. */
   readonly elapsed: number;
 }
 
 /** The state of a wait for the module. */
-export interface Listening {
+export interface Waiting {
   readonly over: boolean;
   /** How long to go on waiting. Only a new object restarts the timer, so noise cannot postpone it. */
   readonly wait: { readonly ms: number };
-}
-
-/** What came in that was not our module's, to explain a failure. */
-export interface Overheard {
-  noise: number;
-  echoes: number;
-  address?: number;
 }
 
 export interface LineOwner {
   readonly name: string;
   readonly scheduler: SchedulerLike;
   readonly tracer: Tracer;
+  readonly counters: Counters;
   /** Whether a packet from this address is our module's. */
   accepts(address: number): boolean;
   /** A reply came that nothing was waiting for. */
-  extraReply(kind: 'copy' | 'stray'): void;
-  /** The Touch pin changed. */
-  readonly pinEdges: Pick<Observer<boolean>, 'next'>;
+  extraReply(kind: 'duplicate' | 'stray'): void;
+  touchPinChanged(level: boolean): void;
   lost(error: SensorError): void;
 }
 
 /** An open connection as packets: it sends one, and hands what comes back to the one who waits for it. */
 export class Line {
-  /** Whether the next reply will be the answer to the next command. */
-  inStep = false;
-  baudRate: number | undefined;
-  overheard: Overheard = { noise: 0, echoes: 0 };
-  /** Whether a byte or two came on their own, as a module sends at power-on. Whoever acts on it clears it. */
-  heardPowerOn = false;
-  /** The command that was sent last. */
-  lastOpcode: number | undefined;
-  /** Picks out replies that are expected though no command is waiting for them. */
-  excuse: ((reply: Packet) => boolean) | undefined;
-
+  #baudRate: number | undefined;
+  #lastOpcode: number | undefined;
   private listener: ((frames: readonly Frame[]) => void) | undefined;
   private lastReply: Uint8Array | undefined;
   /** The wire time of data that was written and may still be on its way. */
@@ -88,8 +74,18 @@ export class Line {
   constructor(
     readonly connection: Connection,
     private readonly owner: LineOwner,
+    private readonly sync: Sync,
   ) {
-    this.baudRate = connection.baudRate;
+    this.#baudRate = connection.baudRate;
+  }
+
+  get baudRate(): number | undefined {
+    return this.#baudRate;
+  }
+
+  /** The command that was sent last. */
+  get lastOpcode(): number | undefined {
+    return this.#lastOpcode;
   }
 
   start(): void {
@@ -104,7 +100,7 @@ export class Line {
     );
     // The pin is only a hint, so one that fails is merely dead.
     const pin$ = this.connection.touch$?.pipe(distinctUntilChanged());
-    this.reading.add(pin$?.subscribe({ next: (level) => this.owner.pinEdges.next(level), error: noop }));
+    this.reading.add(pin$?.subscribe({ next: (level) => this.owner.touchPinChanged(level), error: noop }));
   }
 
   /** Fails whatever is under way, and all that is tried later. */
@@ -114,17 +110,17 @@ export class Line {
   }
 
   /** Sends a command and folds what comes back into a state, which it emits once that is over or its wait runs out. */
-  converse$<S extends Listening>(
+  transact$<S extends Waiting>(
     address: number,
     request: Request,
     initial: S,
-    step: (state: S, heard: Heard) => S,
+    step: (state: S, heard: Received) => S,
   ): Observable<S> {
     const { scheduler, tracer } = this.owner;
     return new Observable<S>((subscriber) => {
       subscriber.add(this.ended$.subscribe({ error: (error: unknown) => subscriber.error(error) }));
       if (subscriber.closed) return;
-      const sentAt = scheduler.now();
+      const sentAt = monotonicNow(scheduler);
       let state = initial;
       let timer: Subscription | undefined;
       const finish = (): void => {
@@ -143,9 +139,9 @@ export class Line {
       this.listener = (frames) => {
         const before = state;
         for (const frame of frames) {
-          const copy = this.isCopy(frame);
-          if (state.over) this.unasked(frame, copy);
-          else state = step(state, { frame, copy, elapsed: scheduler.now() - sentAt });
+          const duplicate = this.isDuplicate(frame);
+          if (state.over) this.unasked(frame, duplicate);
+          else state = step(state, { frame, duplicate, elapsed: monotonicNow(scheduler) - sentAt });
         }
         if (state.over) finish();
         else if (state.wait !== before.wait) wait(state.wait.ms);
@@ -154,7 +150,7 @@ export class Line {
       subscriber.add(() => timer?.unsubscribe());
       wait(initial.wait.ms + this.backlog);
       this.backlog = 0;
-      this.lastOpcode = request.opcode;
+      this.#lastOpcode = request.opcode;
       tracer.expect(request);
       // The wait for the reply bounds this write, and a reply that comes before its end must not cancel it.
       this.write$({ type: 'command', address, payload: request.payload }).subscribe({
@@ -174,7 +170,7 @@ export class Line {
   setBaudRate$(baudRate: number | undefined): Observable<never> {
     return this.operate$(() => {
       if (baudRate === undefined || baudRate === this.baudRate || !this.connection.setBaudRate) return [];
-      this.baudRate = baudRate;
+      this.#baudRate = baudRate;
       return this.connection.setBaudRate(baudRate);
     });
   }
@@ -200,40 +196,40 @@ export class Line {
   }
 
   private receive({ frames, skipped }: Framing): void {
-    this.overheard.noise += skipped;
-    this.heardPowerOn ||= skipped === 1 || skipped === 2;
-    this.owner.tracer.noise(skipped);
+    if (skipped > 0) {
+      this.owner.counters.add('noise', skipped);
+      this.sync.noise(skipped);
+      this.owner.tracer.noise(skipped);
+    }
     const ours = frames.filter((frame) => this.admit(frame));
     if (ours.length === 0) return;
     if (this.listener) this.listener(ours);
-    else for (const frame of ours) this.unasked(frame, this.isCopy(frame));
+    else for (const frame of ours) this.unasked(frame, this.isDuplicate(frame));
   }
 
   private admit(frame: Frame): boolean {
-    this.owner.tracer.frame('received', frame);
+    const { tracer, counters } = this.owner;
+    tracer.frame('received', frame);
     if (frame.type === 'command') {
-      this.overheard.echoes++;
+      counters.add('echoes');
       return false;
     }
     if (!this.owner.accepts(frame.address)) {
-      if (frame.type === 'reply') this.overheard.address = frame.address;
+      if (frame.type === 'reply') counters.addForeign(frame.address);
       return false;
     }
-    if (frame.type !== 'reply' || !this.excuse) return true;
-    if (this.excuse(frame)) return false;
-    this.excuse = undefined;
-    return true;
+    return frame.type !== 'reply' || !this.sync.drops(frame.payload);
   }
 
-  private isCopy(frame: Frame): boolean {
+  private isDuplicate(frame: Frame): boolean {
     if (frame.type !== 'reply') return false;
     const previous = this.lastReply;
     this.lastReply = frame.payload;
     return previous !== undefined && equalBytes(previous, frame.payload);
   }
 
-  private unasked(frame: Frame, copy: boolean): void {
-    if (frame.type === 'reply') this.owner.extraReply(copy ? 'copy' : 'stray');
+  private unasked(frame: Frame, duplicate: boolean): void {
+    if (frame.type === 'reply') this.owner.extraReply(duplicate ? 'duplicate' : 'stray');
   }
 
   private lose(cause: unknown): void {

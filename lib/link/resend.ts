@@ -6,7 +6,7 @@ import type { Fault } from './exchange.js';
 const MAX_TRIES = 8;
 /** An image is up to 288 packets, so on a poor line few tries come through whole. */
 const MAX_IMAGE_TRIES = 40;
-/** A module that answers the resynchronisation each time, and still ignores a command, is not going to change. */
+/** A module that answers the resync each time, and still ignores a command, is not going to change. */
 const MAX_SILENCES = 4;
 
 /** An upload that did not come whole, or that needs a second read to show that it did. */

@@ -1,9 +1,11 @@
 import * as t from 'io-ts';
-import { AsyncSubject, noop, takeWhile, type Observable, type ObservableInput } from 'rxjs';
+import type { Observable, ObservableInput } from 'rxjs';
 import { Method } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
 import { Link, type SensorState } from './link.js';
-import { settingsOf, type SensorOptions } from './settings.js';
+import { Lock } from './lock.js';
+import { withDefaults, type SensorOptions } from './options.js';
+import { Shutdown } from './shutdown.js';
 import type { TraceEvent } from './trace.js';
 import type { Transport } from './transport.js';
 import { Turn } from './turn.js';
@@ -19,7 +21,10 @@ export interface Sensor {
    * Inside, run flows on `held`, which is good for that long only.
    */
   exclusive<T>(work: (held: Sensor) => ObservableInput<T>): Observable<T>;
-  /** Completes the watchers, fails every other flow with `closed`, and resolves when the port is free. */
+  /**
+   * Completes the watchers, fails every other flow with `closed`, and resolves when the port is free.
+   * A write that must not be cut short finishes first, and its flow still emits the result.
+   */
   close(): Promise<void>;
 }
 
@@ -38,21 +43,21 @@ export function createSensor(transport: Transport, options: SensorOptions = {}):
   if (!Openable.is(transport)) {
     throw new SensorError('invalid-argument', 'A sensor needs a transport, such as `uart({ path })`.');
   }
-  const link = new Link(transport, settingsOf(options), options.scheduler);
-  const root = new Turn(link);
-  const close = closer(root);
+  const link = new Link(transport, withDefaults(options), options.scheduler);
+  const lock = new Lock(link.scheduler, link.options.lockTimeout);
+  const shutdown = new Shutdown(link, lock);
 
   const sensorFor = (turn: Turn): Sensor => {
     const sensor: Sensor = {
-      state$: link.state.pipe(takeWhile((state) => state !== 'closed', true)),
+      state$: link.state$,
       trace$: link.tracer.events$,
       exclusive: (work) => turn.take$((held) => work(sensorFor(held))),
-      close,
+      close: () => shutdown.close(),
     };
     turns.set(sensor, turn);
     return sensor;
   };
-  return sensorFor(root);
+  return sensorFor(new Turn({ link, shutdown, lock, lossBefore: undefined, critical: false }));
 }
 
 export function turnOf(sensor: Sensor): Turn {
@@ -60,22 +65,4 @@ export function turnOf(sensor: Sensor): Turn {
   if (!turn)
     throw new SensorError('invalid-argument', 'A flow needs a sensor from `createSensor` as its first argument.');
   return turn;
-}
-
-/** Makes `close`. Its promise comes first, since the flows that it ends often call `close` themselves. */
-function closer(root: Turn): () => Promise<void> {
-  const { link } = root;
-  const closed = (): SensorError => new SensorError('closed', 'The sensor is closed.');
-  const freed$ = new AsyncSubject<never>();
-  let closing: Promise<void> | undefined;
-  return () => {
-    if (closing) return closing;
-    closing = freed$.forEach(noop);
-    root.end(closed, () => {
-      link.shutDown(closed());
-      link.port.idle$().subscribe(freed$);
-    });
-    if (link.duties === 0) link.shutDown(closed());
-    return closing;
-  };
 }

@@ -1,30 +1,74 @@
-import type { Request } from '../protocol/command.js';
 import type { SystemParameters } from '../protocol/parameters.js';
-import type { Line } from './line.js';
+import type { Counts } from './counters.js';
+import { Line, type LineOwner } from './line.js';
+import { Sync } from './sync.js';
+import type { Connection } from './transport.js';
 import { Uploads } from './uploads.js';
 
-/** Holds only until the handshake, which every flow waits for. */
-const UNKNOWN = { capacity: 0, securityLevel: 0, address: 0, packetSize: 0, baudRate: 0 };
+export type Parameters = Omit<SystemParameters, 'status' | 'systemId'>;
 
-/** What the link has learnt about the module since the port was opened. The next one may be another module. */
+/** Why the password is to be verified: the user gave one, or the module asked. */
+type PasswordReason = 'given' | 'demanded';
+
+/** What the link has learnt since the port was opened. The next session may be with another module. */
 export class Session {
-  /** From the last resynchronisation. */
-  parameters: Omit<SystemParameters, 'status' | 'systemId'> = UNKNOWN;
-  /** Whether the handshake is complete. */
-  ready = false;
-  /** Why the password is to be verified: the user gave one, or the module asked. */
-  verify: 'given' | 'demanded' | undefined;
-  /** A command whose reply may still come. */
-  owed: Request | undefined;
-  /** Whether ReadIndexTable has turned out to be missing. */
-  lacksIndex = false;
-  /** Whether a template that fills the connection's `templateLimit` has been shown to be whole. */
-  templateLimitProven = false;
-  /** A pause between data packets that this module has turned out to need. */
-  packetPause = 0;
+  /** Stands for this session outside the link. */
+  readonly id = {};
+  readonly sync = new Sync();
+  readonly line: Line;
   readonly uploads: Uploads;
+  readonly counts: () => Counts;
 
-  constructor(readonly line: Line) {
-    this.uploads = new Uploads(line.connection.imageDepth);
+  /** The zeros hold only until the handshake, which every flow waits for. */
+  #parameters: Parameters = { capacity: 0, securityLevel: 0, address: 0, packetSize: 0, baudRate: 0 };
+  #established = false;
+  #passwordDue: PasswordReason | undefined;
+  #packetPause = 0;
+
+  constructor(connection: Connection, owner: LineOwner) {
+    this.line = new Line(connection, owner, this.sync);
+    this.uploads = new Uploads(connection.imageDepth);
+    this.counts = owner.counters.mark();
+  }
+
+  /** From the last resync. */
+  get parameters(): Parameters {
+    return this.#parameters;
+  }
+
+  /** Whether the handshake is complete. */
+  get established(): boolean {
+    return this.#established;
+  }
+
+  get passwordDue(): PasswordReason | undefined {
+    return this.#passwordDue;
+  }
+
+  /** The milliseconds between data packets that this module has turned out to need. */
+  get packetPause(): number {
+    return this.#packetPause;
+  }
+
+  establish(): void {
+    this.#established = true;
+  }
+
+  resynced({ capacity, securityLevel, address, packetSize, baudRate }: Parameters): void {
+    this.#parameters = { capacity, securityLevel, address, packetSize, baudRate };
+    this.sync.regain();
+  }
+
+  requirePassword(reason: PasswordReason): void {
+    this.#passwordDue = reason;
+    this.sync.lose();
+  }
+
+  unlocked(): void {
+    this.#passwordDue = undefined;
+  }
+
+  slowDownloads(pause: number): void {
+    this.#packetPause = Math.max(this.#packetPause, pause);
   }
 }

@@ -42,7 +42,6 @@ export class Tracer {
 
   /** Only the amount is told, since noise may be a damaged template. */
   noise(size: number): void {
-    if (size === 0) return;
     this.events.next({ time: this.scheduler.now(), direction: 'received', type: 'noise', size, text: `${size} bytes` });
   }
 

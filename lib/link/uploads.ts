@@ -4,23 +4,35 @@ import { imageLengths, type ImageDepth } from '../protocol/image.js';
 import { MAX_TRANSFER_BYTES } from '../protocol/layout.js';
 import { SMALLEST_PACKET } from '../protocol/packet.js';
 import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES, USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
-import type { Hearing } from './hearing.js';
+import type { Reception } from './reception.js';
 
 type Content = NonNullable<CommandTraits['upload']>;
-type Upload = Pick<Hearing, 'parts' | 'ended' | 'damagedData'>;
+type Upload = Pick<Reception, 'parts' | 'ended' | 'damagedData'>;
 
 /**
  * Tells a whole upload from a broken one, for one connection. Data packets carry no sequence number, so only the
  * length and a second read can show that one is missing.
  */
 export class Uploads {
-  /** The lengths that this module has shown to be its own. */
-  readonly lengths: Partial<Record<Content, number>> = {};
-  /** Whether anything has gone wrong on this connection. */
-  poorLine = false;
+  private readonly lengths: Partial<Record<Content, number>> = {};
+  private faulty = false;
   private readonly knownShapes = new Set([String(USUAL_TEMPLATE_BYTES)]);
 
   constructor(private readonly depth: ImageDepth) {}
+
+  /** Whether anything has gone wrong on this connection. */
+  get poorLine(): boolean {
+    return this.faulty;
+  }
+
+  lineFault(): void {
+    this.faulty = true;
+  }
+
+  /** The length that this module has shown to be its own. */
+  lengthOf(content: Content): number | undefined {
+    return this.lengths[content];
+  }
 
   /** `earlier` holds the reads of the same content that were `unproven`. */
   judge(content: Content, upload: Upload, earlier: readonly Uint8Array[]): 'whole' | 'unproven' | 'broken' {

@@ -106,7 +106,7 @@ export interface Request<Reply = unknown> extends CommandTraits, Required<Memory
 
 export function request<Args, Reply>(
   command: Command<Args, Reply>,
-  args: NoInfer<Args>,
+  args: unknown,
 ): E.Either<SensorError, Request<Reply>> {
   return E.map((valid: Args): Request<Reply> => {
     const bytes = command.args.encode(valid);

@@ -1,3 +1,4 @@
+import * as E from '#either';
 import { hex } from './bytes.js';
 import type { CommandTraits } from './command.js';
 import { SensorError, type SensorErrorCode, type SensorErrorDetails } from './error.js';
@@ -91,4 +92,10 @@ export function isForeign(code: number, opcode: number): boolean {
 export function refusal({ name }: CommandTraits, code: number, details: SensorErrorDetails = {}): SensorError {
   const message = `The module refused ${name}: ${describeConfirmation(code)} (code ${hex(code)}).`;
   return new SensorError(TABLE[code]?.[1] ?? 'refused', message, { confirmation: code, ...details });
+}
+
+/** The reply to a command, or else its refusal is thrown. */
+export function orRefusal<Reply>(command: CommandTraits, answer: E.Either<number, Reply>): Reply {
+  if (E.isLeft(answer)) throw refusal(command, answer.left);
+  return answer.right;
 }

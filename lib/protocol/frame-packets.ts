@@ -6,6 +6,7 @@ import {
   type SchedulerLike,
   type Subscription,
 } from 'rxjs';
+import { monotonicNow } from './clock.js';
 import { frameStep, isPacket, NO_FRAMING, type Framing } from './framing.js';
 import type { Packet } from './packet.js';
 
@@ -25,7 +26,7 @@ export function frame(scheduler: SchedulerLike): OperatorFunction<Uint8Array, Fr
         idle = scheduler.schedule(() => {
           idle = undefined;
           if (state.pending.length === 0) return;
-          const rest = Math.min(IDLE_MS, heardAt + IDLE_MS - scheduler.now());
+          const rest = Math.min(IDLE_MS, heardAt + IDLE_MS - monotonicNow(scheduler));
           if (rest >= 1) awaitIdle(rest, false);
           // A busy event loop runs a timer before it reads waiting bytes. One more timer gives those their turn.
           else if (!lastCall) awaitIdle(1, true);
@@ -35,7 +36,7 @@ export function frame(scheduler: SchedulerLike): OperatorFunction<Uint8Array, Fr
       subscriber.add(() => idle?.unsubscribe());
       return bytes$.subscribe({
         next: (chunk) => {
-          heardAt = scheduler.now();
+          heardAt = monotonicNow(scheduler);
           step(chunk);
           if (state.pending.length > 0 && !idle && !subscriber.closed) awaitIdle(IDLE_MS, false);
         },

@@ -2,8 +2,10 @@ import * as t from 'io-ts';
 import { coded, field, type Fields } from './layout.js';
 
 const BAUD_STEP = 9600;
-export const BAUD_RATES = Array.from({ length: 12 }, (_, i) => (i + 1) * BAUD_STEP);
-export const PACKET_SIZES = [32, 64, 128, 256];
+/** The speeds that a module can be set to. */
+export const BAUD_RATES: readonly number[] = Array.from({ length: 12 }, (_, i) => (i + 1) * BAUD_STEP);
+/** The sizes of data packet that a module can be set to. */
+export const PACKET_SIZES: readonly number[] = [32, 64, 128, 256];
 /** The manual's is `FFFFFFFF`, but most of the family uses 0. */
 export const DEFAULT_PASSWORDS = [0x00000000, 0xffffffff];
 

@@ -11,7 +11,7 @@ export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
   ],
   'no length test on replies': [
     {
-      file: 'lib/link/hearing.ts',
+      file: 'lib/link/reply-shape.ts',
       from: 'payload.length === reply.size + 1 || (payload.length === 1 && payload[0] !== CODE.ok)',
       to: 'true',
     },
@@ -27,10 +27,14 @@ export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
   'no resynchronisation': [
     {
       file: 'lib/link/link.ts',
-      from: 'lineFault(): void {\n    this.fallOutOfStep();',
+      from: 'lineFault(): void {\n    this.#session?.sync.lose();',
       to: 'lineFault(): void {',
     },
-    { file: 'lib/link/link.ts', from: 'this.extras++;\n    this.fallOutOfStep();', to: 'this.extras++;' },
-    { file: 'lib/link/exchange.ts', from: 'if (hearing.damaged) line.inStep = false;', to: '' },
+    {
+      file: 'lib/link/link.ts',
+      from: 'this.counters.add(`${kind}s`);\n    this.#session?.sync.lose();',
+      to: 'this.counters.add(`${kind}s`);',
+    },
+    { file: 'lib/link/exchange.ts', from: 'if (reception.damaged) sync.lose();', to: '' },
   ],
 };

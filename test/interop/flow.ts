@@ -1,5 +1,5 @@
 import { Subject, defer, finalize } from 'rxjs';
-import type { Prompt, Verdict } from '../../lib/flows/events.js';
+import type { Prompt, Verdict } from '../../lib/events.js';
 
 export type Event = Prompt | Verdict;
 

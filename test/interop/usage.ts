@@ -1,7 +1,7 @@
 // Compiled by types.test.ts and never run.
 import { on, once } from 'node:events';
 import type { Observable } from 'rxjs';
-import type { Prompt, Verdict } from '../../lib/flows/events.js';
+import type { Prompt, Verdict } from '../../lib/events.js';
 import { toAsyncIterable } from '../../lib/interop/to-async-iterable.js';
 import { toEmitter } from '../../lib/interop/to-emitter.js';
 import { toPromise } from '../../lib/interop/to-promise.js';

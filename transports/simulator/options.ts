@@ -1,4 +1,3 @@
-import * as t from 'io-ts';
 import type { SchedulerLike } from 'rxjs';
 import { integer, rule } from '../../lib/protocol/check.js';
 import { anObject, checked, type Rules } from './check.js';
@@ -16,8 +15,8 @@ export interface SimulatorOptions {
   readonly seed?: number;
   /** Fingers in the library: a list from slot 0 upward, or names by slot. */
   readonly enrolled?: readonly string[] | Readonly<Record<number, string>>;
-  /** What `saveFlash()` returned. */
-  readonly flash?: string;
+  /** What `saveFlash()` returned, or the bytes of a file that holds it. */
+  readonly flash?: string | Uint8Array;
   /** The number of slots, up to 10,000. Default 1700. */
   readonly capacity?: number;
   /** Any but the model's default locks the module until it is verified. */
@@ -48,7 +47,10 @@ const RULES: Rules<SimulatorOptions> = {
     'a list of names, or names by slot',
     (value): value is object => Array.isArray(value) || anObject.is(value),
   ),
-  flash: rule('the text of a saved flash', t.string.is),
+  flash: rule(
+    'the text of a saved flash, or its bytes',
+    (value) => typeof value === 'string' || value instanceof Uint8Array,
+  ),
   capacity: integer(1, MAX_CAPACITY),
   password: SETTING_RULES.password,
   address: SETTING_RULES.address,

@@ -1,5 +1,6 @@
 import { isLeft } from '#either';
 import * as t from 'io-ts';
+import { decodeText } from '../../../lib/formats/text.js';
 import { fromHex, toHex } from '../../../lib/protocol/bytes.js';
 import { SensorError } from '../../../lib/protocol/error.js';
 import { Flag, integer, oneOf, rule } from '../../../lib/protocol/check.js';
@@ -29,8 +30,8 @@ export function saveFlash(flash: Flash): string {
 }
 
 /** Reads a saved flash into a module whose templates have `templateSize` bytes. */
-export function loadFlash(text: string, templateSize: number, newCapacity?: number): Flash {
-  const json = parse(text);
+export function loadFlash(file: string | Uint8Array, templateSize: number, newCapacity?: number): Flash {
+  const json = parse(typeof file === 'string' ? file : decodeText(file));
   const header = decode(
     json,
     t.type({ format: oneOf([FORMAT]), version: oneOf([1]), capacity: integer(1, MAX_CAPACITY) }, 'an object'),

@@ -1,0 +1,10 @@
+/** The terminal's code for each tone. */
+export const COLOURS = { strong: 1, quiet: 2, bad: 31, good: 32, warning: 33 };
+
+export interface TonedLine {
+  readonly text: string;
+  readonly tone: keyof typeof COLOURS;
+}
+
+/** A line for people. */
+export type Line = string | TonedLine;

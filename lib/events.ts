@@ -1,0 +1,79 @@
+/** Why the person is asked to press again. Later versions may add reasons. */
+export type RetryReason =
+  'smudged' | 'too-small' | 'too-dry' | 'too-wet' | 'unreadable' | 'not-lifted' | 'presses-differ' | 'interrupted';
+
+/** What a flow tells the person at the sensor. */
+export type Prompt =
+  | {
+      readonly type: 'place-finger';
+      /** In an enrolment, which of its two presses this is. */
+      readonly press?: 1 | 2;
+    }
+  | { readonly type: 'captured' }
+  | {
+      readonly type: 'lift-finger';
+      /** The reason of the `retry` just before, if any, for a display that shows only the latest event. */
+      readonly reason?: RetryReason;
+    }
+  | { readonly type: 'retry'; readonly reason: RetryReason };
+
+export type Retry = Extract<Prompt, { type: 'retry' }>;
+
+/** How far a long job has come. */
+export interface Progress {
+  /** Tells this event from the others. */
+  readonly type: 'progress';
+  /** The work that is done, in the flow's own unit. */
+  readonly done: number;
+  /** All of the work. */
+  readonly total: number;
+}
+
+/** The events on the way to a result. */
+export type Step = Prompt | Progress;
+
+/** A flow's events without its prompts and progress. */
+export type ResultOf<E> = Exclude<E, Step>;
+
+/** The finger is the one in `slot`. */
+export interface Matched {
+  /** Tells this event from the others. */
+  readonly type: 'matched';
+  /** Where its template is stored. */
+  readonly slot: number;
+  /** The module's confidence. Higher is better, on a scale that differs by model. */
+  readonly score: number;
+}
+
+/** The finger was read well and is not known. */
+export interface NoMatch {
+  /** Tells this event from the others. */
+  readonly type: 'no-match';
+}
+
+/** Whose finger it is. */
+export type Verdict = Matched | NoMatch;
+
+const STEPS: readonly string[] = [
+  'place-finger',
+  'captured',
+  'lift-finger',
+  'retry',
+  'progress',
+] satisfies Step['type'][];
+
+export function isResult<E extends { readonly type: string }>(event: E): event is ResultOf<E> {
+  return !STEPS.includes(event.type);
+}
+
+export function progress(done: number, total: number): Progress {
+  return { type: 'progress', done, total };
+}
+
+export function askAgain(reason: RetryReason): Retry {
+  return { type: 'retry', reason };
+}
+
+export function isRetry(event: { readonly type: string }): event is Retry {
+  return event.type === 'retry';
+}

@@ -1,0 +1,89 @@
+import * as E from '#either';
+import { defer, first, map, NEVER, share, startWith, timer, withLatestFrom, type Observable } from 'rxjs';
+import type { RetryReason } from '../events.js';
+import { execute$, type Turn } from '../link/index.js';
+import { orThrow } from '../protocol/check.js';
+import { request } from '../protocol/command.js';
+import { commands } from '../protocol/commands.js';
+import { CODE, refusal } from '../protocol/confirmation.js';
+import { SensorError } from '../protocol/error.js';
+import { glassOf, recordPoll, type Reading } from './glass.js';
+import type { FingerOptions } from './options.js';
+import { edgesOf, repeatPoll } from './poll.js';
+
+export const POOR_PRESSES: Readonly<Partial<Record<number, RetryReason>>> = {
+  [CODE.captureFailed]: 'unreadable',
+  [CODE.timedOut]: 'unreadable',
+  [CODE.tooDry]: 'too-dry',
+  [CODE.tooWet]: 'too-wet',
+  [CODE.disorderly]: 'smudged',
+  [CODE.tooFewFeatures]: 'too-small',
+  [CODE.notLifted]: 'not-lifted',
+};
+const READINGS: Readonly<Partial<Record<number, Reading>>> = {
+  ...POOR_PRESSES,
+  [CODE.ok]: 'finger',
+  [CODE.noFinger]: 'none',
+};
+
+/** A finger that is still landing cannot be taken either, so one such reading is not yet a poor press. */
+const UNREADABLE_POLLS = 3;
+
+/** Made once, since a watcher sends it up to thirty times a second. */
+const GEN_IMG = orThrow(request(commands.genImg, {}));
+
+/** Sends one GenImg. */
+export function readGlass$(turn: Turn, by: 'flow' | 'watcher' = 'flow'): Observable<Reading> {
+  return execute$(turn, GEN_IMG, { onAnswer: (code) => recordGenImg(turn, code, by) }).pipe(
+    map((answer) => {
+      const code = E.isLeft(answer) ? answer.left : CODE.ok;
+      const reading = READINGS[code];
+      if (reading === undefined) throw refusal(commands.genImg, code);
+      return reading;
+    }),
+  );
+}
+
+/** Watchers must know of a finger that another flow took, even if that flow was cancelled while it did. */
+export function recordGenImg(turn: Turn, code: number, by: 'flow' | 'watcher'): void {
+  const reading = READINGS[code];
+  if (reading) recordPoll(turn, reading, by);
+}
+
+/** Whether the latest reading is a finger that has been taken, or has proved too poor to take. */
+export function isPress(turn: Turn, reading: Reading): reading is Exclude<Reading, 'none'> {
+  return reading !== 'none' && (reading !== 'unreadable' || glassOf(turn).streak >= UNREADABLE_POLLS);
+}
+
+export function pressed$(turn: Turn, options: FingerOptions): Observable<Exclude<Reading, 'none'>> {
+  return pollUntil$(turn, options, (reading) => isPress(turn, reading), 'No finger was placed');
+}
+
+export function lifted$(turn: Turn, options: FingerOptions): Observable<'none'> {
+  return pollUntil$(turn, options, (reading) => reading === 'none', 'The finger was not lifted');
+}
+
+/** The person's time is judged only after an answer, so that a silent module is never blamed on them. */
+function pollUntil$<R extends Reading>(
+  turn: Turn,
+  options: FingerOptions,
+  wanted: (reading: Reading) => reading is R,
+  failure: string,
+): Observable<R> {
+  const { fingerTimeout = turn.fingerTimeout } = options;
+  return defer(() => {
+    const deadline$ = (fingerTimeout === Infinity ? NEVER : timer(fingerTimeout, turn.scheduler)).pipe(
+      map(() => true),
+      share(),
+    );
+    return readGlass$(turn).pipe(
+      repeatPoll(turn, { clients: () => [options], usual: () => 0, edges$: edgesOf(options), wake$: deadline$ }),
+      withLatestFrom(deadline$.pipe(startWith(false))),
+      first(([reading, late]) => late || wanted(reading)),
+      map(([reading]) => {
+        if (wanted(reading)) return reading;
+        throw new SensorError('finger-timeout', `${failure} within ${fingerTimeout / 1000} s.`);
+      }),
+    );
+  });
+}

@@ -1,0 +1,48 @@
+import type { RetryReason } from '../events.js';
+import type { Turn } from '../link/index.js';
+
+/** What one GenImg found: a finger that is now in the image buffer, none, or one that it could not take. */
+export type Reading = 'finger' | 'none' | RetryReason;
+
+/** What is known about the glass of one sensor, from every GenImg that any flow has sent. */
+export interface Glass {
+  readonly reading: Reading;
+  /** When that was, by the sensor's scheduler. */
+  readonly time: number;
+  /** How many polls in a row have had that reading, and how many there have been in all. */
+  readonly streak: number;
+  readonly polls: number;
+  /** Counts the presses. One lasts until the glass reads empty. */
+  readonly press: number;
+  /** Whether a one-shot flow has taken this press, or a watcher has given its verdict. */
+  readonly used: boolean;
+  /** The last poll at which a one-shot flow took this press, or 0. */
+  readonly takenAt: number;
+}
+
+const UNTOUCHED: Glass = { reading: 'none', time: 0, streak: 0, polls: 0, press: 0, used: false, takenAt: 0 };
+const states = new WeakMap<Turn, Glass>();
+
+export function glassOf({ root }: Turn): Glass {
+  return states.get(root) ?? UNTOUCHED;
+}
+
+export function recordPoll(turn: Turn, reading: Reading, by: 'flow' | 'watcher'): void {
+  const last = glassOf(turn);
+  const polls = last.polls + 1;
+  const empty = reading === 'none';
+  const taken = reading === 'finger' && by === 'flow';
+  states.set(turn.root, {
+    reading,
+    time: turn.scheduler.now(),
+    streak: reading === last.reading ? last.streak + 1 : 1,
+    polls,
+    press: last.reading === 'none' && !empty ? last.press + 1 : last.press,
+    used: !empty && (taken || last.used),
+    takenAt: taken ? polls : empty ? 0 : last.takenAt,
+  });
+}
+
+export function recordVerdict(turn: Turn): void {
+  states.set(turn.root, { ...glassOf(turn), used: true });
+}

@@ -1,0 +1,62 @@
+import * as E from '#either';
+import { catchError, concat, concatMap, defer, filter, map, of, type Observable } from 'rxjs';
+import { askAgain, type Prompt, type Retry } from '../events.js';
+import { ask$, run$, type Turn } from '../link/index.js';
+import { isBlank } from '../protocol/bytes.js';
+import type { FeatureBuffer } from '../protocol/command.js';
+import { commands } from '../protocol/commands.js';
+import { CODE, refusal } from '../protocol/confirmation.js';
+import { hasCode } from '../protocol/error.js';
+import { POOR_PRESSES, readGlass$ } from './finger.js';
+
+/** How often a finger that is still there is taken again, unseen, because the line cast doubt on the buffers. */
+const MAX_RETAKES = 5;
+
+/** Puts the image's features into a buffer and goes on with `then$`. For a poor image it ends with `retry`. */
+export function extract$<R>(turn: Turn, buffer: FeatureBuffer, then$: Observable<R>): Observable<Prompt | R> {
+  return ask$(turn, commands.img2Tz, { buffer }).pipe(
+    concatMap((answer): Observable<Prompt | R> => {
+      if (E.isRight(answer)) return concat(of<Prompt>({ type: 'captured' }), then$);
+      const reason = POOR_PRESSES[answer.left];
+      if (reason === undefined) throw refusal(commands.img2Tz, answer.left);
+      return of(askAgain(reason));
+    }),
+  );
+}
+
+/** Runs `work$` on the image just taken. If the buffers are lost meanwhile, it starts over from a new image. */
+export function withRetakes$<R extends { readonly type: string }>(
+  turn: Turn,
+  work$: Observable<R>,
+  by?: 'watcher',
+): Observable<R | Retry> {
+  const try$ = (retakes: number): Observable<R | Retry> =>
+    work$.pipe(
+      catchError((error: unknown) => {
+        if (!hasCode(error, 'buffer-lost') || retakes === MAX_RETAKES) throw error;
+        return readGlass$(turn, by).pipe(
+          concatMap((reading) => (reading === 'finger' ? try$(retakes + 1) : of(askAgain('interrupted')))),
+        );
+      }),
+    );
+  return defer(() => {
+    let captures = 0;
+    return try$(0).pipe(filter(({ type }) => type !== 'captured' || ++captures === 1));
+  });
+}
+
+type Merge = { readonly type: 'merged'; readonly data: Uint8Array } | { readonly type: 'differ' };
+
+/** Makes one template of two presses. The host keeps a copy, so that from here on no fault costs another press. */
+export function merge$(turn: Turn): Observable<Merge> {
+  const upload$ = run$(turn, commands.upChar, { buffer: 1 }).pipe(
+    map(({ data }): Merge => (isBlank(data) ? { type: 'differ' } : { type: 'merged', data })),
+  );
+  return ask$(turn, commands.regModel, {}).pipe(
+    concatMap((answer) => {
+      if (E.isRight(answer)) return upload$;
+      if (answer.left === CODE.cannotMerge) return of<Merge>({ type: 'differ' });
+      throw refusal(commands.regModel, answer.left);
+    }),
+  );
+}

@@ -1,0 +1,75 @@
+import { concat, concatMap, defer, EMPTY, map, Observable, share, Subject } from 'rxjs';
+import { module$, watch$, type Turn } from '../link/index.js';
+import { readGlass$ } from './finger.js';
+import { glassOf, type Glass } from './glass.js';
+import { identifyPress$, type Identification, type Searcher } from './identify-press.js';
+import type { PollOptions } from './options.js';
+import { edgesOf, repeatPoll } from './poll.js';
+
+/** Around a press the loop polls often, so as not to miss a quick lift. After about three quiet seconds it rests more. */
+const BUSY_INTERVAL_MS = 35;
+const QUIET_INTERVAL_MS = 80;
+const QUIET_AFTER_POLLS = 85;
+
+/** One subscription to a watcher. */
+interface Member {
+  readonly options: PollOptions;
+  /** Set if it wants verdicts. */
+  readonly searcher?: Searcher;
+}
+
+/** What the loop tells all its members: each poll, and then what came of the finger that it found. */
+type Report = { readonly type: 'poll'; readonly glass: Glass; readonly capacity: number } | Identification;
+
+const loops = new WeakMap<Turn, PollingLoop>();
+
+/** Joins the one polling loop of a sensor, or of a held sensor. It runs for as long as it has a member. */
+export function joinLoop$(owner: Turn, member: Member): Observable<Report> {
+  const loop = loops.get(owner) ?? new PollingLoop(owner);
+  loops.set(owner, loop);
+  return loop.join$(member);
+}
+
+class PollingLoop {
+  private readonly members = new Set<Member>();
+  private readonly joined = new Subject<void>();
+  private readonly edges = new Subject<void>();
+  private readonly reports$: Observable<Report>;
+
+  constructor(owner: Turn) {
+    const usual = (): number => {
+      const { reading, streak } = glassOf(owner);
+      return reading === 'none' && streak >= QUIET_AFTER_POLLS ? QUIET_INTERVAL_MS : BUSY_INTERVAL_MS;
+    };
+    const clients = (): PollOptions[] => Array.from(this.members, ({ options }) => options);
+    const repeat = repeatPoll<Report>(owner, { clients, usual, edges$: this.edges, wake$: this.joined });
+    this.reports$ = watch$(owner, (turn) => this.poll$(turn), repeat).pipe(share());
+  }
+
+  join$(member: Member): Observable<Report> {
+    return new Observable((subscriber) => {
+      this.members.add(member);
+      subscriber.add(() => this.members.delete(member));
+      this.reports$.subscribe(subscriber);
+      this.joined.next();
+      return edgesOf(member.options).subscribe(() => this.edges.next());
+    });
+  }
+
+  private poll$(turn: Turn): Observable<Report> {
+    return module$(turn).pipe(
+      concatMap(({ parameters: { capacity } }) =>
+        concat(
+          readGlass$(turn, 'watcher').pipe(map((): Report => ({ type: 'poll', glass: glassOf(turn), capacity }))),
+          defer(() => (glassOf(turn).reading === 'none' ? EMPTY : this.identify$(turn))),
+        ),
+      ),
+    );
+  }
+
+  /** Whoever joins after the capture waits for the next, since this finger may have gone. */
+  private identify$(turn: Turn): Observable<Identification> {
+    const present = [...this.members];
+    return identifyPress$(turn, () => present.flatMap((member) => (this.members.has(member) && member.searcher) || []));
+  }
+}

@@ -1,0 +1,122 @@
+import * as E from '#either';
+import { concat, concatMap, defer, EMPTY, filter, map, of, type Observable } from 'rxjs';
+import { askAgain, isRetry, type Matched, type NoMatch, type Retry, type Verdict } from '../events.js';
+import { ask$, module$, type Turn } from '../link/index.js';
+import type { CommandTraits, FeatureBuffer } from '../protocol/command.js';
+import { commands } from '../protocol/commands.js';
+import { CODE, refusal } from '../protocol/confirmation.js';
+import { SensorError } from '../protocol/error.js';
+import type { SlotRange } from './options.js';
+import { checkSlot } from './slots.js';
+
+type Range = Required<SlotRange>;
+
+const MISSES: readonly number[] = [CODE.mismatch, CODE.notFound, CODE.libraryEmpty];
+
+/** Checks a range against the module's capacity, and fills in its open ends. */
+export function fullRange(range: SlotRange, capacity: number): Range {
+  const { firstSlot = 0, lastSlot = capacity - 1 } = range;
+  checkSlot(Math.max(firstSlot, lastSlot), capacity);
+  if (firstSlot > lastSlot) throw new SensorError('invalid-argument', '`firstSlot` must not be above `lastSlot`.');
+  return { firstSlot, lastSlot };
+}
+
+export function range$(turn: Turn, range: SlotRange): Observable<Range> {
+  return module$(turn).pipe(map(({ parameters }) => fullRange(range, parameters.capacity)));
+}
+
+export function isInRange(slot: number, { firstSlot = 0, lastSlot = Infinity }: SlotRange): boolean {
+  return slot >= firstSlot && slot <= lastSlot;
+}
+
+/** Searches for the finger in a buffer. Only the confirmation code decides: a miss may carry a junk slot and score. */
+export function lookUp$(turn: Turn, buffer: FeatureBuffer, range: SlotRange): Observable<Verdict | Retry> {
+  return range$(turn, range).pipe(
+    concatMap(({ firstSlot, lastSlot }) => {
+      const objection = ({ slot }: { slot: number }): string | undefined =>
+        isInRange(slot, { firstSlot, lastSlot })
+          ? undefined
+          : `Search named slot ${slot}, which is outside ${firstSlot} to ${lastSlot}, so it is not believed.`;
+      return ask$(turn, commands.search, { buffer, firstSlot, count: lastSlot - firstSlot + 1 }, { objection });
+    }),
+    map((answer) => (E.isLeft(answer) ? missed(commands.search, answer.left) : { type: 'matched', ...answer.right })),
+  );
+}
+
+/**
+ * Emits the hits for buffer 1 that `accepts` lets through, for as long as any range is `wanted`. One Search covers all
+ * the ranges, since some models allow no second. Only after a hit does it search on, below and above that slot.
+ */
+export function searchRanges$(
+  turn: Turn,
+  wanted: () => readonly SlotRange[],
+  accepts: (slot: number) => Observable<boolean>,
+): Observable<Matched | Retry> {
+  const within$ = (window: Range): Observable<Matched | Retry> =>
+    defer(() => {
+      const range = cover(wanted(), window);
+      return range ? lookUp$(turn, 1, range) : EMPTY;
+    }).pipe(
+      concatMap((found) => {
+        if (found.type !== 'matched') return isRetry(found) ? of(found) : EMPTY;
+        const around$ = concat(
+          within$({ ...window, lastSlot: found.slot - 1 }),
+          within$({ ...window, firstSlot: found.slot + 1 }),
+        );
+        return concat(
+          accepts(found.slot).pipe(concatMap((accepted) => (accepted ? of(found) : EMPTY))),
+          around$.pipe(filter(({ type }) => type === 'matched')),
+        );
+      }),
+    );
+  return range$(turn, {}).pipe(concatMap(within$));
+}
+
+/** The smallest range that holds all that the ranges have in the window, if they have anything. */
+function cover(ranges: readonly SlotRange[], window: Range): Range | undefined {
+  const parts = ranges
+    .map(({ firstSlot = 0, lastSlot = Infinity }) => ({
+      first: Math.max(firstSlot, window.firstSlot),
+      last: Math.min(lastSlot, window.lastSlot),
+    }))
+    .filter(({ first, last }) => first <= last);
+  if (parts.length === 0) return undefined;
+  return {
+    firstSlot: Math.min(...parts.map(({ first }) => first)),
+    lastSlot: Math.max(...parts.map(({ last }) => last)),
+  };
+}
+
+/** Fails if the finger in buffer 1 is enrolled. The template about to be replaced is no duplicate, but may hide one. */
+export function refuseDuplicate$(turn: Turn, replaced: number): Observable<Retry> {
+  return searchRanges$(
+    turn,
+    () => [{}],
+    (slot) => of(slot !== replaced),
+  ).pipe(
+    map((found) => {
+      if (isRetry(found)) return found;
+      const { slot } = found;
+      throw new SensorError('already-enrolled', `This finger is already enrolled in slot ${slot}.`, { slot });
+    }),
+  );
+}
+
+/** Compares the two buffers. */
+export function compare$(turn: Turn): Observable<Omit<Matched, 'slot'> | NoMatch | Retry> {
+  return ask$(turn, commands.match, {}).pipe(
+    map((answer) => (E.isLeft(answer) ? missed(commands.match, answer.left) : { type: 'matched', ...answer.right })),
+  );
+}
+
+function missed(command: CommandTraits, code: number): NoMatch | Retry {
+  if (MISSES.includes(code)) return { type: 'no-match' };
+  if (code === CODE.notLifted) return askAgain('not-lifted');
+  throw refusal(command, code);
+}
+
+/** For where nobody can be asked to press again. */
+export function withoutRescan<R extends { readonly type: string }>(event: R | Retry): R {
+  if (isRetry(event)) throw new SensorError('bad-scan', `The module cannot use the fingerprint: ${event.reason}.`);
+  return event;
+}

@@ -1,0 +1,110 @@
+import * as E from '#either';
+import {
+  catchError,
+  concat,
+  concatMap,
+  defer,
+  EMPTY,
+  ignoreElements,
+  map,
+  of,
+  throwError,
+  type Observable,
+} from 'rxjs';
+import { ask$, downloadTemplate$, module$, run$, type Module, type Turn } from '../link/index.js';
+import { isBlank } from '../protocol/bytes.js';
+import { commands } from '../protocol/commands.js';
+import { CODE, refusal, SLOT_STATE_CODES } from '../protocol/confirmation.js';
+import { amend, hasCode, SensorError } from '../protocol/error.js';
+import { holdsTemplate } from '../protocol/template.js';
+import { mayBeCut, readSlot$ } from './read.js';
+import { compare$ } from './search.js';
+
+const MAX_TRIES = 5;
+
+/** One template on its way into a slot that may be written. */
+export interface Write {
+  readonly slot: number;
+  readonly data: Uint8Array;
+  /** Whether the module has just made it, so that buffer 1 holds it already. */
+  readonly fresh?: boolean;
+  readonly overwrite?: boolean;
+  /** Whether the download is read back. The default is true. */
+  readonly readBack?: boolean;
+  /** Whether a clear OK is taken at its word. Otherwise the slot is read. */
+  readonly trustOk?: boolean;
+  /** Whether the flow is safe to run again even if this template was stored. */
+  readonly resumable?: boolean;
+}
+
+/**
+ * Stores a template. Store is never resent blindly, since a module that restarted would store an empty buffer:
+ * when in doubt the slot is read, and the buffer is filled again from the host's copy. The slot never changes.
+ */
+export function store$(turn: Turn, write: Write): Observable<never> {
+  const { slot, data, fresh, readBack, resumable } = write;
+  // Once Store is out, stopping could leave an empty template in the slot.
+  const commitOrSay$ = (module: Module): Observable<never> =>
+    turn
+      .critical$((critical) => commit$(critical, write, fresh && mayBeCut(module, data) ? 1 : MAX_TRIES))
+      .pipe(catchError((error: unknown) => throwError(() => (resumable ? error : withDoubt(error, slot)))));
+  return concat(
+    fresh ? EMPTY : downloadTemplate$(turn, 1, data, readBack),
+    module$(turn).pipe(concatMap(commitOrSay$)),
+  );
+}
+
+function commit$(turn: Turn, write: Write, triesLeft: number): Observable<never> {
+  const { slot, data, readBack, trustOk } = write;
+  const again$ = defer(() => {
+    if (triesLeft > 1) return concat(downloadTemplate$(turn, 1, data, readBack), commit$(turn, write, triesLeft - 1));
+    throw new SensorError('line-fault', `Slot ${slot} does not hold the template that was sent to it.`, { slot });
+  });
+  return sendStore$(turn, slot).pipe(
+    concatMap((code) => {
+      const ok = code === CODE.ok;
+      // Even a refusal may be the answer to a second copy of a Store that worked.
+      return (ok && trustOk ? of(true) : arrived$(turn, write, ok)).pipe(
+        concatMap((stored) => (stored ? EMPTY : concat(makeRoom$(turn, write, code), again$))),
+      );
+    }),
+  );
+}
+
+/** Sends Store, and emits its confirmation code, if it got a clear one. */
+function sendStore$(turn: Turn, slot: number): Observable<number | undefined> {
+  return ask$(turn, commands.store, { buffer: 1, slot }).pipe(
+    map((answer) => (E.isRight(answer) ? CODE.ok : answer.left)),
+    catchError((error: unknown) => {
+      if (hasCode(error, 'line-fault', 'buffer-lost')) return of(undefined);
+      throw error;
+    }),
+  );
+}
+
+/** Some vendors' modules refuse to write over a template. Any other refusal is final. */
+function makeRoom$(turn: Turn, { slot, overwrite }: Write, code: number | undefined): Observable<never> {
+  if (code === undefined || code === CODE.ok) return EMPTY;
+  if (!SLOT_STATE_CODES.includes(code)) throw refusal(commands.store, code, { slot });
+  if (overwrite) return run$(turn, commands.deletChar, { slot, count: 1 }).pipe(ignoreElements());
+  throw new SensorError('slot-occupied', `Slot ${slot} already holds a template.`, { slot, confirmation: code });
+}
+
+function arrived$(turn: Turn, { slot, data, fresh }: Write, ok: boolean): Observable<boolean> {
+  return readSlot$(turn, slot, 2).pipe(
+    concatMap((read) => {
+      if (!read || isBlank(read)) return of(false);
+      if (holdsTemplate(read, data)) return of(true);
+      // A module need not keep its own template to the byte. It will do if it is the same finger.
+      if (!ok || !fresh || !turn.buffers.isValid(1)) return of(false);
+      return compare$(turn).pipe(map(({ type }) => type === 'matched'));
+    }),
+  );
+}
+
+/** Running the flow again could store the finger twice, so the error is no longer transient. */
+function withDoubt(error: unknown, slot: number): unknown {
+  if (!(error instanceof SensorError) || !error.transient) return error;
+  const fact = `The template may have been stored in slot ${slot}.`;
+  return amend(error, fact, 'Look at the slot before you try again.', { slot, transient: false });
+}

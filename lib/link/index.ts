@@ -1,0 +1,22 @@
+// Commands in, trustworthy replies out. Nothing else in this folder is imported from outside, except the Transport type.
+
+export { createSensor, type Sensor } from './sensor.js';
+export type { SensorState } from './link.js';
+export type { SensorOptions, Timeouts } from './options.js';
+export type { TraceEvent } from './trace.js';
+export type { Connection, Transport } from './transport.js';
+
+// Take a turn, and say that work must finish.
+export { turnOf } from './sensor.js';
+export type { Turn } from './turn.js';
+export { watch$ } from './watch.js';
+
+// Run a command.
+export { ask$, askOptional$, execute$, run$ } from './ask.js';
+export { readConsistently$, writeUnchecked$ } from './batch.js';
+export { changeSetting$ } from './change-setting.js';
+export { downloadImage$, downloadTemplate$ } from './download.js';
+
+// Learn what the module is.
+export { module$, type Module } from './module.js';
+export { testLine$, type LineTest } from './line-test.js';

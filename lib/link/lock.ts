@@ -1,0 +1,184 @@
+import {
+  defer,
+  EMPTY,
+  noop,
+  Observable,
+  type ObservableInput,
+  type SchedulerLike,
+  type Subscriber,
+  type Subscription,
+} from 'rxjs';
+import { monotonicNow } from '../protocol/clock.js';
+import { SensorError } from '../protocol/error.js';
+
+/** How long a flow waits while nothing ahead of it makes progress, unless the user has set a limit of their own. */
+const STALLED_MS = 60_000;
+/** A job works for at least this long between two polls. A poll of 30 ms then adds a fifth at most. */
+const TIME_SLICE_MS = 150;
+
+interface Waiter {
+  readonly isWatcher: boolean;
+  /** Starts the work, and calls back when all of it has left the wire. */
+  readonly begin: (released: () => void) => void;
+}
+
+/** A first-come, first-served mutex. Whoever acquires it gets a new lock, for the work inside their own. */
+export class Lock {
+  private readonly queue = new Set<Waiter>();
+  /** Those who fail when this lock ends. */
+  private readonly dependants = new Set<Subscriber<never>>();
+  private readonly cleanUps: Observable<unknown>[] = [];
+  /** Makes the error, since most locks end with nobody to hear it and a stack trace is costly. */
+  private endReason: (() => SensorError) | undefined;
+  private onIdle: (() => void) | undefined;
+  /** The holder and the uninterruptible work that are under way. */
+  private busy = 0;
+  private advancing = false;
+  private progressAt = 0;
+  private sliceStartedAt: number;
+
+  constructor(
+    private readonly scheduler: SchedulerLike,
+    private readonly timeout?: number,
+    private readonly parent?: Lock,
+  ) {
+    this.sliceStartedAt = monotonicNow(scheduler);
+  }
+
+  /** Fails when this lock ends. */
+  get ended$(): Observable<never> {
+    return new Observable((subscriber) => this.depend(subscriber));
+  }
+
+  /** Runs `work` after all that was asked for before. A watcher never times out, and may get in at a {@link yield$}. */
+  acquire$<T>(work: (inner: Lock) => ObservableInput<T>, isWatcher = false): Observable<T> {
+    return new Observable<T>((subscriber) => {
+      this.depend(subscriber);
+      if (subscriber.closed) return;
+      let limit: Subscription | undefined;
+      const waiter: Waiter = {
+        isWatcher,
+        begin: (released) => {
+          limit?.unsubscribe();
+          const inner = new Lock(this.scheduler, this.timeout, this);
+          defer(() => work(inner)).subscribe(subscriber);
+          subscriber.add(() => inner.end(alreadyReleased, released));
+        },
+      };
+      subscriber.add(() => this.queue.delete(waiter));
+      this.queue.add(waiter);
+      this.advance();
+      if (this.queue.has(waiter) && !isWatcher && this.timeout !== Infinity) {
+        limit = this.timedOut$().subscribe({ error: (error: unknown) => subscriber.error(error) });
+        subscriber.add(limit);
+      }
+    });
+  }
+
+  /** Tells all who wait that the holder is making progress, and lends the outer lock to a watcher if one is due. */
+  yield$(): Observable<never> {
+    return defer(() => {
+      const { parent, scheduler } = this;
+      const now = monotonicNow(scheduler);
+      for (let outer = parent; outer; outer = outer.parent) outer.progressAt = now;
+      if (!parent || now - this.sliceStartedAt < TIME_SLICE_MS) return EMPTY;
+      const watcher = [...parent.queue].find(({ isWatcher }) => isWatcher);
+      if (!watcher) return EMPTY;
+      parent.queue.delete(watcher);
+      const lent$ = new Observable<never>((subscriber) => {
+        watcher.begin(() => {
+          this.sliceStartedAt = monotonicNow(scheduler);
+          subscriber.complete();
+        });
+      });
+      return this.uninterruptible$(lent$);
+    });
+  }
+
+  /** Runs `work$` to its end even if the subscriber leaves, and keeps the lock until then. */
+  uninterruptible$<T>(work$: Observable<T>): Observable<T> {
+    return new Observable<T>((subscriber) => {
+      this.busy++;
+      const running = work$.subscribe({
+        next: (value) => subscriber.next(value),
+        error: (error: unknown) => subscriber.error(error),
+        complete: () => subscriber.complete(),
+      });
+      running.add(() => this.finishOne());
+    });
+  }
+
+  /** Has `cleanUp$` run when this lock ends, however it does, and before the outer lock passes on. */
+  addCleanUp(cleanUp$: Observable<unknown>): void {
+    this.cleanUps.push(cleanUp$);
+  }
+
+  /** Fails the holder and all who wait, now or later, and calls `onIdle` once nothing is left running. */
+  end(reason: () => SensorError, onIdle: () => void): void {
+    this.busy++;
+    this.onIdle = onIdle;
+    this.endReason = reason;
+    for (const dependant of this.dependants) dependant.error(reason());
+    this.finishOne();
+  }
+
+  private timedOut$(ms = this.timeout ?? STALLED_MS): Observable<never> {
+    return new Observable((subscriber) => {
+      const { progressAt, scheduler, timeout } = this;
+      const expire = (): void => {
+        if (timeout !== undefined || this.progressAt === progressAt) subscriber.error(busy(timeout ?? STALLED_MS));
+        else this.timedOut$(Math.max(0, this.progressAt + STALLED_MS - monotonicNow(scheduler))).subscribe(subscriber);
+      };
+      return scheduler.schedule(expire, ms);
+    });
+  }
+
+  private depend(subscriber: Subscriber<never>): void {
+    if (this.endReason) subscriber.error(this.endReason());
+    this.dependants.add(subscriber);
+    subscriber.add(() => this.dependants.delete(subscriber));
+  }
+
+  private finishOne(): void {
+    this.busy--;
+    this.advance();
+  }
+
+  /** A loop, because work may end as soon as it begins, and a thousand such must not fill the stack. */
+  private advance(): void {
+    if (this.advancing) return;
+    this.advancing = true;
+    while (this.busy === 0 && this.startNext());
+    this.advancing = false;
+  }
+
+  private startNext(): boolean {
+    const [waiter] = this.queue;
+    const { onIdle } = this;
+    if (waiter) {
+      this.queue.delete(waiter);
+      this.progressAt = monotonicNow(this.scheduler);
+      this.busy++;
+      waiter.begin(() => this.finishOne());
+    } else if (onIdle) {
+      const cleanUp$ = this.cleanUps.pop();
+      // Nobody is left to hear of a clean-up that fails.
+      if (cleanUp$) this.uninterruptible$(cleanUp$).subscribe({ error: noop });
+      else {
+        this.onIdle = undefined;
+        onIdle();
+      }
+    }
+    return waiter !== undefined || onIdle !== undefined;
+  }
+}
+
+function alreadyReleased(): SensorError {
+  return new SensorError('closed', 'This held sensor has been released.', {
+    hint: 'Use it only inside the observable that you return from `exclusive`.',
+  });
+}
+
+function busy(ms: number): SensorError {
+  return new SensorError('sensor-busy', `Another flow kept the sensor for more than ${ms} ms.`);
+}

@@ -1,0 +1,39 @@
+import { of, type Observable } from 'rxjs';
+import type { ImageDepth } from '../protocol/image.js';
+import { whenReady$ } from './ask.js';
+import type { Parameters } from './session.js';
+import { INTERNAL, type Turn } from './turn.js';
+
+/** What is known of the module at one moment. */
+export interface Module {
+  /** The same for as long as the port stays open, as a key to what others learn about this module. */
+  readonly id: object;
+  /** Its settings, as it reports them. */
+  readonly parameters: Parameters;
+  /** The address and the speed at which it answers. A new one in `parameters` may wait for a power cycle. */
+  readonly address: number;
+  readonly baudRate: number | undefined;
+  /** Whether the transport can follow it to another speed. */
+  readonly canSetBaudRate: boolean;
+  readonly imageDepth: ImageDepth;
+  /** The bytes in one of its images, once it has sent one. */
+  readonly imageLength: number | undefined;
+  /** Set if the transport reads templates up to a guessed size. */
+  readonly templateLimit: number | undefined;
+}
+
+/** Connects and gets in sync if need be, and emits what is known. */
+export function module$(turn: Turn): Observable<Module> {
+  return whenReady$(turn, ({ id, parameters, line: { baudRate, connection }, uploads }) =>
+    of({
+      id,
+      parameters,
+      address: turn[INTERNAL].link.addresses.current,
+      baudRate,
+      canSetBaudRate: connection.setBaudRate !== undefined,
+      imageDepth: connection.imageDepth,
+      imageLength: uploads.lengthOf('image'),
+      templateLimit: connection.templateLimit,
+    }),
+  );
+}

@@ -1,0 +1,87 @@
+import * as t from 'io-ts';
+import type { SchedulerLike } from 'rxjs';
+import { checkedOptions, Duration, integer, Method, orThrow, Patience, rule, Uint32 } from '../protocol/check.js';
+import type { CommandTraits } from '../protocol/command.js';
+import { DEFAULT_ADDRESS } from '../protocol/packet.js';
+import { parseSecret, type Pairing } from '../protocol/pairing.js';
+
+/** How long a sensor waits, in milliseconds. */
+export interface Timeouts {
+  /** For the person, at each step. The default is 10,000, and `Infinity` waits for ever. */
+  readonly finger?: number;
+  /** For the module's reply: one time for all commands, or times by the manual's name, such as `{ Search: 8000 }`. */
+  readonly command?: number | Readonly<Record<string, number>>;
+  /**
+   * For a turn at the sensor while other flows have it. By default a flow gives up only after 60,000 in which nothing
+   * ahead of it made progress. A value of your own counts from subscription, and `Infinity` waits for ever.
+   */
+  readonly lock?: number;
+}
+
+/** What `createSensor` takes. */
+export interface SensorOptions {
+  /** The module's address. The default is `0xffffffff`. */
+  readonly address?: number;
+  /** The module's password. With none, a locked module is offered the two factory values. */
+  readonly password?: number;
+  /** The secret from `pair$`. With it, any other module gives `wrong-sensor`. */
+  readonly pairing?: string;
+  /** How long to wait. */
+  readonly timeouts?: Timeouts;
+  /** Milliseconds between the data packets of a download, for modules that cannot keep up. The default is 0. */
+  readonly packetPause?: number;
+  /** The clock for all timers. The default is the transport's, or else real time. */
+  readonly scheduler?: SchedulerLike;
+}
+
+export interface Options {
+  readonly address: number;
+  readonly password: number | undefined;
+  readonly pairing: Pairing | undefined;
+  readonly packetPause: number;
+  readonly fingerTimeout: number;
+  readonly lockTimeout: number | undefined;
+  readonly timeoutOf: (command: CommandTraits) => number;
+}
+
+const PerCommand = t.union([Duration, t.record(t.string, Duration)]);
+const Codec = t.partial({
+  address: Uint32,
+  password: Uint32,
+  pairing: rule('a string', t.string.is),
+  packetPause: integer(0, 1000),
+  scheduler: rule('an RxJS scheduler', t.type({ schedule: Method }).is),
+  timeouts: t.partial(
+    {
+      finger: Patience,
+      lock: Patience,
+      command: rule(`${Duration.name}, or such numbers by command name`, PerCommand.is),
+    },
+    'an object',
+  ),
+});
+
+export function withDefaults(options: SensorOptions): Options {
+  const {
+    address = DEFAULT_ADDRESS,
+    password,
+    pairing,
+    packetPause = 0,
+    timeouts = {},
+  } = checkedOptions(Codec, options);
+  const { finger = 10_000, lock, command } = timeouts;
+  // Both the manual's `Search` and the table's `search` name the command.
+  const byName = new Map(
+    Object.entries(typeof command === 'object' ? command : {}).map(([name, ms]) => [name.toLowerCase(), ms]),
+  );
+  return {
+    address,
+    password,
+    pairing: pairing === undefined ? undefined : orThrow(parseSecret(pairing)),
+    packetPause,
+    fingerTimeout: finger,
+    lockTimeout: lock,
+    timeoutOf: ({ name, timeout }) =>
+      typeof command === 'number' ? command : (byName.get(name.toLowerCase()) ?? timeout),
+  };
+}

@@ -1,0 +1,56 @@
+import {
+  catchError,
+  defer,
+  EMPTY,
+  finalize,
+  retry,
+  takeUntil,
+  timer,
+  type MonoTypeOperatorFunction,
+  type Observable,
+} from 'rxjs';
+import { hasCode } from '../protocol/error.js';
+import type { Link } from './link.js';
+import { INTERNAL, nest$, type Turn } from './turn.js';
+
+const FIRST_BACK_OFF_MS = 100;
+const LONGEST_BACK_OFF_MS = 2000;
+/** A module that refuses this many polls in a row has more than a passing fault. */
+const MAX_REFUSALS = 10;
+
+/**
+ * Runs `poll` as often as `repeat` subscribes to it, each time in a turn of its own that a long job will yield to.
+ * It waits out whatever passes, reconnects, and completes when the sensor is closed.
+ */
+export function watch$<T>(
+  outer: Turn,
+  poll: (turn: Turn) => Observable<T>,
+  repeat: MonoTypeOperatorFunction<T>,
+): Observable<T> {
+  const { link, lock } = outer[INTERNAL];
+  return defer(() => {
+    let refusals = 0;
+    const backOff = (error: unknown, failures: number): Observable<unknown> => {
+      const refused = hasCode(error, 'refused', 'unsupported', 'bad-scan');
+      refusals = refused ? (failures === 1 ? 1 : refusals + 1) : 0;
+      if (refused ? refusals === MAX_REFUSALS : !passes(link, error)) throw error;
+      return timer(Math.min(FIRST_BACK_OFF_MS * 2 ** (failures - 1), LONGEST_BACK_OFF_MS), link.scheduler);
+    };
+    return nest$(outer, poll, true).pipe(
+      retry({ delay: backOff }),
+      repeat,
+      takeUntil(lock.ended$),
+      catchError((error: unknown) => {
+        if (outer === outer.root && hasCode(error, 'closed')) return EMPTY;
+        throw error;
+      }),
+      finalize(link.addWatcher()),
+    );
+  });
+}
+
+function passes(link: Link, error: unknown): boolean {
+  if (hasCode(error, 'disconnected', 'line-fault', 'buffer-lost')) return true;
+  // A port that has never worked is a mistake to report. One that comes back is at first busy or not yet ours.
+  return link.hasWorked && hasCode(error, 'no-response', 'port-not-found', 'port-busy', 'permission-denied');
+}

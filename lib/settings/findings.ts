@@ -1,0 +1,87 @@
+import type { LineTest } from '../link/index.js';
+import { hex } from '../protocol/bytes.js';
+
+/** One thing that a diagnosis found. */
+export interface Finding {
+  /** For programs. Later versions may add codes. */
+  readonly code:
+    | 'working'
+    | 'other-baud-rate'
+    | 'locked'
+    | 'wrong-sensor'
+    | 'poor-line'
+    | 'other-address'
+    | 'echo'
+    | 'noise'
+    | 'silence';
+  /** What was found. */
+  readonly message: string;
+  /** What to do next. */
+  readonly hint: string;
+}
+
+export function working(baudRate: number | undefined): Finding {
+  const speed = baudRate === undefined ? '' : ` at ${baudRate} baud`;
+  return {
+    code: 'working',
+    message: `A module answers${speed} and takes commands.`,
+    hint: 'Enroll a finger to try it.',
+  };
+}
+
+export function otherBaudRate(found: number, asked: number): Finding {
+  return {
+    code: 'other-baud-rate',
+    message: `The module runs at ${found} baud, and the port was opened at ${asked}.`,
+    hint: `Connect at ${found} baud.`,
+  };
+}
+
+/** What the line did while a module answered `total` commands, or failed to. */
+export function lineFindings(failed: number, total: number, { noise, echoes }: LineTest): Finding[] {
+  const poor: Finding = {
+    code: 'poor-line',
+    message: `${failed} of ${total} commands got no good reply.`,
+    hint: 'Shorten the cable, keep it away from motors and relays, check the ground and the power, or lower the baud rate.',
+  };
+  const noisy: Finding = {
+    code: 'noise',
+    message: `${noise} stray bytes came between the replies.`,
+    hint: 'They are skipped. Some modules print debug text; otherwise check the ground and the shielding.',
+  };
+  const echo: Finding = {
+    code: 'echo',
+    message: 'The commands come back as an echo, besides the replies.',
+    hint: 'It is skipped. A half-duplex adapter does this; otherwise look for a bridge between TX and RX.',
+  };
+  return [failed > 0 && poor, failed === 0 && noise > 0 && noisy, echoes > 0 && echo].filter(
+    (finding) => finding !== false,
+  );
+}
+
+/** Why no module answered at any speed, from what came instead. */
+export function absence({ noise, echoes, foreignAddress: address }: LineTest): Finding {
+  if (address !== undefined) {
+    const message = `A module answers from address ${hex(address, 8)}, which is not the one in use.`;
+    return { code: 'other-address', message, hint: `Connect with address ${hex(address, 8)}.` };
+  }
+  if (echoes > 0) {
+    return {
+      code: 'echo',
+      message: 'Only an echo of the commands comes back.',
+      hint: 'TX is joined to RX, or a login console owns this port. Part the wires, or turn the serial console off.',
+    };
+  }
+  if (noise > 0) {
+    return {
+      code: 'noise',
+      message: 'Bytes come back, but no packet at any baud rate.',
+      hint: 'Check the common ground and that the levels are TTL, not RS-232. Another kind of device may be on this port.',
+    };
+  }
+  return {
+    code: 'silence',
+    message: 'Nothing comes back at any baud rate.',
+    hint: 'Check the power (4.2 to 6 V), that TX goes to RX and RX to TX, and the ground. A module with another address is silent too.',
+  };
+}

@@ -1,0 +1,58 @@
+import { concat, concatMap, EMPTY, from, ignoreElements, map, range, toArray, type Observable } from 'rxjs';
+import { readConsistently$, run$, type Turn } from '../link/index.js';
+import { concatBytes, equalBytes, splitBytes } from '../protocol/bytes.js';
+import { commands } from '../protocol/commands.js';
+import { SensorError } from '../protocol/error.js';
+import { PAGE_BYTES } from '../protocol/notepad.js';
+import { isPairingRecord } from '../protocol/pairing.js';
+
+const MAX_TRIES = 3;
+
+export function readPages$(turn: Turn, first: number, count: number): Observable<Uint8Array> {
+  const reads$ = range(first, count).pipe(
+    concatMap((page) => run$(turn, commands.readNotepad, { page })),
+    toArray(),
+    map((pages) => concatBytes(pages.map(({ content }) => content))),
+  );
+  return readConsistently$(turn, reads$, equalBytes);
+}
+
+/** Writes one page and reads it back. */
+export function writePage$(turn: Turn, page: number, content: Uint8Array, tries = 1): Observable<never> {
+  return concat(
+    run$(turn, commands.writeNotepad, { page, content }).pipe(ignoreElements()),
+    readPages$(turn, page, 1),
+  ).pipe(
+    concatMap((read) => {
+      if (equalBytes(read, content)) return EMPTY;
+      if (tries < MAX_TRIES) return writePage$(turn, page, content, tries + 1);
+      throw new SensorError('line-fault', `Notepad page ${page} does not hold what was written to it.`);
+    }),
+  );
+}
+
+/** Writes the pages that differ, but never one that holds a pairing record. */
+export function writeChanges$(turn: Turn, first: number, before: Uint8Array, after: Uint8Array): Observable<never> {
+  return from(splitBytes(after, PAGE_BYTES)).pipe(
+    concatMap((content, i) => {
+      const old = before.subarray(i * PAGE_BYTES, (i + 1) * PAGE_BYTES);
+      return equalBytes(old, content) || isPairingRecord(old)
+        ? EMPTY
+        : concat(turn.yield$(), writePage$(turn, first + i, content));
+    }),
+  );
+}
+
+/** The pages with zeros in place of a pairing record, which is a secret. */
+export function withoutPairing(pages: Uint8Array): Uint8Array {
+  return concatBytes(
+    splitBytes(pages, PAGE_BYTES).map((page) => (isPairingRecord(page) ? new Uint8Array(PAGE_BYTES) : page)),
+  );
+}
+
+export function pairingPage(page: number): SensorError {
+  const start = page * PAGE_BYTES;
+  return new SensorError('page-occupied', `Notepad page ${page} holds the pairing secret.`, {
+    hint: `Keep clear of bytes ${start} to ${start + PAGE_BYTES - 1}.`,
+  });
+}
