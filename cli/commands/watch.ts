@@ -1,11 +1,19 @@
 import type { Command } from 'commander';
 import { EMPTY, filter, lastValueFrom, map, merge, takeUntil, tap, type Observable } from 'rxjs';
-import { watchIdentify$, type Sensor, type SensorState, type SlotRange, type Verdict } from '../../lib/index.js';
+import {
+  watchIdentify$,
+  type DetailedPress,
+  type Sensor,
+  type SensorState,
+  type SlotRange,
+  type Verdict,
+} from '../../lib/index.js';
 import { withRange } from '../arguments/range.js';
 import type { Context } from '../context.js';
 import { withSensor } from '../device/run-flow.js';
 import { interruption$ } from '../interruption.js';
 import type { TonedLine } from '../output/line.js';
+import { promptFor } from '../output/prompts.js';
 import { verdictLine } from '../output/verdict.js';
 import { visitors$ } from '../simulation/visitors.js';
 
@@ -24,10 +32,12 @@ export function addWatch(program: Command, context: Context): void {
   const { flags, output, signal } = context;
   withRange(program.command('watch'))
     .description('identify every finger, until Ctrl-C')
-    .action((range: SlotRange) =>
+    .option('--detailed', 'also report poor presses, and with --json the time of each capture')
+    .action(({ detailed, ...range }: SlotRange & { detailed?: true }) =>
       withSensor(context, async (sensor, sim) => {
         const people$ = sim ? visitors$(sim, flags().finger) : EMPTY;
-        const events$ = merge(changes$(sensor), watchIdentify$(sensor, range), people$).pipe(
+        const presses$ = detailed ? watchIdentify$(sensor, { ...range, detailed }) : watchIdentify$(sensor, range);
+        const events$ = merge(changes$(sensor), presses$, people$).pipe(
           tap((event) => output.event(event, logLine(event))),
           takeUntil(interruption$(signal)),
         );
@@ -43,8 +53,9 @@ function changes$(sensor: Sensor): Observable<StateChange> {
   );
 }
 
-function logLine(event: StateChange | Verdict): TonedLine {
-  const line = event.type === 'state' ? STATES[event.state] : verdictLine(event);
+function logLine(event: StateChange | Verdict | DetailedPress): TonedLine {
+  const line =
+    event.type === 'state' ? STATES[event.state] : event.type === 'retry' ? promptFor(event) : verdictLine(event);
   const time = new Date().toTimeString().slice(0, 8);
   return { ...line, text: `${time}  ${line.text}` };
 }

@@ -1,5 +1,5 @@
 import type { Prompt, RetryReason } from '../../lib/index.js';
-import type { Line } from './line.js';
+import type { TonedLine } from './line.js';
 
 const REASONS: Record<RetryReason, string> = {
   smudged: 'The print was smudged.',
@@ -12,7 +12,7 @@ const REASONS: Record<RetryReason, string> = {
   interrupted: 'The scan was interrupted.',
 };
 
-export function promptFor(prompt: Prompt): Line {
+export function promptFor(prompt: Prompt): TonedLine {
   switch (prompt.type) {
     case 'place-finger':
       return { text: 'Place your finger on the sensor.', tone: 'strong' };

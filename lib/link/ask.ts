@@ -60,7 +60,8 @@ export function execute$<Reply>(
     concatMap((answer) => {
       if (E.isRight(answer) || !link.session?.sync.mayHaveRestarted) return of(answer);
       link.lineFault();
-      return answer$;
+      // A module that refuses a second Search on one press has not restarted.
+      return answer$.pipe(map((again) => (E.isLeft(again) && again.left === CODE.notLifted ? answer : again)));
     }),
   );
 }

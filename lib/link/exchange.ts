@@ -56,6 +56,8 @@ export function exchange$(
     const settle = (last: Reception): Answered | Fault => {
       const reception = concluded(last);
       if (reception.doubled) link.extraReply('duplicate');
+      // One that was passed over leaves the link in sync, but shows that the replies before it may have been shifted.
+      else if (last.early?.duplicate && last.reply) link.counters.add('duplicates');
       if (reception.stray) link.extraReply('stray');
       if (reception.damaged) sync.lose();
       const outcome = outcomeOf(expected, reception, reception.wait === start.wait, counts().strays > 0);

@@ -6,6 +6,7 @@ import type { Benchmark } from './figures.js';
 const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   verdict: async () => (await import('./verdict.js')).verdict,
   bulk: async () => (await import('./transfers.js')).bulk,
+  sharing: async () => (await import('./sharing.js')).sharing,
   image: async () => (await import('./transfers.js')).image,
   scaling: async () => (await import('./scaling.js')).scaling,
   framing: async () => (await import('./framing.js')).framing,

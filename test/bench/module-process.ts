@@ -33,6 +33,8 @@ const calls = {
   /** The commands from the first capture of the last press onward. */
   sinceCapture: () => sinceCapture,
   press: (name: string) => sim.person.press(name),
+  /** Presses for so long, and tells the moment. */
+  tap: (name: string, ms: number) => (sim.person.tap(name, ms), now()),
   lift: () => sim.person.lift(),
   /** Presses when this share of the time from one poll to the next has passed, and tells the moment. */
   async pressDuringPoll(name: string, share: number) {

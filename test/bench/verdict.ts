@@ -1,6 +1,6 @@
 import { equal } from 'node:assert/strict';
 import { identify$, results, watchIdentify$ } from 'r301t';
-import { firstValueFrom, map, share } from 'rxjs';
+import { bufferCount, firstValueFrom, map, merge, share } from 'rxjs';
 import { againstLimit, now, type Row } from './figures.js';
 import { limitOf } from './limit.js';
 import { people, remoteModule } from './remote.js';
@@ -10,16 +10,19 @@ const FEWEST = ['GenImg', 'Img2Tz', 'Search'] as const;
 const CASES = [
   { name: '`identify$`', flow: identify$, options: {} },
   { name: 'a watcher, soon after a press', flow: watchIdentify$, options: {} },
+  { name: 'the last of 20 watchers', flow: watchIdentify$, options: {}, copies: 20 },
   // The pace that a watcher drops to, without three seconds of waiting for it before each press.
   { name: 'a watcher, after a quiet spell', flow: watchIdentify$, options: { pollInterval: 80 } },
 ];
 
 /** From the moment that a finger lands to its verdict. */
 export async function* verdict(): AsyncGenerator<Row> {
-  for (const { name: title, flow, options } of CASES) {
+  for (const { name: title, flow, options, copies = 1 } of CASES) {
     const { sensor, call, close } = await remoteModule(people(PRESSES));
-    const verdict$ = flow(sensor, options).pipe(
+    const verdict$ = merge(...Array.from({ length: copies }, () => flow(sensor, options))).pipe(
       results(),
+      bufferCount(copies),
+      map((events) => events.at(-1)),
       map((event) => ({ slot: event.type === 'matched' && event.slot, at: now() })),
       share(),
     );

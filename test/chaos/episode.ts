@@ -10,7 +10,7 @@ import { Judge, type Outcome } from './judge.js';
 import { oneShot$ } from './one-shot.js';
 import { drawScenario, type Mix } from './scenario.js';
 import type { Stage } from './stage.js';
-import { watcher$ } from './watcher.js';
+import { watchers$ } from './watcher.js';
 
 const ROUNDS = 14;
 /** Longer than the slowest honest round: forty tries at a large image on a slow line. */
@@ -97,7 +97,7 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
   return { flows, faults, violation };
 }
 
-/** One to three flows that overlap, sometimes beside a watcher. */
+/** One to three flows that overlap, sometimes beside watchers. */
 function round(stage: Stage, settled: boolean): Observable<never> {
   const { random } = stage;
   const watched = random.chance(0.12);
@@ -109,7 +109,7 @@ function round(stage: Stage, settled: boolean): Observable<never> {
     return i === 0 ? flow$ : concat(wait$(stage, random.integer(0, 600)), flow$);
   });
   const pause$ = random.chance(0.5) ? wait$(stage, random.integer(0, 1500)) : EMPTY;
-  return concat(watched ? watcher$(stage, merge(...flows)) : merge(...flows), pause$);
+  return concat(watched ? watchers$(stage, merge(...flows)) : merge(...flows), pause$);
 }
 
 /** These strike by the clock, so they also fall between packets, where the line shows nothing. */

@@ -23,6 +23,9 @@ export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
       to: "((..._) => 'whole')(",
     },
   ],
+  'no guard on slots during a job': [
+    { file: 'lib/library/guards.ts', from: 'every(Boolean)', to: 'every(() => true)' },
+  ],
   // It still unlocks a module that has restarted, and follows a change of settings, so that only faults tell.
   'no resynchronisation': [
     {

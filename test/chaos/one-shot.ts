@@ -1,6 +1,7 @@
 import { catchError, defer, EMPTY, identity, ignoreElements, takeUntil, tap, timer, type Observable } from 'rxjs';
 import { results, type Sensor } from '../../lib/index.js';
 import type { Plan } from './jobs/index.js';
+import type { Job } from './jobs/job.js';
 import type { Outcome } from './judge.js';
 import { answer } from './person.js';
 import type { Stage } from './stage.js';
@@ -10,10 +11,12 @@ export interface Manner {
   readonly queued: boolean;
   readonly cancelAfter?: number;
   readonly linger?: number;
+  readonly onBegin?: (job: Job) => void;
 }
 
 /** Runs one flow before the judge, and completes when it has ended in any way. */
-export function oneShot$(stage: Stage, plan: Plan, { queued, cancelAfter, linger = 0 }: Manner): Observable<never> {
+export function oneShot$(stage: Stage, plan: Plan, manner: Manner): Observable<never> {
+  const { queued, cancelAfter, linger = 0, onBegin } = manner;
   const { sensor, judge, scheduler, tell } = stage;
   let outcome: Outcome | undefined;
 
@@ -21,6 +24,7 @@ export function oneShot$(stage: Stage, plan: Plan, { queued, cancelAfter, linger
     defer(() => {
       const job = plan(stage);
       const open = judge.open(job);
+      onBegin?.(job);
       let result: { readonly type: string } | undefined;
       tell(`begins: ${job.label}`);
       return job.flow$(on).pipe(

@@ -1,6 +1,17 @@
 import { expect } from 'chai';
 import { NEVER, of, Subject, throwError, timer, map } from 'rxjs';
-import { createSensor, identify$, info$, listSlots$, watchIdentify$, watchTouch$ } from '../../lib/index.js';
+import {
+  configure$,
+  createSensor,
+  enroll$,
+  identify$,
+  info$,
+  listSlots$,
+  pair$,
+  watchIdentify$,
+  watchTouch$,
+  writeTemplate$,
+} from '../../lib/index.js';
 import { clock, rig } from '../support/rig.js';
 import { bytes, hexOf, PARAMETERS, reply } from '../support/scripted.js';
 
@@ -190,6 +201,52 @@ describe('closing', () => {
     expect(failure(info$(sensor)).code).to.equal('closed');
     expect(result(info$(createSensor(sim.transport))).templateCount).to.equal(2);
     await sensor.close();
+  });
+
+  const WRITES = {
+    enroll$: [({ sensor, by }) => enroll$(sensor).pipe(by('eve')), (sim) => sim.library.has(2)],
+    writeTemplate$: [
+      ({ sensor, sim }) => writeTemplate$(sensor, { data: sim.template('eve') }),
+      (sim) => sim.library.has(2),
+    ],
+    'enroll$ inside an exclusive': [
+      ({ sensor, by }) => sensor.exclusive((held) => enroll$(held)).pipe(by('eve')),
+      (sim) => sim.library.has(2),
+    ],
+    pair$: [({ sensor }) => pair$(sensor), (sim) => sim.notepad[480] === 0x52],
+    configure$: [({ sensor }) => configure$(sensor, { baudRate: 9600 }), (sim) => sim.settings.baudRate === 9600],
+  };
+  for (const [name, [flow, isWritten]] of Object.entries(WRITES)) {
+    it(`at any moment of ${name} gives its result exactly if the write was made`, async () => {
+      const whole = rig();
+      const { took, result } = whole.run(flow(whole));
+      for (let ms = Math.max(0, took - 400); ms <= took; ms += 3) {
+        const bench = rig();
+        const running = bench.start(flow(bench));
+        const queued = bench.start(info$(bench.sensor));
+        bench.advance(ms);
+        const closing = bench.sensor.close();
+        bench.advance(1000);
+        await closing;
+        const due = isWritten(bench.sim) ? result.type : 'closed';
+        expect([running.error?.code ?? running.result.type, queued.error.code], `${ms} ms`).to.deep.equal([
+          due,
+          'closed',
+        ]);
+      }
+    });
+  }
+
+  it('starts no further change, and says which were made', async () => {
+    const { sim, sensor, start, advance } = rig();
+    const running = start(configure$(sensor, { securityLevel: 5, password: 7 }));
+    advance(30);
+    const closing = sensor.close();
+    advance(1000);
+    await closing;
+    expect(running.error.code).to.equal('closed');
+    expect(running.error.message).to.include('taken the new securityLevel');
+    expect(sim.settings).to.include({ securityLevel: 5, password: 0xffffffff });
   });
 
   it('may be called again by the flows that it ends', async () => {

@@ -1,9 +1,11 @@
 import { expect } from 'chai';
 import { concat, merge, NEVER, timer } from 'rxjs';
 import {
+  backup$,
   capture$,
   captureImage$,
   commands,
+  deleteSlots$,
   identify$,
   info$,
   listSlots$,
@@ -68,6 +70,42 @@ describe('sharing the sensor', () => {
     const { error, took } = run(sensor.exclusive(() => info$(sensor)));
     expect([error.code, took]).to.deep.equal(['sensor-busy', 2000]);
     expect(result(info$(sensor)).type).to.equal('info');
+  });
+
+  describe('behind a job of two minutes', () => {
+    const behind = (job, sensorOptions = {}) => {
+      const enrolled = Array.from({ length: 120 }, (_, slot) => `person ${slot}`);
+      const { sim, sensor, start, run } = rig({ enrolled, timing: { LoadChar: 900 } }, sensorOptions);
+      start(job(sensor, sim));
+      return run(deleteSlots$(sensor, { slots: [0] }));
+    };
+
+    it('a flow waits for as long as the job makes progress, also inside an exclusive', () => {
+      for (const job of [(sensor) => backup$(sensor), (sensor) => sensor.exclusive((held) => backup$(held))]) {
+        const { result, took } = behind(job);
+        expect(result).to.deep.equal({ type: 'deleted', count: 1 });
+        expect(took).to.be.above(120_000);
+      }
+    });
+
+    it('and then for a minute', () => {
+      const { error, took } = behind((sensor) => sensor.exclusive((held) => concat(backup$(held), NEVER)));
+      expect(error.code).to.equal('sensor-busy');
+      expect(took).to.be.within(179_000, 182_000);
+    });
+
+    it('but no longer than the user says', () => {
+      const { error, took } = behind((sensor) => backup$(sensor), { timeouts: { lock: 60_000 } });
+      expect([error.code, took]).to.deep.equal(['sensor-busy', 60_000]);
+    });
+  });
+
+  it('takes a queue that moves for progress, but not an exclusive that only keeps busy', () => {
+    const { sensor, start, run, scheduler } = rig();
+    for (let i = 0; i < 3; i++) start(sensor.exclusive(() => timer(40_000, scheduler)));
+    expect(run(info$(sensor)).result.type).to.equal('info');
+    start(sensor.exclusive((held) => watchTouch$(held)));
+    expect(run(info$(sensor))).to.nested.include({ 'error.code': 'sensor-busy', took: 60_000 });
   });
 
   it('lets a watcher wait as long as it takes', () => {

@@ -27,3 +27,6 @@ const SHARES: readonly [Plan, number][] = [
 ];
 
 export const PLANS = SHARES.flatMap(([plan, share]) => Array<Plan>(share).fill(plan)) as [Plan, ...Plan[]];
+
+/** Those that let watchers in. */
+export const LONG_PLANS: [Plan, ...Plan[]] = [backup, restore, restore, remove, listSlots];

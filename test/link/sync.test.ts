@@ -6,6 +6,7 @@ import {
   createSensor,
   identify$,
   info$,
+  readNotepad$,
   readTemplate$,
   send$,
   verify$,
@@ -194,6 +195,21 @@ describe('replies carry no command id', () => {
     sim.faults.inject('doubled', { opcode: 0x03, packet: 'command' });
     const both$ = concat(verify$(sensor, { slot: 0 }).pipe(by('ann')), send$(sensor, commands.templeteNum));
     expect(result(both$)).to.deep.equal({ count: 2 });
+  });
+
+  it('reads pages again that an extra reply has shifted, though a repeated page hid it', () => {
+    const page = (byte, ms = 40) => [ms, reply(`00${byte.repeat(32)}`)];
+    const honest = ['aa', 'bb', 'cc', 'cc'].map((byte) => [page(byte)]);
+    const shifted = [[page('aa')], [page('aa')], [page('cc')], [page('cc', 1), page('cc')]];
+    const script = { '19': [...honest, ...shifted, ...honest], '1d': [[[40, reply('00 0000')]]] };
+    const { sensor, result } = scripted(script, { baudRate: 57600 });
+    const read = () => result(readNotepad$(sensor, { length: 128 })).data.filter((_, i) => i % 32 === 0);
+    expect([read(), read()]).to.deep.equal([bytes('aabbcccc'), bytes('aabbcccc')]);
+  });
+
+  it('keeps a miss after a power-on byte if the module still knows the press', () => {
+    const { sensor, run } = scripted({ '01': [OK], '02': [OK], '04': [`55${MISS}`, reply('17')] });
+    expect(run(identify$(sensor)).types).to.deep.equal(['place-finger', 'captured', 'no-match']);
   });
 
   it('doubts a repeated OK for Img2Tz in the very first capture', () => {
