@@ -31,7 +31,10 @@ export function watchIdentify$(
  *
  * Other flows get their turn between its polls, and it leaves alone a finger that one of them took.
  */
-export function watchIdentify$(sensor: Sensor, options?: WatchIdentifyOptions): Observable<Verdict>;
+export function watchIdentify$(
+  sensor: Sensor,
+  options?: WatchIdentifyOptions & { readonly detailed?: false },
+): Observable<Verdict>;
 export function watchIdentify$(
   sensor: Sensor,
   options: WatchIdentifyOptions = {},

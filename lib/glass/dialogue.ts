@@ -1,11 +1,15 @@
 import { concat, concatMap, defer, EMPTY, ignoreElements, map, of, type Observable } from 'rxjs';
 import { askAgain, isRetry, type Prompt, type RetryReason } from '../events.js';
 import { module$, type Turn } from '../link/index.js';
+import { monotonicNow } from '../protocol/clock.js';
 import { SensorError } from '../protocol/error.js';
 import { lifted$, pressed$, readGlass$ } from './finger.js';
 import { glassOf } from './glass.js';
 import type { FingerOptions } from './options.js';
 import { withRetakes$ } from './press.js';
+
+/** A finger that no poll has seen for this long is taken to have left. */
+const LONGEST_REST_MS = 60_000;
 
 /** The dialogue of one flow with the person: its prompts, and its count of rescans. */
 export class Dialogue {
@@ -39,9 +43,12 @@ export class Dialogue {
 
   /** Asks for a lift only if a finger that an earlier flow has used may still be on the glass. */
   liftUsedFinger$(): Observable<Prompt> {
-    return defer(() => (glassOf(this.turn).used ? readGlass$(this.turn) : EMPTY)).pipe(
-      concatMap((reading) => (reading === 'none' ? EMPTY : this.lift$())),
-    );
+    return defer(() => {
+      const { used, monotonicTime } = glassOf(this.turn);
+      return used && monotonicNow(this.turn.scheduler) - monotonicTime < LONGEST_REST_MS
+        ? readGlass$(this.turn)
+        : EMPTY;
+    }).pipe(concatMap((reading) => (reading === 'none' ? EMPTY : this.lift$())));
   }
 
   rescan$(reason: RetryReason): Observable<Prompt> {

@@ -1,5 +1,6 @@
 import type { RetryReason } from '../events.js';
 import type { Turn } from '../link/index.js';
+import { monotonicNow } from '../protocol/clock.js';
 
 /** What one GenImg found: a finger that is now in the image buffer, none, or one that it could not take. */
 export type Reading = 'finger' | 'none' | RetryReason;
@@ -7,8 +8,9 @@ export type Reading = 'finger' | 'none' | RetryReason;
 /** What is known about the glass of one sensor, from every GenImg that any flow has sent. */
 export interface Glass {
   readonly reading: Reading;
-  /** When that was, by the sensor's scheduler. */
+  /** When that was, by the sensor's scheduler and by the monotonic clock. */
   readonly time: number;
+  readonly monotonicTime: number;
   /** How many polls in a row have had that reading, and how many there have been in all. */
   readonly streak: number;
   readonly polls: number;
@@ -20,7 +22,16 @@ export interface Glass {
   readonly takenAt: number;
 }
 
-const UNTOUCHED: Glass = { reading: 'none', time: 0, streak: 0, polls: 0, press: 0, used: false, takenAt: 0 };
+const UNTOUCHED: Glass = {
+  reading: 'none',
+  time: 0,
+  monotonicTime: 0,
+  streak: 0,
+  polls: 0,
+  press: 0,
+  used: false,
+  takenAt: 0,
+};
 const states = new WeakMap<Turn, Glass>();
 
 export function glassOf({ root }: Turn): Glass {
@@ -35,6 +46,7 @@ export function recordPoll(turn: Turn, reading: Reading, by: 'flow' | 'watcher')
   states.set(turn.root, {
     reading,
     time: turn.scheduler.now(),
+    monotonicTime: monotonicNow(turn.scheduler),
     streak: reading === last.reading ? last.streak + 1 : 1,
     polls,
     press: last.reading === 'none' && !empty ? last.press + 1 : last.press,

@@ -1,4 +1,4 @@
-import { concat, concatMap, defer, EMPTY, map, Observable, share, Subject } from 'rxjs';
+import { concat, concatMap, defer, EMPTY, map, Observable, of, retry, share, Subject, tap, throwError } from 'rxjs';
 import { module$, watch$, type Turn } from '../link/index.js';
 import { readGlass$ } from './finger.js';
 import { glassOf, type Glass } from './glass.js';
@@ -34,6 +34,7 @@ class PollingLoop {
   private readonly members = new Set<Member>();
   private readonly joined = new Subject<void>();
   private readonly edges = new Subject<void>();
+  private identifyError: unknown;
   private readonly reports$: Observable<Report>;
 
   constructor(owner: Turn) {
@@ -43,14 +44,17 @@ class PollingLoop {
     };
     const clients = (): PollOptions[] => Array.from(this.members, ({ options }) => options);
     const repeat = repeatPoll<Report>(owner, { clients, usual, edges$: this.edges, wake$: this.joined });
-    this.reports$ = watch$(owner, (turn) => this.poll$(turn), repeat).pipe(share());
+    this.reports$ = watch$(owner, (turn) => this.poll$(turn), repeat, this.joined).pipe(share());
   }
 
   join$(member: Member): Observable<Report> {
     return new Observable((subscriber) => {
       this.members.add(member);
       subscriber.add(() => this.members.delete(member));
-      this.reports$.subscribe(subscriber);
+      // What ended the loop in an extraction or a Search is no concern of a member that wants neither.
+      const rejoin = (error: unknown): Observable<unknown> =>
+        error === this.identifyError && !member.searcher ? of(0) : throwError(() => error);
+      this.reports$.pipe(retry({ delay: rejoin })).subscribe(subscriber);
       this.joined.next();
       return edgesOf(member.options).subscribe(() => this.edges.next());
     });
@@ -70,6 +74,8 @@ class PollingLoop {
   /** Whoever joins after the capture waits for the next, since this finger may have gone. */
   private identify$(turn: Turn): Observable<Identification> {
     const present = [...this.members];
-    return identifyPress$(turn, () => present.flatMap((member) => (this.members.has(member) && member.searcher) || []));
+    const searchers = (): Searcher[] =>
+      present.flatMap((member) => (this.members.has(member) && member.searcher) || []);
+    return identifyPress$(turn, searchers).pipe(tap({ error: (error: unknown) => (this.identifyError = error) }));
   }
 }

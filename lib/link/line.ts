@@ -69,7 +69,9 @@ export class Line {
   /** The wire time of data that was written and may still be on its way. */
   private backlog = 0;
   private readonly reading = new Subscription();
-  private readonly ended$ = new Subject<never>();
+  private readonly ended = new Subject<never>();
+  /** Fails, also later, with the reason that the line ended for. */
+  readonly ended$ = this.ended.asObservable();
 
   constructor(
     readonly connection: Connection,
@@ -106,7 +108,7 @@ export class Line {
   /** Fails whatever is under way, and all that is tried later. */
   end(error: SensorError): void {
     this.reading.unsubscribe();
-    this.ended$.error(error);
+    this.ended.error(error);
   }
 
   /** Sends a command and folds what comes back into a state, which it emits once that is over or its wait runs out. */

@@ -13,8 +13,8 @@ import { SensorError } from '../protocol/error.js';
 
 /** How long a flow waits while nothing ahead of it makes progress, unless the user has set a limit of their own. */
 const STALLED_MS = 60_000;
-/** A job works for at least this long between two polls. A poll of 30 ms then adds a fifth at most. */
-const TIME_SLICE_MS = 150;
+/** Between two polls a job works four times as long as the last poll took, within bounds that keep a door quick. */
+const timeSlice = (pollMs: number): number => Math.min(Math.max(4 * pollMs, 150), 250);
 
 interface Waiter {
   readonly isWatcher: boolean;
@@ -35,14 +35,14 @@ export class Lock {
   private busy = 0;
   private advancing = false;
   private progressAt = 0;
-  private sliceStartedAt: number;
+  private sliceEndsAt: number;
 
   constructor(
     private readonly scheduler: SchedulerLike,
     private readonly timeout?: number,
     private readonly parent?: Lock,
   ) {
-    this.sliceStartedAt = monotonicNow(scheduler);
+    this.sliceEndsAt = monotonicNow(scheduler) + timeSlice(0);
   }
 
   /** Fails when this lock ends. */
@@ -81,13 +81,14 @@ export class Lock {
       const { parent, scheduler } = this;
       const now = monotonicNow(scheduler);
       for (let outer = parent; outer; outer = outer.parent) outer.progressAt = now;
-      if (!parent || now - this.sliceStartedAt < TIME_SLICE_MS) return EMPTY;
+      if (!parent || now < this.sliceEndsAt) return EMPTY;
       const watcher = [...parent.queue].find(({ isWatcher }) => isWatcher);
       if (!watcher) return EMPTY;
       parent.queue.delete(watcher);
       const lent$ = new Observable<never>((subscriber) => {
         watcher.begin(() => {
-          this.sliceStartedAt = monotonicNow(scheduler);
+          const returnedAt = monotonicNow(scheduler);
+          this.sliceEndsAt = returnedAt + timeSlice(returnedAt - now);
           subscriber.complete();
         });
       });

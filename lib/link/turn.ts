@@ -1,4 +1,4 @@
-import { defer, EMPTY, tap, type Observable, type ObservableInput, type SchedulerLike } from 'rxjs';
+import { concat, defer, EMPTY, tap, type Observable, type ObservableInput, type SchedulerLike } from 'rxjs';
 import type { SensorError } from '../protocol/error.js';
 import type { Pairing } from '../protocol/pairing.js';
 import type { Buffers } from './buffers.js';
@@ -64,7 +64,15 @@ export class Turn {
 
   /** Marks a point in a long job at which a watcher may poll. The buffers do not survive it. */
   yield$(): Observable<never> {
-    return this[INTERNAL].lock.yield$();
+    const { link, lock } = this[INTERNAL];
+    return defer(() => {
+      const { session } = link;
+      // A watcher outlives the end of a session. A job must not, since what it has learnt may no longer hold.
+      return concat(
+        lock.yield$(),
+        defer(() => (session && session !== link.session ? session.line.ended$ : EMPTY)),
+      );
+    });
   }
 
   /** Runs work that must not be cut short to its end, even if the subscriber leaves or the sensor is closed. */

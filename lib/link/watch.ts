@@ -3,6 +3,7 @@ import {
   defer,
   EMPTY,
   finalize,
+  merge,
   retry,
   takeUntil,
   timer,
@@ -20,12 +21,13 @@ const MAX_REFUSALS = 10;
 
 /**
  * Runs `poll` as often as `repeat` subscribes to it, each time in a turn of its own that a long job will yield to.
- * It waits out whatever passes, reconnects, and completes when the sensor is closed.
+ * It waits out whatever passes, reconnects, and completes when the sensor is closed. `wake$` cuts a back-off short.
  */
 export function watch$<T>(
   outer: Turn,
   poll: (turn: Turn) => Observable<T>,
   repeat: MonoTypeOperatorFunction<T>,
+  wake$: Observable<unknown>,
 ): Observable<T> {
   const { link, lock } = outer[INTERNAL];
   return defer(() => {
@@ -34,7 +36,10 @@ export function watch$<T>(
       const refused = hasCode(error, 'refused', 'unsupported', 'bad-scan');
       refusals = refused ? (failures === 1 ? 1 : refusals + 1) : 0;
       if (refused ? refusals === MAX_REFUSALS : !passes(link, error)) throw error;
-      return timer(Math.min(FIRST_BACK_OFF_MS * 2 ** (failures - 1), LONGEST_BACK_OFF_MS), link.scheduler);
+      return merge(
+        timer(Math.min(FIRST_BACK_OFF_MS * 2 ** (failures - 1), LONGEST_BACK_OFF_MS), link.scheduler),
+        wake$,
+      );
     };
     return nest$(outer, poll, true).pipe(
       retry({ delay: backOff }),

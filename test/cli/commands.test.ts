@@ -40,6 +40,13 @@ describe('the commands, on --sim', () => {
     expect(events.map(({ type }) => type)).to.include('matched');
   });
 
+  it('tells the time of each capture for watch --detailed', async () => {
+    const watch = cli.start('watch --sim --json --detailed');
+    await watch.seen({ type: 'matched' });
+    const { events } = await watch.stop();
+    expect(events.find(({ type }) => type === 'matched').capturedAt).to.be.closeTo(Date.now(), 60_000);
+  });
+
   it('lists and clears', async () => {
     const enrolled = Object.fromEntries([0, 1, 2, 5, 6, 9].map((slot) => [slot, `finger ${slot}`]));
     writeFileSync(cli.path('flash'), createSimulator({ enrolled }).saveFlash());

@@ -102,6 +102,29 @@ describe('watchers side by side', () => {
     expect(sent()).to.deep.equal([]);
   });
 
+  it('leave a touch watcher running when Search is refused for good', () => {
+    const { sim, sensor, start, advance } = rig();
+    const [identify, touch] = [watchIdentify$(sensor), watchTouch$(sensor)].map(start);
+    sim.faults.inject('packet-error', { opcode: 0x04, confirmation: 0x19, times: Infinity });
+    sim.person.tap('ann', 30_000);
+    advance(31_000);
+    expect([identify.error.code, touch.types, touch.ended]).to.deep.equal(['unsupported', ['touch', 'release'], false]);
+  });
+
+  it('try the port at once for one that joins during a back-off', () => {
+    const { sim, sensor, start, advance } = rig();
+    start(watchTouch$(sensor));
+    advance(500);
+    sim.unplug();
+    advance(5200);
+    sim.plug();
+    advance(300);
+    const late = start(watchIdentify$(sensor));
+    sim.person.tap('bob', 300);
+    advance(1000);
+    expect(slotsOf(late)).to.deep.equal([1]);
+  });
+
   it('poll at the pace of the quickest', () => {
     const { sim, sensor, start, advance, sent } = rig();
     const pollsInTwoSeconds = () => (advance(500), sent(), advance(2000), sent().length);
@@ -201,6 +224,24 @@ describe('watchers beside a long job', () => {
     expect([during.includes('UpChar'), during.includes('GenImg'), watcher.events]).to.deep.equal([true, false, []]);
   });
 
+  it('do not hide from the job that the module was away', () => {
+    for (let ms = 1000; ms < 1300; ms += 20) {
+      const { sim, sensor, start, failure, at } = rig({ enrolled: [] });
+      const watcher = start(watchIdentify$(sensor));
+      at(ms, () => sim.powerOff());
+      at(ms + 9000, () => sim.powerOn());
+      expect([failure(restore$(sensor, { backup })).code, watcher.ended]).to.deep.equal(['no-response', false]);
+    }
+  });
+
+  it('slow a job by less than three tenths where a poll takes twice as long, too', () => {
+    const [watched, alone] = [1, 2].map(() => rig({ enrolled, timing: { NoFinger: 60 } }));
+    watched.start(watchTouch$(watched.sensor));
+    expect(watched.run(JOBS.deletion(watched.sensor)).took / alone.run(JOBS.deletion(alone.sensor)).took).to.be.below(
+      1.3,
+    );
+  });
+
   it('finish a press when the job is cancelled under it, before the speed goes back', () => {
     const { sim, sensor, start, advance } = rig({ enrolled });
     const watcher = start(watchIdentify$(sensor));
@@ -288,6 +329,14 @@ describe('an enrolment after another flow', () => {
       expect(who()[2]).to.equal('cy');
     });
   }
+
+  it('takes a finger that is there long afterwards for a new one', () => {
+    const { sim, sensor, run, by, advance } = rig();
+    run(identify$(sensor).pipe(by('ann')));
+    advance(61_000);
+    sim.person.press('cy');
+    expect(run(enroll$(sensor).pipe(by('cy'))).types.slice(0, 2)).to.deep.equal(['place-finger', 'captured']);
+  });
 
   it('asks for no lift if that finger has gone, or if it was only seen to touch', () => {
     const { sim, sensor, run, by } = rig();

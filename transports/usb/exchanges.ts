@@ -119,7 +119,7 @@ export function leadingPacket(bytes: Uint8Array): Packet | undefined {
   return encodePacket(first).every((byte, i) => byte === bytes[i]) ? first : undefined;
 }
 
-/** Only ReadSysPara, with which the link gets in step, has a reply that can be told from all others. */
+/** Only ReadSysPara, with which the link gets in sync, has a reply that can be told from all others. */
 function isLeftOver(command: Packet, reply: Packet | undefined): boolean {
   const code = reply?.payload[0];
   const answers = reply?.payload.length === SYSTEM_REPLY_BYTES || code === CODE.locked || code === CODE.packetError;
