@@ -121,6 +121,7 @@ function outage$(stage: Stage, struck: (kind: string) => void): Observable<never
     tell(kind);
     struck(kind);
     if (kind === 'restart') {
+      judge.restarted(stage.scheduler.now());
       sim.restart();
       return EMPTY;
     }

@@ -7,6 +7,8 @@ export type Outcome = 'right' | 'cancelled' | 'unplugged' | 'unanswered' | Senso
 
 /** Errors that admit a failure. Every other code makes a claim about the module or the caller, which must be true. */
 const FAILURES: readonly SensorErrorCode[] = ['no-response', 'line-fault', 'buffer-lost', 'finger-timeout', 'bad-scan'];
+const STORE = 0x06;
+const POWER_ON_BYTE_MS = 50;
 const WRITES = ['Store', 'DeletChar', 'Empty', 'WriteNotepad'];
 
 /** One job before the judge. */
@@ -24,6 +26,9 @@ export class Judge {
   private current: Case | undefined;
   private next: Case | undefined;
   private cableOut = false;
+  private restartedAt = -Infinity;
+  /** When the Store that is still on its way was held up. */
+  private storeHeldAt = Infinity;
   /** The settings at the last success, and the changes asked for since, which may or may not have been made. */
   private settings: Partial<ModuleSettings>[];
 
@@ -44,6 +49,10 @@ export class Judge {
   cable(out: boolean): void {
     this.cableOut = out;
     for (const open of [this.current, this.next]) if (open && out) open.unplugged = true;
+  }
+
+  restarted(at: number): void {
+    this.restartedAt = at;
   }
 
   succeeded(open: Case, result: unknown): Outcome {
@@ -87,6 +96,9 @@ export class Judge {
       [this.current, this.next] = [this.next, undefined];
       this.current.facts = this.snapshot();
     }
+    if (entry.type === 'fault' && entry.kind === 'late' && entry.packet === 'command' && entry.opcode === STORE)
+      this.storeHeldAt = entry.at;
+    if (entry.type === 'command' && entry.opcode !== STORE) this.storeHeldAt = Infinity;
     if (entry.type === 'capture') this.current?.facts.captured.add(entry.finger);
     if (entry.type === 'store') this.convict(this.judgeStore(entry));
     if (entry.type === 'delete') this.convict(this.judgeDelete(entry));
@@ -96,7 +108,9 @@ export class Judge {
     const { job, facts } = this.current ?? {};
     const wanted = job?.stores?.(slot, facts);
     const what = `${finger ?? 'junk'} went into slot ${slot}`;
-    if (empty) return ['stored-empty', `slot ${slot}`];
+    // No host can call back a Store that it sent before a restart showed. The flow must still put the slot right.
+    const overtaken = wanted !== undefined && this.restartedAt > this.storeHeldAt - POWER_ON_BYTE_MS;
+    if (empty) return unless(overtaken, 'stored-empty', `slot ${slot}`);
     if (wanted === undefined)
       return [facts?.stored.size ? 'stored-twice' : replaced ? 'overwritten' : 'wrong-slot', what];
     facts.stored.add(slot);
