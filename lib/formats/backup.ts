@@ -1,18 +1,20 @@
 import * as E from '#either';
 import { sha256 } from '@noble/hashes/sha2.js';
-import { utf8ToBytes } from '@noble/hashes/utils.js';
+import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import * as t from 'io-ts';
-import { fromHex, toHex } from '../protocol/bytes.js';
 import { orThrow } from '../protocol/check.js';
 import { messageOf, SensorError } from '../protocol/error.js';
+import { MAX_TEMPLATE_BYTES } from '../protocol/template.js';
 import { readBackup, type Backup } from './backup-content.js';
-import { BACKUP_FORMAT, imageFormatOf } from './kind.js';
+import { BACKUP_FORMAT, formatOf } from './kind.js';
 import { checkFileSize, refuse, type Parsed } from './refusal.js';
-import { decodeText, lineAt } from './text.js';
+import { decodeJsonText, lineAt, TOO_MANY_VALUES } from './text.js';
 
 export type { Backup };
 
 const VERSION = 1;
+/** Counting the lines of a longer text could take seconds. */
+const MAX_SEARCHED_FOR_LINE = 16_000_000;
 const NOT_A_BACKUP = 'Give a file that `r301t backup` wrote. A single template is read by `r301t import`.';
 const DAMAGED = 'Use another copy of the file, or back up the module again.';
 
@@ -47,9 +49,10 @@ export function parseBackup(file: Uint8Array | string): E.Either<SensorError, Ba
 }
 
 function readJson(file: Uint8Array | string): Parsed<unknown> {
-  const image = imageFormatOf(file);
-  if (image) return refuse(`The file is a ${image} image, not a backup.`, NOT_A_BACKUP);
-  const text = decodeText(file).trimEnd();
+  const format = formatOf(file);
+  if (format) return refuse(`The file is ${format.name}, not a backup.`, format.hint ?? NOT_A_BACKUP);
+  const text = decodeJsonText(file)?.trimEnd();
+  if (text === undefined) return refuse(`The file is not a backup: it has ${TOO_MANY_VALUES}.`, NOT_A_BACKUP);
   if (text === '') return refuse('The file is empty.');
   try {
     return E.right<never, unknown>(JSON.parse(text));
@@ -58,8 +61,8 @@ function readJson(file: Uint8Array | string): Parsed<unknown> {
       return refuse('The file is not a backup: it is not JSON.', NOT_A_BACKUP);
     }
     // The engine's message can quote the file, so only the position is kept.
-    const position = /position (\d+)/.exec(messageOf(error))?.[1];
-    const where = position === undefined ? '' : ` at line ${lineAt(text, Number(position))}`;
+    const position = Number(/position (\d+)/.exec(messageOf(error))?.[1]);
+    const where = position < MAX_SEARCHED_FOR_LINE ? ` at line ${lineAt(text, position)}` : '';
     return refuse(`The backup is cut short or damaged: its JSON breaks${where}.`, DAMAGED);
   }
 }
@@ -85,7 +88,8 @@ function damaged(fault: string): Parsed<never> {
 }
 
 function readHex(value: unknown): Uint8Array | undefined {
-  return typeof value === 'string' && value.length % 2 === 0 && !/[^\da-f]/i.test(value) ? fromHex(value) : undefined;
+  if (typeof value !== 'string' || value.length > 2 * MAX_TEMPLATE_BYTES) return undefined;
+  return E.getOrElseW(() => undefined)(E.tryCatch(() => hexToBytes(value), messageOf));
 }
 
 /** What the checksum covers. The order of the keys is part of the format. */
@@ -94,11 +98,11 @@ function contentOf({ parameters, unreadable, notepad, templates }: Backup): obje
   return {
     parameters: { capacity, securityLevel, address, packetSize, baudRate },
     unreadable,
-    notepad: toHex(notepad),
-    templates: templates.map(({ slot, data }) => ({ slot, data: toHex(data) })),
+    notepad: bytesToHex(notepad),
+    templates: templates.map(({ slot, data }) => ({ slot, data: bytesToHex(data) })),
   };
 }
 
 function checksumOf(content: object): string {
-  return toHex(sha256(utf8ToBytes(JSON.stringify(content))));
+  return bytesToHex(sha256(utf8ToBytes(JSON.stringify(content))));
 }

@@ -1,6 +1,7 @@
 import * as E from '#either';
 import { viewOf } from '../protocol/bytes.js';
 import type { FingerprintImage } from '../protocol/image.js';
+import { expandRle } from './bmp-rle.js';
 import { assertEncodable, checkImageSize, greyOf, packedAt, type Size } from './pixels.js';
 import { refuse, type Parsed } from './refusal.js';
 
@@ -20,8 +21,18 @@ const CORE_INFO_BYTES = 12;
 const INFO_BYTES = 40;
 const MASKS_AT = 54;
 const PLAIN = 0;
+const RLE8 = 1;
+const RLE4 = 2;
 const BITFIELDS = 3;
 const ALPHA_BITFIELDS = 6;
+/** The bits a pixel that each kind of compression allows. */
+const DEPTHS: Partial<Record<number, number[]>> = {
+  [PLAIN]: [1, 2, 4, 8, 16, 24, 32],
+  [RLE8]: [8],
+  [RLE4]: [4],
+  [BITFIELDS]: [16, 32],
+  [ALPHA_BITFIELDS]: [16, 32],
+};
 /** 500 dots an inch, the usual resolution of fingerprints. */
 const PIXELS_PER_METRE = 19_685;
 
@@ -49,7 +60,9 @@ export function encodeBmp(image: FingerprintImage): Uint8Array<ArrayBuffer> {
 
 export function decodeBmp(file: Uint8Array): Parsed<FingerprintImage> {
   if (file.length < MASKS_AT) return damaged('it is cut short');
-  return E.flatMap(checkImageSize(readHeader(viewOf(file))), (header) => readPixels(file, header));
+  return E.flatMap(checkImageSize(readHeader(viewOf(file))), (header) =>
+    E.flatMap(readRows(file, header), (rows) => readPixels(file, header, rows)),
+  );
 }
 
 function readHeader(view: DataView): Header {
@@ -61,22 +74,28 @@ function readHeader(view: DataView): Header {
   return { width, height: Math.abs(height), topDown: height < 0, depth, compression, infoBytes, pixelsAt };
 }
 
-function readPixels(file: Uint8Array, header: Header): Parsed<FingerprintImage> {
+/** The rows of pixels, as a file with no compression holds them. */
+function readRows(file: Uint8Array, header: Header): Parsed<Uint8Array> {
   const { width, height, depth, compression, pixelsAt } = header;
-  if (![PLAIN, BITFIELDS, ALPHA_BITFIELDS].includes(compression)) {
-    const message = `The BMP is compressed${compression <= 2 ? ' with RLE' : ''}, which is not supported.`;
-    return refuse(message, 'Save it as PNG, or as BMP with no compression.');
+  const depths = DEPTHS[compression];
+  if (depths === undefined) {
+    const message = `The BMP is compressed by method ${compression}, which is not supported.`;
+    return refuse(message, 'Save it as PNG, or as BMP with RLE or no compression.');
   }
-  const depths = compression === PLAIN ? [1, 2, 4, 8, 16, 24, 32] : [16, 32];
   if (!depths.includes(depth)) return damaged(`its header gives ${depth} bits a pixel`);
   if (pixelsAt < FILE_HEADER_BYTES + header.infoBytes) return damaged('its pixels overlap its header');
-  const stride = strideOf(width, depth);
-  if (pixelsAt + stride * height > file.length) return damaged('it is cut short');
+  const [data, stride] = [file.subarray(pixelsAt), strideOf(width, depth)];
+  if (compression === RLE8 || compression === RLE4) return E.orElse(damaged)(expandRle(data, { ...header, stride }));
+  return data.length < stride * height ? damaged('it is cut short') : E.right(data);
+}
 
+function readPixels(file: Uint8Array, header: Header, rows: Uint8Array): Parsed<FingerprintImage> {
+  const { width, height, depth } = header;
+  const stride = strideOf(width, depth);
   const read = depth <= 8 ? paletteReader(file, header) : colourReader(file, header);
   const pixels = new Uint8Array(width * height);
   for (let y = 0; y < height; y++) {
-    const row = file.subarray(pixelsAt + stride * (header.topDown ? y : height - 1 - y));
+    const row = rows.subarray(stride * (header.topDown ? y : height - 1 - y));
     for (let x = 0; x < width; x++) {
       const grey = read(row, x);
       if (grey === undefined) return damaged('a pixel is missing from its palette');

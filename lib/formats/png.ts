@@ -68,8 +68,8 @@ function readHeader(chunk: Chunk | undefined): Header {
 function readPixels(header: Header, chunks: readonly Chunk[]): FingerprintImage {
   const { width, height, depth, colourType } = header;
   const passes = (header.interlaced ? ADAM7 : WHOLE).map((grid) => {
-    const [columns, rows] = [width / grid[2], height / grid[3]];
-    return { grid, columns, rows, length: rows * (1 + (columns * header.bitsPerPixel) / 8) };
+    const [columns, rows] = [Math.ceil((width - grid[0]) / grid[2]), Math.ceil((height - grid[1]) / grid[3])];
+    return { grid, columns, rows, length: rows * (1 + Math.ceil((columns * header.bitsPerPixel) / 8)) };
   });
   const stream = concatBytes(chunks.filter(({ type }) => type === 'IDAT').map(({ data }) => data));
   const expected = passes.reduce((sum, { length }) => sum + length, 0);
@@ -92,9 +92,12 @@ function readPixels(header: Header, chunks: readonly Chunk[]): FingerprintImage 
   return { width, height, pixels };
 }
 
-/** Every width that fits is a multiple of 64, so no row of any pass ends inside a byte. */
-function greyAt({ data, depth, channels, palette, transparency }: DecodedPng, i: number, indexed: boolean): number {
-  const samples = depth < 8 ? [packedAt(data, i, depth)] : [...data.subarray(i * channels, (i + 1) * channels)];
+function greyAt(pass: DecodedPng, i: number, indexed: boolean): number {
+  const { width, data, depth, channels, palette, transparency } = pass;
+  // Below 8 bits, each row is padded to a whole byte.
+  const padding = Math.floor(i / width) * ((8 * Math.ceil((width * depth) / 8)) / depth - width);
+  const samples =
+    depth < 8 ? [packedAt(data, i + padding, depth)] : [...data.subarray(i * channels, (i + 1) * channels)];
   if (indexed) {
     const colour = palette?.[samples[0] ?? 0];
     if (colour === undefined) throw new PngFault('a pixel is missing from its palette');

@@ -1,7 +1,7 @@
 import { isLeft } from '#either';
+import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
 import * as t from 'io-ts';
-import { decodeText } from '../../../lib/formats/text.js';
-import { fromHex, toHex } from '../../../lib/protocol/bytes.js';
+import { decodeJsonText, TOO_MANY_VALUES } from '../../../lib/formats/text.js';
 import { SensorError } from '../../../lib/protocol/error.js';
 import { Flag, integer, oneOf, rule } from '../../../lib/protocol/check.js';
 import { Flash, MAX_CAPACITY, NOTEPAD_PAGES, PAGE_BYTES } from './flash.js';
@@ -23,44 +23,55 @@ export function saveFlash(flash: Flash): string {
   const templates = [...flash.snapshot()].map(([slot, data]) => ({
     slot,
     damaged: flash.damaged.has(slot),
-    data: toHex(data),
+    data: bytesToHex(data),
   }));
-  const file = { format: FORMAT, version: 1, capacity, settings, notepad: toHex(flash.notepad), templates };
+  const file = { format: FORMAT, version: 1, capacity, settings, notepad: bytesToHex(flash.notepad), templates };
   return `${JSON.stringify(file, undefined, 2)}\n`;
 }
 
 /** Reads a saved flash into a module whose templates have `templateSize` bytes. */
 export function loadFlash(file: string | Uint8Array, templateSize: number, newCapacity?: number): Flash {
-  const json = parse(typeof file === 'string' ? file : decodeText(file));
+  const json = parse(file);
   const header = decode(
     json,
     t.type({ format: oneOf([FORMAT]), version: oneOf([1]), capacity: integer(1, MAX_CAPACITY) }, 'an object'),
   );
   const capacity = newCapacity ?? header.capacity;
   const template = t.type({ slot: integer(0, capacity - 1), damaged: Flag, data: hexOf(templateSize) }, 'an object');
-  const { settings, notepad, templates } = decode(
+  // The length is checked first because io-ts collects an error for every bad item.
+  const list = rule(
+    `a list of up to ${MAX_CAPACITY} items`,
+    (value): value is unknown[] => Array.isArray(value) && value.length <= MAX_CAPACITY,
+  );
+  const { settings, notepad } = decode(
     json,
     t.type({
       settings: t.exact(t.type(SETTING_RULES), 'an object'),
       notepad: hexOf(NOTEPAD_PAGES * PAGE_BYTES),
-      templates: t.array(template, 'a list'),
+      templates: list,
     }),
   );
+  const { templates } = decode(json, t.type({ templates: t.array(template) }));
 
   const flash = new Flash(capacity, settings);
-  flash.notepad.set(fromHex(notepad));
+  flash.notepad.set(hexToBytes(notepad));
   for (const { slot, damaged, data } of templates) {
     if (flash.templates.has(slot)) throw invalid(`it lists slot ${slot} twice`);
-    flash.store(slot, fromHex(data));
+    flash.store(slot, hexToBytes(data));
     if (damaged) flash.damaged.add(slot);
   }
   return flash;
 }
 
-function parse(text: string): unknown {
-  if (text.length > MAX_CHARACTERS) throw invalid(`it has over ${MAX_CHARACTERS} characters`);
+function parse(file: string | Uint8Array): unknown {
+  // UTF-16 takes two bytes for a character.
+  const tooLong = `it has over ${MAX_CHARACTERS} characters`;
+  if (file.length > 2 * MAX_CHARACTERS) throw invalid(tooLong);
+  const text = decodeJsonText(file);
+  if (text === undefined) throw invalid(`it has ${TOO_MANY_VALUES}`);
+  if (text.length > MAX_CHARACTERS) throw invalid(tooLong);
   try {
-    return JSON.parse(text.replace(/^\uFEFF/, ''));
+    return JSON.parse(text);
   } catch {
     // The parser's own message quotes the text, which holds a password and templates.
     throw invalid(text.trim() === '' ? 'it is empty' : 'it is not JSON, or was cut short');
