@@ -64,6 +64,7 @@ export { describeConfirmation } from './protocol/confirmation.js';
 export { framePackets } from './protocol/frame-packets.js';
 export type { FingerprintImage } from './protocol/image.js';
 export { field, type Field, type Fields } from './protocol/layout.js';
+export { MODELS, type Model, type ModelName } from './protocol/model.js';
 export { NOTEPAD_BYTES } from './protocol/notepad.js';
 export { encodePacket, type Packet, type PacketType } from './protocol/packet.js';
 export { BAUD_RATES, PACKET_SIZES, type Status, type SystemParameters } from './protocol/parameters.js';

@@ -1,11 +1,9 @@
+import * as E from '#either';
 import { concatMap, map, of, type Observable } from 'rxjs';
-import { askOptional$, module$, type Module, type Turn } from '../link/index.js';
+import { askOptional$, Lack, module$, type Turn } from '../link/index.js';
 import { commands } from '../protocol/commands.js';
 
 const SLOTS_PER_PAGE = 256;
-
-/** The modules that have turned out to lack ReadIndexTable. */
-const withoutIndex = new WeakSet<Module['id']>();
 
 /**
  * The slots that ReadIndexTable calls used, if they are as many as the module counts, and otherwise none.
@@ -19,22 +17,18 @@ export function indexedSlots$(turn: Turn, count: number): Observable<readonly nu
         if (slots.length >= count || page * SLOTS_PER_PAGE >= capacity) {
           return of(slots.length === count && slots.every((slot) => slot < capacity) ? slots : []);
         }
-        return bitmap$(turn, module, page).pipe(
+        return bitmap$(turn, page).pipe(
           concatMap((bitmap) => (bitmap ? from$(page + 1, [...slots, ...slotsIn(bitmap, page)]) : of([]))),
         );
       };
-      return withoutIndex.has(module.id) ? of([]) : from$(0, []);
+      return from$(0, []);
     }),
   );
 }
 
-function bitmap$(turn: Turn, { id }: Module, page: number): Observable<Uint8Array | undefined> {
-  return askOptional$(turn, commands.readIndexTable, { page }).pipe(
-    map((reply) => {
-      // Pages above 3 may be missing from an index that serves a smaller library well.
-      if (reply === 'unsupported' && page === 0) withoutIndex.add(id);
-      return typeof reply === 'string' ? undefined : reply.bitmap;
-    }),
+function bitmap$(turn: Turn, page: number): Observable<Uint8Array | undefined> {
+  return askOptional$(turn, commands.readIndexTable, { page }, { hint: true }).pipe(
+    map((answer) => (answer instanceof Lack || E.isLeft(answer) ? undefined : answer.right.bitmap)),
   );
 }
 

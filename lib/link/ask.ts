@@ -1,17 +1,17 @@
 import * as E from '#either';
-import { catchError, concat, concatMap, defer, EMPTY, map, of, tap, throwError, type Observable } from 'rxjs';
+import { concat, concatMap, defer, EMPTY, map, of, tap, throwError, type Observable } from 'rxjs';
 import { concatBytes, isBlank } from '../protocol/bytes.js';
 import { orThrow } from '../protocol/check.js';
 import { request, type Command, type Memory, type Request } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
 import { CODE, orRefusal } from '../protocol/confirmation.js';
-import { hasCode, SensorError } from '../protocol/error.js';
+import { SensorError } from '../protocol/error.js';
 import { bufferLost } from './buffers.js';
 import { connect$, detachOnError } from './connect.js';
 import { exchange$, type Answered, type Fault } from './exchange.js';
 import type { Link } from './link.js';
 import { checkPairing$ } from './pairing-check.js';
-import { NO_TRIES, oneMore, type Tries } from './resend.js';
+import { NO_TRIES, oneMore, type Doubtful, type Tries } from './resend.js';
 import { resync$ } from './resync.js';
 import type { Session } from './session.js';
 import { INTERNAL, refuseIfClosing, type Turn } from './turn.js';
@@ -52,34 +52,25 @@ export function execute$<Reply>(
   request: Request<Reply>,
   options?: AskOptions<Reply>,
 ): Observable<Answer<Reply>> {
+  return answer$(turn, request, NO_TRIES, options);
+}
+
+export function answer$<Reply>(
+  turn: Turn,
+  request: Request<Reply>,
+  tries: Tries,
+  options?: AskOptions<Reply>,
+): Observable<Answer<Reply>> {
   const { link } = turn[INTERNAL];
-  const answer$ = attempt$(turn, request, NO_TRIES, options);
-  if (!request.matches || !request.resend) return answer$;
+  const once$ = attempt$(turn, request, tries, options);
+  if (!request.matches || !request.resend) return once$;
   // A miss after a power-on byte may come from an empty buffer, so it is asked for once more, with the buffers refilled.
-  return answer$.pipe(
+  return once$.pipe(
     concatMap((answer) => {
       if (E.isRight(answer) || !link.session?.sync.mayHaveRestarted) return of(answer);
       link.lineFault();
       // A module that refuses a second Search on one press has not restarted.
-      return answer$.pipe(map((again) => (E.isLeft(again) && again.left === CODE.notLifted ? answer : again)));
-    }),
-  );
-}
-
-/**
- * As {@link ask$}, for a command that a module may lack. A refusal, packet errors and silence are all `unsupported`.
- * Damage on the line says nothing about the module, and is `unclear`.
- */
-export function askOptional$<Args, Reply>(
-  turn: Turn,
-  command: Command<Args, Reply>,
-  args: NoInfer<Args>,
-): Observable<Reply | 'unsupported' | 'unclear'> {
-  return defer(() => attempt$(turn, orThrow(request(command, args)), { ...NO_TRIES, limit: 2 })).pipe(
-    map((answer) => (E.isRight(answer) ? answer.right : 'unsupported')),
-    catchError((error: unknown): Observable<'unsupported' | 'unclear'> => {
-      if (!turn[INTERNAL].link.session || !hasCode(error, 'no-response', 'line-fault')) throw error;
-      return of(error.code === 'no-response' || error.confirmation !== undefined ? 'unsupported' : 'unclear');
+      return once$.pipe(map((again) => (E.isLeft(again) && again.left === CODE.notLifted ? answer : again)));
     }),
   );
 }
@@ -109,7 +100,7 @@ export function whenReady$<T>(
 }
 
 /** One try of a command, and the next for as long as its answer cannot be trusted. */
-export function attempt$<Reply>(
+function attempt$<Reply>(
   turn: Turn,
   request: Request<Reply>,
   tries: Tries,
@@ -118,16 +109,20 @@ export function attempt$<Reply>(
   const { link, lock } = turn[INTERNAL];
   const { onAnswer, onData, objection } = options;
   const conclude$ = (session: Session, outcome: Answered | Fault): Observable<Answer<Reply>> => {
-    if (outcome.type !== 'answered') return attempt$(turn, request, oneMore(request, tries, outcome), options);
+    const { support, uploads } = session;
+    const again$ = (failure: Fault | Doubtful): Observable<Answer<Reply>> =>
+      attempt$(turn, request, oneMore(request, tries, failure, support.hasWorked(request.opcode)), options);
+    if (outcome.type !== 'answered') return again$(outcome);
     if (outcome.code !== CODE.ok) return of(E.left(outcome.code));
 
     const data = concatBytes(outcome.parts);
     if (request.upload) {
-      const type = session.uploads.judge(request.upload, outcome, tries.unproven);
+      const type = uploads.judge(request.upload, outcome, tries.unproven);
       if (type === 'broken') link.lineFault();
-      if (type !== 'whole') return attempt$(turn, request, oneMore(request, tries, { type, data }), options);
+      if (type !== 'whole') return again$({ type, data, clean: uploads.looksClean(request.upload, outcome) });
       for (const memory of request.reads) checkNotWiped(link, session, memory, data);
     }
+    support.worked(request.opcode, tries.lastFault !== undefined);
     const reply = request.reply.decode(concatBytes([outcome.parameters, data]));
     if (E.isLeft(reply)) throw new SensorError('refused', `The reply to ${request.name} does not fit its codec.`);
     const doubt = objection?.(reply.right);

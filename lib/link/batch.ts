@@ -2,7 +2,9 @@
 import { concat, concatMap, defer, ignoreElements, map, of, type Observable } from 'rxjs';
 import { commands } from '../protocol/commands.js';
 import { SensorError } from '../protocol/error.js';
-import { run$ } from './ask.js';
+import { whenReady$ } from './ask.js';
+import { askOptional$ } from './optional.js';
+import { Lack } from './support.js';
 import { INTERNAL, type Turn } from './turn.js';
 
 const MAX_PASSES = 6;
@@ -17,7 +19,7 @@ export function readConsistently$<T>(
     defer(() => {
       const counts = turn[INTERNAL].link.counters.mark();
       return reads$.pipe(
-        concatMap((value) => run$(turn, commands.templeteNum, {}).pipe(map(() => value))),
+        concatMap((value) => otherShape$(turn).pipe(map(() => value))),
         concatMap((value) => {
           const { duplicates, strays } = counts();
           if (duplicates + strays === 0 || earlier.some((other) => same(other, value))) return of(value);
@@ -42,4 +44,14 @@ export function writeUnchecked$(turn: Turn, write$: Observable<unknown>): Observ
     });
     return concat(write$.pipe(ignoreElements()), verdict$);
   });
+}
+
+function otherShape$(turn: Turn): Observable<unknown> {
+  return askOptional$(turn, commands.templeteNum, {}).pipe(
+    concatMap((answer) => {
+      if (!(answer instanceof Lack)) return of(answer);
+      turn[INTERNAL].link.session?.sync.lose();
+      return whenReady$(turn, () => of(answer));
+    }),
+  );
 }

@@ -1,4 +1,5 @@
 import type { Memory, Request } from '../protocol/command.js';
+import { PRESS_BUFFERS } from '../protocol/commands.js';
 import { SensorError } from '../protocol/error.js';
 
 /**
@@ -14,18 +15,28 @@ interface Entry {
   origin?: Request;
   /** Whether that command would give the same content again. */
   repeatable?: boolean;
+  /** The image at the time that it became suspect. */
+  witness?: Entry;
 }
 
-/** What the link can vouch for in the module's three buffers, and how to fill each of them again. */
+/** What the link can vouch for in the module's buffers, and how to fill each of them again. */
 export class Buffers {
   private readonly entries = new Map<Memory, Entry>([
     ['image', { trust: 'valid' }],
-    [1, { trust: 'valid' }],
-    [2, { trust: 'valid' }],
+    ...PRESS_BUFFERS.map((buffer): [Memory, Entry] => [buffer, { trust: 'valid' }]),
   ]);
 
   isValid(memory: Memory): boolean {
     return (this.entries.get(memory)?.trust ?? 'valid') === 'valid';
+  }
+
+  mayHoldAnyone(memory: Memory): boolean {
+    return this.entries.get(memory)?.trust === 'invalid';
+  }
+
+  /** Whether it holds the features of the present image. */
+  holdsImage(memory: Memory): boolean {
+    return this.isValid(memory) && this.refill(memory)?.reads.includes('image') === true;
   }
 
   /** A suspect buffer that cannot be filled again may still be uploaded, because the upload shows whether it is empty. */
@@ -56,6 +67,10 @@ export class Buffers {
 
   succeed(request: Request): void {
     const { reads, writes, resend } = request;
+    // A restart takes the image too, so one that can still be used shows that there has been none since it was taken.
+    if (reads.includes('image') && writes.length > 0) {
+      for (const [memory, { witness }] of this.entries) if (witness === this.entries.get('image')) this.confirm(memory);
+    }
     const repeatable = resend && reads.length > 0 && writes.length === 1;
     for (const memory of writes) {
       if (this.entries.has(memory)) this.entries.set(memory, { trust: 'valid', origin: request, repeatable });
@@ -75,7 +90,9 @@ export class Buffers {
   /** Any line fault may have hidden a restart. The image needs no doubt: an empty one shows when it is used. */
   suspectAll(): void {
     for (const [memory, entry] of this.entries) {
-      if (memory !== 'image' && entry.trust === 'valid') entry.trust = 'suspect';
+      if (memory === 'image' || entry.trust !== 'valid') continue;
+      entry.trust = 'suspect';
+      entry.witness = this.entries.get('image');
     }
   }
 

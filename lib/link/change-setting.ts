@@ -1,5 +1,5 @@
 import * as E from '#either';
-import { catchError, concatMap, defer, map, of, tap, type Observable, type Observer } from 'rxjs';
+import { catchError, concat, concatMap, defer, map, of, tap, throwError, type Observable, type Observer } from 'rxjs';
 import { hex } from '../protocol/bytes.js';
 import type { Command } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
@@ -33,13 +33,37 @@ interface Change {
 
 /** Changes a setting, follows the module and confirms the change. Stopping halfway would part them, so it never does. */
 export function changeSetting$(turn: Turn, name: Register | 'address' | 'password', value: number): Observable<Effect> {
-  const plan = (critical: Turn, session: Session): Change => {
-    if (name === 'address') return addressChange(critical, value);
-    if (name === 'password') return passwordChange(critical, value);
-    if (name === 'baudRate' && session.line.baudRate !== undefined) return speedChange(critical, session, value);
-    return registerChange(critical, session, name, value);
+  const change$ = (critical: Turn, session: Session): Observable<Effect> => {
+    if (name === 'address') return apply$(addressChange(critical, value), value);
+    if (name === 'password') return apply$(passwordChange(critical, value), value);
+    // Over USB the speed is only a setting.
+    if (name !== 'baudRate' || session.line.connection.imageDepth === 8)
+      return apply$(registerChange(critical, session, name, value), value);
+    return concat(
+      checkHost$(critical, session, value),
+      defer(() => apply$(speedChange(critical, value), value)),
+    );
   };
-  return whenReady$(turn, (session) => turn.critical$((critical) => apply$(plan(critical, session), value)));
+  return whenReady$(turn, (session) => turn.critical$((critical) => change$(critical, session)));
+}
+
+/** A module that moves to a speed which the host cannot follow is stranded, so the host tries it first. */
+function checkHost$(turn: Turn, { line, parameters }: Session, value: number): Observable<never> {
+  const { baudRates, name } = turn[INTERNAL].link;
+  const stranding = (cause: string): SensorError =>
+    new SensorError('unsupported', `${name} ${cause}, so it could not follow the module. Nothing was changed.`, {
+      hint: 'Use an adapter that can, or leave the baud rate as it is.',
+    });
+  if (!line.connection.setBaudRate) throw stranding('cannot change its speed');
+  const now = line.baudRate ?? parameters.baudRate;
+  if (baudRates.current === undefined) baudRates.prefer(now);
+  return line
+    .tryBaudRate$(value)
+    .pipe(
+      concatMap((works) =>
+        works ? line.setBaudRate$(now) : throwError(() => stranding(`cannot run at ${value} baud`)),
+      ),
+    );
 }
 
 function apply$({ doubt, differs, send$, holds$, candidates }: Change, value: number): Observable<Effect> {
@@ -65,20 +89,20 @@ function apply$({ doubt, differs, send$, holds$, candidates }: Change, value: nu
   );
 }
 
-function registerChange(turn: Turn, { parameters }: Session, name: Register, value: number): Change {
+function registerChange(turn: Turn, session: Session, name: Register, value: number): Change {
+  const { parameters } = session;
   return {
     doubt: `\`${name}\` is either ${parameters[name]} or ${value}`,
     differs: parameters[name] !== value,
-    send$: acknowledged$(turn, commands.setSysPara, REGISTERS[name](value)),
-    holds$: findAgain$(turn, (session) => session.parameters[name] === value),
+    send$: acknowledged$(turn, commands.setSysPara, REGISTERS[name](value)).pipe(
+      tap((ok) => ok && session.assume({ [name]: value })),
+    ),
+    holds$: findAgain$(turn, (found) => found.parameters[name] === value),
   };
 }
 
-function speedChange(turn: Turn, { line }: Session, value: number): Change {
-  const { baudRates, name } = turn[INTERNAL].link;
-  if (!line.connection.setBaudRate) {
-    throw new SensorError('unsupported', `${name} cannot change its speed, so it could not follow the module.`);
-  }
+function speedChange(turn: Turn, value: number): Change {
+  const { baudRates } = turn[INTERNAL].link;
   return {
     doubt: `the baud rate is either ${String(baudRates.current)} or ${value}`,
     differs: baudRates.current !== value,

@@ -1,19 +1,35 @@
 import * as E from '#either';
-import { catchError, concat, concatMap, EMPTY, ignoreElements, map, of, type Observable } from 'rxjs';
-import { equalBytes } from '../protocol/bytes.js';
+import {
+  catchError,
+  concat,
+  concatMap,
+  EMPTY,
+  ignoreElements,
+  map,
+  of,
+  throwError,
+  toArray,
+  type Observable,
+} from 'rxjs';
+import { equalBytes, isBlank } from '../protocol/bytes.js';
 import { orThrow } from '../protocol/check.js';
 import { request, type FeatureBuffer } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
 import { refusal } from '../protocol/confirmation.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import { packImage, unpackImage, type FingerprintImage } from '../protocol/image.js';
-import { holdsTemplate, isTemplateSize } from '../protocol/template.js';
-import { ask$, attempt$, run$, whenReady$ } from './ask.js';
+import { fitsSize } from '../protocol/template.js';
+import { answer$, ask$, run$, whenReady$ } from './ask.js';
+import { cannot, optional$ } from './optional.js';
 import { NO_TRIES } from './resend.js';
+import { Lack } from './support.js';
 import { INTERNAL, type Turn } from './turn.js';
 
 /** By how many tries have failed: a module that loses every download may just be too slow for them. */
 const PAUSES: Readonly<Partial<Record<number, number>>> = { 3: 10, 5: 40 };
+const UNPROVEN = 'Nothing can show that the template has arrived.';
+const WITHOUT_READ_BACK =
+  'To store it on trust, turn the read-back off. A lost packet may then store the wrong template.';
 
 /**
  * Fills a buffer and reads it back. Downloads are not acknowledged, and a lost one leaves the previous person there.
@@ -25,31 +41,58 @@ export function downloadTemplate$(
   readBack = true,
 ): Observable<never> {
   const send$ = run$(turn, commands.downChar, { buffer, data }).pipe(ignoreElements());
-  if (!readBack) return send$;
+  return whenReady$(turn, ({ uploads }) => {
+    // Even without a read-back the size must be right, since a short template would end in the last one's bytes.
+    if (!readBack && data.length === uploads.expectedTemplate) return send$;
+    const check$ = readBack$(turn, buffer, data).pipe(
+      map((read) => {
+        if (read instanceof Lack && readBack) throw cannot(UNPROVEN, read, WITHOUT_READ_BACK);
+        return read instanceof Lack || (read !== undefined && hasArrived(read, data));
+      }),
+    );
+    return untilIntact$(turn, 'template', 8, concat(send$, check$)).pipe(
+      catchError((error: unknown) =>
+        hasCode(error, 'line-fault') ? blameUpload$(turn, buffer, data, error) : throwError(() => error),
+      ),
+    );
+  });
+}
 
+function readBack$(turn: Turn, buffer: FeatureBuffer, sent: Uint8Array): Observable<Uint8Array | Lack | undefined> {
   // What was sent stands in for the earlier equal reads.
-  const check$ = attempt$(turn, orThrow(request(commands.upChar, { buffer })), {
-    ...NO_TRIES,
-    unproven: [data, data],
-    limit: 4,
-  }).pipe(
-    map((answer) => {
-      if (E.isLeft(answer)) return false;
-      const read = answer.right.data;
-      const arrived = holdsTemplate(read, data);
-      // A module may pad a template, but a size that no module has is a template cut short.
-      if (arrived && (read.length <= data.length || isTemplateSize(data.length))) return true;
-      if (!arrived && (read.length >= data.length || !holdsTemplate(data, read))) return false;
-      throw new SensorError(
-        'invalid-argument',
-        `The template has ${data.length} bytes, and this module's have ${read.length}.`,
-        {
-          hint: 'A template fits only the model that made it.',
-        },
+  const tries = { ...NO_TRIES, unproven: [sent, sent] };
+  return optional$(turn, orThrow(request(commands.upChar, { buffer })), tries).pipe(
+    map((answer) => (answer instanceof Lack ? answer : E.isRight(answer) ? answer.right.data : undefined)),
+  );
+}
+
+/** Throws for a template that has arrived as far as it can, and is not of the module's size. */
+function hasArrived(read: Uint8Array, sent: Uint8Array): boolean {
+  const length = Math.min(read.length, sent.length);
+  if (!equalBytes(read.subarray(0, length), sent.subarray(0, length))) return false;
+  if (fitsSize(sent, read.length) && isBlank(read.subarray(length))) return true;
+  throw new SensorError(
+    'invalid-argument',
+    `The template has ${sent.length} bytes, and this module's have ${read.length}.`,
+    {
+      hint: 'A template fits only the model that made it, and only whole. Some sketches save just the first 512 bytes.',
+    },
+  );
+}
+
+/** A buffer that uploads as zeros, or differently each time, says nothing about the line. */
+function blameUpload$(turn: Turn, buffer: FeatureBuffer, sent: Uint8Array, error: SensorError): Observable<never> {
+  const read$ = readBack$(turn, buffer, sent).pipe(catchError(() => of(undefined)));
+  return concat(read$, read$).pipe(
+    toArray(),
+    map(([a, b]) => {
+      if (!(a instanceof Uint8Array && b instanceof Uint8Array) || (equalBytes(a, b) && !isBlank(a))) throw error;
+      const lack = new Lack(
+        isBlank(a) ? 'The module uploads only zeros.' : 'The module uploads other bytes each time.',
       );
+      throw cannot(UNPROVEN, lack, WITHOUT_READ_BACK);
     }),
   );
-  return untilIntact$(turn, 'template', 8, concat(send$, check$));
 }
 
 /** Fills the image buffer and reads it back. */
@@ -58,7 +101,7 @@ export function downloadImage$(turn: Turn, image: FingerprintImage): Observable<
     const { imageDepth } = line.connection;
     const data = packImage(image, imageDepth);
     const checkSize = (length = data.length): void => {
-      const own = unpackImage(new Uint8Array(length), imageDepth);
+      const own = unpackImage(new Uint8Array(length), imageDepth, turn.model.imageSize);
       if (!own || length === data.length) return;
       const message = `The image is ${image.width} × ${image.height}, and this module takes ${own.width} × ${own.height}.`;
       throw new SensorError('invalid-argument', message);
@@ -73,7 +116,7 @@ export function downloadImage$(turn: Turn, image: FingerprintImage): Observable<
         return EMPTY;
       }),
     );
-    const check$ = attempt$(turn, orThrow(request(commands.upImage, {})), { ...NO_TRIES, unproven: [data] }).pipe(
+    const check$ = answer$(turn, orThrow(request(commands.upImage, {})), { ...NO_TRIES, unproven: [data] }).pipe(
       map((answer) => {
         if (E.isLeft(answer)) return false;
         checkSize(answer.right.data.length);

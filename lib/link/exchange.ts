@@ -4,8 +4,7 @@ import type { Request } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
 import { CODE } from '../protocol/confirmation.js';
 import { dataPackets, MAX_PAYLOAD, wireTime } from '../protocol/packet.js';
-import { USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
-import type { Received, Line } from './line.js';
+import type { Line, Received } from './line.js';
 import type { Link } from './link.js';
 import { awaiting, concluded, receive, type Expectation, type Reception } from './reception.js';
 import { hasShape } from './reply-shape.js';
@@ -104,7 +103,8 @@ function newAddress({ opcode, payload }: Request): number | undefined {
 }
 
 function expectation({ replyTimes }: Link, { line, uploads }: Session, request: Request, after?: Fault): Expectation {
-  const whole = request.upload && (uploads.lengthOf(request.upload) ?? USUAL_TEMPLATE_BYTES);
+  const whole =
+    request.upload === 'template' ? uploads.expectedTemplate : request.upload && uploads.lengthOf(request.upload);
   // An upload proves itself by its data. A reply that is as quick on the second try is simply that quick.
   const timed = request.resend && !request.upload && after?.type !== 'early';
   return {

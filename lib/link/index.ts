@@ -12,7 +12,9 @@ export type { Turn } from './turn.js';
 export { watch$ } from './watch.js';
 
 // Run a command.
-export { ask$, askOptional$, execute$, run$ } from './ask.js';
+export { ask$, execute$, run$ } from './ask.js';
+export { askOptional$, cannot } from './optional.js';
+export { Lack } from './support.js';
 export { readConsistently$, writeUnchecked$ } from './batch.js';
 export { changeSetting$ } from './change-setting.js';
 export { downloadImage$, downloadTemplate$ } from './download.js';

@@ -1,21 +1,28 @@
-import { concat, concatMap, defer, EMPTY, find, from, map, of, range, tap, type Observable } from 'rxjs';
+import { concat, concatMap, defer, EMPTY, from, map, of, range, takeWhile, tap, toArray, type Observable } from 'rxjs';
 import { progress, type Progress } from '../events.js';
-import { DEFAULT_ADDRESS } from '../protocol/packet.js';
+import { monotonicNow } from '../protocol/clock.js';
+import { DEFAULT_ADDRESS, wireTime } from '../protocol/packet.js';
 import { BAUD_RATES } from '../protocol/parameters.js';
 import { open$ } from './connect.js';
 import type { Counts } from './counters.js';
-import { ping$, type Ping } from './ping.js';
+import { ping$, steadyRefusal, type Ping } from './ping.js';
 import type { Session } from './session.js';
 import { INTERNAL, type Turn } from './turn.js';
 
 const PINGS = 100;
-const WAIT_MS = 200;
+/** A search must be quick. A measurement waits as long as a flow would, so that a slow link does not pass for a lossy one. */
+const SEARCH_WAIT_MS = 200;
+const MEASURE_WAIT_MS = 1000;
 /** The speed that the user named gets more tries, which outlast a restart. */
 const FIRST_TRIES = 6;
 
 /** What is at the other end of the line. */
 export interface LineTest extends Pick<Counts, 'noise' | 'echoes' | 'foreignAddress'> {
   readonly type: 'line-test';
+  /** Who else uses the port, if the transport can tell. */
+  readonly interference: string | undefined;
+  /** The speeds that the host's port would not run at. */
+  readonly skipped: readonly number[];
   /** Absent if no module answered at any speed. */
   readonly found?: {
     /** The speed that the port was opened at, and the one at which the module answers. USB has neither. */
@@ -25,6 +32,8 @@ export interface LineTest extends Pick<Counts, 'noise' | 'echoes' | 'foreignAddr
     readonly storedBaudRate: number | undefined;
     readonly sent: number;
     readonly failed: number;
+    /** The median milliseconds that a reply took beyond its time on the wire. */
+    readonly latency: number;
   };
 }
 
@@ -41,53 +50,83 @@ export function testLine$(turn: Turn): Observable<Progress | LineTest> {
 function sweep$(turn: Turn, session: Session): Observable<Progress | LineTest> {
   const { link, lock } = turn[INTERNAL];
   const { line } = session;
-  const openedAt = link.baudRates.current;
-  const rates = [...new Set(line.connection.setBaudRate ? [openedAt, ...BAUD_RATES] : [openedAt])];
+  const rates = [...new Set([link.baudRates.current, ...(line.connection.setBaudRate ? BAUD_RATES : [])])];
   const total = rates.length + PINGS;
+  const skipped: number[] = [];
+  const result = (counts: Counts, found?: LineTest['found']): LineTest => ({
+    ...counts,
+    type: 'line-test',
+    interference: line.connection.interference?.(),
+    skipped,
+    found,
+  });
   const counts = link.counters.mark();
 
   const from$ = (index: number): Observable<Progress | LineTest> => {
-    if (index === rates.length) return of({ type: 'line-test', ...counts() });
+    if (index === rates.length) return of(result(counts()));
+    const rate = rates[index];
     // The factory address is tried too. Its answer only counts as a foreign reply.
     const own = Array<number>(index === 0 ? FIRST_TRIES : 2).fill(link.addresses.current);
-    const addresses = link.addresses.current === DEFAULT_ADDRESS ? own : [...own, DEFAULT_ADDRESS];
-    const answer$ = from(addresses).pipe(
-      concatMap((address) => probe$(turn, session, address)),
-      find(isAnswered),
+    const search$ = from(link.addresses.current === DEFAULT_ADDRESS ? own : [...own, DEFAULT_ADDRESS]).pipe(
+      concatMap((address) => lock.uninterruptible$(ping$(link, session, { address, waitMs: SEARCH_WAIT_MS }))),
+      takeWhile((ping) => !isAnswered(ping), true),
+      toArray(),
+      concatMap((pings) => {
+        const refusal = steadyRefusal(pings.slice(0, own.length));
+        if (refusal === undefined && !pings.some(isAnswered)) return from$(index + 1);
+        return measure$(turn, session, refusal, total, result);
+      }),
     );
+    const tuned$ = lock.uninterruptible$(rate === undefined ? of(true) : line.tryBaudRate$(rate));
     return concat(
       of(progress(index, total)),
-      lock.uninterruptible$(line.setBaudRate$(rates[index])),
-      answer$.pipe(concatMap((ping) => (ping ? measure$(turn, session, ping, total) : from$(index + 1)))),
+      tuned$.pipe(
+        tap((tuned) => !tuned && rate !== undefined && skipped.push(rate)),
+        concatMap((tuned) => (tuned ? search$ : from$(index + 1))),
+      ),
     );
   };
   return from$(0);
 }
 
-function measure$(turn: Turn, session: Session, { answer }: Ping, total: number): Observable<Progress | LineTest> {
-  const { link } = turn[INTERNAL];
+/** A module that refuses ReadSysPara is measured by that `refusal`. */
+function measure$(
+  turn: Turn,
+  session: Session,
+  refusal: number | undefined,
+  total: number,
+  result: (counts: Counts, found: LineTest['found']) => LineTest,
+): Observable<Progress | LineTest> {
+  const { link, lock } = turn[INTERNAL];
   const speeds = { openedAt: link.baudRates.current, answersAt: session.line.baudRate };
   link.baudRates.promote(speeds.answersAt);
   const counts = link.counters.mark();
-  let failed = 0;
+  const options = {
+    address: link.addresses.current,
+    waitMs: MEASURE_WAIT_MS,
+    quietMs: refusal === undefined ? undefined : 0,
+  };
+  const times: number[] = [];
+  let storedBaudRate: number | undefined;
 
-  const pings$ = range(1, PINGS).pipe(
-    concatMap(() => probe$(turn, session, link.addresses.current)),
-    map((ping, i) => {
-      if (!isAnswered(ping)) failed++;
-      return progress(total - PINGS + i + 1, total);
-    }),
-  );
+  const timed$ = defer(() => {
+    const sentAt = monotonicNow(link.scheduler);
+    return lock.uninterruptible$(ping$(link, session, options)).pipe(
+      tap((ping) => {
+        storedBaudRate ??= ping.answer?.parameters.baudRate;
+        if (isAnswered(ping) || ping.lastReplyFrom !== undefined) times.push(monotonicNow(link.scheduler) - sentAt);
+      }),
+    );
+  });
   const result$ = defer(() => {
     session.sync.lose();
-    const found = { ...speeds, storedBaudRate: answer?.parameters.baudRate, sent: PINGS, failed };
-    return of<LineTest>({ type: 'line-test', ...counts(), found });
+    const latency = (times.sort((a, b) => a - b)[times.length >> 1] ?? 0) - wireTime(speeds.answersAt, 1, 17);
+    return of(result(counts(), { ...speeds, storedBaudRate, sent: PINGS, failed: PINGS - times.length, latency }));
   });
-  return concat(pings$, result$);
-}
-
-function probe$({ [INTERNAL]: { link, lock } }: Turn, session: Session, address: number): Observable<Ping> {
-  return lock.uninterruptible$(ping$(link, session, address, WAIT_MS));
+  return concat(
+    range(1, PINGS).pipe(concatMap((n) => timed$.pipe(map(() => progress(total - PINGS + n, total))))),
+    result$,
+  );
 }
 
 function isAnswered({ answer, lockedAt }: Ping): boolean {

@@ -1,15 +1,19 @@
 import {
   catchError,
+  concat,
   defer,
   distinctUntilChanged,
+  EMPTY,
   ignoreElements,
   noop,
   Observable,
   observeOn,
+  of,
   queueScheduler,
   Subject,
   Subscription,
   takeUntil,
+  tap,
   timeout,
   type ObservableInput,
   type SchedulerLike,
@@ -83,6 +87,10 @@ export class Line {
 
   get baudRate(): number | undefined {
     return this.#baudRate;
+  }
+
+  get isEnded(): boolean {
+    return this.reading.closed;
   }
 
   /** The command that was sent last. */
@@ -174,6 +182,24 @@ export class Line {
       if (baudRate === undefined || baudRate === this.baudRate || !this.connection.setBaudRate) return [];
       this.#baudRate = baudRate;
       return this.connection.setBaudRate(baudRate);
+    });
+  }
+
+  /** As {@link setBaudRate$}, for a speed that the adapter may refuse. It then stays at the old one, and emits false. */
+  tryBaudRate$(baudRate: number): Observable<boolean> {
+    const { connection } = this;
+    const set$ = (rate = baudRate): Observable<unknown> => defer(() => connection.setBaudRate?.(rate) ?? []);
+    return defer(() => {
+      const before = this.#baudRate;
+      if (baudRate === before) return of(true);
+      const try$ = set$().pipe(
+        tap({ complete: () => (this.#baudRate = baudRate) }),
+        catchError(() => (before === undefined ? EMPTY : set$(before))),
+      );
+      return concat(
+        this.operate$(() => try$),
+        defer(() => of(this.#baudRate === baudRate)),
+      );
     });
   }
 

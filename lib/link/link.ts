@@ -85,7 +85,7 @@ export class Link implements LineOwner {
   }
 
   attach(connection: Connection): Session {
-    const session = new Session(connection, this);
+    const session = new Session(connection, this, this.options.model);
     if (this.baudRates.current === undefined) this.baudRates.prefer(connection.baudRate);
     if (this.passwords.current !== undefined) session.requirePassword('given');
     this.#session = session;

@@ -16,8 +16,11 @@ const STALLED_MS = 60_000;
 /** Between two polls a job works four times as long as the last poll took, within bounds that keep a door quick. */
 const timeSlice = (pollMs: number): number => Math.min(Math.max(4 * pollMs, 150), 250);
 
+/** A watcher may get into a long job, and a light also into a wait for a finger. A watcher never times out. */
+export type WaiterKind = 'flow' | 'watcher' | 'light';
+
 interface Waiter {
-  readonly isWatcher: boolean;
+  readonly kind: WaiterKind;
   /** Starts the work, and calls back when all of it has left the wire. */
   readonly begin: (released: () => void) => void;
 }
@@ -50,14 +53,14 @@ export class Lock {
     return new Observable((subscriber) => this.depend(subscriber));
   }
 
-  /** Runs `work` after all that was asked for before. A watcher never times out, and may get in at a {@link yield$}. */
-  acquire$<T>(work: (inner: Lock) => ObservableInput<T>, isWatcher = false): Observable<T> {
+  /** Runs `work` after all that was asked for before. */
+  acquire$<T>(work: (inner: Lock) => ObservableInput<T>, kind: WaiterKind): Observable<T> {
     return new Observable<T>((subscriber) => {
       this.depend(subscriber);
       if (subscriber.closed) return;
       let limit: Subscription | undefined;
       const waiter: Waiter = {
-        isWatcher,
+        kind,
         begin: (released) => {
           limit?.unsubscribe();
           const inner = new Lock(this.scheduler, this.timeout, this);
@@ -68,27 +71,29 @@ export class Lock {
       subscriber.add(() => this.queue.delete(waiter));
       this.queue.add(waiter);
       this.advance();
-      if (this.queue.has(waiter) && !isWatcher && this.timeout !== Infinity) {
+      if (this.queue.has(waiter) && kind !== 'watcher' && this.timeout !== Infinity) {
         limit = this.timedOut$().subscribe({ error: (error: unknown) => subscriber.error(error) });
         subscriber.add(limit);
       }
     });
   }
 
-  /** Tells all who wait that the holder is making progress, and lends the outer lock to a watcher if one is due. */
-  yield$(): Observable<never> {
+  /** Lends the outer lock to a light that waits, or in a long job to a watcher that is due. A job also shows progress. */
+  yield$(longJob: boolean): Observable<never> {
     return defer(() => {
       const { parent, scheduler } = this;
       const now = monotonicNow(scheduler);
-      for (let outer = parent; outer; outer = outer.parent) outer.progressAt = now;
-      if (!parent || now < this.sliceEndsAt) return EMPTY;
-      const watcher = [...parent.queue].find(({ isWatcher }) => isWatcher);
-      if (!watcher) return EMPTY;
-      parent.queue.delete(watcher);
+      for (let outer = parent; outer && longJob; outer = outer.parent) outer.progressAt = now;
+      const first = (wanted: WaiterKind): Waiter | undefined =>
+        [...(parent?.queue ?? [])].find(({ kind }) => kind === wanted);
+      const watcher = longJob && now >= this.sliceEndsAt ? first('watcher') : undefined;
+      const guest = watcher ?? first('light');
+      if (!guest) return EMPTY;
+      parent?.queue.delete(guest);
       const lent$ = new Observable<never>((subscriber) => {
-        watcher.begin(() => {
+        guest.begin(() => {
           const returnedAt = monotonicNow(scheduler);
-          this.sliceEndsAt = returnedAt + timeSlice(returnedAt - now);
+          if (watcher) this.sliceEndsAt = returnedAt + timeSlice(returnedAt - now);
           subscriber.complete();
         });
       });

@@ -13,10 +13,13 @@ export interface Module {
   /** The address and the speed at which it answers. A new one in `parameters` may wait for a power cycle. */
   readonly address: number;
   readonly baudRate: number | undefined;
+  /** If not, they are the model's, and the security level is 0. */
+  readonly reportsParameters: boolean;
   /** Whether the transport can follow it to another speed. */
   readonly canSetBaudRate: boolean;
   readonly imageDepth: ImageDepth;
-  /** The bytes in one of its images, once it has sent one. */
+  /** The bytes in one of its templates and images, once it has sent one. */
+  readonly templateLength: number | undefined;
   readonly imageLength: number | undefined;
   /** Set if the transport reads templates up to a guessed size. */
   readonly templateLimit: number | undefined;
@@ -24,14 +27,16 @@ export interface Module {
 
 /** Connects and gets in sync if need be, and emits what is known. */
 export function module$(turn: Turn): Observable<Module> {
-  return whenReady$(turn, ({ id, parameters, line: { baudRate, connection }, uploads }) =>
+  return whenReady$(turn, ({ id, parameters, reportsParameters, line: { baudRate, connection }, uploads }) =>
     of({
       id,
       parameters,
+      reportsParameters,
       address: turn[INTERNAL].link.addresses.current,
       baudRate,
       canSetBaudRate: connection.setBaudRate !== undefined,
       imageDepth: connection.imageDepth,
+      templateLength: uploads.lengthOf('template'),
       imageLength: uploads.lengthOf('image'),
       templateLimit: connection.templateLimit,
     }),

@@ -2,6 +2,7 @@ import * as t from 'io-ts';
 import type { SchedulerLike } from 'rxjs';
 import { checkedOptions, Duration, integer, Method, orThrow, Patience, rule, Uint32 } from '../protocol/check.js';
 import type { CommandTraits } from '../protocol/command.js';
+import { MODELS, OwnModel, type Model, type ModelName } from '../protocol/model.js';
 import { DEFAULT_ADDRESS } from '../protocol/packet.js';
 import { parseSecret, type Pairing } from '../protocol/pairing.js';
 
@@ -20,6 +21,8 @@ export interface Timeouts {
 
 /** What `createSensor` takes. */
 export interface SensorOptions {
+  /** The model, by name or as a row of your own. The default, `r301t`, serves most siblings too. */
+  readonly model?: ModelName | Model;
   /** The module's address. The default is `0xffffffff`. */
   readonly address?: number;
   /** The module's password. With none, a locked module is offered the two factory values. */
@@ -35,6 +38,7 @@ export interface SensorOptions {
 }
 
 export interface Options {
+  readonly model: Model;
   readonly address: number;
   readonly password: number | undefined;
   readonly pairing: Pairing | undefined;
@@ -46,6 +50,7 @@ export interface Options {
 
 const PerCommand = t.union([Duration, t.record(t.string, Duration)]);
 const Codec = t.partial({
+  model: OwnModel,
   address: Uint32,
   password: Uint32,
   pairing: rule('a string', t.string.is),
@@ -62,19 +67,23 @@ const Codec = t.partial({
 });
 
 export function withDefaults(options: SensorOptions): Options {
+  // An unknown name is left for the codec to refuse.
+  const name = t.type({ model: t.keyof(MODELS) }).is(options) ? options.model : undefined;
   const {
+    model = MODELS.r301t,
     address = DEFAULT_ADDRESS,
     password,
     pairing,
     packetPause = 0,
     timeouts = {},
-  } = checkedOptions(Codec, options);
+  } = checkedOptions(Codec, name ? { ...options, model: MODELS[name] } : options);
   const { finger = 10_000, lock, command } = timeouts;
   // Both the manual's `Search` and the table's `search` name the command.
   const byName = new Map(
     Object.entries(typeof command === 'object' ? command : {}).map(([name, ms]) => [name.toLowerCase(), ms]),
   );
   return {
+    model,
     address,
     password,
     pairing: pairing === undefined ? undefined : orThrow(parseSecret(pairing)),

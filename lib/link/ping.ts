@@ -1,7 +1,7 @@
 import * as E from '#either';
 import { defer, tap, type Observable } from 'rxjs';
 import { orThrow } from '../protocol/check.js';
-import { request } from '../protocol/command.js';
+import { request, type Request } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
 import { CODE } from '../protocol/confirmation.js';
 import { MAX_PAYLOAD, wireTime } from '../protocol/packet.js';
@@ -9,11 +9,19 @@ import type { SystemParameters } from '../protocol/parameters.js';
 import type { Received, Waiting } from './line.js';
 import type { Link } from './link.js';
 import { GRACE_MS } from './reception.js';
-import { isPingReply } from './reply-shape.js';
+import { fits, isPingReply } from './reply-shape.js';
 import type { Session } from './session.js';
 import type { Sync } from './sync.js';
 
 const READ_SYS_PARA = orThrow(request(commands.readSysPara, {}));
+/** What to ping a module with that ignores ReadSysPara, in order. */
+export const PINGS: readonly Request[] = [
+  READ_SYS_PARA,
+  orThrow(request(commands.templeteNum, {})),
+  orThrow(request(commands.genImg, {})),
+];
+/** Replies that never stop must not keep a ping waiting. */
+const MAX_REPLIES = 10;
 
 /** What came of one ping. */
 export interface Ping extends Waiting {
@@ -21,34 +29,51 @@ export interface Ping extends Waiting {
   readonly answer?: { readonly address: number; readonly parameters: SystemParameters };
   /** The address of a module that asked for its password instead. */
   readonly lockedAt?: number;
-  /** The code of any other reply. */
+  /** With `quietMs`, the address of any other reply that fits the ping, if nothing came after it. */
+  readonly lastReplyFrom?: number;
+  /** The code of any other reply, and how many such there were. */
   readonly otherCode?: number;
+  readonly others: number;
   readonly extra?: 'duplicate' | 'stray';
   /** When the last data packet came that it waited out, in milliseconds from the command. */
   readonly drainedAt?: number;
 }
 
-/**
- * Sends ReadSysPara and discards everything up to its reply, which no other reply resembles. It waits `ms`,
- * and for up to `drainMs` while data packets keep coming.
- */
-export function ping$(link: Link, session: Session, address: number, ms: number, drainMs = 0): Observable<Ping> {
+interface PingOptions {
+  readonly address: number;
+  readonly waitMs: number;
+  /** For how long it goes on waiting while data packets keep coming. */
+  readonly drainMs?: number;
+  readonly command?: Request;
+  /** For a module without ReadSysPara. No other reply is unique, so one counts only if this much quiet follows it. */
+  readonly quietMs?: number;
+}
+
+/** Sends ReadSysPara and discards everything up to its reply, which no other reply resembles. */
+export function ping$(link: Link, { line, sync }: Session, options: PingOptions): Observable<Ping> {
+  const { address, waitMs, command = READ_SYS_PARA } = options;
   return defer(() => {
-    const { line, sync } = session;
-    const start: Ping = { over: false, wait: { ms: ms + wireTime(line.baudRate, 1, 17) } };
-    const gap = ms + wireTime(line.baudRate, MAX_PAYLOAD);
+    const start: Ping = { over: false, others: 0, wait: { ms: waitMs + wireTime(line.baudRate, 1, 17) } };
+    const gap = waitMs + wireTime(line.baudRate, MAX_PAYLOAD);
     sync.pingSent();
-    return line.transact$(address, READ_SYS_PARA, start, (state, received) =>
-      receive(state, received, sync, gap, drainMs),
-    );
+    link.buffers.begin(command);
+    return line.transact$(address, command, start, (state, received) => receive(state, received, sync, gap, options));
   }).pipe(tap(({ extra }) => extra && link.extraReply(extra)));
 }
 
-function receive(state: Ping, { frame, duplicate, elapsed }: Received, sync: Sync, gap: number, drainMs: number): Ping {
+function receive(
+  state: Ping,
+  { frame, duplicate, elapsed }: Received,
+  sync: Sync,
+  gap: number,
+  options: PingOptions,
+): Ping {
+  const { drainMs = 0, command = READ_SYS_PARA, quietMs } = options;
   if (frame.type === 'damaged') return state;
   if (frame.type !== 'reply') {
     // The module cannot listen until it has finished a transfer, perhaps one that another program asked for.
-    return elapsed >= 0 && elapsed < drainMs ? { ...state, drainedAt: elapsed, wait: { ms: gap } } : state;
+    const draining = elapsed >= 0 && elapsed < drainMs;
+    return draining ? { ...state, lastReplyFrom: undefined, drainedAt: elapsed, wait: { ms: gap } } : state;
   }
 
   const { address, payload } = frame;
@@ -57,13 +82,19 @@ function receive(state: Ping, { frame, duplicate, elapsed }: Received, sync: Syn
   if (parameters && E.isRight(parameters))
     return { ...state, over: true, answer: { address, parameters: parameters.right } };
   if (code === CODE.locked) return { ...state, over: true, lockedAt: address };
-  if (code === CODE.packetError) {
-    return {
-      ...state,
-      otherCode: code,
-      wait: state.otherCode === undefined ? { ms: Math.min(gap, 3 * GRACE_MS) } : state.wait,
-    };
+  if (code !== CODE.packetError && sync.takeLateReply(payload)) return { ...state, lastReplyFrom: undefined };
+
+  const next = { ...state, lastReplyFrom: undefined, otherCode: code, others: state.others + 1 };
+  if (quietMs !== undefined && code !== CODE.wrongAddress && fits(command, payload)) {
+    return next.others > MAX_REPLIES ? next : { ...next, lastReplyFrom: address, wait: { ms: quietMs } };
   }
-  if (sync.takeLateReply(payload)) return state;
-  return { ...state, otherCode: code, extra: duplicate ? (state.extra ?? 'duplicate') : 'stray' };
+  if (code !== CODE.packetError) return { ...next, extra: duplicate ? (state.extra ?? 'duplicate') : 'stray' };
+  return state.others === 0 ? { ...next, wait: { ms: Math.min(gap, 3 * GRACE_MS) } } : next;
+}
+
+/** The code with which a module has refused every one of these pings, once each. */
+export function steadyRefusal(pings: readonly Ping[]): number | undefined {
+  const code = pings[0]?.otherCode;
+  const steady = pings.every(({ otherCode, others }) => otherCode === code && others === 1);
+  return steady && code !== CODE.wrongAddress ? code : undefined;
 }

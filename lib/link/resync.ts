@@ -1,9 +1,8 @@
 import { concat, concatMap, defer, EMPTY, of, throwError, type Observable } from 'rxjs';
-import { hex } from '../protocol/bytes.js';
 import { orThrow } from '../protocol/check.js';
 import { request } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
-import { CODE, describeConfirmation } from '../protocol/confirmation.js';
+import { CODE } from '../protocol/confirmation.js';
 import { SensorError } from '../protocol/error.js';
 import { imageLengths } from '../protocol/image.js';
 import { SMALLEST_PACKET, wireTime } from '../protocol/packet.js';
@@ -11,7 +10,9 @@ import { DEFAULT_PASSWORDS } from '../protocol/parameters.js';
 import { exchange$ } from './exchange.js';
 import type { Line } from './line.js';
 import type { Link } from './link.js';
-import { ping$, type Ping } from './ping.js';
+import { noContact } from './no-contact.js';
+import { ping$, PINGS, type Ping } from './ping.js';
+import { GRACE_MS } from './reception.js';
 import type { Session } from './session.js';
 
 /** The waits, in timeouts of ReadSysPara: five seconds in all, which outlasts a restart and a deaf spell. */
@@ -21,11 +22,12 @@ const MAX_UNLOCKS = 5;
 /** Gets back in sync with the module: finds it at one of its possible settings, and unlocks it if need be. */
 export function resync$(link: Link, session: Session, unlocks = 0): Observable<never> {
   return find$(link, session).pipe(
-    concatMap(({ answer }) => {
-      if (!answer) {
+    concatMap(({ answer, lockedAt }) => {
+      if (lockedAt !== undefined) {
         link.locked();
       } else if (!session.passwordDue) {
-        session.resynced(answer.parameters);
+        if (answer) session.resynced(answer.parameters);
+        else session.resyncedWithoutParameters(link.addresses.current);
         return EMPTY;
       }
       if (unlocks === MAX_UNLOCKS) throw stillLocked(link);
@@ -46,33 +48,39 @@ function find$(link: Link, session: Session): Observable<Ping> {
       link.addresses.all.map((address) => ({ baudRate, address })),
     );
     const timeout = link.options.timeoutOf(commands.readSysPara);
-    const tries = ROUNDS.flatMap((share) =>
-      places.map((place) => ({ ...place, ms: (share * timeout) / places.length })),
+    // With a capacity from the model, any reply will do from a module that has never given its parameters.
+    const lenient = link.options.model.capacity !== undefined && !session.reportsParameters;
+    const rounds = (lenient ? session.sync.pingOrder(PINGS) : [undefined]).flatMap((command) =>
+      ROUNDS.map((share) => ({ command, share })),
+    );
+    const tries = rounds.flatMap(({ command, share }) =>
+      places.map((place) => ({ ...place, command, waitMs: (share * timeout) / places.length })),
     );
 
     let drainMs = longestTransfer(line);
-    const try$ = (index: number, sent: number, last?: Ping): Observable<Ping> => {
+    const try$ = (index: number, earlier: readonly Ping[]): Observable<Ping> => {
       const next = tries[index];
-      if (!next) return throwError(() => noResponse(link, session, last));
-      return concat(line.setBaudRate$(next.baudRate), ping$(link, session, next.address, next.ms, drainMs)).pipe(
+      if (!next) return throwError(() => noContact(link, session, earlier));
+      const options = { ...next, drainMs, quietMs: lenient ? GRACE_MS : undefined };
+      return concat(line.setBaudRate$(next.baudRate), ping$(link, session, options)).pipe(
         concatMap((ping) => {
-          const address = ping.answer?.address ?? ping.lockedAt;
+          const address = ping.answer?.address ?? ping.lockedAt ?? ping.lastReplyFrom;
           if (address === undefined) {
             // Whatever began this, the silence may be a restart.
             if (link.hasWorked) link.buffers.suspectAll();
-            if (ping.drainedAt === undefined) return try$(index + 1, sent + 1, ping);
+            if (ping.drainedAt === undefined) return try$(index + 1, [...earlier, ping]);
             // A module that is still sending is alive and cannot listen yet, so the count starts over.
-            drainMs -= ping.drainedAt + next.ms;
-            return try$(index % places.length, sent + 1, ping);
+            drainMs -= ping.drainedAt + next.waitMs;
+            return try$(index % places.length, [...earlier, ping]);
           }
           link.baudRates.promote(next.baudRate);
           link.addresses.promote(address);
-          session.sync.pingAnswered(sent);
+          session.sync.pingAnswered(earlier.length, next.command);
           return of(ping);
         }),
       );
     };
-    return try$(0, 0);
+    return try$(0, []);
   });
 }
 
@@ -111,20 +119,4 @@ function refusedPassword(link: Link): SensorError {
 
 function stillLocked({ name }: Link): SensorError {
   return new SensorError('line-fault', `The password could not be verified on ${name} in ${MAX_UNLOCKS} tries.`);
-}
-
-function noResponse(link: Link, { line, counts }: Session, last: Ping | undefined): SensorError {
-  const { noise, echoes, foreignAddress: address } = counts();
-  const speed = line.baudRate === undefined ? '' : ` at ${link.baudRates.all.join(' or ')} baud`;
-  const clues = [
-    last?.otherCode !== undefined &&
-      ` The only reply was ${hex(last.otherCode)}, ${describeConfirmation(last.otherCode)}.`,
-    address !== undefined && ` A module answered from address ${hex(address, 8)}.`,
-    echoes > 0 && ' The commands came back as an echo.',
-    noise > 0 && !link.hasWorked && ' Only noise came back.',
-  ];
-  const message = `No answer from a module on ${link.name}${speed}.${clues.find(Boolean) || ''}`;
-  const hint =
-    "Check the wiring, the power, the address and the transport's settings, and that the device is a module.";
-  return new SensorError('no-response', message, line.connection.imageDepth === 8 ? { hint } : {});
 }

@@ -9,6 +9,7 @@ export class Sync {
   private unanswered: Request | undefined;
   private unansweredPings = 0;
   private afterDownload = false;
+  private workingPing: Request | undefined;
 
   get inSync(): boolean {
     return this.synced;
@@ -44,6 +45,11 @@ export class Sync {
     return late;
   }
 
+  /** The commands to ping with: the one that has been answered, or else each in turn. */
+  pingOrder(commands: readonly Request[]): readonly Request[] {
+    return this.workingPing ? [this.workingPing] : commands;
+  }
+
   /** ReadSysPara is going out, and its reply must not be dropped. */
   pingSent(): void {
     this.unansweredPings = 0;
@@ -51,7 +57,8 @@ export class Sync {
   }
 
   /** A module that was busy may yet answer the pings before this one, but no older command. */
-  pingAnswered(earlierPings: number): void {
+  pingAnswered(earlierPings: number, command?: Request): void {
+    this.workingPing = command;
     this.unanswered = undefined;
     this.unansweredPings = earlierPings;
   }

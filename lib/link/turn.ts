@@ -1,9 +1,10 @@
 import { concat, defer, EMPTY, tap, type Observable, type ObservableInput, type SchedulerLike } from 'rxjs';
 import type { SensorError } from '../protocol/error.js';
+import type { Model } from '../protocol/model.js';
 import type { Pairing } from '../protocol/pairing.js';
 import type { Buffers } from './buffers.js';
 import type { Link } from './link.js';
-import { Lock } from './lock.js';
+import { Lock, type WaiterKind } from './lock.js';
 import { closedError, type Shutdown } from './shutdown.js';
 
 /** The key to a turn's workings. It is not exported from this folder, so no flow can reach them. */
@@ -34,6 +35,10 @@ export class Turn {
     return this[INTERNAL].link.scheduler;
   }
 
+  get model(): Model {
+    return this[INTERNAL].link.options.model;
+  }
+
   get fingerTimeout(): number {
     return this[INTERNAL].link.options.fingerTimeout;
   }
@@ -44,7 +49,7 @@ export class Turn {
     return { wired: session?.line.connection.touch$ !== undefined, level$: touchPin$ };
   }
 
-  get buffers(): Pick<Buffers, 'isValid' | 'filledBy' | 'invalidate'> {
+  get buffers(): Pick<Buffers, 'isValid' | 'mayHoldAnyone' | 'holdsImage' | 'filledBy' | 'invalidate'> {
     return this[INTERNAL].link.buffers;
   }
 
@@ -58,18 +63,18 @@ export class Turn {
   }
 
   /** Runs `work` in a turn of its own, after those that were asked for before. */
-  take$<T>(work: (turn: Turn) => ObservableInput<T>): Observable<T> {
-    return nest$(this, work, false);
+  take$<T>(work: (turn: Turn) => ObservableInput<T>, kind: 'flow' | 'light' = 'flow'): Observable<T> {
+    return nest$(this, work, kind);
   }
 
-  /** Marks a point in a long job at which a watcher may poll. The buffers do not survive it. */
-  yield$(): Observable<never> {
+  /** Marks a point at which a light may be set and, unless only that is allowed, a watcher may poll and use the buffers. */
+  yield$(only?: 'light'): Observable<never> {
     const { link, lock } = this[INTERNAL];
     return defer(() => {
       const { session } = link;
       // A watcher outlives the end of a session. A job must not, since what it has learnt may no longer hold.
       return concat(
-        lock.yield$(),
+        lock.yield$(only === undefined),
         defer(() => (session && session !== link.session ? session.line.ended$ : EMPTY)),
       );
     });
@@ -102,12 +107,12 @@ export class Turn {
   }
 }
 
-export function nest$<T>(outer: Turn, work: (turn: Turn) => ObservableInput<T>, isWatcher: boolean): Observable<T> {
+export function nest$<T>(outer: Turn, work: (turn: Turn) => ObservableInput<T>, kind: WaiterKind): Observable<T> {
   const { link, shutdown, lock, critical } = outer[INTERNAL];
   return lock.acquire$((inner) => {
     refuseIfClosing(outer);
     return work(new Turn({ link, shutdown, lock: inner, lossBefore: link.loss, critical }, outer.root));
-  }, isWatcher);
+  }, kind);
 }
 
 export function refuseIfClosing({ [INTERNAL]: { shutdown, critical } }: Turn): void {

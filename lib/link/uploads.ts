@@ -1,7 +1,8 @@
 import { concatBytes, equalBytes } from '../protocol/bytes.js';
 import type { CommandTraits } from '../protocol/command.js';
-import { imageLengths, type ImageDepth } from '../protocol/image.js';
+import { imageLengths, USUAL_IMAGE_SIZES, type ImageDepth } from '../protocol/image.js';
 import { MAX_TRANSFER_BYTES } from '../protocol/layout.js';
+import type { Model } from '../protocol/model.js';
 import { SMALLEST_PACKET } from '../protocol/packet.js';
 import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES, USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
 import type { Reception } from './reception.js';
@@ -16,9 +17,22 @@ type Upload = Pick<Reception, 'parts' | 'ended' | 'damagedData'>;
 export class Uploads {
   private readonly lengths: Partial<Record<Content, number>> = {};
   private faulty = false;
-  private readonly knownShapes = new Set([String(USUAL_TEMPLATE_BYTES)]);
+  private readonly knownShapes: Set<string>;
+  /** The lengths of image that one read is enough for. */
+  private readonly likelyImages: readonly number[];
 
-  constructor(private readonly depth: ImageDepth) {}
+  constructor(
+    private readonly depth: ImageDepth,
+    private readonly model: Model,
+  ) {
+    this.knownShapes = new Set([String(this.expectedTemplate)]);
+    this.likelyImages = imageLengths(depth, [...USUAL_IMAGE_SIZES, ...(model.imageSize ? [model.imageSize] : [])]);
+  }
+
+  /** The bytes that the next template will probably have. */
+  get expectedTemplate(): number {
+    return this.lengths.template ?? this.model.templateSize ?? USUAL_TEMPLATE_BYTES;
+  }
 
   /** Whether anything has gone wrong on this connection. */
   get poorLine(): boolean {
@@ -42,8 +56,9 @@ export class Uploads {
     // Padding repeats honestly, and is believed once two equal reads have shown that this module's templates have it.
     const repeats = repeatsIn(upload);
     const shape = [data.length, ...repeats.map(({ index }) => index)].join();
+    const likely = upload.ended && (content !== 'image' || this.likelyImages.includes(data.length));
     const complete =
-      content === 'template' ? this.knownShapes.has(shape) : upload.ended || data.length === this.lengths[content];
+      content === 'template' ? this.knownShapes.has(shape) : likely || data.length === this.lengths[content];
     // On a poor line any repeat may be a doubled packet that makes up for a lost one.
     const mayHideLoss = content !== 'bytes' && repeats.some(({ part }) => this.poorLine || !isUniform(part));
     const known = complete && !mayHideLoss;
@@ -57,9 +72,19 @@ export class Uploads {
     return 'whole';
   }
 
+  /** Whether nothing in a broken upload points to the line: no damage, and no length that lost packets would leave. */
+  looksClean(content: Content, { parts, ended, damagedData }: Upload): boolean {
+    const missing = this.expectedTemplate - parts.reduce((sum, { length }) => sum + length, 0);
+    return (
+      !damagedData &&
+      (parts.length === 0 || (ended && (content !== 'template' || missing <= 0 || missing % SMALLEST_PACKET !== 0)))
+    );
+  }
+
   private isPossible(content: Content, length: number, { ended, damagedData }: Upload): boolean {
     if (content === 'bytes') return length > 0 && length <= MAX_TRANSFER_BYTES && !damagedData;
-    if (content === 'image') return imageLengths(this.depth).includes(length);
+    if (content === 'image') return [...this.likelyImages, ...imageLengths(this.depth)].includes(length);
+    if (length === this.expectedTemplate) return true;
     if (length < (ended ? MIN_TEMPLATE_BYTES : USUAL_TEMPLATE_BYTES) || length > MAX_TEMPLATE_BYTES) return false;
     const offByPackets = (whole: number): boolean => length !== whole && (length - whole) % SMALLEST_PACKET === 0;
     const established = this.lengths.template ?? 0;

@@ -41,7 +41,7 @@ export function watch$<T>(
         wake$,
       );
     };
-    return nest$(outer, poll, true).pipe(
+    return nest$(outer, poll, 'watcher').pipe(
       retry({ delay: backOff }),
       repeat,
       takeUntil(lock.ended$),

@@ -9,8 +9,8 @@ import { MAX_PAYLOAD } from './packet.js';
 /** One of the module's two feature buffers. */
 export type FeatureBuffer = 1 | 2;
 
-/** A part of the module's memory. */
-export type Memory = FeatureBuffer | 'image' | 'library';
+/** A part of the module's memory. Only some models have buffers 3 to 6. */
+export type Memory = FeatureBuffer | 3 | 4 | 5 | 6 | 'image' | 'library';
 
 /** What a command is, apart from its arguments and its reply. */
 export interface CommandTraits {

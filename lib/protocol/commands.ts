@@ -14,6 +14,11 @@ const page = field.uint(1, 0, NOTEPAD_PAGES - 1);
 const content = field.bytes(PAGE_BYTES);
 const data = field.data();
 
+/** The feature buffers of the models that have the most. */
+export const PRESS_BUFFERS = [1, 2, 3, 4, 5, 6] as const;
+export type PressBuffer = (typeof PRESS_BUFFERS)[number];
+const anyBuffer = coded<PressBuffer>(oneOf(PRESS_BUFFERS), 1, (id) => PRESS_BUFFERS[id - 1] ?? 1, t.identity);
+
 const plain = { args: {}, reply: {}, resend: true };
 const search = defineCommand({
   name: 'Search',
@@ -179,5 +184,21 @@ export const commands = {
     opcode: 0x1f,
     args: { page: field.uint(1) },
     reply: { bitmap: field.bytes(32) },
+  }),
+};
+
+/** Img2Tz and Search for any of those buffers. The public rows take only 1 and 2, since an R301T takes 3 for 2. */
+export const pressCommands = {
+  img2Tz: defineCommand({
+    ...commands.img2Tz,
+    args: { buffer: anyBuffer },
+    reply: {},
+    uses: (args) => ({ reads: ['image'], writes: [args.buffer] }),
+  }),
+  search: defineCommand({
+    ...search,
+    args: { buffer: anyBuffer, firstSlot: slot, count },
+    reply: { slot, score },
+    uses: (args) => ({ reads: [args.buffer] }),
   }),
 };

@@ -24,6 +24,7 @@ export const CODE = {
   locked: 0x21,
   libraryEmpty: 0x24,
   timedOut: 0x26,
+  tooFewPresses: 0x35,
 } as const;
 
 /** `22` and `23` mean "empty" to one vendor and "used" to another, so only the command tells which. */
@@ -73,6 +74,8 @@ const TABLE: Readonly<Record<number, Row>> = {
   0x26: ['the module timed out'],
   0x27: ['the finger is already enrolled', 'already-enrolled', [...COMPARISON, 0x05, 0x06]],
   0x29: ['the sensor has a hardware fault'],
+  0x31: ['not allowed, as for an upload from a Hi-Link module'],
+  0x35: ['too few presses, on an R558S'],
   0xfc: ['unknown command', 'unsupported'],
 };
 

@@ -1,8 +1,12 @@
+import * as t from 'io-ts';
+import { integer, rule } from './check.js';
+import { MAX_TRANSFER_BYTES } from './layout.js';
+
 /** A grey picture of a fingerprint. */
 export interface FingerprintImage {
-  /** In pixels: 192, or 256 on some modules. */
+  /** In pixels: 192 on an R301T. */
   readonly width: number;
-  /** In pixels: 192, or 288 on some modules. */
+  /** In pixels: 192 on an R301T. */
   readonly height: number;
   /** One byte a pixel, row by row from the top left. 0 is black. */
   readonly pixels: Uint8Array;
@@ -10,10 +14,23 @@ export interface FingerprintImage {
 
 export type ImageDepth = 4 | 8;
 
-export const IMAGE_SIZES = [
+type Size = Pick<FingerprintImage, 'width' | 'height'>;
+
+/** The sizes that most modules have, the smaller first. */
+export const USUAL_IMAGE_SIZES = [
   { width: 192, height: 192 },
   { width: 256, height: 288 },
 ] as const;
+
+/** Those, an R304A's and a ZW101's. */
+export const IMAGE_SIZES = [...USUAL_IMAGE_SIZES, { width: 208, height: 288 }, { width: 80, height: 64 }] as const;
+
+const Sides = t.type({ width: integer(16, 1024), height: integer(16, 1024) });
+export const ImageSize = rule(
+  `a width and a height from 16 to 1024, for an even number of pixels up to ${MAX_TRANSFER_BYTES}`,
+  (size): size is Size =>
+    Sides.is(size) && (size.width * size.height) % 2 === 0 && size.width * size.height <= MAX_TRANSFER_BYTES,
+);
 
 export const IMAGE_SIZES_TEXT = IMAGE_SIZES.map(({ width, height }) => `${width} × ${height}`).join(' or ');
 
@@ -21,14 +38,15 @@ export function isImageSize(width: number, height: number): boolean {
   return IMAGE_SIZES.some((size) => size.width === width && size.height === height);
 }
 
-/** How many bytes each size of image takes in a transfer, smallest first. */
-export function imageLengths(depth: ImageDepth): number[] {
-  return IMAGE_SIZES.map(({ width, height }) => (width * height * depth) / 8);
+/** How many bytes each size of image takes in a transfer. */
+export function imageLengths(depth: ImageDepth, sizes: readonly Size[] = IMAGE_SIZES): number[] {
+  return sizes.map(({ width, height }) => (width * height * depth) / 8);
 }
 
-/** The image that a transfer holds. Only its length tells the size. */
-export function unpackImage(data: Uint8Array, depth: ImageDepth): FingerprintImage | undefined {
-  const size = IMAGE_SIZES[imageLengths(depth).indexOf(data.length)];
+/** The image that a transfer holds. Only its length tells the size, and a `given` one comes first. */
+export function unpackImage(data: Uint8Array, depth: ImageDepth, given?: Size): FingerprintImage | undefined {
+  const sizes = given ? [{ width: given.width, height: given.height }, ...IMAGE_SIZES] : IMAGE_SIZES;
+  const size = sizes[imageLengths(depth, sizes).indexOf(data.length)];
   if (size === undefined) return undefined;
   if (depth === 8) return { ...size, pixels: data };
   const nibble = (i: number): number => ((data[i >> 1] ?? 0) >> (i % 2 === 0 ? 4 : 0)) & 0x0f;

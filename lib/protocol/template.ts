@@ -1,4 +1,5 @@
 import { equalBytes, isBlank } from './bytes.js';
+import { SMALLEST_PACKET } from './packet.js';
 
 /** The R301T's. Siblings use 512, 640, 768, 810 and 1536. */
 export const USUAL_TEMPLATE_BYTES = 496;
@@ -9,6 +10,11 @@ export const MAX_TEMPLATE_BYTES = 4096;
 export function holdsTemplate(read: Uint8Array, template: Uint8Array): boolean {
   const length = Math.min(read.length, template.length);
   return equalBytes(read.subarray(0, length), template.subarray(0, length)) && isBlank(template.subarray(length));
+}
+
+/** Whether a module with templates of `size` bytes can take this one: no more than padding to a round size may be missing. */
+export function fitsSize(template: Uint8Array, size: number): boolean {
+  return size < template.length ? isBlank(template.subarray(size)) : size - template.length < SMALLEST_PACKET;
 }
 
 /** No module is known to use 256 or 384, and both are what is left of 496 bytes when a tool drops packets. */

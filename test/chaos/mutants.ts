@@ -19,7 +19,7 @@ export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
   'no length test on transfers': [
     {
       file: 'lib/link/ask.ts',
-      from: 'session.uploads.judge(',
+      from: 'uploads.judge(',
       to: "((..._) => 'whole')(",
     },
   ],

@@ -1,0 +1,69 @@
+import * as E from '#either';
+import { catchError, concatMap, defer, of, type Observable } from 'rxjs';
+import { orThrow } from '../protocol/check.js';
+import { request, type Command, type Request } from '../protocol/command.js';
+import { refusal } from '../protocol/confirmation.js';
+import { hasCode, SensorError } from '../protocol/error.js';
+import { answer$, whenReady$, type Answer } from './ask.js';
+import { failedAlike, NO_TRIES, type Tries } from './resend.js';
+import { Lack } from './support.js';
+import type { Turn } from './turn.js';
+
+interface OptionalOptions {
+  /** The refusals that are part of the command's work, such as "the slot is empty". */
+  readonly usual?: readonly number[];
+  /** For an answer that only saves time: two tries, and a poor line too gives a lack, though it is not remembered. */
+  readonly hint?: boolean;
+}
+
+/** As `ask$`, for a command that a module may lack. A lack is remembered for the session. Line faults are errors. */
+export function askOptional$<Args, Reply>(
+  turn: Turn,
+  command: Command<Args, Reply>,
+  args: NoInfer<Args>,
+  options: OptionalOptions = {},
+): Observable<Answer<Reply> | Lack> {
+  const tries = options.hint ? { ...NO_TRIES, limit: 2 } : NO_TRIES;
+  return defer(() => optional$(turn, orThrow(request(command, args)), tries, options));
+}
+
+export function optional$<Reply>(
+  turn: Turn,
+  built: Request<Reply>,
+  tries: Tries,
+  { usual = [], hint }: OptionalOptions = {},
+): Observable<Answer<Reply> | Lack> {
+  const { opcode } = built;
+  return whenReady$(turn, ({ support, line }) => {
+    const known = support.lackOf(opcode);
+    if (known) return of(known);
+    const try$ = (lastCode?: number): Observable<Answer<Reply> | Lack> =>
+      answer$(turn, built, { ...tries, patient: support.lossy }).pipe(
+        concatMap((answer) => {
+          if (E.isLeft(answer) && usual.includes(answer.left)) support.worked(opcode);
+          if (E.isRight(answer) || support.hasWorked(opcode)) return of(answer);
+          // One refusal may be a passing fault.
+          if (lastCode === undefined) return try$(answer.left);
+          return of(
+            answer.left === lastCode
+              ? support.lacks(opcode, new Lack(refusal(built, lastCode).message, lastCode))
+              : answer,
+          );
+        }),
+      );
+    return try$().pipe(
+      catchError((error: unknown) => {
+        if (line.isEnded || !hasCode(error, 'no-response', 'line-fault', 'unsupported')) throw error;
+        const lack = new Lack(error.message, error.confirmation);
+        if (failedAlike(error) && !support.hasWorked(opcode)) return of(support.lacks(opcode, lack));
+        if (hint) return of(lack);
+        throw error;
+      }),
+    );
+  });
+}
+
+/** The error for work that cannot be done without a command. */
+export function cannot(what: string, { reason, confirmation }: Lack, hint: string): SensorError {
+  return new SensorError('unsupported', `${what} ${reason}`, { confirmation, hint });
+}
