@@ -1,18 +1,19 @@
 import { asyncScheduler, Subject } from 'rxjs';
 import { SensorError } from '../../lib/protocol/error.js';
 import { Board } from './board.js';
-import { integer } from '../../lib/protocol/check.js';
+import { Flag, integer } from '../../lib/protocol/check.js';
 import { check } from './check.js';
 import { createFaults } from './faults/injector.js';
 import { Clock } from './line/clock.js';
 import { createTransport } from './line/transport.js';
 import type { LogEntry } from './log.js';
-import { imageSizeOf, modelWith } from './model.js';
+import { glassSizeOf, modelWith } from './model.js';
 import { TIMED_COMMANDS } from './module/execute.js';
 import { Firmware } from './module/firmware.js';
 import { loadFlash, saveFlash } from './module/flash-file.js';
 import { contentOf, Flash } from './module/flash.js';
 import { factorySettings } from './module/settings.js';
+import { NAMED_MODELS } from './named-models.js';
 import { checkOptions, type SimulatorOptions } from './options.js';
 import { createPerson } from './person.js';
 import { fingerName, templateOf } from './prints/template.js';
@@ -39,17 +40,24 @@ export function createSimulator(options: SimulatorOptions = {}): Simulator {
     enrolled = [],
     flash: saved,
     capacity,
-    model: differences,
+    model: chosen = 'r301t',
     faults: randomFaults,
     ...settings
   } = checkOptions(options);
-  const model = modelWith(differences);
+  const { capacity: modelCapacity = 1700, ...named } = typeof chosen === 'string' ? NAMED_MODELS[chosen] : {};
+  const model = modelWith(typeof chosen === 'string' ? named : chosen);
   const timeOf = moduleTimes(timing, model.slow, TIMED_COMMANDS);
   const flash =
     saved === undefined
-      ? new Flash(capacity ?? 1700, factorySettings(model.defaultPassword))
+      ? new Flash(capacity ?? modelCapacity, factorySettings(model))
       : loadFlash(saved, model.templateSize, capacity);
+  const levels = integer(1, model.securityLevels);
+  if (!levels.is(flash.settings.securityLevel)) {
+    const cause = `\`settings.securityLevel\` must be ${levels.name}`;
+    throw new SensorError('invalid-file', `The saved flash cannot be used: ${cause}.`);
+  }
   flash.configure(settings);
+  check('options.securityLevel', flash.settings.securityLevel, levels);
 
   // Each part draws its own numbers, so that adding a fault does not change how a finger lands.
   const randomFor = (part: string): Random => new Random(`${part} ${seed}`);
@@ -79,13 +87,20 @@ export function createSimulator(options: SimulatorOptions = {}): Simulator {
     get notepad() {
       return flash.notepad.slice();
     },
+    get light() {
+      return firmware.light;
+    },
+    sunlight(on) {
+      check('on', on, Flag);
+      glass.sunlit = on;
+    },
     enroll(slot, name) {
       check('slot', slot, slots);
       flash.store(slot, simulator.template(name));
     },
     template(name) {
       check('name', name, fingerName);
-      return templateOf(name, imageSizeOf(model), model.templateSize);
+      return templateOf(name, glassSizeOf(model), model.templateSize);
     },
     whoIs(slot) {
       const template = flash.templates.get(slot);

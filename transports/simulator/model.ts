@@ -1,12 +1,17 @@
 import { Flag, integer, oneOf, rule, Uint32 } from '../../lib/protocol/check.js';
-import { byte, checked, listOf, milliseconds, type Rules } from './check.js';
+import { anObject, byte, check, checked, listOf, milliseconds, type Rules } from './check.js';
+import type { Size } from './prints/picture.js';
+
+/** A command that a model can lack, by its name in the manual. */
+export type OptionalCommand =
+  'UpChar' | 'DownChar' | 'LoadChar' | 'Match' | 'TempleteNum' | 'ReadSysPara' | 'ReadNotepad';
 
 /** How one model of module differs from another. The defaults follow the R301T's manual. */
 export interface SimulatorModel {
   /** Bytes in a template, from 256 to 4096. Default 496; siblings use 512, 640, 768, 810 and 1536. */
   readonly templateSize: number;
   /** Pixels in an image. Default `192x192`. */
-  readonly imageSize: '192x192' | '256x288';
+  readonly imageSize: '192x192' | '256x288' | '208x288' | '80x64';
   /** The system identifier that ReadSysPara reports. Default 9. */
   readonly systemId: number;
   /** The password with which the module needs no VfyPwd. Default `0xffffffff`; most siblings use 0. */
@@ -69,7 +74,36 @@ export interface SimulatorModel {
   readonly slow: boolean;
   /** What becomes of a command that arrives while another runs. Default `drop`. */
   readonly whileBusy: 'drop' | 'queue';
+  /** Commands that are not run, each with what it gets instead: a confirmation code, or no reply. Default none. */
+  readonly lacks: Readonly<Partial<Record<OptionalCommand, number | 'silence'>>>;
+  /** What follows UpChar's OK: the template (the default), nothing, zeros, its first 128 bytes, or a new end each time. */
+  readonly upload: 'whole' | 'no-data' | 'zeros' | 'short' | 'varying';
+  /** LoadChar answers OK for an empty slot, and leaves the buffer as it was or fills it with zeros. */
+  readonly loadsEmptySlots: false | 'stale' | 'zeros';
+  /** What TempleteNum says. Default `right`. */
+  readonly count: 'right' | 'zero' | 'capacity';
+  /** Bytes after the manual's 16 in ReadSysPara's reply, up to 32. Default 0. */
+  readonly extraParameterBytes: number;
+  /** A download that is too short leaves the rest of the buffer as it was, not zeros. */
+  readonly shortDownloadKeepsTail: boolean;
+  /** RegModel accepts different fingers, and the template then matches the first press's. */
+  readonly mergesStrangers: boolean;
+  /** Feature buffers, from 2 (the default) to 6. Any other buffer number means the second. */
+  readonly buffers: number;
+  /** Store answers `35` for a template that RegModel made from fewer presses. From 2 (the default) to `buffers`. */
+  readonly presses: number;
+  /** The highest security level. Default 5; with 28, as on a Hi-Link, the level starts at 18. */
+  readonly securityLevels: 5 | 28;
+  /** Whose commands for a light the module knows. Default `none`. */
+  readonly light: 'none' | 'r503' | 'hi-link' | 'zfm60';
 }
+
+const IMAGE_SIZES: Record<SimulatorModel['imageSize'], Size> = {
+  '192x192': { width: 192, height: 192 },
+  '256x288': { width: 256, height: 288 },
+  '208x288': { width: 208, height: 288 },
+  '80x64': { width: 80, height: 64 },
+};
 
 const R301T: SimulatorModel = {
   templateSize: 496,
@@ -105,11 +139,22 @@ const R301T: SimulatorModel = {
   touchBounce: 0,
   slow: false,
   whileBusy: 'drop',
+  lacks: {},
+  upload: 'whole',
+  loadsEmptySlots: false,
+  count: 'right',
+  extraParameterBytes: 0,
+  shortDownloadKeepsTail: false,
+  mergesStrangers: false,
+  buffers: 2,
+  presses: 2,
+  securityLevels: 5,
+  light: 'none',
 };
 
 const RULES: Rules<SimulatorModel> = {
   templateSize: integer(256, 4096),
-  imageSize: oneOf(['192x192', '256x288']),
+  imageSize: oneOf(Object.keys(IMAGE_SIZES)),
   systemId: integer(0, 0xffff),
   defaultPassword: Uint32,
   refusesDefaultPassword: Flag,
@@ -141,12 +186,48 @@ const RULES: Rules<SimulatorModel> = {
   touchBounce: milliseconds,
   slow: Flag,
   whileBusy: oneOf(['drop', 'queue']),
+  lacks: anObject,
+  upload: oneOf(['whole', 'no-data', 'zeros', 'short', 'varying']),
+  loadsEmptySlots: rule(
+    'false, "stale" or "zeros"',
+    (value) => value === false || value === 'stale' || value === 'zeros',
+  ),
+  count: oneOf(['right', 'zero', 'capacity']),
+  extraParameterBytes: integer(0, 32),
+  shortDownloadKeepsTail: Flag,
+  mergesStrangers: Flag,
+  buffers: integer(2, 6),
+  presses: integer(2, 6),
+  securityLevels: oneOf([5, 28]),
+  light: oneOf(['none', 'r503', 'hi-link', 'zfm60']),
+};
+
+const answer = rule(
+  'a confirmation code or "silence"',
+  (value): value is unknown => value === 'silence' || byte.is(value),
+);
+const LACKS_RULES: Rules<SimulatorModel['lacks']> = {
+  UpChar: answer,
+  DownChar: answer,
+  LoadChar: answer,
+  Match: answer,
+  TempleteNum: answer,
+  ReadSysPara: answer,
+  ReadNotepad: answer,
 };
 
 export function modelWith(differences: Partial<SimulatorModel> = {}): SimulatorModel {
-  return { ...R301T, ...checked('model', differences, RULES) };
+  const model = { ...R301T, ...checked('model', differences, RULES) };
+  check('model.presses', model.presses, integer(2, model.buffers));
+  return { ...model, lacks: checked('model.lacks', model.lacks, LACKS_RULES) };
 }
 
-export function imageSizeOf({ imageSize }: SimulatorModel): { width: number; height: number } {
-  return imageSize === '192x192' ? { width: 192, height: 192 } : { width: 256, height: 288 };
+/** The size of an image in a transfer. */
+export function imageSizeOf({ imageSize }: SimulatorModel): Size {
+  return IMAGE_SIZES[imageSize];
+}
+
+/** The size of the picture that features come from. They do not fit in the smallest image. */
+export function glassSizeOf({ imageSize }: SimulatorModel): Size {
+  return IMAGE_SIZES[imageSize === '80x64' ? '192x192' : imageSize];
 }

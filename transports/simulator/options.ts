@@ -1,3 +1,4 @@
+import * as t from 'io-ts';
 import type { SchedulerLike } from 'rxjs';
 import { integer, rule } from '../../lib/protocol/check.js';
 import { anObject, checked, type Rules } from './check.js';
@@ -5,6 +6,7 @@ import type { RandomFaults } from './faults/fault.js';
 import type { SimulatorModel } from './model.js';
 import { MAX_CAPACITY } from './module/flash.js';
 import { SETTING_RULES } from './module/settings.js';
+import { NAMED_MODELS, type SimulatorModelName } from './named-models.js';
 import type { SimulatorTiming } from './timing.js';
 
 /** How a simulator starts. Settings, `capacity` and `enrolled` apply on top of a saved `flash`. */
@@ -17,7 +19,7 @@ export interface SimulatorOptions {
   readonly enrolled?: readonly string[] | Readonly<Record<number, string>>;
   /** What `saveFlash()` returned, or the bytes of a file that holds it. */
   readonly flash?: string | Uint8Array;
-  /** The number of slots, up to 10,000. Default 1700. */
+  /** The number of slots, up to 10,000. Default 1700, or the named model's. */
   readonly capacity?: number;
   /** Any but the model's default locks the module until it is verified. */
   readonly password?: number;
@@ -27,12 +29,12 @@ export interface SimulatorOptions {
   readonly baudRate?: number;
   /** Bytes in a data packet: 32, 64, 128 (the default) or 256. */
   readonly packetSize?: number;
-  /** From 1 to 5. Default 3. */
+  /** From 1 to the model's `securityLevels`. Default 3 of 5, or 18 of 28. */
   readonly securityLevel?: number;
   /** How long things take. Default `realistic`. */
   readonly timing?: SimulatorTiming;
-  /** How the module differs from the manual's. */
-  readonly model?: Partial<SimulatorModel>;
+  /** Which module it is, or how it differs from the manual's. */
+  readonly model?: SimulatorModelName | Partial<SimulatorModel>;
   /** Random faults from the start. */
   readonly faults?: RandomFaults;
 }
@@ -56,12 +58,15 @@ const RULES: Rules<SimulatorOptions> = {
   address: SETTING_RULES.address,
   baudRate: SETTING_RULES.baudRate,
   packetSize: SETTING_RULES.packetSize,
-  securityLevel: SETTING_RULES.securityLevel,
+  // The model sets its range.
+  securityLevel: t.unknown,
   timing: rule(
     '"realistic", "instant" or milliseconds by command',
     (value): value is unknown => value === 'realistic' || value === 'instant' || anObject.is(value),
   ),
-  model: anObject,
+  model: rule(`an object, or one of ${Object.keys(NAMED_MODELS).join(', ')}`, (value): value is unknown =>
+    typeof value === 'string' ? Object.hasOwn(NAMED_MODELS, value) : anObject.is(value),
+  ),
   faults: anObject,
 };
 

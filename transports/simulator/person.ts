@@ -48,6 +48,7 @@ export interface Person {
 export interface Glass {
   readonly press: () => Press | undefined;
   readonly press$: Observable<Press | undefined>;
+  sunlit: boolean;
 }
 
 export function createPerson(random: Random, scheduler: SchedulerLike): { person: Person; glass: Glass } {
@@ -110,5 +111,5 @@ export function createPerson(random: Random, scheduler: SchedulerLike): { person
         });
     },
   };
-  return { person, glass: { press: () => current.value, press$: current.asObservable() } };
+  return { person, glass: { press: () => current.value, press$: current.asObservable(), sunlit: false } };
 }

@@ -3,6 +3,7 @@ import type { Transport } from '../../lib/link/transport.js';
 import type { Faults } from './faults/fault.js';
 import type { ConnectOptions } from './line/transport.js';
 import type { LogEntry } from './log.js';
+import type { SimulatorLight } from './module/commands/light.js';
 import type { ModuleSettings } from './module/settings.js';
 import type { Person } from './person.js';
 
@@ -32,6 +33,10 @@ export interface Simulator {
   readonly settings: SimulatorSettings;
   /** A copy of the notepad's 512 bytes. */
   readonly notepad: Uint8Array;
+  /** What the light shows at this moment. It is off after a restart, and on a model that has none. */
+  readonly light: SimulatorLight;
+  /** While the sun shines, GenImg on an empty glass takes an image with no features. Presses still read. */
+  sunlight(on: boolean): void;
   /** Puts `template(name)` in a slot, without a command. */
   enroll(slot: number, name: string): void;
   /** A template of a finger. It is the same on every simulator of the same model. */

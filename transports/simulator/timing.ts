@@ -27,7 +27,11 @@ export type TimedCommand =
   | 'ReadNotepad'
   | 'HiSpeedSearch'
   | 'TempleteNum'
-  | 'ReadIndexTable';
+  | 'ReadIndexTable'
+  | 'AuraLedConfig'
+  | 'ControlBLN'
+  | 'OpenLED'
+  | 'CloseLED';
 
 /**
  * `realistic` spends wire time and module time. `instant` spends no wire time and 1 ms on each command, so that

@@ -10,8 +10,9 @@ export class Download {
   #received = 0;
   #spoiled = false;
 
-  constructor(size: number, keep: (bytes: Uint8Array) => void) {
-    this.#bytes = new Uint8Array(size);
+  /** `bytes` is written to, and shows through where the download falls short. */
+  constructor(bytes: Uint8Array, keep: (bytes: Uint8Array) => void) {
+    this.#bytes = bytes;
     this.#keep = keep;
   }
 

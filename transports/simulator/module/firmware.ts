@@ -8,6 +8,7 @@ import type { Random } from '../random.js';
 import { TICK, type TimedCommand } from '../timing.js';
 import { answer, ascii, plain, type Output } from './answer.js';
 import { Code, type Outcome } from './commands/command.js';
+import type { SimulatorLight } from './commands/light.js';
 import { execute, findCommand } from './execute.js';
 import type { Flash } from './flash.js';
 import { Ram } from './ram.js';
@@ -64,6 +65,10 @@ export class Firmware {
 
   get baudRate(): number {
     return this.#ram.baudRate;
+  }
+
+  get light(): SimulatorLight {
+    return this.#ram.light;
   }
 
   halt(): void {
@@ -134,7 +139,16 @@ export class Firmware {
     ram.downloaded = false;
 
     const command = findCommand(opcode, model);
-    const context = { model, flash, ram, random, press: glass.press(), imageDepth: port.imageDepth, at };
+    const context = {
+      model,
+      flash,
+      ram,
+      random,
+      press: glass.press(),
+      sunlit: glass.sunlit,
+      imageDepth: port.imageDepth,
+      at,
+    };
     const outcome = refusal === undefined ? execute(command, parameters, context) : { code: refusal };
     const moduleTime = outcome?.timedAs ? timeOf(outcome.timedAs) : TICK;
     if (outcome) this.#busyUntil = port.transmit(this.#outputs(outcome, port), at + moduleTime, baudRate, opcode);

@@ -1,4 +1,5 @@
 import { Flag, integer, oneOf, Uint32 } from '../../../lib/protocol/check.js';
+import type { SimulatorModel } from '../model.js';
 
 /** What the module can be configured with. */
 export interface ModuleSettings {
@@ -10,7 +11,7 @@ export interface ModuleSettings {
   readonly baudRate: number;
   /** Bytes in a data packet: 32, 64, 128 or 256. */
   readonly packetSize: number;
-  /** From 1 to 5, the strictest. */
+  /** From 1 to the strictest, which is 5 on most models. */
   readonly securityLevel: number;
   /** Whether the serial port is on. Control over USB sets it. */
   readonly serialPort: boolean;
@@ -28,18 +29,18 @@ export const SETTING_RULES = {
   address: Uint32,
   baudRate: oneOf(Array.from({ length: 12 }, (_, i) => (i + 1) * BAUD_UNIT)),
   packetSize: oneOf(PACKET_SIZES),
-  securityLevel: integer(1, 5),
+  securityLevel: integer(1, 28),
   serialPort: Flag,
   usbPort: Flag,
 };
 
-export function factorySettings(password: number): ModuleSettings {
+export function factorySettings({ defaultPassword, securityLevels }: SimulatorModel): ModuleSettings {
   return {
-    password,
+    password: defaultPassword,
     address: 0xffffffff,
     baudRate: DEFAULT_BAUD_RATE,
     packetSize: 128,
-    securityLevel: 3,
+    securityLevel: securityLevels === 28 ? 18 : 3,
     serialPort: true,
     usbPort: true,
   };

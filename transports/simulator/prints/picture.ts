@@ -10,6 +10,13 @@ export interface Picture extends Size {
   grey(x: number, y: number): number;
 }
 
+/** A picture at another size, by the nearest pixel. */
+export function resize(picture: Picture, { width, height }: Size): Picture {
+  if (width === picture.width && height === picture.height) return picture;
+  const [across, down] = [picture.width / width, picture.height / height];
+  return { width, height, grey: (x, y) => picture.grey(Math.floor(x * across), Math.floor(y * down)) };
+}
+
 /** The bytes from `start` up to `end` of a picture in a transfer. At 4 bits, the high nibble is the left pixel. */
 export function packPicture(picture: Picture, depth: 4 | 8, start: number, end: number): Uint8Array {
   const pixel = (i: number): number => picture.grey(i % picture.width, Math.floor(i / picture.width));

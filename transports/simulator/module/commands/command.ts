@@ -30,6 +30,7 @@ export const Code = {
   wrongAddress: 0x20,
   locked: 0x21,
   duplicate: 0x27,
+  tooFewPresses: 0x35,
 } as const;
 
 /** What a command can see and change. */
@@ -40,6 +41,7 @@ export interface Context {
   readonly random: Random;
   /** The finger on the glass. */
   readonly press: Press | undefined;
+  readonly sunlit: boolean;
   /** 4 if the command came over the serial port, and 8 over USB. */
   readonly imageDepth: 4 | 8;
   readonly at: number;

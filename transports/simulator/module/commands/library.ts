@@ -16,7 +16,10 @@ export const LIBRARY_COMMANDS: readonly Command[] = [
       const slot = parameters.getUint16(1);
       const template = flash.templates.get(slot);
       if (slot >= flash.capacity) return { code: Code.beyondLibrary };
-      if (template === undefined) return { code: model.emptySlotCode };
+      if (template === undefined) {
+        if (model.loadsEmptySlots === 'zeros') ram.fill(parameters.getUint8(0), new Uint8Array(model.templateSize));
+        return model.loadsEmptySlots ? OK : { code: model.emptySlotCode };
+      }
       if (flash.damaged.has(slot)) return { code: Code.unreadable };
       ram.fill(parameters.getUint8(0), template);
       return OK;
@@ -33,20 +36,26 @@ export const LIBRARY_COMMANDS: readonly Command[] = [
     opcode: 0x1d,
     name: 'TempleteNum',
     takes: 0,
-    run: (_, { flash }) => ({ ...OK, results: words(flash.templates.size) }),
+    run: (_, { model, flash }) => {
+      const counts = { right: flash.templates.size, zero: 0, capacity: flash.capacity };
+      return { ...OK, results: words(counts[model.count]) };
+    },
   },
   { opcode: 0x1f, name: 'ReadIndexTable', takes: 1, isIn: (model) => model.index !== 'none', run: readIndex },
 ];
 
 /** It stores whatever the buffer holds, even the zeros left by a restart. */
-function store(parameters: DataView, { model, flash, ram, at }: Context): Outcome {
+function store(parameters: DataView, context: Context): Outcome {
+  const { model, flash, ram, at } = context;
   const template = ram.buffer(parameters.getUint8(0));
   const slot = parameters.getUint16(1);
   const old = flash.templates.get(slot);
   if (slot >= flash.capacity) return { code: Code.beyondLibrary };
+  if ((ram.presses.get(template) ?? Infinity) < model.presses) return { code: Code.tooFewPresses };
   if (model.refusesWhenFull && flash.templates.size === flash.capacity) return { code: Code.libraryFull };
   if (old && model.usedSlotCode !== Code.ok) return { code: model.usedSlotCode };
-  if (model.refusesDuplicates && bestMatch(template, flash, (other) => other !== slot)) return { code: Code.duplicate };
+  if (model.refusesDuplicates && bestMatch(template, context, (other) => other !== slot))
+    return { code: Code.duplicate };
   flash.store(slot, template);
   return { ...OK, log: [{ type: 'store', at, slot, ...contentOf(template), replaced: old && contentOf(old) }] };
 }

@@ -1,8 +1,7 @@
-import { imageSizeOf } from '../../model.js';
+import { glassSizeOf } from '../../model.js';
 import { compare, featuresOf, merge } from '../../prints/features.js';
 import { pictureOf } from '../../prints/press.js';
 import { decodeTemplate, encodeTemplate } from '../../prints/template.js';
-import type { Flash } from '../flash.js';
 import { Code, OK, words, type Command, type Context, type Outcome } from './command.js';
 
 /** From a finger to a verdict. */
@@ -11,10 +10,14 @@ export const RECOGNITION_COMMANDS: readonly Command[] = [
     opcode: 0x01,
     name: 'GenImg',
     takes: 0,
-    run: (_, { model, ram, press, at }) => {
+    run: (_, { model, ram, press, sunlit, at }) => {
       ram.polledSinceFill = true;
+      if (press === undefined && sunlit) {
+        ram.image = { picture: { ...glassSizeOf(model), grey: () => 255 }, valid: true };
+        return OK;
+      }
       if (press === undefined) return { code: Code.noFinger, timedAs: 'NoFinger' };
-      if (ram.image.press !== press) ram.image = { picture: pictureOf(press, imageSizeOf(model)), valid: true, press };
+      if (ram.image.press !== press) ram.image = { picture: pictureOf(press, glassSizeOf(model)), valid: true, press };
       return { ...OK, log: [{ type: 'capture', at, finger: press.finger, smudged: press.quality === 'smudged' }] };
     },
   },
@@ -39,49 +42,57 @@ export const RECOGNITION_COMMANDS: readonly Command[] = [
     name: 'Match',
     takes: 0,
     run: (_, context) => {
-      const { flash, ram } = context;
+      const { ram } = context;
       const [a, b] = [decodeTemplate(ram.buffer(1)), decodeTemplate(ram.buffer(2))];
-      const score = a && b && compare(a.features, b.features, flash.settings.securityLevel);
+      const score = a && b && compare(a.features, b.features, strictness(context));
       ram.matched = score !== undefined;
       return score === undefined ? miss(Code.mismatch, 1, context) : { ...OK, results: words(score) };
     },
   },
   { opcode: 0x04, name: 'Search', takes: 5, run: search },
-  {
-    opcode: 0x05,
-    name: 'RegModel',
-    takes: 0,
-    run: (_, { model, flash, ram }) => {
-      const [a, b] = [decodeTemplate(ram.buffer(1)), decodeTemplate(ram.buffer(2))];
-      if (!a || !b || compare(a.features, b.features, flash.settings.securityLevel) === undefined) {
-        return { code: Code.cannotCombine };
-      }
-      const print = { features: merge(a.features, b.features), finger: a.finger ?? b.finger };
-      const template = encodeTemplate(print, model.templateSize);
-      ram.fill(1, template);
-      ram.fill(2, template);
-      return OK;
-    },
-  },
+  { opcode: 0x05, name: 'RegModel', takes: 0, run: (_, context) => combine(context) },
   { opcode: 0x1b, name: 'HiSpeedSearch', takes: 5, isIn: (model) => model.hiSpeedSearch, run: search },
 ];
 
 /** The slot whose template is most like this one, among those that `isWanted` lets through. */
 export function bestMatch(
   template: Uint8Array,
-  flash: Flash,
+  context: Context,
   isWanted: (slot: number) => boolean,
 ): { slot: number; score: number } | undefined {
+  const { flash } = context;
   const print = decodeTemplate(template);
   if (print === undefined) return undefined;
   let best: { slot: number; score: number } | undefined;
   for (const [slot, stored] of flash.templates) {
     const other = isWanted(slot) ? decodeTemplate(stored) : undefined;
-    const score = other && compare(print.features, other.features, flash.settings.securityLevel);
+    const score = other && compare(print.features, other.features, strictness(context));
     if (score === undefined || flash.damaged.has(slot)) continue;
     if (best === undefined || score > best.score || (score === best.score && slot < best.slot)) best = { slot, score };
   }
   return best;
+}
+
+/** The security level on the scale of 1 to 5. */
+function strictness({ model, flash }: Context): number {
+  return 1 + Math.floor(((flash.settings.securityLevel - 1) * 4) / (model.securityLevels - 1));
+}
+
+function combine(context: Context): Outcome {
+  const { model, ram } = context;
+  const buffers = ram.toCombine();
+  const prints = buffers.flatMap((buffer) => decodeTemplate(buffer) ?? []);
+  const [a, b] = prints;
+  if (!a || !b || prints.length < buffers.length) return { code: Code.cannotCombine };
+  const agree = prints.every(({ features }) => compare(a.features, features, strictness(context)) !== undefined);
+  if (!agree && !model.mergesStrangers) return { code: Code.cannotCombine };
+
+  const print = agree ? { features: merge(a.features, b.features), finger: a.finger ?? b.finger } : a;
+  const template = encodeTemplate(print, model.templateSize);
+  // Combining a template with itself takes none of its presses away.
+  ram.presses.set(template, Math.max(buffers.length, ram.presses.get(ram.buffer(1)) ?? 0));
+  ram.keepCombined(template);
+  return OK;
 }
 
 function search(parameters: DataView, context: Context): Outcome {
@@ -93,7 +104,7 @@ function search(parameters: DataView, context: Context): Outcome {
   if (flash.templates.size === 0) return miss(model.emptyLibraryCode, 2, context);
   if (model.missAfterGenImg && ram.polledSinceFill) return miss(Code.notFound, 2, context);
 
-  const best = bestMatch(ram.buffer(parameters.getUint8(0)), flash, (slot) => slot >= first && slot < first + count);
+  const best = bestMatch(ram.buffer(parameters.getUint8(0)), context, (slot) => slot >= first && slot < first + count);
   ram.matched = best !== undefined;
   return best === undefined ? miss(Code.notFound, 2, context) : { ...OK, results: words(best.slot, best.score) };
 }

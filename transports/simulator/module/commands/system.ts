@@ -89,7 +89,7 @@ function setRegister(register: number, value: number, { model, flash, ram }: Con
       if (!model.baudRateAfterRestart) ram.baudRate = value * BAUD_UNIT;
       return Code.ok;
     case 5:
-      if (!SETTING_RULES.securityLevel.is(value)) return Code.wrongValue;
+      if (value < 1 || value > model.securityLevels) return Code.wrongValue;
       flash.configure({ securityLevel: value });
       return Code.ok;
     case 6:
@@ -106,8 +106,15 @@ function readParameters({ model, flash, ram }: Context): Outcome {
   // Bit 0, Busy, is never seen set: a busy module does not answer.
   const status = (Number(ram.matched) << 1) | (Number(ram.verified) << 2) | (Number(ram.image.valid) << 3);
   const [sizeCode, baudCode] = [PACKET_SIZES.indexOf(packetSize), baudRate / BAUD_UNIT];
-  return {
-    ...OK,
-    results: words(status, model.systemId, flash.capacity, securityLevel, address >>> 16, address, sizeCode, baudCode),
-  };
+  const table = words(
+    status,
+    model.systemId,
+    flash.capacity,
+    securityLevel,
+    address >>> 16,
+    address,
+    sizeCode,
+    baudCode,
+  );
+  return { ...OK, results: [...table, ...new Uint8Array(model.extraParameterBytes)] };
 }

@@ -1,7 +1,10 @@
-import { imageSizeOf } from '../../model.js';
-import { packPicture, unpackPicture } from '../../prints/picture.js';
+import { glassSizeOf, imageSizeOf } from '../../model.js';
+import { packPicture, resize, unpackPicture } from '../../prints/picture.js';
 import { Download } from '../download.js';
 import { Code, OK, type Command, type Context } from './command.js';
+
+const SHORT_UPLOAD = 128;
+const VARYING_BYTES = 8;
 
 /** Templates and images, to and from the host. An empty buffer uploads as zeros. */
 export const TRANSFER_COMMANDS: readonly Command[] = [
@@ -9,8 +12,8 @@ export const TRANSFER_COMMANDS: readonly Command[] = [
     opcode: 0x08,
     name: 'UpChar',
     takes: 1,
-    run: (parameters, { ram }) => {
-      const template = ram.buffer(parameters.getUint8(0));
+    run: (parameters, context) => {
+      const template = uploadOf(context.ram.buffer(parameters.getUint8(0)), context);
       return { ...OK, upload: { length: template.length, read: (start, end) => template.subarray(start, end) } };
     },
   },
@@ -20,7 +23,8 @@ export const TRANSFER_COMMANDS: readonly Command[] = [
     takes: 1,
     run: (parameters, { model, ram }) => {
       const buffer = parameters.getUint8(0);
-      ram.download = new Download(model.templateSize, (template) => ram.fill(buffer, template));
+      const under = model.shortDownloadKeepsTail ? ram.buffer(buffer).slice() : new Uint8Array(model.templateSize);
+      ram.download = new Download(under, (template) => ram.fill(buffer, template));
       return OK;
     },
   },
@@ -29,7 +33,7 @@ export const TRANSFER_COMMANDS: readonly Command[] = [
     name: 'UpImage',
     takes: 0,
     run: (_, context) => {
-      const { picture } = context.ram.image;
+      const picture = resize(context.ram.image.picture, imageSizeOf(context.model));
       const read = (start: number, end: number): Uint8Array => packPicture(picture, context.imageDepth, start, end);
       return { ...OK, upload: { length: imageBytes(context), read } };
     },
@@ -41,13 +45,29 @@ export const TRANSFER_COMMANDS: readonly Command[] = [
     run: (_, context) => {
       const { model, flash, ram, imageDepth } = context;
       if (model.refusesSmallImagePackets && flash.settings.packetSize === 32) return { code: Code.cannotReceive };
-      ram.download = new Download(imageBytes(context), (bytes) => {
-        ram.image = { picture: unpackPicture(bytes, imageDepth, imageSizeOf(model)), valid: true };
+      ram.download = new Download(new Uint8Array(imageBytes(context)), (bytes) => {
+        const picture = unpackPicture(bytes, imageDepth, imageSizeOf(model));
+        ram.image = { picture: resize(picture, glassSizeOf(model)), valid: true };
       });
       return OK;
     },
   },
 ];
+
+function uploadOf(template: Uint8Array, { model, random }: Context): Uint8Array {
+  switch (model.upload) {
+    case 'whole':
+      return template;
+    case 'no-data':
+      return new Uint8Array();
+    case 'zeros':
+      return new Uint8Array(template.length);
+    case 'short':
+      return template.subarray(0, SHORT_UPLOAD);
+    case 'varying':
+      return Uint8Array.of(...template.subarray(0, -VARYING_BYTES), ...random.bytes(VARYING_BYTES));
+  }
+}
 
 function imageBytes({ model, imageDepth }: Context): number {
   const { width, height } = imageSizeOf(model);
