@@ -13,16 +13,21 @@ const touchLevels = ({ sim, wait }: Host) => {
   return levels.join('');
 };
 const storeBob = (slot: string) => (host: Host) => (host.scan('bob'), host.ask(`06 01 ${slot}`));
+const seeImage = ({ scan, upload, ask }: Host) => (scan('ann'), [upload('0a').length, ask(SEARCH).slice(0, 6)]);
+const uploadAnn = ({ ask, upload }: Host) => (ask('07 01 0000'), upload('08 01'));
+/** For how many bytes from the start the data is Ann's template. */
+const sharedWithAnn = ({ sim }: Host, data: Uint8Array) =>
+  [...sim.template('ann'), NaN].findIndex((byte, i) => byte !== data[i]);
+const loadEmptyOverBob = ({ ask }: Host) => (ask('07 01 0001'), [ask('07 01 0002'), ask(SEARCH).slice(0, 6)]);
+const enrollFrom = ({ scan, ask }: Host, ...presses: string[]) => {
+  presses.forEach((name, i) => scan(name, `0${i + 1}`));
+  return [ask('05'), ask('06 01 0002')];
+};
 
 /** A difference, how to see it, what the manual's module does, and what this one does. Slots 0 and 1 are used. */
 const DIFFERENCES: [Partial<SimulatorModel>, (host: Host) => unknown, unknown, unknown][] = [
   [{ templateSize: 810 }, ({ upload }) => upload('08 01').length, 496, 810],
-  [
-    { imageSize: '256x288' },
-    ({ scan, upload, ask }) => (scan('ann'), [upload('0a').length, ask(SEARCH).slice(0, 6)]),
-    [18432, '000000'],
-    [36864, '000000'],
-  ],
+  [{ imageSize: '256x288' }, seeImage, [18432, '000000'], [36864, '000000']],
   [{ systemId: 0x1234 }, ({ ask }) => ask('0f').slice(6, 10), '0009', '1234'],
   [
     { defaultPassword: 0 },
@@ -126,6 +131,74 @@ const DIFFERENCES: [Partial<SimulatorModel>, (host: Host) => unknown, unknown, u
     ['GenImg'],
     ['GenImg', 'Empty', 'TempleteNum'],
   ],
+  [
+    { lacks: { TempleteNum: 0x31, LoadChar: 'silence' } },
+    ({ ask }) => [ask('1d'), ask('07 01 0001'), ask(SEARCH).slice(0, 6)],
+    ['000002', '00', '000001'],
+    ['31', '', '090000'],
+  ],
+  [{ upload: 'no-data' }, ({ packets }) => packets('08 01').length, 5, 1],
+  [{ upload: 'zeros' }, (host) => uploadAnn(host).every((byte) => byte === 0), false, true],
+  [{ upload: 'short' }, (host) => sharedWithAnn(host, uploadAnn(host)), 496, 128],
+  [
+    { upload: 'varying' },
+    (host) => [hex(uploadAnn(host)) === hex(uploadAnn(host)), sharedWithAnn(host, uploadAnn(host))],
+    [true, 496],
+    [false, 488],
+  ],
+  [{ loadsEmptySlots: 'stale' }, loadEmptyOverBob, ['0c', '000001'], ['00', '000001']],
+  [{ loadsEmptySlots: 'zeros' }, loadEmptyOverBob, ['0c', '000001'], ['00', '090000']],
+  [{ count: 'zero' }, ({ ask }) => ask('1d'), '000002', '000000'],
+  [{ count: 'capacity' }, ({ ask }) => ask('1d'), '000002', '000003'],
+  [{ extraParameterBytes: 3 }, ({ ask }) => ask('0f').slice(30), '0006', '0006000000'],
+  [
+    { shortDownloadKeepsTail: true },
+    (host) => (
+      uploadAnn(host),
+      host.download('09 01', host.sim.template('ann').slice(0, 128)),
+      sharedWithAnn(host, host.upload('08 01'))
+    ),
+    128,
+    496,
+  ],
+  [
+    { mergesStrangers: true },
+    ({ scan, ask }) => (scan('bob'), scan('ann', '02'), [ask('05'), ask('04 02 0000 0003').slice(0, 6)]),
+    ['0a', '000000'],
+    ['00', '000001'],
+  ],
+  [
+    { buffers: 3 },
+    ({ scan, ask }) => (scan('bob', '02'), scan('ann', '03'), ask('04 02 0000 0003').slice(0, 6)),
+    '000000',
+    '000001',
+  ],
+  [{ buffers: 4 }, (host) => enrollFrom(host, 'cho', 'cho', 'dee', 'cho'), ['00', '00'], ['0a', '00']],
+  [
+    { buffers: 4, presses: 4 },
+    (host) => [enrollFrom(host, 'cho', 'cho', 'cho', 'cho'), enrollFrom(host, 'dee', 'dee')],
+    [
+      ['00', '00'],
+      ['00', '00'],
+    ],
+    [
+      ['00', '00'],
+      ['00', '35'],
+    ],
+  ],
+  [
+    { securityLevels: 28 },
+    ({ ask, scan }) => [
+      ask('0f').slice(14, 18),
+      (scan('ann'), ask(SEARCH).slice(0, 2)),
+      ask('0e 05 1c'),
+      ask('0e 05 1d'),
+    ],
+    ['0003', '00', '1b', '1b'],
+    ['0012', '00', '00', '1b'],
+  ],
+  [{ imageSize: '208x288' }, seeImage, [18432, '000000'], [29952, '000000']],
+  [{ imageSize: '80x64' }, seeImage, [18432, '000000'], [2560, '000000']],
 ];
 
 describe('simulator: model differences', () => {
