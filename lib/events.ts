@@ -6,8 +6,8 @@ export type RetryReason =
 export type Prompt =
   | {
       readonly type: 'place-finger';
-      /** In an enrolment, which of its two presses this is. */
-      readonly press?: 1 | 2;
+      /** In an enrolment, which press this is: 1 or 2, or up to 6 if the model or the caller asks for more. */
+      readonly press?: number;
     }
   | { readonly type: 'captured' }
   | {

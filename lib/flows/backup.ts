@@ -1,13 +1,18 @@
 import * as t from 'io-ts';
-import { concat, concatMap, defer, filter, from, map, of, repeat, take, type Observable } from 'rxjs';
-import { progress, type Progress } from '../events.js';
+import { concat, concatMap, EMPTY, filter, from, map, of, startWith, tap, type Observable } from 'rxjs';
+import { isResult, progress, type Progress } from '../events.js';
 import type { Backup } from '../formats/backup-content.js';
-import { countAndIndex$, damagedSlots, inventoryOf } from '../library/inventory.js';
+import { orElse } from '../library/evidence.js';
+import { damagedSlots } from '../library/inventory.js';
+import { isUsed$ } from '../library/load.js';
 import { readWhole$ } from '../library/read.js';
-import { PASSES, searchOrder } from '../library/slot-index.js';
+import { report$ } from '../library/report.js';
+import { scan$, type Inventory, type SlotTest } from '../library/scan.js';
+import { firstSlots } from '../library/slots.js';
 import { module$, type Sensor, type Turn } from '../link/index.js';
+import { equalBytes } from '../protocol/bytes.js';
 import { Flag } from '../protocol/check.js';
-import { NOTEPAD_PAGES } from '../protocol/notepad.js';
+import { NOTEPAD_BYTES, NOTEPAD_PAGES } from '../protocol/notepad.js';
 import { fast$, type BulkOptions } from '../settings/fast.js';
 import { readPages$, withoutPairing } from '../settings/notepad-pages.js';
 import { flow$ } from './flow.js';
@@ -26,6 +31,8 @@ export interface BackedUp {
   readonly count: number;
   /** For `restore$` or `formatBackup`. */
   readonly backup: Backup;
+  /** Present only if the module's own count is wrong: what it says. */
+  readonly counted?: number;
 }
 
 /**
@@ -39,6 +46,7 @@ export function backup$(sensor: Sensor, options: BackupOptions = {}): Observable
       concatMap((module) => {
         const parameters = { ...module.parameters };
         const job$ = readPages$(turn, 0, NOTEPAD_PAGES).pipe(
+          orElse(of(new Uint8Array(NOTEPAD_BYTES))),
           concatMap((pages) => readLibrary$(turn, { parameters, notepad: withoutPairing(pages) }, options)),
         );
         return options.fast ? fast$(turn, module, job$) : job$;
@@ -53,34 +61,36 @@ function readLibrary$(
   rest: Pick<Backup, 'parameters' | 'notepad'>,
   { skipDamaged }: BackupOptions,
 ): Observable<Progress | BackedUp> {
-  return countAndIndex$(turn).pipe(
-    concatMap(({ count, indexed }) => {
-      const found = new Map<number, Uint8Array>();
-      const pass$ = defer(() =>
-        from(searchOrder(indexed, rest.parameters.capacity).filter((slot) => !found.has(slot))),
-      ).pipe(
-        concatMap((slot) =>
-          concat(turn.yield$(), readWhole$(turn, slot)).pipe(
-            filter(Boolean),
-            map((data) => found.set(slot, data)),
-          ),
-        ),
-      );
-      const read$ = pass$.pipe(
-        repeat(PASSES),
-        take(count),
-        map(({ size }) => progress(size, count)),
-      );
-      const result$ = defer(() => {
-        const inventory = inventoryOf([...found.keys()], count, indexed);
-        if (inventory.unreadable > 0 && !skipDamaged) {
-          throw damagedSlots(inventory, 'Delete the damaged slot, or choose to skip damaged slots and save the rest.');
-        }
-        const templates = Array.from(found, ([slot, data]) => ({ slot, data })).sort((a, b) => a.slot - b.slot);
-        const backup = { ...rest, templates, unreadable: inventory.unreadable };
-        return of<BackedUp>({ type: 'backed-up', count: templates.length, backup });
-      });
-      return concat(of(progress(0, count)), read$, result$);
-    }),
+  const read = new Map<number, Uint8Array>();
+  let last: Uint8Array = new Uint8Array();
+  const keep$ = (slot: number, data: Uint8Array): Observable<number[]> =>
+    // An OK that was not LoadChar's own leaves the last template in the buffer.
+    (equalBytes(data, last) ? isUsed$(turn, slot) : of(true)).pipe(
+      filter(Boolean),
+      tap(() => read.set(slot, (last = data))),
+      map(() => [slot]),
+    );
+  const byReading: SlotTest = (slots) =>
+    from(slots).pipe(
+      concatMap((slot) =>
+        concat(turn.yield$(), readWhole$(turn, slot)).pipe(concatMap((data) => (data ? keep$(slot, data) : EMPTY))),
+      ),
+    );
+  const finish = (inventory: Inventory): BackedUp => {
+    const { unreadable, counted } = inventory;
+    if (unreadable > 0 && !skipDamaged) {
+      throw damagedSlots(inventory, 'Delete the damaged slot, or choose to skip damaged slots and save the rest.');
+    }
+    const templates = Array.from(read, ([slot, data]) => ({ slot, data })).sort((a, b) => a.slot - b.slot);
+    const backup = { ...rest, templates, unreadable };
+    return { type: 'backed-up', count: templates.length, backup, ...(counted !== undefined && { counted }) };
+  };
+  return report$(turn).pipe(
+    concatMap((report) =>
+      scan$(turn, report, firstSlots(report.capacity), byReading).pipe(
+        startWith(progress(0, Math.max(report.count ?? 0, report.indexed.length))),
+      ),
+    ),
+    map((event) => (isResult(event) ? finish(event) : event)),
   );
 }

@@ -1,15 +1,14 @@
-import * as E from '#either';
 import * as t from 'io-ts';
-import { concat, concatMap, EMPTY, from, map, of, type Observable } from 'rxjs';
+import { concat, concatMap, EMPTY, from, ignoreElements, map, of, tap, type Observable } from 'rxjs';
 import { progress, type Progress } from '../events.js';
-import { holdsUnreadable$ } from '../library/inventory.js';
+import { deleteLibrary$, deleteSlot$ } from '../library/erase.js';
+import { orElse } from '../library/evidence.js';
+import { isInUse$, templateCount$ } from '../library/inventory.js';
 import { Slot } from '../library/options.js';
-import { checkSlot, count$, isUsed$ } from '../library/slots.js';
-import { ask$, module$, type Sensor, type Turn } from '../link/index.js';
+import { count$, isTelling } from '../library/report.js';
+import { checkSlot } from '../library/slots.js';
+import { module$, type Sensor, type Turn } from '../link/index.js';
 import { rule } from '../protocol/check.js';
-import { commands } from '../protocol/commands.js';
-import { CODE, refusal } from '../protocol/confirmation.js';
-import { SensorError } from '../protocol/error.js';
 import { guardedFlow$, type Plan } from './flow.js';
 
 /** What {@link deleteSlots$} takes. */
@@ -27,7 +26,6 @@ export interface Deleted {
 }
 
 const MAX_SLOTS = 0x10000;
-const MAX_TRIES = 3;
 
 const SlotList = rule(
   `an array of up to ${MAX_SLOTS} slots, each ${Slot.name}`,
@@ -49,60 +47,46 @@ export function deleteSlots$(sensor: Sensor, options: DeleteOptions): Observable
 /** Empties every slot, and checks that none is left. Ends with `deleted`. */
 export function clearLibrary$(sensor: Sensor): Observable<Deleted>;
 export function clearLibrary$(sensor: Sensor, options: unknown = {}): Observable<Deleted> {
-  const plan = (): Plan<Deleted> => ({ guard: () => of(false), work: (turn) => counted$(turn, empty$(turn)) });
+  const plan = (): Plan<Deleted> => ({ guard: () => of(false), work: (turn) => clear$(turn) });
   // Whoever passes slots here meant `deleteSlots$`, and must not lose the rest.
   return guardedFlow$(sensor, plan, options, t.partial({}));
 }
 
 function deleteAll$(turn: Turn, slots: ReadonlySet<number>): Observable<Progress | Deleted> {
-  const each$ = from(slots).pipe(
-    concatMap((slot, i) => concat(turn.yield$(), delete$(turn, slot), of(progress(i + 1, slots.size)))),
-  );
   return module$(turn).pipe(
-    concatMap(({ parameters }) => {
-      for (const slot of slots) checkSlot(slot, parameters.capacity);
-      return counted$(turn, each$);
-    }),
-  );
-}
-
-function counted$<T>(turn: Turn, deletion$: Observable<T>): Observable<T | Deleted> {
-  return count$(turn).pipe(
-    concatMap((before) =>
-      concat(deletion$, count$(turn).pipe(map((after): Deleted => ({ type: 'deleted', count: before - after })))),
-    ),
-  );
-}
-
-/** A revoked finger must really be gone, so the slot has the last word. Some modules refuse to delete an empty one. */
-function delete$(turn: Turn, slot: number, tries = 1): Observable<never> {
-  return ask$(turn, commands.deletChar, { slot, count: 1 }).pipe(
-    concatMap((answer) =>
-      isUsed$(turn, slot).pipe(
-        concatMap((used) => (used || E.isRight(answer) ? of(used) : holdsUnreadable$(turn, slot))),
-        concatMap((used) => {
-          if (!used) return EMPTY;
-          if (E.isLeft(answer)) throw refusal(commands.deletChar, answer.left, { slot });
-          if (tries < MAX_TRIES) return delete$(turn, slot, tries + 1);
-          throw new SensorError('refused', `Slot ${slot} still holds its template.`, { slot, hint: WORN });
+    tap(({ parameters }) => slots.forEach((slot) => checkSlot(slot, parameters.capacity))),
+    concatMap((module) =>
+      count$(turn).pipe(
+        concatMap((before) => {
+          let seen = 0;
+          // Without a count to go by, each slot is asked first.
+          const look$ = (slot: number): Observable<never> =>
+            isTelling(before, module.parameters.capacity)
+              ? EMPTY
+              : isInUse$(turn, slot, of(false)).pipe(
+                  orElse(EMPTY),
+                  tap((used) => used && seen++),
+                  ignoreElements(),
+                );
+          const each$ = from(slots).pipe(
+            concatMap((slot, i) =>
+              concat(turn.yield$(), look$(slot), deleteSlot$(turn, module, slot), of(progress(i + 1, slots.size))),
+            ),
+          );
+          return concat(each$, count$(turn).pipe(map((after = 0) => deleted(Math.max(seen, (before ?? 0) - after)))));
         }),
       ),
     ),
   );
 }
 
-function empty$(turn: Turn, tries = 1): Observable<never> {
-  return ask$(turn, commands.empty, {}).pipe(
-    concatMap((answer) => {
-      if (E.isLeft(answer) && answer.left !== CODE.libraryEmpty) throw refusal(commands.empty, answer.left);
-      return count$(turn);
-    }),
-    concatMap((left) => {
-      if (left === 0) return EMPTY;
-      if (tries < MAX_TRIES) return empty$(turn, tries + 1);
-      throw new SensorError('refused', `The library still holds ${left} templates.`, { hint: WORN });
-    }),
+function clear$(turn: Turn): Observable<Deleted> {
+  return templateCount$(turn).pipe(
+    orElse(of(0)),
+    concatMap((count) => concat(deleteLibrary$(turn), of(deleted(count)))),
   );
 }
 
-const WORN = 'Check the power. The flash may be worn out.';
+function deleted(count: number): Deleted {
+  return { type: 'deleted', count };
+}

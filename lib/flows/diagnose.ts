@@ -1,6 +1,6 @@
 import { catchError, concatMap, map, of, type Observable } from 'rxjs';
 import type { Progress } from '../events.js';
-import { count$ } from '../library/slots.js';
+import { count$ } from '../library/report.js';
 import { testLine$, type LineTest, type Sensor, type Turn } from '../link/index.js';
 import { hasCode, type SensorError } from '../protocol/error.js';
 import { absence, lineFindings, otherBaudRate, working, type Finding } from '../settings/findings.js';

@@ -1,24 +1,30 @@
 import * as t from 'io-ts';
-import { concat, concatMap, EMPTY, of, type Observable } from 'rxjs';
-import type { Prompt } from '../events.js';
+import { concat, concatMap, defer, EMPTY, of, type Observable } from 'rxjs';
+import type { Prompt, Retry, Step } from '../events.js';
 import { Dialogue } from '../glass/dialogue.js';
 import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
-import { extract$, merge$ } from '../glass/press.js';
+import { extract$ } from '../glass/press.js';
 import { chooseSlot$, type SlotChoice } from '../library/choose-slot.js';
+import { merge$ } from '../library/merge.js';
 import { Slot } from '../library/options.js';
 import { refuseDuplicate$ } from '../library/search.js';
 import { store$ } from '../library/store.js';
 import type { Sensor, Turn } from '../link/index.js';
-import { Flag } from '../protocol/check.js';
+import { Flag, integer } from '../protocol/check.js';
+import { PRESS_BUFFERS, type PressBuffer } from '../protocol/commands.js';
+import { SensorError } from '../protocol/error.js';
+import { MAX_PRESSES, type Model } from '../protocol/model.js';
 import { flow$ } from './flow.js';
 
 /** What {@link enroll$} takes. */
 export interface EnrollOptions extends FingerOptions, SlotChoice {
   /** Whether a finger that is already in another slot may be enrolled again. */
   readonly allowDuplicate?: boolean;
+  /** How many presses go into the template, up to the model's `buffers`. The default is the model's `presses`, or 2. */
+  readonly presses?: number;
 }
 
-/** The finger is stored, and the slot has been read to make sure. */
+/** The finger is stored, and the slot has been checked to make sure. */
 export interface Enrolled {
   /** Tells this event from the others. */
   readonly type: 'enrolled';
@@ -26,12 +32,24 @@ export interface Enrolled {
   readonly slot: number;
 }
 
-const Options = t.partial({ ...FINGER_OPTIONS, slot: Slot, overwrite: Flag, allowDuplicate: Flag });
+const Options = t.partial({
+  ...FINGER_OPTIONS,
+  slot: Slot,
+  overwrite: Flag,
+  allowDuplicate: Flag,
+  presses: integer(2, MAX_PRESSES),
+  progress: Flag,
+});
 
+/** As the plain enrolment, and it also emits `progress` while it scans for a free slot on a module without an index. */
+export function enroll$(
+  sensor: Sensor,
+  options: EnrollOptions & { readonly progress: true },
+): Observable<Step | Enrolled>;
 /**
  * Takes two presses with a lift between, and stores their template. Ends with `enrolled`.
  * A finger that an earlier flow took must be lifted first.
- * It fails with `slot-occupied` or `library-full` before it asks for a finger, and with `already-enrolled` after one press.
+ * It fails with `slot-occupied` or `library-full` before it asks for a finger, and with `already-enrolled` after a press.
  *
  * @example
  * ```ts
@@ -39,23 +57,63 @@ const Options = t.partial({ ...FINGER_OPTIONS, slot: Slot, overwrite: Flag, allo
  * // place-finger, captured, lift-finger, place-finger, captured, enrolled
  * ```
  */
-export function enroll$(sensor: Sensor, options: EnrollOptions = {}): Observable<Prompt | Enrolled> {
-  const work = (turn: Turn): Observable<Prompt | Enrolled> =>
-    chooseSlot$(turn, options).pipe(concatMap((slot) => enrollInto$(turn, slot, options)));
+export function enroll$(
+  sensor: Sensor,
+  options?: EnrollOptions & { readonly progress?: false },
+): Observable<Prompt | Enrolled>;
+export function enroll$(
+  sensor: Sensor,
+  options: EnrollOptions & { readonly progress?: boolean } = {},
+): Observable<Step | Enrolled> {
+  const work = (turn: Turn): Observable<Step | Enrolled> => {
+    const presses = pressesOf(turn.model, options);
+    return chooseSlot$(turn, options).pipe(
+      concatMap((event) => {
+        if (typeof event === 'number') return enrollInto$(turn, event, presses, options);
+        return options.progress ? of(event) : EMPTY;
+      }),
+    );
+  };
   return flow$(sensor, work, options, Options);
 }
 
-function enrollInto$(turn: Turn, slot: number, options: EnrollOptions): Observable<Prompt | Enrolled> {
+/** An R301T would take a third press, and throw the second away. */
+function pressesOf({ presses: usual = 2, buffers = usual }: Model, { presses = usual }: EnrollOptions): PressBuffer {
+  const buffer = PRESS_BUFFERS[presses - 1];
+  if (buffer && presses <= buffers) return buffer;
+  throw new SensorError('unsupported', `This model has ${buffers} buffers, so it cannot use ${presses} presses.`, {
+    hint: 'Ask for fewer, or name a model that has more, such as `r503`.',
+  });
+}
+
+function enrollInto$(
+  turn: Turn,
+  slot: number,
+  last: PressBuffer,
+  options: EnrollOptions,
+): Observable<Prompt | Enrolled> {
   const { allowDuplicate, overwrite } = options;
   const person = new Dialogue(turn, options);
-  const twoPresses$ = concat(
-    person.press$(extract$(turn, 1, allowDuplicate ? EMPTY : refuseDuplicate$(turn, slot)), 1),
-    person.lift$(),
-    person.press$(extract$(turn, 2, merge$(turn)), 2),
-  );
-  const enrolment$: Observable<Prompt | Enrolled> = twoPresses$.pipe(
+  // Every press is searched, since some modules merge two different fingers.
+  const check$ = (press: PressBuffer): Observable<Retry> =>
+    allowDuplicate ? EMPTY : refuseDuplicate$(turn, press, slot);
+  const pressAndLift$ = (press: PressBuffer): Observable<Prompt> =>
+    concat(
+      person.press$(extract$(turn, press, check$(press)), press),
+      person.lift$(),
+      // Without a Search, only the replies since can show that Img2Tz's OK was not its own.
+      defer(() =>
+        allowDuplicate && turn.buffers.mayHoldAnyone(press)
+          ? concat(person.rescan$('interrupted'), pressAndLift$(press))
+          : EMPTY,
+      ),
+    );
+  const enrolment$: Observable<Prompt | Enrolled> = concat(
+    ...PRESS_BUFFERS.slice(0, last - 1).map(pressAndLift$),
+    person.press$(extract$(turn, last, merge$(turn, check$(last))), last),
+  ).pipe(
     concatMap((event) => {
-      // Either press may have been the bad one, so both are taken again.
+      // Any press may have been the bad one, so all are taken again.
       if (event.type === 'differ') return concat(person.rescan$('presses-differ'), enrolment$);
       if (event.type !== 'merged') return of(event);
       return concat(

@@ -1,6 +1,6 @@
-import { concatMap, map, type Observable } from 'rxjs';
-import { count$ } from '../library/slots.js';
-import { run$, type Sensor } from '../link/index.js';
+import { concatMap, map, of, type Observable } from 'rxjs';
+import { templateCount$ } from '../library/inventory.js';
+import { module$, run$, type Sensor } from '../link/index.js';
 import { commands } from '../protocol/commands.js';
 import type { SystemParameters } from '../protocol/parameters.js';
 import { flow$ } from './flow.js';
@@ -13,15 +13,19 @@ export interface Info extends Omit<SystemParameters, 'status' | 'systemId'> {
   readonly templateCount: number;
 }
 
-/** Reads the module's settings and counts its templates. Ends with `info`. */
+/**
+ * Reads the module's settings and counts its templates. Ends with `info`. For a module that does not report its
+ * settings they are the model's, and `securityLevel` is 0.
+ */
 export function info$(sensor: Sensor): Observable<Info> {
   return flow$(sensor, (turn) =>
-    run$(turn, commands.readSysPara, {}).pipe(
+    module$(turn).pipe(
+      concatMap((module) => (module.reportsParameters ? run$(turn, commands.readSysPara, {}) : of(module.parameters))),
       concatMap(({ capacity, securityLevel, address, packetSize, baudRate }) =>
-        count$(turn).pipe(
+        templateCount$(turn).pipe(
           map((templateCount): Info => ({
             type: 'info',
-            capacity,
+            capacity: turn.model.capacity ?? capacity,
             templateCount,
             securityLevel,
             address,

@@ -18,6 +18,8 @@ export interface Slots {
   readonly type: 'slots';
   /** In ascending order. */
   readonly slots: readonly number[];
+  /** Present only if the module's own count is wrong: what it says. */
+  readonly counted?: number;
 }
 
 /**
@@ -31,7 +33,9 @@ export function listSlots$(sensor: Sensor, options: ListOptions = {}): Observabl
         if (event.type === 'progress') return event;
         if (event.unreadable > 0 && !options.skipDamaged) throw damagedSlots(event);
         // A damaged slot that the index can name is listed, so that it can be deleted.
-        return { type: 'slots', slots: [...event.slots, ...event.damaged].sort((a, b) => a - b) };
+        const { slots, damaged, counted } = event;
+        const all = [...slots, ...damaged].sort((a, b) => a - b);
+        return { type: 'slots', slots: all, ...(counted !== undefined && { counted }) };
       }),
     );
   return flow$(sensor, work, options, t.partial({ skipDamaged: Flag }));

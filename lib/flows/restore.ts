@@ -1,11 +1,26 @@
 import * as t from 'io-ts';
-import { concat, concatMap, defer, EMPTY, filter, from, ignoreElements, map, of, tap, type Observable } from 'rxjs';
+import {
+  concat,
+  concatMap,
+  defer,
+  EMPTY,
+  filter,
+  from,
+  identity,
+  ignoreElements,
+  map,
+  of,
+  tap,
+  type Observable,
+} from 'rxjs';
 import { isResult, progress, type Progress } from '../events.js';
 import type { Backup } from '../formats/backup-content.js';
 import { checkBackup } from '../formats/backup.js';
-import { damagedSlots, inventory$, type Inventory } from '../library/inventory.js';
+import { orElse } from '../library/evidence.js';
+import { damagedSlots, inventory$ } from '../library/inventory.js';
 import { readSlot$, slotHolds$ } from '../library/read.js';
-import { count$ } from '../library/slots.js';
+import { count$ } from '../library/report.js';
+import type { Inventory } from '../library/scan.js';
 import { store$ } from '../library/store.js';
 import { module$, writeUnchecked$, type Sensor, type Turn } from '../link/index.js';
 import { isBlank } from '../protocol/bytes.js';
@@ -39,6 +54,7 @@ export interface Restored {
 
 type Entry = Backup['templates'][number];
 
+const UNKNOWN: Inventory = { type: 'inventory', slots: [], unreadable: 0, damaged: [] };
 const SHOWN_CONFLICTS = 10;
 const Options = t.partial({ backup: t.unknown, overwrite: Flag, notepad: Flag, readBack: Flag, fast: Flag });
 
@@ -70,8 +86,9 @@ function restoreAll$(
   options: RestoreOptions,
 ): Observable<Progress | Restored> {
   const job$ = concat(
-    inventory$(turn, true).pipe(
+    inventory$(turn, { thorough: true, sample: templates.map(({ slot }) => slot) }).pipe(
       filter(isResult),
+      options.overwrite ? orElse(of(UNKNOWN)) : identity,
       concatMap((inventory) => restoreTemplates$(turn, templates, inventory, options)),
     ),
     options.notepad
@@ -109,7 +126,7 @@ function restoreTemplates$(
   if (inventory.unreadable > inventory.damaged.length && !options.overwrite) {
     throw damagedSlots(inventory, 'Allow overwriting, since the damaged slot may be one that the backup fills.');
   }
-  const used = new Set(inventory.slots);
+  const used = new Set([...inventory.slots, ...(inventory.unsure ?? [])]);
   const inPlace = new Set<number>();
   const conflicts = templates.map(({ slot }) => slot).filter((slot) => inventory.damaged.includes(slot));
   const placed = (slot: number): Progress => progress(inPlace.add(slot).size, templates.length);
@@ -117,6 +134,7 @@ function restoreTemplates$(
   const compare$ = from(templates.filter(({ slot }) => used.has(slot))).pipe(
     concatMap(({ slot, data }) =>
       concat(turn.yield$(), readSlot$(turn, slot)).pipe(
+        orElse(of(undefined)),
         concatMap((read) => {
           if (read && holdsTemplate(read, data)) return of(placed(slot));
           if (!read || !isBlank(read)) conflicts.push(slot);
@@ -153,7 +171,7 @@ function writeAll$(
     );
   const recheck$ = ({ slot, data }: Entry): Observable<never> =>
     concat(turn.yield$(), slotHolds$(turn, slot, data)).pipe(
-      concatMap((holds) => (holds ? EMPTY : store$(turn, { slot, data, overwrite: true, resumable: true }))),
+      concatMap((holds) => (holds ? EMPTY : store$(turn, { slot, data, readBack, overwrite: true, resumable: true }))),
     );
 
   return concat(
@@ -163,7 +181,7 @@ function writeAll$(
         return concat(step$(write$, i), of(entry.slot));
       }),
     ),
-    step$(count$(turn).pipe(tap((count) => count < total && doubt(entries))), entries.length),
+    step$(count$(turn).pipe(tap((count = 0) => count < total && doubt(entries))), entries.length),
     defer(() => from([...doubted])).pipe(concatMap(recheck$)),
   );
 }

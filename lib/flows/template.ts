@@ -1,5 +1,5 @@
 import * as t from 'io-ts';
-import { concat, concatMap, map, of, type Observable } from 'rxjs';
+import { concat, concatMap, filter, map, of, type Observable } from 'rxjs';
 import { chooseSlot$, type SlotChoice } from '../library/choose-slot.js';
 import { Slot, Template } from '../library/options.js';
 import { readWhole$ } from '../library/read.js';
@@ -69,6 +69,7 @@ export function writeTemplate$(sensor: Sensor, options: WriteTemplateOptions): O
   const work = (turn: Turn): Observable<Imported> => {
     const { data, overwrite, readBack } = options;
     return chooseSlot$(turn, options).pipe(
+      filter((event) => typeof event === 'number'),
       concatMap((slot) =>
         concat(
           store$(turn, { slot, data, overwrite, readBack, trustOk: readBack === false }),

@@ -1,13 +1,16 @@
 import * as t from 'io-ts';
-import { concat, concatMap, EMPTY, map, type Observable } from 'rxjs';
-import type { Matched, NoMatch, Prompt, Verdict } from '../events.js';
+import { concat, concatMap, defer, EMPTY, map, of, throwError, type Observable } from 'rxjs';
+import type { Matched, NoMatch, Prompt, Retry, Verdict } from '../events.js';
 import { Dialogue } from '../glass/dialogue.js';
 import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
 import { extract$ } from '../glass/press.js';
+import { orElse } from '../library/evidence.js';
+import { isInUse$ } from '../library/inventory.js';
+import { load$, loadsExactly } from '../library/load.js';
 import { Slot, Template } from '../library/options.js';
 import { redoIfLost } from '../library/redo.js';
-import { compare$ } from '../library/search.js';
-import { checkSlot, load$, slotEmpty } from '../library/slots.js';
+import { compare$, lookUp$ } from '../library/search.js';
+import { checkSlot, slotEmpty } from '../library/slots.js';
 import { downloadTemplate$, module$, type Sensor, type Turn } from '../link/index.js';
 import { SensorError } from '../protocol/error.js';
 import { flow$ } from './flow.js';
@@ -40,34 +43,43 @@ export function verify$(sensor: Sensor, options: VerifyTemplateOptions): Observa
 export function verify$(sensor: Sensor, options: AnyOptions): Observable<Prompt | Verdict | TemplateVerdict> {
   const work = (turn: Turn): Observable<Prompt | Verdict | TemplateVerdict> => {
     const { slot, template } = options;
-    if (template && slot === undefined) return against$(turn, options, downloadTemplate$(turn, 2, template));
+    if (template && slot === undefined) return byTemplate$(turn, template, options);
     if (template || slot === undefined) throw new SensorError('invalid-argument', 'Give either `slot` or `template`.');
-
-    const fill$ = loadOrFail$(turn, slot);
-    // The first load is only so that nobody is asked to press for an empty slot.
-    return concat(fill$, against$(turn, options, fill$)).pipe(
+    return bySlot$(turn, slot, options).pipe(
       map((event) => (event.type === 'matched' ? { type: event.type, slot, score: event.score } : event)),
     );
   };
   return flow$(sensor, work, options, Options);
 }
 
-/** The template goes in after the press, since the module may have restarted unseen during the wait. */
-function against$(turn: Turn, options: FingerOptions, fill$: Observable<never>): Observable<Prompt | TemplateVerdict> {
-  const pressSurvives = (): boolean => turn.buffers.isValid('image');
-  const judge$ = concat(fill$, compare$(turn)).pipe(redoIfLost(pressSurvives));
-  return new Dialogue(turn, options).press$(extract$(turn, 1, judge$));
+function byTemplate$(turn: Turn, template: Uint8Array, options: FingerOptions): Observable<Prompt | TemplateVerdict> {
+  const fill$ = downloadTemplate$(turn, 2, template);
+  return concat(
+    // Nobody is asked to press for a template that the module cannot take.
+    module$(turn).pipe(concatMap(({ templateLength }) => (templateLength === template.length ? EMPTY : fill$))),
+    new Dialogue(turn, options).press$(extract$(turn, 1, match$(turn, fill$))),
+  );
 }
 
-function loadOrFail$(turn: Turn, slot: number): Observable<never> {
+/** Where LoadChar or Match cannot be relied on, a Search of that one slot does the same. */
+function bySlot$(turn: Turn, slot: number, options: FingerOptions): Observable<Prompt | TemplateVerdict> {
+  const refuseEmpty = (used: boolean): Observable<never> => (used ? EMPTY : throwError(() => slotEmpty(slot)));
+  const fill$ = load$(turn, slot, 2).pipe(concatMap(refuseEmpty));
+  const search$ = lookUp$(turn, 1, { firstSlot: slot, lastSlot: slot });
   return module$(turn).pipe(
-    concatMap(({ parameters }) => {
-      checkSlot(slot, parameters.capacity);
-      return load$(turn, slot, 2);
-    }),
-    concatMap((used) => {
-      if (!used) throw slotEmpty(slot);
-      return EMPTY;
+    concatMap((module) => {
+      checkSlot(slot, module.parameters.capacity);
+      const judge$ = defer(() => (loadsExactly(module) ? match$(turn, fill$).pipe(orElse(search$)) : search$));
+      return concat(
+        // Nobody is asked to press for an empty slot.
+        fill$.pipe(orElse(isInUse$(turn, slot, of(false)).pipe(concatMap(refuseEmpty), orElse(EMPTY)))),
+        new Dialogue(turn, options).press$(extract$(turn, 1, judge$)),
+      );
     }),
   );
+}
+
+/** The template goes in after the press, since the module may have restarted unseen during the wait. */
+function match$(turn: Turn, fill$: Observable<never>): Observable<TemplateVerdict | Retry> {
+  return concat(fill$, compare$(turn)).pipe(redoIfLost(() => turn.buffers.isValid('image')));
 }

@@ -1,11 +1,9 @@
 import * as E from '#either';
-import { catchError, concat, concatMap, defer, filter, map, of, type Observable } from 'rxjs';
+import { catchError, concat, concatMap, defer, filter, of, type Observable } from 'rxjs';
 import { askAgain, type Prompt, type Retry } from '../events.js';
-import { ask$, run$, type Turn } from '../link/index.js';
-import { isBlank } from '../protocol/bytes.js';
-import type { FeatureBuffer } from '../protocol/command.js';
-import { commands } from '../protocol/commands.js';
-import { CODE, refusal } from '../protocol/confirmation.js';
+import { ask$, type Turn } from '../link/index.js';
+import { commands, pressCommands, type PressBuffer } from '../protocol/commands.js';
+import { refusal } from '../protocol/confirmation.js';
 import { hasCode } from '../protocol/error.js';
 import { POOR_PRESSES, readGlass$ } from './finger.js';
 
@@ -13,8 +11,8 @@ import { POOR_PRESSES, readGlass$ } from './finger.js';
 const MAX_RETAKES = 5;
 
 /** Puts the image's features into a buffer and goes on with `then$`. For a poor image it ends with `retry`. */
-export function extract$<R>(turn: Turn, buffer: FeatureBuffer, then$: Observable<R>): Observable<Prompt | R> {
-  return ask$(turn, commands.img2Tz, { buffer }).pipe(
+export function extract$<R>(turn: Turn, buffer: PressBuffer, then$: Observable<R>): Observable<Prompt | R> {
+  return ask$(turn, pressCommands.img2Tz, { buffer }).pipe(
     concatMap((answer): Observable<Prompt | R> => {
       if (E.isRight(answer)) return concat(of<Prompt>({ type: 'captured' }), then$);
       const reason = POOR_PRESSES[answer.left];
@@ -43,20 +41,4 @@ export function withRetakes$<R extends { readonly type: string }>(
     let captures = 0;
     return try$(0).pipe(filter(({ type }) => type !== 'captured' || ++captures === 1));
   });
-}
-
-type Merge = { readonly type: 'merged'; readonly data: Uint8Array } | { readonly type: 'differ' };
-
-/** Makes one template of two presses. The host keeps a copy, so that from here on no fault costs another press. */
-export function merge$(turn: Turn): Observable<Merge> {
-  const upload$ = run$(turn, commands.upChar, { buffer: 1 }).pipe(
-    map(({ data }): Merge => (isBlank(data) ? { type: 'differ' } : { type: 'merged', data })),
-  );
-  return ask$(turn, commands.regModel, {}).pipe(
-    concatMap((answer) => {
-      if (E.isRight(answer)) return upload$;
-      if (answer.left === CODE.cannotMerge) return of<Merge>({ type: 'differ' });
-      throw refusal(commands.regModel, answer.left);
-    }),
-  );
 }

@@ -1,47 +1,135 @@
-import {
-  concat,
-  concatMap,
-  defer,
-  every,
-  filter,
-  from,
-  map,
-  of,
-  range,
-  repeat,
-  take,
-  takeWhile,
-  toArray,
-  type Observable,
-} from 'rxjs';
-import { isResult, progress, type Progress } from '../events.js';
+import { concatMap, every, filter, from, map, of, tap, type Observable } from 'rxjs';
+import { isResult, type Progress } from '../events.js';
 import { module$, readConsistently$, type Turn } from '../link/index.js';
 import { SensorError } from '../protocol/error.js';
-import { indexedSlots$, PASSES, searchOrder } from './slot-index.js';
-import { count$, load$ } from './slots.js';
+import { learntOf, orElse } from './evidence.js';
+import { isUsed$, load$ } from './load.js';
+import { count$, isTelling, report$, type Report } from './report.js';
+import { BLOCK, inventoryOf, scan$, type Inventory } from './scan.js';
+import { firstSlots } from './slots.js';
 
-/** How many slots a scan tries between two checks that it is still in sync. */
-const BLOCK = 32;
 const REBUILD =
   'Back up, skipping damaged slots, then clear the library and restore it. Or name a slot and allow overwriting.';
 
-/** What a library holds. */
-export interface Inventory {
-  readonly type: 'inventory';
-  /** The slots in use, ascending. */
-  readonly slots: readonly number[];
-  /** How many templates the module counts beyond those. */
-  readonly unreadable: number;
-  /** Where those are, if the index can tell. */
-  readonly damaged: readonly number[];
+export interface InventoryOptions {
+  /** Whether every slot of the index must load. Otherwise its two ends will do. */
+  readonly thorough?: boolean;
+  /**
+   * The slots that matter to the caller, to be asked if neither the count nor the index tells of any template. The
+   * default is all, or the first few if the module says that it is empty.
+   */
+  readonly sample?: readonly number[];
+  /** Whether an earlier scan of this connection will do, for a caller that asks its slot before it writes. */
+  readonly recall?: boolean;
 }
 
-export function inventoryOf(found: readonly number[], count: number, indexed: readonly number[]): Inventory {
-  const unreadable = count - found.length;
-  const loaded = new Set(found);
-  const unloaded = indexed.filter((slot) => !loaded.has(slot));
-  const damaged = unloaded.length === unreadable ? unloaded : [];
-  return { type: 'inventory', slots: [...found].sort((a, b) => a - b), unreadable, damaged };
+/** Finds the used slots. Fails with `unsupported` if the module has neither LoadChar nor a usable index. */
+export function inventory$(turn: Turn, options: InventoryOptions = {}): Observable<Progress | Inventory> {
+  return report$(turn).pipe(
+    concatMap((report) => {
+      const { count, indexed } = report;
+      const byScan$ = scanOrRecall$(turn, report, options);
+      if (options.thorough || !count || count !== indexed.length) return byScan$;
+      const endsLoad$ = from(new Set([...indexed.slice(0, 1), ...indexed.slice(-1)])).pipe(
+        concatMap((slot) => load$(turn, slot)),
+        every(Boolean),
+      );
+      return readConsistently$(turn, endsLoad$).pipe(
+        concatMap((believed) => (believed ? of(inventoryOf(new Set(indexed), report)) : byScan$)),
+      );
+    }),
+    orElse(byIndexAlone$(turn)),
+  );
+}
+
+function scanOrRecall$(turn: Turn, report: Report, options: InventoryOptions): Observable<Progress | Inventory> {
+  const { count, indexed, capacity } = report;
+  const { sample = firstSlots(count === 0 && indexed.length === 0 ? Math.min(BLOCK, capacity) : capacity) } = options;
+  return module$(turn).pipe(
+    concatMap((module) => {
+      const known = learntOf(module);
+      const { scan } = known;
+      if (options.recall && scan && scan.used.size < capacity && [scan.used.size, scan.counted].includes(count)) {
+        return of(inventoryOf(scan.used, { capacity, count: undefined, indexed: [], complete: false }));
+      }
+      return scan$(turn, report, sample).pipe(
+        tap((event) => {
+          if (!isResult(event)) return;
+          known.scan = event.unreadable === 0 ? { used: new Set(event.slots), counted: event.counted } : undefined;
+        }),
+      );
+    }),
+  );
+}
+
+/** For a module whose slots cannot be asked. The count must not speak against the index. */
+function byIndexAlone$(turn: Turn): Observable<Inventory> {
+  return readConsistently$(turn, report$(turn), (a, b) => JSON.stringify(a) === JSON.stringify(b)).pipe(
+    map((report) => {
+      const { count = 0, indexed, complete } = report;
+      if (complete ? count > indexed.length : count === 0 || count !== indexed.length) {
+        const message = 'Nothing can show which slots are in use: the module lacks LoadChar and a usable index.';
+        throw new SensorError('unsupported', message, {
+          hint: 'To store a template, name a slot and allow overwriting.',
+        });
+      }
+      // An index that is shifted shows each slot one too high, so it never shows slot 0.
+      const unsure = indexed[0] === 0 ? [] : indexed.map((slot) => slot - 1);
+      return { ...inventoryOf(new Set(indexed), report), unsure };
+    }),
+  );
+}
+
+/**
+ * Whether a slot may hold a template, even one that does not load. Fails with `damaged-slot` if the module has a
+ * damaged one and no index to say where.
+ */
+export function isOccupied$(turn: Turn, slot: number): Observable<Progress | boolean> {
+  const byInventory$ = inventory$(turn, { thorough: true, sample: [slot], recall: true }).pipe(
+    map((event) => {
+      if (!isResult(event)) return event;
+      if (event.unreadable > event.damaged.length) throw damagedSlots(event);
+      return event.damaged.includes(slot);
+    }),
+  );
+  const damaged$ = report$(turn).pipe(
+    concatMap(({ count = 0, indexed, complete }) =>
+      !indexed.includes(slot) && (complete || count <= indexed.length) ? of(false) : byInventory$,
+    ),
+  );
+  return isInUse$(turn, slot, damaged$);
+}
+
+/** Asks the slot, and goes on with `otherwise$` if that looks empty. Where it cannot be asked, the index decides. */
+export function isInUse$<T>(turn: Turn, slot: number, otherwise$: Observable<T>): Observable<T | boolean> {
+  return isUsed$(turn, slot).pipe(
+    concatMap((used) => (used ? of(true) : otherwise$)),
+    orElse(byIndexAlone$(turn).pipe(map((inventory) => takenSlots(inventory).includes(slot)))),
+  );
+}
+
+/** The slots that must not be written unasked. */
+export function takenSlots({ slots, damaged, unsure = [] }: Inventory): number[] {
+  return [...slots, ...damaged, ...unsure];
+}
+
+/** How many templates there are, from the quickest source that can tell. */
+export function templateCount$(turn: Turn): Observable<number> {
+  const byScan$ = inventory$(turn).pipe(
+    filter(isResult),
+    map(({ slots }) => slots.length),
+  );
+  const byReport$ = report$(turn).pipe(
+    concatMap(({ count, indexed, complete }) => {
+      if (complete) return of(indexed.length);
+      return count === undefined ? byScan$ : of(Math.max(count, indexed.length));
+    }),
+  );
+  return module$(turn).pipe(
+    concatMap(({ parameters: { capacity } }) =>
+      count$(turn).pipe(concatMap((count) => (isTelling(count, capacity) ? of(count) : byReport$))),
+    ),
+  );
 }
 
 export function damagedSlots(
@@ -51,85 +139,4 @@ export function damagedSlots(
   const where = damaged.length > 0 ? `slot ${damaged.join(', ')}` : 'it does not say where';
   const message = `The module counts ${unreadable} more ${unreadable === 1 ? 'template' : 'templates'} than it can read: ${where}.`;
   return new SensorError('damaged-slot', message, { slot: damaged[0], hint });
-}
-
-/** Finds the used slots. The index is believed if its two ends load, or with `thorough` only if all of it does. */
-export function inventory$(turn: Turn, thorough = false): Observable<Progress | Inventory> {
-  return countAndIndex$(turn).pipe(
-    concatMap(({ count, indexed }) => {
-      const byIndex$ = of(inventoryOf(indexed, count, indexed));
-      const byScan$ = scan$(turn, count, indexed);
-      if (count === 0) return byIndex$;
-      if (thorough || indexed.length === 0) return byScan$;
-      const endsLoad$ = from(new Set([...indexed.slice(0, 1), ...indexed.slice(-1)])).pipe(
-        concatMap((slot) => load$(turn, slot)),
-        every(Boolean),
-      );
-      return readConsistently$(turn, endsLoad$).pipe(concatMap((believed) => (believed ? byIndex$ : byScan$)));
-    }),
-  );
-}
-
-/** How many templates the module counts, and where its index says they are. */
-export function countAndIndex$(turn: Turn): Observable<{ count: number; indexed: readonly number[] }> {
-  return count$(turn).pipe(
-    concatMap((count) => indexedSlots$(turn, count).pipe(map((indexed) => ({ count, indexed })))),
-  );
-}
-
-/** Tries slot after slot until as many have loaded as the module counts. */
-function scan$(turn: Turn, count: number, indexed: readonly number[]): Observable<Progress | Inventory> {
-  return module$(turn).pipe(
-    concatMap(({ parameters: { capacity } }) => {
-      const order = searchOrder(indexed, capacity);
-      const found = new Set<number>();
-      const block$ = (block: number): Observable<number[]> =>
-        from(order.slice(block * BLOCK, (block + 1) * BLOCK).filter((slot) => !found.has(slot))).pipe(
-          concatMap((slot) =>
-            load$(turn, slot).pipe(
-              filter(Boolean),
-              map(() => slot),
-            ),
-          ),
-          take(count - found.size),
-          toArray(),
-        );
-      return concat(
-        range(0, Math.ceil(order.length / BLOCK)).pipe(
-          concatMap((block) =>
-            concat(
-              turn.yield$(),
-              readConsistently$(turn, block$(block), (a, b) => a.join() === b.join()),
-            ),
-          ),
-          map((slots) => {
-            for (const slot of slots) found.add(slot);
-            return progress(found.size, count);
-          }),
-          repeat(PASSES),
-          takeWhile(({ done }) => done < count, true),
-        ),
-        defer(() => of(inventoryOf([...found], count, indexed))),
-      );
-    }),
-  );
-}
-
-/**
- * For a slot that does not load: whether it holds a template all the same. Fails with `damaged-slot` if the module
- * has a damaged one and no index to say where.
- */
-export function holdsUnreadable$(turn: Turn, slot: number): Observable<boolean> {
-  return countAndIndex$(turn).pipe(
-    concatMap(({ count, indexed }) => {
-      if (count === 0 || (indexed.length > 0 && !indexed.includes(slot))) return of(false);
-      return scan$(turn, count, indexed).pipe(
-        filter(isResult),
-        map((inventory) => {
-          if (inventory.unreadable > inventory.damaged.length) throw damagedSlots(inventory);
-          return inventory.slots.includes(slot) || inventory.damaged.includes(slot);
-        }),
-      );
-    }),
-  );
 }

@@ -1,17 +1,29 @@
-import { catchError, concat, concatMap, map, of, throwError, type Observable } from 'rxjs';
-import { downloadTemplate$, module$, run$, type Module, type Turn } from '../link/index.js';
+import { catchError, concat, concatMap, defer, map, of, throwError, type Observable } from 'rxjs';
+import { askOptional$, cannot, downloadTemplate$, Lack, module$, type Module, type Turn } from '../link/index.js';
 import { isBlank } from '../protocol/bytes.js';
 import type { FeatureBuffer } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
+import { orRefusal } from '../protocol/confirmation.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import { holdsTemplate } from '../protocol/template.js';
-import { compare$ } from './search.js';
-import { load$ } from './slots.js';
+import { learntOf, orElse } from './evidence.js';
+import { load$ } from './load.js';
+import { compare$, foundIn$ } from './search.js';
 
 const MAX_READS = 4;
 
-/** The modules whose templates have been shown to fit the transport's `templateLimit`. */
-const withinLimit = new WeakSet<Module['id']>();
+const NO_UPLOAD = 'Templates cannot be read from this module.';
+const STILL_WORKS = 'Enrolling, matching and deleting still work.';
+
+/** The template in a buffer. Fails with `unsupported` if the module does not upload. */
+export function upload$(turn: Turn, buffer: FeatureBuffer): Observable<Uint8Array> {
+  return askOptional$(turn, commands.upChar, { buffer }).pipe(
+    map((answer) => {
+      if (answer instanceof Lack) throw cannot(NO_UPLOAD, answer, STILL_WORKS);
+      return orRefusal(commands.upChar, answer).data;
+    }),
+  );
+}
 
 /** The template in a slot, or `undefined` if it is empty or unreadable. It stays in the buffer too. */
 export function readSlot$(
@@ -20,21 +32,31 @@ export function readSlot$(
   buffer: FeatureBuffer = 1,
   reads = 1,
 ): Observable<Uint8Array | undefined> {
+  const again$ = defer(() => readSlot$(turn, slot, buffer, reads + 1));
+  // A blank is a restart between the two commands, what a careless program stored after one, or all that UpChar gives.
+  const blank$ = (data: Uint8Array): Observable<Uint8Array | 'again'> =>
+    reads === 1
+      ? of('again')
+      : foundIn$(turn, buffer, slot).pipe(
+          map((found) => {
+            if (found) throw cannot(NO_UPLOAD, new Lack('It uploads only zeros.'), STILL_WORKS);
+            return data;
+          }),
+        );
   return load$(turn, slot, buffer).pipe(
-    concatMap((used) => (used ? run$(turn, commands.upChar, { buffer }) : of({ data: undefined }))),
-    // A blank one is either a restart between the two commands, or what a careless program stored after one.
-    map(({ data }) => ({ data, again: data !== undefined && isBlank(data) && reads === 1 })),
+    concatMap((used) => (used ? upload$(turn, buffer) : of(undefined))),
+    concatMap((data) => (data && isBlank(data) ? blank$(data) : of(data))),
     catchError((error: unknown) => {
-      if (hasCode(error, 'buffer-lost') && reads < MAX_READS) return of({ data: undefined, again: true });
+      if (hasCode(error, 'buffer-lost') && reads < MAX_READS) return of('again' as const);
       throw error;
     }),
-    concatMap(({ data, again }) => (again ? readSlot$(turn, slot, buffer, reads + 1) : of(data))),
+    concatMap((data) => (data === 'again' ? again$ : of(data))),
   );
 }
 
 /** Whether a template may have been cut short by a transport that has to guess the size. */
-export function mayBeCut({ id, templateLimit }: Module, data: Uint8Array): boolean {
-  return data.length === templateLimit && !withinLimit.has(id);
+export function mayBeCut(module: Module, data: Uint8Array): boolean {
+  return data.length === module.templateLimit && !learntOf(module).withinLimit;
 }
 
 /** As {@link readSlot$}, for a template that is going to be saved. A blank one counts as unreadable. */
@@ -52,7 +74,7 @@ export function readWhole$(turn: Turn, slot: number): Observable<Uint8Array | un
 }
 
 /** A template that was cut short does not go back into the module, or no longer matches the whole one in buffer 1. */
-function proveWhole$(turn: Turn, { id }: Module, data: Uint8Array): Observable<Uint8Array> {
+function proveWhole$(turn: Turn, module: Module, data: Uint8Array): Observable<Uint8Array> {
   const cut = (cause?: unknown): SensorError =>
     new SensorError(
       'unsupported',
@@ -63,21 +85,26 @@ function proveWhole$(turn: Turn, { id }: Module, data: Uint8Array): Observable<U
       },
     );
   return concat(downloadTemplate$(turn, 2, data), compare$(turn)).pipe(
-    catchError((error: unknown) => throwError(() => (hasCode(error, 'line-fault') ? cut(error) : error))),
+    catchError((error: unknown) =>
+      throwError(() => (hasCode(error, 'line-fault', 'invalid-argument') ? cut(error) : error)),
+    ),
     map(({ type }) => {
       if (type !== 'matched') throw cut();
-      withinLimit.add(id);
+      learntOf(module).withinLimit = true;
       return data;
     }),
   );
 }
 
-/** Whether a slot holds this template. */
+/** Whether a slot can be shown to hold this template. */
 export function slotHolds$(
   turn: Turn,
   slot: number,
   template: Uint8Array,
   buffer?: FeatureBuffer,
 ): Observable<boolean> {
-  return readSlot$(turn, slot, buffer).pipe(map((read) => read !== undefined && holdsTemplate(read, template)));
+  return readSlot$(turn, slot, buffer).pipe(
+    map((read) => read !== undefined && holdsTemplate(read, template)),
+    orElse(of(false)),
+  );
 }

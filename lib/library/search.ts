@@ -1,11 +1,11 @@
 import * as E from '#either';
-import { concat, concatMap, defer, EMPTY, filter, map, of, type Observable } from 'rxjs';
+import { catchError, concat, concatMap, defer, EMPTY, filter, map, of, throwError, type Observable } from 'rxjs';
 import { askAgain, isRetry, type Matched, type NoMatch, type Retry, type Verdict } from '../events.js';
-import { ask$, module$, type Turn } from '../link/index.js';
+import { ask$, askOptional$, cannot, Lack, module$, type Turn } from '../link/index.js';
 import type { CommandTraits, FeatureBuffer } from '../protocol/command.js';
-import { commands } from '../protocol/commands.js';
+import { commands, pressCommands, type PressBuffer } from '../protocol/commands.js';
 import { CODE, refusal } from '../protocol/confirmation.js';
-import { SensorError } from '../protocol/error.js';
+import { hasCode, SensorError } from '../protocol/error.js';
 import type { SlotRange } from './options.js';
 import { checkSlot } from './slots.js';
 
@@ -30,32 +30,40 @@ export function isInRange(slot: number, { firstSlot = 0, lastSlot = Infinity }: 
 }
 
 /** Searches for the finger in a buffer. Only the confirmation code decides: a miss may carry a junk slot and score. */
-export function lookUp$(turn: Turn, buffer: FeatureBuffer, range: SlotRange): Observable<Verdict | Retry> {
+export function lookUp$(turn: Turn, buffer: PressBuffer, range: SlotRange): Observable<Verdict | Retry> {
   return range$(turn, range).pipe(
     concatMap(({ firstSlot, lastSlot }) => {
       const objection = ({ slot }: { slot: number }): string | undefined =>
         isInRange(slot, { firstSlot, lastSlot })
           ? undefined
           : `Search named slot ${slot}, which is outside ${firstSlot} to ${lastSlot}, so it is not believed.`;
-      return ask$(turn, commands.search, { buffer, firstSlot, count: lastSlot - firstSlot + 1 }, { objection });
+      return ask$(turn, pressCommands.search, { buffer, firstSlot, count: lastSlot - firstSlot + 1 }, { objection });
     }),
     map((answer) => (E.isLeft(answer) ? missed(commands.search, answer.left) : { type: 'matched', ...answer.right })),
   );
 }
 
+/** Whether Search finds a buffer's finger in one slot. It is `undefined` if the module allows no more for this press. */
+export function foundIn$(turn: Turn, buffer: FeatureBuffer, slot: number): Observable<boolean | undefined> {
+  return lookUp$(turn, buffer, { firstSlot: slot, lastSlot: slot }).pipe(
+    map((found) => (isRetry(found) ? undefined : found.type === 'matched')),
+  );
+}
+
 /**
- * Emits the hits for buffer 1 that `accepts` lets through, for as long as any range is `wanted`. One Search covers all
+ * Emits the hits for a buffer that `accepts` lets through, for as long as any range is `wanted`. One Search covers all
  * the ranges, since some models allow no second. Only after a hit does it search on, below and above that slot.
  */
 export function searchRanges$(
   turn: Turn,
   wanted: () => readonly SlotRange[],
   accepts: (slot: number) => Observable<boolean>,
+  buffer: PressBuffer = 1,
 ): Observable<Matched | Retry> {
   const within$ = (window: Range): Observable<Matched | Retry> =>
     defer(() => {
       const range = cover(wanted(), window);
-      return range ? lookUp$(turn, 1, range) : EMPTY;
+      return range ? lookUp$(turn, buffer, range) : EMPTY;
     }).pipe(
       concatMap((found) => {
         if (found.type !== 'matched') return isRetry(found) ? of(found) : EMPTY;
@@ -87,13 +95,18 @@ function cover(ranges: readonly SlotRange[], window: Range): Range | undefined {
   };
 }
 
-/** Fails if the finger in buffer 1 is enrolled. The template about to be replaced is no duplicate, but may hide one. */
-export function refuseDuplicate$(turn: Turn, replaced: number): Observable<Retry> {
+/** Fails if the finger in a buffer is enrolled. The template about to be replaced is no duplicate, but may hide one. */
+export function refuseDuplicate$(turn: Turn, buffer: PressBuffer, replaced: number): Observable<Retry> {
   return searchRanges$(
     turn,
     () => [{}],
     (slot) => of(slot !== replaced),
+    buffer,
   ).pipe(
+    // Not every module may search from its other buffers, and the first press has been searched already.
+    catchError((error: unknown) =>
+      buffer > 1 && hasCode(error, 'refused', 'unsupported', 'invalid-argument') ? EMPTY : throwError(() => error),
+    ),
     map((found) => {
       if (isRetry(found)) return found;
       const { slot } = found;
@@ -104,8 +117,12 @@ export function refuseDuplicate$(turn: Turn, replaced: number): Observable<Retry
 
 /** Compares the two buffers. */
 export function compare$(turn: Turn): Observable<Omit<Matched, 'slot'> | NoMatch | Retry> {
-  return ask$(turn, commands.match, {}).pipe(
-    map((answer) => (E.isLeft(answer) ? missed(commands.match, answer.left) : { type: 'matched', ...answer.right })),
+  return askOptional$(turn, commands.match, {}, { usual: [...MISSES, CODE.notLifted] }).pipe(
+    map((answer) => {
+      if (answer instanceof Lack)
+        throw cannot('Templates cannot be compared.', answer, 'Store it, and verify by slot.');
+      return E.isLeft(answer) ? missed(commands.match, answer.left) : { type: 'matched', ...answer.right };
+    }),
   );
 }
 

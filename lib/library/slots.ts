@@ -1,9 +1,4 @@
-import * as E from '#either';
-import { concatMap, map, of, type Observable } from 'rxjs';
-import { ask$, readConsistently$, run$, type Turn } from '../link/index.js';
-import type { FeatureBuffer } from '../protocol/command.js';
-import { commands } from '../protocol/commands.js';
-import { CODE, refusal, SLOT_STATE_CODES } from '../protocol/confirmation.js';
+import { CODE } from '../protocol/confirmation.js';
 import { SensorError } from '../protocol/error.js';
 
 export function checkSlot(slot: number, capacity: number): void {
@@ -17,22 +12,17 @@ export function slotEmpty(slot: number): SensorError {
   return new SensorError('slot-empty', `Slot ${slot} is empty.`, { slot, confirmation: CODE.unreadableSlot });
 }
 
-export function count$(turn: Turn): Observable<number> {
-  return run$(turn, commands.templeteNum, {}).pipe(map(({ count }) => count));
+export function slotOccupied(slot: number, confirmation?: number): SensorError {
+  return new SensorError('slot-occupied', `Slot ${slot} already holds a template.`, { slot, confirmation });
 }
 
-/** Loads a slot into a buffer. Emits false if the slot is empty or unreadable. */
-export function load$(turn: Turn, slot: number, buffer: FeatureBuffer = 1): Observable<boolean> {
-  return ask$(turn, commands.loadChar, { buffer, slot }).pipe(
-    map((answer) => {
-      if (E.isRight(answer)) return true;
-      if (answer.left === CODE.unreadableSlot || SLOT_STATE_CODES.includes(answer.left)) return false;
-      throw refusal(commands.loadChar, answer.left, { slot });
-    }),
-  );
+/** The slots from 0 to `count` − 1. */
+export function firstSlots(count: number): number[] {
+  return [...Array(count).keys()];
 }
 
-/** Asks the slot itself, with the care that is due before a write. One failed read does not make it empty. */
-export function isUsed$(turn: Turn, slot: number): Observable<boolean> {
-  return readConsistently$(turn, load$(turn, slot).pipe(concatMap((used) => (used ? of(true) : load$(turn, slot)))));
+/** The slots of a library that are not among `used`, ascending. */
+export function gapsIn(used: Iterable<number>, capacity: number): number[] {
+  const taken = new Set(used);
+  return firstSlots(capacity).filter((slot) => !taken.has(slot));
 }

@@ -8,6 +8,7 @@ import {
   ignoreElements,
   map,
   of,
+  tap,
   throwError,
   type Observable,
 } from 'rxjs';
@@ -17,21 +18,24 @@ import { commands } from '../protocol/commands.js';
 import { CODE, refusal, SLOT_STATE_CODES } from '../protocol/confirmation.js';
 import { amend, hasCode, SensorError } from '../protocol/error.js';
 import { holdsTemplate } from '../protocol/template.js';
+import { learntOf, orElse } from './evidence.js';
 import { mayBeCut, readSlot$ } from './read.js';
-import { compare$ } from './search.js';
+import { compare$, foundIn$ } from './search.js';
+import { slotOccupied } from './slots.js';
 
 const MAX_TRIES = 5;
 
 /** One template on its way into a slot that may be written. */
 export interface Write {
   readonly slot: number;
-  readonly data: Uint8Array;
+  /** The host's copy. Only a fresh template from a module that does not upload has none. */
+  readonly data: Uint8Array | undefined;
   /** Whether the module has just made it, so that buffer 1 holds it already. */
   readonly fresh?: boolean;
   readonly overwrite?: boolean;
   /** Whether the download is read back. The default is true. */
   readonly readBack?: boolean;
-  /** Whether a clear OK is taken at its word. Otherwise the slot is read. */
+  /** Whether a clear OK is taken at its word. Otherwise the slot is checked. */
   readonly trustOk?: boolean;
   /** Whether the flow is safe to run again even if this template was stored. */
   readonly resumable?: boolean;
@@ -39,25 +43,36 @@ export interface Write {
 
 /**
  * Stores a template. Store is never resent blindly, since a module that restarted would store an empty buffer:
- * when in doubt the slot is read, and the buffer is filled again from the host's copy. The slot never changes.
+ * when in doubt the slot is checked, and the buffer is made sure of again. The slot never changes.
  */
 export function store$(turn: Turn, write: Write): Observable<never> {
-  const { slot, data, fresh, readBack, resumable } = write;
+  const { slot, data, fresh, resumable } = write;
   // Once Store is out, stopping could leave an empty template in the slot.
   const commitOrSay$ = (module: Module): Observable<never> =>
     turn
-      .critical$((critical) => commit$(critical, write, fresh && mayBeCut(module, data) ? 1 : MAX_TRIES))
-      .pipe(catchError((error: unknown) => throwError(() => (resumable ? error : withDoubt(error, slot)))));
-  return concat(
-    fresh ? EMPTY : downloadTemplate$(turn, 1, data, readBack),
-    module$(turn).pipe(concatMap(commitOrSay$)),
+      .critical$((critical) => commit$(critical, write, fresh && data && mayBeCut(module, data) ? 1 : MAX_TRIES))
+      .pipe(
+        catchError((error: unknown) => throwError(() => (resumable ? error : withDoubt(error, slot)))),
+        tap({ complete: () => learntOf(module).scan?.used.add(slot) }),
+      );
+  return concat(fresh && data ? EMPTY : fill$(turn, write), module$(turn).pipe(concatMap(commitOrSay$)));
+}
+
+/** Makes sure of buffer 1. Without a copy, the last image shows that there has been no restart to empty it. */
+function fill$(turn: Turn, { data, readBack }: Write): Observable<never> {
+  if (data) return downloadTemplate$(turn, 1, data, readBack);
+  return ask$(turn, commands.img2Tz, { buffer: 2 }).pipe(
+    concatMap((answer) => {
+      if (E.isRight(answer) && turn.buffers.isValid(1)) return EMPTY;
+      throw new SensorError('buffer-lost', 'The module has lost the new template, and the host has no copy.');
+    }),
   );
 }
 
 function commit$(turn: Turn, write: Write, triesLeft: number): Observable<never> {
-  const { slot, data, readBack, trustOk } = write;
+  const { slot, trustOk } = write;
   const again$ = defer(() => {
-    if (triesLeft > 1) return concat(downloadTemplate$(turn, 1, data, readBack), commit$(turn, write, triesLeft - 1));
+    if (triesLeft > 1) return concat(fill$(turn, write), commit$(turn, write, triesLeft - 1));
     throw new SensorError('line-fault', `Slot ${slot} does not hold the template that was sent to it.`, { slot });
   });
   return sendStore$(turn, slot).pipe(
@@ -87,11 +102,23 @@ function makeRoom$(turn: Turn, { slot, overwrite }: Write, code: number | undefi
   if (code === undefined || code === CODE.ok) return EMPTY;
   if (!SLOT_STATE_CODES.includes(code)) throw refusal(commands.store, code, { slot });
   if (overwrite) return run$(turn, commands.deletChar, { slot, count: 1 }).pipe(ignoreElements());
-  throw new SensorError('slot-occupied', `Slot ${slot} already holds a template.`, { slot, confirmation: code });
+  throw slotOccupied(slot, code);
 }
 
-function arrived$(turn: Turn, { slot, data, fresh }: Write, ok: boolean): Observable<boolean> {
-  return readSlot$(turn, slot, 2).pipe(
+/**
+ * Whether the slot holds the template, by its bytes or else by Search. For a finger that has just gone into a free slot
+ * a hit is proof enough, and much quicker.
+ */
+function arrived$(turn: Turn, write: Write, ok: boolean): Observable<boolean> {
+  const { slot, data, fresh, overwrite } = write;
+  const found$ = defer(() => (turn.buffers.isValid(1) ? foundIn$(turn, 1, slot) : of(false))).pipe(
+    catchError((error: unknown) => (hasCode(error, 'buffer-lost') ? of(false) : throwError(() => error))),
+  );
+  // Only the OK is left if the module allows no second Search either. A hit may be the old template, unless Store said OK.
+  const bySearch$ = overwrite && !ok ? of(false) : found$.pipe(map((found) => found ?? ok));
+  if (!data) return bySearch$;
+
+  const byBytes$ = readSlot$(turn, slot, 2).pipe(
     concatMap((read) => {
       if (!read || isBlank(read)) return of(false);
       if (holdsTemplate(read, data)) return of(true);
@@ -99,12 +126,14 @@ function arrived$(turn: Turn, { slot, data, fresh }: Write, ok: boolean): Observ
       if (!ok || !fresh || !turn.buffers.isValid(1)) return of(false);
       return compare$(turn).pipe(map(({ type }) => type === 'matched'));
     }),
+    orElse(bySearch$),
   );
+  return ok && fresh && !overwrite ? found$.pipe(concatMap((found) => (found ? of(true) : byBytes$))) : byBytes$;
 }
 
 /** Running the flow again could store the finger twice, so the error is no longer transient. */
 function withDoubt(error: unknown, slot: number): unknown {
-  if (!(error instanceof SensorError) || !error.transient) return error;
+  if (!(error instanceof SensorError && (error.transient || error.code === 'unsupported'))) return error;
   const fact = `The template may have been stored in slot ${slot}.`;
   return amend(error, fact, 'Look at the slot before you try again.', { slot, transient: false });
 }

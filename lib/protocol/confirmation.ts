@@ -16,6 +16,7 @@ export const CODE = {
   mismatch: 0x08,
   notFound: 0x09,
   cannotMerge: 0x0a,
+  beyondLibrary: 0x0b,
   unreadableSlot: 0x0c,
   wrongPassword: 0x13,
   noImage: 0x15,
@@ -92,9 +93,12 @@ export function isForeign(code: number, opcode: number): boolean {
   return opcode <= LAST_KNOWN_OPCODE && TABLE[code]?.[2]?.includes(opcode) === false;
 }
 
+const MORE_PRESSES = 'An R558S needs four presses: give `--model r558s`. For another, give a model with its `presses`.';
+
 export function refusal({ name }: CommandTraits, code: number, details: SensorErrorDetails = {}): SensorError {
   const message = `The module refused ${name}: ${describeConfirmation(code)} (code ${hex(code)}).`;
-  return new SensorError(TABLE[code]?.[1] ?? 'refused', message, { confirmation: code, ...details });
+  const hint = code === CODE.tooFewPresses ? MORE_PRESSES : undefined;
+  return new SensorError(TABLE[code]?.[1] ?? 'refused', message, { confirmation: code, hint, ...details });
 }
 
 /** The reply to a command, or else its refusal is thrown. */

@@ -1,7 +1,8 @@
 import { concat, concatMap, EMPTY, from, ignoreElements, map, range, toArray, type Observable } from 'rxjs';
-import { readConsistently$, run$, type Turn } from '../link/index.js';
+import { askOptional$, cannot, Lack, readConsistently$, run$, type Turn } from '../link/index.js';
 import { concatBytes, equalBytes, splitBytes } from '../protocol/bytes.js';
 import { commands } from '../protocol/commands.js';
+import { orRefusal } from '../protocol/confirmation.js';
 import { SensorError } from '../protocol/error.js';
 import { PAGE_BYTES } from '../protocol/notepad.js';
 import { isPairingRecord } from '../protocol/pairing.js';
@@ -10,7 +11,11 @@ const MAX_TRIES = 3;
 
 export function readPages$(turn: Turn, first: number, count: number): Observable<Uint8Array> {
   const reads$ = range(first, count).pipe(
-    concatMap((page) => run$(turn, commands.readNotepad, { page })),
+    concatMap((page) => askOptional$(turn, commands.readNotepad, { page })),
+    map((answer) => {
+      if (answer instanceof Lack) throw cannot('The notepad cannot be read.', answer, 'Pairing needs it too.');
+      return orRefusal(commands.readNotepad, answer);
+    }),
     toArray(),
     map((pages) => concatBytes(pages.map(({ content }) => content))),
   );

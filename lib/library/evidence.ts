@@ -1,0 +1,36 @@
+// A check is evidence, never a precondition: where a module cannot give one kind, the next best is used.
+
+import { catchError, throwError, type Observable, type OperatorFunction } from 'rxjs';
+import type { Module } from '../link/index.js';
+import { hasCode } from '../protocol/error.js';
+
+/** Goes on with `next$` if the module lacks what the source needs. A line fault stays an error, and lowers no guard. */
+export function orElse<T, U>(next$: Observable<U>): OperatorFunction<T, T | U> {
+  return catchError((error: unknown) => (hasCode(error, 'unsupported') ? next$ : throwError(() => error)));
+}
+
+/** What has been learnt about a module's library since the port was opened. */
+export interface Learnt {
+  /** Whether LoadChar has been seen to refuse an empty slot. While the library is `full` there is none to try. */
+  loading?: 'exact' | 'unproven' | 'full';
+  /** What the last scan found, with the changes since, and the module's count if that disagreed. */
+  scan?: { readonly used: Set<number>; readonly counted: number | undefined };
+  /** Whether its templates have been shown to fit the transport's `templateLimit`. */
+  withinLimit?: boolean;
+}
+
+const learnt = new WeakMap<Module['id'], Learnt>();
+
+export function learntOf({ id }: Module): Learnt {
+  const known = learnt.get(id) ?? {};
+  learnt.set(id, known);
+  return known;
+}
+
+/** Notes that a slot has been emptied, or all of them. */
+export function noteEmptied(module: Module, slot?: number): void {
+  const known = learntOf(module);
+  if (known.loading === 'full') known.loading = undefined;
+  if (slot === undefined) known.scan = undefined;
+  else known.scan?.used.delete(slot);
+}

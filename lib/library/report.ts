@@ -1,0 +1,68 @@
+import * as E from '#either';
+import { concatMap, map, of, type Observable } from 'rxjs';
+import { askOptional$, Lack, module$, type Turn } from '../link/index.js';
+import { commands } from '../protocol/commands.js';
+import { orRefusal } from '../protocol/confirmation.js';
+import { firstSlots } from './slots.js';
+
+const SLOTS_PER_PAGE = 256;
+
+/** What a module says of its library. Either part may be missing or wrong. */
+export interface Report extends Index {
+  readonly capacity: number;
+  readonly count: number | undefined;
+}
+
+interface Index {
+  /** The slots that ReadIndexTable calls used. The R301T's manual does not list it, and an R551's is shifted. */
+  readonly indexed: readonly number[];
+  /** Whether it covers every slot. Pages above 3 may be missing. */
+  readonly complete: boolean;
+}
+
+/** What TempleteNum says, if the module has it and the number is possible. */
+export function count$(turn: Turn): Observable<number | undefined> {
+  return module$(turn).pipe(
+    concatMap(({ parameters: { capacity } }) =>
+      askOptional$(turn, commands.templeteNum, {}).pipe(
+        map((answer) => (answer instanceof Lack ? undefined : orRefusal(commands.templeteNum, answer).count)),
+        map((count) => (count !== undefined && count <= capacity ? count : undefined)),
+      ),
+    ),
+  );
+}
+
+/** Whether a count is other than the two values that a counter gets stuck at. */
+export function isTelling(count: number | undefined, capacity: number): count is number {
+  return count !== undefined && count > 0 && count < capacity;
+}
+
+export function report$(turn: Turn): Observable<Report> {
+  return module$(turn).pipe(
+    concatMap(({ parameters: { capacity } }) =>
+      count$(turn).pipe(
+        concatMap((count) => index$(turn, capacity).pipe(map((index) => ({ ...index, capacity, count })))),
+      ),
+    ),
+  );
+}
+
+function index$(turn: Turn, capacity: number, page = 0, indexed: readonly number[] = []): Observable<Index> {
+  if (page * SLOTS_PER_PAGE >= capacity) {
+    const possible = indexed.filter((slot) => slot < capacity);
+    return of({ indexed: possible, complete: possible.length === indexed.length });
+  }
+  return askOptional$(turn, commands.readIndexTable, { page }, { hint: true }).pipe(
+    concatMap((answer) =>
+      answer instanceof Lack || E.isLeft(answer)
+        ? of({ indexed, complete: false })
+        : index$(turn, capacity, page + 1, [...indexed, ...slotsIn(answer.right.bitmap, page)]),
+    ),
+  );
+}
+
+function slotsIn(bitmap: Uint8Array, page: number): number[] {
+  return firstSlots(SLOTS_PER_PAGE)
+    .filter((bit) => ((bitmap[bit >> 3] ?? 0) >> (bit % 8)) & 1)
+    .map((bit) => page * SLOTS_PER_PAGE + bit);
+}

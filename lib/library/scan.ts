@@ -1,0 +1,110 @@
+import {
+  bufferCount,
+  concat,
+  concatMap,
+  defer,
+  EMPTY,
+  from,
+  map,
+  of,
+  take,
+  takeWhile,
+  toArray,
+  type Observable,
+} from 'rxjs';
+import { progress, type Progress } from '../events.js';
+import { readConsistently$, type Turn } from '../link/index.js';
+import { load$ } from './load.js';
+import type { Report } from './report.js';
+import { firstSlots } from './slots.js';
+
+/** How many slots a scan tries between two checks that it is still in sync. */
+export const BLOCK = 32;
+
+/** What a library holds. */
+export interface Inventory {
+  readonly type: 'inventory';
+  /** The slots in use, ascending. */
+  readonly slots: readonly number[];
+  /** How many templates the module has beyond those. */
+  readonly unreadable: number;
+  /** Where those are, if the index can tell. */
+  readonly damaged: readonly number[];
+  /** Slots that look free and may not be, on a module whose slots cannot be asked. */
+  readonly unsure?: readonly number[];
+  /** The module's count, if the slots and the index have shown it to be wrong. */
+  readonly counted?: number;
+}
+
+/** Tries slots in order, and emits those that hold a template, a few at a time. It need find no more than `wanted()`. */
+export type SlotTest = (slots: readonly number[], wanted: () => number) => Observable<readonly number[]>;
+
+/**
+ * Tries slot after slot, the indexed ones first, until as many templates are found as the module counts. A count that
+ * is missing, 0 or below the index's sets no goal: then the index is checked, or without one the `sample`, and one
+ * surprise leads to a pass over every slot. `progress` counts templates.
+ */
+export function scan$(
+  turn: Turn,
+  report: Report,
+  sample: readonly number[],
+  test: SlotTest = byLoading(turn),
+): Observable<Progress | Inventory> {
+  const { count = 0, indexed, complete, capacity } = report;
+  const hasGoal = count > 0 && count >= indexed.length;
+  const found = new Set<number>();
+  const wanted = (): number => (hasGoal ? count - found.size : Infinity);
+  const pass$ = (slots: readonly number[]): Observable<Progress> =>
+    test(
+      [...new Set([...indexed, ...slots])].filter((slot) => !found.has(slot)),
+      wanted,
+    ).pipe(
+      map((hits) => {
+        for (const slot of hits) found.add(slot);
+        return progress(found.size, Math.max(count, indexed.length, found.size));
+      }),
+      takeWhile(() => wanted() > 0, true),
+    );
+  const settled = (): boolean =>
+    hasGoal ? wanted() === 0 : found.size === indexed.length && indexed.every((slot) => found.has(slot));
+
+  const all = firstSlots(capacity);
+  return concat(
+    pass$(hasGoal ? all : complete ? [] : sample),
+    // A read may also fail only in passing.
+    defer(() => (settled() ? EMPTY : pass$(all))),
+    defer(() => of(inventoryOf(found, report))),
+  );
+}
+
+/** Of the slots, the index and the count, any two that agree outvote the third. */
+export function inventoryOf(found: ReadonlySet<number>, { count, indexed, complete }: Report): Inventory {
+  const unloaded = indexed.filter((slot) => !found.has(slot));
+  const indexFits = indexed.length - unloaded.length === found.size;
+  const total = complete && indexFits && count !== found.size ? indexed.length : Math.max(count ?? 0, found.size);
+  return {
+    type: 'inventory',
+    slots: [...found].sort((a, b) => a - b),
+    unreadable: total - found.size,
+    damaged: indexFits && indexed.length === total ? unloaded : [],
+    ...(count !== undefined && count !== total && { counted: count }),
+  };
+}
+
+function byLoading(turn: Turn): SlotTest {
+  return (slots, wanted) =>
+    from(slots).pipe(
+      bufferCount(BLOCK),
+      concatMap((block) => {
+        const used$ = from(block).pipe(
+          concatMap((slot) => load$(turn, slot).pipe(concatMap((used) => (used ? of(slot) : EMPTY)))),
+          take(wanted()),
+          toArray(),
+        );
+        return concat(
+          turn.yield$(),
+          readConsistently$(turn, used$, (a, b) => a.join() === b.join()),
+        );
+      }),
+    );
+}
