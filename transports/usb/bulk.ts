@@ -18,7 +18,7 @@ export function bulkChannel(pipes: Pipes): Channel {
       return await pipes.wait(pipes.packetSize, POLL_MS, () => open);
     } catch (error) {
       ignoreFault(error);
-      if (isFault(error, 'stall')) await pipes.clearHalt('in').catch(ignoreFault);
+      if (isFault(error, 'stall') || isFault(error, 'bus')) await pipes.clearHalt('in').catch(ignoreFault);
       return undefined;
     }
   };
@@ -35,6 +35,8 @@ export function bulkChannel(pipes: Pipes): Channel {
     try {
       if (open) await pipes.write(packet);
     } catch (error) {
+      // The packet may have arrived all the same, so whether to send it again is for the link to decide.
+      if (isFault(error, 'bus')) return pipes.clearHalt('out');
       if (!isFault(error, 'stall')) throw error;
       // The module has not taken the whole packet, so it has not acted on it.
       await pipes.clearHalt('out');

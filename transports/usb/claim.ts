@@ -10,7 +10,7 @@ const claimed = new WeakSet<UsbDevice>();
 
 /** Takes the module's interface. Resolves to the way to leave the device as it was found. */
 export async function claim(device: UsbDevice): Promise<() => Promise<void>> {
-  const view = await systemView(device);
+  let view = await systemView(device);
   refuseIfTaken(device, view);
   claimed.add(device);
 
@@ -21,7 +21,11 @@ export async function claim(device: UsbDevice): Promise<() => Promise<void>> {
   try {
     undo.push(() => device.close());
     if (device.opened !== true) await device.open();
-    if (!device.configuration) await device.selectConfiguration?.(1);
+    if (!isConfigured(device)) {
+      await device.selectConfiguration?.(1);
+      // Only now is there an interface for Linux to bind its driver to.
+      view = await systemView(device);
+    }
     if (view?.driver === 'usb-storage') {
       await device.detachKernelDriver?.(INTERFACE);
       undo.push(() => device.attachKernelDriver?.(INTERFACE));
@@ -32,6 +36,16 @@ export async function claim(device: UsbDevice): Promise<() => Promise<void>> {
   } catch (error) {
     await giveBack();
     throw whyNotClaimed(device, error);
+  }
+}
+
+/** Where WebUSB gives `null`, the `usb` package throws. */
+function isConfigured(device: UsbDevice): boolean {
+  try {
+    return Boolean(device.configuration);
+  } catch (error) {
+    if (/not configured|active configuration/i.test(messageOf(error))) return false;
+    throw error;
   }
 }
 
@@ -50,6 +64,7 @@ function refuseIfTaken(device: UsbDevice, view: SystemView | undefined): void {
   }
 }
 
+/** The `usb` package starts each message with the method's name, so the word "claim" says nothing of the cause. */
 function whyNotClaimed(device: UsbDevice, cause: unknown): SensorError {
   const ids = formatIds(device);
   const reason = String(cause);
@@ -58,22 +73,38 @@ function whyNotClaimed(device: UsbDevice, cause: unknown): SensorError {
     const rule = `SUBSYSTEM=="usb", ATTR{idVendor}=="${vendor}", ATTR{idProduct}=="${product}", MODE="0660", GROUP="plugdev"`;
     return new SensorError('permission-denied', `You are not allowed to open USB device ${ids}.`, {
       cause,
-      hint: `On Linux, put the udev rule \`${rule}\` in /etc/udev/rules.d/70-r301t.rules, join that group and replug the module. macOS needs root.`,
+      hint: `On Linux, put the udev rule \`${rule}\` in /etc/udev/rules.d/70-r301t.rules, join that group and replug the module.`,
     });
   }
-  if (/disconnected|no such device|no device|not ?found/i.test(reason)) {
+  if (/incompatible driver|WinUSB|NOT_SUPPORTED/i.test(reason)) {
+    return new SensorError('port-not-found', `USB device ${ids} does not have the WinUSB driver.`, {
+      cause,
+      transient: false,
+      hint: 'Install WinUSB for it, with Zadig for example, or use a serial adapter.',
+    });
+  }
+  if (/disconnected|no such device|no device|device not found|NotFoundError/i.test(reason)) {
     return new SensorError('port-not-found', `USB device ${ids} is no longer connected.`, { cause });
   }
-  if (/busy|claim|in use|exclusive/i.test(reason)) return busy(device, cause);
+  if (/exclusive/i.test(reason)) {
+    return busy(
+      device,
+      cause,
+      'Close the program that has claimed it. If macOS has taken it for a drive, not even root can claim it: use a serial adapter.',
+    );
+  }
+  // Error 5 is how Windows says that a device is taken. WebUSB gives no cause, and this is the likeliest.
+  if (/busy|in use|\(error 5\)|unable to claim/i.test(reason)) return busy(device, cause);
   return new SensorError('port-not-found', `Could not open USB device ${ids} (${messageOf(cause)}).`, {
     cause,
     hint: 'Replug the module. On Windows it needs the WinUSB driver.',
   });
 }
 
-function busy(device: UsbDevice, cause?: unknown): SensorError {
-  return new SensorError('port-busy', `USB device ${formatIds(device)} is already in use.`, {
-    cause,
-    hint: 'Close the program or the other sensor that has claimed it.',
-  });
+function busy(
+  device: UsbDevice,
+  cause?: unknown,
+  hint = 'Close the program or the other sensor that has claimed it.',
+): SensorError {
+  return new SensorError('port-busy', `USB device ${formatIds(device)} is already in use.`, { cause, hint });
 }

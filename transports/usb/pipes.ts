@@ -9,12 +9,16 @@ const SLOWEST_BYTES_PER_MS = 10;
 /** How much longer than its timeout a transfer may take before we conclude that the device ignores timeouts. */
 const GRACE_MS = 250;
 
+type Operation = 'in' | 'out' | 'control in' | 'control out' | 'clear';
+
 /** A device's endpoints. Every transfer ends in bounded time, and fails with a `Fault` unless the device is lost. */
 export class Pipes {
   readonly #device: UsbDevice;
   readonly #layout: Layout;
   /** A read cannot be cancelled. One that outlives its wait would swallow the next bytes, so the next read adopts it. */
   #pendingRead: Promise<UsbTransferResult> | undefined;
+  /** The operations whose last try ended in a bus fault. Each counts alone, since writes may work while no read does. */
+  readonly #faulted = new Set<Operation>();
 
   constructor(device: UsbDevice, layout: Layout) {
     this.#device = device;
@@ -27,7 +31,7 @@ export class Pipes {
 
   /** Reads up to `length` bytes. A timeout loses whatever had arrived. */
   async read(length: number, ms = timeFor(length)): Promise<Uint8Array> {
-    const { data } = await finish(ms, () => {
+    const { data } = await this.#transfer('in', ms, () => {
       this.#pendingRead ??= this.#device.transferIn(this.#layout.in.endpointNumber, length, ms).finally(() => {
         this.#pendingRead = undefined;
       });
@@ -57,28 +61,50 @@ export class Pipes {
   async write(bytes: Uint8Array): Promise<void> {
     const ms = timeFor(bytes.length);
     const { endpointNumber } = this.#layout.out;
-    const { bytesWritten } = await finish(ms, () => this.#device.transferOut(endpointNumber, bytes.slice(), ms));
+    const { bytesWritten } = await this.#transfer('out', ms, () =>
+      this.#device.transferOut(endpointNumber, bytes.slice(), ms),
+    );
     if (bytesWritten !== undefined && bytesWritten < bytes.length) throw new Fault('garbled');
   }
 
   async controlIn(setup: UsbControlSetup, length: number): Promise<void> {
-    await finish(TRANSFER_MS, () => this.#device.controlTransferIn(setup, length, TRANSFER_MS));
+    await this.#transfer('control in', TRANSFER_MS, () => this.#device.controlTransferIn(setup, length, TRANSFER_MS));
   }
 
   /** The `usb` package throws if the data is left out. */
   async controlOut(setup: UsbControlSetup): Promise<void> {
-    await finish(TRANSFER_MS, () => this.#device.controlTransferOut(setup, new Uint8Array(), TRANSFER_MS));
+    await this.#transfer('control out', TRANSFER_MS, () =>
+      this.#device.controlTransferOut(setup, new Uint8Array(), TRANSFER_MS),
+    );
   }
 
   async clearHalt(direction: 'in' | 'out'): Promise<void> {
     const { endpointNumber } = this.#layout[direction];
-    await finish(TRANSFER_MS, () => this.#device.clearHalt(direction, endpointNumber).then(() => ({})));
+    await this.#transfer('clear', TRANSFER_MS, () =>
+      this.#device.clearHalt(direction, endpointNumber).then(() => ({})),
+    );
   }
 
   /** Waits for a read that was left behind, since the `usb` package cannot close a device meanwhile. */
   async settle(): Promise<void> {
     const read = this.#pendingRead;
     if (read !== undefined) await finish(0, () => read).catch(noop);
+  }
+
+  /** Noise and an unplug give the same bus fault. Only an unplug gives it again at the next try. */
+  async #transfer(
+    operation: Operation,
+    ms: number,
+    start: () => Promise<UsbTransferResult>,
+  ): Promise<UsbTransferResult> {
+    const faultedBefore = this.#faulted.delete(operation);
+    try {
+      return await finish(ms, start);
+    } catch (error) {
+      if (!isFault(error, 'bus')) throw error;
+      this.#faulted.add(operation);
+      throw faultedBefore ? new Error('two USB transfers in a row failed', { cause: error }) : error;
+    }
   }
 }
 

@@ -38,6 +38,42 @@ describe('USB on a troubled device', () => {
       });
     }
 
+    for (const [method, message] of [
+      ['transferIn', 'transferIn error: Fault'],
+      ['transferOut', 'transferOut error: Fault'],
+      ['controlTransferIn', 'controlTransferIn error: hardware fault or protocol violation'],
+    ] as const) {
+      if (method === 'controlTransferIn' && mode !== 'control-bulk') continue;
+
+      it(`recovers from a bus fault of ${method} in ${mode} mode, each time`, async () => {
+        const { device, identify } = setUp({ mode });
+        const states: string[] = [];
+        sensor.state$.subscribe((state) => states.push(state));
+        const working = { [method]: device[method] };
+        let faults = 0;
+        const failOnce = () => {
+          faults++;
+          Object.assign(device, working);
+          return Promise.reject(new Error(message));
+        };
+        for (let round = 0; round < 2; round++) {
+          device[method] = failOnce;
+          expect(await identify()).to.include({ type: 'matched', slot: 0 });
+        }
+        expect([faults, states]).to.deep.equal([2, ['idle', 'connecting', 'ready']]);
+      });
+
+      it(`is lost at the second bus fault in a row of ${method} in ${mode} mode`, async () => {
+        const { device } = setUp({ mode });
+        let faults = 0;
+        device[method] = () => {
+          faults++;
+          return Promise.reject(new Error(message));
+        };
+        expect([(await errorOf(info$(sensor))).code, faults]).to.deep.equal(['disconnected', 2]);
+      });
+    }
+
     it(`closes with a read pending in ${mode} mode`, async () => {
       const { sim, device } = setUp({ mode });
       await lastValueFrom(info$(sensor));

@@ -86,6 +86,25 @@ describe('claiming a USB module', () => {
     expect(log).to.deep.equal(['open', 'close']);
   });
 
+  for (const [reason, code, words] of [
+    ['incompatible driver is installed for this device', 'port-not-found', /Install WinUSB/],
+    ['incompatible driver is installed for this interface', 'port-not-found', /Install WinUSB/],
+    ['failed to open device (error 5)', 'port-busy', /Close the program/],
+    ['interface is busy (errno 16)', 'port-busy', /Close the program/],
+    ['could not open interface for exclusive access (error 0xe00002c5)', 'port-busy', /macOS.*serial adapter/],
+    ['device disconnected (errno 19)', 'port-not-found', /no longer connected/],
+    ['interface not found (errno 22)', 'port-not-found', /Could not open.*interface not found/],
+    ['failed to claim interface (errno 71)', 'port-not-found', /Could not open.*errno 71/],
+  ] as const) {
+    it(`takes "${reason}" from the usb package for ${code}`, async () => {
+      const { device } = scriptedDevice('mass-storage');
+      device.claimInterface = () => Promise.reject(new Error(`claimInterface error: ${reason}`));
+      const error = await errorOf(open({ device }));
+      expect(error.code).to.equal(code);
+      expect(`${error.message} ${error.hint}`).to.match(words);
+    });
+  }
+
   it('gives one device to one sensor at a time', async () => {
     const { device } = scriptedDevice('control-bulk');
     const first = await open({ device });
@@ -102,6 +121,20 @@ describe('claiming a USB module', () => {
       Object.assign(device, { configuration });
     };
     await open({ device: Object.assign(device, { configuration: null, selectConfiguration }) });
+    expect(log).to.deep.equal(['open', 'select 1', 'claim 0']);
+  });
+
+  it('selects a configuration where the usb package throws for the lack of one', async () => {
+    const { device, log } = scriptedDevice('control-bulk');
+    const { configuration } = device;
+    device.selectConfiguration = async (value) => void log.push(`select ${value}`);
+    Object.defineProperty(device, 'configuration', {
+      get: () => {
+        if (!log.includes('select 1')) throw new Error('configuration error: device is not configured');
+        return configuration;
+      },
+    });
+    await open({ device });
     expect(log).to.deep.equal(['open', 'select 1', 'claim 0']);
   });
 

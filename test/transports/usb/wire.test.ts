@@ -225,7 +225,7 @@ describe('USB in control-bulk mode', () => {
     ]);
   });
 
-  for (const message of ['Disconnected', 'Fault', 'The device was disconnected.']) {
+  for (const message of ['Disconnected', 'The device was disconnected.']) {
     it(`takes "${message}" for an unplug`, async () => {
       const { connection, packets$ } = await openScripted('control-bulk', [new Error(message)]);
       await connection.write(bytes(GEN_IMG));
@@ -253,6 +253,24 @@ describe('USB in bulk mode', () => {
     await connection.write(bytes(GEN_IMG));
     await connection.close();
     expect(log).to.include.members(['clear out 2', `out 2 ${GEN_IMG}`]);
+  });
+
+  it('does not write a packet again after a bus fault, since it may have arrived', async () => {
+    const { connection, device, log } = await openScripted('bulk', []);
+    device.transferOut = () => {
+      log.push('out');
+      return Promise.reject(new Error('transferOut error: Fault'));
+    };
+    await connection.write(bytes(GEN_IMG));
+    expect(log).to.deep.equal(['in 1 64', 'out', 'clear out 2']);
+    await connection.close();
+  });
+
+  it('outlives bus faults that have a quiet poll between them', async () => {
+    const fault = new Error('A transfer error has occurred.');
+    const { connection, received } = await openScripted('bulk', [fault, TIMED_OUT, fault, bytes(OK)]);
+    expect(codes(await received(1))).to.deep.equal([0]);
+    await connection.close();
   });
 
   it('follows the overrides of the mode and the endpoints', async () => {
