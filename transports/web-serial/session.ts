@@ -1,4 +1,4 @@
-import type { Observer } from 'rxjs';
+import { firstValueFrom, timer, type Observer } from 'rxjs';
 import { messageOf, SensorError } from '../../lib/protocol/error.js';
 import { bestEffort } from '../common/errors.js';
 import type { WebSerialPort } from '../common/web-serial-port.js';
@@ -7,6 +7,12 @@ type Reader = ReturnType<NonNullable<WebSerialPort['readable']>['getReader']>;
 
 /** The default of 255 bytes overruns whenever the page is busy for 40 ms. This holds a whole image. */
 const BUFFER_BYTES = 65_536;
+/** A wrong baud rate causes any number of these on a port that is well. */
+const LINE_ERRORS: readonly unknown[] = ['FramingError', 'ParityError', 'BreakError', 'BufferOverrunError'];
+/** After this many other errors with no byte between them, the port is lost. */
+const MAX_FAILURES = 5;
+/** The wait after a stream that gave nothing, so that a port that fails every read cannot keep the page busy. */
+const PAUSE_MS = 10;
 
 /** A port from one `open()` to its `close()`, and so at one baud rate. */
 export interface Session {
@@ -28,22 +34,30 @@ export async function openSession(
   let reader: Reader | undefined;
   let closing = false;
 
-  /** After a framing, parity, break or overrun error the port offers a new stream. After an unplug it offers none. */
+  /** After a line error or a failure of the system the port offers a new stream. After an unplug it offers none. */
   const readStreams = async (): Promise<void> => {
     let spent: WebSerialPort['readable'] = null;
     let failure: unknown = 'the port stopped sending';
+    let failures = 0;
     while (!closing && port.readable !== null && port.readable !== spent) {
       spent = port.readable;
       reader = spent.getReader();
+      let chunks = 0;
       try {
-        await readToEnd(reader, received);
+        await readToEnd(reader, (chunk) => {
+          chunks++;
+          failures = 0;
+          received.next(chunk);
+        });
         break;
       } catch (error) {
         failure = error;
-        if (nameOf(error) === 'NetworkError') break;
+        if (!LINE_ERRORS.includes(nameOf(error))) failures++;
+        if (nameOf(error) === 'NetworkError' || failures === MAX_FAILURES) break;
       } finally {
         reader.releaseLock();
       }
+      if (chunks === 0) await firstValueFrom(timer(PAUSE_MS));
     }
     if (!closing) throw failure;
   };
@@ -61,7 +75,7 @@ export async function openSession(
   };
 }
 
-async function readToEnd(reader: Reader, { next }: Pick<Observer<Uint8Array>, 'next'>): Promise<void> {
+async function readToEnd(reader: Reader, next: (chunk: Uint8Array) => void): Promise<void> {
   for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
     if (chunk.value !== undefined) next(chunk.value);
   }

@@ -5,6 +5,7 @@ import { checkedOptions } from '../../lib/protocol/check.js';
 import { disconnected } from '../common/errors.js';
 import { BaudRate, DEFAULT_BAUD_RATE, objectOrFinder } from '../common/options.js';
 import { JobQueue } from '../common/job-queue.js';
+import { speedChanger } from '../common/speed.js';
 import type { WebSerialPort } from '../common/web-serial-port.js';
 import { openSession, unplugged } from './session.js';
 
@@ -65,6 +66,7 @@ async function connect(port: WebSerialPort, baudRate: number): Promise<Connectio
     await session.close();
     session = await openSession(port, rate, received);
   };
+  const changeSpeed = speedChanger(NAME, baudRate, reopen, lost);
 
   return {
     imageDepth: 4,
@@ -72,7 +74,7 @@ async function connect(port: WebSerialPort, baudRate: number): Promise<Connectio
     bytes$: bytes$.asObservable(),
     // The stream keeps writes in order. They take no turn, so that a stuck one cannot hold up the close.
     write: (bytes) => changes.idle.then(() => session.write(bytes)).catch(lost),
-    setBaudRate: (rate) => changes.take(() => reopen(rate)).catch(lost),
+    setBaudRate: (rate) => changes.take(() => changeSpeed(rate)),
     close: () => {
       bytes$.complete();
       return changes.take(() => session.close());

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
-import { filter, firstValueFrom, from, lastValueFrom } from 'rxjs';
+import { filter, firstValueFrom, from, lastValueFrom, take, toArray } from 'rxjs';
 import { configure$, createSensor, identify$, info$ } from '../../../lib/index.js';
+import { framePackets } from '../../../lib/protocol/frame-packets.js';
 import { createSimulator, simulatedSerialPort } from '../../../transports/simulator/index.js';
 import { webSerial } from '../../../transports/web-serial/index.js';
 import { errorOf, expectInvalid } from '../errors.js';
@@ -49,6 +50,65 @@ describe('Web Serial', () => {
     await Promise.all([errorOf(connection.bytes$), errorOf(connection.setBaudRate!(9600))]);
     await connection.close();
     expect(port.readable).to.equal(null);
+  });
+
+  it('refuses a rate that the adapter lacks, and carries on at the old one', async () => {
+    const { port, transport } = setUp();
+    const { open } = port;
+    port.open = (options) =>
+      options.baudRate === 28800
+        ? Promise.reject(new DOMException('Failed to open serial port.', 'NetworkError'))
+        : open(options);
+    const connection = await firstValueFrom(from(transport.open()));
+    const ask = async () => {
+      const templeteNum = Buffer.from('ef01ffffffff0100031d0021', 'hex');
+      const reply = firstValueFrom(connection.bytes$.pipe(framePackets()));
+      await connection.write(templeteNum);
+      return [...(await reply).payload];
+    };
+    expect((await errorOf(connection.setBaudRate!(28800))).code).to.equal('unsupported');
+    expect(await ask()).to.deep.equal([0, 0, 1]);
+    await connection.setBaudRate!(57600);
+    expect(await ask()).to.deep.equal([0, 0, 1]);
+    await connection.close();
+  });
+
+  /** Opens a port whose reads give these bytes and errors in turn, with a new stream after each error. */
+  const openFailing = (reads: (number | string)[]) => {
+    const pull = (stream: ReadableStreamDefaultController<Uint8Array>) => {
+      const read = reads.shift();
+      if (typeof read === 'number') stream.enqueue(Uint8Array.of(read));
+      if (typeof read !== 'string') return;
+      stream.error(new DOMException('The read failed.', read));
+      port.readable = renew();
+    };
+    const renew = () => new ReadableStream({ pull }, { highWaterMark: 0 });
+    const port = { readable: renew(), writable: new WritableStream(), open: async () => {}, close: async () => {} };
+    return firstValueFrom(from(webSerial({ port }).open()));
+  };
+  const times = (count: number, error: string) => Array<string>(count).fill(error);
+
+  it('is lost after five reads in a row that fail with UnknownError', async () => {
+    const reads = times(100, 'UnknownError');
+    const connection = await openFailing(reads);
+    expect((await errorOf(connection.bytes$)).code).to.equal('disconnected');
+    expect(reads).to.have.length(95);
+  });
+
+  it('reads on through UnknownErrors that have bytes between them', async () => {
+    const connection = await openFailing([1, 2, 3].flatMap((byte) => [...times(4, 'UnknownError'), byte]));
+    const chunks = await firstValueFrom(connection.bytes$.pipe(take(3), toArray()));
+    expect(chunks.map(([byte]) => byte)).to.deep.equal([1, 2, 3]);
+    await connection.close();
+  });
+
+  it('reads on through a run of line errors, and lets the page run meanwhile', async () => {
+    const reads = [...times(20, 'FramingError'), 7];
+    const connection = await openFailing(reads);
+    const leftAtNextTask = new Promise((resolve) => setImmediate(() => resolve(reads.length)));
+    expect(await firstValueFrom(connection.bytes$)).to.deep.equal(Uint8Array.of(7));
+    expect(await leftAtNextTask).to.be.above(0);
+    await connection.close();
   });
 
   it('does not spin on a port that keeps offering its failed stream', async () => {
