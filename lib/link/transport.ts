@@ -30,6 +30,8 @@ export interface Connection {
   write(bytes: Uint8Array): ObservableInput<unknown>;
   /** Changes the speed of the host's end of a serial line. `bytes$` carries on. */
   setBaudRate?(baudRate: number): ObservableInput<unknown>;
+  /** Says who else uses the port and what to do about it, if anyone does. Asked only to explain a failure. */
+  interference?(): string | undefined;
   /** Frees the port. Called once, also after a loss and while a write is pending. */
   close(): ObservableInput<unknown>;
 }

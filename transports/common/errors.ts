@@ -1,8 +1,8 @@
 import { messageOf, SensorError } from '../../lib/protocol/error.js';
 
-export function disconnected(name: string, cause: unknown): SensorError {
+export function disconnected(name: string, cause: unknown, hint?: string): SensorError {
   if (cause instanceof SensorError) return cause;
-  return new SensorError('disconnected', `Lost the connection to ${name} (${messageOf(cause)}).`, { cause });
+  return new SensorError('disconnected', `Lost the connection to ${name} (${messageOf(cause)}).`, { cause, hint });
 }
 
 /** Runs a step of a clean-up. A port that is gone refuses them all, and one refusal must not skip the next step. */

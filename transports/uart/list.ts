@@ -15,12 +15,18 @@ export interface SerialPortInfo {
   readonly productId?: number;
 }
 
-const PORT_NAME = /^(tty(USB|ACM|AMA|S|O|mxc|THS)|serial|rfcomm)\d+$/;
+/** Each chip's driver has its own name, such as `ttyTHS` or `ttyLP`. Those in lower case are terminals, but for i.MX's. */
+const PORT_NAME = /^(tty([A-Z]\w*|mxc)|serial|rfcomm)\d+$/;
 
 /** The serial ports of this computer, USB adapters first. It opens none of them. */
 export async function listSerialPorts(): Promise<SerialPortInfo[]> {
-  const described = await describePorts();
-  const ports = described.length > 0 ? described : await namePorts();
+  return mergePorts(await describePorts(), await readdir('/dev').catch(() => []));
+}
+
+/** The binding knows only a few drivers' names, and so misses the ports of many boards. `names` are those in /dev. */
+export function mergePorts(described: readonly SerialPortInfo[], names: readonly string[]): SerialPortInfo[] {
+  const named = names.filter((name) => PORT_NAME.test(name)).map((name) => ({ path: `/dev/${name}` }));
+  const ports = [...described, ...named.filter(({ path }) => !described.some((port) => port.path === path))];
   const rank = ({ path, vendorId }: SerialPortInfo): number =>
     vendorId !== undefined || /usb|acm/i.test(path) ? 0 : 1;
   return ports.sort((a, b) => rank(a) - rank(b) || a.path.localeCompare(b.path, 'en', { numeric: true }));
@@ -35,9 +41,4 @@ async function describePorts(): Promise<SerialPortInfo[]> {
     ...(serialNumber && { serialNumber }),
     ...(vendorId && productId && { vendorId: parseInt(vendorId, 16), productId: parseInt(productId, 16) }),
   }));
-}
-
-async function namePorts(): Promise<SerialPortInfo[]> {
-  const names = await readdir('/dev').catch(() => []);
-  return names.filter((name) => PORT_NAME.test(name)).map((name) => ({ path: `/dev/${name}` }));
 }

@@ -5,7 +5,9 @@ import { checkedOptions, oneOf } from '../../lib/protocol/check.js';
 import { bestEffort, disconnected } from '../common/errors.js';
 import { BaudRate, DEFAULT_BAUD_RATE, Name } from '../common/options.js';
 import { JobQueue } from '../common/job-queue.js';
-import { openPort } from './port.js';
+import { speedChanger } from '../common/speed.js';
+import { interference } from './interference.js';
+import { openPort, setSpeed } from './port.js';
 import { read$ } from './read.js';
 import { watchLine } from './touch.js';
 import { write } from './write.js';
@@ -26,8 +28,8 @@ const Options = t.intersection([
 ]);
 
 /**
- * A module on a serial port. The port is opened by the first flow and locked against other programs until it is closed.
- * Throws `invalid-argument` for a bad option.
+ * A module on a serial port. The port is opened by the first flow. On Linux and macOS its lock keeps out only programs
+ * that ask for the lock too. Throws `invalid-argument` for a bad option. In a worker thread, flows fail with `unsupported`.
  *
  * @example
  * ```ts
@@ -47,8 +49,10 @@ async function connect(path: string, baudRate: number, touchLine: UartOptions['t
   const closed$ = new ReplaySubject<void>(1);
   const jobs = new JobQueue();
   const lost = (error: unknown): never => {
-    throw disconnected(path, error);
+    // A login prompt hangs the port up each time it starts, which looks like an unplug.
+    throw disconnected(path, error, interference(path));
   };
+  const changeSpeed = speedChanger(path, baudRate, (rate) => setSpeed(port, rate), lost);
 
   return {
     imageDepth: 4,
@@ -56,7 +60,8 @@ async function connect(path: string, baudRate: number, touchLine: UartOptions['t
     bytes$: read$(port).pipe(catchError(lost), takeUntil(closed$)),
     touch$: touch$?.pipe(takeUntil(closed$)),
     write: (bytes) => jobs.take(() => write(port, bytes)).catch(lost),
-    setBaudRate: (rate) => jobs.take(() => port.update({ baudRate: rate })).catch(lost),
+    setBaudRate: (rate) => jobs.take(() => changeSpeed(rate)),
+    interference: () => interference(path),
     close: () => {
       closed$.next();
       return bestEffort(() => port.close());

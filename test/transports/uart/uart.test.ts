@@ -1,5 +1,6 @@
 import { expect } from 'chai';
-import { execFile } from 'node:child_process';
+import { execFile, spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -15,6 +16,7 @@ describe('UART on a pseudo-terminal', () => {
   let path: string;
   let pty: Pty;
   let connections: Connection[];
+  let programs: ChildProcess[];
   const heard$ = new Subject<{ bytes: Uint8Array; baudRate: number }>();
 
   const open = async (options = {}) => {
@@ -29,8 +31,10 @@ describe('UART on a pseudo-terminal', () => {
     path = join(folder, 'busy lock not found');
     pty = await openPty(path, (bytes, baudRate) => heard$.next({ bytes, baudRate }));
     connections = [];
+    programs = [];
   });
   afterEach(async () => {
+    for (const program of programs) program.kill();
     await Promise.all(connections.map((connection) => connection.close()));
     await pty.hangUp();
     rmSync(folder, { recursive: true });
@@ -71,6 +75,7 @@ describe('UART on a pseudo-terminal', () => {
     await pty.hangUp();
     expect((await errorOf(connection.bytes$)).code).to.equal('disconnected');
     expect((await errorOf(connection.write(Uint8Array.of(1)))).code).to.equal('disconnected');
+    expect((await errorOf(connection.setBaudRate!(9600))).code).to.equal('disconnected');
   });
 
   it('offers no touch line, since the port has no modem lines', async () => {
@@ -91,6 +96,62 @@ describe('UART on a pseudo-terminal', () => {
     expect(new Set(errors.map(({ hint }) => hint)).size).to.equal(3);
   });
 
+  /** Starts another program that reads the port. */
+  const startReader = async (prepare = '') => {
+    const code = `
+import fcntl, os, sys, termios
+port = os.open(sys.argv[1], os.O_RDWR | os.O_NOCTTY)
+open('/proc/self/comm', 'w').write('gps-logger')
+${prepare}
+print(flush=True)
+while os.read(port, 64): pass`;
+    const reader = spawn('python3', ['-c', code, path]);
+    programs.push(reader);
+    await once(reader.stdout, 'data');
+    return reader;
+  };
+
+  it('blames neither itself nor the program that serves the pseudo-terminal', async () => {
+    expect((await open()).interference!()).to.equal(undefined);
+  });
+
+  it('opens beside a program that reads the port, and names it for as long as it runs', async () => {
+    const reader = await startReader();
+    const connection = await open();
+    expect(connection.interference!()).to.equal(
+      `${path} is also open in gps-logger (process ${reader.pid}). Stop what else uses the port, since it can take the module's replies.`,
+    );
+    reader.kill();
+    await once(reader, 'exit');
+    expect(connection.interference!()).to.equal(undefined);
+  });
+
+  it('knows a login prompt by its controlling terminal, without seeing its open files', async () => {
+    const { pid } = await startReader(`
+os.setsid()
+fcntl.ioctl(port, termios.TIOCSCTTY, 0)
+open('/proc/self/comm', 'w').write('agetty')
+os.close(port)
+port = 0`);
+    expect((await open()).interference!()).to.contain(`is a system console, in use by agetty (process ${pid}).`);
+  });
+
+  it('names the program that holds the lock', async () => {
+    const { pid } = await startReader('fcntl.flock(port, fcntl.LOCK_EX)');
+    const { code, hint } = await errorOf(open());
+    expect(code).to.equal('port-busy');
+    expect(hint).to.contain(`gps-logger (process ${pid})`);
+  });
+
+  it('names the program that has the port when it fails', async () => {
+    const { pid } = await startReader();
+    const connection = await open();
+    await connection.close();
+    const { code, hint } = await errorOf(connection.write(Uint8Array.of(1)));
+    expect(code).to.equal('disconnected');
+    expect(hint).to.contain(`gps-logger (process ${pid})`);
+  });
+
   /** Runs code in a process of its own, which has to exit by itself. */
   const run = async (code: string) => {
     const program = `import { uart } from './transports/uart/index.ts'; const path = process.argv[1]; ${code}`;
@@ -105,6 +166,19 @@ describe('UART on a pseudo-terminal', () => {
       else (await import('node:fs')).chmodSync(path, 0);
       await uart({ path }).open().catch((error) => console.log(error.code, error.hint));`);
     expect(printed).to.match(/^permission-denied .*dialout/);
+  });
+
+  it('refuses to open in a worker thread, where the binding would abort the process', async () => {
+    const worker = `
+      const { workerData: path, parentPort } = require('node:worker_threads');
+      import('tsx/esm/api')
+        .then(({ tsImport }) => tsImport('./uart/index.ts', '${new URL('../../../transports/', import.meta.url)}'))
+        .then(({ uart }) => uart({ path }).open())
+        .catch(({ code, message }) => parentPort.postMessage(code + ' ' + message));`;
+    const printed = await run(`
+      const { Worker } = await import('node:worker_threads');
+      new Worker(${JSON.stringify(worker)}, { eval: true, workerData: path, execArgv: [] }).on('message', console.log);`);
+    expect(printed).to.equal(`unsupported ${path} cannot be opened in a worker thread.\n`);
   });
 
   it('lets the process exit after a close', async () => {
