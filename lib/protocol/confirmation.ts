@@ -16,6 +16,7 @@ export const CODE = {
   mismatch: 0x08,
   notFound: 0x09,
   cannotMerge: 0x0a,
+  beyondLibrary: 0x0b,
   unreadableSlot: 0x0c,
   wrongPassword: 0x13,
   noImage: 0x15,
@@ -24,6 +25,7 @@ export const CODE = {
   locked: 0x21,
   libraryEmpty: 0x24,
   timedOut: 0x26,
+  tooFewPresses: 0x35,
 } as const;
 
 /** `22` and `23` mean "empty" to one vendor and "used" to another, so only the command tells which. */
@@ -73,6 +75,8 @@ const TABLE: Readonly<Record<number, Row>> = {
   0x26: ['the module timed out'],
   0x27: ['the finger is already enrolled', 'already-enrolled', [...COMPARISON, 0x05, 0x06]],
   0x29: ['the sensor has a hardware fault'],
+  0x31: ['not allowed, as for an upload from a Hi-Link module'],
+  0x35: ['too few presses, on an R558S'],
   0xfc: ['unknown command', 'unsupported'],
 };
 
@@ -89,9 +93,12 @@ export function isForeign(code: number, opcode: number): boolean {
   return opcode <= LAST_KNOWN_OPCODE && TABLE[code]?.[2]?.includes(opcode) === false;
 }
 
+const MORE_PRESSES = 'An R558S needs four presses: give `--model r558s`. For another, give a model with its `presses`.';
+
 export function refusal({ name }: CommandTraits, code: number, details: SensorErrorDetails = {}): SensorError {
   const message = `The module refused ${name}: ${describeConfirmation(code)} (code ${hex(code)}).`;
-  return new SensorError(TABLE[code]?.[1] ?? 'refused', message, { confirmation: code, ...details });
+  const hint = code === CODE.tooFewPresses ? MORE_PRESSES : undefined;
+  return new SensorError(TABLE[code]?.[1] ?? 'refused', message, { confirmation: code, hint, ...details });
 }
 
 /** The reply to a command, or else its refusal is thrown. */
