@@ -14,7 +14,7 @@ export interface Word {
 
 /** A colon or a dash separates only between digits: elsewhere it marks an offset or a negative number. */
 const SEPARATOR = /[\s,;'"]+|(?<=[\da-f])[:-](?=[\da-f])/;
-const FORMS = 'A template in text is a Python list, a C array or a hex dump. Put # before titles, and remove offsets.';
+const FORMS = 'A template in text is a list, a string, a hex dump or Base64. Put # before remarks, and remove offsets.';
 const MARK_THE_BASE = 'Write 0x before each byte if they are hex, or a list such as [3, 1, 90] if they are decimal.';
 
 export function wordsOf(text: string, firstLine = 1): Word[] {
@@ -36,15 +36,19 @@ export function readList(words: readonly Word[]): Parsed<Uint8Array> {
   if (padded) {
     return refuse(`${placeOf(padded)} is ambiguous: its leading zero may mean hex, octal or nothing.`, MARK_THE_BASE);
   }
-  // C marks an unsigned number with U, and Python 2 printed a long one with L.
+  // Java's bytes run from -128 to 127.
+  if (words.every(({ text }) => /^-?\d+$/.test(text) && Number(text) >= -128 && Number(text) <= 127)) {
+    return E.right(Uint8Array.from(words, ({ text }) => Number(text)));
+  }
+  // C marks an unsigned number with U and Rust with u8. Python 2 printed a long one with L.
   return readEach(
-    words.map((word) => ({ ...word, text: word.text.replace(/[ul]$/, '') })),
+    words.map((word) => ({ ...word, text: word.text.replace(/(_?u8|[ul])$/, '') })),
     10,
   );
 }
 
 /** Reads words with no brackets around them, where only the digits can tell the base. */
-export function readDump(words: readonly Word[]): Parsed<Uint8Array> {
+export function readWords(words: readonly Word[]): Parsed<Uint8Array> {
   const stray = words.find(({ text }) => !/^(0x)?[\da-f]+$/.test(text));
   if (stray) return notAByte(stray);
   if (words[0] && digitsOf(words[0]).length > 3) return readString(words);

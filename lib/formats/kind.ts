@@ -48,7 +48,7 @@ const FORMATS: readonly Format[] = [
   packed('a 7-Zip archive', /^7z\xbc\xaf/),
   packed('a RAR archive', /^Rar!\x1a/),
   packed('a tar archive', /^.{257}ustar/s),
-  wrapped('a NumPy .npy array', /^\x93NUMPY/),
+  { name: 'a NumPy .npy array', signature: /^\x93NUMPY/, hint: "Save its bytes with `.astype('uint8').tofile(path)`." },
   wrapped('a Python pickle', /^\x80([\x04\x05]\x95.{3}\0{5}|\x03B..\0\0|[\x02\x03]([\]}]q\0|c[a-z_]{5}))/s),
   wrapped('a serialized Java object', /^\xac\xed\0\x05/),
   wrapped('a serialized .NET object', /^\0\x01\0\0\0\xff{4}\x01\0/),
@@ -83,7 +83,7 @@ export function formatOf(file: Uint8Array | string): Format | undefined {
 /** The `format` field of one of our JSON files. Sorting the keys of a large file can move it to either end. */
 export function ownFormatOf(file: Uint8Array | string): string | undefined {
   const ends = [file.slice(0, 8192), file.slice(-8192)].map(decodeText).join();
-  return /"format"\s*:\s*"(r301t-[a-z-]{1,30})"/.exec(ends)?.[1];
+  return /"format"\s*:\s*"(r301t-(?:backup|simulator-flash))"/.exec(ends)?.[1];
 }
 
 function latin1Of(bytes: Uint8Array): string {

@@ -1,32 +1,58 @@
 import * as E from '#either';
-import { readDump, readList, wordsOf, type Word } from './byte-words.js';
+import { severalTemplates } from './amount.js';
+import { readList, wordsOf, type Word } from './byte-words.js';
+import { readBase64Dump, readDump } from './dump.js';
+import { readQuoted, readSource, type Source } from './literals.js';
 import { refuse, type Parsed } from './refusal.js';
-import { lineAt } from './text.js';
+import { countOf, isText, lineAt } from './text.js';
 
-const COMMENT = /\/\*[^]*?(?:\*\/|(?![^]))|(?:\/\/|#).*|^[ \t]*;.*/gm;
+/** A time in brackets, before an arrow, or with a fraction. A bare 12:01:07 may be three bytes. */
+const TIMESTAMP =
+  /^(?:\[(?:[\d/-]{8,10}[ T])?\d\d:\d\d:\d\d(?:[.:,]\d+)?Z?\]|(?:[\d/-]{8,10}[ T])?\d\d:\d\d:\d\d(?:(?:[.:]\d+)? -?>|\.\d+Z?:?(?= )))/gm;
+/** Java's casts, and the start of a data URL. */
+const DECORATION = /\(u?(?:byte|int8_t)\)|data:[\w/.+-]{0,99};base64,/g;
+const ELLIPSIS = /\b(?:[\da-f]{1,3}[,\s]+){3}(?:\.{3}|…)/i;
 const INNERMOST_BRACKETS = /[[{(][^[\]{}()]*[\]})]/g;
-/** With fewer words than this, brackets hold a size or an attribute and not data. */
+/** With fewer bytes than this, brackets hold a size or a command and not a template. */
 const FEWEST_BYTES = 16;
+const RUN_OF_BYTES = new RegExp(`\\b(?:(?:0x)?[\\da-f]{1,3}\\b[\\s,]*){${FEWEST_BYTES}}|[\\da-f]{129}`, 'i');
+/** JSON may hold a string, and that a language's printed bytes. */
+const DEEPEST_STRING = 2;
 
-/** The bytes that a text spells out: a list in brackets with any declaration around it, or else a bare dump. */
-export function readTemplateText(text: string): Parsed<Uint8Array> {
-  if (text.match(COMMENT)?.some((comment) => comment.startsWith('/*') && !comment.endsWith('*/'))) {
-    return refuse('A comment in the file is never closed, so it may be cut short.');
-  }
-  const code = withoutComments(text);
-  if (count(code, /[[{(]/g) !== count(code, /[\]})]/g)) {
+/** The bytes that a text spells out: its one list or long string, whatever stands around that, or else a bare dump. */
+export function readTemplateText(text: string, depth = 0): Parsed<Uint8Array> {
+  const plain = withoutIndexes(withoutEndCodes(text).replace(TIMESTAMP, '').replace(DECORATION, ''));
+  // Base64 goes first, since its slashes would start a comment.
+  const base64 = readBase64Dump(plain);
+  if (base64) return E.flatMap(base64, checkBinary);
+  return E.flatMap(readSource(plain), (source) => readCode(source, depth));
+}
+
+function readCode({ code, strings }: Source, depth: number): Parsed<Uint8Array> {
+  if (ELLIPSIS.test(code))
+    return refuse('The printout leaves bytes out, and shows "..." for them.', 'Print it in hex.');
+  if (countOf(code, /[[{(]/g) !== countOf(code, /[\]})]/g)) {
     return refuse('The brackets in the file do not pair up, so it may be cut short.');
   }
-  const groups = [...code.matchAll(INNERMOST_BRACKETS)];
-  const lists = groups.filter(([group]) => wordsOf(group).length >= FEWEST_BYTES);
-  const list = lists[0] ?? (groups.length === 1 && groups[0]?.[0] === code.trim() ? groups[0] : undefined);
-  if (list === undefined) return readDump(wordsOf(code.replace(/^[\w\s]+=/, blankOut)));
+  const whole = code.trim();
+  const lists = [...code.matchAll(INNERMOST_BRACKETS)].filter(
+    ([group]) => isList(group) || (group === whole && strings.length === 0),
+  );
+  const [[list], [string]] = [lists, strings];
+  const [before, after] = list ? [code.slice(0, list.index), code.slice(list.index + list[0].length)] : [code, ''];
+  const found = lists.length + strings.length;
+  if (found > 1 || (found === 1 && RUN_OF_BYTES.test(before + after))) return severalTemplates();
+  if (list) return readDeclared(before, wordsOf(list[0].slice(1, -1), lineAt(code, list.index)));
+  if (string === undefined || depth === DEEPEST_STRING) return readDump(code);
+  return E.flatMap(readQuoted(string), (content) =>
+    typeof content === 'string' ? readTemplateText(content, depth + 1) : checkBinary(content),
+  );
+}
 
-  const [before, after] = [code.slice(0, list.index), code.slice(list.index + list[0].length)];
-  if (lists.length > 1 || count(before + after, /\b(0x)?[\da-f]{1,3}\b/gi) >= FEWEST_BYTES) {
-    return refuse('The file holds more than one list of bytes.', 'Keep one template in each file, as one list.');
-  }
-  return readDeclared(before, wordsOf(list[0].slice(1, -1), lineAt(code, list.index)));
+/** The body of a function and the fields of an object have numbers too, among names. */
+function isList(group: string): boolean {
+  const bytes = countOf(group, /\b(?:0x)?[\da-f]{1,3}(?:_?u8|[ul])?\b/gi);
+  return bytes >= FEWEST_BYTES && bytes > countOf(group, /\w+/g) / 2 && !/=|"\s*:/.test(group);
 }
 
 /** C would fill a short array with zeros, but here it means that bytes were lost. */
@@ -39,18 +65,22 @@ function readDeclared(declaration: string, words: readonly Word[]): Parsed<Uint8
   );
 }
 
-/** Also drops the Ctrl-Z or the zeros that some terminals and editors put after the last line. */
-function withoutComments(text: string): string {
-  return text.replace(COMMENT, blankOut).replace(/\p{Cc}+/gu, (codes: string, at: number, all: string) => {
-    return at + codes.length === all.length ? '' : codes;
+function checkBinary(bytes: Uint8Array): Parsed<Uint8Array> {
+  return isText(bytes)
+    ? refuse('The file decodes to more text, not to a template.', 'Decode it first.')
+    : E.right(bytes);
+}
+
+/** Drops the Ctrl-Z or the zeros that some terminals and editors put after the last line. */
+function withoutEndCodes(text: string): string {
+  return text.replace(/\p{Cc}+/gu, (codes: string, at: number) => (at + codes.length === text.length ? '' : codes));
+}
+
+/** JSON.stringify writes a Uint8Array as an object whose keys count from 0. */
+function withoutIndexes(text: string): string {
+  let next = 0;
+  return text.replace(/"(\d+)"\s*:/g, (key: string, index: string) => {
+    if (index === '0') next = 0;
+    return Number(index) === next++ ? '' : key;
   });
-}
-
-/** Keeps the line ends, so that errors can name a line. */
-function blankOut(text: string): string {
-  return text.replace(/[^\r\n]+/g, ' ');
-}
-
-function count(text: string, pattern: RegExp): number {
-  return text.match(pattern)?.length ?? 0;
 }

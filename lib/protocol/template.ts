@@ -16,9 +16,3 @@ export function holdsTemplate(read: Uint8Array, template: Uint8Array): boolean {
 export function fitsSize(template: Uint8Array, size: number): boolean {
   return size < template.length ? isBlank(template.subarray(size)) : size - template.length < SMALLEST_PACKET;
 }
-
-/** No module is known to use 256 or 384, and both are what is left of 496 bytes when a tool drops packets. */
-export function isTemplateSize(size: number): boolean {
-  if (size === USUAL_TEMPLATE_BYTES || size === 810) return true;
-  return size % 128 === 0 && size >= 512 && size <= MAX_TEMPLATE_BYTES;
-}

@@ -58,6 +58,13 @@ describe('backup files', () => {
     expect(read.filter(({ slot, data }) => Buffer.compare(data, templates[slot].data) === 0)).to.have.length(1700);
   });
 
+  it('reads back the most templates that a backup can hold', () => {
+    const data = noise(256);
+    const templates = Array.from({ length: 0xffff }, (_, slot) => ({ slot, data }));
+    const file = formatBackup({ ...backup, parameters: { ...backup.parameters, capacity: 0xffff }, templates });
+    expect(accepted(parseBackup(file)).templates).to.have.length(0xffff);
+  });
+
   it('never reads a changed character as another backup', () => {
     fc.assert(
       fc.property(fc.nat(fixture.length - 1), fc.constantFrom(...'0123456789abcdef", \x1b'), (at, character) => {
@@ -81,6 +88,9 @@ describe('backup files', () => {
     ['a lost template', edited((json) => json.templates.pop()), /checksum/],
     ['a changed count', edited((json) => (json.unreadable = 1)), /checksum/],
     ['bad hex', edited((json) => (json.templates[1].data += 'zz')), /templates\[1\]\.data must be 256 to 4096 bytes/],
+    ['a flood of values', `[${'{},'.repeat(250_000)}{}]`, /over 250000 commas and opening brackets/],
+    ['deep nesting', '['.repeat(250_001), /over 250000 commas and opening brackets/],
+    ['the deepest nesting that is parsed', '['.repeat(250_000) + ']'.repeat(250_000), /not a backup/],
     ['too large a file', new Uint8Array(MAX_FILE_BYTES.backup + 1), /over 128 MiB/],
   ];
   for (const [name, file, cause] of faults) {

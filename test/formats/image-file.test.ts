@@ -7,7 +7,8 @@ import { encodeBmp } from '../../lib/formats/bmp.js';
 import { parseImage } from '../../lib/formats/image-file.js';
 import { MAX_FILE_BYTES } from '../../lib/formats/limits.js';
 import { encodePng } from '../../lib/formats/png.js';
-import { bmp, chunk, png, SIDE } from './image-writers.js';
+import { IMAGE_SIZES } from '../../lib/protocol/image.js';
+import { bmp, chunk, png, ridges, rleBmp, rleCodes, SIDE } from './image-writers.js';
 import { accepted, noise, refused } from './samples.js';
 
 const imageOf = (width: number, height: number) => ({ width, height, pixels: noise(width * height) });
@@ -80,6 +81,14 @@ describe('reading a PNG', () => {
     }
   }
 
+  it('reads every size, also where an interlaced row ends inside a byte', () => {
+    for (const { width, height } of IMAGE_SIZES) {
+      const file = png(level(1), { depth: 1, interlaced: true, size: [width, height] });
+      const pixels = new Uint8Array(width * height).map((_, i) => 255 * level(1)(i % width, Math.floor(i / width))[0]);
+      expect(Buffer.compare(accepted(parseImage(file)).pixels, pixels), `${width}`).to.equal(0);
+    }
+  });
+
   it('turns a transparent grey or palette entry white', () => {
     expectPixels(png(level(8), { extra: [chunk('tRNS', [0, 9])] }), (value) => (value === 9 ? 255 : value));
     const extra = [chunk('PLTE', [0, 0, 0, 0, 0, 0]), chunk('tRNS', [0])];
@@ -120,6 +129,17 @@ describe('reading a BMP', () => {
     });
   }
 
+  for (const depth of [4, 8] as const) {
+    it(`reads RLE of ${depth} bits`, () => {
+      expectPixels(rleBmp(rleCodes(level(depth), depth), depth, levels(depth)), fromPalette(levels(depth)));
+    });
+  }
+
+  it('alternates the two pixels of a 4-bit run, and gives skipped pixels the first colour', () => {
+    const { pixels } = accepted(parseImage(rleBmp([0, 2, 1, SIDE - 1, 3, 0x12, 0, 1], 4, levels(4))));
+    expect([...pixels.subarray(0, 5)]).to.eql([0, 17, 34, 17, 0]);
+  });
+
   it('reads colour top-down and bottom-up', () => {
     for (const topDown of [true, false]) expectPixels(bmp((x, y) => Array(3).fill(grey(x, y)), { depth: 24, topDown }));
     expectPixels(
@@ -157,6 +177,19 @@ describe('reading a BMP', () => {
   });
 });
 
+describe('reading raw pixels', () => {
+  for (const { width, height } of IMAGE_SIZES) {
+    it(`reads ${width} × ${height} at 4 and 8 bits`, () => {
+      const { pixels } = ridges(width, height);
+      const packed = pixels.slice(pixels.length / 2).map((_, i) => (pixels[2 * i] & 0xf0) | (pixels[2 * i + 1] >> 4));
+      for (const file of [pixels, packed]) {
+        const read = accepted(parseImage(file));
+        expect([read.width, read.height, Buffer.compare(read.pixels, pixels)]).to.eql([width, height, 0]);
+      }
+    });
+  }
+});
+
 describe('parseImage', () => {
   const withStream = (length: number) => png(level(8), { stream: deflateSync(Buffer.alloc(length)) });
   const faults: [string, () => Uint8Array, RegExp][] = [
@@ -165,8 +198,8 @@ describe('parseImage', () => {
     ['a JPEG', () => Uint8Array.of(0xff, 0xd8, 0xff, 0xe0), /JPEG/],
     [
       'a PNG of the wrong size, by its header',
-      () => png(level(8), { side: 50_000 }).subarray(0, 33),
-      /50000 × 50000.*192 × 192 or 256 × 288/,
+      () => png(level(8), { size: [5000, 1] }).subarray(0, 33),
+      /5000 × 1.*192 × 192 or 256 × 288/,
     ],
     ['a BMP of the wrong size, by its header', () => encodeBmp(imageOf(288, 256)).subarray(0, 54), /288 × 256/],
     ['half a PNG', () => encodePng(image).subarray(0, 9000), /cut short/],
@@ -175,7 +208,11 @@ describe('parseImage', () => {
     ['a PNG that lacks a pixel', () => withStream(SIDE * (SIDE + 1) - 1), /fewer pixels/],
     ['a PNG with no palette', () => png(level(8), { colourType: 3 }), /palette/],
     ['a BMP with a short palette', () => bmp(level(8), { palette: [0, 255] }), /palette/],
-    ['a BMP with RLE', () => encodeBmp(image).with(30, 1), /RLE/],
+    ['a BMP that holds a JPEG', () => encodeBmp(image).with(30, 4), /method 4/],
+    ['RLE that is cut short', () => rleBmp([192, 0, 0, 0], 8, levels(8)), /cut short/],
+    ['RLE that runs over a row', () => rleBmp([193, 0, 0, 1], 8, levels(8)), /leaves the picture/],
+    ['raw pixels of either layout', () => noise(SIDE * SIDE), /ambiguous/],
+    ['text of the length of raw pixels', () => Buffer.alloc(18_432, 'a1 '), /is text/],
     ['too large a file', () => new Uint8Array(MAX_FILE_BYTES.image + 1), /over 16 MiB/],
   ];
   for (const [name, file, cause] of faults) {

@@ -7,7 +7,7 @@ type Samples = (x: number, y: number) => number[];
 const upTo = (length: number) => Array.from({ length }, (_, i) => i);
 
 function pack(values: number[], depth: number) {
-  const bytes = Buffer.alloc((values.length * depth) / 8);
+  const bytes = Buffer.alloc(Math.ceil((values.length * depth) / 8));
   values.forEach((value, i) => {
     if (depth === 16) bytes.writeUInt16BE(value, 2 * i);
     else bytes[(i * depth) >> 3] |= value << (8 - depth - ((i * depth) % 8));
@@ -30,19 +30,19 @@ export function png(
     depth = 8,
     colourType = 0,
     interlaced = false,
-    side = SIDE,
+    size = [SIDE, SIDE],
     extra = [] as Buffer[],
     stream = undefined as Buffer | undefined,
   } = {},
 ) {
   const lines = [...(interlaced ? '1234567' : '1')].flatMap((pass) =>
-    upTo(SIDE)
-      .map((y) => upTo(SIDE).flatMap((x) => (!interlaced || ADAM7[y % 8][x % 8] === pass ? samples(x, y) : [])))
+    upTo(size[1])
+      .map((y) => upTo(size[0]).flatMap((x) => (!interlaced || ADAM7[y % 8][x % 8] === pass ? samples(x, y) : [])))
       .flatMap((line) => (line.length > 0 ? [Buffer.of(0), pack(line, depth)] : [])),
   );
   const header = Buffer.from([...Buffer.alloc(8), depth, colourType, 0, 0, Number(interlaced)]);
-  header.writeUInt32BE(side, 0);
-  header.writeUInt32BE(side, 4);
+  header.writeUInt32BE(size[0], 0);
+  header.writeUInt32BE(size[1], 4);
   const data = chunk('IDAT', stream ?? deflateSync(Buffer.concat(lines)));
   return Buffer.concat([
     Buffer.from('89504e470d0a1a0a', 'hex'),
@@ -83,4 +83,28 @@ export function bmp(
   file.writeUInt32LE(file.length, 2);
   file.writeUInt32LE(14 + info.length + table.length, 10);
   return file;
+}
+
+/** A BMP with RLE. `codes` are its bytes after the palette, from the bottom row up. */
+export function rleBmp(codes: number[], depth: 4 | 8, palette: number[]) {
+  const plain = bmp(() => [0], { depth, palette });
+  const file = Buffer.concat([plain.subarray(0, plain.readUInt32LE(10)), Buffer.from(codes)]);
+  file.writeUInt32LE(depth === 8 ? 1 : 2, 30);
+  return file;
+}
+
+/** Each row gives five pixels one by one, then the rest as short runs. */
+export function rleCodes(samples: Samples, depth: 4 | 8) {
+  const rows = upTo(SIDE).map((y) => {
+    const row = upTo(SIDE).flatMap((x) => samples(x, y));
+    const runs = row.slice(5).flatMap((value) => [1, value << (8 - depth)]);
+    return [0, 5, ...pack(row.slice(0, 5), depth), 0, ...runs, 0, 0];
+  });
+  return [...rows.reverse().flat(), 0, 1];
+}
+
+/** Slanted ridges, in the 16 greys that 4 bits can hold. */
+export function ridges(width: number, height: number) {
+  const greyAt = (i: number) => 17 * Math.round(7.5 + 7.5 * Math.sin((i % width) * 0.6 + Math.floor(i / width) * 0.3));
+  return { width, height, pixels: Uint8Array.from(upTo(width * height), greyAt) };
 }

@@ -1,46 +1,36 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
+import { inspect } from 'node:util';
+import { gzipSync } from 'node:zlib';
 import { encodeBmp } from '../../lib/formats/bmp.js';
 import { MAX_FILE_BYTES } from '../../lib/formats/limits.js';
 import { parseTemplate } from '../../lib/formats/template-file.js';
+import { splitBytes } from '../../lib/protocol/bytes.js';
 import { accepted, ENCODINGS, noise, refused } from './samples.js';
+import { base64, FORMS, hex, hiLink, padded, repr, rows, short, wrap } from './template-writers.js';
 
 const template = noise(496);
-const padded = (byte: number) => byte.toString(16).padStart(2, '0');
-const short = (byte: number) => byte.toString(16).toUpperCase();
-const prefixed = (byte: number) => `0x${short(byte)}`;
-const rows = (bytes: Uint8Array, spell: (byte: number) => string, gap: string, end = '\n') =>
-  Array.from(bytes, (byte, i) => spell(byte) + (i % 16 === 15 ? end : gap)).join('');
-const hiLink = (bytes: Uint8Array, length = bytes.length) =>
-  Uint8Array.of(0x48, 0x4c, 0x4b, 1, 0, 9, length >> 8, length, ...bytes);
-
-const FORMS: Record<string, (bytes: Uint8Array) => string> = {
-  'a Python list': (b) => `[${b.join(', ')}]\n`,
-  'a named bytearray': (b) => `# Zoë's thumb (left\nthumb_1 = bytearray([${b.join(',')}])  # 指纹\n`,
-  'a Python 2 list of longs': (b) => `[${b.join('L, ')}L]`,
-  'decimal rows': (b) => rows(b, String, ' '),
-  'one hex string': (b) => Buffer.from(b).toString('hex'),
-  'a named hex string': (b) => `data = "0x${Buffer.from(b).toString('hex').toUpperCase()}"\n`,
-  'a wrapped hex string': (b) => rows(b, padded, ''),
-  'hex rows': (b) => rows(b, padded, ' '),
-  'hex rows with no leading zeros': (b) => rows(b, short, '\t'),
-  'hex rows with 0x and commas': (b) => rows(b, prefixed, ', ', ',\n'),
-  'hex rows in colour': (b) => rows(b, (byte) => `\x1b[1;32m${padded(byte)}\x1b[0m`, ' '),
-  'hex with dashes': (b) => Array.from(b, padded).join('-'),
-  'hex with a Ctrl-Z after it': (b) => `${rows(b, padded, ' ')}\x1a`,
-  'a C array': (b) =>
-    `#include <stdint.h>\n/* slot 3,\n {left} */\nconst uint8_t finger[${b.length}] PROGMEM = {\n${rows(b, prefixed, ', ', ', // row\n')}\n};\nunsigned int finger_len = ${b.length};\n`,
-};
 
 describe('parseTemplate', () => {
   for (const [form, write] of Object.entries(FORMS)) {
     it(`reads ${form} at any size, in any encoding`, () => {
       for (const [name, encode] of Object.entries(ENCODINGS)) {
-        for (const bytes of [496, 512, 810].map((size) => noise(size, name))) {
+        for (const bytes of [256, 496, 502, 512, 810].map((size) => noise(size, name))) {
           expect(accepted(parseTemplate(encode(write(bytes)))), name).to.eql(bytes);
         }
       }
+    });
+
+    it(`reads ${form} that ends in padding`, () => {
+      for (const bytes of [0, 255].map((byte) => noise(1536).fill(byte, 100))) {
+        expect(accepted(parseTemplate(write(bytes)))).to.eql(bytes);
+      }
+    });
+
+    it(`refuses two templates as ${form}`, () => {
+      const both = `${write(template)}\n\n${write(noise(496, 1))}`.replace('\x1a', '');
+      expect(refused(parseTemplate(both))).to.match(/more than one template/);
     });
 
     it(`refuses a packet dump as ${form}`, () => {
@@ -78,8 +68,10 @@ describe('parseTemplate', () => {
     }
   });
 
-  it('refuses every file that is cut short of 496 bytes', () => {
-    for (let size = 1; size < 496; size++) {
+  it('takes every size from 256 to 4096 bytes, and no other', () => {
+    for (let size = 256; size <= 4096; size++) expect(accepted(parseTemplate(noise(size)))).to.have.length(size);
+    expect(refused(parseTemplate(noise(4097)))).to.contain('4097 bytes');
+    for (let size = 1; size < 256; size++) {
       expect(refused(parseTemplate(template.subarray(0, size)))).to.be.a('string');
       expect(refused(parseTemplate(`[${template.subarray(0, size).join()}]`))).to.contain(`${size} byte`);
     }
@@ -87,6 +79,10 @@ describe('parseTemplate', () => {
 
   const list = `[${template.join(', ')}]`;
   const withOffsets = rows(noise(512), padded, ' ').replace(/^(?=.)/gm, (_, at) => `${String(at).padStart(8, '0')} `);
+  const npy = Buffer.concat([
+    Buffer.from("\x93NUMPY\x01\0v\0{'descr': '|u1', 'shape': (496,)}".padEnd(128), 'latin1'),
+    template,
+  ]);
   const faults: [string, Uint8Array | string, RegExp][] = [
     ['nothing', new Uint8Array(), /empty/],
     ['only a comment', '// nothing\n', /empty/],
@@ -98,13 +94,38 @@ describe('parseTemplate', () => {
     ['numbers that C reads as octal', `{${'010, 9, '.repeat(248)}}`, /leading zero/],
     ['words of either byte order', '0301 5a00 '.repeat(124), /either order/],
     ['joined bytes with no leading zeros', rows(noise(512), short, ''), /ambiguous/],
-    ['offsets', withOffsets, /offsets|ambiguous/],
+    ['offsets', withOffsets, /offset|ambiguous/],
     ['an odd number of digits', FORMS['one hex string'](template).slice(1), /odd number/],
     ['a number over 255', `[1,\n2, 256, ${template.subarray(3).join()}]`, /Item 2 on line 2 is not a byte/],
     ['a negative number', `[-1, ${template.subarray(1).join()}]`, /Item 1 on line 1/],
     ['a list that is not closed', list.slice(0, -1), /cut short/],
     ['a comment that is not closed', `${rows(template, padded, ' ')} /* 01 02`, /never closed/],
     ['two lists', `${list}\n${list}`, /more than one/],
+    ['a hex string on each line', `${hex(noise(512))}\n${hex(noise(512, 1))}\n`, /more than one template/],
+    ['a template in each row of a table', `id,data\n1,${base64(template)}\n2,${base64(template)}`, /more than one/],
+    ['hex bytes on each line', `${rows(template, padded, ' ', ' ')}\n`.repeat(3), /more than one template/],
+    ['a NumPy array', npy, /is a NumPy/],
+    ['a NumPy array in Base64', base64(npy), /holds a NumPy/],
+    ['an archive', gzipSync(template), /gzip/],
+    ['hex in Base64', btoa(hex(template)), /more text/],
+    ['hex with a slip', `${hex(template).slice(1)}O`, /not a byte/],
+    ['Base64 that lost a letter', wrap(base64(template), 64).slice(1), /wrapped evenly/],
+    ['Base64 above a word', `${wrap(base64(noise(768)), 64)}done`, /word and Base64/],
+    ['Base64 that is cut short', base64(template).slice(0, -1), /cut short/],
+    ['a string that is cut short', repr(template).slice(0, -9), /cut short/],
+    ['a string with a letter that is no byte', repr(template).replace(/'$/, "é'"), /not one byte/],
+    ['a printout that leaves bytes out', inspect(template, { maxArrayLength: 300 }), /leaves bytes out/],
+    ['a printed Buffer', inspect(Buffer.from(template)), /leaves bytes out/],
+    ['a damaged first row', `x${rows(template, padded, ' ')}`, /Item 1 on line 1/],
+    ['a remark among the rows', `${rows(template, padded, ' ')}timeout\n01 02`, /Item 1 on line 32/],
+    [
+      'numbered rows',
+      splitBytes(template, 16)
+        .map((row, i) => `${i} ${row.join(' ')}`)
+        .join('\n'),
+      /offset or a count/,
+    ],
+    ['a slot above a column of bytes', `Slot: 3\n${template.join('\n')}`, /line 1/],
     ['a short C array', `uint8_t f[512] = {${template.join()}};`, /declares 512 bytes but holds 496/],
     ['a short Hi-Link file', hiLink(noise(504), 512), /declares 512 bytes but holds 504/],
     ['half a Hi-Link header', hiLink(template).subarray(0, 6), /header/],
@@ -119,7 +140,23 @@ describe('parseTemplate', () => {
   }
 
   it('refuses the longest run of any one token without hanging', () => {
-    for (const token of [' ', '\n', '[', '[]', '[1] ', '/*', '0', 'a ', 'ef ', '=', '\x1b', '239,']) {
+    for (const token of [
+      ' ',
+      '\n',
+      '[',
+      '[]',
+      '[1] ',
+      '/*',
+      '0',
+      'a ',
+      'ef ',
+      '=',
+      '\x1b',
+      '239,',
+      '"',
+      '\\"',
+      '"" ',
+    ]) {
       const run = token.repeat((MAX_FILE_BYTES.template - 4096) / token.length);
       expect(refused(parseTemplate(`${run}!`))).to.be.a('string');
       expect(refused(parseTemplate(`${run}[${'1,'.repeat(20)}]`))).to.be.a('string');

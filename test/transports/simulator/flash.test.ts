@@ -27,11 +27,18 @@ describe('simulator: saved flash', () => {
   });
 
   const [template] = JSON.parse(V1).templates;
+  it('reads the largest library', () => {
+    const templates = Array.from({ length: 10_000 }, (_, slot) => ({ ...template, slot }));
+    expect(createSimulator({ flash: changed({ capacity: 10_000, templates }) }).library.size).to.equal(10_000);
+  });
+
   for (const [cause, flash] of Object.entries({
     'it is empty': () => ' \n',
     'it is not JSON, or was cut short': () => V1.slice(0, 500),
     'it must be an object': () => 'null',
     'it has over 100000000 characters': () => ' '.repeat(100_000_001),
+    'it has over 250000 commas and opening brackets': () => '['.repeat(250_001),
+    '`templates` must be a list of up to 10000 items': () => changed({ templates: Array(10_001).fill(0) }),
     '`format` must be': () => '{}',
     '`version` must be': () => changed({ version: 2 }),
     '`settings.password` must be': () => changed({ settings: {} }),

@@ -1,0 +1,134 @@
+import * as E from '#either';
+import { expect } from 'chai';
+import { readFileSync } from 'node:fs';
+import { deflateSync } from 'node:zlib';
+import { encodeBmp, encodePacket, parseBackup, parseImage, parseTemplate, type SensorError } from '../../lib/index.js';
+import { splitBytes } from '../../lib/protocol/bytes.js';
+import { frameStep, isPacket, NO_FRAMING } from '../../lib/protocol/framing.js';
+import { isImageSize } from '../../lib/protocol/image.js';
+import { formatSecret, pairingOf, parseSecret } from '../../lib/protocol/pairing.js';
+import { loadFlash, saveFlash } from '../../transports/simulator/module/flash-file.js';
+import { bmp, chunk, ridges, rleBmp, rleCodes } from '../formats/image-writers.js';
+import { accepted, ENCODINGS, noise, refused } from '../formats/samples.js';
+import { FORMS, hiLink } from '../formats/template-writers.js';
+import { mutate, pick, randomOf, type Random } from './mutate.js';
+
+/** Makes an input and parses it. Says whether it gave a value, and throws if the outcome breaks a rule. */
+type Target = (random: Random) => boolean;
+
+function judge<T>(result: E.Either<SensorError, T>, check: (value: T) => unknown, code?: string) {
+  if (E.isLeft(result)) refused(result, code);
+  else check(result.right);
+  return E.isRight(result);
+}
+
+const fixture = (path: string) => readFileSync(new URL(path, import.meta.url), 'utf8');
+const backup = fixture('../formats/fixtures/backup-v1.json');
+const flash = fixture('../transports/simulator/fixtures/flash-v1.json');
+const encoded = (random: Random, text: string) => Buffer.from(pick(random, Object.values(ENCODINGS))(text));
+
+/** Most edits of bytes break the syntax, so half the inputs have values swapped instead. */
+function damagedJson(random: Random, text: string) {
+  if (random(2)) return mutate(random, encoded(random, text));
+  const odd = [undefined, null, -1, 0.5, 7, 2 ** 53, '', 'zz', true, [], {}, [[]], [null]];
+  return JSON.stringify(JSON.parse(text), (key, value) => (key && random(20) === 0 ? pick(random, odd) : value));
+}
+
+const greys = Array.from({ length: 256 }, (_, i) => i);
+const shade = (x: number, y: number) => [(x + y) % 16];
+const bitmaps = [
+  encodeBmp(ridges(80, 64)),
+  bmp(shade, { depth: 4, infoBytes: 12, palette: greys.slice(0, 16) }),
+  bmp((x, y) => [x, y], { depth: 16, masks: [0xf800, 0x07e0, 0x001f] }),
+  ...([4, 8] as const).map((depth) => rleBmp(rleCodes(shade, depth), depth, greys.slice(0, 2 ** depth))),
+  ridges(192, 192).pixels,
+];
+
+/** Damages one part before its checksum is made, or hardly any input would pass the first check. */
+function damagedPng(random: Random) {
+  const target = random(6);
+  const part = (i: number, bytes: Uint8Array) => (i === target ? mutate(random, bytes) : bytes);
+  const [depth, type, channels] = pick(random, [
+    [1, 0, 1],
+    [4, 3, 1],
+    [8, 0, 1],
+    [8, 2, 3],
+    [16, 4, 2],
+    [8, 6, 4],
+  ]);
+  const stride = 1 + 10 * depth * channels;
+  const rows = noise(64 * stride, random(1e9)).map((byte, i) => (i % stride === 0 ? byte % 5 : byte));
+  const chunks = [
+    Buffer.from('89504e470d0a1a0a', 'hex'),
+    chunk('IHDR', part(0, Uint8Array.of(0, 0, 0, 80, 0, 0, 0, 64, depth, type, 0, 0, 0))),
+    chunk('PLTE', part(1, noise(48))),
+    ...(target === 2 ? [chunk('tRNS', part(2, noise(2)))] : []),
+    chunk('IDAT', part(3, deflateSync(part(4, rows)))),
+    chunk('IEND', []),
+  ];
+  return part(5, Buffer.concat(chunks));
+}
+
+const judgeImage = (file: Uint8Array) =>
+  judge(parseImage(file), ({ width, height, pixels }) =>
+    expect([isImageSize(width, height), pixels.length]).to.eql([true, width * height]),
+  );
+
+export const TARGETS: Record<string, Target> = {
+  template(random) {
+    const bytes = noise(pick(random, [256, 496, 1536]), random(1e9));
+    const file = random(10) ? encoded(random, pick(random, Object.values(FORMS))(bytes)) : hiLink(bytes);
+    return judge(parseTemplate(mutate(random, file)), (read) => expect(read.length).to.be.within(256, 4096));
+  },
+  PNG: (random) => judgeImage(damagedPng(random)),
+  'BMP and raw pixels': (random) => judgeImage(mutate(random, pick(random, bitmaps))),
+  backup: (random) =>
+    judge(parseBackup(damagedJson(random, backup)), (read) => expect(read).to.eql(accepted(parseBackup(backup)))),
+  flash(random) {
+    const file = damagedJson(random, flash);
+    const load = () => saveFlash(loadFlash(file, 496));
+    return judge(
+      E.tryCatch(load, (error) => error as SensorError),
+      (saved) => expect(saveFlash(loadFlash(saved, 496))).to.equal(saved),
+    );
+  },
+  'pairing secret'(random) {
+    const secret = formatSecret(pairingOf(random(16), noise(25, random(1e9))));
+    const text = Buffer.from(mutate(random, Buffer.from(secret))).toString();
+    const check = (pairing) =>
+      expect(formatSecret(pairing)).to.equal(
+        text
+          .trim()
+          .toLowerCase()
+          .replace(/-0(\d-)/, '-$1'),
+      );
+    return judge(parseSecret(text), check, 'invalid-argument');
+  },
+  framing(random) {
+    const packets = [1, 32, 256].map((size) =>
+      encodePacket({ type: 'data', address: 0xffffffff, payload: noise(size, random(1e9)) }),
+    );
+    const line = Buffer.from(mutate(random, Buffer.concat(packets)));
+    let [state, framed, skipped] = [NO_FRAMING, 0, 0];
+    for (const input of [...splitBytes(line, 1 + random(300)), 'idle' as const]) {
+      state = frameStep(state, input);
+      skipped += state.skipped;
+      for (const packet of state.frames.filter(isPacket)) {
+        expect(line.includes(Buffer.from(packet.payload))).to.equal(true);
+        framed += 11 + packet.payload.length;
+      }
+      expect(state.pending.length).to.be.below(267);
+    }
+    expect(framed + skipped + state.pending.length).to.equal(line.length);
+    return framed > 0;
+  },
+};
+
+/** Runs the one input that a target's name and a seed stand for. */
+export function fuzz(name: string, seed: number): boolean {
+  try {
+    return TARGETS[name](randomOf(`${name} ${seed}`));
+  } catch (cause) {
+    throw new Error(`${name} fails with --seed ${seed} --inputs 1`, { cause });
+  }
+}
