@@ -2,6 +2,7 @@ import { areSeveral, bytesIn, severalTemplates } from './amount.js';
 import { isBase64, readBase64 } from './base64.js';
 import { readWords, wordsOf } from './byte-words.js';
 import { refuse, type Parsed } from './refusal.js';
+import { countOf } from './text.js';
 
 /** A line that starts with a word that is not hex, or has nothing but punctuation. */
 const NOTE = /^[^\p{L}\d]*(?:[a-f]*(?![a-f])\p{L}|$)/iu;
@@ -16,6 +17,8 @@ export function readDump(text: string): Parsed<Uint8Array> {
   if (holdsSeveral(lines)) return severalTemplates();
   const { rows, start } = bodyOf(lines);
   if (hasOffsets(rows)) return refuse('Each row of the dump starts with an offset or a count.', 'Remove that column.');
+  const gap = rowWithEmptyCell(rows);
+  if (gap >= 0) return refuse(`Line ${start + gap + 1} has an empty cell, so a byte is missing.`);
   return readWords(wordsOf(rows.join('\n'), start + 1));
 }
 
@@ -73,4 +76,11 @@ function hasOffsets(lines: readonly string[]): boolean {
     const column = rows.map(([word]) => parseInt(word?.text.replace(/^0x/, '') ?? '', base));
     return [1, width].some((step) => column.every((value, i) => value - i * step === column[0]));
   });
+}
+
+/** The first row with as many cells as a full one but fewer bytes, or -1. A spreadsheet pads the last row. */
+function rowWithEmptyCell(rows: readonly string[]): number {
+  const sizes = rows.slice(0, -1).map((row) => ({ gaps: countOf(row, /[,;]/g), words: countOf(row, /[^\s,;]+/g) }));
+  const full = sizes.reduce((most, size) => (size.words > most.words ? size : most), { gaps: 0, words: 0 });
+  return sizes.findIndex(({ gaps, words }) => gaps > 1 && gaps === full.gaps && words > 0 && words < full.words);
 }

@@ -10,7 +10,8 @@ export interface Source {
   readonly strings: readonly (readonly string[])[];
 }
 
-const COMMENT = /\/\*[^]*?(?:\*\/|(?![^]))|(?:\/\/|#).*|^[ \t]*;.*/;
+/** A spreadsheet's row may start with an error or an empty cell, and is no comment. */
+const COMMENT = /\/\*[^]*?(?:\*\/|(?![^]))|(?:\/\/|#(?!N\/A|DIV\/0|VALUE!|REF!|NUM!|NAME\?)).*|^[ \t]*;(?!\d*;).*/;
 /** A quote straight after a word is an apostrophe. */
 const QUOTED = /(?<![\w\\])[bBuxX]?(?:"(?:\\.|[^"\\\r\n])*"|'(?:\\.|[^'\\\r\n])*')/g;
 /** Strings side by side, or with a plus between them, are one. */

@@ -8,14 +8,18 @@ import { countOf, isText, lineAt } from './text.js';
 
 /** A time in brackets, before an arrow, or with a fraction. A bare 12:01:07 may be three bytes. */
 const TIMESTAMP =
-  /^(?:\[(?:[\d/-]{8,10}[ T])?\d\d:\d\d:\d\d(?:[.:,]\d+)?Z?\]|(?:[\d/-]{8,10}[ T])?\d\d:\d\d:\d\d(?:(?:[.:]\d+)? -?>|\.\d+Z?:?(?= )))/gm;
+  /^(?:\[(?:[\d/-]{8,10}[ T])?\d\d:\d\d:\d\d(?:[.:,]\d+)?Z?\]|(?:[\d/-]{8,10}[ T])?\d\d:\d\d:\d\d(?:(?:[.:]\d+)?\p{Zs}-?>|\.\d+Z?:?(?=\s)))/gmu;
 /** Java's casts, and the start of a data URL. */
 const DECORATION = /\(u?(?:byte|int8_t)\)|data:[\w/.+-]{0,99};base64,/g;
 const ELLIPSIS = /\b(?:[\da-f]{1,3}[,\s]+){3}(?:\.{3}|…)/i;
 const INNERMOST_BRACKETS = /[[{(][^[\]{}()]*[\]})]/g;
 /** With fewer bytes than this, brackets hold a size or a command and not a template. */
 const FEWEST_BYTES = 16;
-const RUN_OF_BYTES = new RegExp(`\\b(?:(?:0x)?[\\da-f]{1,3}\\b[\\s,]*){${FEWEST_BYTES}}|[\\da-f]{129}`, 'i');
+/** A dump, or a long stretch of hex or Base64. */
+const RUN_OF_BYTES = new RegExp(
+  `\\b(?:(?:0x)?[\\da-f]{1,3}\\b[\\s,]*){${FEWEST_BYTES}}|(?:[\\w+/][\\r\\n]*){129}`,
+  'i',
+);
 /** JSON may hold a string, and that a language's printed bytes. */
 const DEEPEST_STRING = 2;
 

@@ -31,7 +31,9 @@ const encoded = (random: Random, text: string) => Buffer.from(pick(random, Objec
 function damagedJson(random: Random, text: string) {
   if (random(2)) return mutate(random, encoded(random, text));
   const odd = [undefined, null, -1, 0.5, 7, 2 ** 53, '', 'zz', true, [], {}, [[]], [null]];
-  return JSON.stringify(JSON.parse(text), (key, value) => (key && random(20) === 0 ? pick(random, odd) : value));
+  return JSON.stringify(JSON.parse(text), (key, value) =>
+    key && random(20) === 0 ? structuredClone(pick(random, odd)) : value,
+  );
 }
 
 const greys = Array.from({ length: 256 }, (_, i) => i);
