@@ -1,7 +1,7 @@
 import * as t from 'io-ts';
 import { concat, EMPTY, ignoreElements, tap, type Observable } from 'rxjs';
 import type { Prompt } from '../events.js';
-import { noteCapture } from '../glass/captures.js';
+import { noteCapture, spareBuffer } from '../glass/captures.js';
 import { Dialogue } from '../glass/dialogue.js';
 import type { FingerOptions } from '../glass/options.js';
 import { extract$ } from '../glass/press.js';
@@ -26,7 +26,7 @@ export function capture$(sensor: Sensor, buffer: FeatureBuffer = 1, options: Fin
     checked(Options, { buffer });
     // If no finger comes, a later step must not find the previous person there.
     turn.buffers.invalidate(buffer);
-    return new Dialogue(turn, options)
+    return new Dialogue(turn, options, () => buffer)
       .press$(extract$(turn, buffer, EMPTY))
       .pipe(tap(({ type }) => type === 'captured' && noteCapture(turnOf(sensor), buffer)));
   };
@@ -37,7 +37,8 @@ export function capture$(sensor: Sensor, buffer: FeatureBuffer = 1, options: Fin
 export function waitForLift$(sensor: Sensor, options: FingerOptions = {}): Observable<Prompt> {
   return flow$(
     sensor,
-    (turn) => concat(module$(turn).pipe(ignoreElements()), new Dialogue(turn, options).lift$()),
+    (turn) =>
+      concat(module$(turn).pipe(ignoreElements()), new Dialogue(turn, options, () => spareBuffer(turn)).lift$()),
     options,
     Options,
   );

@@ -93,7 +93,7 @@ function enrollInto$(
   options: EnrollOptions,
 ): Observable<Prompt | Enrolled> {
   const { allowDuplicate, overwrite } = options;
-  const person = new Dialogue(turn, options);
+  const person = new Dialogue(turn, options, () => last);
   // Every press is searched, since some modules merge two different fingers.
   const check$ = (press: PressBuffer): Observable<Retry> =>
     allowDuplicate ? EMPTY : refuseDuplicate$(turn, press, slot);

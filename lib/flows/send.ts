@@ -1,4 +1,5 @@
 import { defer, map, type Observable } from 'rxjs';
+import { reserve } from '../glass/captures.js';
 import { recordGenImg } from '../glass/finger.js';
 import { execute$, turnOf, type Sensor } from '../link/index.js';
 import { orThrow } from '../protocol/check.js';
@@ -25,6 +26,7 @@ export function send$<Args, Reply>(
     const outer = turnOf(sensor);
     const built = orThrow(request(command, args ?? {}));
     const { opcode, payload } = built;
+    reserve(built);
     return outer.take$((turn) => {
       const page = turn.pairingPage;
       if (opcode === commands.writeNotepad.opcode && page !== undefined && payload[1] === page) throw pairingPage(page);

@@ -2,11 +2,13 @@ import { concat, concatMap, defer, EMPTY, ignoreElements, map, of, type Observab
 import { askAgain, isRetry, type Prompt, type RetryReason } from '../events.js';
 import { module$, type Turn } from '../link/index.js';
 import { monotonicNow } from '../protocol/clock.js';
+import type { PressBuffer } from '../protocol/commands.js';
 import { SensorError } from '../protocol/error.js';
-import { lifted$, pressed$, readGlass$ } from './finger.js';
-import { glassOf } from './glass.js';
+import { lifted$, pressed$ } from './finger.js';
+import { glassOf, type Reading } from './glass.js';
 import type { FingerOptions } from './options.js';
 import { withRetakes$ } from './press.js';
+import { look$ } from './sunlight.js';
 
 /** A finger that no poll has seen for this long is taken to have left. */
 const LONGEST_REST_MS = 60_000;
@@ -14,18 +16,23 @@ const LONGEST_REST_MS = 60_000;
 /** The dialogue of one flow with the person: its prompts, and its count of rescans. */
 export class Dialogue {
   private rescans = 0;
+  private readonly poll$: Observable<Reading>;
 
+  /** `scratch` gives a buffer that a poll in sunlight may overwrite, if there is one. */
   constructor(
     private readonly turn: Turn,
     private readonly options: FingerOptions,
-  ) {}
+    scratch: () => PressBuffer | undefined = () => 1,
+  ) {
+    this.poll$ = look$(turn, monotonicNow(turn.scheduler), scratch);
+  }
 
   /** Asks for a finger and runs `work$` on its image, and asks again for as long as that ends with `retry`. */
   press$<R extends { readonly type: string }>(work$: Observable<R>, press?: number): Observable<Prompt | R> {
     const { turn, options } = this;
     return concat(
       module$(turn).pipe(map((): Prompt => ({ type: 'place-finger', ...(press && { press }) }))),
-      pressed$(turn, options).pipe(
+      pressed$(turn, this.poll$, options).pipe(
         concatMap((reading) => (reading === 'finger' ? withRetakes$(turn, work$) : of(askAgain(reading)))),
         concatMap((event) =>
           isRetry(event) ? concat(this.rescan$(event.reason), this.press$(work$, press)) : of(event),
@@ -37,7 +44,7 @@ export class Dialogue {
   lift$(reason?: RetryReason): Observable<Prompt> {
     return concat(
       of<Prompt>({ type: 'lift-finger', ...(reason && { reason }) }),
-      lifted$(this.turn, this.options).pipe(ignoreElements()),
+      lifted$(this.turn, this.poll$, this.options).pipe(ignoreElements()),
     );
   }
 
@@ -45,9 +52,7 @@ export class Dialogue {
   liftUsedFinger$(): Observable<Prompt> {
     return defer(() => {
       const { used, monotonicTime } = glassOf(this.turn);
-      return used && monotonicNow(this.turn.scheduler) - monotonicTime < LONGEST_REST_MS
-        ? readGlass$(this.turn)
-        : EMPTY;
+      return used && monotonicNow(this.turn.scheduler) - monotonicTime < LONGEST_REST_MS ? this.poll$ : EMPTY;
     }).pipe(concatMap((reading) => (reading === 'none' ? EMPTY : this.lift$())));
   }
 

@@ -55,17 +55,22 @@ export function isPress(turn: Turn, reading: Reading): reading is Exclude<Readin
   return reading !== 'none' && (reading !== 'unreadable' || glassOf(turn).streak >= UNREADABLE_POLLS);
 }
 
-export function pressed$(turn: Turn, options: FingerOptions): Observable<Exclude<Reading, 'none'>> {
-  return pollUntil$(turn, options, (reading) => isPress(turn, reading), 'No finger was placed');
+export function pressed$(
+  turn: Turn,
+  poll$: Observable<Reading>,
+  options: FingerOptions,
+): Observable<Exclude<Reading, 'none'>> {
+  return pollUntil$(turn, poll$, options, (reading) => isPress(turn, reading), 'No finger was placed');
 }
 
-export function lifted$(turn: Turn, options: FingerOptions): Observable<'none'> {
-  return pollUntil$(turn, options, (reading) => reading === 'none', 'The finger was not lifted');
+export function lifted$(turn: Turn, poll$: Observable<Reading>, options: FingerOptions): Observable<'none'> {
+  return pollUntil$(turn, poll$, options, (reading) => reading === 'none', 'The finger was not lifted');
 }
 
 /** The person's time is judged only after an answer, so that a silent module is never blamed on them. */
 function pollUntil$<R extends Reading>(
   turn: Turn,
+  poll$: Observable<Reading>,
   options: FingerOptions,
   wanted: (reading: Reading) => reading is R,
   failure: string,
@@ -76,7 +81,7 @@ function pollUntil$<R extends Reading>(
       map(() => true),
       share(),
     );
-    return readGlass$(turn).pipe(
+    return poll$.pipe(
       repeatPoll(turn, { clients: () => [options], usual: () => 0, edges$: edgesOf(options), wake$: deadline$ }),
       withLatestFrom(deadline$.pipe(startWith(false))),
       first(([reading, late]) => late || wanted(reading)),

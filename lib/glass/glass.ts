@@ -20,6 +20,10 @@ export interface Glass {
   readonly used: boolean;
   /** The last poll at which a one-shot flow took this press, or 0. */
   readonly takenAt: number;
+  /** When this press began, by the monotonic clock. */
+  readonly pressedAt: number;
+  /** Whether an image without features has passed for a lift, and the glass has not read empty since. */
+  readonly sunlit: boolean;
 }
 
 const UNTOUCHED: Glass = {
@@ -31,6 +35,8 @@ const UNTOUCHED: Glass = {
   press: 0,
   used: false,
   takenAt: 0,
+  pressedAt: 0,
+  sunlit: false,
 };
 const states = new WeakMap<Turn, Glass>();
 
@@ -43,16 +49,25 @@ export function recordPoll(turn: Turn, reading: Reading, by: 'flow' | 'watcher')
   const polls = last.polls + 1;
   const empty = reading === 'none';
   const taken = reading === 'finger' && by === 'flow';
+  const begins = last.reading === 'none' && !empty;
+  const monotonicTime = monotonicNow(turn.scheduler);
   states.set(turn.root, {
     reading,
     time: turn.scheduler.now(),
-    monotonicTime: monotonicNow(turn.scheduler),
+    monotonicTime,
     streak: reading === last.reading ? last.streak + 1 : 1,
     polls,
-    press: last.reading === 'none' && !empty ? last.press + 1 : last.press,
+    press: begins ? last.press + 1 : last.press,
     used: !empty && (taken || last.used),
     takenAt: taken ? polls : empty ? 0 : last.takenAt,
+    pressedAt: begins ? monotonicTime : last.pressedAt,
+    sunlit: !empty && last.sunlit,
   });
+}
+
+/** The last poll's image has proved to be of no finger. */
+export function recordSunlight(turn: Turn): void {
+  states.set(turn.root, { ...glassOf(turn), reading: 'none', streak: 1, used: false, takenAt: 0, sunlit: true });
 }
 
 export function recordVerdict(turn: Turn): void {

@@ -11,8 +11,9 @@ import { extract$, withRetakes$ } from './press.js';
 /** A watcher that wants one verdict for each press, within its range of slots. */
 export class Searcher {
   private readonly joinedAt: number;
-  private answered: number | undefined;
   private warned: number | undefined;
+  /** The poll that was last searched for it, and the slot that was found. */
+  private searched: { readonly glass: Glass; readonly slot: number | undefined } | undefined;
 
   constructor(
     owner: Turn,
@@ -21,18 +22,30 @@ export class Searcher {
     this.joinedAt = glassOf(owner).polls;
   }
 
-  /** A finger that was there when it joined counts, but not one that a one-shot flow has taken since. */
-  awaits({ press, takenAt }: Glass): boolean {
-    return press !== this.answered && takenAt <= this.joinedAt;
+  /** Whether it wants this poll searched. In sunlight one press may hide the next, so there it wants them all. */
+  awaits(glass: Glass, sunlit: boolean): boolean {
+    return sunlit ? this.searched?.glass.polls !== glass.polls : this.lacksVerdict(glass);
   }
 
-  /** Notes what a press has come to, and says whether that is news. A poor press is news once. */
-  takes(event: Verdict | Retry, { press }: Glass): boolean {
-    const poor = event.type === 'retry';
-    if (!poor || event.reason === 'not-lifted') this.answered = press;
-    if (poor && this.warned === press) return false;
-    if (poor) this.warned = press;
-    return true;
+  /** Notes what a poll has come to, and says whether that is news. A poor press is news once. */
+  takes(event: Verdict | Retry, glass: Glass): boolean {
+    const first = this.lacksVerdict(glass);
+    const before = this.searched;
+    const slot = event.type === 'matched' ? event.slot : undefined;
+    if (event.type !== 'retry' || event.reason === 'not-lifted') this.searched = { glass, slot };
+    if (event.type === 'retry') {
+      const warned = this.warned === glass.press;
+      this.warned = glass.press;
+      return first && !warned;
+    }
+    // After the verdict, only a match that differs from the search before shows a new finger.
+    const follows = before?.glass.press === glass.press && before.glass.takenAt === glass.takenAt;
+    return first || (follows && slot !== undefined && slot !== before.slot);
+  }
+
+  /** A finger that was there when it joined counts, but not one that a one-shot flow has taken since. */
+  private lacksVerdict({ press, takenAt }: Glass): boolean {
+    return press !== this.searched?.glass.press && takenAt <= this.joinedAt;
   }
 }
 
@@ -45,8 +58,12 @@ export interface Identification {
 }
 
 /** Answers every searcher who awaits the press just read, from one extraction. */
-export function identifyPress$(turn: Turn, searchers: () => readonly Searcher[]): Observable<Identification> {
-  const waiting = (): Searcher[] => searchers().filter((searcher) => searcher.awaits(glassOf(turn)));
+export function identifyPress$(
+  turn: Turn,
+  searchers: () => readonly Searcher[],
+  sunlit: boolean,
+): Observable<Identification> {
+  const waiting = (): Searcher[] => searchers().filter((searcher) => searcher.awaits(glassOf(turn), sunlit));
   const { reading } = glassOf(turn);
   if (!isPress(turn, reading) || waiting().length === 0) return EMPTY;
 

@@ -12,7 +12,10 @@ const MAX_RETAKES = 5;
 
 /** Puts the image's features into a buffer and goes on with `then$`. For a poor image it ends with `retry`. */
 export function extract$<R>(turn: Turn, buffer: PressBuffer, then$: Observable<R>): Observable<Prompt | R> {
-  return ask$(turn, pressCommands.img2Tz, { buffer }).pipe(
+  // A poll in sunlight has done it already.
+  return defer(() =>
+    turn.buffers.holdsImage(buffer) ? of(E.right({})) : ask$(turn, pressCommands.img2Tz, { buffer }),
+  ).pipe(
     concatMap((answer): Observable<Prompt | R> => {
       if (E.isRight(answer)) return concat(of<Prompt>({ type: 'captured' }), then$);
       const reason = POOR_PRESSES[answer.left];

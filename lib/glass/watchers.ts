@@ -1,10 +1,13 @@
 import { concat, concatMap, defer, EMPTY, map, Observable, of, retry, share, Subject, tap, throwError } from 'rxjs';
 import { module$, watch$, type Turn } from '../link/index.js';
-import { readGlass$ } from './finger.js';
+import { monotonicNow } from '../protocol/clock.js';
+import type { FeatureBuffer } from '../protocol/command.js';
+import { spareBuffer } from './captures.js';
 import { glassOf, type Glass } from './glass.js';
 import { identifyPress$, type Identification, type Searcher } from './identify-press.js';
 import type { PollOptions } from './options.js';
 import { edgesOf, repeatPoll } from './poll.js';
+import { look$, mayBeSunlit } from './sunlight.js';
 
 /** Around a press the loop polls often, so as not to miss a quick lift. After about three quiet seconds it rests more. */
 const BUSY_INTERVAL_MS = 35;
@@ -44,7 +47,10 @@ class PollingLoop {
     };
     const clients = (): PollOptions[] => Array.from(this.members, ({ options }) => options);
     const repeat = repeatPoll<Report>(owner, { clients, usual, edges$: this.edges, wake$: this.joined });
-    this.reports$ = watch$(owner, (turn) => this.poll$(turn), repeat, this.joined).pipe(share());
+    this.reports$ = defer(() => {
+      const since = monotonicNow(owner.scheduler);
+      return watch$(owner, (turn) => this.poll$(turn, since), repeat, this.joined);
+    }).pipe(share());
   }
 
   join$(member: Member): Observable<Report> {
@@ -60,22 +66,28 @@ class PollingLoop {
     });
   }
 
-  private poll$(turn: Turn): Observable<Report> {
+  private poll$(turn: Turn, since: number): Observable<Report> {
+    const scratch = (): FeatureBuffer | undefined =>
+      [...this.members].some(({ searcher }) => searcher) ? 1 : spareBuffer(turn);
     return module$(turn).pipe(
       concatMap(({ parameters: { capacity } }) =>
         concat(
-          readGlass$(turn, 'watcher').pipe(map((): Report => ({ type: 'poll', glass: glassOf(turn), capacity }))),
-          defer(() => (glassOf(turn).reading === 'none' ? EMPTY : this.identify$(turn))),
+          look$(turn, since, scratch, 'watcher').pipe(
+            map((): Report => ({ type: 'poll', glass: glassOf(turn), capacity })),
+          ),
+          defer(() => (glassOf(turn).reading === 'none' ? EMPTY : this.identify$(turn, since))),
         ),
       ),
     );
   }
 
   /** Whoever joins after the capture waits for the next, since this finger may have gone. */
-  private identify$(turn: Turn): Observable<Identification> {
+  private identify$(turn: Turn, since: number): Observable<Identification> {
     const present = [...this.members];
     const searchers = (): Searcher[] =>
       present.flatMap((member) => (this.members.has(member) && member.searcher) || []);
-    return identifyPress$(turn, searchers).pipe(tap({ error: (error: unknown) => (this.identifyError = error) }));
+    return identifyPress$(turn, searchers, mayBeSunlit(turn, since)).pipe(
+      tap({ error: (error: unknown) => (this.identifyError = error) }),
+    );
   }
 }

@@ -1,6 +1,6 @@
 import * as t from 'io-ts';
 import type { SchedulerLike } from 'rxjs';
-import { checkedOptions, Duration, integer, Method, orThrow, Patience, rule, Uint32 } from '../protocol/check.js';
+import { checkedOptions, Duration, Flag, integer, Method, orThrow, Patience, rule, Uint32 } from '../protocol/check.js';
 import type { CommandTraits } from '../protocol/command.js';
 import { MODELS, OwnModel, type Model, type ModelName } from '../protocol/model.js';
 import { DEFAULT_ADDRESS } from '../protocol/packet.js';
@@ -33,6 +33,11 @@ export interface SensorOptions {
   readonly timeouts?: Timeouts;
   /** Milliseconds between the data packets of a download, for modules that cannot keep up. The default is 0. */
   readonly packetPause?: number;
+  /**
+   * Whether to keep working in sunlight, where the glass never reads empty. Once it has not cleared for 3 s, an image
+   * without features counts as a lift, and a watcher searches again. The default is true. It gives a stranger more tries.
+   */
+  readonly sunlight?: boolean;
   /** The clock for all timers. The default is the transport's, or else real time. */
   readonly scheduler?: SchedulerLike;
 }
@@ -43,6 +48,7 @@ export interface Options {
   readonly password: number | undefined;
   readonly pairing: Pairing | undefined;
   readonly packetPause: number;
+  readonly sunlight: boolean;
   readonly fingerTimeout: number;
   readonly lockTimeout: number | undefined;
   readonly timeoutOf: (command: CommandTraits) => number;
@@ -55,6 +61,7 @@ const Codec = t.partial({
   password: Uint32,
   pairing: rule('a string', t.string.is),
   packetPause: integer(0, 1000),
+  sunlight: Flag,
   scheduler: rule('an RxJS scheduler', t.type({ schedule: Method }).is),
   timeouts: t.partial(
     {
@@ -75,6 +82,7 @@ export function withDefaults(options: SensorOptions): Options {
     password,
     pairing,
     packetPause = 0,
+    sunlight = true,
     timeouts = {},
   } = checkedOptions(Codec, name ? { ...options, model: MODELS[name] } : options);
   const { finger = 10_000, lock, command } = timeouts;
@@ -88,6 +96,7 @@ export function withDefaults(options: SensorOptions): Options {
     password,
     pairing: pairing === undefined ? undefined : orThrow(parseSecret(pairing)),
     packetPause,
+    sunlight,
     fingerTimeout: finger,
     lockTimeout: lock,
     timeoutOf: ({ name, timeout }) =>

@@ -43,6 +43,10 @@ export class Turn {
     return this[INTERNAL].link.options.fingerTimeout;
   }
 
+  get sunlight(): boolean {
+    return this[INTERNAL].link.options.sunlight;
+  }
+
   /** The Touch pin, as far as the transport can see it. */
   get touchPin(): { readonly wired: boolean; readonly level$: Observable<boolean> } {
     const { session, touchPin$ } = this[INTERNAL].link;
