@@ -1,12 +1,11 @@
 // A check is evidence, never a precondition: where a module cannot give one kind, the next best is used.
 
 import { catchError, throwError, type Observable, type OperatorFunction } from 'rxjs';
-import type { Module } from '../link/index.js';
-import { hasCode } from '../protocol/error.js';
+import { isLack, type Module } from '../link/index.js';
 
 /** Goes on with `next$` if the module lacks what the source needs. A line fault stays an error, and lowers no guard. */
 export function orElse<T, U>(next$: Observable<U>): OperatorFunction<T, T | U> {
-  return catchError((error: unknown) => (hasCode(error, 'unsupported') ? next$ : throwError(() => error)));
+  return catchError((error: unknown) => (isLack(error) ? next$ : throwError(() => error)));
 }
 
 /** What has been learnt about a module's library since the port was opened. */

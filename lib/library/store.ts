@@ -112,7 +112,8 @@ function makeRoom$(turn: Turn, { slot, overwrite }: Write, code: number | undefi
 function arrived$(turn: Turn, write: Write, ok: boolean): Observable<boolean> {
   const { slot, data, fresh, overwrite } = write;
   const found$ = defer(() => (turn.buffers.isValid(1) ? foundIn$(turn, 1, slot) : of(false))).pipe(
-    catchError((error: unknown) => (hasCode(error, 'buffer-lost') ? of(false) : throwError(() => error))),
+    // The refusal of a doubled Store can pass for Search's.
+    catchError((error: unknown) => (hasCode(error, 'buffer-lost', 'refused') ? of(false) : throwError(() => error))),
   );
   // Only the OK is left if the module allows no second Search either. A hit may be the old template, unless Store said OK.
   const bySearch$ = overwrite && !ok ? of(false) : found$.pipe(map((found) => found ?? ok));

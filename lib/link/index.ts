@@ -13,7 +13,7 @@ export { watch$ } from './watch.js';
 
 // Run a command.
 export { ask$, execute$, run$ } from './ask.js';
-export { askOptional$, cannot } from './optional.js';
+export { askOptional$, cannot, isLack } from './optional.js';
 export { Lack } from './support.js';
 export { readConsistently$, writeUnchecked$ } from './batch.js';
 export { changeSetting$ } from './change-setting.js';

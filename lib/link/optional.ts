@@ -16,6 +16,14 @@ interface OptionalOptions {
   readonly hint?: boolean;
 }
 
+/** Uploads that lacked the same packet at every try. A line could do that, so they are not remembered as a lack. */
+const shortUploads = new WeakSet<SensorError>();
+
+/** Whether an error says that the module cannot do something, so that there is no point in asking again now. */
+export function isLack(error: unknown): boolean {
+  return hasCode(error, 'unsupported') || (error instanceof SensorError && shortUploads.has(error));
+}
+
 /** As `ask$`, for a command that a module may lack. A lack is remembered for the session. Line faults are errors. */
 export function askOptional$<Args, Reply>(
   turn: Turn,
@@ -55,7 +63,10 @@ export function optional$<Reply>(
       catchError((error: unknown) => {
         if (line.isEnded || !hasCode(error, 'no-response', 'line-fault', 'unsupported')) throw error;
         const lack = new Lack(error.message, error.confirmation);
-        if (failedAlike(error) && !support.hasWorked(opcode)) return of(support.lacks(opcode, lack));
+        if (failedAlike(error) && !support.hasWorked(opcode)) {
+          if (!built.upload || error.code !== 'line-fault') return of(support.lacks(opcode, lack));
+          shortUploads.add(error);
+        }
         if (hint) return of(lack);
         throw error;
       }),

@@ -89,27 +89,27 @@ const CASES = [
   ['identify$ rescans after a smudge', identify$, '----s---------_----a', '-p----(rl)-----p-----c(M|)'],
   ['identify$ times out on the person', identify$, '-', '-p 99ms (T|)'],
   ['identify$ times out on the module', identify$, '----x', '-p 6541ms (X|)'],
-  ['verify$ matches', verifyAnn$, '----a', '--p---c-(M|)'],
-  ['verify$ refuses someone from another slot', verifyAnn$, '----b', '--p---c-(N|)'],
-  ['verify$ rescans after a smudge', verifyAnn$, '----s---------_----a', '--p---(rl)-----p-----c-(M|)'],
-  ['verify$ times out on the person', verifyAnn$, '-', '--p 99ms (T|)'],
-  ['verify$ times out on the module', verifyAnn$, '----x', '--p 6540ms (X|)'],
-  ['enroll$ takes two presses', enroll$, '10ms e 9ms _----e', '9ms p--cl-------p-----c----(E|)'],
+  ['verify$ matches', verifyAnn$, '7ms a', '-----p---c-(M|)'],
+  ['verify$ refuses someone from another slot', verifyAnn$, '7ms b', '-----p---c-(N|)'],
+  ['verify$ rescans after a smudge', verifyAnn$, '7ms s---------_----a', '-----p---(rl)-----p-----c-(M|)'],
+  ['verify$ times out on the person', verifyAnn$, '-', '-----p 99ms (T|)'],
+  ['verify$ times out on the module', verifyAnn$, '7ms x', '-----p 6540ms (X|)'],
+  ['enroll$ takes two presses', enroll$, '19ms e 9ms _----e', '18ms p--cl-------p-----c----(E|)'],
   [
     'enroll$ rescans after a smudge',
     enroll$,
-    '10ms s 9ms _----e 9ms _----e',
-    '9ms p--(rl)-----p-----cl-------p-----c----(E|)',
+    '19ms s 9ms _----e 9ms _----e',
+    '18ms p--(rl)-----p-----cl-------p-----c----(E|)',
   ],
   [
     'enroll$ starts over when the presses differ',
     enroll$,
-    '10ms e 9ms _----a 9ms _----e 9ms _----e',
-    '9ms p--cl-------p-----c(rl)----p-----cl-------p-----c----(E|)',
+    '19ms e 9ms _----a 9ms _----e 9ms _----e',
+    '18ms p--cl-------p-----c-(rl)---p-----cl-------p-----c----(E|)',
   ],
-  ['enroll$ times out on a finger that stays', enroll$, '10ms e', '9ms p--cl 99ms (T|)'],
-  ['enroll$ times out on the second press', enroll$, '10ms e 9ms _', '9ms p--cl-------p 99ms (T|)'],
-  ['enroll$ times out on the module', enroll$, '10ms e 9ms x', '9ms p--cl 6545ms (X|)'],
+  ['enroll$ times out on a finger that stays', enroll$, '19ms e', '18ms p--cl 99ms (T|)'],
+  ['enroll$ times out on the second press', enroll$, '19ms e 9ms _', '18ms p--cl-------p 99ms (T|)'],
+  ['enroll$ times out on the module', enroll$, '19ms e 9ms x', '18ms p--cl 6545ms (X|)'],
   [
     'watchTouch$ alternates',
     (sensor) => watchTouch$(sensor, quick),
@@ -128,10 +128,10 @@ const CASES = [
     '----s 19ms _ 200ms b',
     '231ms M',
   ],
-  ['watchTouch$ composes with verify$', door$, '----a 29ms _ 9ms b', '10ms M 40ms N'],
+  ['watchTouch$ composes with verify$', door$, '----a 29ms _ 9ms b', '13ms M 36ms N'],
   ['info$', info$, '-', '---(I|)'],
   ['info$ times out on the module', info$, 'x', '5035ms (X|)'],
-  ['listSlots$', listSlots$, '-', '------(S|)'],
+  ['listSlots$', listSlots$, '-', '15ms (S|)'],
   ['listSlots$ times out on the module', listSlots$, '--x', '6041ms (X|)'],
   ['deleteSlots$', (sensor) => deleteSlots$(sensor, { slots: [0, 1] }), '-', '------g---g(D|)'],
   ['deleteSlots$ times out on the module', (sensor) => deleteSlots$(sensor, { slots: [0, 1] }), '--x', '6041ms (X|)'],
@@ -147,7 +147,7 @@ describe('marbles', () => {
       for (let frame = 1; frame <= 64; frame++) {
         const ran = marble(flow, hand, until(expected, frame), `^ ${frame - 1}ms !`);
         // From Store on, an enrolment finishes looking at its slot.
-        const allowed = ran.some(({ name }) => name === 'Store') ? ['LoadChar', 'UpChar'] : [];
+        const allowed = ran.some(({ name }) => name === 'Store') ? ['Search'] : [];
         expect(ran.filter(({ at, name }) => at > frame && !allowed.includes(name))).to.deep.equal([]);
       }
     });

@@ -23,8 +23,11 @@ describe('info$', () => {
 describe('listSlots$', () => {
   it('loads only the two ends of a sound index', () => {
     const { sensor, result, sent } = rig({ enrolled });
-    expect(result(listSlots$(sensor)).slots).to.deep.equal(slots);
-    expect(sent().filter((name) => name === 'LoadChar')).to.have.length(2);
+    // The first list of a connection also sees that LoadChar refuses an empty slot.
+    for (const loads of [6, 2]) {
+      expect(result(listSlots$(sensor)).slots).to.deep.equal(slots);
+      expect(sent().filter((name) => name === 'LoadChar')).to.have.length(loads);
+    }
   });
 
   for (const model of [
@@ -43,8 +46,10 @@ describe('listSlots$', () => {
 
   it('stops a scan at the last template', () => {
     const { sensor, result, sent } = rig({ model: { index: 'none' } });
-    result(listSlots$(sensor));
-    expect(sent().filter((name) => name === 'LoadChar')).to.have.length(2);
+    for (const loads of [5, 2]) {
+      result(listSlots$(sensor));
+      expect(sent().filter((name) => name === 'LoadChar')).to.have.length(loads);
+    }
   });
 
   it('is not shifted by a stray OK in a scan', () => {

@@ -107,7 +107,7 @@ describe('replies carry no command id', () => {
       '03': [reply('08 0000')],
       '01': [OK],
       '02': [OK],
-      '07': [OK],
+      '07': [OK, reply('0c'), reply('0c'), OK],
     });
     const counting = start(send$(sensor, commands.templeteNum));
     advance(100);
