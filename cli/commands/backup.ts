@@ -6,6 +6,7 @@ import { runFlow } from '../device/run-flow.js';
 import { readBackup } from '../files/read.js';
 import { claimOutput } from '../files/write.js';
 import type { Line } from '../output/line.js';
+import { miscountWarning } from '../output/miscount.js';
 import { counted } from '../output/text.js';
 
 const FAST = 'raise the speed of a serial line for this job';
@@ -20,14 +21,16 @@ export function addBackup(program: Command, context: Context): void {
     .option('--skip-damaged', 'leave out templates that the module cannot read')
     .action(async (path: string, { overwrite, ...options }: BackupOptions & { overwrite?: boolean }) => {
       const file = await claimOutput(path, { overwrite });
-      const { type, count, backup } = await runFlow(context, (sensor) => backup$(sensor, options));
+      const { backup, ...backedUp } = await runFlow(context, (sensor) => backup$(sensor, options));
       await file.write(formatBackup(backup));
 
+      const { count } = backedUp;
       const { unreadable } = backup;
       context.output.event(
-        { type, count, ...(unreadable > 0 && { unreadable }) },
+        { ...backedUp, ...(unreadable > 0 && { unreadable }) },
         { text: `Backed up ${counted(count, 'template')} to ${path}.`, tone: 'good' },
         ...partialWarning(unreadable),
+        ...miscountWarning(backedUp.counted, count),
       );
     });
 }

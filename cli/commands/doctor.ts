@@ -8,7 +8,7 @@ import type { Line } from '../output/line.js';
 export function addDoctor(program: Command, context: Context): void {
   program
     .command('doctor')
-    .description('find the baud rate, and test the line')
+    .description('find the baud rate, test the line, and see what the module can do')
     .action(async () => {
       const diagnosis = await runFlow(context, diagnose$);
       context.output.event(diagnosis, ...report(diagnosis));
@@ -16,10 +16,15 @@ export function addDoctor(program: Command, context: Context): void {
     });
 }
 
-function report({ findings, errorRate }: Diagnosis): Line[] {
+function report({ findings, errorRate, abilities = [] }: Diagnosis): Line[] {
   const lines = findings.flatMap(({ code, message, hint }): Line[] => [
     { text: message, tone: code === 'working' ? 'good' : 'warning' },
     `  ${hint}`,
   ]);
-  return errorRate === null ? lines : [...lines, `Error rate on the line: ${Math.round(errorRate * 100)}%`];
+  if (errorRate === null) return lines;
+  const can = abilities.map(({ works, message }): Line => ({
+    text: message,
+    tone: works === false ? 'warning' : 'quiet',
+  }));
+  return [...lines, ...can, `Error rate on the line: ${Math.round(errorRate * 100)}%`];
 }

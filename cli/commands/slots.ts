@@ -4,6 +4,7 @@ import { slot } from '../arguments/values.js';
 import { confirm } from '../confirm.js';
 import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
+import { miscountWarning } from '../output/miscount.js';
 import { counted } from '../output/text.js';
 
 export function addList(program: Command, context: Context): void {
@@ -16,7 +17,7 @@ export function addList(program: Command, context: Context): void {
       const { slots } = listed;
       const text =
         slots.length === 0 ? 'The library is empty.' : `${counted(slots.length, 'slot')} in use: ${runs(slots)}`;
-      context.output.event(listed, text);
+      context.output.event(listed, text, ...miscountWarning(listed.counted, slots.length));
     });
 }
 

@@ -1,9 +1,18 @@
 import { catchError, concatMap, map, of, type Observable } from 'rxjs';
 import type { Progress } from '../events.js';
+import { abilities$, type Ability } from '../library/abilities.js';
 import { count$ } from '../library/report.js';
 import { testLine$, type LineTest, type Sensor, type Turn } from '../link/index.js';
-import { hasCode, type SensorError } from '../protocol/error.js';
-import { absence, lineFindings, otherBaudRate, working, type Finding } from '../settings/findings.js';
+import { hasCode, SensorError } from '../protocol/error.js';
+import {
+  absence,
+  hostFindings,
+  lineFindings,
+  needsModel,
+  otherBaudRate,
+  working,
+  type Finding,
+} from '../settings/findings.js';
 import { flow$ } from './flow.js';
 
 /** What is on the other end of the line. */
@@ -16,11 +25,13 @@ export interface Diagnosis {
   readonly errorRate: number | null;
   /** At least one, the most important first. */
   readonly findings: readonly Finding[];
+  /** What the module can do, and what it costs where it cannot. Absent if that could not be tried. */
+  readonly abilities?: readonly Ability[];
 }
 
 /**
- * Looks for the module at all 12 baud rates, measures the line with 100 commands, and says what to do next.
- * It changes nothing on the module. Ends with `diagnosis`, and fails only if the port does.
+ * Looks for the module at all 12 baud rates, measures the line with 100 commands, tries what the module can do, and
+ * says what to do next. It changes nothing that the module stores. Ends with `diagnosis`, and fails only if the port does.
  */
 export function diagnose$(sensor: Sensor): Observable<Progress | Diagnosis> {
   return flow$(sensor, (turn) =>
@@ -29,20 +40,39 @@ export function diagnose$(sensor: Sensor): Observable<Progress | Diagnosis> {
 }
 
 function explain$(turn: Turn, test: LineTest): Observable<Diagnosis> {
-  if (!test.found) return of({ type: 'diagnosis', baudRate: null, errorRate: null, findings: [absence(test)] });
-  const { openedAt, answersAt, storedBaudRate, failed, sent } = test.found;
+  const { found } = test;
+  if (!found) {
+    const findings = test.interference
+      ? [...hostFindings(test), absence(test)]
+      : [absence(test), ...hostFindings(test)];
+    return of({ type: 'diagnosis', baudRate: null, errorRate: null, findings });
+  }
+  const { openedAt, answersAt, storedBaudRate, refusal, failed, sent } = found;
   const moved = answersAt !== undefined && openedAt !== undefined && answersAt !== openedAt;
-  return access$(turn, answersAt).pipe(
-    map((aboutModule) => ({
-      type: 'diagnosis',
-      baudRate: answersAt ?? storedBaudRate ?? null,
-      errorRate: failed / sent,
-      findings: [
-        ...(moved ? [otherBaudRate(answersAt, openedAt)] : []),
-        aboutModule,
-        ...lineFindings(failed, sent, test),
-      ],
-    })),
+  const unnamed = refusal !== undefined && turn.model.capacity === undefined;
+  return (unnamed ? of(needsModel(refusal, answersAt)) : access$(turn, answersAt)).pipe(
+    concatMap((aboutModule) => {
+      const diagnosis: Diagnosis = {
+        type: 'diagnosis',
+        baudRate: answersAt ?? storedBaudRate ?? null,
+        errorRate: failed / sent,
+        findings: [
+          ...(moved ? [otherBaudRate(answersAt, openedAt)] : []),
+          aboutModule,
+          ...hostFindings(test),
+          ...lineFindings(test, found),
+        ],
+      };
+      if (aboutModule.code !== 'working') return of(diagnosis);
+      return abilities$(turn).pipe(
+        map((abilities) => ({ ...diagnosis, abilities })),
+        // A poor line says nothing of what the module can do.
+        catchError((error: unknown) => {
+          if (error instanceof SensorError && !hasCode(error, 'disconnected', 'closed')) return of(diagnosis);
+          throw error;
+        }),
+      );
+    }),
   );
 }
 

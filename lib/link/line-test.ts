@@ -30,6 +30,8 @@ export interface LineTest extends Pick<Counts, 'noise' | 'echoes' | 'foreignAddr
     readonly answersAt: number | undefined;
     /** The speed in its settings, unless it is locked. */
     readonly storedBaudRate: number | undefined;
+    /** The code with which it meets ReadSysPara, if it refuses that. */
+    readonly refusal: number | undefined;
     readonly sent: number;
     readonly failed: number;
     /** The median milliseconds that a reply took beyond its time on the wire. */
@@ -121,7 +123,9 @@ function measure$(
   const result$ = defer(() => {
     session.sync.lose();
     const latency = (times.sort((a, b) => a - b)[times.length >> 1] ?? 0) - wireTime(speeds.answersAt, 1, 17);
-    return of(result(counts(), { ...speeds, storedBaudRate, sent: PINGS, failed: PINGS - times.length, latency }));
+    return of(
+      result(counts(), { ...speeds, storedBaudRate, refusal, sent: PINGS, failed: PINGS - times.length, latency }),
+    );
   });
   return concat(
     range(1, PINGS).pipe(concatMap((n) => timed$.pipe(map(() => progress(total - PINGS + n, total))))),

@@ -1,6 +1,7 @@
 import { hex } from '../protocol/bytes.js';
 import { describeConfirmation } from '../protocol/confirmation.js';
-import { SensorError } from '../protocol/error.js';
+import { hasCode, SensorError } from '../protocol/error.js';
+import { NAME_THE_MODEL } from '../protocol/model.js';
 import type { Link } from './link.js';
 import { steadyRefusal, type Ping } from './ping.js';
 import type { Session } from './session.js';
@@ -11,9 +12,7 @@ export function noContact(link: Link, { line, counts }: Session, pings: readonly
   const refused = link.hasWorked ? undefined : steadyRefusal(pings);
   if (refused !== undefined) {
     const message = `A module answers on ${link.name}${speed}, but meets ReadSysPara with code ${hex(refused)} and no settings.`;
-    const hint =
-      'Name its model. An R308 does this: give `--model r308`. For another, give a model with its `capacity`.';
-    return new SensorError('unsupported', message, { confirmation: refused, hint });
+    return new SensorError('unsupported', message, { confirmation: refused, hint: NAME_THE_MODEL });
   }
 
   const { noise, echoes, foreignAddress } = counts();
@@ -29,4 +28,13 @@ export function noContact(link: Link, { line, counts }: Session, pings: readonly
     "Check the wiring, the power, the address and the transport's settings, and that the device is a module.";
   const hint = line.connection.interference?.() ?? (line.connection.imageDepth === 8 ? onUsb : undefined);
   return new SensorError('no-response', message, { hint });
+}
+
+/** Another program that reads the port is a likelier cause of lost replies than the wiring. */
+export function withInterference({ session }: Link, error: unknown): unknown {
+  if (!hasCode(error, 'line-fault', 'no-response')) return error;
+  const other = session?.line.connection.interference?.();
+  if (other === undefined || error.hint.includes(other)) return error;
+  const { code, message, hint, confirmation, slot, transient } = error;
+  return new SensorError(code, message, { hint: `${other} ${hint}`, confirmation, slot, transient, cause: error });
 }

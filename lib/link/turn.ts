@@ -1,10 +1,21 @@
-import { concat, defer, EMPTY, tap, type Observable, type ObservableInput, type SchedulerLike } from 'rxjs';
+import {
+  catchError,
+  concat,
+  defer,
+  EMPTY,
+  tap,
+  throwError,
+  type Observable,
+  type ObservableInput,
+  type SchedulerLike,
+} from 'rxjs';
 import type { SensorError } from '../protocol/error.js';
 import type { Model } from '../protocol/model.js';
 import type { Pairing } from '../protocol/pairing.js';
 import type { Buffers } from './buffers.js';
 import type { Link } from './link.js';
 import { Lock, type WaiterKind } from './lock.js';
+import { withInterference } from './no-contact.js';
 import { closedError, type Shutdown } from './shutdown.js';
 
 /** The key to a turn's workings. It is not exported from this folder, so no flow can reach them. */
@@ -68,7 +79,9 @@ export class Turn {
 
   /** Runs `work` in a turn of its own, after those that were asked for before. */
   take$<T>(work: (turn: Turn) => ObservableInput<T>, kind: 'flow' | 'light' = 'flow'): Observable<T> {
-    return nest$(this, work, kind);
+    return nest$(this, work, kind).pipe(
+      catchError((error: unknown) => throwError(() => withInterference(this[INTERNAL].link, error))),
+    );
   }
 
   /** Marks a point at which a light may be set and, unless only that is allowed, a watcher may poll and use the buffers. */

@@ -41,6 +41,10 @@ export const MODELS: Readonly<Record<ModelName, Model>> = {
   'hi-link': { light: 'hi-link' },
 };
 
+/** The cure for a module that refuses ReadSysPara. */
+export const NAME_THE_MODEL =
+  'Name its model. An R308 does this: give `--model r308`. For another, give a model with its `capacity`.';
+
 export const MAX_PRESSES = 6;
 
 export const OwnModel = t.partial(

@@ -1,5 +1,9 @@
 import type { LineTest } from '../link/index.js';
 import { hex } from '../protocol/bytes.js';
+import { NAME_THE_MODEL } from '../protocol/model.js';
+
+/** A module answers within a millisecond or two, and a USB adapter adds up to 16. */
+const SLOW_MS = 40;
 
 /** One thing that a diagnosis found. */
 export interface Finding {
@@ -9,7 +13,11 @@ export interface Finding {
     | 'other-baud-rate'
     | 'locked'
     | 'wrong-sensor'
+    | 'needs-model'
+    | 'port-shared'
     | 'poor-line'
+    | 'slow'
+    | 'rates-skipped'
     | 'other-address'
     | 'echo'
     | 'noise'
@@ -20,11 +28,14 @@ export interface Finding {
   readonly hint: string;
 }
 
+function speed(baudRate: number | undefined): string {
+  return baudRate === undefined ? '' : ` at ${baudRate} baud`;
+}
+
 export function working(baudRate: number | undefined): Finding {
-  const speed = baudRate === undefined ? '' : ` at ${baudRate} baud`;
   return {
     code: 'working',
-    message: `A module answers${speed} and takes commands.`,
+    message: `A module answers${speed(baudRate)} and takes commands.`,
     hint: 'Enroll a finger to try it.',
   };
 }
@@ -37,11 +48,42 @@ export function otherBaudRate(found: number, asked: number): Finding {
   };
 }
 
-/** What the line did while a module answered `total` commands, or failed to. */
-export function lineFindings(failed: number, total: number, { noise, echoes }: LineTest): Finding[] {
+export function needsModel(refusal: number, baudRate: number | undefined): Finding {
+  return {
+    code: 'needs-model',
+    message: `A module answers${speed(baudRate)}, but meets ReadSysPara with code ${hex(refusal)} and no settings.`,
+    hint: NAME_THE_MODEL,
+  };
+}
+
+/** What the host's side of the line does, whether or not a module answered. */
+export function hostFindings({ interference, skipped }: LineTest): Finding[] {
+  const shared: Finding = {
+    code: 'port-shared',
+    message: 'Something else uses this port.',
+    hint: interference ?? '',
+  };
+  const rates: Finding = {
+    code: 'rates-skipped',
+    message: `The port cannot run at ${skipped.join(', ')} baud, so the module was not looked for there.`,
+    hint: 'If it may have been set to such a speed, try another adapter.',
+  };
+  return [...(interference === undefined ? [] : [shared]), ...(skipped.length > 0 ? [rates] : [])];
+}
+
+/** What the line did while the module answered, or failed to. */
+export function lineFindings(
+  { noise, echoes }: LineTest,
+  { failed, sent, latency }: Required<LineTest>['found'],
+): Finding[] {
+  const slow: Finding = {
+    code: 'slow',
+    message: `The line is slow: a reply takes ${Math.round(latency)} ms longer than its bytes need.`,
+    hint: 'A network or radio link does this. Everything works, but takes longer, and a quick tap may be missed.',
+  };
   const poor: Finding = {
     code: 'poor-line',
-    message: `${failed} of ${total} commands got no good reply.`,
+    message: `${failed} of ${sent} commands got no good reply.`,
     hint: 'Shorten the cable, keep it away from motors and relays, check the ground and the power, or lower the baud rate.',
   };
   const noisy: Finding = {
@@ -54,7 +96,7 @@ export function lineFindings(failed: number, total: number, { noise, echoes }: L
     message: 'The commands come back as an echo, besides the replies.',
     hint: 'It is skipped. A half-duplex adapter does this; otherwise look for a bridge between TX and RX.',
   };
-  return [failed > 0 && poor, failed === 0 && noise > 0 && noisy, echoes > 0 && echo].filter(
+  return [failed > 0 && poor, latency > SLOW_MS && slow, failed === 0 && noise > 0 && noisy, echoes > 0 && echo].filter(
     (finding) => finding !== false,
   );
 }

@@ -85,7 +85,7 @@ describe('the Touch pin', () => {
       sim.person.press('ann');
       advance(230);
       expect(watcher.types).to.deep.equal(['touch']);
-      advance(3000);
+      advance(2000);
       sim.person.lift();
       advance(230);
       expect(watcher.types).to.deep.equal(['touch', 'release']);
