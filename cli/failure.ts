@@ -42,6 +42,8 @@ const OPTION_FLAGS = new Map([
   ['`serialNumber`', '--usb-serial'],
   ['`location`', '--usb-location'],
   ['`imageSize`', '--image-size'],
+  ['`model.imageSize`', '--image-size'],
+  ['`model`', '--model'],
   ['`templateSize`', '--template-size'],
 ]);
 
@@ -67,7 +69,7 @@ export function systemCode(error: unknown): string | undefined {
 }
 
 function withFlagNames(text: string): string {
-  return text.replace(/`\w+`/g, (option) => OPTION_FLAGS.get(option) ?? option);
+  return text.replace(/`[\w.]+`/g, (option) => OPTION_FLAGS.get(option) ?? option);
 }
 
 function takes(command: Command | null, flag: string): boolean {

@@ -8,6 +8,7 @@ import { addDoctor } from './commands/doctor.js';
 import { addEnroll } from './commands/enroll.js';
 import { addImage } from './commands/image.js';
 import { addInfo } from './commands/info.js';
+import { addLight } from './commands/light.js';
 import { addIdentify, addVerify } from './commands/match.js';
 import { addNotepad } from './commands/notepad.js';
 import { addPair } from './commands/pair.js';
@@ -23,7 +24,7 @@ import type { Output } from './output/output.js';
 const GROUPS = {
   'Fingers:': [addEnroll, addIdentify, addVerify, addWatch, addImage],
   'Library:': [addList, addDelete, addClear, addBackup, addRestore, addExport, addImport],
-  'Module:': [addInfo, addConfig, addPair, addNotepad, addRandom],
+  'Module:': [addInfo, addConfig, addLight, addPair, addNotepad, addRandom],
   'Tools:': [addPorts, addDoctor, addSimulate],
 };
 

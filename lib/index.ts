@@ -9,15 +9,17 @@ export type { Connection, Sensor, SensorOptions, SensorState, Timeouts, TraceEve
 export { SensorError, type SensorErrorCode, type SensorErrorDetails } from './protocol/error.js';
 
 export { backup$, type BackedUp, type BackupOptions } from './flows/backup.js';
-export { captureImage$, type ImageCaptured } from './flows/capture-image.js';
+export { captureImage$, type CaptureImageOptions, type ImageCaptured } from './flows/capture-image.js';
 export { capture$, waitForLift$ } from './flows/capture.js';
 export { configure$, type Configured, type ConfigureOptions } from './flows/configure.js';
 export { clearLibrary$, deleteSlots$, type Deleted, type DeleteOptions } from './flows/delete.js';
 export { diagnose$, type Diagnosis } from './flows/diagnose.js';
 export { enroll$, type Enrolled, type EnrollOptions } from './flows/enroll.js';
 export type { Matched, NoMatch, Progress, Prompt, ResultOf, RetryReason, Step, Verdict } from './events.js';
+export { followWithLight } from './flows/follow-with-light.js';
 export { identify$, type IdentifyOptions } from './flows/identify.js';
 export { info$, type Info } from './flows/info.js';
+export { light$, type Light } from './flows/light.js';
 export { listSlots$, type ListOptions, type Slots } from './flows/list-slots.js';
 export {
   readNotepad$,
@@ -64,6 +66,7 @@ export { describeConfirmation } from './protocol/confirmation.js';
 export { framePackets } from './protocol/frame-packets.js';
 export type { FingerprintImage } from './protocol/image.js';
 export { field, type Field, type Fields } from './protocol/layout.js';
+export type { LightOptions } from './protocol/light.js';
 export { MODELS, type Model, type ModelName } from './protocol/model.js';
 export { NOTEPAD_BYTES } from './protocol/notepad.js';
 export { encodePacket, type Packet, type PacketType } from './protocol/packet.js';

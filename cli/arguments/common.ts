@@ -1,13 +1,15 @@
 import type { Command } from 'commander';
+import type { ModelName } from '../../lib/index.js';
 import type { UartOptions } from '../../transports/uart/index.js';
 import type { UsbOptions } from '../../transports/usb/index.js';
-import { hex32, imageSize, integer, oneOf, usbIds, wait, word } from './values.js';
+import { hex32, imageSize, integer, MODEL_NAMES, modelName, oneOf, usbIds, wait, word } from './values.js';
 
 /** The flags that every command takes, before or after its name. */
 export interface CommonFlags {
   readonly port?: string;
   readonly usb?: Pick<UsbOptions, 'vendorId' | 'productId'>;
   readonly sim?: boolean;
+  readonly model?: ModelName;
   readonly baud?: number;
   readonly address?: number;
   readonly password?: number;
@@ -35,6 +37,7 @@ export function addCommonFlags(program: Command): void {
     .option('--port <path>', 'a serial port (or R301T_PORT)', word('--port'))
     .option('--usb [vid:pid]', "the module's own USB port", usbIds)
     .option('--sim', 'the simulator')
+    .option('--model <name>', `${MODEL_NAMES.join(', ')} (or R301T_MODEL)`, modelName('--model'))
     .option('--baud <n>', "the serial port's speed (default: 57600)", integer('--baud', 9600, 921_600))
     .option('--address <hex>', "the module's address (default: ffffffff)", hex32('--address'))
     .option('--password <hex>', "the module's password (or R301T_PASSWORD)", hex32('--password'))
@@ -51,7 +54,7 @@ export function addCommonFlags(program: Command): void {
     .option('--usb-serial <text>', 'pick a USB module by serial number', word('--usb-serial'))
     .option('--usb-location <path>', 'pick a USB module by socket', word('--usb-location'))
     .option('--template-size <n>', 'bytes in a template, over USB', integer('--template-size', 256, 4096))
-    .option('--image-size <WxH>', 'pixels in an image, over USB', imageSize)
+    .option('--image-size <WxH>', "pixels in the module's images", imageSize)
 
     .optionsGroup('Options:')
     .option('--timeout <seconds>', 'the wait for a finger, or "forever" (default: 10)', wait('--timeout'))

@@ -1,6 +1,6 @@
-import type { SensorOptions } from '../../lib/index.js';
+import { MODELS, type Model, type ModelName, type SensorOptions } from '../../lib/index.js';
 import type { CommonFlags } from './common.js';
-import { hex32, type Parser } from './values.js';
+import { hex32, modelName, type Parser } from './values.js';
 
 /** A variable that stands in for a flag. An empty one counts as unset. */
 export function fromEnvironment<T>(name: string, parser: (name: string) => Parser<T>): T | undefined {
@@ -8,8 +8,19 @@ export function fromEnvironment<T>(name: string, parser: (name: string) => Parse
   return text ? parser(name)(text) : undefined;
 }
 
-export function sensorOptions({ address, password, pairing, packetPause, timeout }: CommonFlags): SensorOptions {
+export function modelNameOf({ model }: CommonFlags): ModelName {
+  return model ?? fromEnvironment('R301T_MODEL', modelName) ?? 'r301t';
+}
+
+export function modelOf(flags: CommonFlags): Model {
+  const row = MODELS[modelNameOf(flags)];
+  return { ...row, imageSize: flags.imageSize ?? row.imageSize };
+}
+
+export function sensorOptions(flags: CommonFlags): SensorOptions {
+  const { address, password, pairing, packetPause, timeout } = flags;
   return {
+    model: modelOf(flags),
     address,
     password: password ?? fromEnvironment('R301T_PASSWORD', hex32),
     pairing: pairing ?? fromEnvironment('R301T_PAIRING', () => String),

@@ -4,14 +4,14 @@ import { badUsage } from './usage-error.js';
 /** A way to the module, by the name of its flag. */
 export type Route = 'port' | 'usb' | 'sim';
 
-const ONLY_WITH: readonly (readonly [keyof CommonFlags, Route])[] = [
+const ONLY_WITH: readonly (readonly [keyof CommonFlags, ...Route[]])[] = [
   ['finger', 'sim'],
   ['touchLine', 'port'],
   ['usbMode', 'usb'],
   ['usbSerial', 'usb'],
   ['usbLocation', 'usb'],
   ['templateSize', 'usb'],
-  ['imageSize', 'usb'],
+  ['imageSize', 'port', 'usb'],
 ];
 
 /** The way that the flags choose. With none named, it is the port in the environment. */
@@ -20,9 +20,9 @@ export function routeOf(flags: CommonFlags): Route {
   const [route = 'port', rival] = (['port', 'usb', 'sim'] as const).filter((one) => named[one] !== undefined);
   if (rival) throw badUsage(`--${route} and --${rival} cannot be used together.`, 'Choose one way to the module.');
 
-  for (const [key, needed] of ONLY_WITH) {
-    if (flags[key] === undefined || needed === route) continue;
-    throw badUsage(`--${key.replace(/[A-Z]/g, '-$&').toLowerCase()} works only with --${needed}.`);
+  for (const [key, ...routes] of ONLY_WITH) {
+    if (flags[key] === undefined || routes.includes(route)) continue;
+    throw badUsage(`--${key.replace(/[A-Z]/g, '-$&').toLowerCase()} works only with --${routes.join(' or --')}.`);
   }
   return route;
 }

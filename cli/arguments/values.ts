@@ -1,3 +1,4 @@
+import { MODELS, type ModelName } from '../../lib/index.js';
 import { badUsage } from './usage-error.js';
 
 /** Reads one argument. A refusal names the argument and never its value, which may be a password. */
@@ -50,6 +51,12 @@ export function oneOf<const T extends string | number>(name: string, choices: re
     if (choice === undefined) throw badUsage(`${name} must be one of ${choices.join(', ')}.`);
     return choice;
   };
+}
+
+export const MODEL_NAMES = Object.keys(MODELS).filter((name): name is ModelName => name in MODELS);
+
+export function modelName(name: string): Parser<ModelName> {
+  return oneOf(name, MODEL_NAMES);
 }
 
 /** A path or a name. Commander would take the next flag for a forgotten value. */

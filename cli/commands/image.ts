@@ -24,9 +24,10 @@ export function addImage(program: Command, context: Context): void {
     .description('take a picture of a finger')
     .argument('[file]', 'a .png or .bmp to write; with none, it is drawn here', word('The file name'))
     .option('--overwrite', 'replace the file if it exists')
-    .action(async (path: string | undefined, options: { overwrite?: boolean }) => {
+    .option('--fast', 'raise the speed of a serial line for this picture')
+    .action(async (path: string | undefined, { fast, ...options }: { fast?: boolean; overwrite?: boolean }) => {
       const deliver = path === undefined ? toTerminal : await toFile(path, options);
-      const { type, width, height, pixels } = await runFlow(context, captureImage$, knownFinger);
+      const { type, width, height, pixels } = await runFlow(context, (sensor) => captureImage$(sensor, { fast }), knownFinger);
       context.output.event({ type, width, height }, ...(await deliver({ width, height, pixels })));
     });
 }

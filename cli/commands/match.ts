@@ -14,11 +14,15 @@ export function addIdentify(program: Command, context: Context): void {
   withRange(program.command('identify'))
     .description('look a finger up in the library')
     .option('--image <file>', 'take a PNG or BMP in place of a finger', word('--image'))
-    .action(async ({ image: path, ...range }: SlotRange & { image?: string }) => {
-      const image = path === undefined ? undefined : await readImage(path, context.signal);
+    .option('--template <file>', 'take a template in place of a finger', word('--template'))
+    .action(async (options: SlotRange & { image?: string; template?: string }) => {
+      const { image: imagePath, template: templatePath, ...range } = options;
+      if (imagePath && templatePath) throw badUsage('--image and --template cannot be used together.');
+      const image = imagePath === undefined ? undefined : await readImage(imagePath, context.signal);
+      const template = templatePath === undefined ? undefined : await readTemplate(templatePath, context.signal);
       const verdict = await runFlow(
         context,
-        (sensor) => identify$(sensor, { ...range, image }),
+        (sensor) => identify$(sensor, { ...range, image, template }),
         (sim) => knownFinger(sim, range),
       );
       announce(context, verdict);

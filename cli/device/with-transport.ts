@@ -1,7 +1,7 @@
 import type { SensorError, Transport } from '../../lib/index.js';
 import type { Simulator } from '../../transports/simulator/index.js';
 import type { CommonFlags } from '../arguments/common.js';
-import { fromEnvironment } from '../arguments/environment.js';
+import { fromEnvironment, modelNameOf, modelOf } from '../arguments/environment.js';
 import { routeOf } from '../arguments/route.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { word } from '../arguments/values.js';
@@ -35,7 +35,10 @@ async function serialTransport({ port, baud, touchLine }: CommonFlags): Promise<
 }
 
 async function usbTransport(flags: CommonFlags): Promise<Transport> {
-  const { usbMode: mode, usbSerial: serialNumber, usbLocation: location, templateSize, imageSize } = flags;
+  const { usbMode: mode, usbSerial: serialNumber, usbLocation: location } = flags;
+  const { imageSize, templateSize: modelSize } = modelOf(flags);
+  // The default model also stands for siblings, whose templates its size would cut short.
+  const templateSize = flags.templateSize ?? (modelNameOf(flags) === 'r301t' ? undefined : modelSize);
   const { usb } = await import('../../transports/usb/index.js');
   return usb({ ...flags.usb, mode, serialNumber, location, templateSize, imageSize });
 }

@@ -1,4 +1,5 @@
 import type { Simulator, SimulatorOptions } from '../../transports/simulator/index.js';
+import { modelNameOf } from '../arguments/environment.js';
 import type { Context } from '../context.js';
 import { readInput } from '../files/read.js';
 import { claimOutput } from '../files/write.js';
@@ -14,12 +15,13 @@ export async function withSimulator<T>(
   use: (sim: Simulator) => Promise<T>,
 ): Promise<T> {
   const { createSimulator } = await import('../../transports/simulator/index.js');
-  const fresh = (): Simulator => createSimulator({ ...options, enrolled: RESIDENTS });
+  const model = modelNameOf(flags());
+  const fresh = (): Simulator => createSimulator({ ...options, model, enrolled: RESIDENTS });
   const path = flags().simFile;
   if (path === undefined) return use(fresh());
 
   const file = await claimOutput(path, { overwrite: true });
-  const load = (flash: Uint8Array): Simulator => createSimulator({ ...options, flash });
+  const load = (flash: Uint8Array): Simulator => createSimulator({ ...options, model, flash });
   const sim = file.existed ? await readInput(path, MAX_FLASH_BYTES, load, signal) : fresh();
   const before = file.existed ? sim.saveFlash() : undefined;
   try {

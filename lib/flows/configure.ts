@@ -1,6 +1,6 @@
 import * as t from 'io-ts';
-import { catchError, concatMap, filter, from, map, throwError, toArray, type Observable } from 'rxjs';
-import { changeSetting$, module$, run$, type Sensor, type Turn } from '../link/index.js';
+import { catchError, concatMap, filter, from, map, tap, throwError, toArray, type Observable } from 'rxjs';
+import { changeSetting$, module$, run$, type Module, type Sensor, type Turn } from '../link/index.js';
 import { Flag, integer, oneOf, Uint32 } from '../protocol/check.js';
 import { commands } from '../protocol/commands.js';
 import { amend, SensorError } from '../protocol/error.js';
@@ -9,7 +9,7 @@ import { flow$ } from './flow.js';
 
 /** The settings to change. The module keeps them through a power cut. */
 export interface ConfigureOptions {
-  /** From 1, the most lenient, to 5. */
+  /** From 1, the most lenient, to 5. It is `unsupported` on a module whose present level is outside that scale. */
   readonly securityLevel?: number;
   /** 32, 64, 128 or 256. */
   readonly packetSize?: number;
@@ -31,8 +31,9 @@ export interface Configured extends Pick<SystemParameters, 'baudRate' | 'securit
   readonly afterPowerCycle: readonly (keyof ConfigureOptions)[];
 }
 
+const SecurityLevel = integer(1, 5);
 const Options = t.partial({
-  securityLevel: integer(1, 5),
+  securityLevel: SecurityLevel,
   packetSize: oneOf(PACKET_SIZES),
   otherPort: Flag,
   password: Uint32,
@@ -78,6 +79,17 @@ function partly(error: unknown, done: readonly string[]): unknown {
 }
 
 function set$(turn: Turn, name: keyof ConfigureOptions, value: number): Observable<'now' | 'after-power-cycle'> {
-  if (name !== 'otherPort') return changeSetting$(turn, name, value);
-  return run$(turn, commands.control, { on: value }).pipe(map(() => 'now'));
+  if (name === 'otherPort') return run$(turn, commands.control, { on: value }).pipe(map(() => 'now'));
+  if (name !== 'securityLevel') return changeSetting$(turn, name, value);
+  return module$(turn).pipe(
+    tap(checkScale),
+    concatMap(() => changeSetting$(turn, name, value)),
+  );
+}
+
+/** A Hi-Link's levels run from 1 to 28, so that 5, meant as the strictest, would loosen it. */
+function checkScale({ reportsParameters, parameters: { securityLevel } }: Module): void {
+  if (!reportsParameters || SecurityLevel.is(securityLevel)) return;
+  const message = `The module's security level is ${String(securityLevel)}, so its scale is not 1 to 5. Nothing was changed.`;
+  throw new SensorError('unsupported', message, { hint: "Leave the level as it is, or set it with the vendor's tool." });
 }

@@ -1,5 +1,5 @@
 import * as E from '#either';
-import { defer, first, map, NEVER, share, startWith, timer, withLatestFrom, type Observable } from 'rxjs';
+import { concat, concatMap, defer, first, map, NEVER, of, share, startWith, timer, withLatestFrom, type Observable } from 'rxjs';
 import type { RetryReason } from '../events.js';
 import { execute$, type Turn } from '../link/index.js';
 import { orThrow } from '../protocol/check.js';
@@ -77,6 +77,7 @@ function pollUntil$<R extends Reading>(
       share(),
     );
     return readGlass$(turn).pipe(
+      concatMap((reading) => (wanted(reading) ? of(reading) : concat(of(reading), turn.yield$('light')))),
       repeatPoll(turn, { clients: () => [options], usual: () => 0, edges$: edgesOf(options), wake$: deadline$ }),
       withLatestFrom(deadline$.pipe(startWith(false))),
       first(([reading, late]) => late || wanted(reading)),

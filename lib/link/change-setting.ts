@@ -51,7 +51,7 @@ export function changeSetting$(turn: Turn, name: Register | 'address' | 'passwor
 function checkHost$(turn: Turn, { line, parameters }: Session, value: number): Observable<never> {
   const { baudRates, name } = turn[INTERNAL].link;
   const stranding = (cause: string): SensorError =>
-    new SensorError('unsupported', `${name} ${cause}, so it could not follow the module. Nothing was changed.`, {
+    new SensorError('unsupported', `${name} ${cause}, so it could not follow the module. The baud rate is unchanged.`, {
       hint: 'Use an adapter that can, or leave the baud rate as it is.',
     });
   if (!line.connection.setBaudRate) throw stranding('cannot change its speed');

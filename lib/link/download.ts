@@ -29,7 +29,7 @@ import { INTERNAL, type Turn } from './turn.js';
 const PAUSES: Readonly<Partial<Record<number, number>>> = { 3: 10, 5: 40 };
 const UNPROVEN = 'Nothing can show that the template has arrived.';
 const WITHOUT_READ_BACK =
-  'To store it on trust, turn the read-back off. A lost packet may then store the wrong template.';
+  'It can only be stored, on trust, with the read-back off. A lost packet may then store the wrong template.';
 
 /**
  * Fills a buffer and reads it back. Downloads are not acknowledged, and a lost one leaves the previous person there.

@@ -78,18 +78,17 @@ export class Lock {
     });
   }
 
-  /** Lends the outer lock to a light that waits, or in a long job to a watcher that is due. A job also shows progress. */
+  /** Lets in a light that waits, or in a long job a watcher that is due. A job also shows progress. */
   yield$(longJob: boolean): Observable<never> {
     return defer(() => {
       const { parent, scheduler } = this;
       const now = monotonicNow(scheduler);
       for (let outer = parent; outer && longJob; outer = outer.parent) outer.progressAt = now;
-      const first = (wanted: WaiterKind): Waiter | undefined =>
-        [...(parent?.queue ?? [])].find(({ kind }) => kind === wanted);
-      const watcher = longJob && now >= this.sliceEndsAt ? first('watcher') : undefined;
-      const guest = watcher ?? first('light');
+      const watcher = longJob && now >= this.sliceEndsAt ? parent?.dequeue('watcher') : undefined;
+      let guest = watcher;
+      // A light uses no buffer, so it may also get into an `exclusive`.
+      for (let outer = parent; outer && !guest; outer = outer.parent) guest = outer.dequeue('light');
       if (!guest) return EMPTY;
-      parent?.queue.delete(guest);
       const lent$ = new Observable<never>((subscriber) => {
         guest.begin(() => {
           const returnedAt = monotonicNow(scheduler);
@@ -126,6 +125,12 @@ export class Lock {
     this.endReason = reason;
     for (const dependant of this.dependants) dependant.error(reason());
     this.finishOne();
+  }
+
+  private dequeue(wanted: WaiterKind): Waiter | undefined {
+    const waiter = [...this.queue].find(({ kind }) => kind === wanted);
+    if (waiter) this.queue.delete(waiter);
+    return waiter;
   }
 
   private timedOut$(ms = this.timeout ?? STALLED_MS): Observable<never> {

@@ -14,6 +14,8 @@ interface OptionalOptions {
   readonly usual?: readonly number[];
   /** For an answer that only saves time: two tries, and a poor line too gives a lack, though it is not remembered. */
   readonly hint?: boolean;
+  /** For a command that others wait behind: two tries, and a poor line is still an error. */
+  readonly brief?: boolean;
 }
 
 /** As `ask$`, for a command that a module may lack. A lack is remembered for the session. Line faults are errors. */
@@ -23,7 +25,7 @@ export function askOptional$<Args, Reply>(
   args: NoInfer<Args>,
   options: OptionalOptions = {},
 ): Observable<Answer<Reply> | Lack> {
-  const tries = options.hint ? { ...NO_TRIES, limit: 2 } : NO_TRIES;
+  const tries = options.hint || options.brief ? { ...NO_TRIES, limit: 2 } : NO_TRIES;
   return defer(() => optional$(turn, orThrow(request(command, args)), tries, options));
 }
 

@@ -20,6 +20,7 @@ export const CODE = {
   wrongPassword: 0x13,
   noImage: 0x15,
   notLifted: 0x17,
+  wrongValue: 0x1b,
   wrongAddress: 0x20,
   locked: 0x21,
   libraryEmpty: 0x24,

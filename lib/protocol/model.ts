@@ -1,6 +1,6 @@
 import * as t from 'io-ts';
 import { integer, oneOf } from './check.js';
-import { ImageSize } from './image.js';
+import { ImageSize, USUAL_IMAGE_SIZES } from './image.js';
 import { PACKET_SIZES } from './parameters.js';
 import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES, USUAL_TEMPLATE_BYTES } from './template.js';
 
@@ -30,14 +30,16 @@ export interface Model {
 /** The models that are known by name. */
 export type ModelName = 'r301t' | 'r307' | 'r308' | 'r503' | 'r558s' | 'as608' | 'hi-link';
 
+const [SMALL, LARGE] = USUAL_IMAGE_SIZES;
+
 /** What each name stands for. Spread a row to change part of it. */
 export const MODELS: Readonly<Record<ModelName, Model>> = {
   r301t: { templateSize: USUAL_TEMPLATE_BYTES },
-  r307: { templateSize: 512 },
-  r308: { templateSize: 512, capacity: 500, packetSize: 128 },
-  r503: { templateSize: 1536, buffers: 6, light: 'r503' },
+  r307: { templateSize: 512, imageSize: LARGE },
+  r308: { templateSize: 512, imageSize: LARGE, capacity: 500, packetSize: 128 },
+  r503: { templateSize: 1536, imageSize: SMALL, buffers: 6, light: 'r503' },
   r558s: { presses: 4 },
-  as608: { templateSize: 768 },
+  as608: { templateSize: 768, imageSize: LARGE },
   'hi-link': { light: 'hi-link' },
 };
 
