@@ -27,7 +27,11 @@ export function addImage(program: Command, context: Context): void {
     .option('--fast', 'raise the speed of a serial line for this picture')
     .action(async (path: string | undefined, { fast, ...options }: { fast?: boolean; overwrite?: boolean }) => {
       const deliver = path === undefined ? toTerminal : await toFile(path, options);
-      const { type, width, height, pixels } = await runFlow(context, (sensor) => captureImage$(sensor, { fast }), knownFinger);
+      const { type, width, height, pixels } = await runFlow(
+        context,
+        (sensor) => captureImage$(sensor, { fast }),
+        knownFinger,
+      );
       context.output.event({ type, width, height }, ...(await deliver({ width, height, pixels })));
     });
 }

@@ -91,5 +91,7 @@ function set$(turn: Turn, name: keyof ConfigureOptions, value: number): Observab
 function checkScale({ reportsParameters, parameters: { securityLevel } }: Module): void {
   if (!reportsParameters || SecurityLevel.is(securityLevel)) return;
   const message = `The module's security level is ${String(securityLevel)}, so its scale is not 1 to 5. Nothing was changed.`;
-  throw new SensorError('unsupported', message, { hint: "Leave the level as it is, or set it with the vendor's tool." });
+  throw new SensorError('unsupported', message, {
+    hint: "Leave the level as it is, or set it with the vendor's tool.",
+  });
 }

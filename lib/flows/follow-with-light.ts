@@ -79,7 +79,9 @@ class LightQueue {
   private last: LightOptions | undefined;
 
   constructor(private readonly sensor: Sensor) {
-    turnOf(sensor).addCleanUp((turn) => (this.last ? this.send$(turn, this.last).pipe(catchError(() => EMPTY)) : EMPTY));
+    turnOf(sensor).addCleanUp((turn) =>
+      this.last ? this.send$(turn, this.last).pipe(catchError(() => EMPTY)) : EMPTY,
+    );
   }
 
   show(light: LightOptions): void {

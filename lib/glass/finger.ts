@@ -1,5 +1,18 @@
 import * as E from '#either';
-import { concat, concatMap, defer, first, map, NEVER, of, share, startWith, timer, withLatestFrom, type Observable } from 'rxjs';
+import {
+  concat,
+  concatMap,
+  defer,
+  first,
+  map,
+  NEVER,
+  of,
+  share,
+  startWith,
+  timer,
+  withLatestFrom,
+  type Observable,
+} from 'rxjs';
 import type { RetryReason } from '../events.js';
 import { execute$, type Turn } from '../link/index.js';
 import { orThrow } from '../protocol/check.js';

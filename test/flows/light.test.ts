@@ -125,7 +125,14 @@ describe('light$', () => {
       advance(500);
       sim.person.press('cleo');
       advance(5000);
-      expect(enrolment.types).to.eql(['place-finger', 'captured', 'lift-finger', 'place-finger', 'captured', 'enrolled']);
+      expect(enrolment.types).to.eql([
+        'place-finger',
+        'captured',
+        'lift-finger',
+        'place-finger',
+        'captured',
+        'enrolled',
+      ]);
       expect(who()[2]).to.equal('cleo');
     });
   }

@@ -48,7 +48,9 @@ describe('image sizes', () => {
     const { sensor, result, failure, by } = rig({ model: { imageSize: '208x288' } });
     const image = result(captureImage$(sensor).pipe(by('bob')));
     expect(result(identify$(sensor, { image }))).to.include({ type: 'matched', slot: 1 });
-    expect(failure(identify$(sensor, { image: { ...image, width: 288, height: 208 } })).code).to.equal('invalid-argument');
+    expect(failure(identify$(sensor, { image: { ...image, width: 288, height: 208 } })).code).to.equal(
+      'invalid-argument',
+    );
   });
 
   it('gives the length of an image of unknown size', () => {
