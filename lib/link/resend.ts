@@ -84,7 +84,7 @@ function unknownImage(failure: Fault | Doubtful): SensorError {
     'unsupported',
     `The module's images have ${signature(failure)} bytes, which fits no known size.`,
     {
-      hint: "Give its width and height, as the model's `imageSize` or with `--image-size`. On UART a byte is two pixels.",
+      hint: "Give its width and height, as `model.imageSize`. On UART a byte is two pixels.",
     },
   );
 }

@@ -77,11 +77,11 @@ describe('light$', () => {
     expect(sim.light).to.eql(RED);
   });
 
-  it('blames the line for a light that has worked, and tries again the next time', () => {
+  it('does not give up on a light that has worked and then meets silence', () => {
     const { sim, sensor, failure, result } = lightRig();
     result(light$(sensor, { effect: 'off' }));
     sim.faults.inject('lost', { opcode: 0x35, packet: 'command', times: 2 });
-    expect(failure(light$(sensor, RED))).to.include({ code: 'line-fault', transient: true });
+    expect(failure(light$(sensor, RED))).to.include({ code: 'no-response', transient: true });
     result(light$(sensor, RED));
     expect(sim.light).to.eql(RED);
   });

@@ -5,11 +5,16 @@ import {
   captureImage$,
   configure$,
   createSensor,
+  deleteSlots$,
+  enroll$,
+  followWithLight,
   formatBackup,
   identify$,
   info$,
   orThrow,
   parseBackup,
+  restore$,
+  verify$,
 } from '../../lib/index.js';
 import { rig } from '../support/rig.js';
 
@@ -19,6 +24,43 @@ const totals = (events) => [...new Set(events.flatMap(({ total }) => total ?? []
 function through(sim, alter, options = {}) {
   return createSensor({ ...sim.transport, open: () => from(sim.transport.open()).pipe(map(alter)) }, options);
 }
+
+describe('the named models', () => {
+  const DESTRUCTIVE = [0x10, 0x1a, 0x31, 0x33, 0x3b, 0x3d, 0xe0, 0xe1, 0xe3];
+
+  for (const [model, presses, picture, bytes, light] of [
+    ['r301t', 2, '192x192', 496],
+    ['r307', 2, '256x288', 512],
+    ['r308', 2, '256x288', 512],
+    ['r503', 2, '192x192', 1536, 0x35],
+    ['r558s', 4, '192x192', 496],
+    ['as608', 2, '256x288', 768],
+    ['hi-link', 2, '80x64', undefined, 0x3c],
+  ]) {
+    it(`does on the ${model} what the docs say, with no other vendor's opcode`, () => {
+      const { sim, sensor, run, result, failure, by, who } = rig({ model }, { model });
+      const opcodes = new Set();
+      sim.log$.subscribe(({ type, opcode }) => type === 'command' && opcodes.add(opcode));
+      const pressed = (flow$) => run(flow$.pipe(by('cleo'), followWithLight(sensor)));
+
+      expect(pressed(enroll$(sensor)).types.filter((type) => type === 'captured')).to.have.length(presses);
+      expect(pressed(identify$(sensor)).result).to.include({ type: 'matched', slot: 2 });
+      expect(pressed(verify$(sensor, { slot: 2 })).result.type).to.equal('matched');
+      const { width, height } = pressed(captureImage$(sensor)).result;
+      expect(`${width}x${height}`).to.equal(picture);
+
+      const backedUp = bytes && result(backup$(sensor));
+      expect(result(deleteSlots$(sensor, { slots: [2] })).count).to.equal(1);
+      if (backedUp) {
+        result(restore$(sensor, backedUp));
+        expect([who()[2], backedUp.backup.templates[2].data.length]).to.eql(['cleo', bytes]);
+      } else expect(failure(backup$(sensor)).code).to.equal('unsupported');
+
+      const foreign = [...opcodes].filter((opcode) => opcode > 0x1f || DESTRUCTIVE.includes(opcode));
+      expect(foreign).to.eql(light ? [light] : []);
+    });
+  }
+});
 
 describe('image sizes', () => {
   for (const [size, expected] of [
@@ -57,9 +99,10 @@ describe('image sizes', () => {
     // At 8 bits a pixel, these 29,952 bytes are no known size.
     const { sim, failure, by } = rig({ model: { imageSize: '208x288' } });
     const sensor = through(sim, (connection) => ({ ...connection, imageDepth: 8 }));
-    const { code, message } = failure(captureImage$(sensor).pipe(by('ann')));
+    const { code, message, hint } = failure(captureImage$(sensor).pipe(by('ann')));
     expect(code).to.equal('unsupported');
     expect(message).to.include('29952 bytes');
+    expect(hint).to.include('`model.imageSize`').and.not.include('cable');
   });
 });
 
