@@ -16,6 +16,8 @@ export interface CommonFlags {
   readonly pairing?: string;
   /** In milliseconds. */
   readonly timeout?: number;
+  readonly sunlight?: boolean;
+  readonly json?: boolean;
   readonly trace?: boolean;
   readonly yes?: boolean;
   readonly finger?: string;
@@ -58,6 +60,7 @@ export function addCommonFlags(program: Command): void {
 
     .optionsGroup('Options:')
     .option('--timeout <seconds>', 'the wait for a finger, or "forever" (default: 10)', wait('--timeout'))
+    .option('--no-sunlight', 'take only an empty glass for a lift, so that a held finger gets one try')
     .option('--json', 'print one JSON event per line')
     .option('--trace', 'print every packet on standard error')
     .option('-y, --yes', 'do not ask before a risky change');

@@ -18,13 +18,14 @@ export function modelOf(flags: CommonFlags): Model {
 }
 
 export function sensorOptions(flags: CommonFlags): SensorOptions {
-  const { address, password, pairing, packetPause, timeout } = flags;
+  const { address, password, pairing, packetPause, sunlight, timeout } = flags;
   return {
     model: modelOf(flags),
     address,
     password: password ?? fromEnvironment('R301T_PASSWORD', hex32),
     pairing: pairing ?? fromEnvironment('R301T_PAIRING', () => String),
     packetPause,
+    sunlight,
     timeouts: { finger: timeout },
   };
 }

@@ -1,4 +1,16 @@
-import { catchError, concat, concatMap, EMPTY, first, from, map, of, toArray, type Observable } from 'rxjs';
+import {
+  catchError,
+  concat,
+  concatMap,
+  EMPTY,
+  first,
+  from,
+  ignoreElements,
+  map,
+  of,
+  toArray,
+  type Observable,
+} from 'rxjs';
 import { downloadTemplate$, isLack, module$, type Module, type Turn } from '../link/index.js';
 import { hasCode } from '../protocol/error.js';
 import { readPages$ } from '../settings/notepad-pages.js';
@@ -49,7 +61,7 @@ export function abilities$(turn: Turn): Observable<Ability[]> {
 
 function ofLibrary$(turn: Turn, { reportsParameters }: Module, report: Report): Observable<Ability> {
   const { count, indexed, complete, capacity } = report;
-  const used$ = from(new Set([...indexed.slice(0, 1), ...firstSlots(Math.min(BLOCK, capacity))])).pipe(
+  const used$ = from(new Set([...firstSlots(Math.min(BLOCK, capacity)), ...indexed.slice(0, 1)])).pipe(
     concatMap((slot) => load$(turn, slot).pipe(concatMap((used) => (used ? of(slot) : EMPTY)))),
     first(() => true, 'none' as const),
     orElse(of('unreadable' as const)),
@@ -76,7 +88,10 @@ function transfers$(turn: Turn, slot: number): Observable<Ability> {
   return readWhole$(turn, slot).pipe(
     concatMap((data) => {
       if (!data) return untried();
-      const compared$ = tried$(concat(downloadTemplate$(turn, 2, data), compare$(turn)));
+      // Unlike a download, LoadChar can be repeated if Match needs several tries.
+      const compared$ = tried$(
+        concat(downloadTemplate$(turn, 2, data), load$(turn, slot, 2).pipe(ignoreElements()), compare$(turn)),
+      );
       return concat([ability('upload', true)], compared$.pipe(map((works) => ability('download', works))));
     }),
     orElse(of(ability('upload', false), ability('download', null))),
