@@ -37,7 +37,7 @@ export { search$, type SearchOptions } from './flows/search.js';
 export { send$ } from './flows/send.js';
 export type { SlotChoice } from './library/choose-slot.js';
 export type { BulkOptions } from './settings/fast.js';
-export type { Ability } from './library/abilities.js';
+export type { Ability } from './settings/abilities.js';
 export type { Finding } from './settings/findings.js';
 export type { FingerOptions, PollOptions } from './glass/options.js';
 export type { SlotRange } from './library/options.js';

@@ -55,7 +55,7 @@ export function deleteLibrary$(turn: Turn): Observable<never> {
     send$.pipe(
       concatMap(({ parameters: { capacity } }) =>
         count$(turn).pipe(
-          concatMap((after) => (isTelling(after, capacity) ? of(after) : before && after === 0 ? of(0) : bySlots$)),
+          concatMap((after) => (isTelling(after, capacity) || (before && after === 0) ? of(after ?? 0) : bySlots$)),
         ),
       ),
       concatMap((left) => {

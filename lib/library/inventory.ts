@@ -127,7 +127,7 @@ export function templateCount$(turn: Turn): Observable<number> {
   );
   return module$(turn).pipe(
     concatMap(({ parameters: { capacity } }) =>
-      count$(turn).pipe(concatMap((count) => (isTelling(count, capacity) ? of(count) : byReport$))),
+      count$(turn).pipe(concatMap((count) => (count && isTelling(count, capacity) ? of(count) : byReport$))),
     ),
   );
 }

@@ -33,7 +33,7 @@ export function count$(turn: Turn): Observable<number | undefined> {
 }
 
 /** Whether a count is other than the two values that a counter gets stuck at. */
-export function isTelling(count: number | undefined, capacity: number): count is number {
+export function isTelling(count: number | undefined, capacity: number): boolean {
   return count !== undefined && count > 0 && count < capacity;
 }
 

@@ -13,14 +13,14 @@ import {
 } from 'rxjs';
 import { downloadTemplate$, isLack, module$, type Module, type Turn } from '../link/index.js';
 import { hasCode } from '../protocol/error.js';
-import { readPages$ } from '../settings/notepad-pages.js';
-import { orElse } from './evidence.js';
-import { load$ } from './load.js';
-import { readWhole$ } from './read.js';
-import { report$, type Report } from './report.js';
-import { BLOCK } from './scan.js';
-import { compare$ } from './search.js';
-import { firstSlots } from './slots.js';
+import { readPages$ } from './notepad-pages.js';
+import { orElse } from '../library/evidence.js';
+import { load$ } from '../library/load.js';
+import { readWhole$ } from '../library/read.js';
+import { report$, type Report } from '../library/report.js';
+import { BLOCK } from '../library/scan.js';
+import { compare$ } from '../library/search.js';
+import { firstSlots } from '../library/slots.js';
 
 /** Something that not every module can do. */
 export interface Ability {
