@@ -9,7 +9,7 @@ describe('watchers', () => {
     const watcher = start(watchIdentify$(sensor));
     advance(1000);
     const enrolment = start(enroll$(sensor));
-    advance(150);
+    advance(200);
     expect(enrolment.types).to.deep.equal(['place-finger']);
     sim.person.tap('eve', 700);
     advance(1500);
@@ -85,7 +85,7 @@ describe('the Touch pin', () => {
       sim.person.press('ann');
       advance(230);
       expect(watcher.types).to.deep.equal(['touch']);
-      advance(3000);
+      advance(2000);
       sim.person.lift();
       advance(230);
       expect(watcher.types).to.deep.equal(['touch', 'release']);
