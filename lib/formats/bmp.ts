@@ -85,7 +85,7 @@ function readRows(file: Uint8Array, header: Header): Parsed<Uint8Array> {
   if (!depths.includes(depth)) return damaged(`its header gives ${depth} bits a pixel`);
   if (pixelsAt < FILE_HEADER_BYTES + header.infoBytes) return damaged('its pixels overlap its header');
   const [data, stride] = [file.subarray(pixelsAt), strideOf(width, depth)];
-  if (compression === RLE8 || compression === RLE4) return E.orElse(damaged)(expandRle(data, { ...header, stride }));
+  if (compression === RLE8 || compression === RLE4) return E.orElseW(damaged)(expandRle(data, { ...header, stride }));
   return data.length < stride * height ? damaged('it is cut short') : E.right(data);
 }
 

@@ -80,7 +80,9 @@ function hasOffsets(lines: readonly string[]): boolean {
 
 /** The first row with as many cells as a full one but fewer bytes, or -1. A spreadsheet pads the last row. */
 function rowWithEmptyCell(rows: readonly string[]): number {
-  const sizes = rows.slice(0, -1).map((row) => ({ gaps: countOf(row, /[,;]/g), words: countOf(row, /[^\s,;]+/g) }));
-  const full = sizes.reduce((most, size) => (size.words > most.words ? size : most), { gaps: 0, words: 0 });
-  return sizes.findIndex(({ gaps, words }) => gaps > 1 && gaps === full.gaps && words > 0 && words < full.words);
+  const sizes = rows
+    .slice(0, -1)
+    .map((row) => ({ gaps: countOf(row, /[,;]/g), filled: countOf(row, /[^\s,;][^,;]*/g) }));
+  const full = sizes.reduce((most, size) => (size.filled > most.filled ? size : most), { gaps: 0, filled: 0 });
+  return sizes.findIndex(({ gaps, filled }) => gaps > 1 && gaps === full.gaps && filled > 0 && filled < full.filled);
 }
