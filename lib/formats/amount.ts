@@ -1,4 +1,4 @@
-import { MIN_TEMPLATE_BYTES } from '../protocol/template.js';
+import { USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
 import { isBase64 } from './base64.js';
 import { refuse, type Parsed } from './refusal.js';
 
@@ -14,9 +14,9 @@ export function bytesIn(text: string): number {
   return bytes;
 }
 
-/** Whether two or more of these sizes are each enough for a template. */
+/** Whether two or more of these sizes are each a whole template. Tools also print one in parts of 256 bytes. */
 export function areSeveral(sizes: readonly number[]): boolean {
-  return sizes.filter((size) => size >= MIN_TEMPLATE_BYTES).length > 1;
+  return sizes.filter((size) => size >= USUAL_TEMPLATE_BYTES).length > 1;
 }
 
 export function severalTemplates(): Parsed<never> {

@@ -1,5 +1,4 @@
 import { equalBytes, isBlank } from './bytes.js';
-import { SMALLEST_PACKET } from './packet.js';
 
 /** The R301T's. Siblings use 512, 640, 768, 810 and 1536. */
 export const USUAL_TEMPLATE_BYTES = 496;
@@ -12,7 +11,8 @@ export function holdsTemplate(read: Uint8Array, template: Uint8Array): boolean {
   return equalBytes(read.subarray(0, length), template.subarray(0, length)) && isBlank(template.subarray(length));
 }
 
-/** Whether a module with templates of `size` bytes can take this one: no more than padding to a round size may be missing. */
+/** Whether a module with templates of `size` bytes can take this one: only an R301T's padding to 512 may be missing. */
 export function fitsSize(template: Uint8Array, size: number): boolean {
-  return size < template.length ? isBlank(template.subarray(size)) : size - template.length < SMALLEST_PACKET;
+  if (size <= template.length) return isBlank(template.subarray(size));
+  return template.length === USUAL_TEMPLATE_BYTES && size === 512;
 }

@@ -107,6 +107,13 @@ describe('known models', () => {
     expect([error.code, types]).to.deep.equal(['invalid-argument', []]);
   });
 
+  it('a template that lacks its last few bytes is refused', () => {
+    const { sim, sensor, failure } = rig();
+    expect(failure(writeTemplate$(sensor, { data: sim.template('cy').slice(0, 480) })).code).to.equal(
+      'invalid-argument',
+    );
+  });
+
   it('a module with templates of 502 bytes takes its own', () => {
     const { sensor, result, who } = rig({ model: { templateSize: 502 } });
     result(writeTemplate$(sensor, { data: result(readTemplate$(sensor, { slot: 1 })).data }));
