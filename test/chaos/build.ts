@@ -13,13 +13,25 @@ export interface Patch {
   readonly to: string;
 }
 
-/** Loads the chaos run from a temporary bundle of the source, in which the SDK alone is patched. */
-export async function loadCampaign(patches: readonly Patch[] = []): Promise<typeof import('./campaign.js')> {
+export function loadCampaign(patches: readonly Patch[] = []): Promise<typeof import('./campaign.js')> {
+  return loadBundle('test/chaos/campaign.ts', patches);
+}
+
+/** Loads a file from a temporary bundle of the source, in which the SDK alone is patched. */
+export async function loadBundle<Exports>(file: string, patches: readonly Patch[] = []): Promise<Exports> {
   const folder = mkdtempSync(join(tmpdir(), 'r301t-chaos-'));
   const outfile = join(folder, 'campaign.mjs');
   try {
-    const entryPoints = [join(import.meta.dirname, 'campaign.ts')];
-    await build({ entryPoints, outfile, bundle: true, format: 'esm', logLevel: 'silent', plugins: [patcher(patches)] });
+    const entryPoints = [join(ROOT, file)];
+    await build({
+      entryPoints,
+      outfile,
+      bundle: true,
+      format: 'esm',
+      external: ['node:*'],
+      logLevel: 'silent',
+      plugins: [patcher(patches)],
+    });
     return await import(pathToFileURL(outfile).href);
   } finally {
     rmSync(folder, { recursive: true });

@@ -1,7 +1,7 @@
 import { concat, concatMap, defer, EMPTY, ignoreElements, merge, range, timer, VirtualTimeScheduler } from 'rxjs';
 import type { Observable } from 'rxjs';
 import { createSensor } from '../../lib/index.js';
-import { createSimulator, type LogEntry } from '../../transports/simulator/index.js';
+import { createSimulator } from '../../transports/simulator/index.js';
 import { Random } from '../../transports/simulator/random.js';
 import { PLANS } from './jobs/index.js';
 import { unless, type Violation } from './jobs/job.js';
@@ -10,6 +10,7 @@ import { Judge, type Outcome } from './judge.js';
 import { oneShot$ } from './one-shot.js';
 import { drawScenario, type Mix } from './scenario.js';
 import type { Stage } from './stage.js';
+import { narrate } from './story.js';
 import { watchers$ } from './watcher.js';
 
 const ROUNDS = 14;
@@ -47,11 +48,8 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
   const struck = (kind: string) => void (faults[kind] = (faults[kind] ?? 0) + 1);
 
   tell(JSON.stringify(scenario));
-  sim.log$.subscribe((entry) => {
-    if (entry.type === 'fault') struck(entry.kind);
-    if (print) tell(`        module: ${describe(entry)}`);
-  });
-  if (print) sensor.trace$.subscribe(({ direction, text }) => tell(`    ${direction === 'sent' ? '>' : '<'} ${text}`));
+  sim.log$.subscribe((entry) => entry.type === 'fault' && struck(entry.kind));
+  if (print) narrate(sim, sensor, tell);
 
   const judge = new Judge(sim, convict);
   const stage: Stage = { sim, random, scenario, scheduler, sensor, judge, convict, count, tell };
@@ -140,17 +138,4 @@ function outage$(stage: Stage, struck: (kind: string) => void): Observable<never
 
 function wait$({ scheduler }: Stage, ms: number): Observable<never> {
   return timer(ms, scheduler).pipe(ignoreElements());
-}
-
-function describe(entry: LogEntry): string {
-  switch (entry.type) {
-    case 'command':
-      return `runs ${entry.name ?? entry.opcode}, code ${entry.confirmation?.toString(16)}`;
-    case 'fault':
-      return `FAULT ${entry.kind}, ${entry.packet} ${entry.direction}`;
-    case 'capture':
-      return `captures ${entry.finger}`;
-    default:
-      return `${entry.type}s ${entry.finger} in slot ${entry.slot}`;
-  }
 }

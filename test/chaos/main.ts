@@ -4,6 +4,7 @@ import { loadCampaign } from './build.js';
 import { MUTANTS } from './mutants.js';
 import { harms, passes, percent, shareRight, summary } from './report.js';
 import { EVERYDAY, type Mix } from './scenario.js';
+import { whole } from './whole.js';
 
 const SHOWN = 3;
 const LAST_LINES = 40;
@@ -96,9 +97,4 @@ function flags({ rate, kinds, outages, whileBusy }: Mix): string {
     whileBusy ? ` --busy ${whileBusy}` : '',
     outages ? '' : ' --no-outages',
   ].join('');
-}
-
-function whole(text: string): number {
-  if (!/^\d+$/.test(text)) throw new Error(`"${text}" is not a whole number.`);
-  return Number(text);
 }

@@ -37,13 +37,13 @@ export function summary(tally: Tally): string {
   ].join('\n');
 }
 
-function counted(names: readonly string[]): Counts {
+export function counted(names: readonly string[]): Counts {
   const counts: Counts = {};
   for (const name of names) counts[name] = (counts[name] ?? 0) + 1;
   return counts;
 }
 
-function listed(counts: Counts): string {
+export function listed(counts: Counts): string {
   const entries = Object.entries(counts).sort(([, a], [, b]) => b - a);
   return entries.map(([name, count]) => `${count} ${name}`).join(', ') || 'none';
 }
