@@ -25,7 +25,8 @@ export function runCampaign(flows: number, firstSeed: number, mix: Mix): Tally {
     const episode = runEpisode(seed, mix);
     for (const [flow, outcome] of episode.flows) {
       add((tally.outcomes[flow] ??= {}), outcome);
-      if (!['right', 'cancelled', 'unplugged'].includes(outcome)) tally.failures.push({ seed, flow, outcome });
+      if (!['right', 'cancelled', 'unplugged', 'lacking'].includes(outcome))
+        tally.failures.push({ seed, flow, outcome });
     }
     for (const [kind, count] of Object.entries(episode.faults)) add(tally.faults, kind, count);
     if (episode.violation) tally.violations.push({ seed, violation: episode.violation });

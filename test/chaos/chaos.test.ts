@@ -11,6 +11,8 @@ describe('a small chaos run', () => {
     expect(shareRight(tally)).to.be.at.least(LEAST_RIGHT);
     expect(tally.faults).to.include.keys(...EVERYDAY.kinds, 'restart', 'unplug');
     expect(total(tally, 'cancelled')).to.be.above(0);
+    expect(total(tally, 'lacking')).to.be.above(0);
+    expect(tally.outcomes.swap.right).to.be.above(0);
   });
 
   it('tells the same story for the same seed', async () => {
@@ -18,6 +20,11 @@ describe('a small chaos run', () => {
     const [first, second]: string[][] = [[], []];
     for (const story of [first, second]) runEpisode(7, EVERYDAY, (line) => story.push(line));
     expect(first).to.deep.equal(second).and.have.length.above(100);
+  });
+
+  it('catches an SDK that believes a swapped module', async () => {
+    const { runCampaign } = await loadCampaign(MUTANTS['no pairing check after a match']);
+    expect(runCampaign(400, 1, EVERYDAY).violations.map(({ violation: [harm] }) => harm)).to.include('false-match');
   });
 
   it('catches an SDK that does not test checksums', async () => {

@@ -1,7 +1,6 @@
 import { concat, concatMap, defer, EMPTY, ignoreElements, merge, range, timer, VirtualTimeScheduler } from 'rxjs';
 import type { Observable } from 'rxjs';
 import { createSensor } from '../../lib/index.js';
-import { createSimulator } from '../../transports/simulator/index.js';
 import { Random } from '../../transports/simulator/random.js';
 import { PLANS } from './jobs/index.js';
 import { unless, type Violation } from './jobs/job.js';
@@ -11,7 +10,9 @@ import { oneShot$ } from './one-shot.js';
 import { drawScenario, type Mix } from './scenario.js';
 import type { Stage } from './stage.js';
 import { narrate } from './story.js';
+import { swap$ } from './swap.js';
 import { watchers$ } from './watcher.js';
+import { wire } from './wiring.js';
 
 const ROUNDS = 14;
 /** Longer than the slowest honest round: forty tries at a large image on a slow line. */
@@ -30,9 +31,11 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
   const scheduler = new VirtualTimeScheduler();
   const random = new Random(`chaos ${seed}`);
   const scenario = drawScenario(random, mix);
-  const { module, touchLine } = scenario;
-  const sim = createSimulator({ ...module, seed, scheduler });
-  const sensor = createSensor(sim.connect({ baudRate: module.baudRate, touchLine }), {
+  const { module } = scenario;
+  const { sim, transport, pairing, impostor } = wire(scenario, random, { seed, scheduler });
+  const sensor = createSensor(transport, {
+    model: scenario.told,
+    pairing,
     address: module.address,
     password: module.password,
     // With no limit, a lock that is never given back shows as a hang.
@@ -51,7 +54,7 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
   sim.log$.subscribe((entry) => entry.type === 'fault' && struck(entry.kind));
   if (print) narrate(sim, sensor, tell);
 
-  const judge = new Judge(sim, convict);
+  const judge = new Judge(sim, module, convict);
   const stage: Stage = { sim, random, scenario, scheduler, sensor, judge, convict, count, tell };
   let deadline = 0;
   const step$ = (work: () => Observable<never>) =>
@@ -60,7 +63,7 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
       return work();
     });
   const round$ = step$(() => {
-    const settled = flows.slice(-4).every(([, outcome]) => outcome === 'right');
+    const settled = flows.slice(-4).every(([, outcome]) => outcome === 'right' || outcome === 'lacking');
     return merge(round(stage, settled), mix.outages ? outage$(stage, struck) : EMPTY);
   });
   // On a clean line the sensor must find its module, whatever came before.
@@ -75,12 +78,15 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
   const trouble$ = step$(() => {
     flows.length = 0;
     sim.faults.random({ rate: mix.rate, kinds: mix.kinds });
-    return range(ROUNDS).pipe(concatMap(() => round$));
+    impostor?.sim.faults.random({ rate: mix.rate, kinds: mix.kinds });
+    return concat(impostor ? swap$(stage, impostor) : EMPTY, range(ROUNDS).pipe(concatMap(() => round$)));
   });
   concat(contact$, trouble$, calm$).subscribe({
     complete: () => {
       const last = flows.pop()?.[1];
-      convict(unless(last === 'right', 'hang', `the sensor did not recover on a clean line: ${last}`));
+      convict(
+        unless(last === 'right' || last === 'lacking', 'hang', `the sensor did not recover on a clean line: ${last}`),
+      );
       finished = true;
       void sensor.close();
     },

@@ -1,12 +1,20 @@
 import { SensorError, type SensorErrorCode } from '../../lib/index.js';
 import type { DeleteEntry, LogEntry, ModuleSettings, Simulator, StoreEntry } from '../../transports/simulator/index.js';
+import { gapsOf, reasonsFor } from '../plain/evidence.js';
 import { ownersOf, sameBytes, unless, type Facts, type Job, type Violation } from './jobs/job.js';
+import type { Scenario } from './scenario.js';
 
-/** How a flow ended, if it did no harm. Any other than these four is the code of its error. */
-export type Outcome = 'right' | 'cancelled' | 'unplugged' | 'unanswered' | SensorErrorCode;
+/** How a flow ended, if it did no harm. Any other than these five is the code of its error. */
+export type Outcome = 'right' | 'cancelled' | 'unplugged' | 'lacking' | 'unanswered' | SensorErrorCode;
 
 /** Errors that admit a failure. Every other code makes a claim about the module or the caller, which must be true. */
-const FAILURES: readonly SensorErrorCode[] = ['no-response', 'line-fault', 'buffer-lost', 'finger-timeout', 'bad-scan'];
+export const FAILURES: readonly SensorErrorCode[] = [
+  'no-response',
+  'line-fault',
+  'buffer-lost',
+  'finger-timeout',
+  'bad-scan',
+];
 const STORE = 0x06;
 const POWER_ON_BYTE_MS = 50;
 const WRITES = ['Store', 'DeletChar', 'Empty', 'WriteNotepad'];
@@ -34,6 +42,7 @@ export class Judge {
 
   constructor(
     private readonly sim: Simulator,
+    private readonly module: Scenario['module'],
     private readonly convict: (violation: Violation | undefined) => void,
   ) {
     this.settings = [sim.settings.stored];
@@ -73,9 +82,18 @@ export class Judge {
     }
     const { code, message } = error;
     if (open.job.refusals?.(open.facts).includes(code)) return 'right';
+    if (this.isBeyondModule(open, code)) return 'lacking';
     if (open.unplugged && (code === 'disconnected' || code === 'port-not-found')) return 'unplugged';
     this.convict(unless(FAILURES.includes(code), 'false-refusal', `${code}: ${message}`));
     return code;
+  }
+
+  /** Whether what the module really lacks explains the error, and nothing was stored. */
+  private isBeyondModule({ job, facts }: Case, code: SensorErrorCode): boolean {
+    const { model, capacity } = this.module;
+    if (facts.stored.size > 0) return false;
+    if (code === 'unsupported' && job.impossible) return true;
+    return reasonsFor(code, gapsOf(model, capacity, facts.library.keys()), job.needs).length > 0;
   }
 
   private close(): void {

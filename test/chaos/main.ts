@@ -19,12 +19,14 @@ const { values } = parseArgs({
     rate: { type: 'string' },
     kinds: { type: 'string' },
     busy: { type: 'string' },
+    odd: { type: 'string' },
     'no-outages': { type: 'boolean' },
   },
 });
 const mix: Mix = {
   rate: Number(values.rate ?? EVERYDAY.rate),
   kinds: (values.kinds?.split(',') as FaultKind[]) ?? EVERYDAY.kinds,
+  odd: Number(values.odd ?? EVERYDAY.odd),
   outages: !values['no-outages'],
   whileBusy: values.busy as Mix['whileBusy'],
 };
@@ -90,11 +92,12 @@ function row(name: string, tally: Parameters<typeof passes>[0]): string {
   return `| ${[name, tally.flows, percent(shareRight(tally)), tally.violations.length, harms(tally)].join(' | ')} |`;
 }
 
-function flags({ rate, kinds, outages, whileBusy }: Mix): string {
+function flags({ rate, kinds, outages, whileBusy, odd }: Mix): string {
   return [
     rate === EVERYDAY.rate ? '' : ` --rate ${rate}`,
     kinds === EVERYDAY.kinds ? '' : ` --kinds ${kinds}`,
     whileBusy ? ` --busy ${whileBusy}` : '',
+    odd === EVERYDAY.odd ? '' : ` --odd ${odd}`,
     outages ? '' : ' --no-outages',
   ].join('');
 }

@@ -26,6 +26,9 @@ export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
   'no guard on slots during a job': [
     { file: 'lib/library/guards.ts', from: 'every(Boolean)', to: 'every(() => true)' },
   ],
+  'no pairing check after a match': [
+    { file: 'lib/link/ask.ts', from: '    proveModule$(turn),\n    defer(', to: '    defer(' },
+  ],
   // It still unlocks a module that has restarted, and follows a change of settings, so that only faults tell.
   'no resynchronisation': [
     {

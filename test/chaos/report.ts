@@ -6,9 +6,10 @@ export function total({ outcomes }: Tally, outcome: string): number {
   return Object.values(outcomes).reduce((sum, counts) => sum + (counts[outcome] ?? 0), 0);
 }
 
-/** Among the flows that could finish: neither cancelled nor cut off by an unplug. */
+/** Among the flows that could finish: not cancelled, cut off by an unplug or beyond their module. */
 export function shareRight(tally: Tally): number {
-  return total(tally, 'right') / (tally.flows - total(tally, 'cancelled') - total(tally, 'unplugged'));
+  const others = total(tally, 'cancelled') + total(tally, 'unplugged') + total(tally, 'lacking');
+  return total(tally, 'right') / (tally.flows - others);
 }
 
 export function passes(tally: Tally): boolean {
@@ -31,6 +32,7 @@ export function summary(tally: Tally): string {
     `Faults: ${listed(faults)}`,
     `Cancelled: ${total(tally, 'cancelled')}`,
     `Cut off by an unplug: ${total(tally, 'unplugged')}`,
+    `Refused for what the module lacks: ${total(tally, 'lacking')}`,
     `Right: ${total(tally, 'right')}, ${percent(shareRight(tally))} of the rest (target ${percent(LEAST_RIGHT)})`,
     `No result: ${failures.length} (${listed(counted(failures.map(({ flow, outcome }) => `${flow} ${outcome}`)))})`,
     `Wrong: ${violations.length} (${harms(tally)})`,

@@ -1,5 +1,6 @@
 import type { FaultKind, SimulatorModel, SimulatorOptions } from '../../transports/simulator/index.js';
 import type { Random } from '../../transports/simulator/random.js';
+import { drawOddModule } from '../plain/odd-module.js';
 
 /** The trouble that a run makes. */
 export interface Mix {
@@ -10,12 +11,15 @@ export interface Mix {
   readonly outages: boolean;
   /** By default each episode draws its own. */
   readonly whileBusy?: SimulatorModel['whileBusy'];
+  /** The share of modules that are named siblings, or lack commands. */
+  readonly odd: number;
 }
 
 export const EVERYDAY: Mix = {
   rate: 0.01,
   kinds: ['lost', 'late', 'doubled', 'split', 'damaged', 'noise', 'echo', 'other-address', 'packet-error'],
   outages: true,
+  odd: 0.25,
 };
 
 /** A cast this small makes people meet their own templates, and each other's, all the time. */
@@ -63,14 +67,20 @@ export function drawScenario(random: Random, mix: Mix) {
   const share = random.pick([0, 0.1, 0.2]);
   const differences = Object.entries(DIFFERENCES).filter(() => random.chance(share));
   const whileBusy = random.pick(['drop', 'queue'] as const);
-  const model: Partial<SimulatorModel> = {
+  const sibling: Partial<SimulatorModel> = {
     ...Object.fromEntries(differences.map(([name, values]) => [name, random.pick<unknown>(values)])),
     whileBusy: mix.whileBusy ?? whileBusy,
   };
-  const capacity = random.pick([8, 40, 300, 1700, 1700]);
-  const residents = PEOPLE.filter(() => random.chance(0.4));
   const sometimes = <T>(values: readonly [T, ...T[]], usual: T): T =>
     random.chance(0.2) ? random.pick(values) : usual;
+  const base = {
+    model: sibling,
+    capacity: random.pick([8, 40, 300, 1700, 1700]),
+    packetSize: sometimes([32, 64, 256], 128),
+  };
+  const odd = random.chance(mix.odd) ? drawOddModule(random, base) : undefined;
+  const { model, capacity } = odd ?? base;
+  const residents = PEOPLE.filter(() => random.chance(0.4));
 
   const module = {
     model,
@@ -78,10 +88,12 @@ export function drawScenario(random: Random, mix: Mix) {
     enrolled: Object.fromEntries(residents.map((name) => [drawSlot(random, capacity), name])),
     address: sometimes([0x12345678, 0xef01ef01], 0xffffffff),
     baudRate: sometimes([9600, 19200, 115200], 57600),
-    packetSize: sometimes([32, 64, 256], 128),
+    // A name stands for its packet size where the module cannot be asked.
+    packetSize: odd?.told === 'r308' ? 128 : base.packetSize,
     ...(random.chance(0.25) ? { password: random.word() } : {}),
   } satisfies SimulatorOptions;
-  return { module, touchLine: random.chance(0.15) };
+  const paired = random.chance(0.25) && model.lacks?.ReadNotepad === undefined;
+  return { module, told: odd?.told, paired, touchLine: random.chance(0.15) };
 }
 
 /** Mostly low slots, so that flows collide. */

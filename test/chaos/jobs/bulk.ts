@@ -1,12 +1,14 @@
 import { backup$, restore$, type BackedUp, type Restored } from '../../../lib/index.js';
+import { PAIRING_AT, readable } from '../pairing.js';
 import { drawSlot } from '../scenario.js';
-import { newcomer, sameBytes, slotsOf, unless, type Job, type World } from './job.js';
+import { lacks, newcomer, sameBytes, slotsOf, unless, type Job, type World } from './job.js';
 
-export function backup({ random }: World): Job<BackedUp> {
-  const fast = random.chance(0.4);
+export function backup(world: World): Job<BackedUp> {
+  const fast = world.random.chance(0.4);
   return {
     label: `backup${fast ? ', fast' : ''}`,
     flow$: (sensor) => backup$(sensor, { fast }),
+    needs: ['templates', 'list', 'count too high'],
     check: ({ count, backup: { templates, notepad } }, facts) => {
       const slots = templates.map(({ slot }) => slot);
       const whole = `${slots}` === `${[...facts.library.keys()]}` && count === slots.length;
@@ -14,7 +16,11 @@ export function backup({ random }: World): Job<BackedUp> {
       return (
         unless(whole, 'template-lost', `it saved ${slots} of ${[...facts.library.keys()]}`) ??
         unless(!wrong, 'template-lost', `it saved other bytes for slot ${wrong?.slot}`) ??
-        unless(sameBytes(notepad, facts.notepad), 'wrong-result', 'it saved another notepad')
+        unless(
+          lacks(world, 'ReadNotepad') || sameBytes(notepad, readable(world, facts.notepad)),
+          'wrong-result',
+          'it saved another notepad',
+        )
       );
     },
   };
@@ -33,7 +39,7 @@ export function restore(world: World): Job<Restored> {
   }
   const templates = [...wanted].map(([slot, data]) => ({ slot, data })).sort((a, b) => a.slot - b.slot);
   const options = { fast: random.chance(0.4), overwrite: random.chance(0.6), notepad: random.chance(0.15) };
-  const notepad = sim.notepad;
+  const notepad = readable(world, sim.notepad);
   notepad.set(random.bytes(40), random.integer(0, 472));
   const backup = { parameters: { ...sim.settings, capacity }, templates, notepad, unreadable: 0 };
 
@@ -43,7 +49,11 @@ export function restore(world: World): Job<Restored> {
     flow$: (sensor) => restore$(sensor, { backup, ...options }),
     stores: (slot) => wanted.get(slot),
     deletes: (slot) => options.overwrite && wanted.has(slot),
-    notepad: options.notepad ? () => notepad : undefined,
+    notepad: options.notepad
+      ? (before) => notepad.map((byte, i) => (scenario.paired && i >= PAIRING_AT ? before[i] : byte))
+      : undefined,
+    needs: ['download', 'templates', 'free slot', 'count too high'],
+    impossible: options.notepad && lacks(world, 'ReadNotepad'),
     refusals: (facts) => {
       const missing = templates.filter(({ slot, data }) => !sameBytes(data, facts.library.get(slot)));
       if (!options.overwrite && missing.some(({ slot }) => facts.library.has(slot))) return ['slot-occupied'];

@@ -2,6 +2,8 @@ import type { Observable } from 'rxjs';
 import type { Sensor, SensorErrorCode } from '../../../lib/index.js';
 import type { ModuleSettings, Simulator } from '../../../transports/simulator/index.js';
 import type { Random } from '../../../transports/simulator/random.js';
+import type { OptionalCommand } from '../../../transports/simulator/model.js';
+import type { Gap } from '../../plain/evidence.js';
 import { drawSlot, PEOPLE, type Scenario } from '../scenario.js';
 
 export type Harm =
@@ -55,6 +57,10 @@ export interface Job<Result = never> {
   readonly settings?: Partial<ModuleSettings>;
   /** The errors that are the right answer. If there is one, success is wrong. */
   readonly refusals?: (facts: Facts) => readonly (SensorErrorCode | false)[];
+  /** The gaps in a module's evidence for which it may be refused. */
+  readonly needs?: readonly Gap[];
+  /** Whether it takes a command or a setting that this module does not have, so that `unsupported` is true. */
+  readonly impossible?: boolean;
   readonly check: (result: Result, facts: Facts) => Violation | undefined;
 }
 
@@ -64,6 +70,10 @@ export function unless(fine: boolean, harm: Harm, detail: string): Violation | u
 
 export function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
   return a !== undefined && b !== undefined && Buffer.compare(a, b) === 0;
+}
+
+export function lacks({ scenario }: World, ...commands: OptionalCommand[]): boolean {
+  return commands.some((command) => scenario.module.model.lacks?.[command] !== undefined);
 }
 
 /** Usually a slot in use. */

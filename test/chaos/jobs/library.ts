@@ -1,5 +1,6 @@
 import { clearLibrary$, deleteSlots$, enroll$, listSlots$, readTemplate$, writeTemplate$ } from '../../../lib/index.js';
 import type { Deleted, Enrolled, Imported, SlotChoice, Slots, TemplateRead } from '../../../lib/index.js';
+import type { Gap } from '../../plain/evidence.js';
 import { drawSlot } from '../scenario.js';
 import { newcomer, sameBytes, slotsOf, someSlot, unless, type Facts, type Job, type World } from './job.js';
 
@@ -29,6 +30,7 @@ export function readTemplate(world: World): Job<TemplateRead> {
   return {
     label: `read slot ${slot}`,
     flow$: (sensor) => readTemplate$(sensor, { slot }),
+    needs: ['templates'],
     refusals: ({ library }) => [!library.has(slot) && 'slot-empty'],
     check: ({ data }, { library }) => unless(sameBytes(data, library.get(slot)), 'wrong-result', 'other bytes'),
   };
@@ -38,6 +40,7 @@ export function listSlots(): Job<Slots> {
   return {
     label: 'list',
     flow$: listSlots$,
+    needs: ['list', 'count too high'],
     check: ({ slots }, { library }) =>
       unless(`${slots}` === `${[...library.keys()]}`, 'wrong-result', `${slots} for ${[...library.keys()]}`),
   };
@@ -67,9 +70,11 @@ function storing(
   { slot, overwrite, allowDuplicate }: SlotChoice & { allowDuplicate: boolean },
 ): Omit<Job<{ slot: number }>, 'label' | 'flow$'> {
   const { capacity, model } = scenario.module;
+  const needs: Gap[] = overwrite ? [] : ['free slot', 'count too high'];
   const target = ({ library }: Facts) => slot ?? [...Array(library.size + 1).keys()].find((n) => !library.has(n));
   return {
     overwrite,
+    needs: typeof content === 'string' ? needs : [...needs, 'download'],
     stores: (stored, facts) => (stored === target(facts) ? content : undefined),
     // Some modules make room only when told to.
     deletes: (deleted) => overwrite === true && deleted === slot,

@@ -3,7 +3,7 @@ import type { ImageCaptured, TemplateVerdict, Verdict } from '../../../lib/index
 import { featuresOf, compare } from '../../../transports/simulator/prints/features.js';
 import { decodeTemplate } from '../../../transports/simulator/prints/template.js';
 import { PEOPLE } from '../scenario.js';
-import { anybody, slotsOf, someSlot, unless, type Facts, type Job, type Violation, type World } from './job.js';
+import { anybody, lacks, slotsOf, someSlot, unless, type Facts, type Job, type Violation, type World } from './job.js';
 
 /** `slots` are those that hold the finger, among the ones that the flow was to look at. */
 export function judgeVerdict(
@@ -43,6 +43,7 @@ export function verifySlot(world: World): Job<Verdict> {
     label: `verify ${finger} against slot ${slot}`,
     finger,
     flow$: (sensor) => verify$(sensor, { slot }),
+    impossible: lacks(world, 'LoadChar', 'Match'),
     refusals: ({ library }) => [!library.has(slot) && 'slot-empty'],
     check: (verdict, facts) => judgeVerdict(verdict, finger, facts.owners.get(slot) === finger ? [slot] : [], facts),
   };
@@ -55,6 +56,8 @@ export function verifyTemplate(world: World): Job<TemplateVerdict> {
     label: `verify ${finger} against the template of ${owner}`,
     finger,
     flow$: (sensor) => verify$(sensor, { template: world.sim.template(owner) }),
+    needs: ['download'],
+    impossible: lacks(world, 'Match'),
     check: (verdict, facts) => judgeVerdict({ ...verdict, slot: 0 }, finger, owner === finger ? [0] : [], facts),
   };
 }
@@ -66,6 +69,9 @@ export function image(world: World): Job<ImageCaptured> {
     finger,
     flow$: (sensor) => captureImage$(sensor),
     check: ({ width, height, pixels }) => {
+      // The smallest picture is scaled down, and has lost its features.
+      if (world.scenario.module.model.imageSize === '80x64')
+        return unless(width === 80 && height === 64, 'wrong-result', `a picture of ${width} × ${height}`);
       const seen = featuresOf({ width, height, grey: (x, y) => pixels[y * width + x] });
       const { features } = decodeTemplate(world.sim.template(finger));
       const fits = typeof seen !== 'string' && compare(seen, features, 3) !== undefined;

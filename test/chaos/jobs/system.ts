@@ -1,11 +1,14 @@
 import { configure$, info$, readNotepad$, writeNotepad$ } from '../../../lib/index.js';
 import type { Configured, Info, NotepadRead } from '../../../lib/index.js';
-import { sameBytes, unless, type Job, type World } from './job.js';
+import { PAIRING_AT, readable } from '../pairing.js';
+import { lacks, sameBytes, unless, type Job, type World } from './job.js';
 
-export function info({ sim, scenario }: World): Job<Info> {
+export function info(world: World): Job<Info> {
+  const { sim, scenario } = world;
   return {
     label: 'info',
     flow$: info$,
+    impossible: lacks(world, 'ReadSysPara', 'TempleteNum'),
     check: (result) => {
       const truth = { ...sim.settings.stored, capacity: scenario.module.capacity, templateCount: sim.library.size };
       const wrong = Object.keys(result).filter((name) => name !== 'type' && result[name] !== truth[name]);
@@ -14,27 +17,38 @@ export function info({ sim, scenario }: World): Job<Info> {
   };
 }
 
-export function readNotepad({ random }: World): Job<NotepadRead> {
+export function readNotepad(world: World): Job<NotepadRead> {
+  const { random } = world;
   const [offset, length] = [random.integer(0, 400), random.integer(1, 112)];
   return {
     label: `read ${length} bytes of notepad at ${offset}`,
     flow$: (sensor) => readNotepad$(sensor, { offset, length }),
+    impossible: lacks(world, 'ReadNotepad'),
     check: ({ data }, { notepad }) =>
-      unless(sameBytes(data, notepad.subarray(offset, offset + length)), 'wrong-result', 'other bytes'),
+      unless(
+        sameBytes(data, readable(world, notepad).subarray(offset, offset + length)),
+        'wrong-result',
+        'other bytes',
+      ),
   };
 }
 
-export function writeNotepad({ random }: World): Job {
+export function writeNotepad(world: World): Job {
+  const { random, scenario } = world;
   const [offset, data] = [random.integer(0, 400), random.bytes(random.integer(1, 112))];
+  const guarded = scenario.paired && offset + data.length > PAIRING_AT;
   return {
     label: `write ${data.length} bytes of notepad at ${offset}`,
     flow$: (sensor) => writeNotepad$(sensor, { offset, data }),
-    notepad: (before) => before.map((byte, i) => data[i - offset] ?? byte),
+    notepad: guarded ? undefined : (before) => before.map((byte, i) => data[i - offset] ?? byte),
+    refusals: () => [guarded && 'page-occupied'],
+    impossible: lacks(world, 'ReadNotepad'),
     check: () => undefined,
   };
 }
 
-export function configure({ sim, random }: World): Job<Configured> {
+export function configure(world: World): Job<Configured> {
+  const { sim, random, scenario } = world;
   const changes = [
     // At level 5 the module itself turns away some good presses.
     { securityLevel: random.integer(1, 4) },
@@ -48,6 +62,8 @@ export function configure({ sim, random }: World): Job<Configured> {
     label: `configure ${JSON.stringify(settings)}`,
     settings,
     flow$: (sensor) => configure$(sensor, settings),
+    impossible:
+      lacks(world, 'ReadSysPara') || ('securityLevel' in settings && scenario.module.model.securityLevels === 28),
     check: (result) => {
       const { stored, ...now } = sim.settings;
       const wrong = Object.keys(now).filter((name) => name in result && result[name] !== now[name]);
