@@ -4,6 +4,7 @@ const PAYLOADS = {
   GenImg: [1, 1],
   Img2Tz: [2, 1],
   Search: [6, 5],
+  RegModel: [1, 1],
   LoadChar: [4, 1],
   Store: [4, 1],
   UpChar: [2, 1],

@@ -5,6 +5,7 @@ import type { Benchmark } from './figures.js';
 
 const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   verdict: async () => (await import('./verdict.js')).verdict,
+  enrolment: async () => (await import('./enrolment.js')).enrolment,
   bulk: async () => (await import('./transfers.js')).bulk,
   sharing: async () => (await import('./sharing.js')).sharing,
   image: async () => (await import('./transfers.js')).image,

@@ -16,14 +16,16 @@ const neverEarly = {
   },
 } as SchedulerLike;
 
-const sim = createSimulator({ scheduler: neverEarly, enrolled: JSON.parse(process.argv[2]) });
+const sim = createSimulator({ scheduler: neverEarly, ...JSON.parse(process.argv[2]) });
 const served = await serveOnPty(sim);
 const commands$ = sim.log$.pipe(filter((entry): entry is CommandEntry => entry.type === 'command'));
 const nameOf = ({ name, confirmation }: CommandEntry) => (name === 'GenImg' && confirmation === 2 ? 'NoFinger' : name);
 
 const moduleTimes: Record<string, number> = {};
 let sinceCapture: string[] = [];
+let capturedAt = NaN;
 commands$.subscribe((entry) => {
+  if (nameOf(entry) === 'GenImg') capturedAt = entry.at + entry.moduleTime;
   moduleTimes[nameOf(entry)] = entry.moduleTime;
   if (sinceCapture.length > 0 || nameOf(entry) === 'GenImg') sinceCapture.push(nameOf(entry));
 });
@@ -32,9 +34,12 @@ const calls = {
   moduleTimes: () => moduleTimes,
   /** The commands from the first capture of the last press onward. */
   sinceCapture: () => sinceCapture,
+  /** When the module last finished taking an image. */
+  capturedAt: () => capturedAt,
   press: (name: string) => sim.person.press(name),
   /** Presses for so long, and tells the moment. */
   tap: (name: string, ms: number) => (sim.person.tap(name, ms), now()),
+  whoIs: (slot: number) => sim.whoIs(slot),
   lift: () => sim.person.lift(),
   /** Presses when this share of the time from one poll to the next has passed, and tells the moment. */
   async pressDuringPoll(name: string, share: number) {

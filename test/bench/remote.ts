@@ -1,21 +1,26 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { createSensor, info$ } from 'r301t';
+import { createSensor, info$, type SensorOptions } from 'r301t';
+import type { SimulatorOptions } from 'r301t/simulator';
 import { uart } from 'r301t/uart';
 import { lastValueFrom } from 'rxjs';
 import type { Calls } from './module-process.js';
 
 /** A connected sensor on `serialport`, with a paced simulator in another process at the far end. */
-export async function remoteModule(enrolled: readonly string[]) {
-  const child = fork(join(import.meta.dirname, 'module-process.ts'), [JSON.stringify(enrolled)]);
+export async function remoteModule(
+  enrolled: readonly string[],
+  model?: SimulatorOptions['model'],
+  options?: SensorOptions,
+) {
+  const child = fork(join(import.meta.dirname, 'module-process.ts'), [JSON.stringify({ enrolled, model })]);
   const exited = once(child, 'exit');
   const answer = async () => {
     const [message] = await Promise.race([once(child, 'message'), exited.then(() => [])]);
     if (!message) throw new Error("The simulator's process ended.");
     return message.value;
   };
-  const sensor = createSensor(uart({ path: await answer() }));
+  const sensor = createSensor(uart({ path: await answer() }), options);
   await lastValueFrom(info$(sensor));
 
   return {
