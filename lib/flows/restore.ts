@@ -17,7 +17,7 @@ import { isResult, progress, type Progress } from '../events.js';
 import type { Backup } from '../formats/backup-content.js';
 import { checkBackup } from '../formats/backup.js';
 import { orElse } from '../library/evidence.js';
-import { damagedSlots, inventory$ } from '../library/inventory.js';
+import { damagedSlots, roughInventory$ } from '../library/inventory.js';
 import { readSlot$, slotHolds$ } from '../library/read.js';
 import { count$ } from '../library/report.js';
 import type { Inventory } from '../library/scan.js';
@@ -86,7 +86,7 @@ function restoreAll$(
   options: RestoreOptions,
 ): Observable<Progress | Restored> {
   const job$ = concat(
-    inventory$(turn, { thorough: true, sample: templates.map(({ slot }) => slot) }).pipe(
+    roughInventory$(turn, { thorough: true, sample: templates.map(({ slot }) => slot) }).pipe(
       filter(isResult),
       options.overwrite ? orElse(of(UNKNOWN)) : identity,
       concatMap((inventory) => restoreTemplates$(turn, templates, inventory, options)),
@@ -134,7 +134,7 @@ function restoreTemplates$(
   const compare$ = from(templates.filter(({ slot }) => used.has(slot))).pipe(
     concatMap(({ slot, data }) =>
       concat(turn.yield$(), readSlot$(turn, slot)).pipe(
-        orElse(of(undefined)),
+        options.overwrite ? orElse(of(undefined)) : identity,
         concatMap((read) => {
           if (read && holdsTemplate(read, data)) return of(placed(slot));
           if (!read || !isBlank(read)) conflicts.push(slot);

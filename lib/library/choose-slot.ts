@@ -2,7 +2,7 @@ import { concat, concatMap, EMPTY, from, map, of, take, throwIfEmpty, type Obser
 import { isResult, type Progress } from '../events.js';
 import { module$, type Turn } from '../link/index.js';
 import { SensorError } from '../protocol/error.js';
-import { damagedSlots, inventory$, isInUse$, isOccupied$, takenSlots } from './inventory.js';
+import { cannotTell, damagedSlots, isInUse$, isOccupied$, roughInventory$, takenSlots } from './inventory.js';
 import type { Inventory } from './scan.js';
 import { checkSlot, gapsIn, slotOccupied } from './slots.js';
 
@@ -22,7 +22,7 @@ export function chooseSlot$(turn: Turn, { slot, overwrite }: SlotChoice): Observ
   return module$(turn).pipe(
     concatMap(({ parameters: { capacity } }) => {
       if (slot === undefined) {
-        return inventory$(turn, { sample: [], recall: true }).pipe(
+        return roughInventory$(turn, { sample: [], recall: true }).pipe(
           concatMap((event) => (isResult(event) ? lowestFree$(turn, event, capacity) : of(event))),
         );
       }
@@ -40,9 +40,7 @@ export function chooseSlot$(turn: Turn, { slot, overwrite }: SlotChoice): Observ
 
 /** The slot itself has the last word, so that a wrong index or count never overwrites anyone. */
 function lowestFree$(turn: Turn, inventory: Inventory, capacity: number): Observable<number> {
-  const { slots, unreadable, damaged } = inventory;
-  const full = (): SensorError => new SensorError('library-full', `All ${capacity} slots are in use.`);
-  if (slots.length + unreadable >= capacity) throw full();
+  const { unreadable, damaged, unsure } = inventory;
   // A slot that looks free may be the damaged one.
   if (unreadable > damaged.length) throw damagedSlots(inventory);
   return from(gapsIn(takenSlots(inventory), capacity)).pipe(
@@ -50,6 +48,8 @@ function lowestFree$(turn: Turn, inventory: Inventory, capacity: number): Observ
       concat(turn.yield$(), isInUse$(turn, slot, of(false))).pipe(concatMap((used) => (used ? EMPTY : of(slot)))),
     ),
     take(1),
-    throwIfEmpty(full),
+    throwIfEmpty(() =>
+      unsure?.length ? cannotTell() : new SensorError('library-full', `All ${capacity} slots are in use.`),
+    ),
   );
 }

@@ -8,7 +8,7 @@ import { commands } from '../protocol/commands.js';
 import { CODE, refusal } from '../protocol/confirmation.js';
 import { SensorError } from '../protocol/error.js';
 import { noteEmptied, orElse } from './evidence.js';
-import { inventory$, isOccupied$ } from './inventory.js';
+import { isOccupied$, roughInventory$ } from './inventory.js';
 import { isUsed$ } from './load.js';
 import { count$, isTelling } from './report.js';
 
@@ -46,7 +46,7 @@ export function deleteLibrary$(turn: Turn): Observable<never> {
       return module$(turn).pipe(tap((module) => noteEmptied(module)));
     }),
   );
-  const bySlots$ = inventory$(turn).pipe(
+  const bySlots$ = roughInventory$(turn).pipe(
     filter(isResult),
     map(({ slots, damaged }) => slots.length + damaged.length),
     orElse(readConsistently$(turn, send$.pipe(map(() => 0)))),

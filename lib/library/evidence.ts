@@ -17,6 +17,8 @@ export interface Learnt {
   scan?: { readonly used: Set<number>; readonly counted: number | undefined };
   /** Whether its templates have been shown to fit the transport's `templateLimit`. */
   withinLimit?: boolean;
+  /** Whether one template has been read twice with the same bytes. */
+  steady?: boolean;
 }
 
 const learnt = new WeakMap<Module['id'], Learnt>();

@@ -23,8 +23,18 @@ export interface InventoryOptions {
   readonly recall?: boolean;
 }
 
-/** Finds the used slots. Fails with `unsupported` if the module has neither LoadChar nor a usable index. */
-export function inventory$(turn: Turn, options: InventoryOptions = {}): Observable<Progress | Inventory> {
+/** Finds every used slot, or fails with `unsupported`. */
+export function inventory$(turn: Turn): Observable<Progress | Inventory> {
+  return module$(turn).pipe(
+    concatMap(({ parameters: { capacity } }) => roughInventory$(turn, { sample: firstSlots(capacity) })),
+    tap((event) => {
+      if (isResult(event) && event.unsure?.length) throw cannotTell();
+    }),
+  );
+}
+
+/** As {@link inventory$}, but it asks no more than a sample, and may leave some slots `unsure`. */
+export function roughInventory$(turn: Turn, options: InventoryOptions = {}): Observable<Progress | Inventory> {
   return report$(turn).pipe(
     concatMap((report) => {
       const { count, indexed } = report;
@@ -50,7 +60,7 @@ function scanOrRecall$(turn: Turn, report: Report, options: InventoryOptions): O
       const known = learntOf(module);
       const { scan } = known;
       if (options.recall && scan && scan.used.size < capacity && [scan.used.size, scan.counted].includes(count)) {
-        return of(inventoryOf(scan.used, { capacity, count: undefined, indexed: [], complete: false }));
+        return of(inventoryOf(scan.used, { capacity, count: undefined, indexed: [], complete: false, covered: 0 }));
       }
       return scan$(turn, report, sample).pipe(
         tap((event) => {
@@ -66,16 +76,12 @@ function scanOrRecall$(turn: Turn, report: Report, options: InventoryOptions): O
 function byIndexAlone$(turn: Turn): Observable<Inventory> {
   return readConsistently$(turn, report$(turn), (a, b) => JSON.stringify(a) === JSON.stringify(b)).pipe(
     map((report) => {
-      const { count = 0, indexed, complete } = report;
-      if (complete ? count > indexed.length : count === 0 || count !== indexed.length) {
-        const message = 'Nothing can show which slots are in use: the module lacks LoadChar and a usable index.';
-        throw new SensorError('unsupported', message, {
-          hint: 'To store a template, name a slot and allow overwriting.',
-        });
-      }
+      const { count = 0, indexed, complete, capacity } = report;
+      if (complete ? count > indexed.length : count === 0 || count !== indexed.length) throw cannotTell();
       // An index that is shifted shows each slot one too high, so it never shows slot 0.
-      const unsure = indexed[0] === 0 ? [] : indexed.map((slot) => slot - 1);
-      return { ...inventoryOf(new Set(indexed), report), unsure };
+      const shown = new Set(indexed);
+      const unsure = shown.has(0) ? [] : firstSlots(capacity).filter((slot) => shown.has(slot) !== shown.has(slot + 1));
+      return { ...inventoryOf(shown, report), unsure };
     }),
   );
 }
@@ -85,7 +91,7 @@ function byIndexAlone$(turn: Turn): Observable<Inventory> {
  * damaged one and no index to say where.
  */
 export function isOccupied$(turn: Turn, slot: number): Observable<Progress | boolean> {
-  const byInventory$ = inventory$(turn, { thorough: true, sample: [slot], recall: true }).pipe(
+  const byInventory$ = roughInventory$(turn, { thorough: true, sample: [slot], recall: true }).pipe(
     map((event) => {
       if (!isResult(event)) return event;
       if (event.unreadable > event.damaged.length) throw damagedSlots(event);
@@ -102,9 +108,15 @@ export function isOccupied$(turn: Turn, slot: number): Observable<Progress | boo
 
 /** Asks the slot, and goes on with `otherwise$` if that looks empty. Where it cannot be asked, the index decides. */
 export function isInUse$<T>(turn: Turn, slot: number, otherwise$: Observable<T>): Observable<T | boolean> {
+  const byIndex$ = byIndexAlone$(turn).pipe(
+    map(({ slots, unsure }) => {
+      if (unsure?.includes(slot)) throw cannotTell();
+      return slots.includes(slot);
+    }),
+  );
   return isUsed$(turn, slot).pipe(
     concatMap((used) => (used ? of(true) : otherwise$)),
-    orElse(byIndexAlone$(turn).pipe(map((inventory) => takenSlots(inventory).includes(slot)))),
+    orElse(byIndex$),
   );
 }
 
@@ -115,14 +127,16 @@ export function takenSlots({ slots, damaged, unsure = [] }: Inventory): number[]
 
 /** How many templates there are, from the quickest source that can tell. */
 export function templateCount$(turn: Turn): Observable<number> {
-  const byScan$ = inventory$(turn).pipe(
+  const byScan$ = roughInventory$(turn).pipe(
     filter(isResult),
-    map(({ slots }) => slots.length),
+    map(({ slots, unreadable }) => slots.length + unreadable),
   );
   const byReport$ = report$(turn).pipe(
-    concatMap(({ count, indexed, complete }) => {
+    concatMap(({ count, indexed, complete, covered }) => {
       if (complete) return of(indexed.length);
-      return count === undefined ? byScan$ : of(Math.max(count, indexed.length));
+      // Without any index, slots that do not load may be damaged ones, so a scan could not lower the count.
+      if (count && covered === 0) return of(count);
+      return count === undefined ? byScan$ : byScan$.pipe(orElse(of(Math.max(count, indexed.length))));
     }),
   );
   return module$(turn).pipe(
@@ -130,6 +144,12 @@ export function templateCount$(turn: Turn): Observable<number> {
       count$(turn).pipe(concatMap((count) => (isTelling(count, capacity) ? of(count) : byReport$))),
     ),
   );
+}
+
+export function cannotTell(): SensorError {
+  const message =
+    'Nothing can show which slots are in use: the module lacks LoadChar, and its index is missing or may be shifted.';
+  return new SensorError('unsupported', message, { hint: 'To store a template, name a slot and allow overwriting.' });
 }
 
 export function damagedSlots(

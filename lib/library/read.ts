@@ -1,6 +1,6 @@
 import { catchError, concat, concatMap, defer, map, of, throwError, type Observable } from 'rxjs';
 import { askOptional$, cannot, downloadTemplate$, Lack, module$, type Module, type Turn } from '../link/index.js';
-import { isBlank } from '../protocol/bytes.js';
+import { equalBytes, isBlank } from '../protocol/bytes.js';
 import type { FeatureBuffer } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
 import { orRefusal } from '../protocol/confirmation.js';
@@ -59,13 +59,26 @@ export function mayBeCut(module: Module, data: Uint8Array): boolean {
   return data.length === module.templateLimit && !learntOf(module).withinLimit;
 }
 
-/** As {@link readSlot$}, for a template that is going to be saved. A blank one counts as unreadable. */
-export function readWhole$(turn: Turn, slot: number): Observable<Uint8Array | undefined> {
+/**
+ * As {@link readSlot$}, for a template that is going to be saved. A blank one counts as unreadable. Unless the model
+ * is known, a connection's first is read twice, since a module may upload other bytes each time.
+ */
+export function readWhole$(
+  turn: Turn,
+  slot: number,
+  earlier: readonly Uint8Array[] = [],
+): Observable<Uint8Array | undefined> {
   return module$(turn).pipe(
     concatMap((module) =>
       readSlot$(turn, slot).pipe(
         concatMap((data) => {
           if (!data || isBlank(data)) return of(undefined);
+          const known = learntOf(module);
+          known.steady ||= turn.model.templateSize !== undefined || earlier.some((read) => equalBytes(read, data));
+          if (!known.steady) {
+            if (earlier.length + 1 < MAX_READS) return readWhole$(turn, slot, [...earlier, data]);
+            throw cannot(NO_UPLOAD, new Lack('It uploads other bytes each time.'), STILL_WORKS);
+          }
           return mayBeCut(module, data) ? proveWhole$(turn, module, data) : of(data);
         }),
       ),

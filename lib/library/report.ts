@@ -18,6 +18,8 @@ interface Index {
   readonly indexed: readonly number[];
   /** Whether it covers every slot. Pages above 3 may be missing. */
   readonly complete: boolean;
+  /** How many slots its pages cover. */
+  readonly covered: number;
 }
 
 /** What TempleteNum says, if the module has it and the number is possible. */
@@ -50,12 +52,12 @@ export function report$(turn: Turn): Observable<Report> {
 function index$(turn: Turn, capacity: number, page = 0, indexed: readonly number[] = []): Observable<Index> {
   if (page * SLOTS_PER_PAGE >= capacity) {
     const possible = indexed.filter((slot) => slot < capacity);
-    return of({ indexed: possible, complete: possible.length === indexed.length });
+    return of({ indexed: possible, complete: possible.length === indexed.length, covered: capacity });
   }
   return askOptional$(turn, commands.readIndexTable, { page }, { hint: true }).pipe(
     concatMap((answer) =>
       answer instanceof Lack || E.isLeft(answer)
-        ? of({ indexed, complete: false })
+        ? of({ indexed, complete: false, covered: page * SLOTS_PER_PAGE })
         : index$(turn, capacity, page + 1, [...indexed, ...slotsIn(answer.right.bitmap, page)]),
     ),
   );

@@ -30,7 +30,7 @@ export interface Inventory {
   readonly unreadable: number;
   /** Where those are, if the index can tell. */
   readonly damaged: readonly number[];
-  /** Slots that look free and may not be, on a module whose slots cannot be asked. */
+  /** Slots that may or may not be in use, on a module whose slots cannot be asked. */
   readonly unsure?: readonly number[];
   /** The module's count, if the slots and the index have shown it to be wrong. */
   readonly counted?: number;
@@ -78,10 +78,14 @@ export function scan$(
 }
 
 /** Of the slots, the index and the count, any two that agree outvote the third. */
-export function inventoryOf(found: ReadonlySet<number>, { count, indexed, complete }: Report): Inventory {
+export function inventoryOf(found: ReadonlySet<number>, report: Report): Inventory {
+  const { count, indexed, complete, covered, capacity } = report;
   const unloaded = indexed.filter((slot) => !found.has(slot));
   const indexFits = indexed.length - unloaded.length === found.size;
-  const total = complete && indexFits && count !== found.size ? indexed.length : Math.max(count ?? 0, found.size);
+  const seen = Math.max(indexed.length, found.size);
+  // Even an index that is shifted or partial can show that a library is not full.
+  const outvoted = count !== found.size && ((complete && indexFits) || (count === capacity && seen < covered));
+  const total = outvoted ? seen : Math.max(count ?? 0, found.size);
   return {
     type: 'inventory',
     slots: [...found].sort((a, b) => a - b),

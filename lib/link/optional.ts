@@ -9,6 +9,8 @@ import { failedAlike, NO_TRIES, type Tries } from './resend.js';
 import { Lack } from './support.js';
 import type { Turn } from './turn.js';
 
+const MAX_ROUNDS = 3;
+
 interface OptionalOptions {
   /** The refusals that are part of the command's work, such as "the slot is empty". */
   readonly usual?: readonly number[];
@@ -51,15 +53,19 @@ export function optional$<Reply>(
           );
         }),
       );
-    return try$().pipe(
-      catchError((error: unknown) => {
-        if (line.isEnded || !hasCode(error, 'no-response', 'line-fault', 'unsupported')) throw error;
-        const lack = new Lack(error.message, error.confirmation);
-        if (failedAlike(error) && !support.hasWorked(opcode)) return of(support.lacks(opcode, lack));
-        if (hint) return of(lack);
-        throw error;
-      }),
-    );
+    const round$ = (rounds: number): Observable<Answer<Reply> | Lack> =>
+      try$().pipe(
+        catchError((error: unknown) => {
+          if (line.isEnded || !hasCode(error, 'no-response', 'line-fault', 'unsupported')) throw error;
+          const lack = new Lack(error.message, error.confirmation);
+          if (failedAlike(error) && !support.hasWorked(opcode)) return of(support.lacks(opcode, lack));
+          if (hint) return of(lack);
+          // One line fault among the tries is enough to hide that the module meets them all the same way.
+          if (rounds < MAX_ROUNDS && !support.hasWorked(opcode)) return round$(rounds + 1);
+          throw error;
+        }),
+      );
+    return round$(1);
   });
 }
 
