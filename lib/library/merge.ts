@@ -1,9 +1,9 @@
 import * as E from '#either';
-import { catchError, concat, concatMap, map, of, take, throwError, type Observable } from 'rxjs';
+import { catchError, concat, concatMap, defer, map, of, take, throwError, type Observable } from 'rxjs';
 import type { Retry } from '../events.js';
 import { ask$, type Turn } from '../link/index.js';
 import { isBlank } from '../protocol/bytes.js';
-import { commands } from '../protocol/commands.js';
+import { commands, PRESS_BUFFERS } from '../protocol/commands.js';
 import { CODE, refusal } from '../protocol/confirmation.js';
 import { hasCode } from '../protocol/error.js';
 import { orElse } from './evidence.js';
@@ -17,7 +17,7 @@ type Merge = { readonly type: 'merged'; readonly data: Uint8Array | undefined } 
  */
 export function merge$(turn: Turn, check$: Observable<Retry>): Observable<Merge | Retry> {
   const regModel$ = (then$: Observable<Merge>): Observable<Merge> =>
-    ask$(turn, commands.regModel, {}).pipe(
+    defer(() => ask$(turn, regModelOf(turn), {})).pipe(
       concatMap((answer) => {
         if (E.isRight(answer)) return then$;
         if (answer.left === CODE.cannotMerge) return of<Merge>({ type: 'differ' });
@@ -36,4 +36,10 @@ export function merge$(turn: Turn, check$: Observable<Retry>): Observable<Merge 
     }),
   );
   return concat(checked$, regModel$(copy$)).pipe(take(1));
+}
+
+/** The link vouches for one press, and only the last can be taken again from the image. */
+function regModelOf({ buffers }: Turn): typeof commands.regModel {
+  const last = PRESS_BUFFERS.findLast((buffer) => buffers.refill(buffer)?.reads.includes('image')) ?? 2;
+  return { ...commands.regModel, uses: () => ({ reads: [last], writes: [1, 2] }) };
 }

@@ -93,7 +93,7 @@ export class Judge {
     const { model, capacity } = this.module;
     if (facts.stored.size > 0) return false;
     if (code === 'unsupported' && job.impossible) return true;
-    return reasonsFor(code, gapsOf(model, capacity, facts.library.keys()), job.needs).length > 0;
+    return reasonsFor(code, gapsOf(model, capacity, facts.library.keys(), job.wanted), job.needs).length > 0;
   }
 
   private close(): void {

@@ -6,25 +6,52 @@ const FOUR_PAGES = 1024;
 /** Something that a module cannot show, and that gives the SDK a reason to refuse. */
 export type Gap = 'free slot' | 'download' | 'templates' | 'list' | 'count too high';
 
-/** What a module with these slots in use cannot show of itself. */
-export function gapsOf(model: Partial<SimulatorModel>, capacity: number, used: Iterable<number>): Gap[] {
-  const { lacks = {}, upload = 'whole', count = 'right', index = 'full', loadsEmptySlots } = model;
+type Model = Partial<SimulatorModel>;
+
+/** What a module with these slots in use cannot show of itself. `wanted` are the slots that a flow names. */
+export function gapsOf(model: Model, capacity: number, used: Iterable<number>, wanted?: readonly number[]): Gap[] {
+  const { lacks = {}, upload = 'whole', index = 'full' } = model;
   const slots = [...used];
-  const shown = slots.map((slot) => (index === 'shifted' ? slot + 1 : slot));
-  const indexed = shown.filter((slot) => slot < Math.min(capacity, index === 'four-pages' ? FOUR_PAGES : Infinity));
-  const counted = 'TempleteNum' in lacks ? undefined : { right: slots.length, zero: 0, capacity }[count];
-  const loads = !('LoadChar' in lacks);
+  const unsure = unsureSlots(model, capacity, slots);
   const uploads = !('UpChar' in lacks) && upload === 'whole';
-  const tellsEmpty = loads && !loadsEmptySlots;
-  const hasIndex = index !== 'none';
   const gaps: Record<Gap, boolean> = {
-    'free slot': !tellsEmpty && !(hasIndex && indexed.length === counted),
+    'free slot':
+      wanted?.some((slot) => unsure.has(slot)) ?? (unsure.size > 0 && lowestFree(model, capacity, slots) === undefined),
     download: !uploads || 'DownChar' in lacks,
-    templates: !uploads || !loads,
-    list: !tellsEmpty && !hasIndex,
-    'count too high': counted > slots.length && !hasIndex,
+    templates: !uploads || 'LoadChar' in lacks,
+    list: unsure.size > 0,
+    'count too high': countOf(model, capacity, slots) > slots.length && index === 'none',
   };
   return (Object.keys(gaps) as Gap[]).filter((gap) => gaps[gap]);
+}
+
+/** The lowest slot that the module can show to be free. */
+export function lowestFree(model: Model, capacity: number, used: Iterable<number>): number | undefined {
+  const slots = [...used];
+  const unsure = unsureSlots(model, capacity, slots);
+  return [...Array(capacity).keys()].find((slot) => !slots.includes(slot) && !unsure.has(slot));
+}
+
+/** Without LoadChar there is only the index. Unless it shows slot 0, it may or may not be one that is shifted. */
+function unsureSlots(model: Model, capacity: number, used: readonly number[]): Set<number> {
+  const { lacks = {}, index = 'full' } = model;
+  if (!('LoadChar' in lacks)) return new Set();
+  const all = [...Array(capacity).keys()];
+  const reach = { full: Infinity, shifted: Infinity, 'four-pages': FOUR_PAGES, none: 0 }[index];
+  const shown = used.map((slot) => (index === 'shifted' ? slot + 1 : slot)).filter((slot) => slot < reach);
+  const counted = countOf(model, capacity, used) ?? 0;
+  const whole = reach >= capacity && !shown.includes(capacity);
+  const possible = shown.filter((slot) => slot < capacity).length;
+  if (whole ? counted > possible : counted === 0 || counted !== possible) return new Set(all);
+  return new Set(shown.includes(0) ? [] : all.filter((slot) => shown.includes(slot) !== shown.includes(slot + 1)));
+}
+
+function countOf(
+  { lacks = {}, count = 'right' }: Model,
+  capacity: number,
+  used: readonly number[],
+): number | undefined {
+  return 'TempleteNum' in lacks ? undefined : { right: used.length, zero: 0, capacity }[count];
 }
 
 /** Those of a module's gaps that matter to a flow and explain its error. */

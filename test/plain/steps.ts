@@ -20,6 +20,8 @@ export interface Step {
   readonly dueError?: SensorErrorCode;
   readonly stores?: { readonly slot: number; readonly finger: string; readonly data?: Uint8Array };
   readonly frees?: readonly number[];
+  /** The slot that it names, if it must be free. */
+  readonly wanted?: readonly number[];
   /** The gaps for which the SDK may refuse, and what must then work instead. */
   readonly needs?: readonly Gap[];
   readonly instead?: (gaps: readonly Gap[]) => Step;
@@ -27,7 +29,7 @@ export interface Step {
 
 export interface Scene {
   readonly sim: Simulator;
-  /** The lowest free slot, any free one and any used one, if there are such. */
+  /** The lowest slot that can be shown to be free, or else that is; any free one and any used one, if there are such. */
   readonly lowest?: number;
   readonly free?: number;
   readonly used?: number;
@@ -95,6 +97,7 @@ function enroll(scene: Scene, slot: number, options: SlotChoice): Step {
     due: slot,
     stores: { slot, finger },
     frees: options.overwrite ? [slot] : [],
+    wanted: options.slot === undefined ? undefined : [slot],
     needs: options.overwrite ? [] : SLOTS,
     instead: () => enroll(scene, slot, { slot, overwrite: true }),
   };
@@ -110,6 +113,7 @@ function write(scene: Scene, slot: number, options: SlotChoice & { readBack?: bo
     toValue: slotOf,
     due: slot,
     stores: { slot, finger, data },
+    wanted: options.slot === undefined ? undefined : [slot],
     needs: [...(options.overwrite ? [] : SLOTS), ...(options.readBack === false ? [] : ['download' as const])],
     instead: (gaps) =>
       write(scene, slot, {
@@ -119,8 +123,8 @@ function write(scene: Scene, slot: number, options: SlotChoice & { readBack?: bo
   };
 }
 
-function trap({ label, finger, flow$, toValue, needs }: Step): Step {
-  return { label, finger, flow$, toValue, needs, dueError: 'slot-occupied' };
+function trap({ label, finger, flow$, toValue, wanted, needs }: Step): Step {
+  return { label, finger, flow$, toValue, wanted, needs, dueError: 'slot-occupied' };
 }
 
 function identify(finger: string, due: number | undefined): Step {

@@ -4,12 +4,14 @@ import { createSimulator, type Simulator } from '../../transports/simulator/inde
 import { Random } from '../../transports/simulator/random.js';
 import { narrate } from '../chaos/story.js';
 import { plainClient, Refusal } from './client.js';
-import { gapsOf } from './evidence.js';
+import { gapsOf, lowestFree } from './evidence.js';
 import { faultIn, judgeError, type Ending, type Verdict } from './judge.js';
 import { drawOddModule, type OddModule } from './odd-module.js';
 import { STEPS, type Step } from './steps.js';
 
 const STEPS_EACH = 10;
+/** These follow a faulty spell, on a clean line. A command that was given up because of the line fails one of them. */
+const AFTERWARDS = ['write', 'backup', 'verify by template'];
 const HANG_MS = 3_600_000;
 
 export interface Outcome {
@@ -29,13 +31,14 @@ export interface Trial {
  * One module, one connection and a few steps in any order, all decided by the seed. Before each step the plain client
  * gets a twin of the module as it then is, on a clean line.
  */
-export function runTrial(seed: number, cleanLine: boolean, print?: (line: string) => void): Trial {
+export function runTrial(seed: number, alwaysClean: boolean, print?: (line: string) => void): Trial {
   const random = new Random(`plain ${seed}`);
   const odd = drawOddModule(random, { capacity: random.pick([6, 6, 20, 20, 20, 300, 300, 1100]) });
   const { model, capacity, told } = odd;
   const scheduler = new VirtualTimeScheduler();
   const sim = createSimulator({ model, capacity, seed, scheduler, enrolled: drawLibrary(random, capacity) });
   const sensor = createSensor(sim.transport, { model: told });
+  let cleanLine = alwaysClean;
   if (!cleanLine) sim.faults.random({ rate: random.pick([0.01, 0.03, 0.1]) });
   const tell = (line: string) => print?.(`${scheduler.now().toFixed(0).padStart(8)}  ${line}`);
   if (print) narrate(sim, sensor, tell);
@@ -62,7 +65,7 @@ export function runTrial(seed: number, cleanLine: boolean, print?: (line: string
   const take = (name: string, step: Step): boolean => {
     const before = sim.library;
     const plainIsRight = !step.plain || (cleanLine && plainEndsRight(step, sim, odd));
-    const gaps = gapsOf(model, capacity, before.keys());
+    const gaps = gapsOf(model, capacity, before.keys(), step.wanted);
     tell(`begins: ${step.label}; used: ${[...before.keys()]}; cannot show: ${gaps}`);
     wrote = false;
     const ending = runSdk(step);
@@ -81,14 +84,18 @@ export function runTrial(seed: number, cleanLine: boolean, print?: (line: string
   };
 
   const names = Object.keys(STEPS) as [string];
-  for (let i = 0; i < STEPS_EACH; i++) {
+  for (let i = 0; i < STEPS_EACH + (alwaysClean ? 0 : AFTERWARDS.length); i++) {
+    if (i === STEPS_EACH) {
+      sim.faults.clear();
+      cleanLine = true;
+    }
     const any = (slots: number[]) => slots[random.integer(0, slots.length - 1)];
     const { library } = sim;
     const free = [...Array(capacity).keys()].filter((slot) => !library.has(slot));
-    const name = random.pick(names);
+    const name = AFTERWARDS[i - STEPS_EACH] ?? random.pick(names);
     const step = STEPS[name]({
       sim,
-      lowest: free[0],
+      lowest: lowestFree(model, capacity, library.keys()) ?? free[0],
       free: any(free),
       used: any([...library.keys()]),
       stranger: `guest ${i}`,

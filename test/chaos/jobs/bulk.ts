@@ -52,6 +52,7 @@ export function restore(world: World): Job<Restored> {
     notepad: options.notepad
       ? (before) => notepad.map((byte, i) => (scenario.paired && i >= PAIRING_AT ? before[i] : byte))
       : undefined,
+    wanted: [...wanted.keys()],
     needs: ['download', 'templates', 'free slot', 'count too high'],
     impossible: options.notepad && lacks(world, 'ReadNotepad'),
     refusals: (facts) => {

@@ -59,6 +59,8 @@ export interface Job<Result = never> {
   readonly refusals?: (facts: Facts) => readonly (SensorErrorCode | false)[];
   /** The gaps in a module's evidence for which it may be refused. */
   readonly needs?: readonly Gap[];
+  /** The slots that it names, which must be free. */
+  readonly wanted?: readonly number[];
   /** Whether it takes a command or a setting that this module does not have, so that `unsupported` is true. */
   readonly impossible?: boolean;
   readonly check: (result: Result, facts: Facts) => Violation | undefined;

@@ -1,6 +1,6 @@
 import { clearLibrary$, deleteSlots$, enroll$, listSlots$, readTemplate$, writeTemplate$ } from '../../../lib/index.js';
 import type { Deleted, Enrolled, Imported, SlotChoice, Slots, TemplateRead } from '../../../lib/index.js';
-import type { Gap } from '../../plain/evidence.js';
+import { lowestFree, type Gap } from '../../plain/evidence.js';
 import { drawSlot } from '../scenario.js';
 import { newcomer, sameBytes, slotsOf, someSlot, unless, type Facts, type Job, type World } from './job.js';
 
@@ -71,9 +71,10 @@ function storing(
 ): Omit<Job<{ slot: number }>, 'label' | 'flow$'> {
   const { capacity, model } = scenario.module;
   const needs: Gap[] = overwrite ? [] : ['free slot', 'count too high'];
-  const target = ({ library }: Facts) => slot ?? [...Array(library.size + 1).keys()].find((n) => !library.has(n));
+  const target = ({ library }: Facts) => slot ?? lowestFree(model, capacity, library.keys());
   return {
     overwrite,
+    wanted: slot === undefined ? undefined : [slot],
     needs: typeof content === 'string' ? needs : [...needs, 'download'],
     stores: (stored, facts) => (stored === target(facts) ? content : undefined),
     // Some modules make room only when told to.

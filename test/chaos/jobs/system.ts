@@ -10,7 +10,13 @@ export function info(world: World): Job<Info> {
     flow$: info$,
     impossible: lacks(world, 'ReadSysPara', 'TempleteNum'),
     check: (result) => {
-      const truth = { ...sim.settings.stored, capacity: scenario.module.capacity, templateCount: sim.library.size };
+      const unreported = lacks(world, 'ReadSysPara') && { securityLevel: 0 };
+      const truth = {
+        ...sim.settings.stored,
+        ...unreported,
+        capacity: scenario.module.capacity,
+        templateCount: sim.library.size,
+      };
       const wrong = Object.keys(result).filter((name) => name !== 'type' && result[name] !== truth[name]);
       return unless(wrong.length === 0, 'wrong-result', `wrong ${wrong}`);
     },
