@@ -40,6 +40,6 @@ export function merge$(turn: Turn, check$: Observable<Retry>): Observable<Merge 
 
 /** The link vouches for one press, and only the last can be taken again from the image. */
 function regModelOf({ buffers }: Turn): typeof commands.regModel {
-  const last = PRESS_BUFFERS.findLast((buffer) => buffers.refill(buffer)?.reads.includes('image')) ?? 2;
+  const last = PRESS_BUFFERS.findLast((buffer) => buffers.holdsImage(buffer)) ?? 2;
   return { ...commands.regModel, uses: () => ({ reads: [last], writes: [1, 2] }) };
 }
