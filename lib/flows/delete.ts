@@ -1,9 +1,10 @@
 import * as t from 'io-ts';
-import { concat, concatMap, EMPTY, from, ignoreElements, map, of, tap, type Observable } from 'rxjs';
+import { concat, concatMap, from, map, of, reduce, tap, type Observable } from 'rxjs';
 import { progress, type Progress } from '../events.js';
 import { deleteLibrary$, deleteSlot$ } from '../library/erase.js';
 import { orElse } from '../library/evidence.js';
-import { isInUse$, templateCount$ } from '../library/inventory.js';
+import { templateCount$ } from '../library/inventory.js';
+import { isUsed$ } from '../library/load.js';
 import { Slot } from '../library/options.js';
 import { count$, isTelling } from '../library/report.js';
 import { checkSlot } from '../library/slots.js';
@@ -57,26 +58,32 @@ function deleteAll$(turn: Turn, slots: ReadonlySet<number>): Observable<Progress
     tap(({ parameters }) => slots.forEach((slot) => checkSlot(slot, parameters.capacity))),
     concatMap((module) =>
       count$(turn).pipe(
-        concatMap((before) => {
-          let seen = 0;
-          // Without a count to go by, each slot is asked first.
-          const look$ = (slot: number): Observable<never> =>
-            isTelling(before, module.parameters.capacity)
-              ? EMPTY
-              : isInUse$(turn, slot, of(false)).pipe(
-                  orElse(EMPTY),
-                  tap((used) => used && seen++),
-                  ignoreElements(),
-                );
+        concatMap((count) => {
+          const telling = isTelling(count, module.parameters.capacity);
+          const measure$ = telling ? count$(turn) : usedAmong$(turn, slots);
           const each$ = from(slots).pipe(
             concatMap((slot, i) =>
-              concat(turn.yield$(), look$(slot), deleteSlot$(turn, module, slot), of(progress(i + 1, slots.size))),
+              concat(turn.yield$(), deleteSlot$(turn, module, slot), of(progress(i + 1, slots.size))),
             ),
           );
-          return concat(each$, count$(turn).pipe(map((after = 0) => deleted(Math.max(seen, (before ?? 0) - after)))));
+          return (telling ? of(count) : measure$).pipe(
+            concatMap((before = 0) =>
+              concat(each$, measure$.pipe(map((after = 0) => deleted(Math.max(0, before - after))))),
+            ),
+          );
         }),
       ),
     ),
+  );
+}
+
+/** Stands in for a count that says nothing. Where slots cannot be asked, the whole index does. */
+function usedAmong$(turn: Turn, slots: ReadonlySet<number>): Observable<number> {
+  return from(slots).pipe(
+    concatMap((slot) => concat(turn.yield$(), isUsed$(turn, slot))),
+    reduce((sum, used) => sum + Number(used), 0),
+    orElse(templateCount$(turn)),
+    orElse(of(0)),
   );
 }
 

@@ -59,7 +59,14 @@ function scanOrRecall$(turn: Turn, report: Report, options: InventoryOptions): O
     concatMap((module) => {
       const known = learntOf(module);
       const { scan } = known;
-      if (options.recall && scan && scan.used.size < capacity && [scan.used.size, scan.counted].includes(count)) {
+      // Until a slot has loaded, a scan may have asked none.
+      if (
+        options.recall &&
+        known.loading &&
+        scan &&
+        scan.used.size < capacity &&
+        [scan.used.size, scan.counted].includes(count)
+      ) {
         return of(inventoryOf(scan.used, { capacity, count: undefined, indexed: [], complete: false, covered: 0 }));
       }
       return scan$(turn, report, sample).pipe(

@@ -58,14 +58,20 @@ export function store$(turn: Turn, write: Write): Observable<never> {
   return concat(fresh && data ? EMPTY : fill$(turn, write), module$(turn).pipe(concatMap(commitOrSay$)));
 }
 
-/** Makes sure of buffer 1. Without a copy, the last image shows that there has been no restart to empty it. */
-function fill$(turn: Turn, { data, readBack }: Write): Observable<never> {
-  if (data) return downloadTemplate$(turn, 1, data, readBack);
+/**
+ * Makes sure of buffer 1. For a fresh template, the last image can show that there has been no restart to empty it.
+ * That comes first, since a download that the module cannot take would spoil the buffer.
+ */
+function fill$(turn: Turn, { data, fresh, readBack }: Write): Observable<never> {
+  const lost$ = throwError(
+    () => new SensorError('buffer-lost', 'The module has lost the new template, and the host cannot put it back.'),
+  );
+  const download$ = data ? downloadTemplate$(turn, 1, data, readBack) : lost$;
+  if (!fresh) return download$;
   return ask$(turn, commands.img2Tz, { buffer: 2 }).pipe(
-    concatMap((answer) => {
-      if (E.isRight(answer) && turn.buffers.isValid(1)) return EMPTY;
-      throw new SensorError('buffer-lost', 'The module has lost the new template, and the host has no copy.');
-    }),
+    map((answer) => E.isRight(answer) && turn.buffers.isValid(1)),
+    catchError((error: unknown) => (hasCode(error, 'buffer-lost') ? of(false) : throwError(() => error))),
+    concatMap((kept) => (kept ? EMPTY : download$.pipe(orElse(lost$)))),
   );
 }
 
@@ -112,7 +118,8 @@ function makeRoom$(turn: Turn, { slot, overwrite }: Write, code: number | undefi
 function arrived$(turn: Turn, write: Write, ok: boolean): Observable<boolean> {
   const { slot, data, fresh, overwrite } = write;
   const found$ = defer(() => (turn.buffers.isValid(1) ? foundIn$(turn, 1, slot) : of(false))).pipe(
-    catchError((error: unknown) => (hasCode(error, 'buffer-lost') ? of(false) : throwError(() => error))),
+    // The refusal of a doubled Store can pass for Search's.
+    catchError((error: unknown) => (hasCode(error, 'buffer-lost', 'refused') ? of(false) : throwError(() => error))),
   );
   // Only the OK is left if the module allows no second Search either. A hit may be the old template, unless Store said OK.
   const bySearch$ = overwrite && !ok ? of(false) : found$.pipe(map((found) => found ?? ok));

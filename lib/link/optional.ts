@@ -16,6 +16,16 @@ interface OptionalOptions {
   readonly usual?: readonly number[];
   /** For an answer that only saves time: two tries, and a poor line too gives a lack, though it is not remembered. */
   readonly hint?: boolean;
+  /** For a command that others wait behind: two tries, and a poor line is still an error. */
+  readonly brief?: boolean;
+}
+
+/** Uploads that lacked the same packet at every try. A line could do that, so they are not remembered as a lack. */
+const shortUploads = new WeakSet<SensorError>();
+
+/** Whether an error says that the module cannot do something, so that there is no point in asking again now. */
+export function isLack(error: unknown): boolean {
+  return hasCode(error, 'unsupported') || (error instanceof SensorError && shortUploads.has(error));
 }
 
 /** As `ask$`, for a command that a module may lack. A lack is remembered for the session. Line faults are errors. */
@@ -25,7 +35,7 @@ export function askOptional$<Args, Reply>(
   args: NoInfer<Args>,
   options: OptionalOptions = {},
 ): Observable<Answer<Reply> | Lack> {
-  const tries = options.hint ? { ...NO_TRIES, limit: 2 } : NO_TRIES;
+  const tries = options.hint || options.brief ? { ...NO_TRIES, limit: 2 } : NO_TRIES;
   return defer(() => optional$(turn, orThrow(request(command, args)), tries, options));
 }
 
@@ -58,10 +68,14 @@ export function optional$<Reply>(
         catchError((error: unknown) => {
           if (line.isEnded || !hasCode(error, 'no-response', 'line-fault', 'unsupported')) throw error;
           const lack = new Lack(error.message, error.confirmation);
-          if (failedAlike(error) && !support.hasWorked(opcode)) return of(support.lacks(opcode, lack));
+          const untried = !support.hasWorked(opcode);
+          if (failedAlike(error) && untried) {
+            if (!built.upload || error.code !== 'line-fault') return of(support.lacks(opcode, lack));
+            shortUploads.add(error);
+          }
           if (hint) return of(lack);
           // One line fault among the tries is enough to hide that the module meets them all the same way.
-          if (rounds < MAX_ROUNDS && !support.hasWorked(opcode)) return round$(rounds + 1);
+          if (untried && !failedAlike(error) && !tries.limit && rounds < MAX_ROUNDS) return round$(rounds + 1);
           throw error;
         }),
       );

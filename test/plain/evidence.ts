@@ -25,6 +25,12 @@ export function gapsOf(model: Model, capacity: number, used: Iterable<number>, w
   return (Object.keys(gaps) as Gap[]).filter((gap) => gaps[gap]);
 }
 
+/** Whether neither its count nor its index nor its slots can tell how many templates it has. */
+export function cannotCount(model: Model, capacity: number, used: Iterable<number>): boolean {
+  const slots = [...used];
+  return countOf(model, capacity, slots) !== slots.length && unsureSlots(model, capacity, slots).size === capacity;
+}
+
 /** The lowest slot that the module can show to be free. */
 export function lowestFree(model: Model, capacity: number, used: Iterable<number>): number | undefined {
   const slots = [...used];
@@ -33,7 +39,8 @@ export function lowestFree(model: Model, capacity: number, used: Iterable<number
 }
 
 /** Without LoadChar there is only the index. Unless it shows slot 0, it may or may not be one that is shifted. */
-function unsureSlots(model: Model, capacity: number, used: readonly number[]): Set<number> {
+export function unsureSlots(model: Model, capacity: number, slots: Iterable<number>): Set<number> {
+  const used = [...slots];
   const { lacks = {}, index = 'full' } = model;
   if (!('LoadChar' in lacks)) return new Set();
   const all = [...Array(capacity).keys()];

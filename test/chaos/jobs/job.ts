@@ -3,7 +3,7 @@ import type { Sensor, SensorErrorCode } from '../../../lib/index.js';
 import type { ModuleSettings, Simulator } from '../../../transports/simulator/index.js';
 import type { Random } from '../../../transports/simulator/random.js';
 import type { OptionalCommand } from '../../../transports/simulator/model.js';
-import type { Gap } from '../../plain/evidence.js';
+import { cannotCount, gapsOf, type Gap } from '../../plain/evidence.js';
 import { drawSlot, PEOPLE, type Scenario } from '../scenario.js';
 
 export type Harm =
@@ -76,6 +76,13 @@ export function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined):
 
 export function lacks({ scenario }: World, ...commands: OptionalCommand[]): boolean {
   return commands.some((command) => scenario.module.model.lacks?.[command] !== undefined);
+}
+
+/** The count that is due, if anything can tell. One that is too high, with no index, may be of damaged templates. */
+export function libraryCount({ scenario }: World, library: Facts['library']): number | undefined {
+  const { model, capacity } = scenario.module;
+  if (cannotCount(model, capacity, library.keys())) return undefined;
+  return gapsOf(model, capacity, library.keys()).includes('count too high') ? capacity : library.size;
 }
 
 /** Usually a slot in use. */

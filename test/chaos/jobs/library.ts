@@ -2,7 +2,17 @@ import { clearLibrary$, deleteSlots$, enroll$, listSlots$, readTemplate$, writeT
 import type { Deleted, Enrolled, Imported, SlotChoice, Slots, TemplateRead } from '../../../lib/index.js';
 import { lowestFree, type Gap } from '../../plain/evidence.js';
 import { drawSlot } from '../scenario.js';
-import { newcomer, sameBytes, slotsOf, someSlot, unless, type Facts, type Job, type World } from './job.js';
+import {
+  libraryCount,
+  newcomer,
+  sameBytes,
+  slotsOf,
+  someSlot,
+  unless,
+  type Facts,
+  type Job,
+  type World,
+} from './job.js';
 
 export function enroll(world: World): Job<Enrolled> {
   const finger = newcomer(world);
@@ -51,12 +61,12 @@ export function remove(world: World): Job<Deleted> {
   return {
     label: `delete ${slots}`,
     flow$: (sensor) => deleteSlots$(sensor, { slots }),
-    ...deleting(world, (slot) => slots.includes(slot)),
+    ...deleting(world, slots),
   };
 }
 
 export function clear(world: World): Job<Deleted> {
-  return { label: 'clear', flow$: clearLibrary$, ...deleting(world, () => true) };
+  return { label: 'clear', flow$: clearLibrary$, ...deleting(world) };
 }
 
 function slotChoice({ random, scenario }: World): SlotChoice {
@@ -98,14 +108,17 @@ function storing(
   };
 }
 
-function deleting({ sim }: World, deletes: (slot: number) => boolean): Pick<Job<Deleted>, 'deletes' | 'check'> {
+function deleting(world: World, slots?: readonly number[]): Pick<Job<Deleted>, 'deletes' | 'check'> {
+  const deletes = (slot: number) => slots?.includes(slot) ?? true;
   return {
     deletes,
     check: ({ count }, { library }) => {
-      const [due, left] = [library, sim.library].map((slots) => [...slots.keys()].filter(deletes));
+      const [due, left] = [library, world.sim.library].map((some) => [...some.keys()].filter(deletes));
+      const all = libraryCount(world, library);
+      const counted = all === undefined ? count : slots ? due.length : all;
       return (
         unless(left.length === 0, 'wrong-result', `slot ${left} is still in use`) ??
-        unless(count === due.length, 'wrong-result', `it counts ${count} for ${due.length}`)
+        unless(count === counted, 'wrong-result', `it counts ${count} for ${counted}`)
       );
     },
   };

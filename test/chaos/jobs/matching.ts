@@ -1,5 +1,6 @@
 import { captureImage$, identify$, verify$ } from '../../../lib/index.js';
 import type { ImageCaptured, TemplateVerdict, Verdict } from '../../../lib/index.js';
+import { unsureSlots } from '../../plain/evidence.js';
 import { featuresOf, compare } from '../../../transports/simulator/prints/features.js';
 import { decodeTemplate } from '../../../transports/simulator/prints/template.js';
 import { PEOPLE } from '../scenario.js';
@@ -37,14 +38,17 @@ export function identify(world: World): Job<Verdict> {
 }
 
 export function verifySlot(world: World): Job<Verdict> {
+  const { model, capacity } = world.scenario.module;
   const slot = someSlot(world);
   const finger = (world.random.chance(0.4) && world.sim.whoIs(slot)) || anybody(world);
   return {
     label: `verify ${finger} against slot ${slot}`,
     finger,
     flow$: (sensor) => verify$(sensor, { slot }),
-    impossible: lacks(world, 'LoadChar', 'Match'),
-    refusals: ({ library }) => [!library.has(slot) && 'slot-empty'],
+    // A slot that cannot be shown to be empty matches nobody.
+    refusals: ({ library }) => [
+      !library.has(slot) && !unsureSlots(model, capacity, library.keys()).has(slot) && 'slot-empty',
+    ],
     check: (verdict, facts) => judgeVerdict(verdict, finger, facts.owners.get(slot) === finger ? [slot] : [], facts),
   };
 }

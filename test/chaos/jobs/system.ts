@@ -1,7 +1,7 @@
 import { configure$, info$, readNotepad$, writeNotepad$ } from '../../../lib/index.js';
 import type { Configured, Info, NotepadRead } from '../../../lib/index.js';
 import { PAIRING_AT, readable } from '../pairing.js';
-import { lacks, sameBytes, unless, type Job, type World } from './job.js';
+import { lacks, libraryCount, sameBytes, unless, type Job, type World } from './job.js';
 
 export function info(world: World): Job<Info> {
   const { sim, scenario } = world;
@@ -10,12 +10,11 @@ export function info(world: World): Job<Info> {
     flow$: info$,
     impossible: lacks(world, 'ReadSysPara', 'TempleteNum'),
     check: (result) => {
-      const unreported = lacks(world, 'ReadSysPara') && { securityLevel: 0 };
       const truth = {
         ...sim.settings.stored,
-        ...unreported,
+        ...unreported(world),
         capacity: scenario.module.capacity,
-        templateCount: sim.library.size,
+        templateCount: libraryCount(world, sim.library) ?? result.templateCount,
       };
       const wrong = Object.keys(result).filter((name) => name !== 'type' && result[name] !== truth[name]);
       return unless(wrong.length === 0, 'wrong-result', `wrong ${wrong}`);
@@ -71,7 +70,7 @@ export function configure(world: World): Job<Configured> {
     impossible:
       lacks(world, 'ReadSysPara') || ('securityLevel' in settings && scenario.module.model.securityLevels === 28),
     check: (result) => {
-      const { stored, ...now } = sim.settings;
+      const { stored, ...now } = { ...sim.settings, ...unreported(world) };
       const wrong = Object.keys(now).filter((name) => name in result && result[name] !== now[name]);
       const waits = 'baudRate' in settings && stored.baudRate !== now.baudRate;
       return (
@@ -80,4 +79,9 @@ export function configure(world: World): Job<Configured> {
       );
     },
   };
+}
+
+/** A module that cannot be asked for its security level is said to have 0. */
+function unreported(world: World): { securityLevel?: number } {
+  return lacks(world, 'ReadSysPara') ? { securityLevel: 0 } : {};
 }
