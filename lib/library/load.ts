@@ -25,7 +25,7 @@ export function load$(turn: Turn, slot: number, buffer: FeatureBuffer = 1): Obse
           const known = learntOf(module);
           if (!loaded || loadsExactly(module)) return of(loaded);
           if (known.loading) return foundIn$(turn, buffer, slot).pipe(map((found) => found !== false));
-          return probe$(turn, module, buffer).pipe(
+          return readConsistently$(turn, probe$(turn, module, buffer)).pipe(
             tap((loading) => (known.loading = loading)),
             concatMap(() => load$(turn, slot, buffer)),
           );

@@ -131,7 +131,8 @@ function arrived$(turn: Turn, write: Write, ok: boolean): Observable<boolean> {
       if (holdsTemplate(read, data)) return of(true);
       // A module need not keep its own template to the byte. It will do if it is the same finger.
       if (!ok || !fresh || !turn.buffers.isValid(1)) return of(false);
-      return compare$(turn).pipe(map(({ type }) => type === 'matched'));
+      const byMatch$ = compare$(turn).pipe(map(({ type }) => type === 'matched'));
+      return found$.pipe(concatMap((found) => (found ? of(true) : byMatch$)));
     }),
     orElse(bySearch$),
   );

@@ -93,7 +93,12 @@ export class Judge {
     const { model, capacity } = this.module;
     if (facts.stored.size > 0) return false;
     if (code === 'unsupported' && job.impossible) return true;
-    return reasonsFor(code, gapsOf(model, capacity, facts.library.keys(), job.wanted), job.needs).length > 0;
+    const gaps = gapsOf(model, capacity, facts.library.keys(), job.wanted);
+    // Faults among the tries can hide why a transfer fails that would have failed on any line.
+    const transfers = gaps.filter((gap) => gap === 'download' || gap === 'templates');
+    const reasons =
+      code === 'line-fault' ? reasonsFor('unsupported', transfers, job.needs) : reasonsFor(code, gaps, job.needs);
+    return reasons.length > 0;
   }
 
   private close(): void {

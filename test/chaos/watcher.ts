@@ -12,6 +12,8 @@ import type { Stage } from './stage.js';
 const EMPTY_POLLS = 6;
 const NO_FINGER = 0x02;
 const NOT_LIFTED = 0x17;
+/** Once the glass has not cleared for this long, a watcher looks again and tells of a new match. */
+const SUNLIGHT_MS = 3000;
 
 interface Watcher {
   readonly flow: 'watchIdentify' | 'watchTouch';
@@ -20,10 +22,13 @@ interface Watcher {
   touched: boolean;
   /** How many captures there had been at its last `release`. */
   releasedAt: number;
+  /** The slot of its last verdict. */
+  slot?: number;
 }
 
 interface Visit {
   readonly finger: string;
+  readonly beganAt: number;
   readonly captured: Set<string>;
   /** The watchers that were there before the finger, and those that have told of it. */
   readonly early: ReadonlySet<Watcher>;
@@ -59,7 +64,10 @@ export function watchers$(stage: Stage, others$: Observable<never>): Observable<
   };
 
   const judgeIdentify = (watcher: Watcher, verdict: Verdict) => {
-    if (!visit || visit.answered.has(watcher)) {
+    const slot = verdict.type === 'matched' ? verdict.slot : undefined;
+    const isNews = slot !== undefined && slot !== watcher.slot && scheduler.now() - visit?.beganAt >= SUNLIGHT_MS;
+    watcher.slot = slot;
+    if (!visit || (visit.answered.has(watcher) && !isNews)) {
       const harm = verdict.type === 'matched' && !visit ? 'false-match' : 'wrong-result';
       return convict([harm, 'a verdict with no new press']);
     }
@@ -131,7 +139,15 @@ export function watchers$(stage: Stage, others$: Observable<never>): Observable<
     const doomed = longJob?.to === Infinity ? [...sim.library.keys()].find(isDoomed) : undefined;
     const finger = (doomed !== undefined && random.chance(0.7) && sim.whoIs(doomed)) || anybody(stage);
     const manner = random.pick(['stays', 'stays', 'stays', 'smudges first', 'taps']);
-    visit = { finger, captured: new Set(), early: new Set(present), answered: new Set(), capturedAt: 0, spent: false };
+    visit = {
+      finger,
+      beganAt: scheduler.now(),
+      captured: new Set(),
+      early: new Set(present),
+      answered: new Set(),
+      capturedAt: 0,
+      spent: false,
+    };
     const unanswered = () => [...visit.early].filter((one) => present.has(one) && !visit.answered.has(one));
     const served = () => manner === 'taps' || visit.spent || unanswered().length === 0;
     tell(`${finger} comes and ${manner}`);

@@ -8,15 +8,16 @@ export function info(world: World): Job<Info> {
   return {
     label: 'info',
     flow$: info$,
-    impossible: lacks(world, 'ReadSysPara', 'TempleteNum'),
+    needs: ['list'],
     check: (result) => {
       const truth = {
         ...sim.settings.stored,
-        ...unreported(world),
         capacity: scenario.module.capacity,
         templateCount: libraryCount(world, sim.library) ?? result.templateCount,
       };
-      const wrong = Object.keys(result).filter((name) => name !== 'type' && result[name] !== truth[name]);
+      const wrong = Object.keys(result).filter(
+        (name) => name !== 'type' && result[name] !== truth[name] && !isAssumed(world, name, result[name]),
+      );
       return unless(wrong.length === 0, 'wrong-result', `wrong ${wrong}`);
     },
   };
@@ -70,8 +71,10 @@ export function configure(world: World): Job<Configured> {
     impossible:
       lacks(world, 'ReadSysPara') || ('securityLevel' in settings && scenario.module.model.securityLevels === 28),
     check: (result) => {
-      const { stored, ...now } = { ...sim.settings, ...unreported(world) };
-      const wrong = Object.keys(now).filter((name) => name in result && result[name] !== now[name]);
+      const { stored, ...now } = sim.settings;
+      const wrong = Object.keys(now).filter(
+        (name) => name in result && result[name] !== now[name] && !isAssumed(world, name, result[name]),
+      );
       const waits = 'baudRate' in settings && stored.baudRate !== now.baudRate;
       return (
         unless(wrong.length === 0, 'wrong-result', `wrong ${wrong}`) ??
@@ -81,7 +84,8 @@ export function configure(world: World): Job<Configured> {
   };
 }
 
-/** A module that cannot be asked for its security level is said to have 0. */
-function unreported(world: World): { securityLevel?: number } {
-  return lacks(world, 'ReadSysPara') ? { securityLevel: 0 } : {};
+/** For a module that cannot be asked, a setting is also right if it is the model's. Its security level is 0. */
+function isAssumed(world: World, name: string, value: unknown): boolean {
+  const assumed = { securityLevel: 0, packetSize: world.scenario.module.packetSize };
+  return lacks(world, 'ReadSysPara') && assumed[name] === value;
 }
