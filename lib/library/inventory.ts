@@ -81,7 +81,7 @@ function scanOrRecall$(turn: Turn, report: Report, options: InventoryOptions): O
 
 /** For a module whose slots cannot be asked. The count must not speak against the index. */
 function byIndexAlone$(turn: Turn): Observable<Inventory> {
-  return readConsistently$(turn, report$(turn), (a, b) => JSON.stringify(a) === JSON.stringify(b)).pipe(
+  return readConsistently$(turn, report$(turn, true), (a, b) => JSON.stringify(a) === JSON.stringify(b)).pipe(
     map((report) => {
       const { count = 0, indexed, complete, capacity } = report;
       if (complete ? count > indexed.length : count === 0 || count !== indexed.length) throw cannotTell();

@@ -5,7 +5,7 @@ import { ask$, type Turn } from '../link/index.js';
 import { isBlank } from '../protocol/bytes.js';
 import { commands, PRESS_BUFFERS } from '../protocol/commands.js';
 import { CODE, refusal } from '../protocol/confirmation.js';
-import { hasCode } from '../protocol/error.js';
+import { hasCode, SensorError } from '../protocol/error.js';
 import { orElse } from './evidence.js';
 import { upload$ } from './read.js';
 
@@ -26,7 +26,15 @@ export function merge$(turn: Turn, check$: Observable<Retry>): Observable<Merge 
     );
   const copy$ = upload$(turn, 1).pipe(
     orElse(of(undefined)),
-    map((data): Merge => ({ type: 'merged', data: data && !isBlank(data) ? data : undefined })),
+    concatMap((data): Observable<Merge> => {
+      if (data && !isBlank(data)) return of({ type: 'merged', data });
+      return isKept$(turn).pipe(
+        map((kept) => {
+          if (!kept) throw templateLost();
+          return { type: 'merged', data: undefined };
+        }),
+      );
+    }),
   );
   // Someone else's finger at the last press is a mix-up that the person can put right, if the module sees it as one.
   const checked$ = check$.pipe(
@@ -36,6 +44,18 @@ export function merge$(turn: Turn, check$: Observable<Retry>): Observable<Merge 
     }),
   );
   return concat(checked$, regModel$(copy$)).pipe(take(1));
+}
+
+/** Whether buffer 1 still holds the new template. The last image shows that there has been no restart to empty it. */
+export function isKept$(turn: Turn): Observable<boolean> {
+  return ask$(turn, commands.img2Tz, { buffer: 2 }).pipe(
+    map((answer) => E.isRight(answer) && turn.buffers.isValid(1)),
+    catchError((error: unknown) => (hasCode(error, 'buffer-lost') ? of(false) : throwError(() => error))),
+  );
+}
+
+export function templateLost(): SensorError {
+  return new SensorError('buffer-lost', 'The module has lost the new template, and the host cannot put it back.');
 }
 
 /** The link vouches for one press, and only the last can be taken again from the image. */

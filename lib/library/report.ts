@@ -39,26 +39,33 @@ export function isTelling(count: number | undefined, capacity: number): boolean 
   return count !== undefined && count > 0 && count < capacity;
 }
 
-export function report$(turn: Turn): Observable<Report> {
+/** Unless the index is `needed`, it only saves time, and a poor line may leave it out. */
+export function report$(turn: Turn, needed = false): Observable<Report> {
   return module$(turn).pipe(
     concatMap(({ parameters: { capacity } }) =>
       count$(turn).pipe(
-        concatMap((count) => index$(turn, capacity).pipe(map((index) => ({ ...index, capacity, count })))),
+        concatMap((count) => index$(turn, capacity, needed).pipe(map((index) => ({ ...index, capacity, count })))),
       ),
     ),
   );
 }
 
-function index$(turn: Turn, capacity: number, page = 0, indexed: readonly number[] = []): Observable<Index> {
+function index$(
+  turn: Turn,
+  capacity: number,
+  needed: boolean,
+  page = 0,
+  indexed: readonly number[] = [],
+): Observable<Index> {
   if (page * SLOTS_PER_PAGE >= capacity) {
     const possible = indexed.filter((slot) => slot < capacity);
     return of({ indexed: possible, complete: possible.length === indexed.length, covered: capacity });
   }
-  return askOptional$(turn, commands.readIndexTable, { page }, { hint: true }).pipe(
+  return askOptional$(turn, commands.readIndexTable, { page }, { hint: !needed }).pipe(
     concatMap((answer) =>
       answer instanceof Lack || E.isLeft(answer)
         ? of({ indexed, complete: false, covered: page * SLOTS_PER_PAGE })
-        : index$(turn, capacity, page + 1, [...indexed, ...slotsIn(answer.right.bitmap, page)]),
+        : index$(turn, capacity, needed, page + 1, [...indexed, ...slotsIn(answer.right.bitmap, page)]),
     ),
   );
 }

@@ -19,6 +19,7 @@ import { CODE, refusal, SLOT_STATE_CODES } from '../protocol/confirmation.js';
 import { amend, hasCode, SensorError } from '../protocol/error.js';
 import { holdsTemplate } from '../protocol/template.js';
 import { learntOf, orElse } from './evidence.js';
+import { isKept$, templateLost } from './merge.js';
 import { mayBeCut, readSlot$ } from './read.js';
 import { compare$, foundIn$ } from './search.js';
 import { slotOccupied } from './slots.js';
@@ -55,24 +56,14 @@ export function store$(turn: Turn, write: Write): Observable<never> {
         catchError((error: unknown) => throwError(() => (resumable ? error : withDoubt(error, slot)))),
         tap({ complete: () => learntOf(module).scan?.used.add(slot) }),
       );
-  return concat(fresh && data ? EMPTY : fill$(turn, write), module$(turn).pipe(concatMap(commitOrSay$)));
+  return concat(fresh ? EMPTY : fill$(turn, write), module$(turn).pipe(concatMap(commitOrSay$)));
 }
 
-/**
- * Makes sure of buffer 1. For a fresh template, the last image can show that there has been no restart to empty it.
- * That comes first, since a download that the module cannot take would spoil the buffer.
- */
+/** Makes sure of buffer 1. A fresh template stays if it can, since a download that the module cannot take would spoil it. */
 function fill$(turn: Turn, { data, fresh, readBack }: Write): Observable<never> {
-  const lost$ = throwError(
-    () => new SensorError('buffer-lost', 'The module has lost the new template, and the host cannot put it back.'),
-  );
+  const lost$ = throwError(templateLost);
   const download$ = data ? downloadTemplate$(turn, 1, data, readBack) : lost$;
-  if (!fresh) return download$;
-  return ask$(turn, commands.img2Tz, { buffer: 2 }).pipe(
-    map((answer) => E.isRight(answer) && turn.buffers.isValid(1)),
-    catchError((error: unknown) => (hasCode(error, 'buffer-lost') ? of(false) : throwError(() => error))),
-    concatMap((kept) => (kept ? EMPTY : download$.pipe(orElse(lost$)))),
-  );
+  return fresh ? isKept$(turn).pipe(concatMap((kept) => (kept ? EMPTY : download$.pipe(orElse(lost$))))) : download$;
 }
 
 function commit$(turn: Turn, write: Write, triesLeft: number): Observable<never> {

@@ -48,7 +48,7 @@ export function optional$<Reply>(
   const { opcode } = built;
   return whenReady$(turn, ({ support, line }) => {
     const known = support.lackOf(opcode);
-    if (known) return of(known);
+    if (known && (tries.limit || !known.tentative)) return of(known);
     const try$ = (lastCode?: number): Observable<Answer<Reply> | Lack> =>
       answer$(turn, built, { ...tries, patient: support.lossy }).pipe(
         concatMap((answer) => {
@@ -67,7 +67,7 @@ export function optional$<Reply>(
       try$().pipe(
         catchError((error: unknown) => {
           if (line.isEnded || !hasCode(error, 'no-response', 'line-fault', 'unsupported')) throw error;
-          const lack = new Lack(error.message, error.confirmation);
+          const lack = new Lack(error.message, error.confirmation, tries.limit !== undefined);
           const untried = !support.hasWorked(opcode);
           if (failedAlike(error) && untried) {
             if (!built.upload || error.code !== 'line-fault') return of(support.lacks(opcode, lack));

@@ -37,5 +37,7 @@ export class Lack {
     /** A sentence on what it did. */
     readonly reason: string,
     readonly confirmation?: number,
+    /** Whether it had so few tries that the line may be to blame. */
+    readonly tentative = false,
   ) {}
 }

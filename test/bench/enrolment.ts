@@ -5,10 +5,10 @@ import { againstLimit, median, now, type Row } from './figures.js';
 import { limitOf } from './limit.js';
 import { people, remoteModule } from './remote.js';
 
-const ENROLMENTS = 3;
+const ENROLMENTS = 5;
 const PLAIN = ['Img2Tz', 'RegModel', 'Store'] as const;
-/** The first Search keeps out a second press by someone already enrolled, and the second proves the slot. */
-const FEWEST = ['Img2Tz', 'Search', 'RegModel', 'Store', 'Search'] as const;
+/** One Search keeps out someone already enrolled, UpChar keeps a copy in case of a restart, and one proves the slot. */
+const FEWEST = ['Img2Tz', 'Search', 'RegModel', 'UpChar', 'Store', 'Search'] as const;
 const TEMPLATE_BYTES = { r301t: 496, r307: 512, r503: 1536 };
 
 /** From the moment that the module has the second image to `enrolled`. The `captured` event comes later, after Img2Tz. */
@@ -17,7 +17,7 @@ export async function* enrolment(): AsyncGenerator<Row> {
     for (const named of [true, false]) {
       const { sensor, call, close } = await remoteModule(['resident'], model, named ? { model } : {});
       const times: number[] = [];
-      const sequences = new Set<string>();
+      const sequences: string[] = [];
 
       for (const name of people(ENROLMENTS)) {
         let endedAt: number;
@@ -32,19 +32,20 @@ export async function* enrolment(): AsyncGenerator<Row> {
         );
         times.push(endedAt - (await call('capturedAt')));
         const commands = await call('sinceCapture');
-        sequences.add(commands.slice(commands.lastIndexOf('GenImg') + 1).join(', '));
+        sequences.push(commands.slice(commands.lastIndexOf('GenImg') + 1).join(', '));
         equal(await call('whoIs', times.length), name);
       }
       const moduleTimes = await call('moduleTimes');
       await close();
 
       const title = `${TEMPLATE_BYTES[model]} bytes, ${named ? `as \`${model}\`` : 'no model named'}`;
-      const row = againstLimit(`Second capture to \`enrolled\`, ${title}`, times, limitOf(FEWEST, moduleTimes), 1.05);
+      const fewest = limitOf([...FEWEST, TEMPLATE_BYTES[model]], moduleTimes);
+      const row = againstLimit(`Second capture to \`enrolled\`, ${title}`, times, fewest, 1.05);
       const plain = limitOf(PLAIN, moduleTimes);
       const beside = `${(median(times) / plain).toFixed(2)} × the plain recipe's ${plain.toFixed(1)} ms`;
-      yield { ...row, figure: `${row.figure}; ${beside}` };
-      // Each enrolment counts here, so a read that only a connection's first one makes shows too.
-      const [figure, target] = [[...sequences].join('; '), FEWEST.join(', ')];
+      yield { ...row, figure: `${row.figure}; ${beside}; a connection's first took ${times[0].toFixed(1)} ms` };
+      // Only a connection's first enrolment may read more, and only to learn a size that no model has given.
+      const [figure, target] = [[...new Set(sequences.slice(named ? 0 : 1))].join('; '), FEWEST.join(', ')];
       yield { name: `Commands after the second capture, ${title}`, figure, target, pass: figure === target };
     }
   }

@@ -51,7 +51,8 @@ export function judgeError(
   const { code, message } = error;
   const fault = (kind: string): Verdict => ({ fault: [kind, `${code}: ${message}`] });
   if (code === step.dueError) return 'right';
-  if (!cleanLine) return 'failed';
+  // A faulty line must never pass for a module that lacks something.
+  if (!cleanLine) return code === 'unsupported' && gaps.length === 0 ? fault('blames-the-module') : 'failed';
   if (code === 'line-fault' || code === 'no-response') return fault('blames-the-line');
   if (wrote) return fault('failed-after-writing');
   const refusedFor = reasonsFor(code, gaps, step.needs);
