@@ -5,7 +5,7 @@ import type { FeatureBuffer } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
 import { orRefusal } from '../protocol/confirmation.js';
 import { hasCode, SensorError } from '../protocol/error.js';
-import { holdsTemplate } from '../protocol/template.js';
+import { holdsTemplate, USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
 import { learntOf, orElse } from './evidence.js';
 import { load$ } from './load.js';
 import { compare$, foundIn$ } from './search.js';
@@ -60,8 +60,8 @@ export function mayBeCut(module: Module, data: Uint8Array): boolean {
 }
 
 /**
- * As {@link readSlot$}, for a template that is going to be saved. A blank one counts as unreadable. Unless the model
- * is known, a connection's first is read twice, since a module may upload other bytes each time.
+ * As {@link readSlot$}, for a template that is going to be saved. A blank one counts as unreadable. A module may
+ * upload other bytes each time, so a connection's first is read twice if its size alone made the link believe it.
  */
 export function readWhole$(
   turn: Turn,
@@ -74,7 +74,7 @@ export function readWhole$(
         concatMap((data) => {
           if (!data || isBlank(data)) return of(undefined);
           const known = learntOf(module);
-          known.steady ||= turn.model.templateSize !== undefined || earlier.some((read) => equalBytes(read, data));
+          known.steady ||= data.length !== USUAL_TEMPLATE_BYTES || earlier.some((read) => equalBytes(read, data));
           if (!known.steady) {
             if (earlier.length + 1 < MAX_READS) return readWhole$(turn, slot, [...earlier, data]);
             throw cannot(NO_UPLOAD, new Lack('It uploads other bytes each time.'), STILL_WORKS);

@@ -56,5 +56,10 @@ export function drawOddModule(
     ...(model.presses > 2 && { presses: model.presses, buffers: model.buffers }),
     ...(model.imageSize === '80x64' && { imageSize: imageSizeOf(model) }),
   };
-  return { label: JSON.stringify({ capacity, ...odd, lacks }), model, capacity, told };
+  return {
+    label: JSON.stringify({ capacity, ...odd, lacks }),
+    model,
+    capacity,
+    told: Object.keys(told).length > 0 ? told : undefined,
+  };
 }
