@@ -4,7 +4,7 @@ import type { SimulatorModel } from '../../transports/simulator/index.js';
 const FOUR_PAGES = 1024;
 
 /** Something that a module cannot show, and that gives the SDK a reason to refuse. */
-export type Gap = 'free slot' | 'download' | 'templates' | 'list' | 'count too high';
+export type Gap = 'free slot' | 'download' | 'comparison' | 'templates' | 'list' | 'count too high';
 
 type Model = Partial<SimulatorModel>;
 
@@ -18,6 +18,7 @@ export function gapsOf(model: Model, capacity: number, used: Iterable<number>, w
     'free slot':
       wanted?.some((slot) => unsure.has(slot)) ?? (unsure.size > 0 && lowestFree(model, capacity, slots) === undefined),
     download: !uploads || 'DownChar' in lacks,
+    comparison: 'Match' in lacks,
     templates: !uploads || 'LoadChar' in lacks,
     list: unsure.size > 0,
     'count too high': countOf(model, capacity, slots) > slots.length && index === 'none',

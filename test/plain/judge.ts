@@ -51,11 +51,11 @@ export function judgeError(
   const { code, message } = error;
   const fault = (kind: string): Verdict => ({ fault: [kind, `${code}: ${message}`] });
   if (code === step.dueError) return 'right';
+  const refusedFor = reasonsFor(code, gaps, step.needs);
   // A faulty line must never pass for a module that lacks something.
-  if (!cleanLine) return code === 'unsupported' && gaps.length === 0 ? fault('blames-the-module') : 'failed';
+  if (!cleanLine) return code === 'unsupported' && refusedFor.length === 0 ? fault('blames-the-module') : 'failed';
   if (code === 'line-fault' || code === 'no-response') return fault('blames-the-line');
   if (wrote) return fault('failed-after-writing');
-  const refusedFor = reasonsFor(code, gaps, step.needs);
   if (plainIsRight) return refusedFor.length > 0 ? { refusedFor } : fault('worse-than-plain');
   return code === 'unsupported' || refusedFor.length > 0 ? 'failed' : fault('wrong-cause');
 }

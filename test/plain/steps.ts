@@ -151,7 +151,7 @@ function verifyTemplate(finger: string, template: Uint8Array, due: boolean): Ste
     flow$: (sensor) => verify$(sensor, { template }),
     toValue: isMatch,
     due,
-    needs: ['download'],
+    needs: ['download', 'comparison'],
   };
 }
 
