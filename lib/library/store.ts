@@ -19,6 +19,7 @@ import { CODE, refusal, SLOT_STATE_CODES } from '../protocol/confirmation.js';
 import { amend, hasCode, SensorError } from '../protocol/error.js';
 import { holdsTemplate } from '../protocol/template.js';
 import { learntOf, orElse } from './evidence.js';
+import { isKept$, templateLost } from './merge.js';
 import { mayBeCut, readSlot$ } from './read.js';
 import { compare$, foundIn$ } from './search.js';
 import { slotOccupied } from './slots.js';
@@ -55,18 +56,14 @@ export function store$(turn: Turn, write: Write): Observable<never> {
         catchError((error: unknown) => throwError(() => (resumable ? error : withDoubt(error, slot)))),
         tap({ complete: () => learntOf(module).scan?.used.add(slot) }),
       );
-  return concat(fresh && data ? EMPTY : fill$(turn, write), module$(turn).pipe(concatMap(commitOrSay$)));
+  return concat(fresh ? EMPTY : fill$(turn, write), module$(turn).pipe(concatMap(commitOrSay$)));
 }
 
-/** Makes sure of buffer 1. Without a copy, the last image shows that there has been no restart to empty it. */
-function fill$(turn: Turn, { data, readBack }: Write): Observable<never> {
-  if (data) return downloadTemplate$(turn, 1, data, readBack);
-  return ask$(turn, commands.img2Tz, { buffer: 2 }).pipe(
-    concatMap((answer) => {
-      if (E.isRight(answer) && turn.buffers.isValid(1)) return EMPTY;
-      throw new SensorError('buffer-lost', 'The module has lost the new template, and the host has no copy.');
-    }),
-  );
+/** Makes sure of buffer 1. A fresh template stays if it can, since a download that the module cannot take would spoil it. */
+function fill$(turn: Turn, { data, fresh, readBack }: Write): Observable<never> {
+  const lost$ = throwError(templateLost);
+  const download$ = data ? downloadTemplate$(turn, 1, data, readBack) : lost$;
+  return fresh ? isKept$(turn).pipe(concatMap((kept) => (kept ? EMPTY : download$.pipe(orElse(lost$))))) : download$;
 }
 
 function commit$(turn: Turn, write: Write, triesLeft: number): Observable<never> {
@@ -125,7 +122,8 @@ function arrived$(turn: Turn, write: Write, ok: boolean): Observable<boolean> {
       if (holdsTemplate(read, data)) return of(true);
       // A module need not keep its own template to the byte. It will do if it is the same finger.
       if (!ok || !fresh || !turn.buffers.isValid(1)) return of(false);
-      return compare$(turn).pipe(map(({ type }) => type === 'matched'));
+      const byMatch$ = compare$(turn).pipe(map(({ type }) => type === 'matched'));
+      return found$.pipe(concatMap((found) => (found ? of(true) : byMatch$)));
     }),
     orElse(bySearch$),
   );

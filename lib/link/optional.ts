@@ -9,6 +9,8 @@ import { failedAlike, NO_TRIES, type Tries } from './resend.js';
 import { Lack } from './support.js';
 import type { Turn } from './turn.js';
 
+const MAX_ROUNDS = 3;
+
 interface OptionalOptions {
   /** The refusals that are part of the command's work, such as "the slot is empty". */
   readonly usual?: readonly number[];
@@ -46,7 +48,7 @@ export function optional$<Reply>(
   const { opcode } = built;
   return whenReady$(turn, ({ support, line }) => {
     const known = support.lackOf(opcode);
-    if (known) return of(known);
+    if (known && (tries.limit || !known.tentative)) return of(known);
     const try$ = (lastCode?: number): Observable<Answer<Reply> | Lack> =>
       answer$(turn, built, { ...tries, patient: support.lossy }).pipe(
         concatMap((answer) => {
@@ -61,18 +63,23 @@ export function optional$<Reply>(
           );
         }),
       );
-    return try$().pipe(
-      catchError((error: unknown) => {
-        if (line.isEnded || !hasCode(error, 'no-response', 'line-fault', 'unsupported')) throw error;
-        const lack = new Lack(error.message, error.confirmation);
-        if (failedAlike(error) && !support.hasWorked(opcode)) {
-          if (!built.upload || error.code !== 'line-fault') return of(support.lacks(opcode, lack));
-          shortUploads.add(error);
-        }
-        if (hint) return of(lack);
-        throw error;
-      }),
-    );
+    const round$ = (rounds: number): Observable<Answer<Reply> | Lack> =>
+      try$().pipe(
+        catchError((error: unknown) => {
+          if (line.isEnded || !hasCode(error, 'no-response', 'line-fault', 'unsupported')) throw error;
+          const lack = new Lack(error.message, error.confirmation, tries.limit !== undefined);
+          const untried = !support.hasWorked(opcode);
+          if (failedAlike(error) && untried) {
+            if (!built.upload || error.code !== 'line-fault') return of(support.lacks(opcode, lack));
+            shortUploads.add(error);
+          }
+          if (hint) return of(lack);
+          // One line fault among the tries is enough to hide that the module meets them all the same way.
+          if (untried && !failedAlike(error) && !tries.limit && rounds < MAX_ROUNDS) return round$(rounds + 1);
+          throw error;
+        }),
+      );
+    return round$(1);
   });
 }
 

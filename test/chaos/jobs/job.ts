@@ -2,6 +2,8 @@ import type { Observable } from 'rxjs';
 import type { Sensor, SensorErrorCode } from '../../../lib/index.js';
 import type { ModuleSettings, Simulator } from '../../../transports/simulator/index.js';
 import type { Random } from '../../../transports/simulator/random.js';
+import type { OptionalCommand } from '../../../transports/simulator/model.js';
+import { cannotCount, gapsOf, type Gap } from '../../plain/evidence.js';
 import { drawSlot, PEOPLE, type Scenario } from '../scenario.js';
 
 export type Harm =
@@ -55,6 +57,12 @@ export interface Job<Result = never> {
   readonly settings?: Partial<ModuleSettings>;
   /** The errors that are the right answer. If there is one, success is wrong. */
   readonly refusals?: (facts: Facts) => readonly (SensorErrorCode | false)[];
+  /** The gaps in a module's evidence for which it may be refused. */
+  readonly needs?: readonly Gap[];
+  /** The slots that it names, which must be free. */
+  readonly wanted?: readonly number[];
+  /** Whether it takes a command or a setting that this module does not have, so that `unsupported` is true. */
+  readonly impossible?: boolean;
   readonly check: (result: Result, facts: Facts) => Violation | undefined;
 }
 
@@ -64,6 +72,17 @@ export function unless(fine: boolean, harm: Harm, detail: string): Violation | u
 
 export function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
   return a !== undefined && b !== undefined && Buffer.compare(a, b) === 0;
+}
+
+export function lacks({ scenario }: World, ...commands: OptionalCommand[]): boolean {
+  return commands.some((command) => scenario.module.model.lacks?.[command] !== undefined);
+}
+
+/** The count that is due, if anything can tell. One that is too high, with no index, may be of damaged templates. */
+export function libraryCount({ scenario }: World, library: Facts['library']): number | undefined {
+  const { model, capacity } = scenario.module;
+  if (cannotCount(model, capacity, library.keys())) return undefined;
+  return gapsOf(model, capacity, library.keys()).includes('count too high') ? capacity : library.size;
 }
 
 /** Usually a slot in use. */

@@ -1,7 +1,18 @@
 import { clearLibrary$, deleteSlots$, enroll$, listSlots$, readTemplate$, writeTemplate$ } from '../../../lib/index.js';
 import type { Deleted, Enrolled, Imported, SlotChoice, Slots, TemplateRead } from '../../../lib/index.js';
+import { lowestFree, type Gap } from '../../plain/evidence.js';
 import { drawSlot } from '../scenario.js';
-import { newcomer, sameBytes, slotsOf, someSlot, unless, type Facts, type Job, type World } from './job.js';
+import {
+  libraryCount,
+  newcomer,
+  sameBytes,
+  slotsOf,
+  someSlot,
+  unless,
+  type Facts,
+  type Job,
+  type World,
+} from './job.js';
 
 export function enroll(world: World): Job<Enrolled> {
   const finger = newcomer(world);
@@ -29,6 +40,7 @@ export function readTemplate(world: World): Job<TemplateRead> {
   return {
     label: `read slot ${slot}`,
     flow$: (sensor) => readTemplate$(sensor, { slot }),
+    needs: ['templates'],
     refusals: ({ library }) => [!library.has(slot) && 'slot-empty'],
     check: ({ data }, { library }) => unless(sameBytes(data, library.get(slot)), 'wrong-result', 'other bytes'),
   };
@@ -38,6 +50,7 @@ export function listSlots(): Job<Slots> {
   return {
     label: 'list',
     flow$: listSlots$,
+    needs: ['list', 'count too high'],
     check: ({ slots }, { library }) =>
       unless(`${slots}` === `${[...library.keys()]}`, 'wrong-result', `${slots} for ${[...library.keys()]}`),
   };
@@ -48,12 +61,12 @@ export function remove(world: World): Job<Deleted> {
   return {
     label: `delete ${slots}`,
     flow$: (sensor) => deleteSlots$(sensor, { slots }),
-    ...deleting(world, (slot) => slots.includes(slot)),
+    ...deleting(world, slots),
   };
 }
 
 export function clear(world: World): Job<Deleted> {
-  return { label: 'clear', flow$: clearLibrary$, ...deleting(world, () => true) };
+  return { label: 'clear', flow$: clearLibrary$, ...deleting(world) };
 }
 
 function slotChoice({ random, scenario }: World): SlotChoice {
@@ -67,9 +80,12 @@ function storing(
   { slot, overwrite, allowDuplicate }: SlotChoice & { allowDuplicate: boolean },
 ): Omit<Job<{ slot: number }>, 'label' | 'flow$'> {
   const { capacity, model } = scenario.module;
-  const target = ({ library }: Facts) => slot ?? [...Array(library.size + 1).keys()].find((n) => !library.has(n));
+  const needs: Gap[] = overwrite ? [] : ['free slot', 'count too high'];
+  const target = ({ library }: Facts) => slot ?? lowestFree(model, capacity, library.keys());
   return {
     overwrite,
+    wanted: slot === undefined ? undefined : [slot],
+    needs: typeof content === 'string' ? needs : [...needs, 'download'],
     stores: (stored, facts) => (stored === target(facts) ? content : undefined),
     // Some modules make room only when told to.
     deletes: (deleted) => overwrite === true && deleted === slot,
@@ -92,14 +108,17 @@ function storing(
   };
 }
 
-function deleting({ sim }: World, deletes: (slot: number) => boolean): Pick<Job<Deleted>, 'deletes' | 'check'> {
+function deleting(world: World, slots?: readonly number[]): Pick<Job<Deleted>, 'deletes' | 'check'> {
+  const deletes = (slot: number) => slots?.includes(slot) ?? true;
   return {
     deletes,
     check: ({ count }, { library }) => {
-      const [due, left] = [library, sim.library].map((slots) => [...slots.keys()].filter(deletes));
+      const [due, left] = [library, world.sim.library].map((some) => [...some.keys()].filter(deletes));
+      const all = libraryCount(world, library);
+      const counted = all === undefined ? count : slots ? due.length : all;
       return (
         unless(left.length === 0, 'wrong-result', `slot ${left} is still in use`) ??
-        unless(count === due.length, 'wrong-result', `it counts ${count} for ${due.length}`)
+        unless(count === counted, 'wrong-result', `it counts ${count} for ${counted}`)
       );
     },
   };
