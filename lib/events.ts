@@ -49,6 +49,8 @@ export interface Matched {
 export interface NoMatch {
   /** Tells this event from the others. */
   readonly type: 'no-match';
+  /** A slot that does hold the finger, but was not accepted. Only a flow with `accept` gives it. */
+  readonly unknownSlot?: number;
 }
 
 /** Whose finger it is. */

@@ -49,6 +49,16 @@ export {
   type TemplateRead,
   type WriteTemplateOptions,
 } from './flows/template.js';
+export {
+  readTemplates$,
+  writeTemplates$,
+  type ReadTemplatesOptions,
+  type Templates,
+  type TemplateWritten,
+  type WriteTemplatesOptions,
+} from './flows/templates.js';
+export type { AcceptOptions, Hit } from './library/hit.js';
+export type { StoredTemplate } from './library/read-all.js';
 export { verify$, type TemplateVerdict, type VerifySlotOptions, type VerifyTemplateOptions } from './flows/verify.js';
 export { watchIdentify$, type DetailedPress, type WatchIdentifyOptions } from './flows/watch-identify.js';
 export { watchTouch$, type Touch } from './flows/watch-touch.js';

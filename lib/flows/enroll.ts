@@ -1,27 +1,33 @@
 import * as t from 'io-ts';
-import { concat, concatMap, defer, EMPTY, of, type Observable } from 'rxjs';
+import { catchError, concat, concatMap, defer, EMPTY, of, type Observable, type ObservableInput } from 'rxjs';
 import type { Prompt, Retry, Step } from '../events.js';
 import { Dialogue } from '../glass/dialogue.js';
 import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
 import { extract$ } from '../glass/press.js';
 import { chooseSlot$, type SlotChoice } from '../library/choose-slot.js';
+import { storeNew$ } from '../library/commit.js';
 import { merge$ } from '../library/merge.js';
 import { Slot } from '../library/options.js';
-import { refuseDuplicate$ } from '../library/search.js';
-import { store$ } from '../library/store.js';
+import type { StoredTemplate } from '../library/read-all.js';
+import { alreadyEnrolled, refuseDuplicate$ } from '../library/search.js';
 import type { Sensor, Turn } from '../link/index.js';
-import { Flag, integer } from '../protocol/check.js';
+import { Flag, integer, Method, rule } from '../protocol/check.js';
 import { PRESS_BUFFERS, type PressBuffer } from '../protocol/commands.js';
-import { SensorError } from '../protocol/error.js';
+import { hasCode, SensorError } from '../protocol/error.js';
 import { MAX_PRESSES, type Model } from '../protocol/model.js';
 import { flow$ } from './flow.js';
 
 /** What {@link enroll$} takes. */
 export interface EnrollOptions extends FingerOptions, SlotChoice {
-  /** Whether a finger that is already in another slot may be enrolled again. */
-  readonly allowDuplicate?: boolean;
+  /** Whether a finger that is already in another slot may be enrolled again, or the only slots in which it may be. */
+  readonly allowDuplicate?: boolean | readonly number[];
   /** How many presses go into the template, up to the model's `buffers`. The default is the model's `presses`, or 2. */
   readonly presses?: number;
+  /**
+   * Records the new template elsewhere, such as in a database. Once Store is out it runs to its end, even if the flow is
+   * cancelled or the sensor closed. If it fails, the slot is emptied again. The sensor is held, so run no flow in here.
+   */
+  readonly commit?: (stored: StoredTemplate) => ObservableInput<unknown>;
 }
 
 /** The finger is stored, and the slot has been checked to make sure. */
@@ -36,7 +42,8 @@ const Options = t.partial({
   ...FINGER_OPTIONS,
   slot: Slot,
   overwrite: Flag,
-  allowDuplicate: Flag,
+  allowDuplicate: rule('true, false or an array of slots', t.union([Flag, t.array(Slot)]).is),
+  commit: Method,
   presses: integer(2, MAX_PRESSES),
   progress: Flag,
 });
@@ -92,18 +99,21 @@ function enrollInto$(
   last: PressBuffer,
   options: EnrollOptions,
 ): Observable<Prompt | Enrolled> {
-  const { allowDuplicate, overwrite } = options;
+  const { allowDuplicate, overwrite, commit } = options;
+  const unchecked = allowDuplicate === true;
+  const allowed = new Set(typeof allowDuplicate === 'object' ? allowDuplicate : []);
+  let copy: number | undefined;
   const person = new Dialogue(turn, options, () => last);
   // Every press is searched, since some modules merge two different fingers.
   const check$ = (press: PressBuffer): Observable<Retry> =>
-    allowDuplicate ? EMPTY : refuseDuplicate$(turn, press, slot);
+    unchecked ? EMPTY : refuseDuplicate$(turn, press, slot, allowed, (other) => (copy = other));
   const pressAndLift$ = (press: PressBuffer): Observable<Prompt> =>
     concat(
       person.press$(extract$(turn, press, check$(press)), press),
       person.lift$(),
       // Without a Search, only the replies since can show that Img2Tz's OK was not its own.
       defer(() =>
-        allowDuplicate && turn.buffers.mayHoldAnyone(press)
+        unchecked && turn.buffers.mayHoldAnyone(press)
           ? concat(person.rescan$('interrupted'), pressAndLift$(press))
           : EMPTY,
       ),
@@ -117,10 +127,16 @@ function enrollInto$(
       if (event.type === 'differ') return concat(person.rescan$('presses-differ'), enrolment$);
       if (event.type !== 'merged') return of(event);
       return concat(
-        store$(turn, { slot, data: event.data, fresh: true, overwrite }),
+        storeNew$(turn, { slot, data: event.data, overwrite }, commit),
         of<Enrolled>({ type: 'enrolled', slot }),
       );
     }),
   );
-  return concat(person.liftUsedFinger$(), enrolment$);
+  return concat(person.liftUsedFinger$(), enrolment$).pipe(
+    // Some modules refuse a duplicate themselves, without saying where it is.
+    catchError((error: unknown) => {
+      const refused = hasCode(error, 'already-enrolled') && error.slot === slot;
+      throw refused && copy !== undefined ? alreadyEnrolled(copy, error.confirmation) : error;
+    }),
+  );
 }

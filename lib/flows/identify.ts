@@ -4,6 +4,7 @@ import type { Prompt, Verdict } from '../events.js';
 import { Dialogue } from '../glass/dialogue.js';
 import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
 import { extract$ } from '../glass/press.js';
+import { ACCEPT_OPTIONS, lookUpAccepted$, type AcceptOptions } from '../library/hit.js';
 import { RANGE_OPTIONS, Template, type SlotRange } from '../library/options.js';
 import { redoIfLost } from '../library/redo.js';
 import { lookUp$, range$, withoutRescan } from '../library/search.js';
@@ -15,7 +16,7 @@ import type { Model } from '../protocol/model.js';
 import { flow$ } from './flow.js';
 
 /** What {@link identify$} takes. */
-export interface IdentifyOptions extends FingerOptions, SlotRange {
+export interface IdentifyOptions extends FingerOptions, SlotRange, AcceptOptions {
   /** A picture to identify in place of a live finger. */
   readonly image?: FingerprintImage;
   /** A template to look up in place of a live finger, as `readTemplate$` or `parseTemplate` gave it. */
@@ -36,11 +37,11 @@ const Picture = t.type({ width: t.number, height: t.number, pixels: rule('', (va
  */
 export function identify$(sensor: Sensor, options: IdentifyOptions = {}): Observable<Prompt | Verdict> {
   const work = (turn: Turn): Observable<Prompt | Verdict> => {
-    const { image, template } = options;
+    const { image, template, accept } = options;
     if (image && template) throw new SensorError('invalid-argument', 'Give `image` or `template`, not both.');
     return range$(turn, options).pipe(
       concatMap((range) => {
-        const search$ = lookUp$(turn, 1, range);
+        const search$ = accept ? lookUpAccepted$(turn, range, accept, !image && !template) : lookUp$(turn, 1, range);
         if (template) return withoutFinger$(downloadTemplate$(turn, 1, template), search$);
         const judge$ = extract$(turn, 1, search$);
         return image ? withoutFinger$(downloadImage$(turn, image), judge$) : new Dialogue(turn, options).press$(judge$);
@@ -49,7 +50,12 @@ export function identify$(sensor: Sensor, options: IdentifyOptions = {}): Observ
   };
   return defer(() => {
     const image = imageFor(turnOf(sensor).model);
-    return flow$(sensor, work, options, t.partial({ ...FINGER_OPTIONS, ...RANGE_OPTIONS, image, template: Template }));
+    return flow$(
+      sensor,
+      work,
+      options,
+      t.partial({ ...FINGER_OPTIONS, ...RANGE_OPTIONS, ...ACCEPT_OPTIONS, image, template: Template }),
+    );
   });
 }
 

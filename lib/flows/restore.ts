@@ -1,28 +1,15 @@
 import * as t from 'io-ts';
-import {
-  concat,
-  concatMap,
-  defer,
-  EMPTY,
-  filter,
-  from,
-  identity,
-  ignoreElements,
-  map,
-  of,
-  tap,
-  type Observable,
-} from 'rxjs';
+import { concat, concatMap, defer, EMPTY, filter, from, identity, map, of, type Observable } from 'rxjs';
 import { isResult, progress, type Progress } from '../events.js';
 import type { Backup } from '../formats/backup-content.js';
 import { checkBackup } from '../formats/backup.js';
 import { orElse } from '../library/evidence.js';
 import { damagedSlots, roughInventory$ } from '../library/inventory.js';
 import { readSlot$, slotHolds$ } from '../library/read.js';
-import { count$ } from '../library/report.js';
 import type { Inventory } from '../library/scan.js';
 import { store$ } from '../library/store.js';
-import { module$, writeUnchecked$, type Sensor, type Turn } from '../link/index.js';
+import { writeAll$ } from '../library/write-all.js';
+import { module$, type Sensor, type Turn } from '../link/index.js';
 import { isBlank } from '../protocol/bytes.js';
 import { Flag, orThrow } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
@@ -147,43 +134,13 @@ function restoreTemplates$(
     if (conflicts.length > 0 && !options.overwrite) throw occupied(conflicts);
     const missing = templates.filter(({ slot }) => !inPlace.has(slot));
     const total = new Set([...inventory.slots, ...inventory.damaged, ...missing.map(({ slot }) => slot)]).size;
-    return writeAll$(turn, missing, total, options).pipe(map(placed));
+    const { overwrite, readBack } = options;
+    const writes = missing.map((entry) =>
+      concat(store$(turn, { ...entry, overwrite, readBack, trustOk: true, resumable: true }), of(entry)),
+    );
+    return writeAll$(turn, writes, total, readBack).pipe(map(({ slot }) => placed(slot)));
   });
   return concat(of(progress(0, templates.length)), compare$, write$);
-}
-
-/**
- * Emits each slot once it is written. Store's OK is taken at its word, since reading every slot again would add a
- * third. The slots that the link doubts are read at the end, and all of them if the module counts fewer than `total`.
- */
-function writeAll$(
-  turn: Turn,
-  entries: readonly Entry[],
-  total: number,
-  { overwrite, readBack }: RestoreOptions,
-): Observable<number> {
-  const doubted = new Set<Entry>();
-  const doubt = (some: readonly Entry[]): void => some.forEach((entry) => doubted.add(entry));
-  const step$ = (work$: Observable<unknown>, i: number): Observable<never> =>
-    writeUnchecked$(turn, concat(turn.yield$(), work$)).pipe(
-      tap((outcome) => outcome === 'doubtful' && doubt(entries.slice(Math.max(0, i - 1), i + 1))),
-      ignoreElements(),
-    );
-  const recheck$ = ({ slot, data }: Entry): Observable<never> =>
-    concat(turn.yield$(), slotHolds$(turn, slot, data)).pipe(
-      concatMap((holds) => (holds ? EMPTY : store$(turn, { slot, data, readBack, overwrite: true, resumable: true }))),
-    );
-
-  return concat(
-    from(entries).pipe(
-      concatMap((entry, i) => {
-        const write$ = store$(turn, { ...entry, overwrite, readBack, trustOk: true, resumable: true });
-        return concat(step$(write$, i), of(entry.slot));
-      }),
-    ),
-    step$(count$(turn).pipe(tap((count = 0) => count < total && doubt(entries))), entries.length),
-    defer(() => from([...doubted])).pipe(concatMap(recheck$)),
-  );
 }
 
 function occupied(slots: readonly number[]): SensorError {

@@ -1,6 +1,7 @@
 import { defer, map, type Observable } from 'rxjs';
 import { reserve } from '../glass/captures.js';
 import { recordGenImg } from '../glass/finger.js';
+import { willChange } from '../library/cache.js';
 import { execute$, turnOf, type Sensor } from '../link/index.js';
 import { orThrow } from '../protocol/check.js';
 import { request, type Command } from '../protocol/command.js';
@@ -30,6 +31,8 @@ export function send$<Args, Reply>(
     return outer.take$((turn) => {
       const page = turn.pairingPage;
       if (opcode === commands.writeNotepad.opcode && page !== undefined && payload[1] === page) throw pairingPage(page);
+      // Any command that fills no buffer may write to the library.
+      if (built.writes.length === 0 && !built.upload && !built.matches) willChange(turn);
       const onAnswer = (code: number): void => recordGenImg(turn, code, 'flow');
       return execute$(turn, built, opcode === commands.genImg.opcode ? { onAnswer } : {}).pipe(
         map((answer) => orRefusal(command, answer)),

@@ -1,16 +1,17 @@
 import * as t from 'io-ts';
 import { concatMap, defer, EMPTY, of, type Observable } from 'rxjs';
 import type { Prompt, Verdict } from '../events.js';
-import { Searcher } from '../glass/identify-press.js';
 import { POLL_OPTIONS, type PollOptions } from '../glass/options.js';
+import { Searcher } from '../glass/searcher.js';
 import { joinLoop$ } from '../glass/watchers.js';
+import { ACCEPT_OPTIONS, type AcceptOptions } from '../library/hit.js';
 import { RANGE_OPTIONS, type SlotRange } from '../library/options.js';
 import { fullRange } from '../library/search.js';
 import { turnOf, type Sensor } from '../link/index.js';
 import { checkedOptions, Flag } from '../protocol/check.js';
 
 /** What {@link watchIdentify$} takes. */
-export interface WatchIdentifyOptions extends PollOptions, SlotRange {}
+export interface WatchIdentifyOptions extends PollOptions, SlotRange, AcceptOptions {}
 
 /** What {@link watchIdentify$} emits with `detailed`: a verdict, or a `retry` for a press that could not be read. */
 export type DetailedPress = (Verdict | Extract<Prompt, { type: 'retry' }>) & {
@@ -18,7 +19,7 @@ export type DetailedPress = (Verdict | Extract<Prompt, { type: 'retry' }>) & {
   readonly capturedAt: number;
 };
 
-const Options = t.partial({ ...POLL_OPTIONS, ...RANGE_OPTIONS, detailed: Flag });
+const Options = t.partial({ ...POLL_OPTIONS, ...RANGE_OPTIONS, ...ACCEPT_OPTIONS, detailed: Flag });
 
 /** As the plain watcher, and it also emits one `retry` for a poor press. Every event has `capturedAt`. */
 export function watchIdentify$(
@@ -47,8 +48,9 @@ export function watchIdentify$(
       concatMap((report) => {
         // A range beyond the library is reported at once, and not only when somebody presses.
         if (report.type === 'poll') fullRange(options, report.capacity);
-        if (report.type === 'poll' || !report.recipients.has(searcher)) return EMPTY;
+        if (report.type === 'poll' || report.searcher !== searcher) return EMPTY;
         const { event, capturedAt } = report;
+        if (event.type === 'failure') throw event.error;
         if (detailed) return of({ ...event, capturedAt });
         return event.type === 'retry' ? EMPTY : of({ ...event });
       }),

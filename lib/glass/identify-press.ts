@@ -1,60 +1,27 @@
-import { concat, EMPTY, filter, map, of, type Observable } from 'rxjs';
-import { askAgain, type Retry, type Verdict } from '../events.js';
+import { catchError, concat, concatMap, defer, EMPTY, filter, from, map, of, toArray, type Observable } from 'rxjs';
+import { askAgain, isRetry, type Matched, type Retry, type Verdict } from '../events.js';
 import { mayMatch$ } from '../library/guards.js';
-import type { SlotRange } from '../library/options.js';
+import { accepts$, noMatch, readHit$, type Hit } from '../library/hit.js';
 import { isInRange, searchRanges$ } from '../library/search.js';
-import type { Turn } from '../link/index.js';
+import { isLack, type Turn } from '../link/index.js';
+import { SensorError } from '../protocol/error.js';
 import { isPress } from './finger.js';
-import { glassOf, recordVerdict, type Glass } from './glass.js';
+import { glassOf, recordVerdict } from './glass.js';
 import { extract$, withRetakes$ } from './press.js';
+import type { Searcher } from './searcher.js';
 
-/** A watcher that wants one verdict for each press, within its range of slots. */
-export class Searcher {
-  private readonly joinedAt: number;
-  private warned: number | undefined;
-  /** The poll that was last searched for it, and the slot that was found. */
-  private searched: { readonly glass: Glass; readonly slot: number | undefined } | undefined;
-
-  constructor(
-    owner: Turn,
-    readonly range: SlotRange,
-  ) {
-    this.joinedAt = glassOf(owner).polls;
-  }
-
-  /** Whether it wants this poll searched. In sunlight one press may hide the next, so there it wants them all. */
-  awaits(glass: Glass, sunlit: boolean): boolean {
-    return sunlit ? this.searched?.glass.polls !== glass.polls : this.lacksVerdict(glass);
-  }
-
-  /** Notes what a poll has come to, and says whether that is news. A poor press is news once. */
-  takes(event: Verdict | Retry, glass: Glass): boolean {
-    const first = this.lacksVerdict(glass);
-    const before = this.searched;
-    const slot = event.type === 'matched' ? event.slot : undefined;
-    if (event.type !== 'retry' || event.reason === 'not-lifted') this.searched = { glass, slot };
-    if (event.type === 'retry') {
-      const warned = this.warned === glass.press;
-      this.warned = glass.press;
-      return first && !warned;
-    }
-    // After the verdict, only a match that differs from the search before shows a new finger.
-    const follows = before?.glass.press === glass.press && before.glass.takenAt === glass.takenAt;
-    return first || (follows && slot !== undefined && slot !== before.slot);
-  }
-
-  /** A finger that was there when it joined counts, but not one that a one-shot flow has taken since. */
-  private lacksVerdict({ press, takenAt }: Glass): boolean {
-    return press !== this.searched?.glass.press && takenAt <= this.joinedAt;
-  }
+/** One searcher's `accept` cannot be answered. That ends it, and no other. */
+interface Failure {
+  readonly type: 'failure';
+  readonly error: unknown;
 }
 
-/** What came of a press, and for whom. */
+/** What came of a press for one searcher. */
 export interface Identification {
   readonly type: 'identification';
-  readonly event: Verdict | Retry;
+  readonly searcher: Searcher;
+  readonly event: Verdict | Retry | Failure;
   readonly capturedAt: number;
-  readonly recipients: ReadonlySet<Searcher>;
 }
 
 /** Answers every searcher who awaits the press just read, from one extraction. */
@@ -67,21 +34,78 @@ export function identifyPress$(
   const { reading } = glassOf(turn);
   if (!isPress(turn, reading) || waiting().length === 0) return EMPTY;
 
-  const ranges = (): SlotRange[] => waiting().map(({ range }) => range);
-  const search$ = concat(
-    searchRanges$(turn, ranges, (slot) => mayMatch$(turn, slot)),
-    of<Verdict>({ type: 'no-match' }),
-  );
+  const tell = (searcher: Searcher, event: Identification['event']): Identification[] => {
+    const glass = glassOf(turn);
+    const isNews = event.type === 'failure' || searcher.takes(event, glass);
+    if (event.type === 'matched' || event.type === 'no-match') recordVerdict(turn);
+    return isNews ? [{ type: 'identification', searcher, event, capturedAt: glass.time }] : [];
+  };
+  const search$ = defer(() => {
+    const refused = new Map<Searcher, number>();
+    let answers: Answer[] = [];
+    let hits = 0;
+    const judge$ = (found: Matched): Observable<boolean> =>
+      askAll$(
+        turn,
+        found,
+        waiting().filter(({ options }) => isInRange(found.slot, options)),
+      ).pipe(
+        map((all) => {
+          hits++;
+          answers = all;
+          for (const [searcher, answer] of all)
+            if (!answer && !refused.has(searcher)) refused.set(searcher, found.slot);
+          return true;
+        }),
+      );
+    return concat(
+      searchRanges$(turn, () => waiting().map(({ options }) => options), judge$).pipe(
+        concatMap((event): (Identification | Retry)[] => {
+          // After a hit, the module only says that it allows no second Search.
+          if (isRetry(event)) return hits === 0 ? [event] : [];
+          return answers.flatMap(([searcher, answer]) =>
+            answer ? tell(searcher, answer === true ? event : answer) : [],
+          );
+        }),
+      ),
+      defer(() => waiting().flatMap((searcher) => tell(searcher, noMatch(refused.get(searcher))))),
+    );
+  });
   const events$ =
     reading === 'finger' ? withRetakes$(turn, extract$(turn, 1, search$), 'watcher') : of(askAgain(reading));
   return events$.pipe(
-    filter((event) => event.type === 'matched' || event.type === 'no-match' || event.type === 'retry'),
-    map((event): Identification => {
-      const glass = glassOf(turn);
-      const concerned = waiting().filter(({ range }) => event.type !== 'matched' || isInRange(event.slot, range));
-      const recipients = new Set(concerned.filter((searcher) => searcher.takes(event, glass)));
-      if (event.type !== 'retry') recordVerdict(turn);
-      return { type: 'identification', event, capturedAt: glass.time, recipients };
+    concatMap((event) => {
+      if (event.type === 'retry') return waiting().flatMap((searcher) => tell(searcher, event));
+      return event.type === 'identification' ? [event] : [];
     }),
   );
+}
+
+type Answer = readonly [Searcher, boolean | Failure];
+
+/** Whether each searcher takes a hit. The slot is read once, and only if one of them has an `accept`. */
+function askAll$(turn: Turn, found: Matched, searchers: readonly Searcher[]): Observable<Answer[]> {
+  const hit$: Observable<Hit | Failure | undefined> = searchers.some(({ options }) => options.accept)
+    ? readHit$(turn, found).pipe(catchError(failure$))
+    : of(undefined);
+  const ask$ = ({ options: { accept } }: Searcher, hit: Hit | Failure | undefined): Observable<Answer[1]> => {
+    if (!accept) return of(true);
+    return hit && 'error' in hit ? of(hit) : accepts$(accept, hit).pipe(catchError(failure$));
+  };
+  return mayMatch$(turn, found.slot).pipe(
+    filter(Boolean),
+    concatMap(() => hit$),
+    concatMap((hit) =>
+      from(searchers).pipe(
+        concatMap((searcher) => ask$(searcher, hit).pipe(map((answer): Answer => [searcher, answer]))),
+      ),
+    ),
+    toArray(),
+  );
+}
+
+/** A fault of the line concerns the whole loop, which waits it out. */
+function failure$(error: unknown): Observable<Failure> {
+  if (error instanceof SensorError && (error.transient || error.code === 'closed') && !isLack(error)) throw error;
+  return of({ type: 'failure', error });
 }

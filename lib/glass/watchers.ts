@@ -4,9 +4,10 @@ import { monotonicNow } from '../protocol/clock.js';
 import type { FeatureBuffer } from '../protocol/command.js';
 import { spareBuffer } from './captures.js';
 import { glassOf, type Glass } from './glass.js';
-import { identifyPress$, type Identification, type Searcher } from './identify-press.js';
+import { identifyPress$, type Identification } from './identify-press.js';
 import type { PollOptions } from './options.js';
 import { edgesOf, repeatPoll } from './poll.js';
+import type { Searcher } from './searcher.js';
 import { look$, mayBeSunlit } from './sunlight.js';
 
 /** Around a press the loop polls often, so as not to miss a quick lift. After about three quiet seconds it rests more. */

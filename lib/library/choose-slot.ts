@@ -1,4 +1,4 @@
-import { concat, concatMap, EMPTY, from, map, of, take, throwIfEmpty, type Observable } from 'rxjs';
+import { concat, concatMap, defer, EMPTY, map, of, repeat, take, type Observable } from 'rxjs';
 import { isResult, type Progress } from '../events.js';
 import { module$, type Turn } from '../link/index.js';
 import { SensorError } from '../protocol/error.js';
@@ -38,18 +38,21 @@ export function chooseSlot$(turn: Turn, { slot, overwrite }: SlotChoice): Observ
   );
 }
 
-/** The slot itself has the last word, so that a wrong index or count never overwrites anyone. */
-function lowestFree$(turn: Turn, inventory: Inventory, capacity: number): Observable<number> {
+/**
+ * Gives each subscriber the next free slot, from the lowest. The slot itself has the last word, so that a wrong index
+ * or count never overwrites anyone.
+ */
+export function lowestFree$(turn: Turn, inventory: Inventory, capacity: number): Observable<number> {
   const { unreadable, damaged, unsure } = inventory;
   // A slot that looks free may be the damaged one.
   if (unreadable > damaged.length) throw damagedSlots(inventory);
-  return from(gapsIn(takenSlots(inventory), capacity)).pipe(
-    concatMap((slot) =>
-      concat(turn.yield$(), isInUse$(turn, slot, of(false))).pipe(concatMap((used) => (used ? EMPTY : of(slot)))),
-    ),
-    take(1),
-    throwIfEmpty(() =>
-      unsure?.length ? cannotTell() : new SensorError('library-full', `All ${capacity} slots are in use.`),
-    ),
-  );
+  const gaps = gapsIn(takenSlots(inventory), capacity).values();
+  return defer(() => {
+    const { value: slot } = gaps.next();
+    if (slot !== undefined)
+      return concat(turn.yield$(), isInUse$(turn, slot, of(false))).pipe(
+        concatMap((used) => (used ? EMPTY : of(slot))),
+      );
+    throw unsure?.length ? cannotTell() : new SensorError('library-full', `All ${capacity} slots are in use.`);
+  }).pipe(repeat(), take(1));
 }

@@ -7,6 +7,7 @@ import { ask$, module$, readConsistently$, type Module, type Turn } from '../lin
 import { commands } from '../protocol/commands.js';
 import { CODE, refusal } from '../protocol/confirmation.js';
 import { SensorError } from '../protocol/error.js';
+import { willChange } from './cache.js';
 import { noteEmptied, orElse } from './evidence.js';
 import { isOccupied$, roughInventory$ } from './inventory.js';
 import { isUsed$ } from './load.js';
@@ -17,7 +18,9 @@ const WORN = 'Check the power. The flash may be worn out.';
 
 /** Empties a slot, and asks it. Where it cannot be asked, the command is sent twice. */
 export function deleteSlot$(turn: Turn, module: Module, slot: number, tries = 1): Observable<never> {
-  const send$ = ask$(turn, commands.deletChar, { slot, count: 1 }).pipe(tap(() => noteEmptied(module, slot)));
+  const send$ = ask$(turn, commands.deletChar, { slot, count: 1 }).pipe(
+    tap({ subscribe: () => willChange(turn, slot), next: () => noteEmptied(module, slot) }),
+  );
   const afterOk$ = isUsed$(turn, slot).pipe(orElse(readConsistently$(turn, send$.pipe(map(() => false)))));
   // Some modules refuse to delete an empty slot.
   const afterRefusal$ = isOccupied$(turn, slot).pipe(
@@ -41,6 +44,7 @@ export function deleteSlot$(turn: Turn, module: Module, slot: number, tries = 1)
 /** Empties every slot. The count shows that it worked by falling to 0, and otherwise the slots are asked. */
 export function deleteLibrary$(turn: Turn): Observable<never> {
   const send$ = ask$(turn, commands.empty, {}).pipe(
+    tap({ subscribe: () => willChange(turn) }),
     concatMap((answer) => {
       if (E.isLeft(answer) && answer.left !== CODE.libraryEmpty) throw refusal(commands.empty, answer.left);
       return module$(turn).pipe(tap((module) => noteEmptied(module)));

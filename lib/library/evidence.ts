@@ -18,6 +18,8 @@ export interface Learnt {
   withinLimit?: boolean;
   /** Whether one template has been read twice with the same bytes. */
   steady?: boolean;
+  /** Whether Store has been seen to keep a downloaded template to the byte. */
+  keepsBytes?: boolean;
 }
 
 const learnt = new WeakMap<Module['id'], Learnt>();

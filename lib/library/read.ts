@@ -1,4 +1,4 @@
-import { catchError, concat, concatMap, defer, map, of, throwError, type Observable } from 'rxjs';
+import { catchError, concat, concatMap, defer, map, of, tap, throwError, type Observable } from 'rxjs';
 import { askOptional$, cannot, downloadTemplate$, Lack, module$, type Module, type Turn } from '../link/index.js';
 import { equalBytes, isBlank } from '../protocol/bytes.js';
 import type { FeatureBuffer } from '../protocol/command.js';
@@ -6,6 +6,7 @@ import { commands } from '../protocol/commands.js';
 import { orRefusal } from '../protocol/confirmation.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import { holdsTemplate, USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
+import { noteContent } from './cache.js';
 import { learntOf, orElse } from './evidence.js';
 import { load$ } from './load.js';
 import { compare$, foundIn$ } from './search.js';
@@ -50,6 +51,7 @@ export function readSlot$(
       if (hasCode(error, 'buffer-lost') && reads < MAX_READS) return of('again' as const);
       throw error;
     }),
+    tap((data) => data instanceof Uint8Array && !isBlank(data) && noteContent(turn, slot, data)),
     concatMap((data) => (data === 'again' ? again$ : of(data))),
   );
 }

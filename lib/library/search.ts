@@ -1,5 +1,5 @@
 import * as E from '#either';
-import { catchError, concat, concatMap, defer, EMPTY, filter, map, of, throwError, type Observable } from 'rxjs';
+import { catchError, concat, concatMap, defer, EMPTY, map, of, throwError, type Observable } from 'rxjs';
 import { askAgain, isRetry, type Matched, type NoMatch, type Retry, type Verdict } from '../events.js';
 import { ask$, askOptional$, cannot, Lack, module$, type Turn } from '../link/index.js';
 import type { CommandTraits, FeatureBuffer } from '../protocol/command.js';
@@ -53,11 +53,12 @@ export function foundIn$(turn: Turn, buffer: FeatureBuffer, slot: number): Obser
 /**
  * Emits the hits for a buffer that `accepts` lets through, for as long as any range is `wanted`. One Search covers all
  * the ranges, since some models allow no second. Only after a hit does it search on, below and above that slot.
+ * Where such a model cuts that short, it emits `retry`.
  */
 export function searchRanges$(
   turn: Turn,
   wanted: () => readonly SlotRange[],
-  accepts: (slot: number) => Observable<boolean>,
+  accepts: (found: Matched) => Observable<boolean>,
   buffer: PressBuffer = 1,
 ): Observable<Matched | Retry> {
   const within$ = (window: Range): Observable<Matched | Retry> =>
@@ -71,10 +72,7 @@ export function searchRanges$(
           within$({ ...window, lastSlot: found.slot - 1 }),
           within$({ ...window, firstSlot: found.slot + 1 }),
         );
-        return concat(
-          accepts(found.slot).pipe(concatMap((accepted) => (accepted ? of(found) : EMPTY))),
-          around$.pipe(filter(({ type }) => type === 'matched')),
-        );
+        return concat(accepts(found).pipe(concatMap((accepted) => (accepted ? of(found) : EMPTY))), around$);
       }),
     );
   return range$(turn, {}).pipe(concatMap(within$));
@@ -95,24 +93,46 @@ function cover(ranges: readonly SlotRange[], window: Range): Range | undefined {
   };
 }
 
-/** Fails if the finger in a buffer is enrolled. The template about to be replaced is no duplicate, but may hide one. */
-export function refuseDuplicate$(turn: Turn, buffer: PressBuffer, replaced: number): Observable<Retry> {
-  return searchRanges$(
-    turn,
-    () => [{}],
-    (slot) => of(slot !== replaced),
-    buffer,
-  ).pipe(
-    // Not every module may search from its other buffers, and the first press has been searched already.
-    catchError((error: unknown) =>
-      buffer > 1 && hasCode(error, 'refused', 'unsupported', 'invalid-argument') ? EMPTY : throwError(() => error),
-    ),
-    map((found) => {
-      if (isRetry(found)) return found;
-      const { slot } = found;
-      throw new SensorError('already-enrolled', `This finger is already enrolled in slot ${slot}.`, { slot });
-    }),
-  );
+/**
+ * Fails if the finger in a buffer is enrolled. The template about to be `replaced` is no duplicate, and nor are those
+ * in the `allowed` slots, which `onAllowed` hears of.
+ */
+export function refuseDuplicate$(
+  turn: Turn,
+  buffer: PressBuffer,
+  replaced: number,
+  allowed: ReadonlySet<number>,
+  onAllowed: (slot: number) => void,
+): Observable<Retry> {
+  return defer(() => {
+    let passed: number | undefined;
+    const isDuplicate$ = ({ slot }: Matched): Observable<boolean> => {
+      if (slot !== replaced && !allowed.has(slot)) return of(true);
+      passed = slot;
+      if (slot !== replaced) onAllowed(slot);
+      return of(false);
+    };
+    return searchRanges$(turn, () => [{}], isDuplicate$, buffer).pipe(
+      // Not every module may search from its other buffers, and the first press has been searched already.
+      catchError((error: unknown) =>
+        buffer > 1 && hasCode(error, 'refused', 'unsupported', 'invalid-argument') ? EMPTY : throwError(() => error),
+      ),
+      concatMap((found) => {
+        if (!isRetry(found)) throw alreadyEnrolled(found.slot);
+        if (passed === undefined) return of(found);
+        // The module allows no second Search, so a true duplicate may hide behind the one that it found.
+        if (passed !== replaced) throw alreadyEnrolled(passed);
+        return EMPTY;
+      }),
+    );
+  });
+}
+
+export function alreadyEnrolled(slot: number, confirmation?: number): SensorError {
+  return new SensorError('already-enrolled', `This finger is already enrolled in slot ${slot}.`, {
+    slot,
+    confirmation,
+  });
 }
 
 /** Compares the two buffers. */

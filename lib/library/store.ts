@@ -18,6 +18,7 @@ import { commands } from '../protocol/commands.js';
 import { CODE, refusal, SLOT_STATE_CODES } from '../protocol/confirmation.js';
 import { amend, hasCode, SensorError } from '../protocol/error.js';
 import { holdsTemplate } from '../protocol/template.js';
+import { willChange } from './cache.js';
 import { learntOf, orElse } from './evidence.js';
 import { isKept$, templateLost } from './merge.js';
 import { mayBeCut, readSlot$ } from './read.js';
@@ -40,6 +41,8 @@ export interface Write {
   readonly trustOk?: boolean;
   /** Whether the flow is safe to run again even if this template was stored. */
   readonly resumable?: boolean;
+  /** Hears what the slot holds, each time that it is read. */
+  readonly onRead?: (data: Uint8Array) => void;
 }
 
 /**
@@ -86,6 +89,7 @@ function commit$(turn: Turn, write: Write, triesLeft: number): Observable<never>
 /** Sends Store, and emits its confirmation code, if it got a clear one. */
 function sendStore$(turn: Turn, slot: number): Observable<number | undefined> {
   return ask$(turn, commands.store, { buffer: 1, slot }).pipe(
+    tap({ subscribe: () => willChange(turn, slot) }),
     map((answer) => (E.isRight(answer) ? CODE.ok : answer.left)),
     catchError((error: unknown) => {
       if (hasCode(error, 'line-fault', 'buffer-lost')) return of(undefined);
@@ -119,9 +123,10 @@ function arrived$(turn: Turn, write: Write, ok: boolean): Observable<boolean> {
   const byBytes$ = readSlot$(turn, slot, 2).pipe(
     concatMap((read) => {
       if (!read || isBlank(read)) return of(false);
+      write.onRead?.(read);
       if (holdsTemplate(read, data)) return of(true);
-      // A module need not keep its own template to the byte. It will do if it is the same finger.
-      if (!ok || !fresh || !turn.buffers.isValid(1)) return of(false);
+      // A module need not keep a template to the byte. The same finger will do, unless it may be the one being replaced.
+      if (!ok || (overwrite && !fresh) || !turn.buffers.isValid(1)) return of(false);
       const byMatch$ = compare$(turn).pipe(map(({ type }) => type === 'matched'));
       return found$.pipe(concatMap((found) => (found ? of(true) : byMatch$)));
     }),

@@ -8,6 +8,8 @@ import { INTERNAL, type Turn } from './turn.js';
 export interface Module {
   /** The same for as long as the port stays open, as a key to what others learn about this module. */
   readonly id: object;
+  /** Rises at every sign that it was without power for a while, and so may be another module. */
+  readonly outages: number;
   /** Its settings, as it reports them. */
   readonly parameters: Parameters;
   /** The address and the speed at which it answers. A new one in `parameters` may wait for a power cycle. */
@@ -27,9 +29,10 @@ export interface Module {
 
 /** Connects and gets in sync if need be, and emits what is known. */
 export function module$(turn: Turn): Observable<Module> {
-  return whenReady$(turn, ({ id, parameters, reportsParameters, line: { baudRate, connection }, uploads }) =>
+  return whenReady$(turn, ({ id, parameters, reportsParameters, line: { baudRate, connection }, uploads, sync }) =>
     of({
       id,
+      outages: sync.outages,
       parameters,
       reportsParameters,
       address: turn[INTERNAL].link.addresses.current,

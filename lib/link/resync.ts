@@ -68,6 +68,7 @@ function find$(link: Link, session: Session): Observable<Ping> {
           if (address === undefined) {
             // Whatever began this, the silence may be a restart.
             if (link.hasWorked) link.buffers.suspectAll();
+            session.sync.pingIgnored();
             if (ping.drainedAt === undefined) return try$(index + 1, [...earlier, ping]);
             // A module that is still sending is alive and cannot listen yet, so the count starts over.
             drainMs -= ping.drainedAt + next.waitMs;

@@ -6,6 +6,7 @@ import { fits, isPingReply } from './reply-shape.js';
 export class Sync {
   private synced = false;
   private powerOnHeard = false;
+  private signs = 0;
   private unanswered: Request | undefined;
   private unansweredPings = 0;
   private afterDownload = false;
@@ -20,6 +21,15 @@ export class Sync {
     return this.powerOnHeard;
   }
 
+  /** Rises at every sign that the module was without power for a while, and so may be another. */
+  get outages(): number {
+    return this.signs;
+  }
+
+  pingIgnored(): void {
+    this.signs++;
+  }
+
   lose(): void {
     this.synced = false;
   }
@@ -30,7 +40,9 @@ export class Sync {
   }
 
   noise(bytes: number): void {
-    this.powerOnHeard ||= bytes <= 2;
+    if (bytes > 2) return;
+    this.powerOnHeard = true;
+    this.signs++;
   }
 
   /** A command has failed. If its reply has not come, it may yet, and is then no stray. */

@@ -18,6 +18,9 @@ const HINTS: Readonly<Record<SensorErrorCode, string>> = {
   'damaged-slot': 'Delete the damaged slot and enroll that finger again.',
   'library-full': 'Delete a template to make room.',
   'already-enrolled': 'Use the slot that it has, or allow duplicates.',
+  'unknown-person': 'List the people to see their names.',
+  'name-taken': 'Choose another name.',
+  'store-busy': 'Try again. The lock of a program that was killed expires within seconds.',
   'page-occupied': 'Choose another notepad page.',
   'invalid-argument': 'Correct the value and try again.',
   'invalid-file': 'Check that it is the right file and that it was copied whole.',
@@ -46,6 +49,9 @@ export type SensorErrorCode =
   | 'damaged-slot'
   | 'library-full'
   | 'already-enrolled'
+  | 'unknown-person'
+  | 'name-taken'
+  | 'store-busy'
   | 'page-occupied'
   | 'invalid-argument'
   | 'invalid-file'

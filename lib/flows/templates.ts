@@ -1,0 +1,150 @@
+import * as t from 'io-ts';
+import { concat, concatMap, defer, filter, from, map, of, tap, type Observable } from 'rxjs';
+import { isResult, progress, type Progress } from '../events.js';
+import { cachedContents, noteContent, startCache, type Contents } from '../library/cache.js';
+import { lowestFree$ } from '../library/choose-slot.js';
+import { learntOf } from '../library/evidence.js';
+import { roughInventory$ } from '../library/inventory.js';
+import { Template } from '../library/options.js';
+import { inOrder, readAll$, type StoredTemplate } from '../library/read-all.js';
+import { readWhole$ } from '../library/read.js';
+import { store$ } from '../library/store.js';
+import { writeAll$ } from '../library/write-all.js';
+import { module$, type Module, type Sensor, type Turn } from '../link/index.js';
+import { equalBytes } from '../protocol/bytes.js';
+import { Flag } from '../protocol/check.js';
+import { flow$ } from './flow.js';
+
+/** What {@link readTemplates$} takes. */
+export interface ReadTemplatesOptions {
+  /**
+   * Whether the sensor may keep the templates, and on the next call read only the slots that it has changed itself.
+   * It forgets them at any sign of another module or program, but cannot see a template replaced behind its back.
+   */
+  readonly cached?: boolean;
+}
+
+/** All that the library holds. */
+export interface Templates {
+  /** Tells this event from the others. */
+  readonly type: 'templates';
+  /** By ascending slot. Do not change their bytes. */
+  readonly templates: readonly StoredTemplate[];
+  /** The used slots that cannot be read, as far as the module's index can tell. */
+  readonly damaged: readonly number[];
+}
+
+/** Reads every template, and ends with `templates`. Watchers go on meanwhile. */
+export function readTemplates$(sensor: Sensor, options: ReadTemplatesOptions = {}): Observable<Progress | Templates> {
+  const work = (turn: Turn): Observable<Progress | Templates> =>
+    module$(turn).pipe(
+      concatMap((module) => {
+        const known = options.cached && cachedContents(turn, module);
+        return known
+          ? readChanges$(turn, known)
+          : readAfresh$(turn, module, options.cached === true || cachedContents(turn, module) !== undefined);
+      }),
+    );
+  return flow$(sensor, work, options, t.partial({ cached: Flag }));
+}
+
+function readAfresh$(turn: Turn, module: Module, keep: boolean): Observable<Progress | Templates> {
+  return readAll$(turn).pipe(
+    map((event) => {
+      if (!isResult(event)) return event;
+      const { templates, damaged } = event;
+      const contents: Contents = new Map(damaged.map((slot) => [slot, undefined]));
+      for (const { slot, data } of templates) contents.set(slot, data);
+      if (keep) startCache(turn, module, contents);
+      return { type: 'templates', templates, damaged };
+    }),
+  );
+}
+
+function readChanges$(turn: Turn, known: Contents): Observable<Progress | Templates> {
+  return roughInventory$(turn, { sample: [...known.keys()], recall: true }).pipe(
+    filter(isResult),
+    concatMap(({ slots, damaged }) =>
+      module$(turn).pipe(
+        concatMap((module) => {
+          const used = [...slots, ...damaged];
+          if (!cachedContents(turn, module, used)) return readAfresh$(turn, module, true);
+          const changed = used.filter((slot) => !known.get(slot));
+          const read$ = from(changed).pipe(
+            concatMap((slot, i) =>
+              concat(turn.yield$(), readWhole$(turn, slot)).pipe(
+                tap((data) => known.set(slot, data)),
+                map(() => progress(i + 1, changed.length)),
+              ),
+            ),
+          );
+          const result = (): Templates => ({
+            type: 'templates',
+            templates: inOrder(known),
+            damaged: changed.filter((slot) => !known.get(slot)),
+          });
+          return concat(
+            read$,
+            defer(() => of(result())),
+          );
+        }),
+      ),
+    ),
+  );
+}
+
+/** What {@link writeTemplates$} takes. */
+export interface WriteTemplatesOptions {
+  /** The templates, from a module of the same model. */
+  readonly templates: readonly Uint8Array[];
+}
+
+/** One template is stored. Its `data` is what the slot holds, which differs on a module that pads or alters it. */
+export interface TemplateWritten extends StoredTemplate {
+  /** Tells this event from the others. */
+  readonly type: 'imported';
+}
+
+/**
+ * Stores templates in the lowest free slots, as quickly as a restore, and emits `imported` for each in order. An error,
+ * such as `library-full`, is about the first that has not been emitted. Watchers go on meanwhile.
+ */
+export function writeTemplates$(sensor: Sensor, options: WriteTemplatesOptions): Observable<TemplateWritten> {
+  const work = (turn: Turn): Observable<TemplateWritten> =>
+    module$(turn).pipe(
+      concatMap((module) =>
+        roughInventory$(turn, { sample: [], recall: true }).pipe(
+          filter(isResult),
+          concatMap((inventory) => {
+            const slot$ = lowestFree$(turn, inventory, module.parameters.capacity);
+            const writes = options.templates.map((data) =>
+              slot$.pipe(concatMap((slot) => write$(turn, module, slot, data))),
+            );
+            const stored: StoredTemplate[] = [];
+            return writeAll$(turn, writes, inventory.slots.length + inventory.unreadable + writes.length).pipe(
+              tap({
+                next: (entry) => stored.push(entry),
+                complete: () => stored.forEach(({ slot, data }) => noteContent(turn, slot, data)),
+              }),
+            );
+          }),
+        ),
+      ),
+      map((entry) => ({ type: 'imported', ...entry })),
+    );
+  return flow$(sensor, work, options, t.type({ templates: t.array(Template, 'an array of templates') }));
+}
+
+/** Slots are read after Store until one shows that this module keeps a template as it is. */
+function write$(turn: Turn, module: Module, slot: number, data: Uint8Array): Observable<StoredTemplate> {
+  const known = learntOf(module);
+  let kept = data;
+  const onRead = (read: Uint8Array): void => {
+    kept = read;
+    known.keepsBytes = equalBytes(read, data);
+  };
+  return concat(
+    store$(turn, { slot, data, trustOk: known.keepsBytes, resumable: true, onRead }),
+    defer(() => of({ slot, data: kept })),
+  );
+}

@@ -1,0 +1,46 @@
+import type { Retry, Verdict } from '../events.js';
+import type { AcceptOptions } from '../library/hit.js';
+import type { SlotRange } from '../library/options.js';
+import type { Turn } from '../link/index.js';
+import { glassOf, type Glass } from './glass.js';
+
+/** A watcher that wants one verdict for each press, within its range of slots. */
+export class Searcher {
+  private readonly joinedAt: number;
+  private warned: number | undefined;
+  /** The poll that was last searched for it, and the slot that was found. */
+  private searched: { readonly glass: Glass; readonly slot: number | undefined } | undefined;
+
+  constructor(
+    owner: Turn,
+    readonly options: SlotRange & AcceptOptions,
+  ) {
+    this.joinedAt = glassOf(owner).polls;
+  }
+
+  /** Whether it wants this poll searched. In sunlight one press may hide the next, so there it wants them all. */
+  awaits(glass: Glass, sunlit: boolean): boolean {
+    return sunlit ? this.searched?.glass.polls !== glass.polls : this.lacksVerdict(glass);
+  }
+
+  /** Notes what a poll has come to, and says whether that is news. A poor press is news once. */
+  takes(event: Verdict | Retry, glass: Glass): boolean {
+    const first = this.lacksVerdict(glass);
+    const before = this.searched;
+    const slot = event.type === 'matched' ? event.slot : undefined;
+    if (event.type !== 'retry' || event.reason === 'not-lifted') this.searched = { glass, slot };
+    if (event.type === 'retry') {
+      const warned = this.warned === glass.press;
+      this.warned = glass.press;
+      return first && !warned;
+    }
+    // After the verdict, only a match that differs from the search before shows a new finger.
+    const follows = before?.glass.press === glass.press && before.glass.takenAt === glass.takenAt;
+    return first || (follows && slot !== undefined && slot !== before.slot);
+  }
+
+  /** A finger that was there when it joined counts, but not one that a one-shot flow has taken since. */
+  private lacksVerdict({ press, takenAt }: Glass): boolean {
+    return press !== this.searched?.glass.press && takenAt <= this.joinedAt;
+  }
+}
