@@ -22,7 +22,7 @@ const clientCodecs = {
   message: 'The simulator reads each command by itself, so that one mistake cannot pass on both sides.',
 };
 const internals = {
-  regex: '^(\\.\\./)+(lib/(?!index\\.js$)|transports/(?![a-z-]+/index\\.js$)|dist/)',
+  regex: '^(\\.\\./)+(lib/(?!(people/(file/)?)?index\\.js$)|transports/(?![a-z-]+/index\\.js$)|dist/)',
   message: 'Use a public entry point.',
 };
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
@@ -50,6 +50,7 @@ export default defineConfig(
   },
   {
     files: ['lib/**', 'transports/{simulator,web-serial}/**'],
+    ignores: ['lib/people/file/**'],
     rules: { 'no-restricted-globals': ['error', 'Buffer', 'process', 'setImmediate', 'setTimeout', 'setInterval'] },
   },
   forbid(['lib/**'], node, outside, linkInsides),
@@ -58,6 +59,8 @@ export default defineConfig(
   ),
   forbid(['lib/formats/**', 'lib/events.ts'], node, outside, layers(...above('protocol'))),
   forbid(['lib/flows/**'], node, outside, linkInsides, layers(...above('flows'))),
+  forbid(['lib/people/**'], node, outside, layers(...above('protocol'))),
+  forbid(['lib/people/file/**'], outside, layers(...above('protocol'))),
   forbid(['transports/**'], libBeyondProtocol, otherTransport),
   forbid(['transports/web-serial/**'], libBeyondProtocol, otherTransport, node),
   forbid(['transports/simulator/**'], libBeyondProtocol, otherTransport, node, clientCodecs),

@@ -19,9 +19,9 @@ export function decodeText(file: Uint8Array | string): string {
 }
 
 /** As {@link decodeText}, but gives nothing for a text with so many values that parsing it as JSON would stall. */
-export function decodeJsonText(file: Uint8Array | string): string | undefined {
+export function decodeJsonText(file: Uint8Array | string, most = MAX_JSON_MARKS): string | undefined {
   const text = charactersOf(file);
-  return countOf(text, JSON_MARK, MAX_JSON_MARKS + 1) > MAX_JSON_MARKS ? undefined : withoutCodes(text);
+  return countOf(text, JSON_MARK, most + 1) > most ? undefined : withoutCodes(text);
 }
 
 /** Whether a file was written for people. A first few bytes prove nothing: a raw template can start like a mark. */

@@ -68,6 +68,7 @@ const TRANSIENT: readonly SensorErrorCode[] = [
   'line-fault',
   'buffer-lost',
   'sensor-busy',
+  'store-busy',
 ];
 
 /** The optional parts of a {@link SensorError}. */

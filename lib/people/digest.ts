@@ -1,0 +1,15 @@
+import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesToHex } from '@noble/hashes/utils.js';
+
+const digests = new WeakMap<Uint8Array, string>();
+
+/** The SHA-256 of a template in hex, leaving out the `00` and `FF` bytes at its end, with which modules pad. */
+export function digestOf(template: Uint8Array): string {
+  const digest = digests.get(template) ?? bytesToHex(sha256(unpadded(template)));
+  digests.set(template, digest);
+  return digest;
+}
+
+export function unpadded(template: Uint8Array): Uint8Array {
+  return template.subarray(0, template.findLastIndex((byte) => byte !== 0x00 && byte !== 0xff) + 1);
+}

@@ -1,0 +1,50 @@
+import * as t from 'io-ts';
+import { defer, map, type Observable } from 'rxjs';
+import { checkedOptions } from '../protocol/check.js';
+import { Name } from './name.js';
+import { getByName, personOf, remove, rename, type Person } from './roster.js';
+import { update$, type RosterStore } from './store.js';
+
+/** The person has a new name. */
+export interface Renamed {
+  /** Tells this event from the others. */
+  readonly type: 'renamed';
+  /** With the new name. */
+  readonly person: Person;
+}
+
+/** The person is off the roster, and their templates are erased from the store. */
+export interface Removed {
+  /** Tells this event from the others. */
+  readonly type: 'removed';
+  /** Who they were. */
+  readonly person: Person;
+}
+
+/** Changes a name, and needs no module. Ends with `renamed`, or fails with `unknown-person` or `name-taken`. */
+export function renamePerson$(
+  store: RosterStore,
+  options: { readonly name: string; readonly newName: string },
+): Observable<Renamed> {
+  return defer(() => {
+    const { name, newName } = checkedOptions(t.type({ name: Name, newName: Name }), options);
+    return update$(store, (roster) => rename(roster, name, newName)).pipe(
+      map((roster): Renamed => ({ type: 'renamed', person: personOf(getByName(roster, newName)) })),
+    );
+  });
+}
+
+/**
+ * Removes a person, and needs no module. Ends with `removed`. From then on they are matched nowhere that uses this
+ * store, and the next sync of each module deletes their templates.
+ */
+export function removePerson$(store: RosterStore, options: { readonly name: string }): Observable<Removed> {
+  return defer(() => {
+    const { name } = checkedOptions(t.type({ name: Name }), options);
+    let person: Person = { id: '', name };
+    return update$(store, (roster) => {
+      person = personOf(getByName(roster, name));
+      return remove(roster, name);
+    }).pipe(map((): Removed => ({ type: 'removed', person })));
+  });
+}

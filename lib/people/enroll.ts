@@ -1,0 +1,187 @@
+import * as t from 'io-ts';
+import { catchError, concatMap, defer, map, of, tap, throwError, type Observable } from 'rxjs';
+import {
+  enroll$,
+  identify$,
+  readTemplate$,
+  results,
+  SensorError,
+  type Enrolled,
+  type EnrollOptions,
+  type Hit,
+  type Progress,
+  type Sensor,
+  type Step,
+} from '../index.js';
+import { checkedOptions, integer } from '../protocol/check.js';
+import { hasCode } from '../protocol/error.js';
+import { keyOf, Name } from './name.js';
+import { ownerOf } from './owners.js';
+import { queued$ } from './queue.js';
+import { addFinger, getByName, newId, personOf, type Person, type Roster } from './roster.js';
+import { load$, update$, type RosterStore } from './store.js';
+import { sync$, type Synced } from './sync.js';
+
+/** Whose finger is being added. */
+export interface NewFinger {
+  /** A known name gets another finger. */
+  readonly name: string;
+  /** Which finger it is. The default is "finger 1", "finger 2" and so on. */
+  readonly label?: string;
+}
+
+/** What {@link enrollPerson$} takes. */
+export interface EnrollPersonOptions
+  extends NewFinger, Omit<EnrollOptions, 'overwrite' | 'allowDuplicate' | 'commit'> {}
+
+/** What {@link adoptSlot$} takes. */
+export interface AdoptOptions extends NewFinger {
+  /** The slot that holds the finger. */
+  readonly slot: number;
+}
+
+/** The finger is on the roster and in the module. */
+export interface PersonEnrolled extends Enrolled {
+  /** Whose it is. */
+  readonly person: Person;
+}
+
+/** `enroll$` checks the values of its own options. */
+const PASSED_ON = ['slot', 'presses', 'fingerTimeout', 'rescans', 'pollInterval', 'touch$'];
+const EnrollCodec = t.intersection([
+  t.type({ name: Name }),
+  t.partial({ label: Name, ...Object.fromEntries(PASSED_ON.map((key) => [key, t.unknown])) }),
+]);
+const AdoptCodec = t.intersection([t.type({ name: Name, slot: integer(0, 0xffff) }), t.partial({ label: Name })]);
+
+/**
+ * Syncs, enrolls a finger, and saves it under a name. Ends with `enrolled`, or fails with `already-enrolled` for a finger
+ * that anyone on the roster has. However it is cancelled, it leaves no template without a name.
+ *
+ * @example
+ * ```ts
+ * enrollPerson$(sensor, store, { name: 'Ann', label: 'left thumb' }).subscribe(({ type }) => console.log(type));
+ * ```
+ */
+export function enrollPerson$(
+  sensor: Sensor,
+  store: RosterStore,
+  options: EnrollPersonOptions,
+): Observable<Step | PersonEnrolled> {
+  return defer(() => {
+    checkedOptions(EnrollCodec, options);
+    const { name, label, ...rest } = options;
+    return afterSync$(sensor, store, ({ unknown }) => {
+      let person: Person = { id: '', name };
+      const commit: EnrollOptions['commit'] = ({ data }) =>
+        save$(store, { name, label }, data).pipe(tap((saved) => (person = saved)));
+      return enroll$(sensor, { ...rest, allowDuplicate: unknown, commit }).pipe(
+        map((event) => (event.type === 'enrolled' ? { ...event, person } : event)),
+        catchError((error: unknown) => explain$(sensor, store, error)),
+      );
+    });
+  });
+}
+
+/** Syncs, and gives a name to a finger that is in the module already. Ends with `enrolled`. */
+export function adoptSlot$(
+  sensor: Sensor,
+  store: RosterStore,
+  options: AdoptOptions,
+): Observable<Progress | PersonEnrolled> {
+  return defer(() => {
+    const { slot } = checkedOptions(AdoptCodec, options);
+    const adopt$ = (data: Uint8Array): Observable<PersonEnrolled> => {
+      const accept = (hit: Hit): Observable<boolean> =>
+        load$(store).pipe(map((roster) => typeof ownerOf(roster, hit.data) === 'object'));
+      return identify$(sensor, { template: data, accept }).pipe(
+        results(),
+        concatMap((found) =>
+          found.type === 'matched' ? taken$(sensor, store, found.slot) : save$(store, options, data),
+        ),
+        map((person) => ({ type: 'enrolled', slot, person })),
+      );
+    };
+    // The slot is read first, since a sync may fill an empty one with someone else.
+    return readTemplate$(sensor, { slot }).pipe(
+      concatMap(({ data }) =>
+        afterSync$(sensor, store, (synced) => {
+          refuseUnchecked(synced, options);
+          return adopt$(data);
+        }),
+      ),
+    );
+  });
+}
+
+function afterSync$<T>(
+  sensor: Sensor,
+  store: RosterStore,
+  then: (synced: Synced) => Observable<T>,
+): Observable<Progress | T> {
+  return queued$(
+    sensor,
+    sync$(sensor, store).pipe(concatMap((event) => (event.type === 'progress' ? of(event) : then(event)))),
+  );
+}
+
+/** A finger that is not in the module cannot be searched for. */
+function refuseUnchecked({ leftOut = [] }: Synced, { slot, name }: AdoptOptions): void {
+  const twin = leftOut.find((finger) => finger.slot === slot && keyOf(finger.person.name) !== keyOf(name));
+  if (twin) throw belongsTo(twin.person, slot);
+  if (leftOut.some(({ reason }) => reason === 'library-full')) {
+    throw new SensorError(
+      'library-full',
+      'The module cannot hold the whole roster, so the finger cannot be checked against it.',
+    );
+  }
+}
+
+function save$(store: RosterStore, { name, label }: NewFinger, template: Uint8Array): Observable<Person> {
+  const [newcomer, finger] = [
+    { id: newId(), name },
+    { id: newId(), label, template },
+  ];
+  const add = (roster: Roster): Roster => {
+    // Another writer may have saved this very template since the sync.
+    const owner = ownerOf(roster, template);
+    if (typeof owner === 'object') throw belongsTo(owner.person);
+    return addFinger(roster, newcomer, finger);
+  };
+  return update$(store, add).pipe(map((roster) => personOf(getByName(roster, name))));
+}
+
+function explain$(sensor: Sensor, store: RosterStore, error: unknown): Observable<never> {
+  return hasCode(error, 'already-enrolled') && error.slot !== undefined
+    ? taken$(sensor, store, error.slot)
+    : throwError(() => error);
+}
+
+/** Fails with `already-enrolled`, and says whose finger the slot holds. */
+function taken$(sensor: Sensor, store: RosterStore, slot: number): Observable<never> {
+  const nameless = new SensorError(
+    'already-enrolled',
+    `This finger is in slot ${slot} without a name, and the module cannot pass over it.`,
+    {
+      slot,
+      hint: 'Adopt that slot, or delete it.',
+    },
+  );
+  return readTemplate$(sensor, { slot }).pipe(
+    concatMap(({ data }) =>
+      load$(store).pipe(
+        map((roster) => {
+          const owner = ownerOf(roster, data);
+          throw typeof owner === 'object' ? belongsTo(owner.person, slot) : nameless;
+        }),
+      ),
+    ),
+  );
+}
+
+function belongsTo({ name }: Person, slot?: number): SensorError {
+  return new SensorError('already-enrolled', `This finger is already enrolled for ${JSON.stringify(name)}.`, {
+    slot,
+    hint: 'Use another finger, or remove that person first.',
+  });
+}

@@ -1,0 +1,93 @@
+// Reading and replacing one file, so that a crash at any moment leaves the old one or the new.
+
+import { randomUUID } from 'node:crypto';
+import type { BigIntStats } from 'node:fs';
+import { constants, open, readdir, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
+import { basename, dirname, join, resolve } from 'node:path';
+import { noop } from 'rxjs';
+import { SensorError } from '../../protocol/error.js';
+import { MAX_ROSTER_BYTES } from '../format.js';
+
+const PRIVATE = 0o600;
+const DRAFT = /^\.[\da-f-]{36}\.tmp$/;
+
+export function hasSystemCode(error: unknown, code: string): boolean {
+  return error instanceof Error && 'code' in error && error.code === code;
+}
+
+/** Differs whenever the file has been changed, replaced or deleted. */
+export async function stampOf(path: string): Promise<string | undefined> {
+  const stats = await stat(path, { bigint: true }).catch(unlessMissing);
+  return stats && stamp(stats);
+}
+
+export async function read(path: string): Promise<{ bytes: Uint8Array; stamp: string } | undefined> {
+  // Opening a pipe would block.
+  const file = await open(path, constants.O_RDONLY | constants.O_NONBLOCK).catch(unlessMissing);
+  if (!file) return undefined;
+  try {
+    const stats = await file.stat({ bigint: true });
+    if (!stats.isFile())
+      throw new SensorError('invalid-file', 'It is a folder or a device.', { hint: 'Give the name of a file.' });
+    if (stats.size > MAX_ROSTER_BYTES)
+      throw new SensorError('invalid-file', 'The file is over 128 MiB, which no people file needs.');
+    return { bytes: await file.readFile(), stamp: stamp(stats) };
+  } finally {
+    await file.close();
+  }
+}
+
+/** Follows symbolic links, also one whose target does not exist yet, so that all writers lock and replace the same file. */
+export async function targetOf(path: string): Promise<string> {
+  const real = await realpath(path).catch(unlessMissing);
+  if (real !== undefined) return real;
+  const folder = await realpath(dirname(path));
+  const link = await readlink(path).catch(() => undefined);
+  return link === undefined ? join(folder, basename(path)) : targetOf(resolve(folder, link));
+}
+
+/**
+ * Replaces the file if it still has the `expected` stamp, and says whether it did. Call it under the lock: it deletes
+ * other writers' drafts, since one that a killed writer left may hold a template that is later removed.
+ */
+export async function replace(target: string, text: string, expected: string | undefined): Promise<boolean> {
+  const [folder, name] = [dirname(target), basename(target)];
+  const isDraft = (entry: string): boolean => entry.startsWith(name) && DRAFT.test(entry.slice(name.length));
+  for (const entry of (await readdir(folder)).filter(isDraft)) await rm(join(folder, entry), { force: true });
+
+  const draft = `${target}.${randomUUID()}.tmp`;
+  try {
+    await writeDraft(draft, text, await stat(target).catch(unlessMissing));
+    // An editor takes no lock.
+    if ((await stampOf(target)) !== expected) return false;
+    await rename(draft, target);
+  } finally {
+    await rm(draft, { force: true });
+  }
+  // Not every system can sync a folder.
+  await open(folder)
+    .then((handle) => handle.sync().finally(() => handle.close()))
+    .catch(noop);
+  return true;
+}
+
+async function writeDraft(path: string, text: string, owner?: { uid: number; gid: number }): Promise<void> {
+  const file = await open(path, 'wx', PRIVATE);
+  try {
+    // After a change under sudo, the service that owns the file must still be able to read it.
+    if (owner) await file.chown(owner.uid, owner.gid).catch(noop);
+    await file.writeFile(text);
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+}
+
+function stamp({ ino, size, mtimeNs, ctimeNs }: BigIntStats): string {
+  return [ino, size, mtimeNs, ctimeNs].join();
+}
+
+function unlessMissing(error: unknown): undefined {
+  if (hasSystemCode(error, 'ENOENT')) return undefined;
+  throw error;
+}

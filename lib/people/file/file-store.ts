@@ -1,0 +1,134 @@
+import * as t from 'io-ts';
+import { resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { getSystemErrorMap } from 'node:util';
+import { lock } from 'proper-lockfile';
+import { distinctUntilChanged, exhaustMap, identity, merge, noop, share, Subject, timer } from 'rxjs';
+import { checkedOptions, Flag, orThrow } from '../../protocol/check.js';
+import { hasCode, SensorError } from '../../protocol/error.js';
+import { formatRoster, parseRoster } from '../format.js';
+import { emptyRoster, type Roster } from '../roster.js';
+import type { RosterStore } from '../store.js';
+import { hasSystemCode, read, replace, stampOf, targetOf } from './disk.js';
+
+/** What {@link fileStore} takes. */
+export interface FileStoreOptions {
+  /** Whether a missing file is created at the first use. One that vanishes later is always an error. */
+  readonly create?: boolean;
+}
+
+const POLL_MS = 200;
+/** A writer refreshes its lock while it lives, so one that is this old was left by a killed program. */
+const STALE_MS = 5000;
+const LOCK_WAIT_MS = 15_000;
+const LOCK_RETRY_MS = 25;
+const MAX_CONFLICTS = 5;
+
+interface Snapshot {
+  readonly roster: Roster;
+  readonly bytes: Uint8Array;
+  /** Absent until the file that this store wrote has been read back. */
+  readonly stamp?: string;
+}
+
+/**
+ * A store in one JSON file that only its owner can read. It does no I/O until a flow uses it. Programs may share the
+ * file: writers take turns, and readers see each change. A damaged file gives `invalid-file`, and is left as it is.
+ *
+ * @example
+ * ```ts
+ * const store = fileStore('people.json', { create: true });
+ * ```
+ */
+export function fileStore(path: string, options: FileStoreOptions = {}): RosterStore {
+  if (!t.string.is(path) || path === '') throw new SensorError('invalid-argument', 'A file store needs a path.');
+  const { create = false } = checkedOptions(t.partial({ create: Flag }), options);
+  const file = resolve(path);
+  const saved = new Subject<void>();
+  let last: Snapshot | undefined;
+  let writing: Promise<unknown> = Promise.resolve();
+
+  /** Gives nothing only if the file is yet to be created. */
+  const reread = async (): Promise<Snapshot | undefined> => {
+    const found = await read(file);
+    if (!found && create && !last) return undefined;
+    if (!found) throw missing();
+    const roster =
+      last && Buffer.compare(last.bytes, found.bytes) === 0 ? last.roster : orThrow(parseRoster(found.bytes));
+    return (last = { ...found, roster });
+  };
+  const rewrite = async (target: string, change: (roster: Roster) => Roster): Promise<Roster> => {
+    for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
+      const before = await reread();
+      const roster = change(before?.roster ?? emptyRoster());
+      if (roster === before?.roster) return roster;
+      const text = formatRoster(roster);
+      if (!(await replace(target, text, before?.stamp))) continue;
+      last = { roster, bytes: Buffer.from(text) };
+      saved.next();
+      return roster;
+    }
+    throw new SensorError('store-busy', `${path} keeps being changed by a program that takes no lock.`);
+  };
+  const update = (change: (roster: Roster) => Roster): Promise<Roster> => {
+    const done = writing.then(() => whileLocked(file, (target) => rewrite(target, change)));
+    writing = done.catch(noop);
+    return done;
+  };
+  const load = async (): Promise<Roster> => {
+    const stamp = await stampOf(file);
+    if (stamp !== undefined && stamp === last?.stamp) return last.roster;
+    return (await reread())?.roster ?? update(identity);
+  };
+
+  // Polling works on every file system, and also when an editor replaces the file.
+  const stamps$ = timer(0, POLL_MS).pipe(
+    exhaustMap(() => stampOf(file).catch(() => 'unreadable')),
+    distinctUntilChanged(),
+    share(),
+  );
+  return {
+    load: () => load().catch(naming(path)),
+    update: (change) => update(change).catch(naming(path)),
+    changes$: merge(stamps$, saved),
+  };
+}
+
+async function whileLocked<T>(file: string, work: (target: string) => Promise<T>): Promise<T> {
+  const target = await targetOf(file);
+  const release = await acquire(target, performance.now() + LOCK_WAIT_MS);
+  return work(target).finally(() => release().catch(noop));
+}
+
+/** A writer that stalls until its lock is taken over does no harm, since `replace` then finds the file changed. */
+async function acquire(target: string, deadline: number): Promise<() => Promise<void>> {
+  for (;;) {
+    try {
+      return await lock(target, { realpath: false, stale: STALE_MS, onCompromised: noop });
+    } catch (error) {
+      if (!hasSystemCode(error, 'ELOCKED')) throw error;
+      if (performance.now() > deadline) throw new SensorError('store-busy', `Another program keeps ${target} locked.`);
+      await sleep(LOCK_RETRY_MS);
+    }
+  }
+}
+
+function missing(): SensorError {
+  return new SensorError('invalid-file', 'There is no such people file.', {
+    hint: 'Check the path. Enrolling the first person creates the file.',
+  });
+}
+
+/** Puts the path in front of whatever is wrong with the file. Node's own message would name a draft. */
+function naming(path: string): (error: unknown) => never {
+  return (error) => {
+    if (hasCode(error, 'invalid-file'))
+      throw new SensorError(error.code, `${path}: ${error.message}`, { hint: error.hint });
+    if (!(error instanceof Error && 'errno' in error)) throw error;
+    const [, reason = error.message] = getSystemErrorMap().get(Number(error.errno)) ?? [];
+    throw new SensorError('invalid-file', `Cannot use ${path}: ${reason}.`, {
+      hint: 'Check that its folder exists, that you may write there, and that the disk has room.',
+      cause: error,
+    });
+  };
+}

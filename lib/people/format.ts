@@ -1,0 +1,143 @@
+import * as E from '#either';
+import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
+import * as t from 'io-ts';
+import { formatOf } from '../formats/kind.js';
+import { refuse, type Parsed } from '../formats/refusal.js';
+import { decodeJsonText } from '../formats/text.js';
+import { isBlank } from '../protocol/bytes.js';
+import { integer, rule, validate } from '../protocol/check.js';
+import { messageOf, type SensorError } from '../protocol/error.js';
+import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES } from '../protocol/template.js';
+import { digestOf } from './digest.js';
+import { keyOf, Name } from './name.js';
+import { MAX_COPIES, MAX_FINGERS, MAX_REMOVED, type Finger, type Roster } from './roster.js';
+
+const FORMAT = 'r301t-people';
+const VERSION = 1;
+/** The most fingers with the largest templates take 100 MB, and under a million commas and brackets. */
+export const MAX_ROSTER_BYTES = 2 ** 27;
+const MAX_MARKS = 1_000_000;
+const DAMAGED = 'Put a good copy of the file in its place. This one has been left as it is.';
+const OTHER_FILE = 'Give a file that `r301t enroll --people` wrote, or the name of a new one.';
+
+const text = (name: string, pattern: RegExp): t.Type<string> =>
+  rule(name, (value): value is string => typeof value === 'string' && pattern.test(value));
+const Id = text('an id of letters, digits, _ and -', /^[\w-]{1,64}$/);
+const Digest = text('64 hex digits', /^[\da-f]{64}$/i);
+const Template = text(
+  `${MIN_TEMPLATE_BYTES} to ${MAX_TEMPLATE_BYTES} bytes in hex`,
+  new RegExp(`^(?:[\\da-f]{2}){${MIN_TEMPLATE_BYTES},${MAX_TEMPLATE_BYTES}}$`, 'i'),
+);
+
+/** It stops at the first bad item, where `t.array` would describe every one. */
+function list<A>(item: t.Type<A>, most: number): t.Type<A[]> {
+  const Items = rule(
+    `a list of up to ${most}`,
+    (value): value is unknown[] => Array.isArray(value) && value.length <= most,
+  );
+  return new t.Type(
+    Items.name,
+    (value): value is A[] => Items.is(value) && value.every(item.is),
+    (value, context) => {
+      if (!Items.is(value)) return t.failure(value, context);
+      if (value.every(item.is)) return t.success(value);
+      const bad = value.findIndex((one) => !item.is(one));
+      return E.map(() => [])(item.validate(value[bad], t.appendContext(context, String(bad), item)));
+    },
+    t.identity,
+  );
+}
+
+const FingerEntry = t.type(
+  { id: Id, label: Name, template: Template, sha256: Digest, copies: list(Digest, MAX_COPIES) },
+  'an object',
+);
+const Document = t.type({
+  id: Id,
+  revision: integer(0, Number.MAX_SAFE_INTEGER),
+  people: list(t.type({ id: Id, name: Name, fingers: list(FingerEntry, MAX_FINGERS) }, 'an object'), MAX_FINGERS),
+  removed: list(t.type({ id: Id, digests: list(Digest, MAX_COPIES + 1) }, 'an object'), MAX_REMOVED),
+});
+
+const hexes = new WeakMap<Uint8Array, string>();
+
+/** The text of a people file: versioned JSON. It holds fingerprints, so keep it private. */
+export function formatRoster(roster: Roster): string {
+  const entryOf = (finger: Finger): object => {
+    const template = hexes.get(finger.template) ?? bytesToHex(finger.template);
+    hexes.set(finger.template, template);
+    return { ...finger, template, sha256: digestOf(finger.template) };
+  };
+  const people = roster.people.map((person) => ({ ...person, fingers: person.fingers.map(entryOf) }));
+  const json = JSON.stringify({ format: FORMAT, version: VERSION, ...roster, people }, null, 2);
+  // Escaped, this character in a name is not taken for damage.
+  return `${json.replaceAll('\uFFFD', '\\ufffd')}\n`;
+}
+
+/**
+ * Reads a people file and checks all of it. One that an editor saved again opens too, and fields that were added to it
+ * are kept. Anything else gives `invalid-file` with the cause.
+ */
+export function parseRoster(file: Uint8Array | string): E.Either<SensorError, Roster> {
+  return E.flatMap(readJson(file), (json) => {
+    if (!t.UnknownRecord.is(json) || json.format !== FORMAT) {
+      return refuse(`The file is not a people file: it lacks "format": "${FORMAT}".`, OTHER_FILE);
+    }
+    const { version } = json;
+    const content = Object.fromEntries(Object.entries(json).filter(([key]) => key !== 'format' && key !== 'version'));
+    if (version !== VERSION) {
+      return t.Int.is(version) && version > VERSION
+        ? refuse(`The people file is of version ${version}, and this release reads ${VERSION}.`, 'Update r301t.')
+        : damaged('`version` must be 1.');
+    }
+    const document = validate(Document, content);
+    return E.isLeft(document) ? damaged(document.left.message) : rosterOf(document.right);
+  });
+}
+
+function readJson(file: Uint8Array | string): Parsed<unknown> {
+  if (file.length > MAX_ROSTER_BYTES)
+    return refuse('The file is over 128 MiB, which no people file needs.', OTHER_FILE);
+  const other = formatOf(file);
+  if (other) return refuse(`The file is ${other.name}, not a people file.`, other.hint ?? OTHER_FILE);
+  const json = decodeJsonText(file, MAX_MARKS)?.trim();
+  if (json === undefined) return refuse('The file has more values than any people file.', OTHER_FILE);
+  if (json === '')
+    return refuse('The file is empty.', 'Put a good copy in its place, or delete it to start a new roster.');
+  // An editor that saves in a legacy code page spoils the names, and saving them so would make it final.
+  if (typeof file !== 'string' && json.includes('\uFFFD')) return damaged('it is neither UTF-8 nor UTF-16.');
+  const parsed = E.tryCatch((): unknown => JSON.parse(json), messageOf);
+  if (E.isRight(parsed)) return parsed;
+  return json.includes(FORMAT)
+    ? damaged('its JSON is cut short or broken.')
+    : refuse('The file is not a people file: it is not JSON.', OTHER_FILE);
+}
+
+function rosterOf(document: t.TypeOf<typeof Document>): Parsed<Roster> {
+  const entries = document.people.flatMap(({ fingers }) => fingers);
+  if (entries.length > MAX_FINGERS) return damaged(`it has over ${MAX_FINGERS} fingers.`);
+  if (repeats(document.people.map(({ name }) => keyOf(name)))) return damaged('two people have the same name.');
+  if (repeats([...document.people, ...entries, ...document.removed].map(({ id }) => id)))
+    return damaged('an id occurs twice.');
+  if (repeats(entries.map(({ sha256 }) => sha256.toLowerCase()))) return damaged('a template occurs twice.');
+
+  const lower = (digests: readonly string[]): string[] => digests.map((digest) => digest.toLowerCase());
+  const spoilt: string[] = [];
+  const fingerOf = ({ sha256, ...entry }: t.TypeOf<typeof FingerEntry>): Finger => {
+    const template = hexToBytes(entry.template);
+    if (isBlank(template) || digestOf(template) !== sha256.toLowerCase()) spoilt.push(entry.id);
+    return { ...entry, template, copies: lower(entry.copies) };
+  };
+  const people = document.people.map((person) => ({ ...person, fingers: person.fingers.map(fingerOf) }));
+  if (spoilt.length > 0) return damaged(`the template of finger ${spoilt[0]} does not fit its \`sha256\`.`);
+  const removed = document.removed.map((finger) => ({ ...finger, digests: lower(finger.digests) }));
+  return E.right({ ...document, people, removed });
+}
+
+function repeats(values: readonly string[]): boolean {
+  return new Set(values).size < values.length;
+}
+
+function damaged(fault: string): Parsed<never> {
+  return refuse(`The people file is damaged: ${fault}`, DAMAGED);
+}

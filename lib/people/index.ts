@@ -1,0 +1,28 @@
+/**
+ * Names in place of slots: a roster of people, and the flows that keep a module in step with it.
+ *
+ * @module r301t/people
+ */
+
+export { removePerson$, renamePerson$, type Removed, type Renamed } from './edit.js';
+export {
+  adoptSlot$,
+  enrollPerson$,
+  type AdoptOptions,
+  type EnrollPersonOptions,
+  type NewFinger,
+  type PersonEnrolled,
+} from './enroll.js';
+export type { LeftOut } from './fill.js';
+export { formatRoster, parseRoster } from './format.js';
+export {
+  identifyPerson$,
+  watchPeople$,
+  type DetailedPersonPress,
+  type PersonMatched,
+  type PersonVerdict,
+} from './recognize.js';
+export { emptyRoster, type Finger, type Member, type Person, type RemovedFinger, type Roster } from './roster.js';
+export { nameSlots$, type NamedSlots } from './slots.js';
+export { memoryStore, roster$, type RosterStore } from './store.js';
+export { syncPeople$, type Synced, type SyncOptions } from './sync.js';

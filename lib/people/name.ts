@@ -1,0 +1,19 @@
+import { rule } from '../protocol/check.js';
+
+const LONGEST = 100;
+
+/** A name or a label. Outer spaces do not count, and a letter with its accent counts once. */
+export const Name = rule(
+  `text of 1 to ${LONGEST} characters`,
+  (value): value is string =>
+    typeof value === 'string' &&
+    value.length <= 10 * LONGEST &&
+    value.trim() !== '' &&
+    Array.from(value.trim().normalize()).length <= LONGEST,
+);
+
+/** The same for two names that differ only in case, Unicode form or outer spaces. */
+export function keyOf(name: string): string {
+  // Going by way of upper case makes ß the same as ss.
+  return name.normalize('NFKC').toLowerCase().toUpperCase().normalize('NFKC').trim();
+}

@@ -1,0 +1,99 @@
+import { concatMap, map, of, type Observable } from 'rxjs';
+import {
+  identify$,
+  watchIdentify$,
+  type DetailedPress,
+  type Hit,
+  type IdentifyOptions,
+  type Matched,
+  type NoMatch,
+  type Prompt,
+  type Sensor,
+  type Verdict,
+  type WatchIdentifyOptions,
+} from '../index.js';
+import { lookalikeOf, ownerOf, ownersIn, type Owner } from './owners.js';
+import { personOf, type Person, type Roster } from './roster.js';
+import { load$, type RosterStore } from './store.js';
+
+/** The finger is that of someone on the roster. */
+export interface PersonMatched extends Matched {
+  /** Whose it is. */
+  readonly person: Person;
+}
+
+/** Who it is. A `no-match` has `unknownSlot` if the finger is in a slot, but unnamed or removed. */
+export type PersonVerdict = PersonMatched | NoMatch;
+
+/** What {@link watchPeople$} emits with `detailed`. */
+export type DetailedPersonPress = Exclude<DetailedPress, Matched> | (Extract<DetailedPress, Matched> & PersonMatched);
+
+/**
+ * As `identify$`, and only someone on the roster is `matched`. The name comes from the template that the slot holds at
+ * that moment, and never from its number.
+ *
+ * @example
+ * ```ts
+ * const verdict = await toPromise(identifyPerson$(sensor, store));
+ * if (verdict.type === 'matched') console.log(verdict.person.name);
+ * ```
+ */
+export function identifyPerson$(
+  sensor: Sensor,
+  store: RosterStore,
+  options: Omit<IdentifyOptions, 'accept'> = {},
+): Observable<Prompt | PersonVerdict> {
+  return named$(store, (accept) => identify$(sensor, { ...options, accept }));
+}
+
+/** As the plain watcher, and it also emits one `retry` for a poor press. Every event has `capturedAt`. */
+export function watchPeople$(
+  sensor: Sensor,
+  store: RosterStore,
+  options: Omit<WatchIdentifyOptions, 'accept'> & { readonly detailed: true },
+): Observable<DetailedPersonPress>;
+/** As `watchIdentify$`, and only someone on the roster is `matched`. A removal holds from the next press. */
+export function watchPeople$(
+  sensor: Sensor,
+  store: RosterStore,
+  options?: Omit<WatchIdentifyOptions, 'accept'> & { readonly detailed?: false },
+): Observable<PersonVerdict>;
+export function watchPeople$(
+  sensor: Sensor,
+  store: RosterStore,
+  options: Omit<WatchIdentifyOptions, 'accept'> = {},
+): Observable<Prompt | PersonVerdict> {
+  return named$(store, (accept) => watchIdentify$(sensor, { ...options, accept }));
+}
+
+/** The roster is loaded first, so that nobody is asked to press for a store that does not open. */
+function named$(
+  store: RosterStore,
+  flow: (accept: (hit: Hit) => Observable<boolean>) => Observable<Prompt | Verdict>,
+): Observable<Prompt | PersonVerdict> {
+  return load$(store).pipe(
+    concatMap(() => {
+      // A `matched` comes straight after the answer that accepted it.
+      let owner: Owner | undefined;
+      const accept = (hit: Hit): Observable<boolean> =>
+        load$(store).pipe(
+          concatMap((roster) => ownerOfHit$(roster, hit)),
+          map((found) => (owner = found) !== undefined),
+        );
+      return flow(accept).pipe(
+        map((event): Prompt | PersonVerdict => {
+          if (event.type !== 'matched') return event;
+          return owner ? { ...event, person: personOf(owner.person) } : { type: 'no-match' };
+        }),
+      );
+    }),
+  );
+}
+
+function ownerOfHit$(roster: Roster, hit: Hit): Observable<Owner | undefined> {
+  const owner = ownerOf(roster, hit.data);
+  if (owner) return of(owner === 'removed' ? undefined : owner);
+  const lookalike = lookalikeOf(ownersIn(roster), hit.data);
+  if (!lookalike) return of(undefined);
+  return hit.fits$(lookalike.finger.template).pipe(map((fits) => (fits ? lookalike : undefined)));
+}

@@ -1,0 +1,145 @@
+// The roster, and every change to it as a pure function.
+
+import { bytesToHex, randomBytes } from '@noble/hashes/utils.js';
+import { SensorError } from '../protocol/error.js';
+import { digestOf } from './digest.js';
+import { keyOf } from './name.js';
+
+export const MAX_FINGERS = 10_000;
+/** The oldest removal is forgotten after this many. Its template is then unknown, which still opens nothing. */
+export const MAX_REMOVED = 20_000;
+export const MAX_COPIES = 16;
+
+/** Someone who can be recognised. */
+export interface Person {
+  /** It never changes. */
+  readonly id: string;
+  /** Any text of 1 to 100 characters, so never put it into HTML or a command unescaped. */
+  readonly name: string;
+}
+
+/** One enrolment. */
+export interface Finger {
+  /** It never changes, and enrolling the same finger again gives another. */
+  readonly id: string;
+  /** Such as "left thumb". */
+  readonly label: string;
+  /** Biometric data. */
+  readonly template: Uint8Array;
+  /** The digests of what the template became in modules that alter what they store. */
+  readonly copies: readonly string[];
+}
+
+/** A person with their fingers. */
+export interface Member extends Person {
+  /** In the order of enrolment. */
+  readonly fingers: readonly Finger[];
+}
+
+/** What is kept of a removed finger: enough to know its template again, and not enough to rebuild it. */
+export interface RemovedFinger {
+  /** The finger's. */
+  readonly id: string;
+  /** Those of its template and its copies. */
+  readonly digests: readonly string[];
+}
+
+/** Everyone who can be recognised. It is the truth, and a module is a cache of it. Treat it as immutable. */
+export interface Roster {
+  /** Random, and the same in every revision. */
+  readonly id: string;
+  /** Rises with every change. */
+  readonly revision: number;
+  /** In the order of their first enrolment. */
+  readonly people: readonly Member[];
+  /** The oldest first. */
+  readonly removed: readonly RemovedFinger[];
+}
+
+export function newId(): string {
+  return bytesToHex(randomBytes(12));
+}
+
+/** A new roster with nobody on it. */
+export function emptyRoster(): Roster {
+  return { id: newId(), revision: 0, people: [], removed: [] };
+}
+
+/** Without the fingers, for events. */
+export function personOf({ id, name }: Person): Person {
+  return { id, name };
+}
+
+export function findByName({ people }: Roster, name: string): Member | undefined {
+  const key = keyOf(name);
+  return people.find((person) => keyOf(person.name) === key);
+}
+
+export function getByName(roster: Roster, name: string): Member {
+  const person = findByName(roster, name);
+  if (!person) throw new SensorError('unknown-person', `Nobody is called ${JSON.stringify(name)}.`);
+  return person;
+}
+
+/** A known name gets another finger. Otherwise `newcomer` joins. */
+export function addFinger(
+  roster: Roster,
+  newcomer: Person,
+  { id, label, template }: { readonly id: string; readonly label?: string; readonly template: Uint8Array },
+): Roster {
+  if (roster.people.reduce((sum, { fingers }) => sum + fingers.length, 0) >= MAX_FINGERS) {
+    throw new SensorError('library-full', `The roster has ${MAX_FINGERS} fingers, which is its limit.`, {
+      hint: 'Remove someone to make room.',
+    });
+  }
+  const known = findByName(roster, newcomer.name);
+  const person = known ?? { id: newcomer.id, name: newcomer.name.trim(), fingers: [] };
+  const finger = { id, label: label?.trim() ?? `finger ${person.fingers.length + 1}`, template, copies: [] };
+  const grown = { ...person, fingers: [...person.fingers, finger] };
+  return revised(roster, { people: known ? replaced(roster, grown) : [...roster.people, grown] });
+}
+
+export function rename(roster: Roster, name: string, newName: string): Roster {
+  const person = getByName(roster, name);
+  const rival = findByName(roster, newName);
+  if (rival && rival !== person) {
+    throw new SensorError('name-taken', `Someone else is already called ${JSON.stringify(rival.name)}.`);
+  }
+  return revised(roster, { people: replaced(roster, { ...person, name: newName.trim() }) });
+}
+
+export function remove(roster: Roster, name: string): Roster {
+  const person = getByName(roster, name);
+  const gone = person.fingers.map(({ id, template, copies }) => ({ id, digests: [digestOf(template), ...copies] }));
+  return revised(roster, {
+    people: roster.people.filter((other) => other !== person),
+    removed: [...roster.removed, ...gone].slice(-MAX_REMOVED),
+  });
+}
+
+/**
+ * Records, by finger id, the digest of an altered copy, also if the finger has been removed meanwhile. The revision
+ * stays, since no other module needs to know.
+ */
+export function addCopies(roster: Roster, copies: ReadonlyMap<string, string>): Roster {
+  const grown = (digests: readonly string[], id: string): readonly string[] => {
+    const copy = copies.get(id);
+    return copy === undefined || digests.includes(copy) ? digests : [...digests.slice(0, MAX_COPIES - 1), copy];
+  };
+  return {
+    ...roster,
+    people: roster.people.map((person) => ({
+      ...person,
+      fingers: person.fingers.map((finger) => ({ ...finger, copies: grown(finger.copies, finger.id) })),
+    })),
+    removed: roster.removed.map((finger) => ({ ...finger, digests: grown(finger.digests, finger.id) })),
+  };
+}
+
+function replaced({ people }: Roster, person: Member): Member[] {
+  return people.map((other) => (other.id === person.id ? person : other));
+}
+
+function revised(roster: Roster, changes: Partial<Roster>): Roster {
+  return { ...roster, ...changes, revision: roster.revision + 1 };
+}

@@ -1,0 +1,83 @@
+import { concat, concatMap, defer, EMPTY, from, ignoreElements, map, of, tap, type Observable } from 'rxjs';
+import {
+  identify$,
+  readTemplates$,
+  results,
+  type Progress,
+  type Sensor,
+  type StoredTemplate,
+  type Templates,
+} from '../index.js';
+import { digestOf } from './digest.js';
+import { lookalikeOf, ownerOf, ownersIn, type Owner } from './owners.js';
+import { addCopies, type Roster } from './roster.js';
+import { load$, update$, type RosterStore } from './store.js';
+
+/** A used slot. A damaged one has no `data`. */
+export interface Occupant {
+  readonly slot: number;
+  readonly data?: Uint8Array;
+  readonly owner: Owner | 'removed' | undefined;
+}
+
+/** A module's library, beside the roster. */
+export interface Survey {
+  readonly type: 'survey';
+  /** By ascending slot. */
+  readonly occupants: readonly Occupant[];
+  /** The fingers that the module lacks. */
+  readonly missing: readonly Owner[];
+}
+
+/** Reads the library and says whose each template is. It records the altered copies that it finds. */
+export function survey$(sensor: Sensor, store: RosterStore, cached: boolean): Observable<Progress | Survey> {
+  const compare$ = (library: Templates): Observable<Survey> =>
+    load$(store).pipe(map((roster) => surveyOf(roster, library)));
+  return concat(
+    load$(store).pipe(ignoreElements()),
+    readTemplates$(sensor, { cached }).pipe(
+      concatMap((event): Observable<Progress | Survey> => {
+        if (event.type === 'progress') return of(event);
+        return compare$(event).pipe(concatMap((survey) => concat(findCopies$(sensor, store, survey), compare$(event))));
+      }),
+    ),
+  );
+}
+
+function surveyOf(roster: Roster, { templates, damaged }: Templates): Survey {
+  const occupants: Occupant[] = [
+    ...templates.map((stored) => ({ ...stored, owner: ownerOf(roster, stored.data) })),
+    ...damaged.map((slot) => ({ slot, owner: undefined })),
+  ].sort((a, b) => a.slot - b.slot);
+  const present = new Set(occupants.map(({ owner }) => typeof owner === 'object' && owner.finger.id));
+  return { type: 'survey', occupants, missing: ownersIn(roster).filter(({ finger }) => !present.has(finger.id)) };
+}
+
+/** An unknown template is a copy of a missing one if it has nearly its bytes and the module finds them the same finger. */
+function findCopies$(sensor: Sensor, store: RosterStore, { occupants, missing }: Survey): Observable<never> {
+  const found: Copy[] = [];
+  const check$ = ({ slot, data, owner }: Occupant): Observable<never> => {
+    const finger = data && !owner ? lookalikeOf(missing, data)?.finger : undefined;
+    if (!data || !finger) return EMPTY;
+    return identify$(sensor, { template: finger.template, firstSlot: slot, lastSlot: slot }).pipe(
+      results(),
+      tap(({ type }) => type === 'matched' && found.push({ finger, data })),
+      ignoreElements(),
+    );
+  };
+  return concat(from(occupants).pipe(concatMap(check$)), saveCopies$(store, found));
+}
+
+/** A finger, and what a slot holds for it. */
+export type Copy = Pick<Owner, 'finger'> & Pick<StoredTemplate, 'data'>;
+
+/** Saves those that differ from the roster's template, as the list stands on subscription. */
+export function saveCopies$(store: RosterStore, copies: readonly Copy[]): Observable<never> {
+  return defer(() => {
+    const altered = copies.filter(
+      ({ finger, data }) => ![digestOf(finger.template), ...finger.copies].includes(digestOf(data)),
+    );
+    const byFinger = new Map(altered.map(({ finger, data }) => [finger.id, digestOf(data)]));
+    return byFinger.size === 0 ? EMPTY : update$(store, (roster) => addCopies(roster, byFinger)).pipe(ignoreElements());
+  });
+}
