@@ -43,8 +43,9 @@ export function isTelling(count: number | undefined, capacity: number): boolean 
 export function report$(turn: Turn, needed = false): Observable<Report> {
   return module$(turn).pipe(
     concatMap(({ parameters: { capacity } }) =>
-      count$(turn).pipe(
-        concatMap((count) => index$(turn, capacity, needed).pipe(map((index) => ({ ...index, capacity, count })))),
+      // The count comes last, so that a doubled refusal of a page does not pass for LoadChar's.
+      index$(turn, capacity, needed).pipe(
+        concatMap((index) => count$(turn).pipe(map((count) => ({ ...index, capacity, count })))),
       ),
     ),
   );
