@@ -25,9 +25,11 @@ export function load$(turn: Turn, slot: number, buffer: FeatureBuffer = 1): Obse
           const known = learntOf(module);
           if (!loaded || loadsExactly(module)) return of(loaded);
           if (known.loading) return foundIn$(turn, buffer, slot).pipe(map((found) => found !== false));
-          return readConsistently$(turn, probe$(turn, module, buffer)).pipe(
+          return probe$(turn, module, buffer).pipe(
             tap((loading) => (known.loading = loading)),
             concatMap(() => load$(turn, slot, buffer)),
+            // The slot has just loaded, so a refusal may be the probe's, doubled.
+            concatMap((used) => (used ? of(true) : readConsistently$(turn, load$(turn, slot, buffer)))),
           );
         }),
       ),
