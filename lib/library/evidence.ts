@@ -18,6 +18,8 @@ export interface Learnt {
   withinLimit?: boolean;
   /** Whether one template has been read twice with the same bytes. */
   steady?: boolean;
+  /** Whether its index has shown slot 0, which one that is shifted never does. */
+  unshifted?: boolean;
 }
 
 const learnt = new WeakMap<Module['id'], Learnt>();

@@ -26,10 +26,13 @@ export interface InventoryOptions {
 /** Finds every used slot, or fails with `unsupported`. */
 export function inventory$(turn: Turn): Observable<Progress | Inventory> {
   return module$(turn).pipe(
-    concatMap(({ parameters: { capacity } }) => roughInventory$(turn, { sample: firstSlots(capacity) })),
-    tap((event) => {
-      if (isResult(event) && event.unsure?.length) throw cannotTell();
-    }),
+    concatMap((module) =>
+      roughInventory$(turn, { sample: firstSlots(module.parameters.capacity) }).pipe(
+        tap((event) => {
+          if (isResult(event) && event.unsure?.length && !learntOf(module).unshifted) throw cannotTell();
+        }),
+      ),
+    ),
   );
 }
 
@@ -90,6 +93,12 @@ function byIndexAlone$(turn: Turn): Observable<Inventory> {
       const unsure = shown.has(0) ? [] : firstSlots(capacity).filter((slot) => shown.has(slot) !== shown.has(slot + 1));
       return { ...inventoryOf(shown, report), unsure };
     }),
+    concatMap((inventory) =>
+      module$(turn).pipe(
+        tap((module) => (learntOf(module).unshifted ||= inventory.slots[0] === 0)),
+        map(() => inventory),
+      ),
+    ),
   );
 }
 
