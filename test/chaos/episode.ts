@@ -15,8 +15,8 @@ import { watchers$ } from './watcher.js';
 import { wire } from './wiring.js';
 
 const ROUNDS = 14;
-/** Longer than the slowest honest round: forty tries at a large image on a slow line. */
-const HANG_MS = 3_600_000;
+/** Longer than the slowest honest round: three flows that each make a slow module search every slot in turn. */
+const HANG_MS = 4 * 3_600_000;
 
 export interface Episode {
   readonly flows: readonly (readonly [flow: string, outcome: Outcome])[];
