@@ -72,15 +72,17 @@ function restoreAll$(
   { templates, notepad }: Backup,
   options: RestoreOptions,
 ): Observable<Progress | Restored> {
+  const library$ = roughInventory$(turn, { thorough: true, sample: templates.map(({ slot }) => slot) }).pipe(
+    filter(isResult),
+    options.overwrite ? orElse(of(UNKNOWN)) : identity,
+    concatMap((inventory) => restoreTemplates$(turn, templates, inventory, options)),
+  );
+  // The notepad is read first, so that nothing is written to a module that has none.
+  const withNotepad$ = readPages$(turn, 0, NOTEPAD_PAGES).pipe(
+    concatMap((pages) => concat(library$, writeChanges$(turn, 0, pages, notepad))),
+  );
   const job$ = concat(
-    roughInventory$(turn, { thorough: true, sample: templates.map(({ slot }) => slot) }).pipe(
-      filter(isResult),
-      options.overwrite ? orElse(of(UNKNOWN)) : identity,
-      concatMap((inventory) => restoreTemplates$(turn, templates, inventory, options)),
-    ),
-    options.notepad
-      ? readPages$(turn, 0, NOTEPAD_PAGES).pipe(concatMap((pages) => writeChanges$(turn, 0, pages, notepad)))
-      : EMPTY,
+    options.notepad ? withNotepad$ : library$,
     of<Restored>({ type: 'restored', count: templates.length }),
   );
   return module$(turn).pipe(

@@ -20,6 +20,8 @@ export interface Learnt {
   steady?: boolean;
   /** Whether Store has been seen to keep a downloaded template to the byte. */
   keepsBytes?: boolean;
+  /** Whether its index has shown slot 0, which one that is shifted never does. */
+  unshifted?: boolean;
 }
 
 const learnt = new WeakMap<Module['id'], Learnt>();

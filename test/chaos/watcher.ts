@@ -1,6 +1,7 @@
 import { catchError, concat, concatMap, defer, EMPTY, filter, finalize, ignoreElements, merge, NEVER, of } from 'rxjs';
 import { range, Subject, take, takeUntil, tap, timer, type Observable } from 'rxjs';
 import { watchIdentify$, watchTouch$, type SlotRange, type Touch, type Verdict } from '../../lib/index.js';
+import { gapsOf } from '../plain/evidence.js';
 import { LONG_PLANS } from './jobs/index.js';
 import { anybody, ownersOf, sameBytes, slotsOf, unless, type Job } from './jobs/job.js';
 import { judgeVerdict } from './jobs/matching.js';
@@ -50,10 +51,14 @@ export function watchers$(stage: Stage, others$: Observable<never>): Observable<
   let longJob: { readonly job: Job; readonly from: number; to: number } | undefined;
   let captures = 0;
 
-  /** Whether the long job is to delete or replace what a slot holds. */
+  const { model, capacity } = stage.scenario.module;
+  const readable = !gapsOf(model, capacity, []).includes('templates');
+  /** Whether the long job is to delete or replace what a slot holds, as far as the module can show. */
   const isDoomed = (slot: number) => {
     const data = longJob?.job.stores?.(slot, undefined);
-    return data ? !sameBytes(data as Uint8Array, sim.library.get(slot)) : longJob?.job.deletes?.(slot) === true;
+    return data
+      ? !readable || !sameBytes(data as Uint8Array, sim.library.get(slot))
+      : longJob?.job.deletes?.(slot) === true;
   };
 
   const judgeTouch = (watcher: Watcher, { type }: Touch) => {

@@ -94,7 +94,23 @@ describe('a module whose uploads are of no use', () => {
   }
 });
 
+describe('a module with no notepad', () => {
+  it('refuses to restore one before it writes a template', () => {
+    const source = rig();
+    const { backup } = source.result(backup$(source.sensor));
+    const { sensor, failure, who } = rig({ enrolled: [], model: { lacks: { ReadNotepad: 0x19 } } });
+    expect(failure(restore$(sensor, { backup, notepad: true })).code).to.equal('unsupported');
+    expect(who()).to.deep.equal({});
+  });
+});
+
 describe('a line fault', () => {
+  it('that doubles the refusal of an index page does not fail a list', () => {
+    const { sim, sensor, result } = rig({ model: { index: 'four-pages' } });
+    sim.faults.inject('doubled', { opcode: INDEX, packet: 'reply', skip: 4 });
+    expect(result(listSlots$(sensor)).slots).to.deep.equal([0, 1]);
+  });
+
   it('while LoadChar is tried on an empty slot does not make a used one look empty', () => {
     const { sim, sensor, result, by } = rig();
     sim.faults.inject('doubled', { opcode: LOAD, packet: 'reply', skip: 2 });
