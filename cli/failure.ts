@@ -32,6 +32,8 @@ const REMEDIES: Partial<Record<SensorErrorCode, readonly string[]>> = {
   'page-occupied': ['--page', '--overwrite', '--offset'],
 };
 
+const NOT_BY_NAME = ['--allow-duplicate', '--overwrite'];
+
 const VARIABLES = new Map([
   ['--password', '--password or R301T_PASSWORD'],
   ['--pairing', '--pairing or R301T_PAIRING'],
@@ -52,7 +54,10 @@ export function failureOf(error: unknown, command: Command): Failure {
   if (error instanceof SensorError) {
     const { code } = error;
     const [message, hint] = [withFlagNames(error.message), withFlagNames(error.hint)];
-    const flags = (REMEDIES[code] ?? []).filter((flag) => takes(command, flag));
+    const byName = command.getOptionValue('name') !== undefined;
+    const flags = (REMEDIES[code] ?? []).filter(
+      (flag) => takes(command, flag) && !(byName && NOT_BY_NAME.includes(flag)),
+    );
     const named = flags.map((flag) => VARIABLES.get(flag) ?? flag);
     return { code, message, hint: flags.length === 0 ? hint : `${hint} See ${named.join(' and ')}.` };
   }

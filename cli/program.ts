@@ -12,6 +12,7 @@ import { addLight } from './commands/light.js';
 import { addIdentify, addVerify } from './commands/match.js';
 import { addNotepad } from './commands/notepad.js';
 import { addPair } from './commands/pair.js';
+import { addPeople } from './commands/people.js';
 import { addPorts } from './commands/ports.js';
 import { addRandom } from './commands/random.js';
 import { addSimulate } from './commands/simulate.js';
@@ -22,7 +23,7 @@ import type { Context } from './context.js';
 import type { Output } from './output/output.js';
 
 const GROUPS = {
-  'Fingers:': [addEnroll, addIdentify, addVerify, addWatch, addImage],
+  'Fingers:': [addEnroll, addIdentify, addVerify, addWatch, addPeople, addImage],
   'Library:': [addList, addDelete, addClear, addBackup, addRestore, addExport, addImport],
   'Module:': [addInfo, addConfig, addLight, addPair, addNotepad, addRandom],
   'Tools:': [addPorts, addDoctor, addSimulate],

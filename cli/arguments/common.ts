@@ -10,6 +10,7 @@ export interface CommonFlags {
   readonly usb?: Pick<UsbOptions, 'vendorId' | 'productId'>;
   readonly sim?: boolean;
   readonly model?: ModelName;
+  readonly people?: string;
   readonly baud?: number;
   readonly address?: number;
   readonly password?: number;
@@ -59,6 +60,7 @@ export function addCommonFlags(program: Command): void {
     .option('--image-size <WxH>', "pixels in the module's images", imageSize)
 
     .optionsGroup('Options:')
+    .option('--people <file>', 'go by the names in this file (or R301T_PEOPLE)', word('--people'))
     .option('--timeout <seconds>', 'the wait for a finger, or "forever" (default: 10)', wait('--timeout'))
     .option('--no-sunlight', 'take only an empty glass for a lift, so that a held finger gets one try')
     .option('--json', 'print one JSON event per line')

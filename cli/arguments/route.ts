@@ -1,5 +1,7 @@
 import type { CommonFlags } from './common.js';
+import { fromEnvironment } from './environment.js';
 import { badUsage } from './usage-error.js';
+import { word } from './values.js';
 
 /** A way to the module, by the name of its flag. */
 export type Route = 'port' | 'usb' | 'sim';
@@ -13,6 +15,11 @@ const ONLY_WITH: readonly (readonly [keyof CommonFlags, ...Route[]])[] = [
   ['templateSize', 'usb'],
   ['imageSize', 'port', 'usb'],
 ];
+
+/** Whether a flag or the environment names a module at all. */
+export function namesModule({ port, usb, sim, simFile }: CommonFlags): boolean {
+  return (port ?? usb ?? sim ?? simFile ?? fromEnvironment('R301T_PORT', word)) !== undefined;
+}
 
 /** The way that the flags choose. With none named, it is the port in the environment. */
 export function routeOf(flags: CommonFlags): Route {

@@ -4,6 +4,7 @@ import { badUsage } from './usage-error.js';
 /** Reads one argument. A refusal names the argument and never its value, which may be a password. */
 export type Parser<T> = (text: string) => T;
 
+const LONGEST_NAME = 100;
 const LONGEST_WAIT_SECONDS = 2_000_000;
 
 export function integer(name: string, min: number, max: number): Parser<number> {
@@ -16,6 +17,31 @@ export function integer(name: string, min: number, max: number): Parser<number> 
 /** Whether the module has that slot is for the library to say. */
 export function slot(name: string): Parser<number> {
   return integer(name, 0, 0xffff);
+}
+
+/** Slots and ranges, as in `0-3, 7`. */
+export function slotList(words: readonly string[]): number[] {
+  const slots = new Set<number>();
+  for (const part of words.flatMap((text) =>
+    text
+      .trim()
+      .replace(/,$/, '')
+      .split(/\s*,\s*|\s+/),
+  )) {
+    const [first = 0, last = first] = (/^(\d+)-(\d+)$/.exec(part)?.slice(1) ?? [part]).map(slot('A slot'));
+    if (last < first) throw badUsage('A range of slots must start with its lowest, as in 3-7.');
+    for (let number = first; number <= last; number++) slots.add(number);
+  }
+  return [...slots];
+}
+
+/** Checked here too, so that a bad one is refused before a file is created. */
+export function personName(name: string): Parser<string> {
+  return (text) => {
+    const { length } = Array.from(text.trim().normalize());
+    if (length >= 1 && length <= LONGEST_NAME) return text;
+    throw badUsage(`${name} must be 1 to ${LONGEST_NAME} characters.`);
+  };
 }
 
 export function hex32(name: string): Parser<number> {

@@ -1,14 +1,17 @@
 import type { Command } from 'commander';
+import { firstValueFrom } from 'rxjs';
 import { identify$, verify$, type SlotRange, type TemplateVerdict, type Verdict } from '../../lib/index.js';
+import { identifyPerson$, roster$ } from '../../lib/people/index.js';
 import { withRange } from '../arguments/range.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { slot, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
 import { EXIT } from '../exit.js';
+import { optionalPeople } from '../files/people.js';
 import { readImage, readTemplate } from '../files/read.js';
 import { verdictLine } from '../output/verdict.js';
-import { fingerInSlot, fingerOfTemplate, knownFinger } from '../simulation/fingers.js';
+import { fingerInSlot, fingerOfTemplate, knownFinger, namedFinger } from '../simulation/fingers.js';
 
 export function addIdentify(program: Command, context: Context): void {
   withRange(program.command('identify'))
@@ -20,10 +23,13 @@ export function addIdentify(program: Command, context: Context): void {
       if (imagePath && templatePath) throw badUsage('--image and --template cannot be used together.');
       const image = imagePath === undefined ? undefined : await readImage(imagePath, context.signal);
       const template = templatePath === undefined ? undefined : await readTemplate(templatePath, context.signal);
+      const store = await optionalPeople(context.flags());
+      const roster = store && (await firstValueFrom(roster$(store)));
+      const all = { ...range, image, template };
       const verdict = await runFlow(
         context,
-        (sensor) => identify$(sensor, { ...range, image, template }),
-        (sim) => knownFinger(sim, range),
+        (sensor) => (store ? identifyPerson$(sensor, store, all) : identify$(sensor, all)),
+        (sim) => (roster ? namedFinger(sim, roster) : knownFinger(sim, range)),
       );
       announce(context, verdict);
     });
@@ -42,10 +48,12 @@ export function addVerify(program: Command, context: Context): void {
     });
 }
 
-function verifySlot(context: Context, slot: number): Promise<Verdict> {
+async function verifySlot(context: Context, slot: number): Promise<Verdict> {
+  const store = await optionalPeople(context.flags());
   return runFlow(
     context,
-    (sensor) => verify$(sensor, { slot }),
+    (sensor) =>
+      store ? identifyPerson$(sensor, store, { firstSlot: slot, lastSlot: slot }) : verify$(sensor, { slot }),
     (sim) => fingerInSlot(sim, slot),
   );
 }

@@ -1,11 +1,13 @@
 import type { Command } from 'commander';
 import { clearLibrary$, deleteSlots$, listSlots$, type Deleted, type ListOptions } from '../../lib/index.js';
-import { slot } from '../arguments/values.js';
+import { nameSlots$, type RosterStore } from '../../lib/people/index.js';
+import { slotList } from '../arguments/values.js';
 import { confirm } from '../confirm.js';
 import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
+import { optionalPeople } from '../files/people.js';
 import { miscountWarning } from '../output/miscount.js';
-import { counted } from '../output/text.js';
+import { counted, runs, table } from '../output/text.js';
 
 export function addList(program: Command, context: Context): void {
   program
@@ -13,21 +15,32 @@ export function addList(program: Command, context: Context): void {
     .description('list the slots in use')
     .option('--skip-damaged', 'list the rest even if the module cannot read a template')
     .action(async (options: ListOptions) => {
+      const store = await optionalPeople(context.flags());
+      if (store) return listByName(context, store);
       const listed = await runFlow(context, (sensor) => listSlots$(sensor, options));
       const { slots } = listed;
-      const text =
-        slots.length === 0 ? 'The library is empty.' : `${counted(slots.length, 'slot')} in use: ${runs(slots)}`;
-      context.output.event(listed, text, ...miscountWarning(listed.counted, slots.length));
+      context.output.event(listed, summary(slots), ...miscountWarning(listed.counted, slots.length));
     });
+}
+
+async function listByName(context: Context, store: RosterStore): Promise<void> {
+  const listed = await runFlow(context, (sensor) => nameSlots$(sensor, store));
+  const names = new Map(listed.people.map(({ slot, person, label }) => [slot, `${person.name} (${label})`]));
+  const rows = listed.slots.map((slot) => [String(slot), names.get(slot) ?? '(nobody on the roster)'] as const);
+  context.output.event(listed, summary(listed.slots), ...table(rows));
+}
+
+function summary(slots: readonly number[]): string {
+  return slots.length === 0 ? 'The library is empty.' : `${counted(slots.length, 'slot')} in use: ${runs(slots)}`;
 }
 
 export function addDelete(program: Command, context: Context): void {
   program
     .command('delete')
     .description('empty slots')
-    .argument('<slot...>', 'the slots to empty, each by its number')
+    .argument('<slot...>', 'the slots to empty, by number or as ranges such as 3-7')
     .action(async (words: string[]) => {
-      const slots = words.map(slot('A slot'));
+      const slots = slotList(words);
       announce(context, await runFlow(context, (sensor) => deleteSlots$(sensor, { slots })));
     });
 }
@@ -44,17 +57,4 @@ export function addClear(program: Command, context: Context): void {
 
 function announce({ output }: Context, deleted: Deleted): void {
   output.event(deleted, `Deleted ${counted(deleted.count, 'template')}.`);
-}
-
-/** Ascending numbers with each long run shortened, as in `0-3, 7, 8`. */
-function runs(numbers: readonly number[]): string {
-  const all = new Set(numbers);
-  const starts = numbers.filter((number) => !all.has(number - 1));
-  const ends = numbers.filter((number) => !all.has(number + 1));
-  return starts
-    .map((start, i) => {
-      const end = ends[i] ?? start;
-      return end === start ? String(start) : `${start}${end === start + 1 ? ', ' : '-'}${end}`;
-    })
-    .join(', ');
 }

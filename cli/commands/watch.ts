@@ -8,9 +8,11 @@ import {
   type SlotRange,
   type Verdict,
 } from '../../lib/index.js';
+import { watchPeople$, type RosterStore } from '../../lib/people/index.js';
 import { withRange } from '../arguments/range.js';
 import type { Context } from '../context.js';
 import { withSensor } from '../device/run-flow.js';
+import { optionalPeople } from '../files/people.js';
 import { interruption$ } from '../interruption.js';
 import type { TonedLine } from '../output/line.js';
 import { promptFor } from '../output/prompts.js';
@@ -33,17 +35,27 @@ export function addWatch(program: Command, context: Context): void {
   withRange(program.command('watch'))
     .description('identify every finger, until Ctrl-C')
     .option('--detailed', 'also report poor presses, and with --json the time of each capture')
-    .action(({ detailed, ...range }: SlotRange & { detailed?: true }) =>
-      withSensor(context, async (sensor, sim) => {
+    .action(async ({ detailed, ...range }: SlotRange & { detailed?: true }) => {
+      const store = await optionalPeople(flags());
+      await withSensor(context, async (sensor, sim) => {
         const people$ = sim ? visitors$(sim, flags().finger) : EMPTY;
-        const presses$ = detailed ? watchIdentify$(sensor, { ...range, detailed }) : watchIdentify$(sensor, range);
-        const events$ = merge(changes$(sensor), presses$, people$).pipe(
+        const events$ = merge(changes$(sensor), presses$(sensor, store, range, detailed), people$).pipe(
           tap((event) => output.event(event, logLine(event))),
           takeUntil(interruption$(signal)),
         );
         await lastValueFrom(events$, { defaultValue: undefined });
-      }),
-    );
+      });
+    });
+}
+
+function presses$(
+  sensor: Sensor,
+  store: RosterStore | undefined,
+  range: SlotRange,
+  detailed?: true,
+): Observable<Verdict | DetailedPress> {
+  if (store) return detailed ? watchPeople$(sensor, store, { ...range, detailed }) : watchPeople$(sensor, store, range);
+  return detailed ? watchIdentify$(sensor, { ...range, detailed }) : watchIdentify$(sensor, range);
 }
 
 function changes$(sensor: Sensor): Observable<StateChange> {

@@ -15,7 +15,10 @@ const REASONS: Record<RetryReason, string> = {
 export function promptFor(prompt: Prompt): TonedLine {
   switch (prompt.type) {
     case 'place-finger':
-      return { text: 'Place your finger on the sensor.', tone: 'strong' };
+      return {
+        text: (prompt.press ?? 1) > 1 ? 'Place the same finger again.' : 'Place your finger on the sensor.',
+        tone: 'strong',
+      };
     case 'captured':
       return { text: 'Got it.', tone: 'quiet' };
     case 'lift-finger':

@@ -19,3 +19,16 @@ export function table(rows: readonly (readonly [string, string | number])[]): st
   const width = Math.max(...rows.map(([label]) => label.length));
   return rows.map(([label, value]) => `${label.padEnd(width)}  ${value}`.trimEnd());
 }
+
+/** Ascending numbers with each long run shortened, as in `0-3, 7, 8`. */
+export function runs(numbers: readonly number[]): string {
+  const all = new Set(numbers);
+  const starts = numbers.filter((number) => !all.has(number - 1));
+  const ends = numbers.filter((number) => !all.has(number + 1));
+  return starts
+    .map((start, i) => {
+      const end = ends[i] ?? start;
+      return end === start ? String(start) : `${start}${end === start + 1 ? ', ' : '-'}${end}`;
+    })
+    .join(', ');
+}

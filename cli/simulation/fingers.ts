@@ -1,4 +1,5 @@
 import type { SlotRange } from '../../lib/index.js';
+import type { Roster } from '../../lib/people/index.js';
 import type { Simulator } from '../../transports/simulator/index.js';
 
 /** The fingers in a new simulator, from slot 0 upward. */
@@ -20,6 +21,21 @@ export function newFinger(sim: Simulator): string {
   let number = 1;
   while (taken.has(`guest-${number}`)) number++;
   return `guest-${number}`;
+}
+
+/** A person's first finger has their name, so that `--finger` can press it later. */
+export function newFingerFor(sim: Simulator, { people, revision }: Roster, name: string): string {
+  const plain = name.trim().slice(0, 50);
+  const taken = enrolledFingers(sim).includes(plain) || people.some((person) => person.name === name.trim());
+  return taken ? `${plain}-${revision + 1}` : plain;
+}
+
+/** The first finger in the module that is on the roster. */
+export function namedFinger(sim: Simulator, { people }: Roster): string {
+  const keyOf = (template: Uint8Array): string => Buffer.from(template).toString('hex');
+  const named = new Set(people.flatMap(({ fingers }) => fingers.map(({ template }) => keyOf(template))));
+  const [slot] = [...sim.library].find(([, stored]) => named.has(keyOf(stored))) ?? [];
+  return slot === undefined ? knownFinger(sim) : fingerInSlot(sim, slot);
 }
 
 export function fingerInSlot(sim: Simulator, slot: number): string {

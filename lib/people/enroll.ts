@@ -91,14 +91,17 @@ export function adoptSlot$(
 ): Observable<Progress | PersonEnrolled> {
   return defer(() => {
     const { slot } = checkedOptions(AdoptCodec, options);
-    const adopt$ = (data: Uint8Array): Observable<PersonEnrolled> => {
+    const adopt$ = (data: Uint8Array, { unknown }: Synced): Observable<PersonEnrolled> => {
       const accept = (hit: Hit): Observable<boolean> =>
         load$(store).pipe(map((roster) => typeof ownerOf(roster, hit.data) === 'object'));
       return identify$(sensor, { template: data, accept }).pipe(
         results(),
-        concatMap((found) =>
-          found.type === 'matched' ? taken$(sensor, store, found.slot) : save$(store, options, data),
-        ),
+        concatMap((found) => {
+          if (found.type === 'matched') return taken$(sensor, store, found.slot);
+          if (unknown.includes(slot)) return save$(store, options, data);
+          const message = `Slot ${slot} held the finger of someone who was removed, and has been emptied.`;
+          throw new SensorError('slot-empty', message, { slot, hint: 'Enroll the finger again.' });
+        }),
         map((person) => ({ type: 'enrolled', slot, person })),
       );
     };
@@ -107,7 +110,7 @@ export function adoptSlot$(
       concatMap(({ data }) =>
         afterSync$(sensor, store, (synced) => {
           refuseUnchecked(synced, options);
-          return adopt$(data);
+          return adopt$(data, synced);
         }),
       ),
     );

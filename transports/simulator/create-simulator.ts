@@ -100,7 +100,7 @@ export function createSimulator(options: SimulatorOptions = {}): Simulator {
     },
     template(name) {
       check('name', name, fingerName);
-      return templateOf(name, glassSizeOf(model), model.templateSize);
+      return templateOf(name, glassSizeOf(model), model);
     },
     whoIs(slot) {
       const template = flash.templates.get(slot);

@@ -86,6 +86,8 @@ export interface SimulatorModel {
   readonly extraParameterBytes: number;
   /** A download that is too short leaves the rest of the buffer as it was, not zeros. */
   readonly shortDownloadKeepsTail: boolean;
+  /** Store writes the slot's number into the last bytes of a template, which matching ignores. */
+  readonly stampsTemplates: boolean;
   /** RegModel accepts different fingers, and the template then matches the first press's. */
   readonly mergesStrangers: boolean;
   /** Feature buffers, from 2 (the default) to 6. Any other buffer number means the second. */
@@ -145,6 +147,7 @@ const R301T: SimulatorModel = {
   count: 'right',
   extraParameterBytes: 0,
   shortDownloadKeepsTail: false,
+  stampsTemplates: false,
   mergesStrangers: false,
   buffers: 2,
   presses: 2,
@@ -195,6 +198,7 @@ const RULES: Rules<SimulatorModel> = {
   count: oneOf(['right', 'zero', 'capacity']),
   extraParameterBytes: integer(0, 32),
   shortDownloadKeepsTail: Flag,
+  stampsTemplates: Flag,
   mergesStrangers: Flag,
   buffers: integer(2, 6),
   presses: integer(2, 6),

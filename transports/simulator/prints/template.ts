@@ -1,5 +1,6 @@
 import { viewOf } from '../../../lib/protocol/bytes.js';
 import { rule } from '../../../lib/protocol/check.js';
+import type { SimulatorModel } from '../model.js';
 import { Random } from '../random.js';
 import { FEATURE_WORDS, featuresOf, type Features } from './features.js';
 import type { Size } from './picture.js';
@@ -25,22 +26,33 @@ export const fingerName = rule(
  */
 const BODY = 4 * FEATURE_WORDS;
 const NAME = 8;
+const STAMP_BYTES = 4;
 
 /** Search reads the whole library, so each template is decoded once. Nothing changes one in place. */
 const decoded = new WeakMap<Uint8Array, Print | undefined>();
 
-export function encodeTemplate(print: Print, size: number): Uint8Array {
+type Layout = Pick<SimulatorModel, 'templateSize' | 'stampsTemplates'>;
+
+export function encodeTemplate(print: Print, { templateSize, stampsTemplates }: Layout): Uint8Array {
   const { features, finger = '' } = print;
-  const template = new Uint8Array(size);
+  const size = templateSize - (stampsTemplates ? STAMP_BYTES : 0);
+  const template = new Uint8Array(templateSize);
   const [head, body] = [viewOf(template), viewOf(template.subarray(BODY))];
   features.forEach((word, i) => head.setUint32(4 * i, word));
   body.setUint16(0, size);
   body.setUint16(2, finger.length);
   body.setUint32(4, seal(size, finger));
   for (let i = 0; i < finger.length; i++) body.setUint16(NAME + 2 * i, finger.charCodeAt(i));
-  template.set(mask(template.subarray(BODY), features), BODY);
+  template.set(mask(template.subarray(BODY, size), features), BODY);
   decoded.set(template, print);
   return template;
+}
+
+/** A copy with a slot's number in its spare bytes. */
+export function stamped(template: Uint8Array, slot: number): Uint8Array {
+  const copy = template.slice();
+  viewOf(copy).setUint32(copy.length - STAMP_BYTES, slot + 1);
+  return copy;
 }
 
 /** The print in a template, unless it is blank, cut short or damaged. Padding after it does no harm. */
@@ -50,10 +62,10 @@ export function decodeTemplate(template: Uint8Array): Print | undefined {
 }
 
 /** The template of one good press, the same on every simulator. */
-export function templateOf(finger: string, image: Size, size: number): Uint8Array {
+export function templateOf(finger: string, image: Size, layout: Layout): Uint8Array {
   const features = featuresOf(pictureOf({ finger, quality: 'good', seed: 0 }, image));
   if (typeof features === 'string') throw new Error(`A good press of ${finger} came out ${features}.`);
-  return encodeTemplate({ features, finger }, size);
+  return encodeTemplate({ features, finger }, layout);
 }
 
 function parse(template: Uint8Array): Print | undefined {

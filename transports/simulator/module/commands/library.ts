@@ -1,3 +1,4 @@
+import { stamped } from '../../prints/template.js';
 import type { LogEntry } from '../../log.js';
 import { contentOf } from '../flash.js';
 import { Code, OK, words, type Command, type Context, type Outcome } from './command.js';
@@ -56,7 +57,7 @@ function store(parameters: DataView, context: Context): Outcome {
   if (old && model.usedSlotCode !== Code.ok) return { code: model.usedSlotCode };
   if (model.refusesDuplicates && bestMatch(template, context, (other) => other !== slot))
     return { code: Code.duplicate };
-  flash.store(slot, template);
+  flash.store(slot, model.stampsTemplates ? stamped(template, slot) : template);
   return { ...OK, log: [{ type: 'store', at, slot, ...contentOf(template), replaced: old && contentOf(old) }] };
 }
 

@@ -30,10 +30,7 @@ export const RECOGNITION_COMMANDS: readonly Command[] = [
       const features = featuresOf(ram.image.picture);
       if (features === 'blank') return { code: Code.tooFewFeatures };
       if (features === 'smudged') return { code: model.smudgeCode };
-      ram.fill(
-        parameters.getUint8(0),
-        encodeTemplate({ features, finger: ram.image.press?.finger }, model.templateSize),
-      );
+      ram.fill(parameters.getUint8(0), encodeTemplate({ features, finger: ram.image.press?.finger }, model));
       return OK;
     },
   },
@@ -88,7 +85,7 @@ function combine(context: Context): Outcome {
   if (!agree && !model.mergesStrangers) return { code: Code.cannotCombine };
 
   const print = agree ? { features: merge(a.features, b.features), finger: a.finger ?? b.finger } : a;
-  const template = encodeTemplate(print, model.templateSize);
+  const template = encodeTemplate(print, model);
   // Combining a template with itself takes none of its presses away.
   ram.presses.set(template, Math.max(buffers.length, ram.presses.get(ram.buffer(1)) ?? 0));
   ram.keepCombined(template);

@@ -1,0 +1,21 @@
+import type { RosterStore } from '../../lib/people/index.js';
+import type { CommonFlags } from '../arguments/common.js';
+import { fromEnvironment } from '../arguments/environment.js';
+import { badUsage } from '../arguments/usage-error.js';
+import { word } from '../arguments/values.js';
+
+export function peoplePath({ people }: CommonFlags): string | undefined {
+  return people ?? fromEnvironment('R301T_PEOPLE', word);
+}
+
+/** The store that the flags name, if they do. */
+export async function optionalPeople(flags: CommonFlags): Promise<RosterStore | undefined> {
+  return peoplePath(flags) === undefined ? undefined : requiredPeople(flags);
+}
+
+export async function requiredPeople(flags: CommonFlags, { create = false } = {}): Promise<RosterStore> {
+  const path = peoplePath(flags);
+  if (path === undefined) throw badUsage('No people file was named.', 'Give --people FILE, or set R301T_PEOPLE.');
+  const { fileStore } = await import('../../lib/people/file/index.js');
+  return fileStore(path, { create });
+}
