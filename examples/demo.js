@@ -1,16 +1,18 @@
 // An enrolment, a match and a stranger on the simulator. For a real module, give `createSensor` another transport,
 // such as `uart({ path: '/dev/ttyUSB0' })` from 'r301t/uart', and press the fingers yourself.
-import { createSensor, enroll$, identify$ } from 'r301t';
+import { createSensor } from 'r301t';
+import { enrollPerson$, identifyPerson$, memoryStore } from 'r301t/people';
 import { createSimulator } from 'r301t/simulator';
-import { concat, defer, lastValueFrom, tap } from 'rxjs';
+import { concat, defer, filter, lastValueFrom, tap } from 'rxjs';
 
 const sim = createSimulator();
 const sensor = createSensor(sim.transport);
+const people = memoryStore(); // or fileStore('people.json', { create: true }) from 'r301t/people/file'
 
 function describe(event) {
   switch (event.type) {
     case 'place-finger':
-      return '· Place your finger on the sensor.';
+      return event.press > 1 ? '· Place the same finger again.' : '· Place your finger on the sensor.';
     case 'captured':
       return '· Got it.';
     case 'lift-finger':
@@ -18,9 +20,9 @@ function describe(event) {
     case 'retry':
       return `· Try again (${event.reason}).`;
     case 'enrolled':
-      return `✓ Enrolled in slot ${event.slot}.`;
+      return `✓ Enrolled ${event.person.name} in slot ${event.slot}.`;
     case 'matched':
-      return `✓ Matched slot ${event.slot} with score ${event.score}. Welcome back!`;
+      return `✓ Matched slot ${event.slot} with score ${event.score}. Welcome back, ${event.person.name}!`;
     case 'no-match':
       return '✗ No match. The door stays shut.';
   }
@@ -32,6 +34,7 @@ function scene$(title, finger, flow$) {
     console.log(`\n${title}`);
     return flow$.pipe(
       sim.person.follow(finger, { reactionTime: 250 }),
+      filter(({ type }) => type !== 'progress'),
       tap((event) => console.log(`  ${describe(event)}`)),
     );
   });
@@ -40,9 +43,9 @@ function scene$(title, finger, flow$) {
 console.log('r301t, on a simulated fingerprint module');
 await lastValueFrom(
   concat(
-    scene$('Ann enrolls her thumb.', 'ann', enroll$(sensor)),
-    scene$('Ann comes back.', 'ann', identify$(sensor)),
-    scene$('A stranger tries.', 'eve', identify$(sensor)),
+    scene$('Ann enrolls her thumb.', 'ann', enrollPerson$(sensor, people, { name: 'Ann' })),
+    scene$('Ann comes back.', 'ann', identifyPerson$(sensor, people)),
+    scene$('A stranger tries.', 'eve', identifyPerson$(sensor, people)),
   ),
 );
 await sensor.close();

@@ -3,6 +3,7 @@ import { createSensor, toEmitter } from 'r301t';
 import { createDoor } from './door.js';
 import { openLog } from './log.js';
 import { readOptions } from './options.js';
+import { peopleFor } from './people.js';
 import { relay } from './relay.js';
 import { transportFor } from './transport.js';
 import { watch$ } from './watch.js';
@@ -22,11 +23,13 @@ async function run(options) {
   const log = openLog(options.log);
   const sensor = createSensor(await transportFor(options.sensor), options.secrets);
   const door = createDoor({ relay, log });
+  const people = await peopleFor(options, sensor);
   log('started');
 
-  const reader = toEmitter(watch$(sensor))
-    .on('matched', ({ slot, score }) => door.admit({ slot, score }))
+  const reader = toEmitter(watch$(sensor, people))
+    .on('matched', ({ slot, score, person }) => door.admit({ slot, score, person }))
     .on('no-match', () => door.refuse())
+    .on('synced', ({ written, deleted, leftOut }) => log('synced', { written, deleted, leftOut }))
     .on('online', () => log('online'))
     .on('offline', ({ reason }) => log('offline', { reason }));
 

@@ -5,6 +5,6 @@ import { promisify } from 'node:util';
 describe('the demo', () => {
   it('shows an enrolment, a match and a stranger, and ends', async () => {
     const { stdout } = await promisify(execFile)(process.execPath, ['examples/demo.js']);
-    expect(stdout).to.match(/Enrolled in slot 0.*Matched slot 0.*No match/s);
+    expect(stdout).to.match(/Enrolled Ann in slot 0.*Matched slot 0.*Welcome back, Ann!.*No match/s);
   });
 });

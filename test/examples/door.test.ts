@@ -4,6 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { filter, firstValueFrom } from 'rxjs';
 import { createSensor, pair$, toPromise } from '../../lib/index.js';
+import { fileStore } from '../../lib/people/file/index.js';
+import { adoptSlot$, removePerson$ } from '../../lib/people/index.js';
 import { createSimulator, type Simulator, type SimulatorOptions } from '../../transports/simulator/index.js';
 import { serveOnPty, type ServedSimulator } from '../support/pty.js';
 import { startController, type Controller } from './controller.js';
@@ -56,6 +58,23 @@ describe('the door controller', () => {
       expect(logged()).to.deep.equal(['started', 'online', 'unlocked', 'locked', 'stopped']);
     });
   }
+
+  it('goes by a people file, fills the module from it, and follows a removal', async () => {
+    const people = join(folder, 'people.json');
+    const store = fileStore(people, { create: true });
+    const desk = createSensor(createSimulator({ enrolled: ['bob'], timing: 'instant' }).transport);
+    await toPromise(adoptSlot$(desk, store, { slot: 0, name: 'Bob' }));
+    await desk.close();
+
+    door = startController(['--sensor', (await attach()).path, '--log', log, '--people', people]);
+    await door.prints('"written":1');
+    await visit('ann', 'stranger');
+    await visit('bob', '"name":"Bob"');
+    await toPromise(removePerson$(store, { name: 'Bob' }));
+    await door.prints('"deleted":1');
+    await visit('bob', 'stranger');
+    expect([...sim.library.keys()]).to.deep.equal([7]);
+  });
 
   it('locks out after three strangers', async () => {
     start((await attach()).path);
@@ -121,6 +140,7 @@ describe('the door controller', () => {
 
   it('runs on the simulator', async () => {
     start('sim');
+    await door.prints('"name":"Ann"');
     await door.prints('relay: on');
     expect(await door.ends('SIGINT')).to.deep.equal({ status: 0, relay: ['off', 'on', 'off'], stderr: '' });
   });
