@@ -46,14 +46,19 @@ export function optional$<Reply>(
   { usual = [], hint }: OptionalOptions = {},
 ): Observable<Answer<Reply> | Lack> {
   const { opcode } = built;
-  return whenReady$(turn, ({ support, line }) => {
+  return whenReady$(turn, ({ support, line, sync }) => {
     const known = support.lackOf(opcode);
     if (known && (tries.limit || !known.tentative)) return of(known);
     const try$ = (lastCode?: number): Observable<Answer<Reply> | Lack> =>
       answer$(turn, built, { ...tries, patient: support.lossy }).pipe(
         concatMap((answer) => {
           if (E.isLeft(answer) && usual.includes(answer.left)) support.worked(opcode);
-          if (E.isRight(answer) || support.hasWorked(opcode)) return of(answer);
+          if (E.isRight(answer)) return of(answer);
+          if (support.hasWorked(opcode)) {
+            if (lastCode !== undefined || refusal(built, answer.left).code !== 'unsupported') return of(answer);
+            // The module knows this command, so the refusal is probably a late or doubled one of another.
+            sync.lose();
+          }
           // One refusal may be a passing fault.
           if (lastCode === undefined) return try$(answer.left);
           return of(

@@ -105,6 +105,13 @@ describe('a module with no notepad', () => {
 });
 
 describe('a line fault', () => {
+  it('that brings a refusal of a command that has worked does not make the module lack it', () => {
+    const { sim, sensor, result } = rig({ capacity: 20, model: { index: 'none' } });
+    result(listSlots$(sensor));
+    sim.faults.inject('stray', { opcode: LOAD, packet: 'reply', confirmation: 0x19 });
+    expect(result(listSlots$(sensor)).slots).to.deep.equal([0, 1]);
+  });
+
   it('that doubles the refusal of an index page does not fail a list', () => {
     const { sim, sensor, result } = rig({ model: { index: 'four-pages' } });
     sim.faults.inject('doubled', { opcode: INDEX, packet: 'reply', skip: 4 });
