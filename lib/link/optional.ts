@@ -55,7 +55,8 @@ export function optional$<Reply>(
           if (E.isLeft(answer) && usual.includes(answer.left)) support.worked(opcode);
           if (E.isRight(answer)) return of(answer);
           if (support.hasWorked(opcode)) {
-            if (lastCode !== undefined || refusal(built, answer.left).code !== 'unsupported') return of(answer);
+            const unknown = refusal(built, answer.left).code === 'unsupported';
+            if (!unknown || lastCode !== undefined || tries.limit) return of(answer);
             // The module knows this command, so the refusal is probably a late or doubled one of another.
             sync.lose();
           }
