@@ -12,8 +12,8 @@ import { extract$, withRetakes$ } from './press.js';
 export class Searcher {
   private readonly joinedAt: number;
   private warned: number | undefined;
-  /** The poll that was last searched for it, and the slot that was found. */
-  private searched: { readonly glass: Glass; readonly slot: number | undefined } | undefined;
+  /** The poll that was last searched for it, and what came of that. */
+  private searched: { readonly glass: Glass; readonly event: Verdict | Retry } | undefined;
 
   constructor(
     owner: Turn,
@@ -31,16 +31,16 @@ export class Searcher {
   takes(event: Verdict | Retry, glass: Glass): boolean {
     const first = this.lacksVerdict(glass);
     const before = this.searched;
-    const slot = event.type === 'matched' ? event.slot : undefined;
-    if (event.type !== 'retry' || event.reason === 'not-lifted') this.searched = { glass, slot };
+    if (event.type !== 'retry' || event.reason === 'not-lifted') this.searched = { glass, event };
     if (event.type === 'retry') {
       const warned = this.warned === glass.press;
       this.warned = glass.press;
       return first && !warned;
     }
     // After the verdict, only a match that differs from the search before shows a new finger.
-    const follows = before?.glass.press === glass.press && before.glass.takenAt === glass.takenAt;
-    return first || (follows && slot !== undefined && slot !== before.slot);
+    if (first || event.type !== 'matched') return first;
+    if (before?.glass.press !== glass.press || before.glass.takenAt !== glass.takenAt) return false;
+    return before.event.type === 'matched' ? before.event.slot !== event.slot : before.event.type === 'no-match';
   }
 
   /** A finger that was there when it joined counts, but not one that a one-shot flow has taken since. */

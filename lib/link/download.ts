@@ -1,26 +1,15 @@
 import * as E from '#either';
-import {
-  catchError,
-  concat,
-  concatMap,
-  EMPTY,
-  ignoreElements,
-  map,
-  of,
-  throwError,
-  toArray,
-  type Observable,
-} from 'rxjs';
+import { catchError, concat, concatMap, EMPTY, map, of, throwError, toArray, type Observable } from 'rxjs';
 import { equalBytes, isBlank } from '../protocol/bytes.js';
 import { orThrow } from '../protocol/check.js';
 import { request, type FeatureBuffer } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
-import { refusal } from '../protocol/confirmation.js';
+import { orRefusal, refusal } from '../protocol/confirmation.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import { packImage, unpackImage, type FingerprintImage } from '../protocol/image.js';
 import { fitsSize } from '../protocol/template.js';
-import { answer$, ask$, run$, whenReady$ } from './ask.js';
-import { cannot, optional$ } from './optional.js';
+import { answer$, ask$, whenReady$ } from './ask.js';
+import { askOptional$, cannot, optional$ } from './optional.js';
 import { NO_TRIES } from './resend.js';
 import { Lack } from './support.js';
 import { INTERNAL, type Turn } from './turn.js';
@@ -40,19 +29,29 @@ export function downloadTemplate$(
   data: Uint8Array,
   readBack = true,
 ): Observable<never> {
-  const send$ = run$(turn, commands.downChar, { buffer, data }).pipe(ignoreElements());
+  const send$ = askOptional$(turn, commands.downChar, { buffer, data }).pipe(
+    concatMap((answer) => {
+      if (answer instanceof Lack)
+        throw cannot('Templates cannot be sent to this module.', answer, 'Enroll the finger.');
+      orRefusal(commands.downChar, answer);
+      return EMPTY;
+    }),
+  );
   return whenReady$(turn, ({ uploads }) => {
     // Even without a read-back the size must be right, since a short template would end in the last one's bytes.
-    if (!readBack && data.length === uploads.expectedTemplate) return send$;
+    const onTrust = (): boolean => !readBack && data.length === uploads.expectedTemplate;
+    if (onTrust()) return send$;
     const check$ = readBack$(turn, buffer, data).pipe(
       map((read) => {
         if (read instanceof Lack && readBack) throw cannot(UNPROVEN, read, WITHOUT_READ_BACK);
-        return read instanceof Lack || (read !== undefined && hasArrived(read, data));
+        return read instanceof Lack || onTrust() || (read !== undefined && hasArrived(read, data));
       }),
     );
     return untilIntact$(turn, 'template', 8, concat(send$, check$)).pipe(
       catchError((error: unknown) =>
-        hasCode(error, 'line-fault') ? blameUpload$(turn, buffer, data, error) : throwError(() => error),
+        hasCode(error, 'line-fault')
+          ? blameUpload$(concat(send$, readBack$(turn, buffer, data)), error)
+          : throwError(() => error),
       ),
     );
   });
@@ -81,8 +80,8 @@ function hasArrived(read: Uint8Array, sent: Uint8Array): boolean {
 }
 
 /** A buffer that uploads as zeros, or differently each time, says nothing about the line. */
-function blameUpload$(turn: Turn, buffer: FeatureBuffer, sent: Uint8Array, error: SensorError): Observable<never> {
-  const read$ = readBack$(turn, buffer, sent).pipe(catchError(() => of(undefined)));
+function blameUpload$(roundTrip$: Observable<unknown>, error: SensorError): Observable<never> {
+  const read$ = roundTrip$.pipe(catchError(() => of(undefined)));
   return concat(read$, read$).pipe(
     toArray(),
     map(([a, b]) => {

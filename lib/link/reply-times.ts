@@ -52,7 +52,9 @@ export class ReplyTimes {
     // Without a wire times scatter, so only a duplicate is doubted.
     if (onWire === 0 || this.wired < 0) return { early: duplicate && elapsed < measurable / 4, usual, reliable };
 
-    const keepsToWire = this.observed >= EVIDENCE_MS && (seen === undefined || seen >= onWire);
+    // A doubled OK that passed for a capture's would leave the last person in the buffer, so that doubt cannot wait.
+    const warm = this.observed >= EVIDENCE_MS || (duplicate && credible > 0);
+    const keepsToWire = warm && (seen === undefined || seen >= onWire);
     // A module that queues a doubled command stays one reply behind, and a second capture's OK then passes for Img2Tz's.
     const likeCapture = (time = 0): boolean => Math.abs(time / this.latest - 1) < ALIKE;
     const behind = afterCapture && duplicate && likeCapture(elapsed) && !likeCapture(seen);

@@ -96,7 +96,12 @@ function blameModule(name: string, failures: readonly (Fault | Doubtful)[]): Sen
     const message = `The module answered ${name} with code 01 every time, as some do for a command that they lack.`;
     return new SensorError('unsupported', message, { confirmation: CODE.packetError });
   }
-  if (first?.type !== 'broken' || !failures.every((failure) => 'clean' in failure && failure.clean)) return undefined;
+  if (!first || !('data' in first) || !failures.every((other) => 'clean' in other && other.clean)) return undefined;
+  if (first.type === 'unproven') {
+    return new SensorError('unsupported', `The module answered ${name} with other bytes every time.`, {
+      hint: 'If the transport has to guess the size of a template, set its `templateSize`.',
+    });
+  }
   return new SensorError(
     'unsupported',
     `The module answered ${name} with ${first.data.length} bytes every time, which is of no use.`,

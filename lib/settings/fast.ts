@@ -31,7 +31,8 @@ export function fast$<E extends { readonly type: string }>(
 ): Observable<E> {
   const { parameters: found } = module;
   // If the two speeds differ, a change is waiting for a power cycle, and putting things back would undo it.
-  if (!module.canSetBaudRate || module.baudRate !== found.baudRate) return job$;
+  // Settings that the module does not report could not be put back at all.
+  if (!module.canSetBaudRate || !module.reportsParameters || module.baudRate !== found.baudRate) return job$;
 
   const raised = new Set<Name>();
   const lower$ = (cleanUp: Turn, name: Name): Observable<never> =>

@@ -3,9 +3,9 @@ import { readTemplate$, writeTemplate$ } from '../../lib/index.js';
 import { rig } from '../support/rig.js';
 
 describe('readTemplate$', () => {
-  it('reads 496 bytes once, and another size three times the first time', () => {
+  it('reads the first template of a connection twice, or three times for another size than 496', () => {
     for (const [templateSize, uploads] of [
-      [496, 2],
+      [496, 3],
       [512, 4],
       [810, 4],
       [1536, 4],
