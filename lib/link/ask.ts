@@ -117,6 +117,8 @@ function attempt$<Reply>(
 
     const data = concatBytes(outcome.parts);
     if (request.upload) {
+      // A packet with another address may be one of ours that the line has damaged.
+      if (session.counts().foreign > 0) uploads.lineFault();
       const type = uploads.judge(request.upload, outcome, tries.unproven);
       if (type === 'broken') link.lineFault();
       if (type !== 'whole') return again$({ type, data, clean: uploads.looksClean(request.upload, outcome) });

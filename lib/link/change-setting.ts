@@ -41,7 +41,7 @@ export function changeSetting$(turn: Turn, name: Register | 'address' | 'passwor
       return apply$(registerChange(critical, session, name, value), value);
     return concat(
       checkHost$(critical, session, value),
-      defer(() => apply$(speedChange(critical, value), value)),
+      defer(() => apply$(speedChange(critical, value), value)).pipe(tap(() => session.assume({ baudRate: value }))),
     );
   };
   return whenReady$(turn, (session) => turn.critical$((critical) => change$(critical, session)));

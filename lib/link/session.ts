@@ -81,7 +81,7 @@ export class Session {
       capacity,
       address,
       packetSize: known.packetSize || packetSize,
-      baudRate: this.line.baudRate ?? 0,
+      baudRate: known.baudRate || (this.line.baudRate ?? 0),
     };
     this.sync.regain();
   }

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import {
   backup$,
   clearLibrary$,
+  configure$,
   deleteSlots$,
   enroll$,
   identify$,
@@ -88,6 +89,14 @@ describe('known models', () => {
     const { sensor, failure } = rig({ model: 'r308' });
     const { code, message, hint } = failure(info$(sensor));
     expect(`${code} ${message} ${hint}`).to.match(/^unsupported .*57600 baud.*code 01.*--model r308/);
+  });
+
+  it('an R308 keeps a baud rate that waits for a power cycle, also through a fast job', () => {
+    const model = { templateSize: 512, lacks: { ReadSysPara: 0x01 }, baudRateAfterRestart: true };
+    const { sim, sensor, result } = rig({ model, capacity: 500 }, { model: 'r308' });
+    result(configure$(sensor, { baudRate: 19200 }));
+    result(backup$(sensor, { fast: true }));
+    expect([result(info$(sensor)).baudRate, sim.settings.stored.baudRate]).to.deep.equal([19200, 19200]);
   });
 
   it("an AS608 does not store a sketch's 512 bytes with another person's tail", () => {

@@ -114,6 +114,20 @@ describe('a finger that is held still', () => {
     });
   }
 
+  it('is not reported after an enrolment, on a module that allows one Search for a press', () => {
+    const { sim, sensor, start, advance } = rig({ model: { searchNeedsLift: true } });
+    const watcher = start(watchIdentify$(sensor));
+    const enrolment = start(enroll$(sensor));
+    advance(500);
+    sim.person.tap('eve', 700);
+    advance(1500);
+    sim.person.press('eve');
+    advance(6000);
+    sim.restart();
+    advance(6000);
+    expect([enrolment.result.slot, watcher.events]).to.deep.equal([2, []]);
+  });
+
   it("does not get into a buffer that a program's own steps have filled", () => {
     const { sim, sensor, result, at } = rig();
     sim.person.press('bob');
