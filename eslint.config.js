@@ -22,11 +22,12 @@ const clientCodecs = {
   message: 'The simulator reads each command by itself, so that one mistake cannot pass on both sides.',
 };
 const internals = {
-  regex: '^(\\.\\./)+(lib/(?!(people/(file/)?)?index\\.js$)|transports/(?![a-z-]+/index\\.js$)|dist/)',
+  regex:
+    '^(\\.\\./)+(lib/(?!(people/(file/)?)?index\\.js$)|transports/(?![a-z-]+/index\\.js$)|integrations/(?![a-z]+/index\\.js$)|dist/)',
   message: 'Use a public entry point.',
 };
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
-const outside = layers('transports', 'cli');
+const outside = layers('transports', 'integrations', 'cli');
 /** The folders of lib, each of which may import only those before it. */
 const LAYERS = ['protocol', 'link', 'library', 'settings', 'glass', 'flows', 'interop'];
 const above = (name) => LAYERS.slice(LAYERS.indexOf(name) + 1);
@@ -38,7 +39,7 @@ export default defineConfig(
   { files: ['test/**', 'examples/**'], extends: [ts.configs.recommended] },
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
   {
-    files: ['{lib,transports,cli}/**/*.ts'],
+    files: ['{lib,transports,integrations,cli}/**/*.ts'],
     extends: [ts.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -64,5 +65,5 @@ export default defineConfig(
   forbid(['transports/**'], libBeyondProtocol, otherTransport),
   forbid(['transports/web-serial/**'], libBeyondProtocol, otherTransport, node),
   forbid(['transports/simulator/**'], libBeyondProtocol, otherTransport, node, clientCodecs),
-  forbid(['cli/**', 'examples/**'], internals),
+  forbid(['integrations/**', 'cli/**', 'examples/**'], internals),
 );

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { MqttErrorCode } from '../integrations/mqtt/index.js';
 import { SensorError, type SensorErrorCode } from '../lib/index.js';
 
 /** An error as it is printed. */
@@ -8,10 +9,10 @@ export interface Failure {
   readonly hint: string;
 }
 
-/** The person ended the command. */
+/** An end that is no `SensorError`, as when the person ended the command. */
 export class Stopped extends Error implements Failure {
   constructor(
-    readonly code: 'interrupted' | 'declined',
+    readonly code: 'interrupted' | 'declined' | MqttErrorCode,
     message: string,
     readonly hint: string,
   ) {
@@ -45,6 +46,7 @@ const OPTION_FLAGS = new Map([
   ['`location`', '--usb-location'],
   ['`imageSize`', '--image-size'],
   ['`model.imageSize`', '--image-size'],
+  ['`siteKey`', 'R301T_SITE_KEY'],
   ['`model`', '--model'],
   ['`templateSize`', '--template-size'],
 ]);

@@ -15,6 +15,7 @@ import { addPair } from './commands/pair.js';
 import { addPeople } from './commands/people.js';
 import { addPorts } from './commands/ports.js';
 import { addRandom } from './commands/random.js';
+import { addServe, addSiteKey } from './commands/serve.js';
 import { addSimulate } from './commands/simulate.js';
 import { addClear, addDelete, addList } from './commands/slots.js';
 import { addExport, addImport } from './commands/template.js';
@@ -26,6 +27,7 @@ const GROUPS = {
   'Fingers:': [addEnroll, addIdentify, addVerify, addWatch, addPeople, addImage],
   'Library:': [addList, addDelete, addClear, addBackup, addRestore, addExport, addImport],
   'Module:': [addInfo, addConfig, addLight, addPair, addNotepad, addRandom],
+  'Doors:': [addServe, addSiteKey],
   'Tools:': [addPorts, addDoctor, addSimulate],
 };
 

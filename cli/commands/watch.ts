@@ -14,7 +14,7 @@ import type { Context } from '../context.js';
 import { withSensor } from '../device/run-flow.js';
 import { optionalPeople } from '../files/people.js';
 import { interruption$ } from '../interruption.js';
-import type { TonedLine } from '../output/line.js';
+import { timed, type TonedLine } from '../output/line.js';
 import { promptFor } from '../output/prompts.js';
 import { verdictLine } from '../output/verdict.js';
 import { visitors$ } from '../simulation/visitors.js';
@@ -68,6 +68,5 @@ function changes$(sensor: Sensor): Observable<StateChange> {
 function logLine(event: StateChange | Verdict | DetailedPress): TonedLine {
   const line =
     event.type === 'state' ? STATES[event.state] : event.type === 'retry' ? promptFor(event) : verdictLine(event);
-  const time = new Date().toTimeString().slice(0, 8);
-  return { ...line, text: `${time}  ${line.text}` };
+  return timed(line);
 }

@@ -8,3 +8,8 @@ export interface TonedLine {
 
 /** A line for people. */
 export type Line = string | TonedLine;
+
+/** With the time of day in front, for a command that runs on. */
+export function timed(line: TonedLine): TonedLine {
+  return { ...line, text: `${new Date().toTimeString().slice(0, 8)}  ${line.text}` };
+}

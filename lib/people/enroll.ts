@@ -18,7 +18,7 @@ import { hasCode } from '../protocol/error.js';
 import { keyOf, Name } from './name.js';
 import { ownerOf } from './owners.js';
 import { queued$ } from './queue.js';
-import { addFinger, getByName, newId, personOf, type Person, type Roster } from './roster.js';
+import { addFinger, getByName, newId, personOf, refuseCopy, type Person, type Roster } from './roster.js';
 import { load$, update$, type RosterStore } from './store.js';
 import { sync$, type Synced } from './sync.js';
 
@@ -124,7 +124,11 @@ function afterSync$<T>(
 ): Observable<Progress | T> {
   return queued$(
     sensor,
-    sync$(sensor, store).pipe(concatMap((event) => (event.type === 'progress' ? of(event) : then(event)))),
+    load$(store).pipe(
+      tap(refuseCopy),
+      concatMap(() => sync$(sensor, store)),
+      concatMap((event) => (event.type === 'progress' ? of(event) : then(event))),
+    ),
   );
 }
 

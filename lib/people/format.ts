@@ -52,9 +52,15 @@ const FingerEntry = t.type(
   { id: Id, label: Name, template: Template, sha256: Digest, copies: list(Digest, MAX_COPIES) },
   'an object',
 );
+const Revision = integer(0, Number.MAX_SAFE_INTEGER);
+const Following = rule(
+  'an object with a revision as `complete`',
+  t.union([t.undefined, t.type({ complete: Revision })]).is,
+);
 const Document = t.type({
   id: Id,
-  revision: integer(0, Number.MAX_SAFE_INTEGER),
+  revision: Revision,
+  following: Following,
   people: list(t.type({ id: Id, name: Name, fingers: list(FingerEntry, MAX_FINGERS) }, 'an object'), MAX_FINGERS),
   removed: list(t.type({ id: Id, digests: list(Digest, MAX_COPIES + 1) }, 'an object'), MAX_REMOVED),
 });

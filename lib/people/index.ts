@@ -15,6 +15,7 @@ export {
 } from './enroll.js';
 export type { LeftOut } from './fill.js';
 export { formatRoster, parseRoster } from './format.js';
+export { mergeRosters } from './merge.js';
 export {
   identifyPerson$,
   watchPeople$,

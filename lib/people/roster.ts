@@ -54,6 +54,11 @@ export interface Roster {
   readonly people: readonly Member[];
   /** The oldest first. */
   readonly removed: readonly RemovedFinger[];
+  /** Present in a follower's copy of another roster, which the flows refuse to edit. */
+  readonly following?: {
+    /** The last revision of which the copy has every template. */
+    readonly complete: number;
+  };
 }
 
 export function newId(): string {
@@ -140,6 +145,14 @@ function replaced({ people }: Roster, person: Member): Member[] {
   return people.map((other) => (other.id === person.id ? person : other));
 }
 
+export function refuseCopy({ following }: Roster): void {
+  if (!following) return;
+  throw new SensorError('invalid-file', "The roster is a follower's copy, which only the leader can change.", {
+    hint: "Make the change in the leader's people file.",
+  });
+}
+
 function revised(roster: Roster, changes: Partial<Roster>): Roster {
+  refuseCopy(roster);
   return { ...roster, ...changes, revision: roster.revision + 1 };
 }

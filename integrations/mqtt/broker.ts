@@ -1,0 +1,53 @@
+import { catchError, defer, ignoreElements, merge, repeat, switchMap, tap, timer, EMPTY, type Observable } from 'rxjs';
+import type { Address } from './address.js';
+import { connection$, type Connection } from './connection.js';
+import { MqttError } from './error.js';
+import type { Status } from './status.js';
+import { topicOf } from './topics.js';
+
+const FIRST_BACK_OFF_MS = 250;
+const LONGEST_BACK_OFF_MS = 2000;
+/** This many connections in a row, each ending this soon, point to two programs that evict each other. */
+const EVICTIONS = 3;
+const SHORT_LIFE_MS = 5000;
+
+/**
+ * Runs `work` on one connection after another. A wrong login, certificate or ACL is an error until `hasWorked`, and
+ * after that a problem that is waited out, since the door must go on.
+ */
+export function stayConnected$(
+  address: Address,
+  door: string,
+  status: Status,
+  hasWorked: () => boolean,
+  work: (connection: Connection) => Observable<never>,
+): Observable<never> {
+  return defer(() => {
+    let failures = 0;
+    let shortLives = 0;
+    const live$ = (connection: Connection): Observable<never> => {
+      status.report('broker', undefined);
+      if (++shortLives > EVICTIONS) {
+        const message = `The broker keeps dropping this door. Does another program use the id "${door}"?`;
+        status.report('evicted', { code: 'duplicate-door', message });
+      }
+      const steady$ = timer(SHORT_LIFE_MS).pipe(
+        tap(() => {
+          failures = shortLives = 0;
+          status.report('evicted', undefined);
+        }),
+        ignoreElements(),
+      );
+      return merge(work(connection), steady$);
+    };
+    return connection$(address, `r301t-${door}`, topicOf(door, 'availability')).pipe(
+      switchMap(live$),
+      catchError((error: unknown) => {
+        if (!(error instanceof MqttError) || (error.code !== 'broker-unreachable' && !hasWorked())) throw error;
+        status.report('broker', { code: error.code, message: `${error.message} ${error.hint}` });
+        return EMPTY;
+      }),
+      repeat({ delay: () => timer(Math.min(FIRST_BACK_OFF_MS * 2 ** failures++, LONGEST_BACK_OFF_MS)) }),
+    );
+  });
+}

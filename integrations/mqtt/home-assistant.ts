@@ -1,0 +1,125 @@
+// Device discovery. Every template is a constant, so that a name is only ever data.
+
+import * as t from 'io-ts';
+import { catchError, concat, concatMap, EMPTY, filter, map, merge, of, take, tap, type Observable } from 'rxjs';
+import type { Connection } from './connection.js';
+import { MqttError } from './error.js';
+import { atMostEvery, concatLatest } from './operators.js';
+import type { ServeOptions } from './options.js';
+import type { Status } from './status.js';
+import { jsonOf, topicOf } from './topics.js';
+
+const STATUS_TOPIC = 'homeassistant/status';
+const MAX_CONFIG_BYTES = 65_536;
+
+type Component = { readonly platform: string } & Readonly<Record<string, unknown>>;
+
+function componentsOf({
+  door,
+  sensor,
+  store,
+  role,
+  allowManagement,
+}: ServeOptions): Record<string, readonly [Component, unknown]> {
+  const managed = allowManagement === true && role !== 'follow';
+  const fromState = (platform: string, name: string, value: string, more = {}): Component => ({
+    platform,
+    name,
+    state_topic: topicOf(door, 'state'),
+    value_template: `{{ ${value} }}`,
+    ...more,
+  });
+  const button = (name: string, kind: string, payload: object): Component => ({
+    platform: 'button',
+    name,
+    command_topic: topicOf(door, `request/${kind}`),
+    payload_press: JSON.stringify(payload),
+  });
+  const named = store ? { use_name_field: true } : {};
+  const diagnostic = { entity_category: 'diagnostic' };
+  // Each with whether this door has it.
+  return {
+    verdict: [
+      { platform: 'event', name: 'Finger', state_topic: topicOf(door, 'event'), event_types: ['matched', 'no-match'] },
+      sensor,
+    ],
+    last_person: [fromState('sensor', 'Last person', 'value_json.last_person'), sensor],
+    connection: [
+      fromState('binary_sensor', 'Module', "'ON' if value_json.sensor == 'ready' else 'OFF'", {
+        device_class: 'connectivity',
+        ...diagnostic,
+      }),
+      sensor,
+    ],
+    templates: [fromState('sensor', 'Fingerprints', 'value_json.templates', diagnostic), sensor],
+    problem: [
+      fromState('binary_sensor', 'Problem', "'ON' if value_json.problems else 'OFF'", {
+        device_class: 'problem',
+        ...diagnostic,
+      }),
+      true,
+    ],
+    name: [
+      fromState('text', 'Name', 'value_json.name', {
+        command_topic: topicOf(door, 'request/name'),
+        command_template: '{"name": {{ value | tojson }} }',
+        max: 100,
+      }),
+      managed && store,
+    ],
+    prompt: [fromState('sensor', 'Prompt', 'value_json.prompt'), managed && sensor],
+    enroll: [button('Enroll', 'enroll', named), managed && sensor],
+    cancel: [button('Cancel', 'cancel', {}), managed && sensor],
+    remove: [button('Remove', 'remove', named), managed && store],
+  };
+}
+
+/** The discovery message. It withdraws those of the `announced` components that the door no longer has. */
+export function discoveryOf(options: ServeOptions, announced: readonly string[] = []): object {
+  const id = `r301t_${options.door}`;
+  const components = Object.entries(componentsOf(options)).flatMap(
+    ([key, [component, present]]): [string, Component][] => {
+      if (present) return [[key, { ...component, unique_id: `${id}_${key}` }]];
+      return announced.includes(key) ? [[key, { platform: component.platform }]] : [];
+    },
+  );
+  return {
+    device: { identifiers: [id], name: options.door, model: 'Fingerprint reader' },
+    origin: { name: 'r301t' },
+    availability_topic: topicOf(options.door, 'availability'),
+    components: Object.fromEntries(components),
+  };
+}
+
+const Config = t.type({ components: t.UnknownRecord });
+
+/** Announces the door, and again whenever Home Assistant starts. A broker that denies this is only a problem. */
+export function announce$(connection: Connection, options: ServeOptions, status: Status): Observable<never> {
+  const topic = `homeassistant/device/r301t_${options.door}/config`;
+  const current = JSON.stringify(discoveryOf(options));
+  const publish$ = (config: string): Observable<never> => connection.publish$(topic, config, { retain: true });
+  const withdrawals$ = connection.listen$([topic]).pipe(
+    take(1),
+    map(({ payload }) => (payload.length > MAX_CONFIG_BYTES ? undefined : jsonOf(payload))),
+    filter(Config.is),
+    map(({ components }) => JSON.stringify(discoveryOf(options, Object.keys(components)))),
+    filter((config) => config !== current),
+    concatMap((config) => concat(publish$(config), publish$(current))),
+  );
+  const starts$ = connection
+    .listen$([STATUS_TOPIC], { stored: false })
+    .pipe(filter(({ payload }) => payload.toString('utf8', 0, 7) === 'online'));
+  const announcements$ = merge(starts$.pipe(atMostEvery(1000)), of(0)).pipe(
+    concatLatest(() => publish$(current).pipe(tap({ complete: () => status.report('discovery', undefined) }))),
+  );
+  return merge(withdrawals$, announcements$).pipe(
+    catchError((error: unknown) => {
+      if (!(error instanceof MqttError)) throw error;
+      status.report('discovery', {
+        code: error.code,
+        message: `Home Assistant will not find this door. ${error.message}`,
+      });
+      return EMPTY;
+    }),
+  );
+}

@@ -1,0 +1,128 @@
+// The door's module: its verdicts, and keeping it in step with the roster.
+
+import {
+  catchError,
+  combineLatest,
+  concatMap,
+  debounceTime,
+  EMPTY,
+  filter,
+  ignoreElements,
+  map,
+  merge,
+  of,
+  startWith,
+  Subject,
+  tap,
+  timer,
+  type Observable,
+} from 'rxjs';
+import {
+  followWithLight,
+  info$,
+  results,
+  retryTransient,
+  watchIdentify$,
+  type SensorError,
+  type DetailedPress,
+  type Sensor,
+} from '../../lib/index.js';
+import {
+  syncPeople$,
+  watchPeople$,
+  type DetailedPersonPress,
+  type Roster,
+  type Synced,
+} from '../../lib/people/index.js';
+import { atMostEvery, concatLatest } from './operators.js';
+import type { People } from './people.js';
+import { troubleOf, type Status, type Trouble } from './status.js';
+
+/** A sync that finds nothing changed takes a tenth of a second, and shows a module that was swapped. */
+const CHECK_MS = 60_000;
+const LEAST_CHECK_MS = 5000;
+const RETRY_MS = 2000;
+const NAMES_SHOWN = 5;
+
+/** A verdict, with its time of capture, and with `person` for a match if the door has a store. */
+export type DoorVerdict = Exclude<DetailedPress | DetailedPersonPress, { type: 'retry' }>;
+
+/** Outlives the loss of the module, also at the start. */
+export function verdicts$(sensor: Sensor, people: People | undefined, status: Status): Observable<DoorVerdict> {
+  const presses$: Observable<DetailedPress | DetailedPersonPress> = people
+    ? watchPeople$(sensor, people.store, { detailed: true })
+    : watchIdentify$(sensor, { detailed: true });
+  const connection$ = sensor.state$.pipe(
+    tap((state) => {
+      if (state === 'ready') status.report('sensor', undefined);
+      const lost = status.current.sensor === 'connecting' ? 'connecting' : 'reconnecting';
+      status.set({ sensor: state === 'ready' ? state : lost });
+    }),
+    ignoreElements(),
+  );
+  const onRetry = (error: SensorError): void => status.report('sensor', troubleOf(error));
+  return merge(
+    connection$,
+    presses$.pipe(
+      retryTransient({ count: Infinity, delay: 70, onRetry }),
+      followWithLight(sensor),
+      filter((press) => press.type !== 'retry'),
+    ),
+  );
+}
+
+/** Syncs and counts the templates when the module or the roster is new, after each of `doubts$`, and now and then. */
+export function upkeep$(
+  sensor: Sensor,
+  people: People | undefined,
+  status: Status,
+  doubts$: Observable<unknown>,
+  changes$: Observable<unknown>,
+): Observable<never> {
+  const count$ = info$(sensor).pipe(map(({ templateCount }) => ({ templates: templateCount })));
+  const work$ = (roster: Roster | undefined): Observable<unknown> => {
+    if (!people || !roster) return count$.pipe(tap((count) => status.set(count)));
+    return syncPeople$(sensor, people.store).pipe(
+      results(),
+      concatMap((synced) =>
+        count$.pipe(
+          tap((count) => {
+            const revision = roster.following?.complete ?? roster.revision;
+            status.report('left-out', leftOut(synced));
+            status.set({ ...count, ...(!synced.leftOut && { revision }) });
+          }),
+        ),
+      ),
+    );
+  };
+  const failures = new Subject<void>();
+  const checks$ = merge(
+    doubts$.pipe(atMostEvery(LEAST_CHECK_MS)),
+    changes$,
+    timer(CHECK_MS, CHECK_MS),
+    failures.pipe(debounceTime(RETRY_MS)),
+  );
+  return combineLatest([people?.roster$ ?? of(undefined), sensor.state$, checks$.pipe(startWith(0))]).pipe(
+    concatLatest(([roster, state]) =>
+      state !== 'ready'
+        ? EMPTY
+        : work$(roster).pipe(
+            tap(() => status.report('sync', undefined)),
+            catchError((error: unknown) => {
+              const { code, message } = troubleOf(error);
+              status.report('sync', { code, message: `The module could not be brought up to date. ${message}` });
+              failures.next();
+              return EMPTY;
+            }),
+          ),
+    ),
+    ignoreElements(),
+  );
+}
+
+function leftOut({ leftOut: fingers }: Synced): Trouble | undefined {
+  if (!fingers) return undefined;
+  const names = fingers.slice(0, NAMES_SHOWN).map(({ person, reason }) => `${person.name} (${reason})`);
+  const more = fingers.length > NAMES_SHOWN ? ` and ${fingers.length - NAMES_SHOWN} more` : '';
+  return { code: 'left-out', message: `The module could not take the fingers of ${names.join(', ')}${more}.` };
+}

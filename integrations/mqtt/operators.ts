@@ -1,0 +1,35 @@
+import {
+  asyncScheduler,
+  concatMap,
+  defer,
+  filter,
+  throttleTime,
+  type Observable,
+  type MonoTypeOperatorFunction,
+  type OperatorFunction,
+} from 'rxjs';
+
+/** As `concatMap`, but of the values that come while it is busy, only the last is worked on. */
+export function concatLatest<T, R>(work: (value: T) => Observable<R>): OperatorFunction<T, R> {
+  return (source$) =>
+    defer(() => {
+      let waiting: [T] | undefined;
+      return source$.pipe(
+        filter((value) => {
+          const first = !waiting;
+          waiting = [value];
+          return first;
+        }),
+        concatMap((first) => {
+          const [value] = waiting ?? [first];
+          waiting = undefined;
+          return work(value);
+        }),
+      );
+    });
+}
+
+/** Passes a value at once, and then at most the last of each interval. */
+export function atMostEvery<T>(ms: number): MonoTypeOperatorFunction<T> {
+  return throttleTime(ms, asyncScheduler, { leading: true, trailing: true });
+}

@@ -1,0 +1,59 @@
+import {
+  catchError,
+  defer,
+  distinctUntilChanged,
+  merge,
+  of,
+  shareReplay,
+  Subject,
+  take,
+  tap,
+  EMPTY,
+  type Observable,
+} from 'rxjs';
+import type { Roster, RosterStore } from '../../lib/people/index.js';
+import { concatLatest } from './operators.js';
+import { troubleOf, type Status } from './status.js';
+
+/** The people of a running door. */
+export interface People {
+  /** What verdicts and requests go by. Loading it never fails. */
+  readonly store: RosterStore;
+  /** The roster that the module should hold, at once and after each change. */
+  readonly roster$: Observable<Roster>;
+}
+
+export function load$(store: RosterStore): Observable<Roster> {
+  return defer(() => store.load()).pipe(take(1));
+}
+
+/** Keeps the last good roster while the store is damaged or gone, and says so. */
+export function resilient(inner: RosterStore, first: Roster, status: Status): People {
+  let last = first;
+  const current$ = load$(inner).pipe(
+    tap((roster) => {
+      last = roster;
+      status.report('store', undefined);
+    }),
+    catchError((error: unknown) => {
+      const { code, message } = troubleOf(error);
+      status.report('store', { code, message: `The last good roster stays in use. ${message}` });
+      return of(last);
+    }),
+  );
+  const saves = new Subject<void>();
+  const update: RosterStore['update'] = (change) =>
+    defer(() => inner.update(change)).pipe(
+      take(1),
+      tap((roster) => {
+        last = roster;
+        saves.next();
+      }),
+    );
+  const roster$ = merge(inner.changes$ ?? EMPTY, saves, of(0)).pipe(
+    concatLatest(() => current$),
+    distinctUntilChanged(),
+    shareReplay({ bufferSize: 1, refCount: true }),
+  );
+  return { store: { load: () => current$, update }, roster$ };
+}

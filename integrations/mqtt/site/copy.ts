@@ -1,0 +1,70 @@
+// What a manifest and its templates do to a follower's copy. All of it is pure.
+
+import { mergeRosters, type Roster } from '../../../lib/people/index.js';
+import type { Trouble } from '../status.js';
+import { HOW_TO_GO_ON, isBehind, manifestOf, missesRemoval, unknownTo, type Manifest } from './manifest.js';
+
+/** A copy keeps to the first roster that has anything in it. */
+export function isOtherRoster(copy: Roster, manifest: Manifest): boolean {
+  return copy.revision > 0 && copy.id !== manifest.id;
+}
+
+export function isAcceptable(copy: Roster, manifest: Manifest): boolean {
+  return !isOtherRoster(copy, manifest) && manifest.revision >= copy.revision;
+}
+
+/** Gives the same object if nothing changes. Of an older revision only the removals count, since they can let nobody in. */
+export function applied(
+  copy: Roster,
+  manifest: Manifest,
+  fetched: ReadonlyMap<string, Uint8Array> = new Map(),
+): Roster {
+  if (isOtherRoster(copy, manifest)) return copy;
+  const { id, revision, removed } = manifest;
+  if (revision < copy.revision)
+    return missesRemoval(copy, manifest) ? mergeRosters(copy, { people: [], removed }) : copy;
+
+  const own = new Map(copy.people.flatMap(({ fingers }) => fingers.map((finger) => [finger.id, finger.template])));
+  const people = manifest.people.map((person) => ({
+    ...person,
+    fingers: person.fingers.flatMap((finger) => {
+      const template = own.get(finger.id) ?? fetched.get(finger.id);
+      return template ? { ...finger, template, copies: [] } : [];
+    }),
+  }));
+  const merged = { ...mergeRosters(copy, { people, removed }), id, revision };
+  const next = unknownTo(merged, manifest).length === 0 ? { ...merged, following: { complete: revision } } : merged;
+  const isSame =
+    revision === copy.revision &&
+    next.following?.complete === copy.following?.complete &&
+    JSON.stringify(manifestOf(next)) === JSON.stringify(manifestOf(copy));
+  return isSame ? copy : next;
+}
+
+/** What is wrong with the last manifest, for a copy that it has been applied to. */
+export function troubleWith(copy: Roster, manifest: Manifest | undefined): Trouble | undefined {
+  if (!manifest) {
+    return {
+      code: 'wrong-key',
+      message:
+        "The site's manifest is not signed and encrypted with this door's key. The key is wrong, or the message is forged.",
+    };
+  }
+  if (isOtherRoster(copy, manifest)) {
+    return {
+      code: 'other-roster',
+      message:
+        "The leader publishes another roster than this door has. To follow it, stop the door and delete the door's people file.",
+    };
+  }
+  if (isBehind(manifest, copy)) {
+    return {
+      code: 'leader-behind',
+      message: `Revision ${manifest.revision} lacks changes that this door has, and the door keeps them. Unless it is only a replay: ${HOW_TO_GO_ON}`,
+    };
+  }
+  const lacking = unknownTo(copy, manifest).length;
+  return lacking > 0
+    ? { code: 'fetching', message: `Revision ${manifest.revision} has templates that have not arrived yet.` }
+    : undefined;
+}

@@ -1,0 +1,64 @@
+import * as t from 'io-ts';
+import type { Roster } from '../../../lib/people/index.js';
+import { jsonOf, MANIFEST_TOPIC } from '../topics.js';
+import type { Keys } from './keys.js';
+import { seal, unseal } from './seal.js';
+
+const Manifest = t.type({
+  id: t.string,
+  revision: t.number,
+  people: t.readonlyArray(
+    t.type({ id: t.string, name: t.string, fingers: t.readonlyArray(t.type({ id: t.string, label: t.string })) }),
+  ),
+  removed: t.readonlyArray(t.type({ id: t.string, digests: t.readonlyArray(t.string) })),
+});
+
+/** A roster without its templates. Each of those has a topic of its own, so a change moves no other. */
+export type Manifest = t.TypeOf<typeof Manifest>;
+
+export function manifestOf({ id, revision, people, removed }: Roster): Manifest {
+  return {
+    id,
+    revision,
+    people: people.map(({ id, name, fingers }) => ({
+      id,
+      name,
+      fingers: fingers.map(({ id, label }) => ({ id, label })),
+    })),
+    removed: removed.map(({ id, digests }) => ({ id, digests })),
+  };
+}
+
+export function sealManifest(keys: Keys, roster: Roster): Buffer {
+  return seal(keys, MANIFEST_TOPIC, Buffer.from(JSON.stringify(manifestOf(roster))));
+}
+
+export function unsealManifest(keys: Keys, payload: Buffer): Manifest | undefined {
+  const content = unseal(keys, MANIFEST_TOPIC, payload);
+  const json = content && jsonOf(content);
+  return Manifest.is(json) ? json : undefined;
+}
+
+export function fingerIds({ people }: Pick<Manifest, 'people'>): string[] {
+  return people.flatMap(({ fingers }) => fingers.map(({ id }) => id));
+}
+
+/** The fingers in `other` that `one` neither has nor has removed. */
+export function unknownTo(one: Manifest, other: Manifest): string[] {
+  const known = new Set([...fingerIds(one), ...one.removed.map(({ id }) => id)]);
+  return fingerIds(other).filter((id) => !known.has(id));
+}
+
+/** Whether `one` still has a finger that `other` has removed. */
+export function missesRemoval(one: Manifest, other: Manifest): boolean {
+  const living = new Set(fingerIds(one));
+  return other.removed.some(({ id }) => living.has(id));
+}
+
+/** Whether `other` shows changes that `one` has lost or never had. */
+export function isBehind(one: Manifest, other: Manifest): boolean {
+  return one.revision < other.revision || missesRemoval(one, other) || unknownTo(one, other).length > 0;
+}
+
+export const HOW_TO_GO_ON =
+  "Stop the leader, put a copy of a follower's people file in place of its own, and start it again. Then repeat any change that is missing.";
