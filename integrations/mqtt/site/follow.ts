@@ -70,7 +70,12 @@ function asCopy(roster: Roster): Roster {
 function saved$(memory: RosterStore, store: RosterStore, status: Status): Observable<Roster> {
   const failures = new Subject<void>();
   const save$ = (copy: Roster): Observable<Roster> =>
-    defer(() => store.update((old) => (asCopy(old) === copy ? old : copy))).pipe(
+    defer(() =>
+      store.update((old) => {
+        asCopy(old);
+        return copy;
+      }),
+    ).pipe(
       take(1),
       tap(() => status.report('store', undefined)),
       catchError((error: unknown) => {
