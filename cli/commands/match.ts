@@ -1,6 +1,15 @@
 import type { Command } from 'commander';
-import { firstValueFrom } from 'rxjs';
-import { identify$, verify$, type SlotRange, type TemplateVerdict, type Verdict } from '../../lib/index.js';
+import { concatMap, firstValueFrom, type Observable } from 'rxjs';
+import {
+  identify$,
+  readTemplate$,
+  verify$,
+  type Prompt,
+  type Sensor,
+  type SlotRange,
+  type TemplateVerdict,
+  type Verdict,
+} from '../../lib/index.js';
 import { identifyPerson$, roster$ } from '../../lib/people/index.js';
 import { withRange } from '../arguments/range.js';
 import { badUsage } from '../arguments/usage-error.js';
@@ -50,12 +59,14 @@ export function addVerify(program: Command, context: Context): void {
 
 async function verifySlot(context: Context, slot: number): Promise<Verdict> {
   const store = await optionalPeople(context.flags());
-  return runFlow(
-    context,
-    (sensor) =>
-      store ? identifyPerson$(sensor, store, { firstSlot: slot, lastSlot: slot }) : verify$(sensor, { slot }),
-    (sim) => fingerInSlot(sim, slot),
-  );
+  const flow = (sensor: Sensor): Observable<Prompt | Verdict> => {
+    if (!store) return verify$(sensor, { slot });
+    // Reading the slot makes an empty one the same error as it is without names.
+    return readTemplate$(sensor, { slot }).pipe(
+      concatMap(() => identifyPerson$(sensor, store, { firstSlot: slot, lastSlot: slot })),
+    );
+  };
+  return runFlow(context, flow, (sim) => fingerInSlot(sim, slot));
 }
 
 async function verifyFile(context: Context, path: string): Promise<TemplateVerdict> {

@@ -14,7 +14,7 @@ import { MAX_COPIES, MAX_FINGERS, MAX_REMOVED, type Finger, type Roster } from '
 
 const FORMAT = 'r301t-people';
 const VERSION = 1;
-/** The most fingers with the largest templates take 100 MB, and under a million commas and brackets. */
+/** With every list full, the largest templates and ordinary names, a file has 128 MB and 660,000 commas and brackets. */
 export const MAX_ROSTER_BYTES = 2 ** 27;
 const MAX_MARKS = 1_000_000;
 const DAMAGED = 'Put a good copy of the file in its place. This one has been left as it is.';

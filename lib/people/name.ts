@@ -14,6 +14,11 @@ export const Name = rule(
 
 /** The same for two names that differ only in case, Unicode form or outer spaces. */
 export function keyOf(name: string): string {
-  // Going by way of upper case makes ß the same as ss.
-  return name.normalize('NFKC').toLowerCase().toUpperCase().normalize('NFKC').trim();
+  // Going by way of upper case makes ß the same as ss. The dotless ı is left out, or it would become an i.
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[^ı]+/g, (part) => part.toUpperCase())
+    .normalize('NFKC')
+    .trim();
 }

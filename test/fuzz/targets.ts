@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import { readFileSync } from 'node:fs';
 import { deflateSync } from 'node:zlib';
 import { encodeBmp, encodePacket, parseBackup, parseImage, parseTemplate, type SensorError } from '../../lib/index.js';
+import { formatRoster, parseRoster } from '../../lib/people/index.js';
 import { splitBytes } from '../../lib/protocol/bytes.js';
 import { frameStep, isPacket, NO_FRAMING } from '../../lib/protocol/framing.js';
 import { isImageSize } from '../../lib/protocol/image.js';
@@ -24,6 +25,8 @@ function judge<T>(result: E.Either<SensorError, T>, check: (value: T) => unknown
 
 const fixture = (path: string) => readFileSync(new URL(path, import.meta.url), 'utf8');
 const backup = fixture('../formats/fixtures/backup-v1.json');
+const people = fixture('../people/fixtures/people-v1.json');
+const templatesOf = (roster) => roster.people.flatMap(({ fingers }) => fingers.map(({ template }) => template));
 const flash = fixture('../transports/simulator/fixtures/flash-v1.json');
 const encoded = (random: Random, text: string) => Buffer.from(pick(random, Object.values(ENCODINGS))(text));
 
@@ -86,6 +89,11 @@ export const TARGETS: Record<string, Target> = {
   'BMP and raw pixels': (random) => judgeImage(mutate(random, pick(random, bitmaps))),
   backup: (random) =>
     judge(parseBackup(damagedJson(random, backup)), (read) => expect(read).to.eql(accepted(parseBackup(backup)))),
+  people: (random) =>
+    judge(parseRoster(damagedJson(random, people)), (read) => {
+      expect(templatesOf(accepted(parseRoster(people)))).to.include.deep.members(templatesOf(read));
+      expect(accepted(parseRoster(formatRoster(read)))).to.eql(read);
+    }),
   flash(random) {
     const file = damagedJson(random, flash);
     const load = () => saveFlash(loadFlash(file, 496));

@@ -47,20 +47,21 @@ export async function targetOf(path: string): Promise<string> {
 }
 
 /**
- * Replaces the file if it still has the `expected` stamp, and says whether it did. Call it under the lock: it deletes
- * other writers' drafts, since one that a killed writer left may hold a template that is later removed.
+ * Replaces the file if it still has the `expected` stamp, and says whether it did. Each writer makes its draft, deletes
+ * all others, and only then looks at the stamp. So of two that both believe they hold the lock, at most one succeeds,
+ * and no draft of a killed writer outlives the removal of a template in it.
  */
-export async function replace(target: string, text: string, expected: string | undefined): Promise<boolean> {
+export async function replace(target: string, bytes: Uint8Array, expected: string | undefined): Promise<boolean> {
   const [folder, name] = [dirname(target), basename(target)];
-  const isDraft = (entry: string): boolean => entry.startsWith(name) && DRAFT.test(entry.slice(name.length));
-  for (const entry of (await readdir(folder)).filter(isDraft)) await rm(join(folder, entry), { force: true });
-
-  const draft = `${target}.${randomUUID()}.tmp`;
+  const own = `${name}.${randomUUID()}.tmp`;
+  const draft = join(folder, own);
+  const isRival = (entry: string): boolean =>
+    entry !== own && entry.startsWith(name) && DRAFT.test(entry.slice(name.length));
   try {
-    await writeDraft(draft, text, await stat(target).catch(unlessMissing));
-    // An editor takes no lock.
+    await writeDraft(draft, bytes, await stat(target).catch(unlessMissing));
+    for (const entry of (await readdir(folder)).filter(isRival)) await rm(join(folder, entry), { force: true });
     if ((await stampOf(target)) !== expected) return false;
-    await rename(draft, target);
+    if (!(await rename(draft, target).then(() => true, unlessMissing))) return false;
   } finally {
     await rm(draft, { force: true });
   }
@@ -71,12 +72,12 @@ export async function replace(target: string, text: string, expected: string | u
   return true;
 }
 
-async function writeDraft(path: string, text: string, owner?: { uid: number; gid: number }): Promise<void> {
+async function writeDraft(path: string, bytes: Uint8Array, owner?: { uid: number; gid: number }): Promise<void> {
   const file = await open(path, 'wx', PRIVATE);
   try {
     // After a change under sudo, the service that owns the file must still be able to read it.
     if (owner) await file.chown(owner.uid, owner.gid).catch(noop);
-    await file.writeFile(text);
+    await file.writeFile(bytes);
     await file.sync();
   } finally {
     await file.close();

@@ -1,15 +1,15 @@
+import * as E from '#either';
 import * as t from 'io-ts';
 import { resolve } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { getSystemErrorMap } from 'node:util';
-import { lock } from 'proper-lockfile';
 import { distinctUntilChanged, exhaustMap, identity, merge, noop, share, Subject, timer } from 'rxjs';
 import { checkedOptions, Flag, orThrow } from '../../protocol/check.js';
 import { hasCode, SensorError } from '../../protocol/error.js';
 import { formatRoster, parseRoster } from '../format.js';
 import { emptyRoster, type Roster } from '../roster.js';
 import type { RosterStore } from '../store.js';
-import { hasSystemCode, read, replace, stampOf, targetOf } from './disk.js';
+import { read, replace, stampOf, targetOf } from './disk.js';
+import { whileLocked } from './lock.js';
 
 /** What {@link fileStore} takes. */
 export interface FileStoreOptions {
@@ -18,10 +18,6 @@ export interface FileStoreOptions {
 }
 
 const POLL_MS = 200;
-/** A writer refreshes its lock while it lives, so one that is this old was left by a killed program. */
-const STALE_MS = 5000;
-const LOCK_WAIT_MS = 15_000;
-const LOCK_RETRY_MS = 25;
 const MAX_CONFLICTS = 5;
 
 interface Snapshot {
@@ -50,28 +46,35 @@ export function fileStore(path: string, options: FileStoreOptions = {}): RosterS
 
   /** Gives nothing only if the file is yet to be created. */
   const reread = async (): Promise<Snapshot | undefined> => {
+    const isNew = create && !last;
     const found = await read(file);
-    if (!found && create && !last) return undefined;
+    if (!found && isNew) return undefined;
     if (!found) throw missing();
     const roster =
       last && Buffer.compare(last.bytes, found.bytes) === 0 ? last.roster : orThrow(parseRoster(found.bytes));
     return (last = { ...found, roster });
   };
-  const rewrite = async (target: string, change: (roster: Roster) => Roster): Promise<Roster> => {
+  /** Gives nothing if another writer got in between. */
+  const attempt = async (target: string, change: (roster: Roster) => Roster): Promise<Roster | undefined> => {
+    const before = await reread();
+    const roster = change(before?.roster ?? emptyRoster());
+    if (roster === before?.roster) return roster;
+    const bytes = bytesOf(roster);
+    if (!(await replace(target, bytes, before?.stamp))) return undefined;
+    last = { roster, bytes };
+    saved.next();
+    return roster;
+  };
+  const rewrite = async (change: (roster: Roster) => Roster): Promise<Roster> => {
     for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
-      const before = await reread();
-      const roster = change(before?.roster ?? emptyRoster());
-      if (roster === before?.roster) return roster;
-      const text = formatRoster(roster);
-      if (!(await replace(target, text, before?.stamp))) continue;
-      last = { roster, bytes: Buffer.from(text) };
-      saved.next();
-      return roster;
+      const target = await targetOf(file);
+      const roster = await whileLocked(target, () => attempt(target, change));
+      if (roster) return roster;
     }
     throw new SensorError('store-busy', `${path} keeps being changed by a program that takes no lock.`);
   };
   const update = (change: (roster: Roster) => Roster): Promise<Roster> => {
-    const done = writing.then(() => whileLocked(file, (target) => rewrite(target, change)));
+    const done = writing.then(() => rewrite(change));
     writing = done.catch(noop);
     return done;
   };
@@ -94,23 +97,15 @@ export function fileStore(path: string, options: FileStoreOptions = {}): RosterS
   };
 }
 
-async function whileLocked<T>(file: string, work: (target: string) => Promise<T>): Promise<T> {
-  const target = await targetOf(file);
-  const release = await acquire(target, performance.now() + LOCK_WAIT_MS);
-  return work(target).finally(() => release().catch(noop));
-}
-
-/** A writer that stalls until its lock is taken over does no harm, since `replace` then finds the file changed. */
-async function acquire(target: string, deadline: number): Promise<() => Promise<void>> {
-  for (;;) {
-    try {
-      return await lock(target, { realpath: false, stale: STALE_MS, onCompromised: noop });
-    } catch (error) {
-      if (!hasSystemCode(error, 'ELOCKED')) throw error;
-      if (performance.now() > deadline) throw new SensorError('store-busy', `Another program keeps ${target} locked.`);
-      await sleep(LOCK_RETRY_MS);
-    }
-  }
+/** A file that would not open again must never take the place of one that does. */
+function bytesOf(roster: Roster): Uint8Array {
+  const bytes = Buffer.from(formatRoster(roster));
+  const parsed = parseRoster(bytes);
+  if (E.isRight(parsed)) return bytes;
+  throw new SensorError(
+    'invalid-argument',
+    `The change was not saved, since this would follow. ${parsed.left.message}`,
+  );
 }
 
 function missing(): SensorError {
