@@ -10,6 +10,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   sharing: async () => (await import('./sharing.js')).sharing,
   image: async () => (await import('./transfers.js')).image,
   scaling: async () => (await import('./scaling.js')).scaling,
+  people: async () => (await import('./people.js')).named,
   framing: async () => (await import('./framing.js')).framing,
   cpu: async () => (await import('./watcher.js')).cpu,
   heap: async () => (await import('./watcher.js')).heap,
