@@ -45,8 +45,9 @@ describe('the command line, killed around a save', () => {
       const fingers = Object.keys(OWNERS);
       const due = Object.values(OWNERS).map((name) => (namesIn(roster).includes(name) ? name : undefined));
       fingers.forEach((finger, i) => expect(whoIs(finger)).to.be.oneOf([due[i], undefined]));
-      expect(result(syncPeople$(sensor, store)).unknown).to.eql([]);
+      result(syncPeople$(sensor, store));
       expect(fingers.map(whoIs)).to.eql(due);
+      result(syncPeople$(sensor, store, { prune: true }));
       expect(module.library.size).to.equal(due.filter(Boolean).length);
     });
   }

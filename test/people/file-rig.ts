@@ -7,6 +7,6 @@ export const FIXTURE = readFileSync(new URL('fixtures/people-v1.json', import.me
 
 /** A change that adds a person, whose template follows from the name. */
 export const adding = (name: string) => (roster: Roster) =>
-  addFinger(roster, { id: newId(), name }, { id: newId(), template: noise(496, name) });
+  addFinger(roster, { id: newId(), name }, { id: newId(), template: noise(496, JSON.stringify(name)) });
 
 export const namesIn = ({ people }: Roster) => people.map(({ name }) => name);

@@ -22,7 +22,8 @@ async function acquire(target: string, deadline: number): Promise<() => Promise<
     try {
       return await lock(target, { realpath: false, stale: STALE_MS, onCompromised: noop });
     } catch (error) {
-      if (!hasSystemCode(error, 'ELOCKED')) throw error;
+      // A new lock can vanish, when several writers clear the same dead one.
+      if (!hasSystemCode(error, 'ELOCKED') && !hasSystemCode(error, 'ENOENT')) throw error;
       if (performance.now() > deadline) throw new SensorError('store-busy', `Another program keeps ${target} locked.`);
       await dropIfFromFuture(`${target}.lock`).catch(noop);
       await sleep(RETRY_MS);
