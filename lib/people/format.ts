@@ -3,7 +3,7 @@ import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
 import * as t from 'io-ts';
 import { formatOf } from '../formats/kind.js';
 import { refuse, type Parsed } from '../formats/refusal.js';
-import { decodeJsonText } from '../formats/text.js';
+import { decodeJsonText, decodeText } from '../formats/text.js';
 import { isBlank } from '../protocol/bytes.js';
 import { integer, rule, validate } from '../protocol/check.js';
 import { messageOf, type SensorError } from '../protocol/error.js';
@@ -17,6 +17,7 @@ const VERSION = 1;
 /** With every list full, the largest templates and ordinary names, a file has 128 MB and 660,000 commas and brackets. */
 export const MAX_ROSTER_BYTES = 2 ** 27;
 const MAX_MARKS = 1_000_000;
+const HEAD_BYTES = 1024;
 const DAMAGED = 'Put a good copy of the file in its place. This one has been left as it is.';
 const OTHER_FILE = 'Give a file that `r301t enroll --people` wrote, or the name of a new one.';
 
@@ -84,13 +85,14 @@ export function parseRoster(file: Uint8Array | string): E.Either<SensorError, Ro
       return refuse(`The file is not a people file: it lacks "format": "${FORMAT}".`, OTHER_FILE);
     }
     const { version } = json;
-    const content = Object.fromEntries(Object.entries(json).filter(([key]) => key !== 'format' && key !== 'version'));
     if (version !== VERSION) {
       return t.Int.is(version) && version > VERSION
         ? refuse(`The people file is of version ${version}, and this release reads ${VERSION}.`, 'Update r301t.')
         : damaged('`version` must be 1.');
     }
-    const document = validate(Document, content);
+    delete json.format;
+    delete json.version;
+    const document = validate(Document, json);
     return E.isLeft(document) ? damaged(document.left.message) : rosterOf(document.right);
   });
 }
@@ -100,6 +102,8 @@ function readJson(file: Uint8Array | string): Parsed<unknown> {
     return refuse('The file is over 128 MiB, which no people file needs.', OTHER_FILE);
   const other = formatOf(file);
   if (other) return refuse(`The file is ${other.name}, not a people file.`, other.hint ?? OTHER_FILE);
+  // Decoding all of a large binary file would take seconds.
+  if (/^\s*[^\s{]/.test(decodeText(file.slice(0, HEAD_BYTES)))) return notJson();
   const json = decodeJsonText(file, MAX_MARKS)?.trim();
   if (json === undefined) return refuse('The file has more values than any people file.', OTHER_FILE);
   if (json === '')
@@ -108,9 +112,11 @@ function readJson(file: Uint8Array | string): Parsed<unknown> {
   if (typeof file !== 'string' && json.includes('\uFFFD')) return damaged('it is neither UTF-8 nor UTF-16.');
   const parsed = E.tryCatch((): unknown => JSON.parse(json), messageOf);
   if (E.isRight(parsed)) return parsed;
-  return json.includes(FORMAT)
-    ? damaged('its JSON is cut short or broken.')
-    : refuse('The file is not a people file: it is not JSON.', OTHER_FILE);
+  return json.includes(FORMAT) ? damaged('its JSON is cut short or broken.') : notJson();
+}
+
+function notJson(): Parsed<never> {
+  return refuse('The file is not a people file: it is not a JSON object.', OTHER_FILE);
 }
 
 function rosterOf(document: t.TypeOf<typeof Document>): Parsed<Roster> {

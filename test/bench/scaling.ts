@@ -1,4 +1,5 @@
 import { equal } from 'node:assert/strict';
+import { setImmediate } from 'node:timers/promises';
 import { backup$, createSensor, formatBackup, orThrow, parseBackup, restore$ } from 'r301t';
 import { createSimulator } from 'r301t/simulator';
 import { VirtualTimeScheduler } from 'rxjs';
@@ -33,6 +34,8 @@ export async function* growth(what: string, jobOf: (size: number) => Job): Async
     return cpuTime() - start;
   });
   const peaks = await medians(3, async (job) => {
+    // The job before is reachable until its last callbacks have run.
+    await setImmediate();
     const before = liveBytes();
     let peak = 0;
     await job(() => (peak = Math.max(peak, liveBytes() - before)));

@@ -55,8 +55,8 @@ describe('the people format', () => {
 
   const DAMAGE: [string, string | Uint8Array][] = [
     ['is empty', ' \n'],
-    ['not JSON', 'name,slot\nAnn,0\n'],
-    ['lacks "format"', '[]'],
+    ['not a JSON object', 'name,slot\nAnn,0\n'],
+    ['lacks "format"', '{}'],
     ['gzip', gzipSync(FIXTURE)],
     ['cut short', FIXTURE.slice(0, -3)],
     ['neither UTF-8 nor UTF-16', Buffer.from(FIXTURE, 'latin1')],
@@ -70,7 +70,7 @@ describe('the people format', () => {
     ['id occurs twice', edited((json) => (json.removed[0].id = json.people[0].fingers[0].id))],
     ['template occurs twice', edited(({ people }) => people[1].fingers.push({ ...people[0].fingers[0], id: 'a' }))],
     [`up to ${MAX_REMOVED}`, edited((json) => (json.removed = Array(MAX_REMOVED + 1).fill(json.removed[0])))],
-    ['more values', '['.repeat(2_000_000)],
+    ['more values', '{"a":'.padEnd(2_000_000, '[')],
     ['over 128 MiB', new Uint8Array(MAX_ROSTER_BYTES + 1)],
   ];
   for (const [cause, file] of DAMAGE) {
