@@ -1,10 +1,10 @@
 import { MODELS, type ModelName } from '../../lib/index.js';
-import { Name } from '../../lib/people/name.js';
 import { badUsage } from './usage-error.js';
 
 /** Reads one argument. A refusal names the argument and never its value, which may be a password. */
 export type Parser<T> = (text: string) => T;
 
+const LONGEST_NAME = 100;
 const LONGEST_WAIT_SECONDS = 2_000_000;
 
 export function integer(name: string, min: number, max: number): Parser<number> {
@@ -38,8 +38,9 @@ export function slotList(words: readonly string[]): number[] {
 /** Checked here too, so that a bad one is refused before a file is created. */
 export function personName(name: string): Parser<string> {
   return (text) => {
-    if (Name.is(text)) return text;
-    throw badUsage(`${name} must be ${Name.name}.`);
+    const { length } = Array.from(text.trim().normalize());
+    if (length >= 1 && length <= LONGEST_NAME) return text;
+    throw badUsage(`${name} must be 1 to ${LONGEST_NAME} characters.`);
   };
 }
 
