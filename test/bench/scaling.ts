@@ -1,5 +1,4 @@
 import { equal } from 'node:assert/strict';
-import { setImmediate } from 'node:timers/promises';
 import { backup$, createSensor, formatBackup, orThrow, parseBackup, restore$ } from 'r301t';
 import { createSimulator } from 'r301t/simulator';
 import { VirtualTimeScheduler } from 'rxjs';
@@ -34,8 +33,8 @@ export async function* growth(what: string, jobOf: (size: number) => Job): Async
     return cpuTime() - start;
   });
   const peaks = await medians(3, async (job) => {
-    // The job before is reachable until its last callbacks have run.
-    await setImmediate();
+    // The last job stays reachable until another has run, and would count against the baseline.
+    await jobOf(SAMPLES)();
     const before = liveBytes();
     let peak = 0;
     await job(() => (peak = Math.max(peak, liveBytes() - before)));
