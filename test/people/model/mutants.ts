@@ -1,0 +1,17 @@
+import { loadBundle, type Patch } from '../../chaos/build.js';
+
+/** The SDK, less one of its defences. The run must catch each. */
+export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
+  // Each slot is read once, and from then on its number stands for that template.
+  "no check of a slot's content": [
+    { file: 'lib/people/recognize.ts', from: 'let owner: Owner | undefined;', to: 'let owner; const table = [];' },
+    { file: 'lib/people/recognize.ts', from: '(store, hit)', to: '(store, (table[hit.slot] ??= { ...hit }))' },
+  ],
+  'no check for a swap before a finger is saved': [
+    { file: 'lib/people/enroll.ts', from: 'survey.mayBeSwapped()', to: 'false' },
+  ],
+};
+
+export function loadCampaign(patches: readonly Patch[] = []): Promise<typeof import('./campaign.js')> {
+  return loadBundle('test/people/model/campaign.ts', patches);
+}
