@@ -10,7 +10,7 @@ import { inOrder, readAll$, type StoredTemplate } from '../library/read-all.js';
 import { readWhole$ } from '../library/read.js';
 import { store$ } from '../library/store.js';
 import { writeAll$ } from '../library/write-all.js';
-import { module$, type Module, type Sensor, type Turn } from '../link/index.js';
+import { mayBeSwapped, module$, type Module, type Sensor, type Turn } from '../link/index.js';
 import { equalBytes } from '../protocol/bytes.js';
 import { Flag } from '../protocol/check.js';
 import { flow$ } from './flow.js';
@@ -32,6 +32,8 @@ export interface Templates {
   readonly templates: readonly StoredTemplate[];
   /** The used slots that cannot be read, as far as the module's index can tell. */
   readonly damaged: readonly number[];
+  /** Whether the module has shown any sign of losing power since the reading began, and so may be another by now. */
+  mayBeSwapped(): boolean;
 }
 
 /** Reads every template, and ends with `templates`. Watchers go on meanwhile. */
@@ -39,10 +41,10 @@ export function readTemplates$(sensor: Sensor, options: ReadTemplatesOptions = {
   const work = (turn: Turn): Observable<Progress | Templates> =>
     module$(turn).pipe(
       concatMap((module) => {
-        const known = options.cached && cachedContents(turn, module);
-        return known
+        const known = cachedContents(turn);
+        return known && options.cached
           ? readChanges$(turn, known)
-          : readAfresh$(turn, module, options.cached === true || cachedContents(turn, module) !== undefined);
+          : readAfresh$(turn, module, options.cached === true || known !== undefined);
       }),
     );
   return flow$(sensor, work, options, t.partial({ cached: Flag }));
@@ -56,7 +58,7 @@ function readAfresh$(turn: Turn, module: Module, keep: boolean): Observable<Prog
       const contents: Contents = new Map(damaged.map((slot) => [slot, undefined]));
       for (const { slot, data } of templates) contents.set(slot, data);
       if (keep) startCache(turn, module, contents);
-      return { type: 'templates', templates, damaged };
+      return { type: 'templates', templates, damaged, mayBeSwapped: () => mayBeSwapped(turn, module) };
     }),
   );
 }
@@ -68,7 +70,7 @@ function readChanges$(turn: Turn, known: Contents): Observable<Progress | Templa
       module$(turn).pipe(
         concatMap((module) => {
           const used = [...slots, ...damaged];
-          if (!cachedContents(turn, module, used)) return readAfresh$(turn, module, true);
+          if (!cachedContents(turn, used)) return readAfresh$(turn, module, true);
           const changed = used.filter((slot) => !known.get(slot));
           const read$ = from(changed).pipe(
             concatMap((slot, i) =>
@@ -82,6 +84,7 @@ function readChanges$(turn: Turn, known: Contents): Observable<Progress | Templa
             type: 'templates',
             templates: inOrder(known),
             damaged: changed.filter((slot) => !known.get(slot)),
+            mayBeSwapped: () => mayBeSwapped(turn, module),
           });
           return concat(
             read$,
@@ -138,13 +141,14 @@ export function writeTemplates$(sensor: Sensor, options: WriteTemplatesOptions):
 /** Slots are read after Store until one shows that this module keeps a template as it is. */
 function write$(turn: Turn, module: Module, slot: number, data: Uint8Array): Observable<StoredTemplate> {
   const known = learntOf(module);
+  const trustOk = known.keptBytes && !mayBeSwapped(turn, known.keptBytes);
   let kept = data;
   const onRead = (read: Uint8Array): void => {
     kept = read;
-    known.keepsBytes = equalBytes(read, data);
+    known.keptBytes = equalBytes(read, data) ? module : undefined;
   };
   return concat(
-    store$(turn, { slot, data, trustOk: known.keepsBytes, resumable: true, onRead }),
+    store$(turn, { slot, data, trustOk, resumable: true, onRead }),
     defer(() => of({ slot, data: kept })),
   );
 }

@@ -1,4 +1,4 @@
-import type { Module, Turn } from '../link/index.js';
+import { mayBeSwapped, type Module, type Turn } from '../link/index.js';
 import { equalBytes } from '../protocol/bytes.js';
 
 /** By slot, the template that it holds, or `undefined` if it must be read again. A slot that is absent is empty. */
@@ -12,13 +12,9 @@ export function startCache({ root }: Turn, module: Module, contents: Contents): 
 }
 
 /** What is known of the slots, unless the module may have been swapped or something else has changed which are used. */
-export function cachedContents(
-  { root }: Turn,
-  { id, outages }: Module,
-  used?: readonly number[],
-): Contents | undefined {
-  const cache = caches.get(root);
-  if (cache?.module.id !== id || cache.module.outages !== outages) return undefined;
+export function cachedContents(turn: Turn, used?: readonly number[]): Contents | undefined {
+  const cache = caches.get(turn.root);
+  if (!cache || mayBeSwapped(turn, cache.module)) return undefined;
   const { contents } = cache;
   if (!used) return contents;
   const known = [...contents.values()].filter((data) => data !== undefined).length;

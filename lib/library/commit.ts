@@ -4,16 +4,20 @@ import {
   concatMap,
   EMPTY,
   ignoreElements,
+  map,
   of,
   throwError,
   type Observable,
   type ObservableInput,
 } from 'rxjs';
-import { module$, type Turn } from '../link/index.js';
+import { downloadTemplate$, mayBeSwapped, module$, type Module, type Turn } from '../link/index.js';
 import { SensorError } from '../protocol/error.js';
+import { holdsTemplate } from '../protocol/template.js';
 import { deleteSlot$ } from './erase.js';
+import { orElse } from './evidence.js';
 import type { StoredTemplate } from './read-all.js';
-import { readWhole$ } from './read.js';
+import { readWhole$, slotHolds$ } from './read.js';
+import { compare$ } from './search.js';
 import { store$, type Write } from './store.js';
 
 /** Stores a template that the module has just made. With `commit`, either both happen or the slot is left empty. */
@@ -29,29 +33,49 @@ export function storeNew$(
       hint: 'Enroll by slot number, which needs no template on the host.',
     });
   }
-  return turn.critical$((critical) => {
-    // The slot's own bytes are what a later read will find. If the line fails now, those from before Store will do.
-    const stored$ = readWhole$(critical, slot).pipe(
+  const record$ = (critical: Turn, module: Module): Observable<never> => {
+    let stored = { slot, data };
+    return keptAs$(critical, stored).pipe(
+      concatMap((kept) => commit((stored = { slot, data: kept }))),
+      ignoreElements(),
       catchError((error: unknown) =>
-        error instanceof SensorError && error.transient ? of(data) : throwError(() => error),
-      ),
-    );
-    const undo$ = module$(critical).pipe(
-      concatMap((module) => deleteSlot$(critical, module, slot)),
-      catchError(() => EMPTY),
-    );
-    return concat(
-      store$(critical, { ...write, fresh: true }),
-      stored$.pipe(
-        concatMap((read) => commit({ slot, data: read ?? data })),
-        ignoreElements(),
-        catchError((error: unknown) =>
-          concat(
-            undo$,
-            throwError(() => error),
-          ),
+        concat(
+          undo$(critical, module, stored),
+          throwError(() => error),
         ),
       ),
     );
-  });
+  };
+  return module$(turn).pipe(
+    concatMap((module) =>
+      turn.critical$((critical) => concat(store$(critical, { ...write, fresh: true }), record$(critical, module))),
+    ),
+  );
+}
+
+/**
+ * The slot's own bytes are what a later read will find. If the line fails now, or they are not this finger's, as after
+ * a swap, those from before Store will do.
+ */
+function keptAs$(turn: Turn, { slot, data }: StoredTemplate): Observable<Uint8Array> {
+  const sameFinger$ = concat(downloadTemplate$(turn, 2, data), compare$(turn)).pipe(
+    map(({ type }) => type === 'matched'),
+    orElse(of(false)),
+  );
+  return readWhole$(turn, slot).pipe(
+    concatMap((read = data) =>
+      holdsTemplate(read, data) ? of(read) : sameFinger$.pipe(map((same) => (same ? read : data))),
+    ),
+    catchError((error: unknown) =>
+      error instanceof SensorError && error.transient ? of(data) : throwError(() => error),
+    ),
+  );
+}
+
+/** Empties the slot if it can, unless that is now another module's, with someone else in it. */
+function undo$(turn: Turn, module: Module, { slot, data }: StoredTemplate): Observable<never> {
+  return slotHolds$(turn, slot, data).pipe(
+    concatMap((holds) => (holds || !mayBeSwapped(turn, module) ? deleteSlot$(turn, module, slot) : EMPTY)),
+    catchError(() => EMPTY),
+  );
 }

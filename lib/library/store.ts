@@ -41,7 +41,7 @@ export interface Write {
   readonly trustOk?: boolean;
   /** Whether the flow is safe to run again even if this template was stored. */
   readonly resumable?: boolean;
-  /** Hears what the slot holds, each time that it is read. */
+  /** Hears what the slot holds, if it is read and proves to be this template. */
   readonly onRead?: (data: Uint8Array) => void;
 }
 
@@ -120,15 +120,18 @@ function arrived$(turn: Turn, write: Write, ok: boolean): Observable<boolean> {
   const bySearch$ = overwrite && !ok ? of(false) : found$.pipe(map((found) => found ?? ok));
   if (!data) return bySearch$;
 
+  const byMatch$ = compare$(turn).pipe(map(({ type }) => type === 'matched'));
+  // A module need not keep a template to the byte. The same finger will do, unless it may be the one being replaced.
+  const sameFinger$ = defer(() =>
+    !ok || (overwrite && !fresh) || !turn.buffers.isValid(1)
+      ? of(false)
+      : found$.pipe(concatMap((found) => (found ? of(true) : byMatch$))),
+  );
   const byBytes$ = readSlot$(turn, slot, 2).pipe(
     concatMap((read) => {
       if (!read || isBlank(read)) return of(false);
-      write.onRead?.(read);
-      if (holdsTemplate(read, data)) return of(true);
-      // A module need not keep a template to the byte. The same finger will do, unless it may be the one being replaced.
-      if (!ok || (overwrite && !fresh) || !turn.buffers.isValid(1)) return of(false);
-      const byMatch$ = compare$(turn).pipe(map(({ type }) => type === 'matched'));
-      return found$.pipe(concatMap((found) => (found ? of(true) : byMatch$)));
+      const same$ = holdsTemplate(read, data) ? of(true) : sameFinger$;
+      return same$.pipe(tap((same) => same && write.onRead?.(read)));
     }),
     orElse(bySearch$),
   );

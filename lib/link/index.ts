@@ -20,5 +20,5 @@ export { changeSetting$ } from './change-setting.js';
 export { downloadImage$, downloadTemplate$ } from './download.js';
 
 // Learn what the module is.
-export { module$, type Module } from './module.js';
+export { mayBeSwapped, module$, type Module } from './module.js';
 export { testLine$, type LineTest } from './line-test.js';

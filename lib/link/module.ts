@@ -27,6 +27,12 @@ export interface Module {
   readonly templateLimit: number | undefined;
 }
 
+/** Whether there has been any sign of another module since this one was on the line. */
+export function mayBeSwapped(turn: Turn, { id, outages }: Module): boolean {
+  const { session } = turn[INTERNAL].link;
+  return session?.id !== id || session.sync.outages !== outages;
+}
+
 /** Connects and gets in sync if need be, and emits what is known. */
 export function module$(turn: Turn): Observable<Module> {
   return whenReady$(turn, ({ id, parameters, reportsParameters, line: { baudRate, connection }, uploads, sync }) =>

@@ -1,5 +1,5 @@
 import * as t from 'io-ts';
-import { catchError, concatMap, defer, map, of, tap, throwError, type Observable } from 'rxjs';
+import { catchError, concatMap, defer, map, tap, throwError, type Observable } from 'rxjs';
 import {
   enroll$,
   identify$,
@@ -20,6 +20,7 @@ import { ownerOf } from './owners.js';
 import { queued$ } from './queue.js';
 import { addFinger, getByName, newId, personOf, type Person, type Roster } from './roster.js';
 import { load$, update$, type RosterStore } from './store.js';
+import type { Survey } from './survey.js';
 import { sync$, type Synced } from './sync.js';
 
 /** Whose finger is being added. */
@@ -71,10 +72,10 @@ export function enrollPerson$(
   return defer(() => {
     checkedOptions(EnrollCodec, options);
     const { name, label, ...rest } = options;
-    return afterSync$(sensor, store, ({ unknown }) => {
+    return afterSync$(sensor, store, ({ unknown }, survey) => {
       let person: Person = { id: '', name };
       const commit: EnrollOptions['commit'] = ({ data }) =>
-        save$(store, { name, label }, data).pipe(tap((saved) => (person = saved)));
+        save$(store, survey, { name, label }, data).pipe(tap((saved) => (person = saved)));
       return enroll$(sensor, { ...rest, allowDuplicate: unknown, commit }).pipe(
         map((event) => (event.type === 'enrolled' ? { ...event, person } : event)),
         catchError((error: unknown) => explain$(sensor, store, error)),
@@ -91,14 +92,14 @@ export function adoptSlot$(
 ): Observable<Progress | PersonEnrolled> {
   return defer(() => {
     const { slot } = checkedOptions(AdoptCodec, options);
-    const adopt$ = (data: Uint8Array, { unknown }: Synced): Observable<PersonEnrolled> => {
+    const adopt$ = (data: Uint8Array, { unknown }: Synced, survey: Survey): Observable<PersonEnrolled> => {
       const accept = (hit: Hit): Observable<boolean> =>
         load$(store).pipe(map((roster) => typeof ownerOf(roster, hit.data) === 'object'));
       return identify$(sensor, { template: data, accept }).pipe(
         results(),
         concatMap((found) => {
           if (found.type === 'matched') return taken$(sensor, store, found.slot);
-          if (unknown.includes(slot)) return save$(store, options, data);
+          if (unknown.includes(slot)) return save$(store, survey, options, data);
           const message = `Slot ${slot} held the finger of someone who was removed, and has been emptied.`;
           throw new SensorError('slot-empty', message, { slot, hint: 'Enroll the finger again.' });
         }),
@@ -108,9 +109,9 @@ export function adoptSlot$(
     // The slot is read first, since a sync may fill an empty one with someone else.
     return readTemplate$(sensor, { slot }).pipe(
       concatMap(({ data }) =>
-        afterSync$(sensor, store, (synced) => {
+        afterSync$(sensor, store, (synced, survey) => {
           refuseUnchecked(synced, options);
-          return adopt$(data, synced);
+          return adopt$(data, synced, survey);
         }),
       ),
     );
@@ -120,12 +121,9 @@ export function adoptSlot$(
 function afterSync$<T>(
   sensor: Sensor,
   store: RosterStore,
-  then: (synced: Synced) => Observable<T>,
+  then: (synced: Synced, survey: Survey) => Observable<T>,
 ): Observable<Progress | T> {
-  return queued$(
-    sensor,
-    sync$(sensor, store).pipe(concatMap((event) => (event.type === 'progress' ? of(event) : then(event)))),
-  );
+  return queued$(sensor, sync$(sensor, store, {}, then));
 }
 
 /** A finger that is not in the module cannot be searched for. */
@@ -140,7 +138,16 @@ function refuseUnchecked({ leftOut = [] }: Synced, { slot, name }: AdoptOptions)
   }
 }
 
-function save$(store: RosterStore, { name, label }: NewFinger, template: Uint8Array): Observable<Person> {
+function save$(
+  store: RosterStore,
+  survey: Survey,
+  { name, label }: NewFinger,
+  template: Uint8Array,
+): Observable<Person> {
+  if (survey.mayBeSwapped()) {
+    const message = 'The module lost power or was swapped, so the finger may not have been checked against everyone.';
+    throw new SensorError('disconnected', message, { hint: 'Nothing was saved. Check the power, and try again.' });
+  }
   const [newcomer, finger] = [
     { id: newId(), name },
     { id: newId(), label, template },

@@ -13,7 +13,7 @@ import {
   type WatchIdentifyOptions,
 } from '../index.js';
 import { lookalikeOf, ownerOf, ownersIn, type Owner } from './owners.js';
-import { personOf, type Person, type Roster } from './roster.js';
+import { personOf, type Person } from './roster.js';
 import { load$, type RosterStore } from './store.js';
 
 /** The finger is that of someone on the roster. */
@@ -76,10 +76,7 @@ function named$(
       // A `matched` comes straight after the answer that accepted it.
       let owner: Owner | undefined;
       const accept = (hit: Hit): Observable<boolean> =>
-        load$(store).pipe(
-          concatMap((roster) => ownerOfHit$(roster, hit)),
-          map((found) => (owner = found) !== undefined),
-        );
+        ownerOfHit$(store, hit).pipe(map((found) => (owner = found) !== undefined));
       return flow(accept).pipe(
         map((event): Prompt | PersonVerdict => {
           if (event.type !== 'matched') return event;
@@ -90,10 +87,17 @@ function named$(
   );
 }
 
-function ownerOfHit$(roster: Roster, hit: Hit): Observable<Owner | undefined> {
-  const owner = ownerOf(roster, hit.data);
-  if (owner) return of(owner === 'removed' ? undefined : owner);
-  const lookalike = lookalikeOf(ownersIn(roster), hit.data);
-  if (!lookalike) return of(undefined);
-  return hit.fits$(lookalike.finger.template).pipe(map((fits) => (fits ? lookalike : undefined)));
+function ownerOfHit$(store: RosterStore, hit: Hit): Observable<Owner | undefined> {
+  return load$(store).pipe(
+    concatMap((roster) => {
+      const owner = ownerOf(roster, hit.data);
+      if (owner) return of(owner);
+      const template = lookalikeOf(ownersIn(roster), hit.data)?.finger.template;
+      if (!template) return of(undefined);
+      // The comparison takes long enough for a removal or a new name to be saved.
+      const latest$ = load$(store).pipe(map((latest) => ownerOf(latest, template)));
+      return hit.fits$(template).pipe(concatMap((fits) => (fits ? latest$ : of(undefined))));
+    }),
+    map((owner) => (owner === 'removed' ? undefined : owner)),
+  );
 }

@@ -21,7 +21,7 @@ export interface Occupant {
 }
 
 /** A module's library, beside the roster. */
-export interface Survey {
+export interface Survey extends Pick<Templates, 'mayBeSwapped'> {
   readonly type: 'survey';
   /** By ascending slot. */
   readonly occupants: readonly Occupant[];
@@ -44,13 +44,14 @@ export function survey$(sensor: Sensor, store: RosterStore, cached: boolean): Ob
   );
 }
 
-function surveyOf(roster: Roster, { templates, damaged }: Templates): Survey {
+function surveyOf(roster: Roster, library: Templates): Survey {
   const occupants: Occupant[] = [
-    ...templates.map((stored) => ({ ...stored, owner: ownerOf(roster, stored.data) })),
-    ...damaged.map((slot) => ({ slot, owner: undefined })),
+    ...library.templates.map((stored) => ({ ...stored, owner: ownerOf(roster, stored.data) })),
+    ...library.damaged.map((slot) => ({ slot, owner: undefined })),
   ].sort((a, b) => a.slot - b.slot);
   const present = new Set(occupants.map(({ owner }) => typeof owner === 'object' && owner.finger.id));
-  return { type: 'survey', occupants, missing: ownersIn(roster).filter(({ finger }) => !present.has(finger.id)) };
+  const missing = ownersIn(roster).filter(({ finger }) => !present.has(finger.id));
+  return { type: 'survey', occupants, missing, mayBeSwapped: () => library.mayBeSwapped() };
 }
 
 /** An unknown template is a copy of a missing one if it has nearly its bytes and the module finds them the same finger. */

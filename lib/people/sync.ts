@@ -45,13 +45,36 @@ export function syncPeople$(
   store: RosterStore,
   options: SyncOptions = {},
 ): Observable<Progress | Synced> {
-  return defer(() => queued$(sensor, sync$(sensor, store, checkedOptions(Options, options))));
+  return defer(() =>
+    queued$(
+      sensor,
+      sync$(sensor, store, checkedOptions(Options, options), (synced) => of(synced)),
+    ),
+  );
 }
 
-export function sync$(sensor: Sensor, store: RosterStore, options: SyncOptions = {}): Observable<Progress | Synced> {
-  return survey$(sensor, store, !options.prune && !options.reread).pipe(
-    concatMap((event) => (event.type === 'progress' ? of(event) : apply$(sensor, store, event, options))),
-  );
+/** Syncs, and goes on with `then`. After any sign of a swap it starts over, but only once, since a poor line gives many. */
+export function sync$<T>(
+  sensor: Sensor,
+  store: RosterStore,
+  options: SyncOptions,
+  then: (synced: Synced, survey: Survey) => Observable<T>,
+): Observable<Progress | T> {
+  const pass$ = (first?: Synced): Observable<Progress | T> =>
+    survey$(sensor, store, !options.prune && !options.reread).pipe(
+      concatMap((survey) => {
+        if (survey.type === 'progress') return of(survey);
+        return apply$(sensor, store, survey, options).pipe(
+          concatMap((event) => {
+            if (event.type === 'progress') return of(event);
+            if (!first) return survey.mayBeSwapped() ? pass$(event) : then(event, survey);
+            const [written, deleted] = [first.written + event.written, first.deleted + event.deleted];
+            return then({ ...event, written, deleted }, survey);
+          }),
+        );
+      }),
+    );
+  return pass$();
 }
 
 function apply$(

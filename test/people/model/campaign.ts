@@ -14,3 +14,16 @@ export function runCampaign(operations: number, firstSeed: number) {
   }
   return { counts, violations };
 }
+
+/** Finds a short story whose last operation changes something, and tells it again with a kill at each step of that. */
+export function killAtEveryStep(operation: string, firstSeed = 1) {
+  const run = (seed: number, killAt: number) => runEpisode(seed, { operations: 4, last: { operation, killAt } });
+  let seed = firstSeed;
+  while (!run(seed, Infinity).changed) seed++;
+  const violations = [];
+  for (let steps = 0; ; steps++) {
+    const { killed, violation } = run(seed, steps);
+    if (violation) violations.push({ seed, step: steps, violation });
+    if (!killed) return { steps, violations };
+  }
+}

@@ -206,8 +206,11 @@ export function runEpisode(seed: number, { operations, last, tell = noop }: Plan
   setFaults(random.pick([0, 0.003, 0.02]));
   for (let i = 0; i < operations && !violation; i++)
     operate(random.pick(weighted), random.chance(0.12) ? random.integer(0, random.pick([10, 90])) : Infinity);
+  const state = () => JSON.stringify([ledger.names, sims.map(held)]);
+  const before = state();
   const killed = last && !violation && operate(last.operation, last.killAt);
+  const changed = state() !== before;
   setFaults(0);
   for (let i = 0; i < sims.length && !violation; i++) (audit(), swap());
-  return { counts, violation, killed };
+  return { counts, violation, killed, changed };
 }

@@ -20,7 +20,8 @@ process.exitCode = passed ? 0 : 1;
 async function campaign(): Promise<boolean> {
   const { counts, violations } = (await loadCampaign()).runCampaign(operations, seed);
   for (const [what, count] of Object.entries(counts).sort()) console.log(`${String(count).padStart(8)} ${what}`);
-  for (const { seed, harm, detail } of violations) console.log(`npm run people -- --replay ${seed}: ${harm}: ${detail}`);
+  for (const { seed, harm, detail } of violations)
+    console.log(`npm run people -- --replay ${seed}: ${harm}: ${detail}`);
   return violations.length === 0;
 }
 

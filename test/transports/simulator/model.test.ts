@@ -162,6 +162,17 @@ const DIFFERENCES: [Partial<SimulatorModel>, (host: Host) => unknown, unknown, u
     496,
   ],
   [
+    { stampsTemplates: true },
+    (host) => {
+      const made = (host.scan('bob'), host.upload('08 01'));
+      const stored = (host.ask('06 01 0002'), host.sim.library.get(2));
+      const found = host.ask('04 01 0002 0001').slice(0, 6);
+      return [hex(stored.slice(0, -4)) === hex(made.slice(0, -4)), hex(stored.slice(-4)) === '00000003', found];
+    },
+    [true, false, '000002'],
+    [true, true, '000002'],
+  ],
+  [
     { mergesStrangers: true },
     ({ scan, ask }) => (scan('bob'), scan('ann', '02'), [ask('05'), ask('04 02 0000 0003').slice(0, 6)]),
     ['0a', '000000'],
