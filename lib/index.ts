@@ -57,6 +57,7 @@ export {
   type TemplateWritten,
   type WriteTemplatesOptions,
 } from './flows/templates.js';
+export type { NewTemplate } from './library/commit.js';
 export type { AcceptOptions, Hit } from './library/hit.js';
 export type { StoredTemplate } from './library/read-all.js';
 export { verify$, type TemplateVerdict, type VerifySlotOptions, type VerifyTemplateOptions } from './flows/verify.js';

@@ -5,10 +5,9 @@ import { Dialogue } from '../glass/dialogue.js';
 import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
 import { extract$ } from '../glass/press.js';
 import { chooseSlot$, type SlotChoice } from '../library/choose-slot.js';
-import { storeNew$ } from '../library/commit.js';
+import { storeNew$, type NewTemplate } from '../library/commit.js';
 import { merge$ } from '../library/merge.js';
 import { Slot } from '../library/options.js';
-import type { StoredTemplate } from '../library/read-all.js';
 import { alreadyEnrolled, refuseDuplicate$ } from '../library/search.js';
 import type { Sensor, Turn } from '../link/index.js';
 import { Flag, integer, Method, rule } from '../protocol/check.js';
@@ -27,7 +26,7 @@ export interface EnrollOptions extends FingerOptions, SlotChoice {
    * Records the new template elsewhere, such as in a database. Once Store is out it runs to its end, even if the flow is
    * cancelled or the sensor closed. If it fails, the slot is emptied again. The sensor is held, so run no flow in here.
    */
-  readonly commit?: (stored: StoredTemplate) => ObservableInput<unknown>;
+  readonly commit?: (stored: NewTemplate) => ObservableInput<unknown>;
 }
 
 /** The finger is stored, and the slot has been checked to make sure. */

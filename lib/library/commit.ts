@@ -20,11 +20,17 @@ import { readWhole$, slotHolds$ } from './read.js';
 import { compare$ } from './search.js';
 import { store$, type Write } from './store.js';
 
+/** A template that has just been enrolled. */
+export interface NewTemplate extends StoredTemplate {
+  /** As it was before Store. It differs from `data` only on a module that alters what it stores. */
+  readonly made: Uint8Array;
+}
+
 /** Stores a template that the module has just made. With `commit`, either both happen or the slot is left empty. */
 export function storeNew$(
   turn: Turn,
   write: Pick<Write, 'slot' | 'data' | 'overwrite'>,
-  commit?: (stored: StoredTemplate) => ObservableInput<unknown>,
+  commit?: (stored: NewTemplate) => ObservableInput<unknown>,
 ): Observable<never> {
   const { slot, data } = write;
   if (!commit) return store$(turn, { ...write, fresh: true });
@@ -36,7 +42,7 @@ export function storeNew$(
   const record$ = (critical: Turn, module: Module): Observable<never> => {
     let stored = { slot, data };
     return keptAs$(critical, stored).pipe(
-      concatMap((kept) => commit((stored = { slot, data: kept }))),
+      concatMap((kept) => commit({ ...(stored = { slot, data: kept }), made: data })),
       ignoreElements(),
       catchError((error: unknown) =>
         concat(

@@ -87,7 +87,8 @@ function named$(
   );
 }
 
-function ownerOfHit$(store: RosterStore, hit: Hit): Observable<Owner | undefined> {
+/** Whose finger a hit is, also if it is an altered copy that no sync has seen. */
+export function ownerOfHit$(store: RosterStore, hit: Hit): Observable<Owner | undefined> {
   return load$(store).pipe(
     concatMap((roster) => {
       const owner = ownerOf(roster, hit.data);

@@ -85,7 +85,7 @@ export function getByName(roster: Roster, name: string): Member {
 export function addFinger(
   roster: Roster,
   newcomer: Person,
-  { id, label, template }: { readonly id: string; readonly label?: string; readonly template: Uint8Array },
+  { id, label, template, copies = [] }: Pick<Finger, 'id' | 'template'> & Partial<Finger>,
 ): Roster {
   if (roster.people.reduce((sum, { fingers }) => sum + fingers.length, 0) >= MAX_FINGERS) {
     throw new SensorError('library-full', `The roster has ${MAX_FINGERS} fingers, which is its limit.`, {
@@ -94,7 +94,7 @@ export function addFinger(
   }
   const known = findByName(roster, newcomer.name);
   const person = known ?? { id: newcomer.id, name: newcomer.name.trim(), fingers: [] };
-  const finger = { id, label: label?.trim() ?? `finger ${person.fingers.length + 1}`, template, copies: [] };
+  const finger = { id, label: label?.trim() ?? `finger ${person.fingers.length + 1}`, template, copies };
   const grown = { ...person, fingers: [...person.fingers, finger] };
   return revised(roster, { people: known ? replaced(roster, grown) : [...roster.people, grown] });
 }

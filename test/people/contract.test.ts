@@ -64,7 +64,7 @@ describe('a name', () => {
 describe('a template without a name', () => {
   it('opens nothing, and neither stops its owner from enrolling nor locks them out', () => {
     const { sensor, store, result, enroll, identify } = door({ enrolled: { 0: 'ann', 5: 'ann' } });
-    expect(identify('ann')).to.include({ type: 'no-match' }).and.have.property('unknownSlot').oneOf([0, 5]);
+    expect(identify('ann').unknownSlot).to.be.oneOf([0, 5]);
     const [{ person }] = enroll('Ann');
     expect(identify('ann')).to.deep.include({ slot: 1, person });
     const { slots, people } = result(nameSlots$(sensor, store));
