@@ -15,9 +15,11 @@ import {
 } from '../index.js';
 import { checkedOptions, integer } from '../protocol/check.js';
 import { hasCode } from '../protocol/error.js';
+import { digestOf } from './digest.js';
 import { keyOf, Name } from './name.js';
 import { ownerOf } from './owners.js';
 import { queued$ } from './queue.js';
+import { ownerOfHit$ } from './recognize.js';
 import { addFinger, getByName, newId, personOf, type Person, type Roster } from './roster.js';
 import { load$, update$, type RosterStore } from './store.js';
 import type { Survey } from './survey.js';
@@ -74,8 +76,8 @@ export function enrollPerson$(
     const { name, label, ...rest } = options;
     return afterSync$(sensor, store, ({ unknown }, survey) => {
       let person: Person = { id: '', name };
-      const commit: EnrollOptions['commit'] = ({ data }) =>
-        save$(store, survey, { name, label }, data).pipe(tap((saved) => (person = saved)));
+      const commit: EnrollOptions['commit'] = ({ made, data }) =>
+        save$(store, survey, { name, label }, made, data).pipe(tap((saved) => (person = saved)));
       return enroll$(sensor, { ...rest, allowDuplicate: unknown, commit }).pipe(
         map((event) => (event.type === 'enrolled' ? { ...event, person } : event)),
         catchError((error: unknown) => explain$(sensor, store, error)),
@@ -93,8 +95,7 @@ export function adoptSlot$(
   return defer(() => {
     const { slot } = checkedOptions(AdoptCodec, options);
     const adopt$ = (data: Uint8Array, { unknown }: Synced, survey: Survey): Observable<PersonEnrolled> => {
-      const accept = (hit: Hit): Observable<boolean> =>
-        load$(store).pipe(map((roster) => typeof ownerOf(roster, hit.data) === 'object'));
+      const accept = (hit: Hit): Observable<boolean> => ownerOfHit$(store, hit).pipe(map(Boolean));
       return identify$(sensor, { template: data, accept }).pipe(
         results(),
         concatMap((found) => {
@@ -143,6 +144,7 @@ function save$(
   survey: Survey,
   { name, label }: NewFinger,
   template: Uint8Array,
+  kept = template,
 ): Observable<Person> {
   if (survey.mayBeSwapped()) {
     const message = 'The module lost power or was swapped, so the finger may not have been checked against everyone.';
@@ -150,11 +152,11 @@ function save$(
   }
   const [newcomer, finger] = [
     { id: newId(), name },
-    { id: newId(), label, template },
+    { id: newId(), label, template, copies: [digestOf(kept)].filter((digest) => digest !== digestOf(template)) },
   ];
   const add = (roster: Roster): Roster => {
     // Another writer may have saved this very template since the sync.
-    const owner = ownerOf(roster, template);
+    const owner = ownerOf(roster, kept);
     if (typeof owner === 'object') throw belongsTo(owner.person);
     return addFinger(roster, newcomer, finger);
   };

@@ -139,6 +139,18 @@ describe('one finger', () => {
     expect(rig.names()).to.deep.equal(['Ann']);
   });
 
+  it('is not adopted while its owner has only an altered copy that no sync has read', () => {
+    const old = door({ ...STAMPS, enrolled: ['ann', 'eve'] });
+    const { sensor, store, sim, failure, sync } = door({ ...STAMPS, enrolled: { 1: 'bob' } }, old.store);
+    old.result(writeTemplates$(old.sensor, { templates: [old.sim.library.get(0)] }));
+    old.result(adoptSlot$(old.sensor, store, { slot: 2, name: 'Ann' }));
+    old.result(enrollPerson$(old.sensor, store, { name: 'Bob' }).pipe(old.by('bob')));
+    // Ann's template goes into the slot that it is stamped with, so the module seems to alter nothing.
+    sim.enroll(0, 'eve');
+    expect(sync().written).to.equal(2);
+    expect(failure(adoptSlot$(sensor, store, { slot: 1, name: 'Cho' })).code).to.equal('already-enrolled');
+  });
+
   it('is not adopted while some of the roster does not fit', () => {
     const { sensor, store, failure } = door({ capacity: 1, enrolled: ['ann'] }, storeWith(['Ann']));
     expect(failure(adoptSlot$(sensor, store, { slot: 0, name: 'Bob' })).code).to.equal('library-full');

@@ -73,11 +73,13 @@ describe('`commit`', () => {
     expect(who()).to.deep.equal({});
   });
 
-  it('gets the bytes that the slot holds', () => {
+  it('gets the bytes that the slot holds, and those from before Store', () => {
     const { sensor, sim, result, by } = door({ model: { stampsTemplates: true } });
     const got = [];
     result(enroll$(sensor, { commit: (stored) => of(got.push(stored)) }).pipe(by('ann')));
-    expect(got).to.deep.equal([{ slot: 0, data: sim.library.get(0) }]);
+    expect(got).to.have.length(1);
+    expect(got[0]).to.deep.include({ slot: 0, data: sim.library.get(0) });
+    expect(got[0].made).to.deep.equal(got[0].data.slice().fill(0, -4));
   });
 
   it('neither gets nor deletes the template of a module that is swapped in after Store', () => {

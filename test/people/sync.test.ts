@@ -29,6 +29,15 @@ describe('a sync', () => {
     });
   }
 
+  it('knows its altered copies on a new module, also if the first goes into the slot that it had before', () => {
+    const model = { stampsTemplates: true };
+    const { sync, remove, who } = door({ model, enrolled: { 1: 'eve' } }, storeWith(['Ann', 'Bob'], { model }));
+    sync();
+    remove('Bob');
+    expect(sync()).to.deep.include({ deleted: 1, unknown: [1] });
+    expect(who()).to.deep.equal({ 0: 'ann', 1: 'eve' });
+  });
+
   it('lets the door answer meanwhile', () => {
     const { sensor, store, start, advance, tap } = door({}, storeWith(NAMES));
     const watcher = start(watchPeople$(sensor, store));
@@ -43,6 +52,7 @@ describe('a sync', () => {
   it('later moves only what has changed', () => {
     const { store, sync, sent, remove } = door({}, storeWith(NAMES));
     sync();
+    sync({ reread: true });
     sent();
     sync();
     expect(sent()).to.not.include.members(['UpChar']);

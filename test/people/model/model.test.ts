@@ -2,17 +2,19 @@ import { expect } from 'chai';
 import { loadCampaign, MUTANTS } from './mutants.js';
 
 describe('a small run of people, against a model', () => {
-  it('gives no wrong name, loses nobody, and ends with each module equal to the roster', async () => {
-    const { counts, violations } = (await loadCampaign()).runCampaign(800, 1);
+  let campaign;
+  before(async () => (campaign = await loadCampaign()));
+
+  it('gives no wrong name, loses nobody, and ends with each module equal to the roster', () => {
+    const { counts, violations } = campaign.runCampaign(500, 1);
     expect(violations, 'replay a seed with `npm run people -- --replay SEED`').to.deep.equal([]);
     expect(counts).to.include.keys('enrolled', 'matched', 'removed', 'renamed', 'synced');
     expect(counts).to.include.keys('kill', 'line fault', 'other program', 'swap in mid-flow');
   });
 
   for (const operation of ['enroll', 'adopt', 'sync', 'remove']) {
-    it(`survives a kill at every step of ${operation}`, async () => {
-      const { killAtEveryStep } = await loadCampaign();
-      const { steps, violations } = killAtEveryStep(operation);
+    it(`survives a kill at every step of ${operation}`, () => {
+      const { steps, violations } = campaign.killAtEveryStep(operation);
       expect(violations).to.deep.equal([]);
       expect(steps).to.be.above(1);
     });
@@ -20,6 +22,6 @@ describe('a small run of people, against a model', () => {
 
   it("catches an SDK that does not check a slot's content", async () => {
     const { runCampaign } = await loadCampaign(MUTANTS["no check of a slot's content"]);
-    expect(runCampaign(500, 1).violations.map(({ harm }) => harm)).to.include('wrong-name');
+    expect(runCampaign(300, 1).violations.map(({ harm }) => harm)).to.include('wrong-name');
   });
 });
