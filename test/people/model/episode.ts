@@ -186,7 +186,10 @@ export function runEpisode(seed: number, { operations, last, tell = noop }: Plan
     meanwhile.unsubscribe();
     ledger.intents.clear();
     const killed = isDead();
-    if (killed) (count('kill'), boot());
+    if (killed) {
+      count('kill');
+      boot();
+    }
     host.life.stepsLeft = Infinity;
     return killed;
   };
@@ -211,6 +214,9 @@ export function runEpisode(seed: number, { operations, last, tell = noop }: Plan
   const killed = last && !violation && operate(last.operation, last.killAt);
   const changed = state() !== before;
   setFaults(0);
-  for (let i = 0; i < sims.length && !violation; i++) (audit(), swap());
+  for (let i = 0; i < sims.length && !violation; i++) {
+    audit();
+    swap();
+  }
   return { counts, violation, killed, changed };
 }

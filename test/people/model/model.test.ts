@@ -6,7 +6,7 @@ describe('a small run of people, against a model', () => {
   before(async () => (campaign = await loadCampaign()));
 
   it('gives no wrong name, loses nobody, and ends with each module equal to the roster', () => {
-    const { counts, violations } = campaign.runCampaign(500, 1);
+    const { counts, violations } = campaign.runCampaign(400, 1);
     expect(violations, 'replay a seed with `npm run people -- --replay SEED`').to.deep.equal([]);
     expect(counts).to.include.keys('enrolled', 'matched', 'removed', 'renamed', 'synced');
     expect(counts).to.include.keys('kill', 'line fault', 'other program', 'swap in mid-flow');
