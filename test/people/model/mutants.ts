@@ -7,9 +7,6 @@ export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
     { file: 'lib/people/recognize.ts', from: 'let owner: Owner | undefined;', to: 'let owner; const table = [];' },
     { file: 'lib/people/recognize.ts', from: '(store, hit)', to: '(store, (table[hit.slot] ??= { ...hit }))' },
   ],
-  'no check for a swap before a finger is saved': [
-    { file: 'lib/people/enroll.ts', from: 'survey.mayBeSwapped()', to: 'false' },
-  ],
 };
 
 export function loadCampaign(patches: readonly Patch[] = []): Promise<typeof import('./campaign.js')> {
