@@ -17,6 +17,7 @@ const LONGEST_REST_MS = 60_000;
 export class Dialogue {
   private rescans = 0;
   private readonly poll$: Observable<Reading>;
+  private readonly liftPoll$: Observable<Reading>;
 
   /** `scratch` gives a buffer that a poll in sunlight may overwrite, if there is one. */
   constructor(
@@ -24,7 +25,9 @@ export class Dialogue {
     private readonly options: FingerOptions,
     scratch: () => PressBuffer | undefined = () => 1,
   ) {
-    this.poll$ = look$(turn, monotonicNow(turn.scheduler), scratch);
+    // A poor press is asked to lift before it can pass for sunlight.
+    this.poll$ = look$(turn, Infinity, scratch);
+    this.liftPoll$ = look$(turn, monotonicNow(turn.scheduler), scratch);
   }
 
   /** Asks for a finger and runs `work$` on its image, and asks again for as long as that ends with `retry`. */
@@ -44,7 +47,7 @@ export class Dialogue {
   lift$(reason?: RetryReason): Observable<Prompt> {
     return concat(
       of<Prompt>({ type: 'lift-finger', ...(reason && { reason }) }),
-      lifted$(this.turn, this.poll$, this.options).pipe(ignoreElements()),
+      lifted$(this.turn, this.liftPoll$, this.options).pipe(ignoreElements()),
     );
   }
 

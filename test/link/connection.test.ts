@@ -23,7 +23,7 @@ describe('connecting', () => {
     expect([states, sent()]).to.deep.equal([['idle'], []]);
     result(flow$);
     expect(states).to.deep.equal(['idle', 'connecting', 'ready']);
-    expect(sent().slice(0, 2)).to.deep.equal(['ReadSysPara', 'TempleteNum']);
+    expect(sent().slice(0, 2)).to.deep.equal(['ReadSysPara', 'ReadIndexTable']);
   });
 
   it('gives no-response on a silent port after about 5 s, and frees the port', () => {

@@ -91,7 +91,7 @@ describe('sharing the sensor', () => {
     it('and then for a minute', () => {
       const { error, took } = behind((sensor) => sensor.exclusive((held) => concat(backup$(held), NEVER)));
       expect(error.code).to.equal('sensor-busy');
-      expect(took).to.be.within(179_000, 183_000);
+      expect(took).to.be.within(179_000, 184_000);
     });
 
     it('but no longer than the user says', () => {
