@@ -7,7 +7,7 @@ export type Prompt =
   | {
       readonly type: 'place-finger';
       /** In an enrolment, which press this is: 1 or 2, or up to 6 if the model or the caller asks for more. */
-      readonly press?: number;
+      readonly press?: 1 | 2 | 3 | 4 | 5 | 6;
     }
   | { readonly type: 'captured' }
   | {

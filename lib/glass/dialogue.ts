@@ -31,7 +31,7 @@ export class Dialogue {
   }
 
   /** Asks for a finger and runs `work$` on its image, and asks again for as long as that ends with `retry`. */
-  press$<R extends { readonly type: string }>(work$: Observable<R>, press?: number): Observable<Prompt | R> {
+  press$<R extends { readonly type: string }>(work$: Observable<R>, press?: PressBuffer): Observable<Prompt | R> {
     const { turn, options } = this;
     return concat(
       module$(turn).pipe(map((): Prompt => ({ type: 'place-finger', ...(press && { press }) }))),
