@@ -1,11 +1,12 @@
 import * as t from 'io-ts';
-import { catchError, concatMap, defer, map, tap, throwError, type Observable } from 'rxjs';
+import { catchError, concatMap, defer, map, of, tap, throwError, type Observable } from 'rxjs';
 import {
   enroll$,
   identify$,
   readTemplate$,
   results,
   SensorError,
+  writeTemplate$,
   type Enrolled,
   type EnrollOptions,
   type Hit,
@@ -14,7 +15,7 @@ import {
   type Step,
 } from '../index.js';
 import { checkedOptions, integer } from '../protocol/check.js';
-import { hasCode } from '../protocol/error.js';
+import { amend, hasCode } from '../protocol/error.js';
 import { digestOf } from './digest.js';
 import { keyOf, Name } from './name.js';
 import { ownerOf } from './owners.js';
@@ -59,7 +60,7 @@ const AdoptCodec = t.intersection([t.type({ name: Name, slot: integer(0, 0xffff)
 
 /**
  * Syncs, enrolls a finger, and saves it under a name. Ends with `enrolled`, or fails with `already-enrolled` for a finger
- * that anyone on the roster has. However it is cancelled, it leaves no template without a name.
+ * that anyone on the roster has. Cancelling it leaves no template without a name.
  *
  * @example
  * ```ts
@@ -76,11 +77,16 @@ export function enrollPerson$(
     const { name, label, ...rest } = options;
     return afterSync$(sensor, store, ({ unknown }, survey) => {
       let person: Person = { id: '', name };
-      const commit: EnrollOptions['commit'] = ({ made, data }) =>
-        save$(store, survey, { name, label }, made, data).pipe(tap((saved) => (person = saved)));
+      let unchecked: Uint8Array | undefined;
+      const commit: EnrollOptions['commit'] = ({ made, data }) => {
+        if (survey.mayBeSwapped()) unchecked = made;
+        return save$(store, survey, { name, label }, made, data).pipe(tap((saved) => (person = saved)));
+      };
       return enroll$(sensor, { ...rest, allowDuplicate: unknown, commit }).pipe(
         map((event) => (event.type === 'enrolled' ? { ...event, person } : event)),
-        catchError((error: unknown) => explain$(sensor, store, error)),
+        catchError((error: unknown) =>
+          unchecked ? enrollAgain$(sensor, store, options, unchecked) : explain$(sensor, store, error),
+        ),
       );
     });
   });
@@ -95,11 +101,8 @@ export function adoptSlot$(
   return defer(() => {
     const { slot } = checkedOptions(AdoptCodec, options);
     const adopt$ = (data: Uint8Array, { unknown }: Synced, survey: Survey): Observable<PersonEnrolled> => {
-      const accept = (hit: Hit): Observable<boolean> => ownerOfHit$(store, hit).pipe(map(Boolean));
-      return identify$(sensor, { template: data, accept }).pipe(
-        results(),
-        concatMap((found) => {
-          if (found.type === 'matched') return taken$(sensor, store, found.slot);
+      return refuseNamed$(sensor, store, data).pipe(
+        concatMap(() => {
           if (unknown.includes(slot)) return save$(store, survey, options, data);
           const message = `Slot ${slot} held the finger of someone who was removed, and has been emptied.`;
           throw new SensorError('slot-empty', message, { slot, hint: 'Enroll the finger again.' });
@@ -117,6 +120,39 @@ export function adoptSlot$(
       ),
     );
   });
+}
+
+/** A module that lost power during the presses may be another. The template is checked anew, and costs no more presses. */
+function enrollAgain$(
+  sensor: Sensor,
+  store: RosterStore,
+  options: EnrollPersonOptions,
+  data: Uint8Array,
+): Observable<Progress | PersonEnrolled> {
+  return sync$(sensor, store, {}, (_, survey) =>
+    refuseNamed$(sensor, store, data).pipe(
+      concatMap(() => save$(store, survey, options, data)),
+      concatMap((person) =>
+        writeTemplate$(sensor, { data, slot: options.slot }).pipe(
+          map(({ slot }): PersonEnrolled => ({ type: 'enrolled', slot, person })),
+          catchError((error: unknown) => {
+            throw amend(error, 'The finger is on the roster.', 'The next sync writes it to the module.', {
+              transient: false,
+            });
+          }),
+        ),
+      ),
+    ),
+  );
+}
+
+/** Emits once if nobody on the roster has this finger, and otherwise fails with `already-enrolled`. */
+function refuseNamed$(sensor: Sensor, store: RosterStore, template: Uint8Array): Observable<unknown> {
+  const accept = (hit: Hit): Observable<boolean> => ownerOfHit$(store, hit).pipe(map(Boolean));
+  return identify$(sensor, { template, accept }).pipe(
+    results(),
+    concatMap((found) => (found.type === 'matched' ? taken$(sensor, store, found.slot) : of(found))),
+  );
 }
 
 function afterSync$<T>(

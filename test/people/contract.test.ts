@@ -156,12 +156,17 @@ describe('one finger', () => {
     expect(failure(adoptSlot$(sensor, store, { slot: 0, name: 'Bob' })).code).to.equal('library-full');
   });
 
-  it('is not saved if the module may have been swapped since the sync', () => {
-    const { sim, enrolment$, at, failure, names, who, enroll } = door();
+  it('is checked again, with no more presses, if the module may have been swapped since the sync', () => {
+    const { sim, enrolment$, at, run, failure, names, who } = door();
     at(600, sim.restart);
-    expect(failure(enrolment$('Ann'))).to.include({ code: 'disconnected', transient: true });
-    expect([names(), who()]).to.deep.equal([[], {}]);
-    expect(enroll('Ann')[0].type).to.equal('enrolled');
+    const { result, types } = run(enrolment$('Ann'));
+    expect([result.slot, names(), who()]).to.deep.equal([0, ['Ann'], { 0: 'ann' }]);
+    expect(types.filter((type) => type === 'captured')).to.have.length(2);
+
+    // The module that comes back lacks Ann, so her presses find nobody.
+    at(500, () => (sim.enroll(0, 'stranger'), sim.restart()));
+    expect(failure(enrolment$('Bob', 'ann')).message).to.include('"Ann"');
+    expect([names(), who()]).to.deep.equal([['Ann'], { 0: 'stranger', 1: 'ann' }]);
   });
 });
 
