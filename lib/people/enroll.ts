@@ -6,6 +6,7 @@ import {
   readTemplate$,
   results,
   SensorError,
+  writeTemplate$,
   type Enrolled,
   type EnrollOptions,
   type Hit,
@@ -14,12 +15,15 @@ import {
   type Step,
 } from '../index.js';
 import { checkedOptions, integer } from '../protocol/check.js';
-import { hasCode } from '../protocol/error.js';
+import { amend, hasCode } from '../protocol/error.js';
+import { digestOf } from './digest.js';
 import { keyOf, Name } from './name.js';
 import { ownerOf } from './owners.js';
 import { queued$ } from './queue.js';
+import { ownerOfHit$ } from './recognize.js';
 import { addFinger, getByName, newId, personOf, refuseCopy, type Person, type Roster } from './roster.js';
 import { load$, update$, type RosterStore } from './store.js';
+import type { Survey } from './survey.js';
 import { sync$, type Synced } from './sync.js';
 
 /** Whose finger is being added. */
@@ -56,7 +60,7 @@ const AdoptCodec = t.intersection([t.type({ name: Name, slot: integer(0, 0xffff)
 
 /**
  * Syncs, enrolls a finger, and saves it under a name. Ends with `enrolled`, or fails with `already-enrolled` for a finger
- * that anyone on the roster has. However it is cancelled, it leaves no template without a name.
+ * that anyone on the roster has. Cancelling it leaves no template without a name.
  *
  * @example
  * ```ts
@@ -71,13 +75,18 @@ export function enrollPerson$(
   return defer(() => {
     checkedOptions(EnrollCodec, options);
     const { name, label, ...rest } = options;
-    return afterSync$(sensor, store, ({ unknown }) => {
+    return afterSync$(sensor, store, ({ unknown }, survey) => {
       let person: Person = { id: '', name };
-      const commit: EnrollOptions['commit'] = ({ data }) =>
-        save$(store, { name, label }, data).pipe(tap((saved) => (person = saved)));
+      let unchecked: Uint8Array | undefined;
+      const commit: EnrollOptions['commit'] = ({ made, data }) => {
+        if (survey.mayBeSwapped()) unchecked = made;
+        return save$(store, survey, { name, label }, made, data).pipe(tap((saved) => (person = saved)));
+      };
       return enroll$(sensor, { ...rest, allowDuplicate: unknown, commit }).pipe(
         map((event) => (event.type === 'enrolled' ? { ...event, person } : event)),
-        catchError((error: unknown) => explain$(sensor, store, error)),
+        catchError((error: unknown) =>
+          unchecked ? enrollAgain$(sensor, store, options, unchecked) : explain$(sensor, store, error),
+        ),
       );
     });
   });
@@ -91,14 +100,10 @@ export function adoptSlot$(
 ): Observable<Progress | PersonEnrolled> {
   return defer(() => {
     const { slot } = checkedOptions(AdoptCodec, options);
-    const adopt$ = (data: Uint8Array, { unknown }: Synced): Observable<PersonEnrolled> => {
-      const accept = (hit: Hit): Observable<boolean> =>
-        load$(store).pipe(map((roster) => typeof ownerOf(roster, hit.data) === 'object'));
-      return identify$(sensor, { template: data, accept }).pipe(
-        results(),
-        concatMap((found) => {
-          if (found.type === 'matched') return taken$(sensor, store, found.slot);
-          if (unknown.includes(slot)) return save$(store, options, data);
+    const adopt$ = (data: Uint8Array, { unknown }: Synced, survey: Survey): Observable<PersonEnrolled> => {
+      return refuseNamed$(sensor, store, data).pipe(
+        concatMap(() => {
+          if (unknown.includes(slot)) return save$(store, survey, options, data);
           const message = `Slot ${slot} held the finger of someone who was removed, and has been emptied.`;
           throw new SensorError('slot-empty', message, { slot, hint: 'Enroll the finger again.' });
         }),
@@ -108,26 +113,58 @@ export function adoptSlot$(
     // The slot is read first, since a sync may fill an empty one with someone else.
     return readTemplate$(sensor, { slot }).pipe(
       concatMap(({ data }) =>
-        afterSync$(sensor, store, (synced) => {
+        afterSync$(sensor, store, (synced, survey) => {
           refuseUnchecked(synced, options);
-          return adopt$(data, synced);
+          return adopt$(data, synced, survey);
         }),
       ),
     );
   });
 }
 
+/** A module that lost power during the presses may be another. The template is checked anew, and costs no more presses. */
+function enrollAgain$(
+  sensor: Sensor,
+  store: RosterStore,
+  options: EnrollPersonOptions,
+  data: Uint8Array,
+): Observable<Progress | PersonEnrolled> {
+  return sync$(sensor, store, {}, (_, survey) =>
+    refuseNamed$(sensor, store, data).pipe(
+      concatMap(() => save$(store, survey, options, data)),
+      concatMap((person) =>
+        writeTemplate$(sensor, { data, slot: options.slot }).pipe(
+          map(({ slot }): PersonEnrolled => ({ type: 'enrolled', slot, person })),
+          catchError((error: unknown) => {
+            throw amend(error, 'The finger is on the roster.', 'The next sync writes it to the module.', {
+              transient: false,
+            });
+          }),
+        ),
+      ),
+    ),
+  );
+}
+
+/** Emits once if nobody on the roster has this finger, and otherwise fails with `already-enrolled`. */
+function refuseNamed$(sensor: Sensor, store: RosterStore, template: Uint8Array): Observable<unknown> {
+  const accept = (hit: Hit): Observable<boolean> => ownerOfHit$(store, hit).pipe(map(Boolean));
+  return identify$(sensor, { template, accept }).pipe(
+    results(),
+    concatMap((found) => (found.type === 'matched' ? taken$(sensor, store, found.slot) : of(found))),
+  );
+}
+
 function afterSync$<T>(
   sensor: Sensor,
   store: RosterStore,
-  then: (synced: Synced) => Observable<T>,
+  then: (synced: Synced, survey: Survey) => Observable<T>,
 ): Observable<Progress | T> {
   return queued$(
     sensor,
     load$(store).pipe(
       tap(refuseCopy),
-      concatMap(() => sync$(sensor, store)),
-      concatMap((event) => (event.type === 'progress' ? of(event) : then(event))),
+      concatMap(() => sync$(sensor, store, {}, then)),
     ),
   );
 }
@@ -144,14 +181,24 @@ function refuseUnchecked({ leftOut = [] }: Synced, { slot, name }: AdoptOptions)
   }
 }
 
-function save$(store: RosterStore, { name, label }: NewFinger, template: Uint8Array): Observable<Person> {
+function save$(
+  store: RosterStore,
+  survey: Survey,
+  { name, label }: NewFinger,
+  template: Uint8Array,
+  kept = template,
+): Observable<Person> {
+  if (survey.mayBeSwapped()) {
+    const message = 'The module lost power or was swapped, so the finger may not have been checked against everyone.';
+    throw new SensorError('disconnected', message, { hint: 'Nothing was saved. Check the power, and try again.' });
+  }
   const [newcomer, finger] = [
     { id: newId(), name },
-    { id: newId(), label, template },
+    { id: newId(), label, template, copies: [digestOf(kept)].filter((digest) => digest !== digestOf(template)) },
   ];
   const add = (roster: Roster): Roster => {
     // Another writer may have saved this very template since the sync.
-    const owner = ownerOf(roster, template);
+    const owner = ownerOf(roster, kept);
     if (typeof owner === 'object') throw belongsTo(owner.person);
     return addFinger(roster, newcomer, finger);
   };

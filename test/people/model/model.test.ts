@@ -1,0 +1,27 @@
+import { expect } from 'chai';
+import { loadCampaign, MUTANTS } from './mutants.js';
+
+describe('a small run of people, against a model', () => {
+  let campaign;
+  before(async () => (campaign = await loadCampaign()));
+
+  it('gives no wrong name, loses nobody, and ends with each module equal to the roster', () => {
+    const { counts, violations } = campaign.runCampaign(400, 1);
+    expect(violations, 'replay a seed with `npm run people -- --replay SEED`').to.deep.equal([]);
+    expect(counts).to.include.keys('enrolled', 'matched', 'removed', 'renamed', 'synced');
+    expect(counts).to.include.keys('kill', 'line fault', 'other program', 'swap in mid-flow');
+  });
+
+  for (const operation of ['enroll', 'adopt', 'sync', 'remove']) {
+    it(`survives a kill at every step of ${operation}`, () => {
+      const { steps, violations } = campaign.killAtEveryStep(operation);
+      expect(violations).to.deep.equal([]);
+      expect(steps).to.be.above(1);
+    });
+  }
+
+  it("catches an SDK that does not check a slot's content", async () => {
+    const { runCampaign } = await loadCampaign(MUTANTS["no check of a slot's content"]);
+    expect(runCampaign(300, 1).violations.map(({ harm }) => harm)).to.include('wrong-name');
+  });
+});
