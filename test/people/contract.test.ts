@@ -157,14 +157,15 @@ describe('one finger', () => {
   });
 
   it('is checked again, with no more presses, if the module may have been swapped since the sync', () => {
-    const { sim, enrolment$, at, run, failure, names, who } = door();
-    at(600, sim.restart);
+    const { sim, enrolment$, at, run, failure, names, who, sent } = door();
+    at(200, sim.restart);
     const { result, types } = run(enrolment$('Ann'));
     expect([result.slot, names(), who()]).to.deep.equal([0, ['Ann'], { 0: 'ann' }]);
     expect(types.filter((type) => type === 'captured')).to.have.length(2);
+    expect(sent()).to.include('DownChar');
 
     // The module that comes back lacks Ann, so her presses find nobody.
-    at(500, () => (sim.enroll(0, 'stranger'), sim.restart()));
+    at(400, () => (sim.enroll(0, 'stranger'), sim.restart()));
     expect(failure(enrolment$('Bob', 'ann')).message).to.include('"Ann"');
     expect([names(), who()]).to.deep.equal([['Ann'], { 0: 'stranger', 1: 'ann' }]);
   });
