@@ -8,7 +8,7 @@ import { commands } from '../protocol/commands.js';
 import { CODE, refusal } from '../protocol/confirmation.js';
 import { SensorError } from '../protocol/error.js';
 import { willChange } from './cache.js';
-import { noteEmptied, orElse } from './evidence.js';
+import { learntOf, orElse } from './evidence.js';
 import { isOccupied$, roughInventory$ } from './inventory.js';
 import { isUsed$ } from './load.js';
 import { count$, isTelling } from './report.js';
@@ -19,7 +19,7 @@ const WORN = 'Check the power. The flash may be worn out.';
 /** Empties a slot, and asks it. Where it cannot be asked, the command is sent twice. */
 export function deleteSlot$(turn: Turn, module: Module, slot: number, tries = 1): Observable<never> {
   const send$ = ask$(turn, commands.deletChar, { slot, count: 1 }).pipe(
-    tap({ subscribe: () => willChange(turn, slot), next: () => noteEmptied(module, slot) }),
+    tap({ subscribe: () => willEmpty(turn, module, slot) }),
   );
   const afterOk$ = isUsed$(turn, slot).pipe(orElse(readConsistently$(turn, send$.pipe(map(() => false)))));
   // Some modules refuse to delete an empty slot.
@@ -43,11 +43,12 @@ export function deleteSlot$(turn: Turn, module: Module, slot: number, tries = 1)
 
 /** Empties every slot. The count shows that it worked by falling to 0, and otherwise the slots are asked. */
 export function deleteLibrary$(turn: Turn): Observable<never> {
-  const send$ = ask$(turn, commands.empty, {}).pipe(
-    tap({ subscribe: () => willChange(turn) }),
+  const send$ = module$(turn).pipe(
+    tap((module) => willEmpty(turn, module)),
+    concatMap(() => ask$(turn, commands.empty, {})),
     concatMap((answer) => {
       if (E.isLeft(answer) && answer.left !== CODE.libraryEmpty) throw refusal(commands.empty, answer.left);
-      return module$(turn).pipe(tap((module) => noteEmptied(module)));
+      return module$(turn);
     }),
   );
   const bySlots$ = roughInventory$(turn).pipe(
@@ -69,4 +70,13 @@ export function deleteLibrary$(turn: Turn): Observable<never> {
       }),
     );
   return count$(turn).pipe(concatMap((before) => try$(before, 1)));
+}
+
+/** It is noted before the command, since a flow that is cancelled never hears the reply. With no slot, all are meant. */
+function willEmpty(turn: Turn, module: Module, slot?: number): void {
+  const known = learntOf(module);
+  willChange(turn, slot);
+  if (known.loading === 'full') known.loading = undefined;
+  if (slot === undefined) known.scan = undefined;
+  else known.scan?.used.delete(slot);
 }

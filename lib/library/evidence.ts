@@ -31,11 +31,3 @@ export function learntOf({ id }: Module): Learnt {
   learnt.set(id, known);
   return known;
 }
-
-/** Notes that a slot has been emptied, or all of them. */
-export function noteEmptied(module: Module, slot?: number): void {
-  const known = learntOf(module);
-  if (known.loading === 'full') known.loading = undefined;
-  if (slot === undefined) known.scan = undefined;
-  else known.scan?.used.delete(slot);
-}

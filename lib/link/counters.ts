@@ -8,7 +8,7 @@ export interface Counts {
   readonly noise: number;
   /** Our own commands. */
   readonly echoes: number;
-  /** Replies from another address, and the last such address. */
+  /** Packets from another address, and the last such address. */
   readonly foreign: number;
   readonly foreignAddress?: number;
 }

@@ -243,7 +243,7 @@ export class Line {
       return false;
     }
     if (!this.owner.accepts(frame.address)) {
-      if (frame.type === 'reply') counters.addForeign(frame.address);
+      counters.addForeign(frame.address);
       return false;
     }
     return frame.type !== 'reply' || !this.sync.drops(frame.payload);

@@ -159,6 +159,14 @@ describe('known models', () => {
     });
   }
 
+  it('a slot whose deletion was cancelled on the wire is used again, though the count is stuck', () => {
+    const { sim, sensor, start, result, by } = rig({ capacity: 20, model: { count: 'capacity' } });
+    result(enroll$(sensor).pipe(by('eve')));
+    const deletion = start(deleteSlots$(sensor, { slots: [0] }));
+    sim.log$.subscribe(({ type }) => type === 'delete' && deletion.stop());
+    expect(result(enroll$(sensor).pipe(by('cy'))).slot).to.equal(0);
+  });
+
   it('a module without an index is scanned once for a connection, with progress on request', () => {
     const { sensor, run, by } = rig({ model: { index: 'none' }, enrolled: { 1500: 'ann' } });
     const first = run(enroll$(sensor, { progress: true }).pipe(by('eve')));
