@@ -54,14 +54,13 @@ export function optional$<Reply>(
         concatMap((answer) => {
           if (E.isLeft(answer) && usual.includes(answer.left)) support.worked(opcode);
           if (E.isRight(answer)) return of(answer);
-          if (support.hasWorked(opcode)) {
-            const unknown = refusal(built, answer.left).code === 'unsupported';
-            if (!unknown || lastCode !== undefined || tries.limit) return of(answer);
-            // The module knows this command, so the refusal is probably a late or doubled one of another.
+          const unknown = refusal(built, answer.left).code === 'unsupported';
+          if (support.hasWorked(opcode) && (!unknown || lastCode !== undefined || tries.limit)) return of(answer);
+          // One refusal may be a passing fault, or a late or doubled one of another command.
+          if (lastCode === undefined) {
             sync.lose();
+            return try$(answer.left);
           }
-          // One refusal may be a passing fault.
-          if (lastCode === undefined) return try$(answer.left);
           return of(
             answer.left === lastCode
               ? support.lacks(opcode, new Lack(refusal(built, lastCode).message, lastCode))

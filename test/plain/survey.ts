@@ -21,6 +21,9 @@ export function runSurvey(modules: number, firstSeed: number, cleanLine: boolean
     for (const { step, plainIsRight, verdict } of outcomes) {
       if (verdict === 'right') survey.endings.push(plainIsRight || !cleanLine ? 'right' : 'right where plain is not');
       else if (verdict === 'failed') survey.endings.push(cleanLine ? 'failed as plain does' : 'failed without harm');
+      // A stray reply can pass for proof that a command works, and no later silence is then put down to the module.
+      else if ('fault' in verdict && !cleanLine && verdict.fault[0] === 'blames-the-line')
+        survey.endings.push('blamed the line after its faults had ended');
       else if ('fault' in verdict) survey.faults.push({ seed, module, step, fault: verdict.fault });
       else survey.refusals.push(verdict.refusedFor.join(' and '));
     }
