@@ -11,7 +11,11 @@ import {
   map,
   merge,
   mergeMap,
+  shareReplay,
   Subject,
+  take,
+  timer,
+  delayWhen,
   takeUntil,
   tap,
   combineLatest,
@@ -26,7 +30,7 @@ import { upkeep$, verdicts$, type DoorVerdict } from './module.js';
 import { checkOptions, type ServeOptions } from './options.js';
 import { answer, type Response } from './requests.js';
 import { join$, type Member } from './site/join.js';
-import { Status, type Problem, type State } from './status.js';
+import { Status, type Problem } from './status.js';
 import { topicOf } from './topics.js';
 
 export type { DoorVerdict };
@@ -44,6 +48,8 @@ export type ServeEvent = Serving | DoorVerdict | Problem;
 
 /** A verdict that a subscriber has not got by then is of no use at a door. */
 const VERDICT_EXPIRY_SECONDS = 5;
+/** How long the first verdict waits for `serving`, while it is not yet known whether there is a broker. */
+const START_WAIT_MS = 1000;
 
 /**
  * Runs a door until it is unsubscribed or its sensor is closed. It emits `serving` once, each verdict, with or without
@@ -79,14 +85,12 @@ function run$(options: ServeOptions, address: Address, member: Member, status: S
   const bridge$ = (connection: Connection): Observable<never> => {
     const publish$ = (name: string, payload: unknown, settings = {}): Observable<never> =>
       connection.publish$(topicOf(door, name), JSON.stringify(payload), settings);
-    const state$ = (state: State): Observable<never> => publish$('state', state, { retain: true });
-    const available$ = concat(
-      defer(() => state$(status.current)),
-      connection.publish$(topicOf(door, 'availability'), 'online', { retain: true }),
-      defer(() => {
-        online.next(true);
-        return status.state$.pipe(concatMap(state$));
-      }),
+    const online$ = connection
+      .publish$(topicOf(door, 'availability'), 'online', { retain: true })
+      .pipe(tap({ complete: () => online.next(true) }));
+    // The state goes first, so that an old one is never taken for that of a door that is online.
+    const available$ = status.state$.pipe(
+      concatMap((state, i) => concat(publish$('state', state, { retain: true }), i === 0 ? online$ : EMPTY)),
     );
     const topics = Object.keys(actions).map((kind) => topicOf(door, `request/${kind}`));
     return merge(
@@ -113,6 +117,11 @@ function run$(options: ServeOptions, address: Address, member: Member, status: S
     first(([connected, state]) => connected && (state.sensor === 'ready' || !sensor)),
     map((): Serving => ({ type: 'serving', door })),
   );
+  const started$ = merge(
+    serving$,
+    status.state$.pipe(filter(({ problems }) => problems.some(({ code }) => code === 'broker-unreachable'))),
+    timer(START_WAIT_MS),
+  ).pipe(take(1), shareReplay({ bufferSize: 1, refCount: true }));
   const module$ = sensor
     ? merge(
         upkeep$(
@@ -128,6 +137,7 @@ function run$(options: ServeOptions, address: Address, member: Member, status: S
             if (verdict.type === 'matched')
               status.set({ last_person: 'person' in verdict ? verdict.person.name : `Slot ${verdict.slot}` });
           }),
+          delayWhen(() => started$),
         ),
       )
     : (people?.roster$ ?? EMPTY).pipe(

@@ -1,4 +1,4 @@
-import { BehaviorSubject, Subject, type Observable } from 'rxjs';
+import { BehaviorSubject, distinctUntilChanged, EMPTY, groupBy, map, mergeMap, of, Subject, switchMap, timer, type Observable } from 'rxjs';
 import { SensorError, type Prompt } from '../../lib/index.js';
 
 /** Something is wrong, and the door goes on as well as it can. */
@@ -30,11 +30,15 @@ export interface State {
   readonly behind?: readonly { readonly door: string; readonly revision: number | null; readonly why: string }[];
 }
 
+/** Every connection and every new finger passes through these, so they are worth an event only if they last. */
+const ROUTINE = ['no-manifest', 'fetching'];
+const PATIENCE_MS = 5000;
+
 /** Collects what the parts of a door have to say about it. */
 export class Status {
   private readonly state: BehaviorSubject<State>;
   private readonly troubles = new Map<string, Trouble>();
-  private readonly problems = new Subject<Problem>();
+  private readonly reports = new Subject<{ part: string; trouble: Trouble | undefined }>();
 
   constructor(start: Pick<State, 'sensor' | 'role'>) {
     this.state = new BehaviorSubject<State>({
@@ -58,7 +62,19 @@ export class Status {
 
   /** Each problem, as it begins. */
   get problems$(): Observable<Problem> {
-    return this.problems.asObservable();
+    return this.reports.pipe(
+      groupBy(({ part }) => part, { element: ({ trouble }) => trouble }),
+      mergeMap((troubles$) =>
+        troubles$.pipe(
+          distinctUntilChanged((a, b) => a?.code === b?.code),
+          switchMap((trouble) => {
+            if (!trouble) return EMPTY;
+            const due$ = ROUTINE.includes(trouble.code) ? timer(PATIENCE_MS) : of(0);
+            return due$.pipe(map((): Problem => ({ type: 'problem', ...trouble })));
+          }),
+        ),
+      ),
+    );
   }
 
   set(changes: Partial<State>): void {
@@ -68,12 +84,11 @@ export class Status {
 
   /** Says what is wrong with one part of the door, or that nothing is. */
   report(part: string, trouble: Trouble | undefined): void {
-    const before = this.troubles.get(part);
-    if (before?.message === trouble?.message) return;
+    if (this.troubles.get(part)?.message === trouble?.message) return;
     if (trouble) this.troubles.set(part, trouble);
     else this.troubles.delete(part);
     this.set({ problems: [...this.troubles.values()] });
-    if (trouble && trouble.code !== before?.code) this.problems.next({ type: 'problem', ...trouble });
+    this.reports.next({ part, trouble });
   }
 }
 

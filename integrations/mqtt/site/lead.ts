@@ -3,7 +3,7 @@ import {
   combineLatest,
   concat,
   concatMap,
-  defer,
+  debounceTime,
   EMPTY,
   filter,
   from,
@@ -12,16 +12,16 @@ import {
   merge,
   mergeMap,
   of,
+  pairwise,
   share,
   startWith,
   Subject,
   take,
   tap,
-  withLatestFrom,
   type Observable,
 } from 'rxjs';
 import { mergeRosters, type Roster, type RosterStore } from '../../../lib/people/index.js';
-import { MAX_PACKET_BYTES, type Connection, type Message } from '../connection.js';
+import { MAX_PACKET_BYTES, type Connection } from '../connection.js';
 import { atMostEvery, concatLatest } from '../operators.js';
 import { load$, resilient, type People } from '../people.js';
 import { troubleOf, type Status } from '../status.js';
@@ -29,13 +29,15 @@ import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from '../topics.js';
 import { followers$ } from './followers.js';
 import type { Member } from './join.js';
 import type { Keys } from './keys.js';
-import { HOW_TO_GO_ON, isBehind, missesRemoval, sealManifest, unsealManifest, type Manifest } from './manifest.js';
+import { HOW_TO_GO_ON, isBehind, sealManifest, unsealManifest, type Manifest } from './manifest.js';
 import { seal, unseal } from './seal.js';
 
 /** It leaves room for the packet's header. */
 const MAX_MANIFEST_BYTES = MAX_PACKET_BYTES - 1000;
 /** Two leaders answer each other for ever, so neither may do it quickly. */
 const REPAIR_MS = 1000;
+/** A second leader that has not answered for this long has stopped. */
+const RIVAL_GONE_MS = 5 * REPAIR_MS;
 /** Mosquitto takes 20 unacknowledged messages from a client. */
 const IN_FLIGHT = 8;
 
@@ -50,9 +52,19 @@ export function lead$(store: RosterStore, keys: Keys, status: Status): Observabl
     map((roster) => {
       const people = resilient(store, roster, status);
       const leader = new Leader(people, keys, status);
-      return { people, exchange$: (connection, then$) => leader.exchange$(connection, then$) };
+      return {
+        people: { ...people, roster$: merge(people.roster$, leader.watchFile$()) },
+        exchange$: (connection, then$) => leader.exchange$(connection, then$),
+      };
     }),
   );
+}
+
+/** Also those of fingers that the roster never had, since a door that is away may have them. */
+function withRemovalsOf({ removed }: Manifest, roster: Roster): Roster {
+  const known = new Set(roster.removed.map(({ id }) => id));
+  if (removed.every(({ id }) => known.has(id))) return roster;
+  return { ...mergeRosters(roster, { people: [], removed }), revision: roster.revision + 1 };
 }
 
 class Leader {
@@ -64,6 +76,15 @@ class Leader {
     private readonly keys: Keys,
     private readonly status: Status,
   ) {}
+
+  /** The file may be put back to an older one while the leader runs, with or without a broker. */
+  watchFile$(): Observable<never> {
+    return this.people.roster$.pipe(
+      tap((roster) => this.judge(roster)),
+      pairwise(),
+      concatMap(([before]) => this.learn$(before)),
+    );
+  }
 
   exchange$(connection: Connection, then$: Observable<never>): Observable<never> {
     const { roster$ } = this.people;
@@ -88,9 +109,17 @@ class Leader {
     );
 
     const foreignManifests$ = connection.listen$([MANIFEST_TOPIC], {}, publish$).pipe(
-      withLatestFrom(roster$),
       tap(() => rivals.next()),
-      concatLatest(([message, roster]) => this.learn$(message, roster)),
+      // Only what is sealed may wait its turn, so that forgeries cannot crowd it out.
+      map(({ payload }) => unsealManifest(this.keys, payload)),
+      filter((other) => other !== undefined),
+      concatLatest((other) => this.learn$(other)),
+    );
+    const calm$ = rivals.pipe(
+      startWith(0),
+      debounceTime(RIVAL_GONE_MS),
+      tap(() => this.status.report('rival', undefined)),
+      ignoreElements(),
     );
     const foreignFingers$ = connection.listen$([fingerTopic('+')], { stored: false }).pipe(
       filter(({ topic, payload }) => {
@@ -102,11 +131,10 @@ class Leader {
       tap(() => spoilt.next()),
       ignoreElements(),
     );
-    return merge(foreignManifests$, foreignFingers$, followers$(connection, roster$, this.status));
+    return merge(foreignManifests$, calm$, foreignFingers$, followers$(connection, roster$, this.status));
   }
 
   private publishManifest$(connection: Connection, roster: Roster): Observable<never> {
-    this.judge(roster);
     const payload = sealManifest(this.keys, roster);
     const fits = payload.length <= MAX_MANIFEST_BYTES;
     const message = `The roster's manifest has ${payload.length} bytes, and the limit is ${MAX_MANIFEST_BYTES}. No change reaches the doors until names and labels are shorter.`;
@@ -132,20 +160,20 @@ class Leader {
     );
   }
 
-  /** A manifest under this key is the leader's own past, or a second leader's. Its removals hold here too. */
-  private learn$({ payload }: Message, roster: Roster): Observable<never> {
-    const other = unsealManifest(this.keys, payload);
-    if (other && other.id !== roster.id) {
-      const message = `Another roster has been published with this site's key, by a second leader or from another people file. Doors keep to the roster that they have. ${HOW_TO_GO_ON}`;
-      this.status.report('rival', { code: 'other-roster', message });
-    }
-    if (other?.id !== roster.id || !isBehind(roster, other)) return EMPTY;
-    this.ahead = other;
-    this.judge(roster);
-    if (!missesRemoval(roster, other)) return EMPTY;
-    return defer(() =>
-      this.people.store.update((own) => mergeRosters(own, { people: [], removed: other.removed })),
-    ).pipe(
+  /** Another version is the leader's own past, or a second leader's. Its removals hold here too. */
+  private learn$(other: Manifest): Observable<never> {
+    const { store } = this.people;
+    return load$(store).pipe(
+      concatMap((roster) => {
+        if (other.id !== roster.id) {
+          const message = `Another roster has been published with this site's key, by a second leader or from another people file. Doors keep to the roster that they have. ${HOW_TO_GO_ON}`;
+          this.status.report('rival', { code: 'other-roster', message });
+        }
+        if (other.id !== roster.id || !isBehind(roster, other)) return EMPTY;
+        this.ahead = other;
+        this.judge(roster);
+        return store.update((own) => withRemovalsOf(other, own));
+      }),
       ignoreElements(),
       catchError((error: unknown) => {
         this.status.report('rival', troubleOf(error));
@@ -157,6 +185,6 @@ class Leader {
   private judge(roster: Roster): void {
     const { ahead } = this;
     const message = `This roster lacks changes that revision ${ahead?.revision ?? 0} had: its file was put back to an older one, or a second leader runs. The doors keep those changes. ${HOW_TO_GO_ON}`;
-    this.status.report('behind', ahead && isBehind(roster, ahead) ? { code: 'leader-behind', message } : undefined);
+    this.status.report('behind', ahead?.id === roster.id && isBehind(roster, ahead) ? { code: 'leader-behind', message } : undefined);
   }
 }

@@ -1,0 +1,216 @@
+import { expect } from 'chai';
+import { createSiteKeys } from '../../integrations/mqtt/index.js';
+import { remove, rename } from '../../lib/people/roster.js';
+import { until } from './mosquitto.js';
+import { crowd, enrolled, namesIn, rosterOf } from './rosters.js';
+import { instant, useSites } from './site.js';
+
+const MANIFEST = 'r301t/site/manifest';
+
+describe('a site', () => {
+  const newSite = useSites();
+
+  /** Ann and Bob, at revision 2. */
+  async function inStep(brokerOptions = {}, leaderOptions = {}) {
+    const site = await newSite(brokerOptions);
+    const first = rosterOf('Ann', 'Bob');
+    const [leader, back] = [site.leader(first, 'office', leaderOptions), site.follower()];
+    await back.at(2);
+    return { site, first, leader, back };
+  }
+  const withoutBob = (roster) => remove(roster, 'Bob');
+  const verdictsAt = async (door, ...fingers) => {
+    const verdicts = [];
+    for (const finger of fingers) verdicts.push(await door.press(finger));
+    return verdicts;
+  };
+
+  it('brings each change to every door, and moves no other template', async () => {
+    const { site, leader, back } = await inStep();
+    const side = site.follower('side');
+    await side.at(2);
+    const wire = await site.broker.listen('r301t/site/#');
+    await until(() => wire.messages.length === 3);
+    for (const { payload } of wire.messages.splice(0)) expect(payload.includes('Ann')).to.equal(false);
+    await leader.change((roster) => rename(withoutBob(enrolled(roster, 'Cy')), 'Ann', 'Anne'));
+    for (const door of [back, side]) {
+      await door.at(5);
+      expect(await verdictsAt(door, 'Ann', 'Bob', 'Cy')).to.eql(['Anne', 'no-match', 'Cy']);
+      expect(door.sim.library.size).to.equal(2);
+      expect(door.events.filter(({ type }) => type === 'problem')).to.eql([]);
+    }
+    const fingers = wire.messages.filter(({ topic }) => topic !== MANIFEST);
+    expect(fingers.map(({ payload }) => payload.length > 0)).to.have.members([true, false]);
+    await until(() => leader.state().behind.length === 0);
+  });
+
+  for (const persistence of [false, true]) {
+    it(`survives the broker's death ${persistence ? 'with' : 'without'} persistence`, async () => {
+      const { site, leader, back } = await inStep({ persistence });
+      if (persistence) await site.broker.save();
+      await leader.change(withoutBob);
+      await back.at(3);
+      await site.broker.kill();
+      await leader.stop();
+      expect(await verdictsAt(back, 'Ann', 'Bob')).to.eql(['Ann', 'no-match']);
+      await site.restart();
+      await back.emits(persistence ? 'leader-behind' : 'no-manifest');
+      expect(await back.press('Bob')).to.equal('no-match');
+      site.leader(enrolled(await leader.roster(), 'Cy'));
+      for (const door of [back, site.follower('side')]) {
+        await door.at(4);
+        await door.calm();
+        expect(namesIn(await door.roster())).to.eql(['Ann', 'Cy']);
+      }
+    });
+  }
+
+  it('opens during a stall, notices it, and catches up', async () => {
+    const { site, leader, back } = await inStep();
+    site.broker.stall();
+    expect(await back.press('Ann')).to.equal('Ann');
+    await leader.change(withoutBob);
+    await back.emits('broker-unreachable');
+    site.broker.resume();
+    await back.at(3);
+    await back.calm();
+    expect(await verdictsAt(back, 'Ann', 'Bob')).to.eql(['Ann', 'no-match']);
+  });
+
+  it('names a door that is away, which opens alone and then catches up over many revisions', async () => {
+    const { site, leader, back } = await inStep();
+    await back.stop();
+    for (const name of crowd(40)) await leader.change((roster) => remove(enrolled(roster, name), name));
+    await leader.change((roster) => enrolled(withoutBob(roster), 'Cy'));
+    await until(() => leader.state().behind?.[0]?.why === 'offline');
+    expect(leader.state().behind).to.eql([{ door: 'back', revision: 2, why: 'offline' }]);
+    await site.broker.kill();
+    const again = site.follower('back', { sim: back.sim, store: back.store });
+    expect(await again.press('Ann')).to.equal('Ann');
+    await site.restart();
+    await again.at(84);
+    expect(await verdictsAt(again, 'Ann', 'Bob', 'Cy')).to.eql(['Ann', 'no-match', 'Cy']);
+    await until(() => leader.state()?.behind?.length === 0);
+  });
+
+  it('refuses a replayed or forged manifest, also after a restart, and the leader mends it', async () => {
+    const { site, leader, back } = await inStep();
+    const old = site.heard.on(MANIFEST).at(-1).payload;
+    await leader.change(withoutBob);
+    await back.at(3);
+    for (const [payload, code] of [[old, 'leader-behind'], [Buffer.alloc(1_900_000, 1), 'wrong-key']] as const) {
+      await site.broker.publish(MANIFEST, payload, { retain: true });
+      await back.emits(code);
+      expect(await verdictsAt(back, 'Ann', 'Bob')).to.eql(['Ann', 'no-match']);
+      await back.calm();
+    }
+    await leader.calm();
+    await Promise.all([leader.stop(), back.stop()]);
+    await site.broker.publish(MANIFEST, old, { retain: true });
+    const again = site.follower('back', { sim: back.sim, store: back.store });
+    await again.emits('leader-behind');
+    expect(await verdictsAt(again, 'Ann', 'Bob')).to.eql(['Ann', 'no-match']);
+  });
+
+  it('takes no forged template, and holds a removal while that one is missing', async () => {
+    const { site, leader, back } = await inStep();
+    await back.stop();
+    const wire = await site.broker.listen('r301t/site/finger/+');
+    const roster = await leader.change((roster) => enrolled(withoutBob(roster), 'Cy'));
+    const topic = `r301t/site/finger/${roster.people[1].fingers[0].id}`;
+    await until(() => wire.on(topic).length > 0);
+    await leader.stop();
+    await site.broker.publish(topic, wire.messages[0].payload, { retain: true });
+    const again = site.follower('back', { sim: back.sim, store: back.store });
+    await again.emits('fetching');
+    expect(await verdictsAt(again, 'Ann', 'Bob', 'Cy')).to.eql(['Ann', 'no-match', 'no-match']);
+    expect(again.state()).to.include({ revision: 2, latest: 4 });
+    site.leader(roster);
+    await again.at(4);
+    await again.calm();
+  });
+
+  it('gives nothing to a door with a wrong key, and says why it is behind', async () => {
+    const { site, leader } = await inStep();
+    const side = site.follower('side', { siteKey: createSiteKeys().followerKey });
+    await until(() => leader.state().behind?.some(({ door, why }) => door === 'side' && why === 'wrong-key'));
+    expect(await side.press('Ann')).to.equal('no-match');
+  });
+
+  it('keeps to its roster under a second leader, and is calm when that stops', async () => {
+    const { site, leader, back } = await inStep();
+    const rival = site.leader(rosterOf('Eve', 'Fay', 'Gil', 'Hal'), 'rival');
+    await Promise.all([leader, rival, back].map((door) => door.emits('other-roster')));
+    await leader.change(withoutBob);
+    await back.at(3);
+    expect(await verdictsAt(back, 'Ann', 'Bob', 'Eve')).to.eql(['Ann', 'no-match', 'no-match']);
+    await rival.stop();
+    await back.calm();
+    await leader.calm();
+  });
+
+  it('holds the removals of both of two leaders with one roster', async () => {
+    const { site, first, leader, back } = await inStep();
+    site.leader(enrolled(withoutBob(first), 'Cy'), 'rival');
+    await leader.emits('leader-behind');
+    await until(async () => namesIn(await leader.roster()).join() === 'Ann');
+    await until(async () => namesIn(await back.roster()).join() === 'Ann,Cy');
+  });
+
+  for (const running of [false, true]) {
+    it(`survives a ${running ? 'running' : 'stopped'} leader that is put back to an older file and edited`, async () => {
+      const { site, first, leader, back } = await inStep({}, { sim: instant() });
+      await leader.change((roster) => enrolled(withoutBob(roster), 'Cy'));
+      await back.at(4);
+      await (running ? leader.change(() => first) : leader.stop());
+      const older = running ? leader : site.leader(first, 'office', { sim: leader.sim });
+      expect((await older.emits('leader-behind')).message).to.include("a follower's people file");
+      const { revision } = await older.change((roster) => enrolled(roster, 'Di', 'Ed', 'Flo'));
+      await until(() => back.state().revision >= revision && older.state().revision >= revision);
+      expect(await verdictsAt(back, 'Ann', 'Bob', 'Cy', 'Di')).to.eql(['Ann', 'no-match', 'Cy', 'Di']);
+      expect(await older.press('Bob')).to.equal('no-match');
+
+      await older.stop();
+      const mended = site.leader(await back.roster());
+      await back.calm();
+      await until(() => mended.state().sensor === 'none');
+      await mended.calm();
+    });
+  }
+
+  it('passes on a removal of someone whom the older file never had', async () => {
+    const { site, first, leader, back } = await inStep();
+    await leader.change((roster) => enrolled(roster, 'Cy'));
+    await back.at(3);
+    await back.stop();
+    const before = site.heard.on(MANIFEST).length;
+    await leader.change((roster) => remove(roster, 'Cy'));
+    await until(() => site.heard.on(MANIFEST).length > before);
+    await leader.stop();
+    const older = site.leader(first);
+    await until(async () => (await older.roster()).removed.length === 1);
+    const again = site.follower('back', { sim: back.sim, store: back.store });
+    await until(async () => namesIn(await again.roster()).join() === 'Ann,Bob');
+  });
+
+  it("replaces a dead leader with a follower's copy", async () => {
+    const { site, leader, back } = await inStep();
+    await leader.stop();
+    const heir = site.leader(await back.roster(), 'heir', { allowManagement: true });
+    await heir.serving();
+    expect(await heir.ask('remove', { name: 'Bob' })).to.include({ status: 'ok' });
+    for (const door of [back, site.follower('side')]) {
+      await door.at(4);
+      expect(await verdictsAt(door, 'Ann', 'Bob')).to.eql(['Ann', 'no-match']);
+    }
+  });
+
+  it('brings 1700 fingers to a new door', async () => {
+    const site = await newSite();
+    const names = crowd(1700);
+    await site.leader(rosterOf(...names)).serving();
+    const door = site.follower();
+    await door.at(1700, 110_000);
+    expect([...door.sim.library.keys()].map((slot) => door.sim.whoIs(slot)).sort()).to.eql(names.sort());
+  });
+});
