@@ -29,7 +29,7 @@ import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from '../topics.js';
 import { followers$ } from './followers.js';
 import type { Member } from './join.js';
 import type { Keys } from './keys.js';
-import { HOW_TO_GO_ON, isBehind, sealManifest, unsealManifest, type Manifest } from './manifest.js';
+import { HOW_TO_GO_ON, isBehind, missesRemoval, sealManifest, unsealManifest, type Manifest } from './manifest.js';
 import { seal, unseal } from './seal.js';
 
 /** It leaves room for the packet's header. */
@@ -60,11 +60,9 @@ export function lead$(store: RosterStore, keys: Keys, status: Status): Observabl
   );
 }
 
-/** Also those of fingers that the roster never had, since a door that is away may have them. */
-function withRemovalsOf({ removed }: Manifest, roster: Roster): Roster {
-  const known = new Set(roster.removed.map(({ id }) => id));
-  if (removed.every(({ id }) => known.has(id))) return roster;
-  return { ...mergeRosters(roster, { people: [], removed }), revision: roster.revision + 1 };
+function withRemovalsOf(other: Manifest, roster: Roster): Roster {
+  if (!missesRemoval(roster, other)) return roster;
+  return { ...mergeRosters(roster, { people: [], removed: other.removed }), revision: roster.revision + 1 };
 }
 
 class Leader {

@@ -4,6 +4,9 @@ import { jsonOf, MANIFEST_TOPIC } from '../topics.js';
 import type { Keys } from './keys.js';
 import { seal, unseal } from './seal.js';
 
+/** How many removals a roster remembers. */
+const MAX_REMOVED = 20_000;
+
 const Manifest = t.type({
   id: t.string,
   revision: t.number,
@@ -49,10 +52,12 @@ export function unknownTo(one: Manifest, other: Manifest): string[] {
   return fingerIds(other).filter((id) => !known.has(id));
 }
 
-/** Whether `one` still has a finger that `other` has removed. */
+/** Whether `other` has a removal that `one` lacks, even of a finger that `one` never had. */
 export function missesRemoval(one: Manifest, other: Manifest): boolean {
+  const known = new Set(one.removed.map(({ id }) => id));
+  // A full list has forgotten its oldest removals, and must not give up newer ones to learn those again.
   const living = new Set(fingerIds(one));
-  return other.removed.some(({ id }) => living.has(id));
+  return other.removed.some(({ id }) => (known.size < MAX_REMOVED ? !known.has(id) : living.has(id)));
 }
 
 /** Whether `other` shows changes that `one` has lost or never had. */

@@ -1,0 +1,86 @@
+import * as E from '#either';
+import { expect } from 'chai';
+import fc from 'fast-check';
+import { applied } from '../../integrations/mqtt/site/copy.js';
+import { fingerIds, manifestOf } from '../../integrations/mqtt/site/manifest.js';
+import { emptyRoster, formatRoster, mergeRosters, parseRoster, type Roster } from '../../lib/people/index.js';
+import { addFinger, findByName, remove, rename } from '../../lib/people/roster.js';
+
+const name = fc.constantFrom('Ann', 'Bob', 'Cy');
+const step = fc.tuple(fc.constantFrom('enroll', 'enroll', 'remove', 'rename', 'put back'), name, name, fc.nat());
+const steps = fc.array(step, { minLength: 1, maxLength: 25, size: 'max' });
+const holds = (property) => fc.assert(property, { seed: 1, numRuns: 200 });
+const removedIn = ({ removed }: Roster) => removed.map(({ id }) => id);
+const templatesIn = ({ people }: Roster) =>
+  new Map(people.flatMap(({ fingers }) => fingers.map(({ id, template }) => [id, template] as const)));
+const newCopy = (): Roster => ({ ...emptyRoster(), following: { complete: 0 } });
+
+/** Each version that a leader's file goes through. */
+function versionsOf(history) {
+  const versions = [emptyRoster()];
+  for (const [i, [kind, name, other, back]] of history.entries()) {
+    const now = versions.at(-1);
+    const finger = { id: `f${i}`, template: new Uint8Array(512).fill(i + 1) };
+    if (kind === 'put back') versions.push(versions[back % versions.length]);
+    else if (kind === 'enroll' || !findByName(now, name)) versions.push(addFinger(now, { id: `p${i}`, name }, finger));
+    else versions.push(kind === 'remove' || findByName(now, other) ? remove(now, name) : rename(now, name, other));
+  }
+  return versions;
+}
+
+function expectToOpen(roster: Roster) {
+  expect(parseRoster(formatRoster(roster))).to.satisfy(E.isRight);
+}
+
+describe('mergeRosters', () => {
+  it('keeps just the fingers that neither version removed, in a roster that opens', () => {
+    holds(
+      fc.property(steps, fc.nat(), (history, pick) => {
+        const versions = versionsOf(history);
+        const pair = [versions.at(-1), versions[pick % versions.length]];
+        const removed = new Set(pair.flatMap(removedIn));
+        const living = new Set(pair.flatMap(fingerIds).filter((id) => !removed.has(id)));
+        for (const merged of [mergeRosters(pair[0], pair[1]), mergeRosters(pair[1], pair[0])]) {
+          expect(fingerIds(merged)).to.have.members([...living]);
+          expect(removedIn(merged)).to.have.members([...removed]);
+          expectToOpen(merged);
+        }
+      }),
+    );
+  });
+});
+
+describe("a follower's copy", () => {
+  const deliveries = fc.array(fc.tuple(fc.nat(), fc.boolean()), { maxLength: 20, size: 'max' });
+
+  it('loses nobody and takes nobody back, whichever manifests and templates arrive', () => {
+    holds(
+      fc.property(steps, deliveries, (history, picks) => {
+        const versions = versionsOf(history);
+        let copy = newCopy();
+        for (const [pick, whole] of picks) {
+          const version = versions[pick % versions.length];
+          const deliver = (to) => applied(to, manifestOf(version), whole ? templatesIn(version) : undefined);
+          const next = deliver(copy);
+          const removed = [...removedIn(copy), ...removedIn(version)];
+          const offered = whole && version.revision >= copy.revision ? fingerIds(version) : [];
+          const living = new Set([...fingerIds(copy), ...offered].filter((id) => !removed.includes(id)));
+          expect(fingerIds(next)).to.have.members([...living]);
+          expect(removedIn(next)).to.include.members(removed);
+          expect(next.revision).to.equal(Math.max(copy.revision, version.revision));
+          expect(deliver(next)).to.equal(next);
+          expectToOpen(next);
+          copy = next;
+        }
+      }),
+    );
+  });
+
+  it('is complete only with every template, and ignores another roster', () => {
+    const [one, other] = [0, 1].map(() => versionsOf([['enroll', 'Ann']]).at(-1));
+    const waiting = applied(newCopy(), manifestOf(one));
+    expect(waiting.following).to.eql({ complete: 0 });
+    expect(applied(waiting, manifestOf(one), templatesIn(one))).to.eql({ ...one, following: { complete: 1 } });
+    expect(applied(waiting, manifestOf(other), templatesIn(other))).to.equal(waiting);
+  });
+});
