@@ -29,8 +29,8 @@ export class Connection {
   publish$(topic: string, payload: string | Buffer, options: IClientPublishOptions = {}): Observable<never> {
     return new Observable((subscriber) => {
       this.client.publish(topic, payload, { qos: 1, ...options }, (error) => {
-        if (error && this.client.connected) subscriber.error(refusal(error, `publish to ${topic}`));
-        else if (!error) subscriber.complete();
+        if (!error) subscriber.complete();
+        else if (isRefusal(error)) subscriber.error(refusal(error, `publish to ${topic}`));
       });
     });
   }
@@ -46,7 +46,7 @@ export class Connection {
     const exact = new Set(topics);
     const subscription$ = new Observable<never>((subscriber) => {
       this.client.subscribe([...topics], { qos: 1, nl: true, rap: true, rh: stored ? 0 : 2 }, (error) => {
-        if (error && this.client.connected) subscriber.error(refusal(error, `subscribe to ${topics[0] ?? ''}`));
+        if (error && isRefusal(error)) subscriber.error(refusal(error, `subscribe to ${topics[0] ?? ''}`));
         else if (!error && !subscriber.closed)
           subscriber.add(then$?.subscribe({ error: (failure: unknown) => subscriber.error(failure) }));
       });
@@ -122,6 +122,11 @@ function failureOf(error: Error, name: string): MqttError {
 
 function unreachable(message: string): MqttError {
   return new MqttError('broker-unreachable', message, 'It is tried again by itself.');
+}
+
+/** Any other error comes from the end of the connection, which fails by itself once the client has tidied up. */
+function isRefusal({ message }: Error): boolean {
+  return /^(Publish|Subscribe) error/.test(message);
 }
 
 function refusal(error: Error, act: string): MqttError {

@@ -1,4 +1,16 @@
-import { BehaviorSubject, distinctUntilChanged, EMPTY, groupBy, map, mergeMap, of, Subject, switchMap, timer, type Observable } from 'rxjs';
+import {
+  BehaviorSubject,
+  distinctUntilChanged,
+  EMPTY,
+  groupBy,
+  map,
+  mergeMap,
+  of,
+  Subject,
+  switchMap,
+  timer,
+  type Observable,
+} from 'rxjs';
 import { SensorError, type Prompt } from '../../lib/index.js';
 
 /** Something is wrong, and the door goes on as well as it can. */

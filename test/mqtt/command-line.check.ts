@@ -28,6 +28,18 @@ describe('r301t serve', () => {
     await until(() => heard.texts('r301t/front/availability').join() === 'online,offline');
   });
 
+  it('takes a login and a CA', async () => {
+    const { broker } = await newSite({ logins: { front: 'hunter2' }, tls: true });
+    const url = broker.url.replace('//', '//front:hunter2@');
+    const door = cli.start(`--json --trace serve --sim --door front --mqtt ${url} --ca ${broker.ca}`);
+    await door.seen({ type: 'serving' });
+    await broker.kill();
+    await door.seen({ type: 'no-match' });
+    const { status, stdout, stderr } = await door.stop();
+    expect(status).to.equal(0);
+    expect(stdout + stderr).not.to.include('hunter2');
+  });
+
   it('refuses what waiting cannot mend, and prints no password or key', async () => {
     const { broker, keys } = await newSite({ logins: { front: 'right' } });
     const url = broker.url.replace('//', '//front:hunter2@');
@@ -43,7 +55,9 @@ describe('r301t serve', () => {
     for (const [line, key, code] of cases) {
       const { status, last, stdout, stderr } = await cli.run(line, keyed(key));
       expect([status, last.code], line).to.eql([2, code]);
-      expect(stdout + stderr).not.to.include('hunter2').and.not.include(key.slice(-20));
+      expect(stdout + stderr)
+        .not.to.include('hunter2')
+        .and.not.include(key.slice(-20));
     }
   });
 

@@ -153,7 +153,15 @@ describe('a door', () => {
     it('none that is malformed or too large', async () => {
       const { site, door } = await front();
       const padded = (length) => JSON.stringify({ name: 'Ann', padding: 'x'.repeat(length) });
-      const bad = ['Ann', 'null', '["Ann"]', '{"name":1}', '{"name":"Ann","transaction":{}}', padded(4096), padded(1e6)];
+      const bad = [
+        'Ann',
+        'null',
+        '["Ann"]',
+        '{"name":1}',
+        '{"name":"Ann","transaction":{}}',
+        padded(4096),
+        padded(1e6),
+      ];
       for (const payload of [...bad, padded(3e6)]) await site.broker.publish('r301t/front/request/remove', payload);
       expect(await door.ask('light', { effect: 'on' })).to.include({ code: 'unsupported' });
       expect(door.responses('remove').map(({ code }) => code)).to.eql(bad.map(() => 'invalid-argument'));

@@ -25,7 +25,10 @@ describe("a site's keys", () => {
 
   it("open nothing with half of another site's key", () => {
     const other = parseKey(createSiteKeys().leaderKey, 'lead');
-    for (const forger of [{ ...other, secret: follower.secret }, { ...leader, secret: other.secret }])
+    for (const forger of [
+      { ...other, secret: follower.secret },
+      { ...leader, secret: other.secret },
+    ])
       expect(unseal(follower, 'a', seal(forger, 'a', content))).to.equal(undefined);
   });
 
@@ -46,7 +49,10 @@ describe("a broker's address", () => {
 
   for (const url of ['ann:1234@host', 'http://ann:1234@host', 'mqtt://ann:1234/x@host', 'mqtt://ann:1234%@host']) {
     it(`is refused as ${url} without being quoted`, () => {
-      expect(() => addressOf({ url })).to.throw('is not valid').with.property('message').that.does.not.include('1234');
+      expect(() => addressOf({ url }))
+        .to.throw('is not valid')
+        .with.property('message')
+        .that.does.not.include('1234');
     });
   }
 

@@ -70,7 +70,7 @@ describe('a site', () => {
     site.broker.stall();
     expect(await back.press('Ann')).to.equal('Ann');
     await leader.change(withoutBob);
-    await back.emits('broker-unreachable');
+    await Promise.all([back, leader].map((door) => door.emits('broker-unreachable')));
     site.broker.resume();
     await back.at(3);
     await back.calm();
@@ -98,7 +98,10 @@ describe('a site', () => {
     const old = site.heard.on(MANIFEST).at(-1).payload;
     await leader.change(withoutBob);
     await back.at(3);
-    for (const [payload, code] of [[old, 'leader-behind'], [Buffer.alloc(1_900_000, 1), 'wrong-key']] as const) {
+    for (const [payload, code] of [
+      [old, 'leader-behind'],
+      [Buffer.alloc(1_900_000, 1), 'wrong-key'],
+    ] as const) {
       await site.broker.publish(MANIFEST, payload, { retain: true });
       await back.emits(code);
       expect(await verdictsAt(back, 'Ann', 'Bob')).to.eql(['Ann', 'no-match']);
@@ -177,6 +180,18 @@ describe('a site', () => {
       await mended.calm();
     });
   }
+
+  it('is calm again by itself when a removal was all that the older file lacked', async () => {
+    const { first, leader, back } = await inStep();
+    await leader.change(withoutBob);
+    await back.at(3);
+    await leader.change(() => first);
+    await leader.emits('leader-behind');
+    await leader.change((roster) => enrolled(roster, 'Cy'));
+    await Promise.all([back.at(4), leader.at(4)]);
+    await Promise.all([back.calm(), leader.calm()]);
+    expect(namesIn(await leader.roster())).to.eql(['Ann', 'Cy']);
+  });
 
   it('passes on a removal of someone whom the older file never had', async () => {
     const { site, first, leader, back } = await inStep();

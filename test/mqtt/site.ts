@@ -6,7 +6,7 @@ import { createSimulator, type Simulator } from '../../transports/simulator/inde
 import { mosquitto, until, type BrokerOptions } from './mosquitto.js';
 
 /** A `sim` of null is a door without a module. */
-type DoorOptions = Partial<ServeOptions> & { sim?: Simulator | null; model?: "r503" };
+type DoorOptions = Partial<ServeOptions> & { sim?: Simulator | null; model?: 'r503' };
 
 const NO_FINGER = 0x02;
 

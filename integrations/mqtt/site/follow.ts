@@ -114,7 +114,11 @@ class Follower {
   ) {}
 
   exchange$(connection: Connection, then$: Observable<never>): Observable<never> {
-    this.status.report('site', { code: 'no-manifest', message: 'No manifest has come from the leader yet.' });
+    this.status.report('site', {
+      code: 'no-manifest',
+      message:
+        "No manifest has come yet. Check that the leader runs, and that the broker's ACL lets this login read it.",
+    });
     return connection.listen$([MANIFEST_TOPIC], {}, then$).pipe(
       distinctUntilChanged((a, b) => a.payload.equals(b.payload)),
       map(({ payload }) => unsealManifest(this.keys, payload)),

@@ -183,6 +183,9 @@ class Leader {
   private judge(roster: Roster): void {
     const { ahead } = this;
     const message = `This roster lacks changes that revision ${ahead?.revision ?? 0} had: its file was put back to an older one, or a second leader runs. The doors keep those changes. ${HOW_TO_GO_ON}`;
-    this.status.report('behind', ahead?.id === roster.id && isBehind(roster, ahead) ? { code: 'leader-behind', message } : undefined);
+    this.status.report(
+      'behind',
+      ahead?.id === roster.id && isBehind(roster, ahead) ? { code: 'leader-behind', message } : undefined,
+    );
   }
 }
