@@ -87,7 +87,7 @@ export function connection$({ name, options }: Address, clientId: string, willTo
         subscriber.next(new Connection(client, messages));
       });
     // Only `close` is passed on for most failures of TLS.
-    client.stream.on('error', (error) => subscriber.error(failureOf(error, name)));
+    client.stream.on('error', (error: Error) => subscriber.error(failureOf(error, name)));
     return () => void client.end(true);
   });
 }
