@@ -13,6 +13,10 @@ const program = (load) => `
   ${load('{ createSensor, identify$, toPromise }', 'r301t')}
   ${load('{ createSimulator }', 'r301t/simulator')}
   ${ENTRIES.map((entry, i) => load(`{ ${['uart', 'usb', 'webSerial'][i]} }`, entry)).join('\n')}
+  ${load('{ memoryStore }', 'r301t/people')}
+  ${load('{ fileStore }', 'r301t/people/file')}
+  ${load('{ createSiteKeys }', 'r301t/mqtt')}
+  if (!memoryStore() || !fileStore('people.json') || !createSiteKeys().leaderKey) throw new Error('An entry point is empty.');
   const sim = createSimulator({ enrolled: { 7: 'ann' }, timing: 'instant' });
   const sensor = createSensor(sim.transport);
   toPromise(identify$(sensor).pipe(sim.person.follow('ann'))).then((verdict) => {
@@ -34,7 +38,12 @@ describe('the package', () => {
   it('holds only what users need', () => {
     const others = packed.files
       .map(({ path }) => path)
-      .filter((path) => !/^dist\/(lib|transports|cli)\/.*\.js$|^dist\/(lib|transports)\/.*\.d\.ts$/.test(path));
+      .filter(
+        (path) =>
+          !/^dist\/(lib|transports|integrations|cli)\/.*\.js$|^dist\/(lib|transports|integrations)\/.*\.d\.ts$/.test(
+            path,
+          ),
+      );
     expect(others).to.have.members(['LICENSE', 'README.md', 'package.json']);
   });
 

@@ -29,7 +29,12 @@ describe('the entry points', () => {
       .and.not.match(SERIAL);
   });
 
-  for (const file of ['lib/index.ts', 'transports/web-serial/index.ts', 'transports/simulator/index.ts']) {
+  for (const file of [
+    'lib/index.ts',
+    'lib/people/index.ts',
+    'transports/web-serial/index.ts',
+    'transports/simulator/index.ts',
+  ]) {
     it(`${file} bundles for a browser with no Node code`, async () => {
       const { metafile, outputFiles } = await build({
         absWorkingDir: root,
