@@ -69,18 +69,19 @@ function fill$(turn: Turn, { data, fresh, readBack }: Write): Observable<never> 
   return fresh ? isKept$(turn).pipe(concatMap((kept) => (kept ? EMPTY : download$.pipe(orElse(lost$))))) : download$;
 }
 
-function commit$(turn: Turn, write: Write, triesLeft: number): Observable<never> {
+function commit$(turn: Turn, write: Write, triesLeft: number, okBefore = false): Observable<never> {
   const { slot, trustOk } = write;
-  const again$ = defer(() => {
-    if (triesLeft > 1) return concat(fill$(turn, write), commit$(turn, write, triesLeft - 1));
-    throw new SensorError('line-fault', `Slot ${slot} does not hold the template that was sent to it.`, { slot });
-  });
+  const again$ = (ok: boolean): Observable<never> =>
+    defer(() => {
+      if (triesLeft > 1) return concat(fill$(turn, write), commit$(turn, write, triesLeft - 1, ok));
+      throw new SensorError('line-fault', `Slot ${slot} does not hold the template that was sent to it.`, { slot });
+    });
   return sendStore$(turn, slot).pipe(
     concatMap((code) => {
       const ok = code === CODE.ok;
       // Even a refusal may be the answer to a second copy of a Store that worked.
-      return (ok && trustOk ? of(true) : arrived$(turn, write, ok)).pipe(
-        concatMap((stored) => (stored ? EMPTY : concat(makeRoom$(turn, write, code), again$))),
+      return (ok && trustOk ? of(true) : arrived$(turn, write, ok, okBefore)).pipe(
+        concatMap((stored) => (stored ? EMPTY : concat(makeRoom$(turn, write, code), again$(ok)))),
       );
     }),
   );
@@ -110,7 +111,7 @@ function makeRoom$(turn: Turn, { slot, overwrite }: Write, code: number | undefi
  * Whether the slot holds the template, by its bytes or else by Search. For a finger that has just gone into a free slot
  * a hit is proof enough, and much quicker.
  */
-function arrived$(turn: Turn, write: Write, ok: boolean): Observable<boolean> {
+function arrived$(turn: Turn, write: Write, ok: boolean, okBefore: boolean): Observable<boolean> {
   const { slot, data, fresh, overwrite } = write;
   const found$ = defer(() => (turn.buffers.isValid(1) ? foundIn$(turn, 1, slot) : of(false))).pipe(
     // The refusal of a doubled Store can pass for Search's.
@@ -121,9 +122,10 @@ function arrived$(turn: Turn, write: Write, ok: boolean): Observable<boolean> {
   if (!data) return bySearch$;
 
   const byMatch$ = compare$(turn).pipe(map(({ type }) => type === 'matched'));
-  // A module need not keep a template to the byte. The same finger will do, unless it may be the one being replaced.
+  // A module need not keep a template to the byte. The same finger will do, though where that may be the template being
+  // replaced, it takes two OKs in a row.
   const sameFinger$ = defer(() =>
-    !ok || (overwrite && !fresh) || !turn.buffers.isValid(1)
+    !ok || (overwrite && !fresh && !okBefore) || !turn.buffers.isValid(1)
       ? of(false)
       : found$.pipe(concatMap((found) => (found ? of(true) : byMatch$))),
   );

@@ -45,6 +45,12 @@ describe('a module that a plain client works on', () => {
     });
   }
 
+  it('overwrites a slot with a template that it alters', () => {
+    const { sensor, sim, result, who } = rig({ model: { stampsTemplates: true } });
+    expect(result(writeTemplate$(sensor, { data: sim.library.get(0), slot: 1, overwrite: true })).slot).to.equal(1);
+    expect(who()).to.deep.equal({ 0: 'ann', 1: 'ann' });
+  });
+
   it('is asked only once for a command that it lacks', () => {
     const { sensor, result, by, sent } = rig({ model: { lacks: { UpChar: 0x31 } } });
     result(enroll$(sensor).pipe(by('eve')));
