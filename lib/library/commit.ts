@@ -16,7 +16,7 @@ import { holdsTemplate } from '../protocol/template.js';
 import { deleteSlot$ } from './erase.js';
 import { orElse } from './evidence.js';
 import type { StoredTemplate } from './read-all.js';
-import { readWhole$, slotHolds$ } from './read.js';
+import { proveUsable$, readWhole$, slotHolds$ } from './read.js';
 import { compare$ } from './search.js';
 import { store$, type Write } from './store.js';
 
@@ -41,7 +41,7 @@ export function storeNew$(
   }
   const record$ = (critical: Turn, module: Module): Observable<never> => {
     let stored = { slot, data };
-    return keptAs$(critical, stored).pipe(
+    return keptAs$(critical, module, stored).pipe(
       concatMap((kept) => commit({ ...(stored = { slot, data: kept }), made: data })),
       ignoreElements(),
       catchError((error: unknown) =>
@@ -63,15 +63,17 @@ export function storeNew$(
  * The slot's own bytes are what a later read will find. If the line fails now, or they are not this finger's, as after
  * a swap, those from before Store will do.
  */
-function keptAs$(turn: Turn, { slot, data }: StoredTemplate): Observable<Uint8Array> {
+function keptAs$(turn: Turn, module: Module, { slot, data }: StoredTemplate): Observable<Uint8Array> {
   const sameFinger$ = concat(downloadTemplate$(turn, 2, data), compare$(turn)).pipe(
     map(({ type }) => type === 'matched'),
     orElse(of(false)),
   );
   return readWhole$(turn, slot).pipe(
-    concatMap((read = data) =>
-      holdsTemplate(read, data) ? of(read) : sameFinger$.pipe(map((same) => (same ? read : data))),
-    ),
+    concatMap((read) => {
+      if (!read) return of(data);
+      if (holdsTemplate(read, data)) return concat(proveUsable$(turn, module, data), of(read));
+      return sameFinger$.pipe(map((same) => (same ? read : data)));
+    }),
     catchError((error: unknown) =>
       error instanceof SensorError && error.transient ? of(data) : throwError(() => error),
     ),

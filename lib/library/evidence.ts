@@ -18,6 +18,8 @@ export interface Learnt {
   withinLimit?: boolean;
   /** Whether one template has been read twice with the same bytes. */
   steady?: boolean;
+  /** Whether a template that it uploaded has gone back in and matched the original. */
+  usable?: boolean;
   /** The module as it was when Store was last seen to keep a downloaded template to the byte. */
   keptBytes?: Module;
   /** Whether its index has shown slot 0, which one that is shifted never does. */

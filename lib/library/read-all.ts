@@ -1,9 +1,9 @@
 import { concat, concatMap, EMPTY, filter, from, map, of, startWith, tap, type Observable } from 'rxjs';
 import { isResult, progress, type Progress } from '../events.js';
-import type { Turn } from '../link/index.js';
+import { module$, type Turn } from '../link/index.js';
 import { equalBytes } from '../protocol/bytes.js';
 import { isUsed$ } from './load.js';
-import { readWhole$ } from './read.js';
+import { proveUsable$, readWhole$ } from './read.js';
 import { report$ } from './report.js';
 import { scan$, type Inventory, type SlotTest } from './scan.js';
 import { firstSlots } from './slots.js';
@@ -20,10 +20,16 @@ export interface StoredTemplate {
 export function readAll$(turn: Turn): Observable<Progress | (Inventory & { readonly templates: StoredTemplate[] })> {
   const read = new Map<number, Uint8Array>();
   let last: Uint8Array = new Uint8Array();
+  // Two slots may hold the same template, or the module may upload the same bytes for all.
+  const isTwin$ = (slot: number, data: Uint8Array): Observable<boolean> =>
+    isUsed$(turn, slot).pipe(
+      filter(Boolean),
+      concatMap(() => module$(turn)),
+      concatMap((module) => concat(proveUsable$(turn, module, data), of(true))),
+    );
   const keep$ = (slot: number, data: Uint8Array): Observable<number[]> =>
     // An OK that was not LoadChar's own leaves the last template in the buffer.
-    (equalBytes(data, last) ? isUsed$(turn, slot) : of(true)).pipe(
-      filter(Boolean),
+    (equalBytes(data, last) ? isTwin$(slot, data) : of(true)).pipe(
       tap(() => read.set(slot, (last = data))),
       map(() => [slot]),
     );

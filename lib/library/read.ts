@@ -1,4 +1,4 @@
-import { catchError, concat, concatMap, defer, map, of, tap, throwError, type Observable } from 'rxjs';
+import { catchError, concat, concatMap, defer, EMPTY, map, of, tap, throwError, type Observable } from 'rxjs';
 import { askOptional$, cannot, downloadTemplate$, Lack, module$, type Module, type Turn } from '../link/index.js';
 import { equalBytes, isBlank } from '../protocol/bytes.js';
 import type { FeatureBuffer } from '../protocol/command.js';
@@ -107,6 +107,21 @@ function proveWhole$(turn: Turn, module: Module, data: Uint8Array): Observable<U
       if (type !== 'matched') throw cut();
       learntOf(module).withinLimit = true;
       return data;
+    }),
+  );
+}
+
+/**
+ * Fails if the module does not know its own upload of the template in buffer 1. Such bytes may be the same for everyone.
+ * Where it cannot be asked, they are taken on trust.
+ */
+export function proveUsable$(turn: Turn, module: Module, data: Uint8Array): Observable<never> {
+  return defer(() => (learntOf(module).usable ? EMPTY : concat(downloadTemplate$(turn, 2, data), compare$(turn)))).pipe(
+    orElse(EMPTY),
+    concatMap(({ type }) => {
+      if (type === 'no-match') throw cannot(NO_UPLOAD, new Lack('What it uploads matches no finger.'), STILL_WORKS);
+      if (type === 'matched') learntOf(module).usable = true;
+      return EMPTY;
     }),
   );
 }

@@ -10,6 +10,7 @@ import {
   type Enrolled,
   type EnrollOptions,
   type Hit,
+  type NoMatch,
   type Progress,
   type Sensor,
   type Step,
@@ -20,9 +21,9 @@ import { digestOf } from './digest.js';
 import { keyOf, Name } from './name.js';
 import { ownerOf } from './owners.js';
 import { queued$ } from './queue.js';
-import { ownerOfHit$ } from './recognize.js';
+import { contentOf, ownerOfHit$ } from './recognize.js';
 import { addFinger, getByName, newId, personOf, type Person, type Roster } from './roster.js';
-import { load$, update$, type RosterStore } from './store.js';
+import { update$, type RosterStore } from './store.js';
 import type { Survey } from './survey.js';
 import { sync$, type Synced } from './sync.js';
 
@@ -102,10 +103,17 @@ export function adoptSlot$(
     const { slot } = checkedOptions(AdoptCodec, options);
     const adopt$ = (data: Uint8Array, { unknown }: Synced, survey: Survey): Observable<PersonEnrolled> => {
       return refuseNamed$(sensor, store, data).pipe(
-        concatMap(() => {
-          if (unknown.includes(slot)) return save$(store, survey, options, data);
-          const message = `Slot ${slot} held the finger of someone who was removed, and has been emptied.`;
-          throw new SensorError('slot-empty', message, { slot, hint: 'Enroll the finger again.' });
+        concatMap(({ unknownSlot }) => {
+          if (!unknown.includes(slot)) {
+            const message = `Slot ${slot} held the finger of someone who was removed, and has been emptied.`;
+            throw new SensorError('slot-empty', message, { slot, hint: 'Enroll the finger again.' });
+          }
+          // Bytes that do not even find their own slot may be the same for everyone.
+          if (unknownSlot === undefined && !survey.mayBeSwapped()) {
+            const message = `The module does not recognise the template that it sent from slot ${slot}.`;
+            throw new SensorError('unsupported', message, { slot, hint: 'Go by slot numbers on this module.' });
+          }
+          return save$(store, survey, options, data);
         }),
         map((person) => ({ type: 'enrolled', slot, person })),
       );
@@ -147,7 +155,7 @@ function enrollAgain$(
 }
 
 /** Emits once if nobody on the roster has this finger, and otherwise fails with `already-enrolled`. */
-function refuseNamed$(sensor: Sensor, store: RosterStore, template: Uint8Array): Observable<unknown> {
+function refuseNamed$(sensor: Sensor, store: RosterStore, template: Uint8Array): Observable<NoMatch> {
   const accept = (hit: Hit): Observable<boolean> => ownerOfHit$(store, hit).pipe(map(Boolean));
   return identify$(sensor, { template, accept }).pipe(
     results(),
@@ -216,14 +224,10 @@ function taken$(sensor: Sensor, store: RosterStore, slot: number): Observable<ne
     },
   );
   return readTemplate$(sensor, { slot }).pipe(
-    concatMap(({ data }) =>
-      load$(store).pipe(
-        map((roster) => {
-          const owner = ownerOf(roster, data);
-          throw typeof owner === 'object' ? belongsTo(owner.person, slot) : nameless;
-        }),
-      ),
-    ),
+    concatMap((stored) => ownerOfHit$(store, contentOf(sensor, stored))),
+    map((owner) => {
+      throw owner ? belongsTo(owner.person, slot) : nameless;
+    }),
   );
 }
 

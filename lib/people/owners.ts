@@ -5,6 +5,8 @@ import type { Finger, Member, Roster } from './roster.js';
 
 /** A template that differs from the roster's in more of its bytes than this is not an altered copy. */
 const MOST_ALTERED = 1 / 8;
+/** Where all templates are much alike, the nearest need not be the right one. Each costs a download. */
+const MAX_LOOKALIKES = 3;
 
 export interface Owner {
   readonly person: Member;
@@ -33,16 +35,20 @@ function indexOf(roster: Roster): Map<string, Owner | 'removed'> {
   return index;
 }
 
-/** The finger that a template may be an altered copy of. Only the module can say whether it is. */
-export function lookalikeOf(candidates: readonly Owner[], template: Uint8Array): Owner | undefined {
-  let best: Owner | undefined;
-  let limit = unpadded(template).length * MOST_ALTERED;
-  for (const candidate of candidates) {
-    const other = candidate.finger.template;
-    if (other.length !== template.length) continue;
+/**
+ * The fingers that a template may be an altered copy of, the nearest first. Only the module can say whether it is.
+ * Padding may have made either the longer.
+ */
+export function lookalikesOf(candidates: readonly Owner[], template: Uint8Array): Finger[] {
+  const limit = unpadded(template).length * MOST_ALTERED;
+  const near = candidates.flatMap(({ finger }) => {
+    const length = Math.min(finger.template.length, template.length);
     let differences = 0;
-    for (let i = 0; i < other.length && differences < limit; i++) if (other[i] !== template[i]) differences++;
-    if (differences < limit) [best, limit] = [candidate, differences];
-  }
-  return best;
+    for (let i = 0; i < length && differences < limit; i++) if (finger.template[i] !== template[i]) differences++;
+    return differences < limit ? { finger, differences } : [];
+  });
+  return near
+    .sort((a, b) => a.differences - b.differences)
+    .slice(0, MAX_LOOKALIKES)
+    .map(({ finger }) => finger);
 }

@@ -1,6 +1,19 @@
-import { concatMap, map, of, type Observable } from 'rxjs';
+import {
+  catchError,
+  concatMap,
+  defaultIfEmpty,
+  EMPTY,
+  filter,
+  from,
+  map,
+  of,
+  take,
+  throwError,
+  type Observable,
+} from 'rxjs';
 import {
   identify$,
+  results,
   watchIdentify$,
   type DetailedPress,
   type Hit,
@@ -9,11 +22,13 @@ import {
   type NoMatch,
   type Prompt,
   type Sensor,
+  type StoredTemplate,
   type Verdict,
   type WatchIdentifyOptions,
 } from '../index.js';
-import { lookalikeOf, ownerOf, ownersIn, type Owner } from './owners.js';
-import { personOf, type Person } from './roster.js';
+import { hasCode } from '../protocol/error.js';
+import { lookalikesOf, ownerOf, ownersIn, type Owner } from './owners.js';
+import { personOf, type Finger, type Person } from './roster.js';
 import { load$, type RosterStore } from './store.js';
 
 /** The finger is that of someone on the roster. */
@@ -87,18 +102,45 @@ function named$(
   );
 }
 
+type Content = Pick<Hit, 'data' | 'fits$'>;
+
 /** Whose finger a hit is, also if it is an altered copy that no sync has seen. */
-export function ownerOfHit$(store: RosterStore, hit: Hit): Observable<Owner | undefined> {
+export function ownerOfHit$(store: RosterStore, hit: Content): Observable<Owner | undefined> {
   return load$(store).pipe(
     concatMap((roster) => {
       const owner = ownerOf(roster, hit.data);
       if (owner) return of(owner);
-      const template = lookalikeOf(ownersIn(roster), hit.data)?.finger.template;
-      if (!template) return of(undefined);
-      // The comparison takes long enough for a removal or a new name to be saved.
-      const latest$ = load$(store).pipe(map((latest) => ownerOf(latest, template)));
-      return hit.fits$(template).pipe(concatMap((fits) => (fits ? latest$ : of(undefined))));
+      return originalOf$(ownersIn(roster), hit).pipe(
+        // The comparison takes long enough for a removal or a new name to be saved.
+        concatMap(({ template }) => load$(store).pipe(map((latest) => ownerOf(latest, template)))),
+        defaultIfEmpty(undefined),
+      );
     }),
     map((owner) => (owner === 'removed' ? undefined : owner)),
   );
+}
+
+/** Emits the finger that a slot holds an altered copy of, if one has nearly its bytes and the module finds them the same. */
+export function originalOf$(candidates: readonly Owner[], content: Content): Observable<Finger> {
+  return from(lookalikesOf(candidates, content.data)).pipe(
+    concatMap((finger) =>
+      content.fits$(finger.template).pipe(
+        filter(Boolean),
+        map(() => finger),
+        // The module takes no template of another model's size.
+        catchError((error: unknown) => (hasCode(error, 'invalid-argument') ? EMPTY : throwError(() => error))),
+      ),
+    ),
+    take(1),
+  );
+}
+
+/** A slot that has been read, with no finger on the glass to compare. */
+export function contentOf(sensor: Sensor, { slot, data }: StoredTemplate): Content {
+  const fits$ = (template: Uint8Array): Observable<boolean> =>
+    identify$(sensor, { template, firstSlot: slot, lastSlot: slot }).pipe(
+      results(),
+      map(({ type }) => type === 'matched'),
+    );
+  return { data, fits$ };
 }

@@ -1,15 +1,8 @@
 import { concat, concatMap, defer, EMPTY, from, ignoreElements, map, of, tap, type Observable } from 'rxjs';
-import {
-  identify$,
-  readTemplates$,
-  results,
-  type Progress,
-  type Sensor,
-  type StoredTemplate,
-  type Templates,
-} from '../index.js';
+import { readTemplates$, type Progress, type Sensor, type StoredTemplate, type Templates } from '../index.js';
 import { digestOf } from './digest.js';
-import { lookalikeOf, ownerOf, ownersIn, type Owner } from './owners.js';
+import { ownerOf, ownersIn, type Owner } from './owners.js';
+import { contentOf, originalOf$ } from './recognize.js';
 import { addCopies, type Roster } from './roster.js';
 import { load$, update$, type RosterStore } from './store.js';
 
@@ -54,15 +47,13 @@ function surveyOf(roster: Roster, library: Templates): Survey {
   return { type: 'survey', occupants, missing, mayBeSwapped: () => library.mayBeSwapped() };
 }
 
-/** An unknown template is a copy of a missing one if it has nearly its bytes and the module finds them the same finger. */
+/** Records the unknown templates that are altered copies of missing ones. */
 function findCopies$(sensor: Sensor, store: RosterStore, { occupants, missing }: Survey): Observable<never> {
   const found: Copy[] = [];
   const check$ = ({ slot, data, owner }: Occupant): Observable<never> => {
-    const finger = data && !owner ? lookalikeOf(missing, data)?.finger : undefined;
-    if (!data || !finger) return EMPTY;
-    return identify$(sensor, { template: finger.template, firstSlot: slot, lastSlot: slot }).pipe(
-      results(),
-      tap(({ type }) => type === 'matched' && found.push({ finger, data })),
+    if (!data || owner) return EMPTY;
+    return originalOf$(missing, contentOf(sensor, { slot, data })).pipe(
+      tap((finger) => found.push({ finger, data })),
       ignoreElements(),
     );
   };
