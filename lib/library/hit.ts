@@ -1,13 +1,16 @@
 import {
   concat,
+  concatAll,
   concatMap,
   defer,
+  EMPTY,
   filter,
   map,
   of,
   take,
   tap,
   throwIfEmpty,
+  toArray,
   type Observable,
   type ObservableInput,
 } from 'rxjs';
@@ -16,6 +19,7 @@ import { downloadTemplate$, type Turn } from '../link/index.js';
 import { Method } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
 import type { SlotRange } from './options.js';
+import type { StoredTemplate } from './read-all.js';
 import { readSlot$ } from './read.js';
 import { compare$, foundIn$, searchRanges$ } from './search.js';
 
@@ -25,6 +29,8 @@ export interface Hit extends Omit<Matched, 'type'> {
   readonly data: Uint8Array;
   /** Whether the finger also fits another template. It is good only until `accept` has answered. */
   fits$(template: Uint8Array): Observable<boolean>;
+  /** The other slots that the finger fits, if the module allows more searches. It too is good only until then. */
+  readonly others$: Observable<StoredTemplate>;
 }
 
 /** For a program that goes by what a slot holds, and not by its number. */
@@ -44,6 +50,23 @@ export const ACCEPT_OPTIONS = { accept: Method };
 export function readHit$(turn: Turn, { slot, score }: Matched): Observable<Hit | undefined> {
   const fits$ = (template: Uint8Array): Observable<boolean> =>
     concat(downloadTemplate$(turn, 2, template), compare$(turn)).pipe(map((event) => event.type === 'matched'));
+  const others$ = of<SlotRange[]>({ lastSlot: slot - 1 }, { firstSlot: slot + 1 }).pipe(
+    concatMap((range) =>
+      searchRanges$(
+        turn,
+        () => [range],
+        () => of(true),
+      ),
+    ),
+    // The searches must be over before the first read begins.
+    toArray(),
+    concatAll(),
+    concatMap((other) =>
+      isRetry(other)
+        ? EMPTY
+        : readSlot$(turn, other.slot, 2).pipe(concatMap((data) => (data ? of({ slot: other.slot, data }) : EMPTY))),
+    ),
+  );
   // A fault since the Search may have hidden a swap, and another module's slot holds another person.
   const sameModule$ = defer(() => (turn.buffers.isValid(1) ? of(true) : foundIn$(turn, 1, slot)));
   return readSlot$(turn, slot, 2).pipe(
@@ -51,7 +74,7 @@ export function readHit$(turn: Turn, { slot, score }: Matched): Observable<Hit |
       sameModule$.pipe(
         map((same) => {
           if (same === false) throw new SensorError('buffer-lost', `Slot ${slot} no longer matches the finger.`);
-          return data && { slot, score, data, fits$ };
+          return data && { slot, score, data, fits$, others$ };
         }),
       ),
     ),

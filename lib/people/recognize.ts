@@ -3,6 +3,7 @@ import {
   concatMap,
   defaultIfEmpty,
   EMPTY,
+  every,
   filter,
   from,
   map,
@@ -22,6 +23,7 @@ import {
   type NoMatch,
   type Prompt,
   type Sensor,
+  type SlotRange,
   type StoredTemplate,
   type Verdict,
   type WatchIdentifyOptions,
@@ -58,7 +60,7 @@ export function identifyPerson$(
   store: RosterStore,
   options: Omit<IdentifyOptions, 'accept'> = {},
 ): Observable<Prompt | PersonVerdict> {
-  return named$(store, (accept) => identify$(sensor, { ...options, accept }));
+  return named$(store, options, (accept) => identify$(sensor, { ...options, accept }));
 }
 
 /** As the plain watcher, and it also emits one `retry` for a poor press. Every event has `capturedAt`. */
@@ -78,20 +80,23 @@ export function watchPeople$(
   store: RosterStore,
   options: Omit<WatchIdentifyOptions, 'accept'> = {},
 ): Observable<Prompt | PersonVerdict> {
-  return named$(store, (accept) => watchIdentify$(sensor, { ...options, accept }));
+  return named$(store, options, (accept) => watchIdentify$(sensor, { ...options, accept }));
 }
 
 /** The roster is loaded first, so that nobody is asked to press for a store that does not open. */
 function named$(
   store: RosterStore,
+  { firstSlot = 0, lastSlot = Infinity }: SlotRange,
   flow: (accept: (hit: Hit) => Observable<boolean>) => Observable<Prompt | Verdict>,
 ): Observable<Prompt | PersonVerdict> {
   return load$(store).pipe(
     concatMap(() => {
       // A `matched` comes straight after the answer that accepted it.
       let owner: Owner | undefined;
-      const accept = (hit: Hit): Observable<boolean> =>
-        ownerOfHit$(store, hit).pipe(map((found) => (owner = found) !== undefined));
+      const accept = (hit: Hit): Observable<boolean> => {
+        const others$ = hit.others$.pipe(filter(({ slot }) => slot >= firstSlot && slot <= lastSlot));
+        return ownerOfHit$(store, { ...hit, others$ }).pipe(map((found) => (owner = found) !== undefined));
+      };
       return flow(accept).pipe(
         map((event): Prompt | PersonVerdict => {
           if (event.type !== 'matched') return event;
@@ -102,7 +107,7 @@ function named$(
   );
 }
 
-type Content = Pick<Hit, 'data' | 'fits$'>;
+type Content = Pick<Hit, 'data' | 'fits$' | 'others$'>;
 
 /** Whose finger a hit is, also if it is an altered copy that no sync has seen. */
 export function ownerOfHit$(store: RosterStore, hit: Content): Observable<Owner | undefined> {
@@ -110,7 +115,10 @@ export function ownerOfHit$(store: RosterStore, hit: Content): Observable<Owner 
     concatMap((roster) => {
       const owner = ownerOf(roster, hit.data);
       if (owner) return of(owner);
+      // Another enrolment of the finger can look like an altered copy, so a slot that is known to be theirs comes first.
+      const isBest$ = hit.others$.pipe(every(({ data }) => typeof ownerOf(roster, data) !== 'object'));
       return originalOf$(ownersIn(roster), hit).pipe(
+        concatMap((finger) => isBest$.pipe(concatMap((best) => (best ? of(finger) : EMPTY)))),
         // The comparison takes long enough for a removal or a new name to be saved.
         concatMap(({ template }) => load$(store).pipe(map((latest) => ownerOf(latest, template)))),
         defaultIfEmpty(undefined),
@@ -142,5 +150,5 @@ export function contentOf(sensor: Sensor, { slot, data }: StoredTemplate): Conte
       results(),
       map(({ type }) => type === 'matched'),
     );
-  return { data, fits$ };
+  return { data, fits$, others$: EMPTY };
 }

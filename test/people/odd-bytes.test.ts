@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { from, map } from 'rxjs';
 import { backup$, createSensor, deleteSlots$, encodePacket, framePackets, writeTemplates$ } from '../../lib/index.js';
-import { adoptSlot$, enrollPerson$ } from '../../lib/people/index.js';
+import { adoptSlot$, enrollPerson$, identifyPerson$ } from '../../lib/people/index.js';
 import { lookalikesOf, type Owner } from '../../lib/people/owners.js';
 import { door, storeWith } from './rig.js';
 
@@ -50,6 +50,14 @@ describe('an altered copy that no sync has seen', () => {
     result(deleteSlots$(sensor, { slots: [0] }));
     expect(identify('ann').person.name).to.equal('Ann');
     expect(sync().written).to.equal(0);
+  });
+
+  it('gives way to a slot that is known, unless that is out of range', () => {
+    const { sensor, store, sim, result, identify, by } = door({ model: { stampsTemplates: true } });
+    result(enrollPerson$(sensor, store, { name: 'Ann', slot: 3 }).pipe(by('ann')));
+    result(writeTemplates$(sensor, { templates: [sim.library.get(3)] }));
+    expect(identify('ann').slot).to.equal(3);
+    expect(result(identifyPerson$(sensor, store, { lastSlot: 2 }).pipe(by('ann'))).slot).to.equal(0);
   });
 
   it('may be of another finger than the nearest', () => {

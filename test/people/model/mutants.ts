@@ -5,7 +5,7 @@ export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
   // Each slot is read once, and from then on its number stands for that template.
   "no check of a slot's content": [
     { file: 'lib/people/recognize.ts', from: 'let owner: Owner | undefined;', to: 'let owner; const table = [];' },
-    { file: 'lib/people/recognize.ts', from: '(store, hit)', to: '(store, (table[hit.slot] ??= { ...hit }))' },
+    { file: 'lib/people/recognize.ts', from: '{ ...hit, others$ }', to: '(table[hit.slot] ??= { ...hit, others$ })' },
   ],
 };
 
