@@ -1,6 +1,20 @@
-import { concatMap, map, of, type Observable } from 'rxjs';
+import {
+  catchError,
+  concatMap,
+  defaultIfEmpty,
+  EMPTY,
+  every,
+  filter,
+  from,
+  map,
+  of,
+  take,
+  throwError,
+  type Observable,
+} from 'rxjs';
 import {
   identify$,
+  results,
   watchIdentify$,
   type DetailedPress,
   type Hit,
@@ -9,11 +23,14 @@ import {
   type NoMatch,
   type Prompt,
   type Sensor,
+  type SlotRange,
+  type StoredTemplate,
   type Verdict,
   type WatchIdentifyOptions,
 } from '../index.js';
-import { lookalikeOf, ownerOf, ownersIn, type Owner } from './owners.js';
-import { personOf, type Person } from './roster.js';
+import { hasCode } from '../protocol/error.js';
+import { lookalikesOf, ownerOf, ownersIn, type Owner } from './owners.js';
+import { personOf, type Finger, type Person } from './roster.js';
 import { load$, type RosterStore } from './store.js';
 
 /** The finger is that of someone on the roster. */
@@ -43,7 +60,7 @@ export function identifyPerson$(
   store: RosterStore,
   options: Omit<IdentifyOptions, 'accept'> = {},
 ): Observable<Prompt | PersonVerdict> {
-  return named$(store, (accept) => identify$(sensor, { ...options, accept }));
+  return named$(store, options, (accept) => identify$(sensor, { ...options, accept }));
 }
 
 /** As the plain watcher, and it also emits one `retry` for a poor press. Every event has `capturedAt`. */
@@ -63,20 +80,23 @@ export function watchPeople$(
   store: RosterStore,
   options: Omit<WatchIdentifyOptions, 'accept'> = {},
 ): Observable<Prompt | PersonVerdict> {
-  return named$(store, (accept) => watchIdentify$(sensor, { ...options, accept }));
+  return named$(store, options, (accept) => watchIdentify$(sensor, { ...options, accept }));
 }
 
 /** The roster is loaded first, so that nobody is asked to press for a store that does not open. */
 function named$(
   store: RosterStore,
+  { firstSlot = 0, lastSlot = Infinity }: SlotRange,
   flow: (accept: (hit: Hit) => Observable<boolean>) => Observable<Prompt | Verdict>,
 ): Observable<Prompt | PersonVerdict> {
   return load$(store).pipe(
     concatMap(() => {
       // A `matched` comes straight after the answer that accepted it.
       let owner: Owner | undefined;
-      const accept = (hit: Hit): Observable<boolean> =>
-        ownerOfHit$(store, hit).pipe(map((found) => (owner = found) !== undefined));
+      const accept = (hit: Hit): Observable<boolean> => {
+        const others$ = hit.others$.pipe(filter(({ slot }) => slot >= firstSlot && slot <= lastSlot));
+        return ownerOfHit$(store, { ...hit, others$ }).pipe(map((found) => (owner = found) !== undefined));
+      };
       return flow(accept).pipe(
         map((event): Prompt | PersonVerdict => {
           if (event.type !== 'matched') return event;
@@ -87,18 +107,48 @@ function named$(
   );
 }
 
+type Content = Pick<Hit, 'data' | 'fits$' | 'others$'>;
+
 /** Whose finger a hit is, also if it is an altered copy that no sync has seen. */
-export function ownerOfHit$(store: RosterStore, hit: Hit): Observable<Owner | undefined> {
+export function ownerOfHit$(store: RosterStore, hit: Content): Observable<Owner | undefined> {
   return load$(store).pipe(
     concatMap((roster) => {
       const owner = ownerOf(roster, hit.data);
       if (owner) return of(owner);
-      const template = lookalikeOf(ownersIn(roster), hit.data)?.finger.template;
-      if (!template) return of(undefined);
-      // The comparison takes long enough for a removal or a new name to be saved.
-      const latest$ = load$(store).pipe(map((latest) => ownerOf(latest, template)));
-      return hit.fits$(template).pipe(concatMap((fits) => (fits ? latest$ : of(undefined))));
+      // Another enrolment of the finger can look like an altered copy, so a slot that is known to be theirs comes first.
+      const isBest$ = hit.others$.pipe(every(({ data }) => typeof ownerOf(roster, data) !== 'object'));
+      return originalOf$(ownersIn(roster), hit).pipe(
+        concatMap((finger) => isBest$.pipe(concatMap((best) => (best ? of(finger) : EMPTY)))),
+        // The comparison takes long enough for a removal or a new name to be saved.
+        concatMap(({ template }) => load$(store).pipe(map((latest) => ownerOf(latest, template)))),
+        defaultIfEmpty(undefined),
+      );
     }),
     map((owner) => (owner === 'removed' ? undefined : owner)),
   );
+}
+
+/** Emits the finger that a slot holds an altered copy of, if one has nearly its bytes and the module finds them the same. */
+export function originalOf$(candidates: readonly Owner[], content: Content): Observable<Finger> {
+  return from(lookalikesOf(candidates, content.data)).pipe(
+    concatMap((finger) =>
+      content.fits$(finger.template).pipe(
+        filter(Boolean),
+        map(() => finger),
+        // The module takes no template of another model's size.
+        catchError((error: unknown) => (hasCode(error, 'invalid-argument') ? EMPTY : throwError(() => error))),
+      ),
+    ),
+    take(1),
+  );
+}
+
+/** A slot that has been read, with no finger on the glass to compare. */
+export function contentOf(sensor: Sensor, { slot, data }: StoredTemplate): Content {
+  const fits$ = (template: Uint8Array): Observable<boolean> =>
+    identify$(sensor, { template, firstSlot: slot, lastSlot: slot }).pipe(
+      results(),
+      map(({ type }) => type === 'matched'),
+    );
+  return { data, fits$, others$: EMPTY };
 }

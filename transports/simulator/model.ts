@@ -88,6 +88,8 @@ export interface SimulatorModel {
   readonly shortDownloadKeepsTail: boolean;
   /** Store writes the slot's number into the last bytes of a template, which matching ignores. */
   readonly stampsTemplates: boolean;
+  /** Store leaves zeros in the buffer. */
+  readonly storeClearsBuffer: boolean;
   /** RegModel accepts different fingers, and the template then matches the first press's. */
   readonly mergesStrangers: boolean;
   /** Feature buffers, from 2 (the default) to 6. Any other buffer number means the second. */
@@ -148,6 +150,7 @@ const R301T: SimulatorModel = {
   extraParameterBytes: 0,
   shortDownloadKeepsTail: false,
   stampsTemplates: false,
+  storeClearsBuffer: false,
   mergesStrangers: false,
   buffers: 2,
   presses: 2,
@@ -199,6 +202,7 @@ const RULES: Rules<SimulatorModel> = {
   extraParameterBytes: integer(0, 32),
   shortDownloadKeepsTail: Flag,
   stampsTemplates: Flag,
+  storeClearsBuffer: Flag,
   mergesStrangers: Flag,
   buffers: integer(2, 6),
   presses: integer(2, 6),

@@ -58,6 +58,7 @@ function store(parameters: DataView, context: Context): Outcome {
   if (model.refusesDuplicates && bestMatch(template, context, (other) => other !== slot))
     return { code: Code.duplicate };
   flash.store(slot, model.stampsTemplates ? stamped(template, slot) : template);
+  if (model.storeClearsBuffer) ram.fill(parameters.getUint8(0), new Uint8Array(model.templateSize));
   return { ...OK, log: [{ type: 'store', at, slot, ...contentOf(template), replaced: old && contentOf(old) }] };
 }
 
