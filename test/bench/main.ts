@@ -13,6 +13,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   framing: async () => (await import('./framing.js')).framing,
   cpu: async () => (await import('./watcher.js')).cpu,
   heap: async () => (await import('./watcher.js')).heap,
+  doors: async () => (await import('./doors.js')).doors,
   bundle: async () => (await import('./bundle.js')).bundle,
 };
 
