@@ -6,11 +6,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 /** Starts a broker on a free loopback port. `MOSQUITTO` names the program, if it is not in a usual place. */
-export async function startMosquitto(settings = ['allow_anonymous true']) {
+export async function startMosquitto() {
   const port = await freePort();
   const folder = mkdtempSync(join(tmpdir(), 'r301t-site-'));
   const config = join(folder, 'mosquitto.conf');
-  writeFileSync(config, [`listener ${port} 127.0.0.1`, ...settings, ''].join('\n'));
+  writeFileSync(config, `listener ${port} 127.0.0.1\nallow_anonymous true\n`);
 
   const broker = spawn(process.env.MOSQUITTO ?? 'mosquitto', ['-c', config], {
     env: { PATH: `${process.env.PATH}:/usr/sbin:/usr/local/sbin:/opt/homebrew/sbin` },

@@ -3,7 +3,7 @@ import { equal } from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toPromise } from 'r301t';
 import { removePerson$ } from 'r301t/people';
-import { filter, merge } from 'rxjs';
+import { filter, firstValueFrom, map, merge } from 'rxjs';
 import { kB, liveBytes, median, now, type Row } from './figures.js';
 import { people } from './remote.js';
 import { openSite } from './site.js';
@@ -15,8 +15,8 @@ const CHANGES = 3;
 const PRESSES = 15;
 const RECONNECTIONS = 1000;
 const MAX_GROWTH = 250_000;
-/** Lets the modules see an empty glass. */
-const LIFT_MS = 300;
+/** Lets the modules see an empty glass, and finish what a change has started. */
+const REST_MS = 1000;
 
 /** A change at the leader, on its way to every door. */
 export async function* doors(): AsyncGenerator<Row> {
@@ -56,39 +56,46 @@ async function remove({ store, doors, reach }: Site, name: string): Promise<numb
     return at - start;
   });
   await Promise.all([removed, ...times]);
-  await sleep(LIFT_MS);
+  await sleep(REST_MS);
   return Math.max(...(await Promise.all(times)));
 }
 
 async function add({ store, doors, reach }: Site, member): Promise<number> {
   const revision = (await store.load()).revision + 1;
   const start = now();
-  const times = doors.map(async ({ id, press }) => {
-    await reach(id, 'revision', revision);
+  const times = doors.map(async ({ id, sim, press }) => {
+    const synced = reach(id, 'revision', revision);
+    await firstValueFrom(sim.log$.pipe(filter(({ type }) => type === 'store')));
     equal((await press(member.name)).person?.id, member.id);
+    const time = now() - start;
+    await synced;
+    return time;
   });
   await Promise.all([store.update((old) => ({ ...old, revision, people: [...old.people, member] })), ...times]);
-  const time = now() - start;
-  await sleep(LIFT_MS);
-  return time;
+  await sleep(REST_MS);
+  return Math.max(...(await Promise.all(times)));
 }
 
-/** Emits for each template of anyone else that is published, or that a module stores or loads. */
+/** Emits for each template of anyone else that is published, or that a module uploads, stores or deletes. */
 function otherMoves$({ doors, messages$ }: Site, members) {
   const topics = members.map(({ fingers }) => `r301t/site/finger/${fingers[0].id}`);
   const isOther = (finger) => finger !== undefined && !members.some(({ name }) => name === finger);
-  const slotOf = ({ parameters }) => Buffer.from(parameters).readUInt16BE(1);
   return merge(
     messages$.pipe(filter(({ topic }) => topic.startsWith('r301t/site/finger/') && !topics.includes(topic))),
-    ...doors.map(({ sim }) =>
-      sim.log$.pipe(
-        filter((entry) =>
-          entry.type === 'command'
-            ? entry.name === 'LoadChar' && isOther(sim.whoIs(slotOf(entry)))
-            : isOther(entry.finger),
-        ),
-      ),
-    ),
+    ...doors.map(({ sim }) => moved$(sim).pipe(filter(isOther))),
+  );
+}
+
+/** Whose template it is, each time. LoadChar alone only tests a slot, and puts nothing on the wire. */
+function moved$(sim) {
+  const loaded = new Map<number, string>();
+  return sim.log$.pipe(
+    map(({ type, name, parameters, finger }) => {
+      if (name === 'LoadChar') loaded.set(parameters[0], sim.whoIs(Buffer.from(parameters).readUInt16BE(1)));
+      if (name === 'DownChar') loaded.delete(parameters[0]);
+      if (name === 'UpChar') return loaded.get(parameters[0]);
+      return type === 'store' || type === 'delete' ? finger : undefined;
+    }),
   );
 }
 

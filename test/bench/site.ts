@@ -8,7 +8,7 @@ import { emptyRoster, formatRoster } from 'r301t/people';
 import { fileStore } from 'r301t/people/file';
 import { createSimulator } from 'r301t/simulator';
 import { filter, firstValueFrom, Subject, timeout } from 'rxjs';
-import { startMosquitto } from '../../examples/site/mosquitto.js';
+import { mosquitto } from '../mqtt/mosquitto.js';
 import { openDoor } from './door.js';
 import { now } from './figures.js';
 
@@ -16,7 +16,7 @@ const PATIENCE_MS = 60_000;
 
 /** Mosquitto, a leader without a module, and followers whose files and modules hold everyone already. */
 export async function openSite(size: number, names: readonly string[]) {
-  const { url, stop } = await startMosquitto();
+  const { url, close: stop } = await mosquitto();
   const folder = mkdtempSync(join(tmpdir(), 'r301t-bench-'));
   const fileOf = (door: string) => join(folder, `${door}.json`);
   const source = createSimulator({ enrolled: names });

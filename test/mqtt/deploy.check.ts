@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { connectAsync } from 'mqtt';
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { createSensor } from 'r301t';
@@ -10,7 +10,7 @@ import { createSiteKeys, serve$ } from 'r301t/mqtt';
 import { memoryStore } from 'r301t/people';
 import { createSimulator } from 'r301t/simulator';
 import { filter, firstValueFrom, ReplaySubject } from 'rxjs';
-import { startMosquitto } from '../../examples/site/mosquitto.js';
+import { mosquitto } from './mosquitto.js';
 
 const UNIT = 'examples/site/r301t.service';
 const LOGINS = ['front', 'back', 'homeassistant'];
@@ -23,17 +23,12 @@ describe('a site that is set up as the manual says', () => {
 
   before(async () => {
     folder = mkdtempSync(join(tmpdir(), 'r301t-deploy-'));
-    const [passwords, acl] = [join(folder, 'passwords'), join(folder, 'acl')];
-    writeFileSync(passwords, LOGINS.map((login) => `${login}:secret\n`).join(''));
-    execFileSync('mosquitto_passwd', ['-U', passwords]);
-    copyFileSync('examples/site/mosquitto.acl', acl);
-    // Started by root, Mosquitto becomes another user.
-    for (const path of [folder, passwords, acl]) chmodSync(path, 0o755);
-    broker = await startMosquitto(['allow_anonymous false', `password_file ${passwords}`, `acl_file ${acl}`]);
+    const logins = Object.fromEntries(LOGINS.map((login) => [login, 'secret']));
+    broker = await mosquitto({ logins, acl: readFileSync('examples/site/mosquitto.acl', 'utf8') });
   });
   afterEach(() => Promise.all(cleanUps.splice(0).map((cleanUp) => cleanUp())));
   after(async () => {
-    await broker?.stop();
+    await broker?.close();
     rmSync(folder, { recursive: true });
   });
 
