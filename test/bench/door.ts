@@ -13,27 +13,26 @@ export function openDoor(flash: string, options: ServeOptions) {
     schedule: (work, delay, state) => (realSince ? asyncScheduler : virtual).schedule(work, delay, state),
   };
   const sim = createSimulator({ scheduler, flash });
+  const transport = sim.connect({ touchLine: true });
   let answeredAt: number;
   const timed = (connection) => ({ ...connection, bytes$: connection.bytes$.pipe(tap(() => (answeredAt = now()))) });
-  const sensor = createSensor({ ...sim.transport, open: () => from(sim.transport.open()).pipe(map(timed)) });
+  const sensor = createSensor({ ...transport, open: () => from(transport.open()).pipe(map(timed)) });
   readTemplates$(sensor, { cached: true }).subscribe();
   virtual.flush();
   realSince = now();
 
   const verdicts$ = serve$({ ...options, sensor }).pipe(
     filter(({ type }) => type === 'matched' || type === 'no-match'),
-    map((verdict) => ({ ...verdict, answeredAt })),
+    map((verdict) => ({ ...verdict, answeredAt, at: now() })),
     share(),
   );
   verdicts$.subscribe();
   return {
-    id: options.door,
     sim,
     /** Gives the verdict, with the time of the module's last answer before it. */
     press(finger: string) {
       sim.person.press(finger);
       return firstValueFrom(verdicts$).finally(() => sim.person.lift());
     },
-    close: () => sensor.close(),
   };
 }

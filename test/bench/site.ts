@@ -1,22 +1,46 @@
 import { connectAsync } from 'mqtt';
+import { fork } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createSiteKeys, serve$ } from 'r301t/mqtt';
 import { emptyRoster, formatRoster } from 'r301t/people';
 import { fileStore } from 'r301t/people/file';
 import { createSimulator } from 'r301t/simulator';
-import { filter, firstValueFrom, Subject, timeout } from 'rxjs';
+import { filter, firstValueFrom, fromEvent, share, Subject, timeout } from 'rxjs';
 import { mosquitto } from '../mqtt/mosquitto.js';
-import { openDoor } from './door.js';
 import { now } from './figures.js';
 
-const PATIENCE_MS = 60_000;
+const PATIENCE_MS = 180_000;
+
+/** A process for doors. */
+function startHost() {
+  const child = fork(new URL('doors-process.ts', import.meta.url));
+  child.on('exit', (status) => status === 0 || process.exit(1));
+  const replies$ = fromEvent(child, 'message', (reply) => reply).pipe(share());
+  let calls = 0;
+  return {
+    async call(method: string, ...args: unknown[]) {
+      const id = calls++;
+      child.send({ id, method, args });
+      return (
+        await firstValueFrom(
+          replies$.pipe(
+            filter((reply) => reply.id === id),
+            timeout(PATIENCE_MS),
+          ),
+        )
+      ).result;
+    },
+    close: () => child.disconnect(),
+  };
+}
 
 /** Mosquitto, a leader without a module, and followers whose files and modules hold everyone already. */
 export async function openSite(size: number, names: readonly string[]) {
   const { url, close: stop } = await mosquitto();
+  process.once('exit', stop);
   const folder = mkdtempSync(join(tmpdir(), 'r301t-bench-'));
   const fileOf = (door: string) => join(folder, `${door}.json`);
   const source = createSimulator({ enrolled: names });
@@ -50,17 +74,19 @@ export async function openSite(size: number, names: readonly string[]) {
   await next(`r301t/site/finger/${roster.people[0].fingers[0].id}`);
 
   const [flash, copy] = [source.saveFlash(), formatRoster({ ...roster, following: { complete: 1 } })];
-  const doors: ReturnType<typeof openDoor>[] = [];
-  for (let i = 0; i < size; i++) {
-    const door = `door-${i}`;
-    writeFileSync(fileOf(door), copy);
-    doors.push(openDoor(flash, { url, door, store: fileStore(fileOf(door)), role: 'follow', siteKey: followerKey }));
-  }
-  await Promise.all(doors.map(({ id }) => reach(id, 'revision', 1)));
+  const hosts = Array.from({ length: Math.min(size, availableParallelism()) }, startHost);
+  const doors = Array.from({ length: size }, (_, i) => ({ id: `door-${i}`, host: hosts[i % hosts.length] }));
+  for (const { id } of doors) writeFileSync(fileOf(id), copy);
+  const optionsOf = ({ id }) => ({ url, door: id, file: fileOf(id), role: 'follow', siteKey: followerKey });
+  await Promise.all([
+    ...hosts.map((host) => host.call('open', flash, doors.filter((door) => door.host === host).map(optionsOf))),
+    ...doors.map(({ id }) => reach(id, 'revision', 1)),
+  ]);
 
   return {
     url,
     doors,
+    askAll: (method: string) => Promise.all(hosts.map((host) => host.call(method))),
     messages$: messages.asObservable(),
     next,
     reach,
@@ -69,7 +95,7 @@ export async function openSite(size: number, names: readonly string[]) {
     store: fileStore(fileOf('leader')),
     async close() {
       leader.unsubscribe();
-      await Promise.all([observer.endAsync(), ...doors.map((door) => door.close())]);
+      await Promise.all([observer.endAsync(), ...hosts.map((host) => host.close())]);
       await stop();
       rmSync(folder, { recursive: true });
     },
