@@ -23,7 +23,7 @@ import { ownerOf } from './owners.js';
 import { queued$ } from './queue.js';
 import { contentOf, ownerOfHit$ } from './recognize.js';
 import { addFinger, getByName, newId, personOf, refuseCopy, type Person, type Roster } from './roster.js';
-import { update$, type RosterStore } from './store.js';
+import { load$, update$, type RosterStore } from './store.js';
 import type { Survey } from './survey.js';
 import { sync$, type Synced } from './sync.js';
 
