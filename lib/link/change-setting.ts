@@ -23,8 +23,8 @@ interface Change {
   readonly doubt: string;
   /** Whether the new value differs from the one in force, so that finding it shows that the command arrived. */
   readonly differs: boolean;
-  /** Sends the command, and emits whether it got a clear OK. */
-  readonly send$: Observable<boolean>;
+  /** Sends the command, and emits whether it got a clear OK, or the refusal that it got. */
+  readonly send$: Observable<boolean | SensorError>;
   /** Finds the module again, and emits whether the new value is in force. */
   readonly holds$: Observable<boolean>;
   /** The values by which the link reaches the module, if this setting is one of those. */
@@ -69,10 +69,11 @@ function checkHost$(turn: Turn, { line, parameters }: Session, value: number): O
 function apply$({ doubt, differs, send$, holds$, candidates }: Change, value: number): Observable<Effect> {
   const try$ = (tries: number): Observable<Effect> =>
     send$.pipe(
-      concatMap((acknowledged) =>
+      concatMap((reply) =>
         holds$.pipe(
           concatMap((holds): Observable<Effect> => {
-            if (acknowledged || (holds && differs)) return of(holds ? 'now' : 'after-power-cycle');
+            if (reply === true || (holds && differs)) return of(holds ? 'now' : 'after-power-cycle');
+            if (reply !== false) throw reply;
             if (tries < MAX_TRIES) return try$(tries + 1);
             const message = `The change got no clear reply in ${tries} tries, and the old value is still in force.`;
             throw new SensorError('line-fault', message);
@@ -95,7 +96,7 @@ function registerChange(turn: Turn, session: Session, name: Register, value: num
     doubt: `\`${name}\` is either ${parameters[name]} or ${value}`,
     differs: parameters[name] !== value,
     send$: acknowledged$(turn, commands.setSysPara, REGISTERS[name](value)).pipe(
-      tap((ok) => ok && session.assume({ [name]: value })),
+      tap((reply) => reply === true && session.assume({ [name]: value })),
     ),
     holds$: findAgain$(turn, (found) => found.parameters[name] === value),
   };
@@ -141,18 +142,20 @@ function passwordChange(turn: Turn, password: number): Change {
   };
 }
 
-function acknowledged$<Args>(turn: Turn, command: Command<Args, object>, args: Args): Observable<boolean> {
+/** A refusal is checked too: it may be a copy of the last command's, while the module has made the change. */
+function acknowledged$<Args>(turn: Turn, command: Command<Args, object>, args: Args): Change['send$'] {
   return run$(turn, command, args).pipe(
     map(() => true),
     catchError((error: unknown) => {
       if (hasCode(error, 'line-fault')) return of(false);
+      if (hasCode(error, 'refused', 'unsupported')) return of(error);
       throw error;
     }),
   );
 }
 
 /** From the moment that the command may have arrived, even if the port is lost just then, both values are tried. */
-function tryBoth<T>(candidates: Candidates<T>, value: T): Partial<Observer<boolean>> {
+function tryBoth<T>(candidates: Candidates<T>, value: T): Partial<Observer<unknown>> {
   return {
     next: () => candidates.promote(value),
     error: (error: unknown) => hasCode(error, 'disconnected') && candidates.promote(value),

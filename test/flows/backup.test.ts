@@ -204,6 +204,15 @@ describe('fast', () => {
     expect(result(info$(sensor)).baudRate).to.equal(115200);
   });
 
+  it('puts them back when a refusal comes for a change that the module has made', () => {
+    for (const skip of [0, 1]) {
+      const { sim, sensor, result } = rig({ enrolled });
+      sim.faults.inject('stray', { opcode: 0x0e, packet: 'command', confirmation: 0x1b, skip });
+      expect(result(backup$(sensor, { fast: true })).count).to.equal(3);
+      asFound(sim);
+    }
+  });
+
   it('runs at the old speed if the module refuses, or the transport has no speed', () => {
     const { sim, sensor, result, sent } = rig({ enrolled });
     expect(result(backup$(createSensor(sim.connect({ imageDepth: 8 })), { fast: true })).count).to.equal(3);
