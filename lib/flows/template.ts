@@ -1,7 +1,8 @@
 import * as t from 'io-ts';
 import { concat, concatMap, filter, map, of, type Observable } from 'rxjs';
 import { chooseSlot$, type SlotChoice } from '../library/choose-slot.js';
-import { Slot, Template } from '../library/options.js';
+import { Slot } from '../library/options.js';
+import { Template } from '../protocol/template.js';
 import { readWhole$ } from '../library/read.js';
 import { checkSlot, slotEmpty } from '../library/slots.js';
 import { store$ } from '../library/store.js';

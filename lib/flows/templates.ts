@@ -5,7 +5,7 @@ import { cachedContents, noteContent, startCache, type Contents } from '../libra
 import { lowestFree$ } from '../library/choose-slot.js';
 import { learntOf } from '../library/evidence.js';
 import { roughInventory$ } from '../library/inventory.js';
-import { Template } from '../library/options.js';
+import { Template } from '../protocol/template.js';
 import { inOrder, readAll$, type StoredTemplate } from '../library/read-all.js';
 import { readWhole$ } from '../library/read.js';
 import { store$ } from '../library/store.js';

@@ -1,6 +1,4 @@
-import { isBlank } from '../protocol/bytes.js';
-import { byteArray, integer, rule } from '../protocol/check.js';
-import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES } from '../protocol/template.js';
+import { integer } from '../protocol/check.js';
 
 /** The slots to search. The default is the whole library. */
 export interface SlotRange {
@@ -12,9 +10,3 @@ export interface SlotRange {
 
 export const Slot = integer(0, 0xffff);
 export const RANGE_OPTIONS = { firstSlot: Slot, lastSlot: Slot };
-
-const TemplateBytes = byteArray(MIN_TEMPLATE_BYTES, MAX_TEMPLATE_BYTES);
-export const Template = rule(
-  `${TemplateBytes.name} that is not blank`,
-  (value): value is Uint8Array => TemplateBytes.is(value) && !isBlank(value),
-);

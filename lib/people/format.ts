@@ -7,10 +7,10 @@ import { decodeJsonText, decodeText } from '../formats/text.js';
 import { isBlank } from '../protocol/bytes.js';
 import { integer, rule, validate } from '../protocol/check.js';
 import { messageOf, type SensorError } from '../protocol/error.js';
-import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES } from '../protocol/template.js';
+import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES, Template } from '../protocol/template.js';
 import { digestOf } from './digest.js';
 import { keyOf, Name } from './name.js';
-import { MAX_COPIES, MAX_FINGERS, MAX_REMOVED, type Finger, type Roster } from './roster.js';
+import { MAX_COPIES, MAX_FINGERS, MAX_REMOVED, type Finger, type Person, type Roster } from './roster.js';
 
 const FORMAT = 'r301t-people';
 const VERSION = 1;
@@ -25,7 +25,7 @@ const text = (name: string, pattern: RegExp): t.Type<string> =>
   rule(name, (value): value is string => typeof value === 'string' && pattern.test(value));
 const Id = text('an id of letters, digits, _ and -', /^[\w-]{1,64}$/);
 const Digest = text('64 hex digits', /^[\da-f]{64}$/i);
-const Template = text(
+const HexTemplate = text(
   `${MIN_TEMPLATE_BYTES} to ${MAX_TEMPLATE_BYTES} bytes in hex`,
   new RegExp(`^(?:[\\da-f]{2}){${MIN_TEMPLATE_BYTES},${MAX_TEMPLATE_BYTES}}$`, 'i'),
 );
@@ -49,22 +49,31 @@ function list<A>(item: t.Type<A>, most: number): t.Type<A[]> {
   );
 }
 
-const FingerEntry = t.type(
-  { id: Id, label: Name, template: Template, sha256: Digest, copies: list(Digest, MAX_COPIES) },
-  'an object',
-);
+const FINGER = { id: Id, label: Name, copies: list(Digest, MAX_COPIES) };
+const FingerEntry = t.type({ ...FINGER, template: HexTemplate, sha256: Digest }, 'an object');
+type Entry = t.TypeOf<typeof FingerEntry>;
 const Revision = integer(0, Number.MAX_SAFE_INTEGER);
 const Following = rule(
   'an object with a revision as `complete`',
   t.union([t.undefined, t.type({ complete: Revision })]).is,
 );
-const Document = t.type({
-  id: Id,
-  revision: Revision,
-  following: Following,
-  people: list(t.type({ id: Id, name: Name, fingers: list(FingerEntry, MAX_FINGERS) }, 'an object'), MAX_FINGERS),
-  removed: list(t.type({ id: Id, digests: list(Digest, MAX_COPIES + 1) }, 'an object'), MAX_REMOVED),
-});
+
+type RosterOf<F> = Omit<Roster, 'people'> & {
+  readonly people: readonly (Omit<Person, 'fingers'> & { readonly fingers: F[] })[];
+};
+
+function rosterWith<F>(finger: t.Type<F>): t.Decoder<unknown, RosterOf<F>> {
+  return t.type({
+    id: Id,
+    revision: Revision,
+    following: Following,
+    people: list(t.type({ id: Id, name: Name, fingers: list(finger, MAX_FINGERS) }, 'an object'), MAX_FINGERS),
+    removed: list(t.type({ id: Id, digests: list(Digest, MAX_COPIES + 1) }, 'an object'), MAX_REMOVED),
+  });
+}
+
+const Document = rosterWith(FingerEntry);
+const InMemory = rosterWith(t.type({ ...FINGER, template: Template }, 'an object'));
 
 const hexes = new WeakMap<Uint8Array, string>();
 
@@ -76,7 +85,9 @@ export function formatRoster(roster: Roster): string {
     return { ...finger, template, sha256: digestOf(finger.template) };
   };
   const people = roster.people.map((person) => ({ ...person, fingers: person.fingers.map(entryOf) }));
-  const json = JSON.stringify({ format: FORMAT, version: VERSION, ...roster, people }, null, 2);
+  const head = { format: FORMAT, version: VERSION };
+  // The head comes first, and no field that a program has added takes its place.
+  const json = JSON.stringify({ ...head, ...roster, ...head, people }, null, 2);
   // Escaped, this character in a name is not taken for damage.
   return `${json.replaceAll('\uFFFD', '\\ufffd')}\n`;
 }
@@ -125,17 +136,21 @@ function notJson(): Parsed<never> {
   return refuse('The file is not a people file: it is not a JSON object.', OTHER_FILE);
 }
 
-function rosterOf(document: t.TypeOf<typeof Document>): Parsed<Roster> {
-  const entries = document.people.flatMap(({ fingers }) => fingers);
-  if (entries.length > MAX_FINGERS) return damaged(`it has over ${MAX_FINGERS} fingers.`);
-  if (repeats(document.people.map(({ name }) => keyOf(name)))) return damaged('two people have the same name.');
-  if (repeats([...document.people, ...entries, ...document.removed].map(({ id }) => id)))
-    return damaged('an id occurs twice.');
-  if (repeats(entries.map(({ sha256 }) => sha256.toLowerCase()))) return damaged('a template occurs twice.');
+/** The file for a roster, unless {@link parseRoster} would refuse it. Parsing it to find out takes five times as long. */
+export function checkedFile(roster: Roster): Parsed<Uint8Array> {
+  const checked = validate(InMemory, roster);
+  const fault = E.isLeft(checked) ? checked.left.message : contradictionIn(roster);
+  if (fault !== undefined) return damaged(fault);
+  const text = formatRoster(roster);
+  const bytes = new TextEncoder().encode(text);
+  const fits = bytes.length <= MAX_ROSTER_BYTES && decodeJsonText(text, MAX_MARKS) !== undefined;
+  return fits ? E.right(bytes) : refuse('The file is larger than a people file may be.', 'Remove someone.');
+}
 
+function rosterOf({ following, ...document }: RosterOf<Entry>): Parsed<Roster> {
   const lower = (digests: readonly string[]): string[] => digests.map((digest) => digest.toLowerCase());
   const spoilt: string[] = [];
-  const fingerOf = ({ sha256, ...entry }: t.TypeOf<typeof FingerEntry>): Finger => {
+  const fingerOf = ({ sha256, ...entry }: Entry): Finger => {
     const template = hexToBytes(entry.template);
     if (isBlank(template) || digestOf(template) !== sha256.toLowerCase()) spoilt.push(entry.id);
     return { ...entry, template, copies: lower(entry.copies) };
@@ -143,7 +158,17 @@ function rosterOf(document: t.TypeOf<typeof Document>): Parsed<Roster> {
   const people = document.people.map((person) => ({ ...person, fingers: person.fingers.map(fingerOf) }));
   if (spoilt.length > 0) return damaged(`the template of finger ${spoilt[0]} does not fit its \`sha256\`.`);
   const removed = document.removed.map((finger) => ({ ...finger, digests: lower(finger.digests) }));
-  return E.right({ ...document, people, removed });
+  const roster = { ...document, ...(following && { following }), people, removed };
+  const fault = contradictionIn(roster);
+  return fault === undefined ? E.right(roster) : damaged(fault);
+}
+
+function contradictionIn({ people, removed }: Roster): string | undefined {
+  const fingers = people.flatMap((person) => person.fingers);
+  if (fingers.length > MAX_FINGERS) return `it has over ${MAX_FINGERS} fingers.`;
+  if (repeats(people.map(({ name }) => keyOf(name)))) return 'two people have the same name.';
+  if (repeats([...people, ...fingers, ...removed].map(({ id }) => id))) return 'an id occurs twice.';
+  return repeats(fingers.map(({ template }) => digestOf(template))) ? 'a template occurs twice.' : undefined;
 }
 
 function repeats(values: readonly string[]): boolean {

@@ -58,10 +58,9 @@ function mergeRemoved(
 function withUniqueNames(people: readonly Member[]): Member[] {
   const names = new Set<string>();
   return people.map((person) => {
-    const name = names.has(keyOf(person.name))
-      ? `${Array.from(person.name).slice(0, 30).join('')} (${person.id})`
-      : person.name;
+    if (names.size < names.add(keyOf(person.name)).size) return person;
+    const name = `${Array.from(person.name).slice(0, 30).join('')} (${person.id})`;
     names.add(keyOf(name));
-    return name === person.name ? person : { ...person, name };
+    return { ...person, name };
   });
 }

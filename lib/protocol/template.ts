@@ -1,9 +1,16 @@
 import { equalBytes, isBlank } from './bytes.js';
+import { byteArray, rule } from './check.js';
 
 /** The R301T's. Siblings use 512, 640, 768, 810 and 1536. */
 export const USUAL_TEMPLATE_BYTES = 496;
 export const MIN_TEMPLATE_BYTES = 256;
 export const MAX_TEMPLATE_BYTES = 4096;
+
+const TemplateBytes = byteArray(MIN_TEMPLATE_BYTES, MAX_TEMPLATE_BYTES);
+export const Template = rule(
+  `${TemplateBytes.name} that is not blank`,
+  (value): value is Uint8Array => TemplateBytes.is(value) && !isBlank(value),
+);
 
 /** Whether what was read from a module is `template`, over its own length and leaving aside any padding at its end. */
 export function holdsTemplate(read: Uint8Array, template: Uint8Array): boolean {

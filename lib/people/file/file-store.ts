@@ -5,7 +5,7 @@ import { getSystemErrorMap } from 'node:util';
 import { distinctUntilChanged, exhaustMap, identity, merge, noop, share, Subject, timer } from 'rxjs';
 import { checkedOptions, Flag, orThrow } from '../../protocol/check.js';
 import { hasCode, SensorError } from '../../protocol/error.js';
-import { formatRoster, parseRoster } from '../format.js';
+import { checkedFile, parseRoster } from '../format.js';
 import { emptyRoster, type Roster } from '../roster.js';
 import type { RosterStore } from '../store.js';
 import { read, replace, stampOf, targetOf } from './disk.js';
@@ -17,7 +17,7 @@ export interface FileStoreOptions {
   readonly create?: boolean;
 }
 
-const POLL_MS = 200;
+const POLL_MS = 100;
 const MAX_CONFLICTS = 5;
 
 interface Snapshot {
@@ -99,13 +99,9 @@ export function fileStore(path: string, options: FileStoreOptions = {}): RosterS
 
 /** A file that would not open again must never take the place of one that does. */
 function bytesOf(roster: Roster): Uint8Array {
-  const bytes = Buffer.from(formatRoster(roster));
-  const parsed = parseRoster(bytes);
-  if (E.isRight(parsed)) return bytes;
-  throw new SensorError(
-    'invalid-argument',
-    `The change was not saved, since this would follow. ${parsed.left.message}`,
-  );
+  const file = checkedFile(roster);
+  if (E.isRight(file)) return file.right;
+  throw new SensorError('invalid-argument', `The change was not saved, since this would follow. ${file.left.message}`);
 }
 
 function missing(): SensorError {
