@@ -13,6 +13,11 @@ export function isAcceptable(copy: Roster, manifest: Manifest): boolean {
   return !isOtherRoster(copy, manifest) && manifest.revision >= copy.revision;
 }
 
+/** Such a manifest can wait for its first templates, which spares the door one save and one sync. */
+export function onlyAdds(copy: Roster, manifest: Manifest): boolean {
+  return isAcceptable(copy, manifest) && !missesRemoval(copy, manifest) && unknownTo(copy, manifest).length > 0;
+}
+
 /** Gives the same object if nothing changes. Of an older revision only the removals count, since they can let nobody in. */
 export function applied(
   copy: Roster,

@@ -4,6 +4,7 @@ import {
   combineLatest,
   concatMap,
   debounceTime,
+  defaultIfEmpty,
   defer,
   distinctUntilChanged,
   EMPTY,
@@ -31,7 +32,7 @@ import { concatLatest } from '../operators.js';
 import { load$ } from '../people.js';
 import { troubleOf, type Status } from '../status.js';
 import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from '../topics.js';
-import { applied, isAcceptable, troubleWith } from './copy.js';
+import { applied, isAcceptable, onlyAdds, troubleWith } from './copy.js';
 import type { Member } from './join.js';
 import type { Keys } from './keys.js';
 import { unknownTo, unsealManifest, type Manifest } from './manifest.js';
@@ -123,7 +124,8 @@ class Follower {
       distinctUntilChanged((a, b) => a.payload.equals(b.payload)),
       map(({ payload }) => unsealManifest(this.keys, payload)),
       concatMap((manifest) =>
-        this.apply$(manifest).pipe(
+        load$(this.memory).pipe(
+          concatMap((copy) => (manifest && onlyAdds(copy, manifest) ? of(copy) : this.apply$(manifest))),
           concatMap((copy) => (manifest && isAcceptable(copy, manifest) ? of(manifest) : EMPTY)),
         ),
       ),
@@ -171,6 +173,7 @@ class Follower {
       takeUntil(timer(BATCH_WAIT_MS)),
       // It also passes the last one on completion, so a whole batch costs no wait.
       debounceTime(GATHER_MS),
+      defaultIfEmpty(undefined),
       concatMap(() => this.apply$(manifest, fetched)),
       ignoreElements(),
     );

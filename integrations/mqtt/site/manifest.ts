@@ -42,21 +42,25 @@ export function unsealManifest(keys: Keys, payload: Buffer): Manifest | undefine
   return Manifest.is(json) ? json : undefined;
 }
 
-export function fingerIds({ people }: Pick<Manifest, 'people'>): string[] {
-  return people.flatMap(({ fingers }) => fingers.map(({ id }) => id));
+const idsOf = new WeakMap<Manifest['people'], ReadonlySet<string>>();
+
+export function fingerIds({ people }: Pick<Manifest, 'people'>): ReadonlySet<string> {
+  const ids = idsOf.get(people) ?? new Set(people.flatMap(({ fingers }) => fingers.map(({ id }) => id)));
+  idsOf.set(people, ids);
+  return ids;
 }
 
 /** The fingers in `other` that `one` neither has nor has removed. */
 export function unknownTo(one: Manifest, other: Manifest): string[] {
-  const known = new Set([...fingerIds(one), ...one.removed.map(({ id }) => id)]);
-  return fingerIds(other).filter((id) => !known.has(id));
+  const [living, removed] = [fingerIds(one), new Set(one.removed.map(({ id }) => id))];
+  return [...fingerIds(other)].filter((id) => !living.has(id) && !removed.has(id));
 }
 
 /** Whether `other` has a removal that `one` lacks, even of a finger that `one` never had. */
 export function missesRemoval(one: Manifest, other: Manifest): boolean {
   const known = new Set(one.removed.map(({ id }) => id));
   // A full list has forgotten its oldest removals, and must not give up newer ones to learn those again.
-  const living = new Set(fingerIds(one));
+  const living = fingerIds(one);
   return other.removed.some(({ id }) => (known.size < MAX_REMOVED ? !known.has(id) : living.has(id)));
 }
 
