@@ -155,7 +155,7 @@ function acknowledged$<Args>(turn: Turn, command: Command<Args, object>, args: A
 }
 
 /** From the moment that the command may have arrived, even if the port is lost just then, both values are tried. */
-function tryBoth<T>(candidates: Candidates<T>, value: T): Partial<Observer<unknown>> {
+function tryBoth<T>(candidates: Candidates<T>, value: T): Partial<Observer<boolean | SensorError>> {
   return {
     next: () => candidates.promote(value),
     error: (error: unknown) => hasCode(error, 'disconnected') && candidates.promote(value),
