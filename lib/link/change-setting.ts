@@ -27,6 +27,8 @@ interface Change {
   readonly send$: Observable<boolean | SensorError>;
   /** Finds the module again, and emits whether the new value is in force. */
   readonly holds$: Observable<boolean>;
+  /** Whether the module, found again, reports the new value. It may do so before that is in force. */
+  readonly isStored?: () => boolean;
   /** The values by which the link reaches the module, if this setting is one of those. */
   readonly candidates?: Pick<Candidates<number>, 'prefer'>;
 }
@@ -66,13 +68,13 @@ function checkHost$(turn: Turn, { line, parameters }: Session, value: number): O
     );
 }
 
-function apply$({ doubt, differs, send$, holds$, candidates }: Change, value: number): Observable<Effect> {
+function apply$({ doubt, differs, send$, holds$, isStored, candidates }: Change, value: number): Observable<Effect> {
   const try$ = (tries: number): Observable<Effect> =>
     send$.pipe(
       concatMap((reply) =>
         holds$.pipe(
           concatMap((holds): Observable<Effect> => {
-            if (reply === true || (holds && differs)) return of(holds ? 'now' : 'after-power-cycle');
+            if (reply === true || (differs && (holds || isStored?.()))) return of(holds ? 'now' : 'after-power-cycle');
             if (reply !== false) throw reply;
             if (tries < MAX_TRIES) return try$(tries + 1);
             const message = `The change got no clear reply in ${tries} tries, and the old value is still in force.`;
@@ -103,12 +105,14 @@ function registerChange(turn: Turn, session: Session, name: Register, value: num
 }
 
 function speedChange(turn: Turn, value: number): Change {
-  const { baudRates } = turn[INTERNAL].link;
+  const { link } = turn[INTERNAL];
+  const { baudRates } = link;
   return {
     doubt: `the baud rate is either ${String(baudRates.current)} or ${value}`,
     differs: baudRates.current !== value,
     send$: acknowledged$(turn, commands.setSysPara, REGISTERS.baudRate(value)).pipe(tap(tryBoth(baudRates, value))),
     holds$: findAgain$(turn, () => baudRates.current === value),
+    isStored: () => link.session?.parameters.baudRate === value,
     candidates: baudRates,
   };
 }

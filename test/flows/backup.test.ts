@@ -205,8 +205,8 @@ describe('fast', () => {
   });
 
   it('puts them back when a refusal comes for a change that the module has made', () => {
-    for (const skip of [0, 1]) {
-      const { sim, sensor, result } = rig({ enrolled });
+    for (const { skip, model } of [{ skip: 0 }, { skip: 1 }, { skip: 0, model: { baudRateAfterRestart: true } }]) {
+      const { sim, sensor, result } = rig({ enrolled, model });
       sim.faults.inject('stray', { opcode: 0x0e, packet: 'command', confirmation: 0x1b, skip });
       expect(result(backup$(sensor, { fast: true })).count).to.equal(3);
       asFound(sim);
