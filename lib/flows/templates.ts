@@ -5,14 +5,16 @@ import { cachedContents, noteContent, startCache, type Contents } from '../libra
 import { lowestFree$ } from '../library/choose-slot.js';
 import { learntOf } from '../library/evidence.js';
 import { roughInventory$ } from '../library/inventory.js';
-import { Template } from '../protocol/template.js';
 import { inOrder, readAll$, type StoredTemplate } from '../library/read-all.js';
 import { readWhole$ } from '../library/read.js';
+import { count$ } from '../library/report.js';
+import type { Inventory } from '../library/scan.js';
 import { store$ } from '../library/store.js';
 import { writeAll$ } from '../library/write-all.js';
 import { mayBeSwapped, module$, type Module, type Sensor, type Turn } from '../link/index.js';
 import { equalBytes } from '../protocol/bytes.js';
 import { Flag } from '../protocol/check.js';
+import { Template } from '../protocol/template.js';
 import { flow$ } from './flow.js';
 
 /** What {@link readTemplates$} takes. */
@@ -116,8 +118,7 @@ export function writeTemplates$(sensor: Sensor, options: WriteTemplatesOptions):
   const work = (turn: Turn): Observable<TemplateWritten> =>
     module$(turn).pipe(
       concatMap((module) =>
-        roughInventory$(turn, { sample: [], recall: true }).pipe(
-          filter(isResult),
+        usedSlots$(turn).pipe(
           concatMap((inventory) => {
             const slot$ = lowestFree$(turn, inventory, module.parameters.capacity);
             const writes = options.templates.map((data) =>
@@ -136,6 +137,16 @@ export function writeTemplates$(sensor: Sensor, options: WriteTemplatesOptions):
       map((entry) => ({ type: 'imported', ...entry })),
     );
   return flow$(sensor, work, options, t.type({ templates: t.array(Template, 'an array of templates') }));
+}
+
+/** The cache stands in for the index while the count agrees with it, since each slot is asked before it is written. */
+function usedSlots$(turn: Turn): Observable<Inventory> {
+  const asked$ = defer(() => roughInventory$(turn, { sample: [], recall: true })).pipe(filter(isResult));
+  const known = cachedContents(turn);
+  if (!known || [...known.values()].includes(undefined)) return asked$;
+  const slots = inOrder(known).map(({ slot }) => slot);
+  const cached: Inventory = { type: 'inventory', slots, unreadable: 0, damaged: [] };
+  return count$(turn).pipe(concatMap((count) => (count === slots.length ? of(cached) : asked$)));
 }
 
 /** Slots are read after Store until one shows that this module keeps a template as it is. */

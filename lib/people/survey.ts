@@ -25,14 +25,17 @@ export interface Survey extends Pick<Templates, 'mayBeSwapped'> {
 /** Reads the library and says whose each template is. It records the altered copies that it finds. */
 export function survey$(sensor: Sensor, store: RosterStore, cached: boolean): Observable<Progress | Survey> {
   const compare$ = (library: Templates): Observable<Survey> =>
-    load$(store).pipe(map((roster) => surveyOf(roster, library)));
+    load$(store).pipe(
+      concatMap((roster) => {
+        const survey = surveyOf(roster, library);
+        const current$ = load$(store).pipe(map((now) => (now === roster ? survey : surveyOf(now, library))));
+        return concat(findCopies$(sensor, store, survey), current$);
+      }),
+    );
   return concat(
     load$(store).pipe(ignoreElements()),
     readTemplates$(sensor, { cached }).pipe(
-      concatMap((event): Observable<Progress | Survey> => {
-        if (event.type === 'progress') return of(event);
-        return compare$(event).pipe(concatMap((survey) => concat(findCopies$(sensor, store, survey), compare$(event))));
-      }),
+      concatMap((event) => (event.type === 'progress' ? of(event) : compare$(event))),
     ),
   );
 }

@@ -34,7 +34,9 @@ async function printTable(names: readonly string[]): Promise<void> {
   );
   console.log('| Name | What | Figure | Target | Result |\n| - | - | - | - | - |');
   for (const name of names) {
-    const child = fork(import.meta.filename, ['--rows', name], { execArgv: [...process.execArgv, '--expose-gc'] });
+    // Forced collections would otherwise discard compiled code, which then counts as memory freed or gained.
+    const execArgv = [...process.execArgv, '--expose-gc', '--no-flush-bytecode'];
+    const child = fork(import.meta.filename, ['--rows', name], { execArgv });
     const [status] = await once(child, 'exit');
     if (status !== 0) process.exitCode = 1;
   }

@@ -2,7 +2,7 @@ import * as E from '#either';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { applied } from '../../integrations/mqtt/site/copy.js';
-import { fingerIds, manifestOf } from '../../integrations/mqtt/site/manifest.js';
+import { manifestOf } from '../../integrations/mqtt/site/manifest.js';
 import { emptyRoster, formatRoster, mergeRosters, parseRoster, type Roster } from '../../lib/people/index.js';
 import { addFinger, findByName, remove, rename } from '../../lib/people/roster.js';
 
@@ -10,6 +10,7 @@ const name = fc.constantFrom('Ann', 'Bob', 'Cy');
 const step = fc.tuple(fc.constantFrom('enroll', 'enroll', 'remove', 'rename', 'put back'), name, name, fc.nat());
 const steps = fc.array(step, { minLength: 1, maxLength: 25, size: 'max' });
 const holds = (property) => fc.assert(property, { seed: 1, numRuns: 200 });
+const fingerIds = (roster: Roster) => [...templatesIn(roster).keys()];
 const removedIn = ({ removed }: Roster) => removed.map(({ id }) => id);
 const templatesIn = ({ people }: Roster) =>
   new Map(people.flatMap(({ fingers }) => fingers.map(({ id, template }) => [id, template] as const)));
