@@ -62,7 +62,7 @@ export function addCommonFlags(program: Command): void {
     .optionsGroup('Options:')
     .option('--people <file>', 'go by the names in this file (or R301T_PEOPLE)', word('--people'))
     .option('--timeout <seconds>', 'the wait for a finger, or "forever" (default: 10)', wait('--timeout'))
-    .option('--no-sunlight', 'take only an empty glass for a lift, so that a held finger gets one try')
+    .option('--no-sunlight', 'wait for an empty glass after each press, even if bright light hides it')
     .option('--json', 'print one JSON event per line')
     .option('--trace', 'print every packet on standard error')
     .option('-y, --yes', 'do not ask before a risky change');

@@ -53,7 +53,7 @@ const START_WAIT_MS = 1000;
 
 /**
  * Runs a door until it is unsubscribed or its sensor is closed. It emits `serving` once, each verdict, with or without
- * a broker, and each `problem` that it outlives. It fails for what waiting cannot mend: bad options, a store that does
+ * a broker, and each `problem` that it outlives. It fails only where a retry cannot help: bad options, a store that does
  * not open, a module's password, or at the start an {@link MqttError} for the login, the certificate or the ACL.
  *
  * @example

@@ -45,7 +45,7 @@ const Options = t.partial({
 const ORDER = ['securityLevel', 'packetSize', 'otherPort', 'password', 'address', 'baudRate'] as const;
 
 /**
- * Changes settings, follows each change and confirms it, also when the reply is lost. Ends with `configured`.
+ * Changes settings, reconnects with each new value and confirms it, also when a reply is lost. Ends with `configured`.
  * A change that has begun is finished even if you unsubscribe.
  */
 export function configure$(sensor: Sensor, options: ConfigureOptions): Observable<Configured> {

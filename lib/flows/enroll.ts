@@ -23,7 +23,7 @@ export interface EnrollOptions extends FingerOptions, SlotChoice {
   /** How many presses go into the template, up to the model's `buffers`. The default is the model's `presses`, or 2. */
   readonly presses?: number;
   /**
-   * Records the new template elsewhere, such as in a database. Once Store is out it runs to its end, even if the flow is
+   * Records the new template elsewhere, such as in a database. Once Store has been sent it runs to its end, even if the flow is
    * cancelled or the sensor closed. If it fails, the slot is emptied again. The sensor is held, so run no flow in here.
    */
   readonly commit?: (stored: NewTemplate) => ObservableInput<unknown>;

@@ -21,7 +21,7 @@ import { flow$ } from './flow.js';
 export interface ReadTemplatesOptions {
   /**
    * Whether the sensor may keep the templates, and on the next call read only the slots that it has changed itself.
-   * It forgets them at any sign of another module or program, but cannot see a template replaced behind its back.
+   * It forgets them at any sign of another module or program, but cannot detect that one has replaced a template.
    */
   readonly cached?: boolean;
 }

@@ -29,7 +29,7 @@ export interface Hit extends Omit<Matched, 'type'> {
   readonly data: Uint8Array;
   /** Whether the finger also fits another template. It is good only until `accept` has answered. */
   fits$(template: Uint8Array): Observable<boolean>;
-  /** The other slots that the finger fits, if the module allows more searches. It too is good only until then. */
+  /** The other slots that the finger fits, if the module allows more searches. Use it only inside `accept`. */
   readonly others$: Observable<StoredTemplate>;
 }
 

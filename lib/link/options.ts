@@ -13,7 +13,7 @@ export interface Timeouts {
   /** For the module's reply: one time for all commands, or times by the manual's name, such as `{ Search: 8000 }`. */
   readonly command?: number | Readonly<Record<string, number>>;
   /**
-   * For a turn at the sensor while other flows have it. By default a flow gives up only after 60,000 in which nothing
+   * How long a flow waits while others use the sensor. By default it gives up only after 60,000 ms in which nothing
    * ahead of it made progress. A value of your own counts from subscription, and `Infinity` waits for ever.
    */
   readonly lock?: number;

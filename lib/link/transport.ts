@@ -24,7 +24,7 @@ export interface Connection {
   readonly baudRate?: number;
   /** The level of the module's Touch pin, in either polarity, if the port can see it. */
   readonly touch$?: Observable<boolean>;
-  /** Set if templates are read up to a guessed size. One of exactly this many bytes is proven whole before it is saved. */
+  /** Set if templates are read up to a guessed size. One of exactly this size may be cut short, and gets a check. */
   readonly templateLimit?: number;
   /** Sends one whole packet. It may finish before the bytes have left the wire. */
   write(bytes: Uint8Array): ObservableInput<unknown>;

@@ -32,7 +32,7 @@ export interface CommandTraits {
   readonly matches?: boolean;
 }
 
-/** The memory that a command uses. The link keeps a command from reading a buffer that it cannot vouch for. */
+/** The memory that a command uses. No command is allowed to read a buffer whose content is in doubt. */
 export interface MemoryUse {
   /** What its result depends on. */
   readonly reads?: readonly Memory[];

@@ -50,7 +50,7 @@ export function frame(scheduler: SchedulerLike): OperatorFunction<Uint8Array, Fr
 }
 
 /**
- * Turns bytes in any chunking into packets. Noise and damaged packets are dropped, and what they hide is recovered.
+ * Turns bytes in any chunking into packets. Noise and damaged packets are dropped, and good ones among them are kept.
  * It ends when its source does, and holds less than one packet in memory.
  *
  * @example

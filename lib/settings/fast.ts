@@ -19,7 +19,7 @@ type Name = keyof typeof FAST;
 
 /** How a bulk job uses the line. */
 export interface BulkOptions {
-  /** Raises a serial line to 115200 baud and 256-byte packets for the job, if the module follows, and puts both back. */
+  /** Runs the job at 115200 baud with 256-byte packets, if the module accepts them, and then restores its settings. */
   readonly fast?: boolean;
 }
 

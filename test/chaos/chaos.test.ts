@@ -5,7 +5,7 @@ import { LEAST_RIGHT, shareRight, total } from './report.js';
 import { EVERYDAY } from './scenario.js';
 
 describe('a small chaos run', () => {
-  it('ends right, or with a named error', async () => {
+  it('ends right, or with a named error @sweep', async () => {
     const tally = (await loadCampaign()).runCampaign(2500, 1, EVERYDAY);
     expect(tally.violations, 'replay a seed with `npm run chaos -- --replay SEED`').to.deep.equal([]);
     expect(shareRight(tally)).to.be.at.least(LEAST_RIGHT);
@@ -22,12 +22,12 @@ describe('a small chaos run', () => {
     expect(first).to.deep.equal(second).and.have.length.above(100);
   });
 
-  it('catches an SDK that believes a swapped module', async () => {
+  it('catches an SDK that believes a swapped module @sweep', async () => {
     const { runCampaign } = await loadCampaign(MUTANTS['no pairing check after a match']);
     expect(runCampaign(400, 1, EVERYDAY).violations.map(({ violation: [harm] }) => harm)).to.include('false-match');
   });
 
-  it('catches an SDK that does not test checksums', async () => {
+  it('catches an SDK that does not test checksums @sweep', async () => {
     const { runCampaign } = await loadCampaign(MUTANTS['no checksum test']);
     expect(runCampaign(200, 1, { ...EVERYDAY, rate: 0.05, kinds: ['damaged'] }).violations).to.not.deep.equal([]);
   });

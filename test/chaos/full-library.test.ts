@@ -6,7 +6,7 @@ import { rig } from '../support/rig.js';
 const SLOTS = 1700;
 const faults = { rate: 0.01 };
 
-describe('a full library, with 1% of packets faulty', () => {
+describe('a full library, with 1% of packets faulty @sweep', () => {
   let original: ReadonlyMap<number, Uint8Array>;
   let file: string;
 

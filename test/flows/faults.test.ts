@@ -80,7 +80,7 @@ function prepared(simulator, sensor = {}) {
   return bench;
 }
 
-describe('one fault, at every packet of every flow, costs only time', () => {
+describe('one fault, at every packet of every flow, costs only time @sweep', () => {
   const faults = [
     ...['lost', 'doubled', 'split', 'damaged', 'noise', 'echo', 'other-address', 'packet-error', 'restart'].map(
       (kind) => [kind, {}],

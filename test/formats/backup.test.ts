@@ -58,7 +58,7 @@ describe('backup files', () => {
     expect(read.filter(({ slot, data }) => Buffer.compare(data, templates[slot].data) === 0)).to.have.length(1700);
   });
 
-  it('reads back the most templates that a backup can hold', () => {
+  it('reads back the most templates that a backup can hold @sweep', () => {
     const data = noise(256);
     const templates = Array.from({ length: 0xffff }, (_, slot) => ({ slot, data }));
     const file = formatBackup({ ...backup, parameters: { ...backup.parameters, capacity: 0xffff }, templates });

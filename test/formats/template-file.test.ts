@@ -142,7 +142,7 @@ describe('parseTemplate', () => {
     it(`refuses ${name}`, () => expect(refused(parseTemplate(file))).to.match(cause));
   }
 
-  it('refuses the longest run of any one token without hanging', () => {
+  it('refuses the longest run of any one token without hanging @sweep', () => {
     for (const token of [
       ' ',
       '\n',

@@ -77,7 +77,7 @@ describe('the people format', () => {
     it(`refuses, and says: ${cause}`, () => expect(refused(parseRoster(file))).to.include(cause));
   }
 
-  it('opens a roster with every list full and the largest templates', () => {
+  it('opens a roster with every list full and the largest templates @sweep', () => {
     const id = (kind: string, i: number) => `${kind}${i}`.padEnd(24, '-');
     const digests = Array(MAX_COPIES).fill('a'.repeat(64));
     const people = Array.from({ length: MAX_FINGERS }, (_, i) => ({

@@ -17,7 +17,7 @@ describe('beside a plain client, on odd modules', () => {
     expect(endings).to.include('right');
   });
 
-  it('catches an SDK that does not test checksums', async () => {
+  it('catches an SDK that does not test checksums @sweep', async () => {
     const { runSurvey } = await load(MUTANTS['no checksum test']);
     expect(runSurvey(250, 1, false).faults).to.not.deep.equal([]);
   });

@@ -31,9 +31,9 @@ export interface UsbOptions {
   readonly templateSize?: number;
   /** The size of the module's images. Default 192 × 192. Not used in `bulk` mode. */
   readonly imageSize?: {
-    /** 192 or 256. */
+    /** In pixels, such as 192 or 256. */
     readonly width: number;
-    /** 192 or 288. */
+    /** In pixels, such as 192 or 288. */
     readonly height: number;
   };
   /** In how many equal transfers an image is read. Default 2. Not used in `bulk` mode. */

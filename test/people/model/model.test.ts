@@ -13,7 +13,7 @@ describe('a small run of people, against a model', () => {
   });
 
   for (const operation of ['enroll', 'adopt', 'sync', 'remove']) {
-    it(`survives a kill at every step of ${operation}`, () => {
+    it(`survives a kill at every step of ${operation} @sweep`, () => {
       const { steps, violations } = campaign.killAtEveryStep(operation);
       expect(violations).to.deep.equal([]);
       expect(steps).to.be.above(1);
