@@ -27,7 +27,7 @@ import { compare$, foundIn$, searchRanges$ } from './search.js';
 export interface Hit extends Omit<Matched, 'type'> {
   /** The slot's template. */
   readonly data: Uint8Array;
-  /** Whether the finger also fits another template. It is good only until `accept` has answered. */
+  /** Whether the finger also fits another template. Use it only inside `accept`. */
   fits$(template: Uint8Array): Observable<boolean>;
   /** The other slots that the finger fits, if the module allows more searches. Use it only inside `accept`. */
   readonly others$: Observable<StoredTemplate>;
