@@ -54,6 +54,7 @@ export function watchIdentify$(
         if (detailed) return of({ ...event, capturedAt });
         return event.type === 'retry' ? EMPTY : of({ ...event });
       }),
+      owner.deliver(),
     );
   });
 }

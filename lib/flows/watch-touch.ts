@@ -34,6 +34,7 @@ export function watchTouch$(sensor: Sensor, options: PollOptions = {}): Observab
       distinctUntilChanged(),
       skip(1),
       map((touched): Touch => ({ type: touched ? 'touch' : 'release' })),
+      owner.deliver(),
     );
   });
 }

@@ -40,6 +40,11 @@ export interface SensorOptions {
   readonly sunlight?: boolean;
   /** The clock for all timers. The default is the transport's, or else real time. */
   readonly scheduler?: SchedulerLike;
+  /**
+   * For framework bindings. It is called for each event, error and completion of a flow or of `state$`, and must call
+   * `notify` at once. `r301t/angular` uses it to enter Angular's zone.
+   */
+  readonly deliver?: (notify: () => void) => void;
 }
 
 export interface Options {
@@ -51,6 +56,7 @@ export interface Options {
   readonly sunlight: boolean;
   readonly fingerTimeout: number;
   readonly lockTimeout: number | undefined;
+  readonly deliver: SensorOptions['deliver'];
   readonly timeoutOf: (command: CommandTraits) => number;
 }
 
@@ -62,6 +68,7 @@ const Codec = t.partial({
   pairing: rule('a string', t.string.is),
   packetPause: integer(0, 1000),
   sunlight: Flag,
+  deliver: Method,
   scheduler: rule('an RxJS scheduler', t.type({ schedule: Method }).is),
   timeouts: t.partial(
     {
@@ -99,6 +106,7 @@ export function withDefaults(options: SensorOptions): Options {
     sunlight,
     fingerTimeout: finger,
     lockTimeout: lock,
+    deliver: options.deliver,
     timeoutOf: ({ name, timeout }) =>
       typeof command === 'number' ? command : (byName.get(name.toLowerCase()) ?? timeout),
   };

@@ -49,7 +49,7 @@ export function createSensor(transport: Transport, options: SensorOptions = {}):
 
   const sensorFor = (turn: Turn): Sensor => {
     const sensor: Sensor = {
-      state$: link.state$,
+      state$: link.state$.pipe(turn.deliver()),
       trace$: link.tracer.events$,
       exclusive: (work) => turn.take$((held) => work(sensorFor(held))),
       close: () => shutdown.close(),

@@ -3,9 +3,11 @@ import {
   concat,
   defer,
   EMPTY,
+  identity,
+  Observable,
   tap,
   throwError,
-  type Observable,
+  type MonoTypeOperatorFunction,
   type ObservableInput,
   type SchedulerLike,
 } from 'rxjs';
@@ -81,7 +83,22 @@ export class Turn {
   take$<T>(work: (turn: Turn) => ObservableInput<T>, kind: 'flow' | 'light' = 'flow'): Observable<T> {
     return nest$(this, work, kind).pipe(
       catchError((error: unknown) => throwError(() => withInterference(this[INTERNAL].link, error))),
+      this.deliver(),
     );
+  }
+
+  /** Hands what a flow emits to its subscriber through the sensor's `deliver` option, if it has one. */
+  deliver<T>(): MonoTypeOperatorFunction<T> {
+    const { deliver } = this[INTERNAL].link.options;
+    if (!deliver) return identity;
+    return (events$) =>
+      new Observable((subscriber) =>
+        events$.subscribe({
+          next: (event) => deliver(() => subscriber.next(event)),
+          error: (error: unknown) => deliver(() => subscriber.error(error)),
+          complete: () => deliver(() => subscriber.complete()),
+        }),
+      );
   }
 
   /** Marks a point at which a light may be set and, unless only that is allowed, a watcher may poll and use the buffers. */
