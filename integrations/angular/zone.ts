@@ -7,7 +7,7 @@ import { createSensor, type Connection, type Sensor, type SensorOptions, type Tr
  * are delivered inside it. So polling causes no change detection and leaves the app stable, and a verdict is rendered.
  */
 export function createSensorOutside(zone: NgZone, transport: Transport, options: SensorOptions): Sensor {
-  const { scheduler = transport.scheduler ?? asyncScheduler, deliver = (notify) => notify() } = options;
+  const { scheduler = transport.scheduler ?? asyncScheduler, deliver = (notify: () => void) => notify() } = options;
   return createSensor(transportOutside(zone, transport), {
     ...options,
     scheduler: schedulerOutside(zone, scheduler),

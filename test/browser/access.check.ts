@@ -30,15 +30,21 @@ describe('the console for everyone', () => {
     await app.prompts('Cancelled');
 
     await enter(app, 'Enroll');
+    await app.page.keyboard.type('Cleo\n');
     await app.prompts('Place your finger');
     await enter(app, 'Cleo');
     await app.prompts('Place the same finger again');
     await enter(app, 'Cleo');
-    await app.prompts('Enrolled in slot 2');
+    await app.prompts('Enrolled Cleo');
 
-    await enter(app, 'Delete slot 0');
+    await enter(app, 'Delete slot 1');
     await enter(app, 'Delete');
-    await app.holds([1, 2]);
+    await app.holds([0, 2]);
+    expect(await focused()).to.equal('H2');
+
+    await enter(app, 'Remove Ann');
+    await enter(app, 'Remove');
+    await app.lists(['Cleo']);
     expect(await focused()).to.equal('H2');
   });
 
@@ -53,8 +59,16 @@ describe('the console for everyone', () => {
     await app.photograph('phone-connect');
 
     await app.connect('the simulator');
+    const longName = 'Ann'.padEnd(100, 'e');
+    await app.giveName('Rename Ann', longName);
+    await app.lists([longName]);
     await app.press('Ann');
-    await app.judges('Matched slot 0');
+    await app.judges(longName);
+    await app.press('Bob');
+    await app.judges('no name');
+    await app.scan('Identify', 'Ann');
+    await app.prompts(longName);
+    expect(await overflowing()).to.deep.equal([]);
     await app.scan('Enroll', 'Ann');
     await app.alerts('already enrolled');
     expect(await overflowing()).to.deep.equal([]);

@@ -8,7 +8,7 @@ describe("the console's bundle", () => {
   const paths = Object.keys(inputs);
 
   // A second copy may be another installation, or another module format of the same one.
-  for (const name of ['rxjs', 'fp-ts', 'io-ts']) {
+  for (const name of ['rxjs', 'fp-ts', 'io-ts', '@angular/core']) {
     it(`holds one copy of ${name}`, () => {
       const build = new RegExp(`^.*node_modules/${name}/(dist/)?[^/]+/`);
       expect([...new Set(paths.flatMap((path) => build.exec(path)?.[0] ?? []))]).to.have.length(1);

@@ -6,6 +6,7 @@ export type Route = 'the simulator' | 'Web Serial';
 export class ConsolePage {
   readonly scanner: Locator;
   readonly verdicts: Locator;
+  readonly people: Locator;
   readonly library: Locator;
   readonly dialog: Locator;
   private route: Route = 'the simulator';
@@ -13,6 +14,7 @@ export class ConsolePage {
   constructor(readonly page: Page) {
     this.scanner = page.getByRole('region', { name: 'Scanner' });
     this.verdicts = page.getByRole('region', { name: 'Live verdicts' });
+    this.people = page.getByRole('region', { name: 'People' });
     this.library = page.getByRole('region', { name: 'Library' });
     this.dialog = page.getByRole('alertdialog');
   }
@@ -25,11 +27,28 @@ export class ConsolePage {
     return this.button(name).click();
   }
 
-  async connect(route: Route): Promise<void> {
+  async connect(route: Route, slots = [0, 1]): Promise<void> {
     this.route = route;
     await this.click(route === 'Web Serial' ? 'Choose a port' : 'Start the simulator');
     await this.isIn('Ready');
-    await this.holds([0, 1]);
+    await this.holds(slots);
+  }
+
+  /** Clicks a button that asks for a name, and gives one. */
+  async giveName(button: string, name: string): Promise<void> {
+    await this.click(button);
+    await this.page.getByRole('textbox', { name: 'Name' }).fill(name);
+    await this.page.keyboard.press('Enter');
+  }
+
+  async nameSlot(slot: number, name: string): Promise<void> {
+    await this.giveName(`Name slot ${slot}`, name);
+    await this.button(`Name slot ${slot}`).waitFor({ state: 'detached' });
+  }
+
+  async remove(name: string): Promise<void> {
+    await this.click(`Remove ${name}`);
+    await this.click('Remove');
   }
 
   /** Presses a finger, and resolves once the sensor has seen it go. */
@@ -62,14 +81,14 @@ export class ConsolePage {
   }
 
   /** Starts a flow of the scanner, and presses a finger when asked. */
-  async scan(action: string, finger: string): Promise<void> {
-    await this.click(action);
+  async scan(action: string, finger: string, name = finger): Promise<void> {
+    await (action === 'Enroll' ? this.giveName(action, name) : this.click(action));
     await this.prompts('Place your finger');
     await this.press(finger);
   }
 
-  async enroll(finger: string): Promise<void> {
-    await this.scan('Enroll', finger);
+  async enroll(finger: string, name = finger): Promise<void> {
+    await this.scan('Enroll', finger, name);
     await this.prompts('Place the same finger again');
     await this.press(finger);
     await this.prompts('Enrolled');
@@ -98,7 +117,7 @@ export class ConsolePage {
     return this.page.getByRole('status', { name: 'Connection' }).filter({ hasText: state }).waitFor();
   }
 
-  prompts(text: string): Promise<void> {
+  prompts(text: string | RegExp): Promise<void> {
     return this.scanner.getByRole('status').filter({ hasText: text }).waitFor();
   }
 
@@ -110,13 +129,22 @@ export class ConsolePage {
     return this.page.getByRole('alert').filter({ hasText: text }).waitFor();
   }
 
-  judges(text: string): Promise<void> {
+  judges(text: string | RegExp): Promise<void> {
     return this.verdicts.locator('[aria-live] > :first-child').filter({ hasText: text }).waitFor();
   }
 
   holds(slots: readonly number[]): Promise<void> {
-    const only = new RegExp(`^${slots.map((slot) => `\\s*Slot ${slot}\\s*`).join('')}$`);
+    const only = new RegExp(`^${slots.map((slot) => `\\s*Slot ${slot}\\s*(Name\\s*Delete\\s*)?`).join('')}$`);
     return this.library.getByRole('list').filter({ hasText: only }).waitFor();
+  }
+
+  async lists(names: readonly string[]): Promise<void> {
+    const shown = await this.people.getByRole('list').elementHandle();
+    await this.page.waitForFunction(
+      ([list, wanted]) =>
+        JSON.stringify(Array.from(list.querySelectorAll('.name'), (name) => name.textContent)) === wanted,
+      [shown, JSON.stringify(names)] as const,
+    );
   }
 
   /** Keeps a picture in `.cache/screenshots`, for a person to look at. */

@@ -16,6 +16,8 @@ const [fakeSerial] = buildSync({
 export interface OpenOptions extends BrowserContextOptions {
   /** What the page finds as `navigator.serial`. By default it is the browser's own. */
   readonly serial?: 'fake' | 'missing';
+  /** Opens it as another tab of the same browser. */
+  readonly beside?: ConsolePage;
 }
 
 /**
@@ -40,8 +42,10 @@ export function useConsole(): (options?: OpenOptions) => Promise<ConsolePage> {
     await browser?.close();
   });
 
-  return async ({ serial, ...options } = {}) => {
-    const page = await browser.newPage({ viewport: { width: 1056, height: 660 }, ...options });
+  return async ({ serial, beside, ...options } = {}) => {
+    const context =
+      beside?.page.context() ?? (await browser.newContext({ viewport: { width: 1056, height: 660 }, ...options }));
+    const page = await context.newPage();
     page.on('pageerror', (error) => complaints.push(error.message));
     page.on('console', (message) => {
       if (['error', 'warning'].includes(message.type())) complaints.push(message.text());

@@ -12,6 +12,8 @@ for (const route of ['the simulator', 'Web Serial'] as const) {
     beforeEach(async () => {
       app = await open(route === 'Web Serial' ? { serial: 'fake' } : {});
       await app.connect(route);
+      // On both routes Ann is now in slot 0, and Bob's finger is in slot 1 without a name.
+      if (route === 'Web Serial') await app.nameSlot(0, 'Ann');
     });
 
     it('enrolls a finger, with advice after a smudge, and then identifies it', async () => {
@@ -21,11 +23,12 @@ for (const route of ['the simulator', 'Web Serial'] as const) {
       await app.press('Smudge');
       await app.prompts('That was smudged');
       await app.press('Cleo');
-      await app.prompts('Enrolled in slot 2');
+      await app.prompts(/Enrolled Cleo.*slot 2/);
+      await app.lists(['Ann', 'Cleo']);
       await app.holds([0, 1, 2]);
 
       await app.scan('Identify', 'Cleo');
-      await app.prompts('Matched slot 2');
+      await app.prompts(/Matched Cleo.*Slot 2/);
     });
 
     it('does not match a stranger', async () => {
@@ -34,8 +37,8 @@ for (const route of ['the simulator', 'Web Serial'] as const) {
     });
 
     it('shows an error with its hint', async () => {
-      await app.scan('Enroll', 'Bob');
-      await app.alerts(/already enrolled in slot 1.*Use the slot that it has/);
+      await app.scan('Enroll', 'Ann', 'Cleo');
+      await app.alerts(/already enrolled for "Ann".*Use another finger/);
       await app.photograph('error');
     });
 
@@ -47,8 +50,9 @@ for (const route of ['the simulator', 'Web Serial'] as const) {
 
       await app.press('Cleo');
       await app.judges('No match');
-      await app.press('Bob');
-      await app.judges('Matched slot 1');
+      await app.press('Ann');
+      await app.judges('Ann');
+      await app.lists(['Ann']);
       await app.holds([0, 1]);
     });
 
@@ -67,11 +71,13 @@ for (const route of ['the simulator', 'Web Serial'] as const) {
       await app.click('Delete slot 1');
       await app.photograph('confirm');
       await app.click('Keep');
-      await app.delete(0);
-      await app.holds([1]);
+      await app.press('Bob');
+      await app.judges('slot 1 has no name');
+      await app.delete(1);
+      await app.holds([0]);
 
-      await app.press('Ann');
-      await app.judges('No match');
+      await app.press('Bob');
+      await app.judges(/No match\s*\d\d:/);
     });
 
     it('downloads a backup and restores it', async () => {
@@ -79,31 +85,36 @@ for (const route of ['the simulator', 'Web Serial'] as const) {
       await app.reports('Backed up 2 fingerprints');
       expect(orThrow(parseBackup(readFileSync(file))).templates.map(({ slot }) => slot)).to.deep.equal([0, 1]);
 
-      await app.delete(0);
+      await app.delete(1);
       await app.restore(file);
       await app.reports('Restored 2 fingerprints');
       await app.holds([0, 1]);
-      await app.press('Ann');
-      await app.judges('Matched slot 0');
+      await app.press('Bob');
+      await app.judges('slot 1 has no name');
     });
 
     it('asks before a restore overwrites another finger', async () => {
       const file = await app.backUp();
-      await app.delete(0);
+      await app.delete(1);
       await app.enroll('Cleo');
 
       await app.restore(file);
-      await app.dialog.filter({ hasText: 'slot 0' }).waitFor();
+      await app.dialog.filter({ hasText: 'slot 1' }).waitFor();
       await app.page.keyboard.press('Escape');
       await app.reports('Nothing was restored');
       await app.scan('Identify', 'Cleo');
-      await app.prompts('Matched slot 0');
+      await app.prompts(/Matched Cleo.*Slot 1/);
 
       await app.restore(file);
       await app.click('Overwrite');
       await app.reports('Restored 2 fingerprints');
+      await app.scan('Identify', 'Bob');
+      await app.prompts(/No match.*Slot 1 has no name/);
+
+      // Cleo is still on the roster, so the sync gives her another slot.
+      await app.holds([0, 1, 2]);
       await app.scan('Identify', 'Cleo');
-      await app.prompts('No match');
+      await app.prompts(/Matched Cleo.*Slot 2/);
     });
   });
 }

@@ -34,12 +34,13 @@ describe('the console and its serial port', () => {
   it('outlives an unplug', async () => {
     const app = await open({ serial: 'fake' });
     await app.connect('Web Serial');
+    await app.nameSlot(0, 'Ann');
     await app.page.evaluate(() => bench.unplug());
     await app.isIn('Reconnecting');
     await app.page.evaluate(() => bench.plug());
     await app.isIn('Ready');
     await app.press('Ann');
-    await app.judges('Matched slot 0');
+    await app.judges('Ann');
   });
 
   it('stops a flow when its component is destroyed', async () => {

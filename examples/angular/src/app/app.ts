@@ -1,11 +1,9 @@
-import { ChangeDetectionStrategy, Component, computed, inject } from '@angular/core';
+import { ChangeDetectionStrategy, Component, computed, inject, signal, viewChild } from '@angular/core';
 import type { SensorState } from 'r301t';
 import { Connect } from './connect/connect';
-import { Library } from './library/library';
-import { Scanner } from './scanner/scanner';
-import { SensorService } from './sensor-service';
+import { Session } from './session';
 import { Mark } from './shared/mark';
-import { Verdicts } from './verdicts/verdicts';
+import { CHOICE } from './source';
 
 const STATES: Record<SensorState, { readonly label: string; readonly tone?: 'good' | 'warn' }> = {
   idle: { label: 'Offline', tone: 'warn' },
@@ -18,11 +16,18 @@ const STATES: Record<SensorState, { readonly label: string; readonly tone?: 'goo
 @Component({
   selector: 'app-root',
   changeDetection: ChangeDetectionStrategy.OnPush,
-  imports: [Connect, Library, Mark, Scanner, Verdicts],
+  imports: [Connect, Mark, Session],
   templateUrl: './app.html',
   styleUrl: './app.css',
 })
 export class App {
-  protected readonly sensors = inject(SensorService);
-  protected readonly state = computed(() => STATES[this.sensors.state()]);
+  protected readonly choice = inject(CHOICE);
+  protected readonly error = signal<unknown>(undefined);
+  protected readonly session = viewChild(Session);
+  protected readonly state = computed(() => STATES[this.session()?.state() ?? 'closed']);
+
+  protected disconnect(error?: unknown): void {
+    this.choice.set(undefined);
+    this.error.set(error);
+  }
 }

@@ -1,10 +1,8 @@
-import { ChangeDetectionStrategy, Component, inject, output } from '@angular/core';
-import { concatMap, tap, type Observable } from 'rxjs';
-import { SensorService, type Connection, type Source } from '../sensor-service';
-import { Job } from '../shared/job';
+import { ChangeDetectionStrategy, Component, computed, inject, model, signal } from '@angular/core';
 import { Mark } from '../shared/mark';
 import { Problem } from '../shared/problem';
-import { serialPort$, simulator$ } from './sources';
+import { CHOICE, type Source } from '../source';
+import { serialPort, simulator } from './sources';
 
 /** The choice between a real module and the simulator. */
 @Component({
@@ -15,28 +13,34 @@ import { serialPort$, simulator$ } from './sources';
   styleUrl: './connect.css',
 })
 export class Connect {
-  private readonly sensors = inject(SensorService);
+  private readonly choice = inject(CHOICE);
+  private readonly choosing = signal(false);
 
-  readonly connected = output();
+  /** Why the last try failed. */
+  readonly error = model<unknown>();
 
-  protected readonly job = new Job<Connection>();
+  protected readonly busy = computed(() => this.choosing() || this.choice() !== undefined);
   protected readonly hasWebSerial = 'serial' in navigator;
   protected readonly baudRates = Array.from({ length: 12 }, (_, i) => 9600 * (i + 1));
 
-  protected useSimulator(): void {
-    this.connect(simulator$());
+  protected useSimulator(): Promise<void> {
+    return this.choose(simulator);
   }
 
-  protected useSerialPort(baudRate: string, password: string): void {
-    this.connect(serialPort$(Number(baudRate), password ? { password: parseInt(password, 16) } : {}));
+  protected useSerialPort(baudRate: string, password: string): Promise<void> {
+    return this.choose(() => serialPort(Number(baudRate), password ? { password: parseInt(password, 16) } : {}));
   }
 
-  private connect(source$: Observable<Source>): void {
-    this.job.start(
-      source$.pipe(
-        concatMap((source) => this.sensors.connect$(source)),
-        tap(() => this.connected.emit()),
-      ),
-    );
+  private async choose(source: () => Promise<Source | undefined>): Promise<void> {
+    if (this.busy()) return;
+    this.choosing.set(true);
+    this.error.set(undefined);
+    try {
+      this.choice.set(await source());
+    } catch (error) {
+      this.error.set(error);
+    } finally {
+      this.choosing.set(false);
+    }
   }
 }

@@ -1,25 +1,34 @@
 import type { SensorOptions } from 'r301t';
+import { emptyRoster } from 'r301t/people';
 import { webSerial } from 'r301t/web-serial';
-import { catchError, defer, EMPTY, map, type Observable } from 'rxjs';
-import type { Source } from '../sensor-service';
+import { browserStore } from '../people/browser-store';
+import type { Source } from '../source';
 
-/** The simulator is loaded on demand, so that it costs a user with a real module nothing. */
-export function simulator$(): Observable<Source> {
-  return defer(() => import('r301t/simulator')).pipe(
-    map(({ createSimulator }) => createSimulator({ enrolled: ['Ann', 'Bob'] })),
-    map(({ transport, person }) => ({ name: 'Simulator', transport, person })),
-  );
+/**
+ * The simulator is loaded on demand, so that it costs a user with a real module nothing. It has a roster of its own, so
+ * that its fingers never reach a real module. Each visit starts a new one, and the sync writes the people to it.
+ */
+export async function simulator(): Promise<Source> {
+  const { createSimulator } = await import('r301t/simulator');
+  const sim = createSimulator({ enrolled: ['Ann', 'Bob'] });
+  const finger = { id: 'ann-1', label: 'finger 1', template: sim.template('Ann'), copies: [] };
+  const store = browserStore('simulator', {
+    ...emptyRoster(),
+    people: [{ id: 'ann', name: 'Ann', fingers: [finger] }],
+  });
+  return { name: 'Simulator', transport: sim.transport, store, person: sim.person };
 }
 
-/** Opens the browser's port chooser, so subscribe within a click. It emits nothing if no port is chosen. */
-export function serialPort$(baudRate: number, options: SensorOptions): Observable<Source> {
-  return defer(() => navigator.serial.requestPort()).pipe(
-    catchError((error: unknown) => {
-      if (error instanceof DOMException && error.name === 'NotFoundError') return EMPTY;
-      throw error;
-    }),
-    map((port) => ({ name: 'Web Serial', transport: webSerial({ port: () => find(port), baudRate }), options })),
-  );
+/** Opens the browser's port chooser, so call it within a click. It gives nothing if no port is chosen. */
+export async function serialPort(baudRate: number, options: SensorOptions): Promise<Source | undefined> {
+  try {
+    const port = await navigator.serial.requestPort();
+    const transport = webSerial({ port: () => find(port), baudRate });
+    return { name: 'Web Serial', transport, store: browserStore('serial'), options };
+  } catch (error) {
+    if (error instanceof DOMException && error.name === 'NotFoundError') return undefined;
+    throw error;
+  }
 }
 
 /** A replugged adapter comes back as a new object. With two of its kind, there is no telling which it is. */

@@ -1,46 +1,50 @@
-import {
-  ChangeDetectionStrategy,
-  Component,
-  computed,
-  inject,
-  viewChild,
-  type ElementRef,
-  type Signal,
-} from '@angular/core';
-import { backup$, deleteSlots$, restore$, SensorError, type Backup } from 'r301t';
-import { catchError, concatMap, defer, filter, of, tap, type Observable } from 'rxjs';
-import { SensorService } from '../sensor-service';
-import { Confirm } from '../shared/confirm';
-import { Job } from '../shared/job';
+import { ChangeDetectionStrategy, Component, computed, input, viewChild, type ElementRef } from '@angular/core';
+import { backup$, deleteSlots$, restore$, SensorError, type Backup, type Progress } from 'r301t';
+import { injectFlow, injectSensor } from 'r301t/angular';
+import { adoptSlot$ } from 'r301t/people';
+import { catchError, concatMap, defer, filter, finalize, of, Subject, tap, type Observable } from 'rxjs';
+import { Ask } from '../shared/ask';
 import { Problem } from '../shared/problem';
+import { injectSource } from '../source';
 import { readBackup, saveBackup } from './backup-file';
-import { report, type Report } from './report';
-import { slotList, type SlotList } from './slot-list';
+import { report } from './report';
+import { slotList$ } from './slot-list';
 
-/** The used slots, with delete, backup and restore. */
+type Job = Observable<Progress | string>;
+
+/** The used slots, with backup and restore. A slot that is nobody's can be named or deleted. */
 @Component({
   selector: 'app-library',
   changeDetection: ChangeDetectionStrategy.OnPush,
-  imports: [Confirm, Problem],
+  imports: [Ask, Problem],
   host: { class: 'card', role: 'region', 'aria-labelledby': 'library-title' },
   templateUrl: './library.html',
   styleUrl: './library.css',
 })
 export class Library {
-  protected readonly sensors = inject(SensorService);
-  private readonly confirm = viewChild.required(Confirm);
+  private readonly sensor = injectSensor();
+  private readonly store = injectSource().store;
+  private readonly writes = new Subject<void>();
+  private readonly ask = viewChild.required(Ask);
   private readonly heading = viewChild.required<ElementRef<HTMLElement>>('heading');
 
-  protected readonly list: Signal<SlotList> = slotList();
-  protected readonly job = new Job<Report>();
-  protected readonly report: Signal<Report | undefined> = computed(() => {
-    if (this.job.status() === 'cancelled') return { text: 'Stopped. What was done so far stays.' };
-    return this.job.status() === 'failed' ? undefined : this.job.latest();
+  readonly capacity = input.required<number>();
+
+  protected readonly list = injectFlow((sensor) => slotList$(sensor, this.store, this.writes));
+  protected readonly job = injectFlow((_, job$: Job) => job$);
+  protected readonly running = computed(() => this.job.status() === 'running');
+  protected readonly report = computed(() => {
+    if (this.job.status() === 'cancelled') return 'Stopped. What was done so far stays.';
+    return this.job.status() === 'failed' ? undefined : this.job.result();
   });
 
+  constructor() {
+    this.list.start();
+  }
+
   protected backUp(): void {
-    this.job.start(
-      this.sensors.run$(backup$).pipe(
+    this.start(
+      backup$(this.sensor).pipe(
         tap((event) => {
           if (event.type === 'backed-up') saveBackup(event.backup);
         }),
@@ -53,7 +57,19 @@ export class Library {
     const file = picker.files?.[0];
     // Or choosing the same file again would be no change.
     picker.value = '';
-    if (file) this.job.start(defer(() => readBackup(file)).pipe(concatMap((backup) => this.restoreOrAsk$(backup))));
+    if (file) this.start(defer(() => readBackup(file)).pipe(concatMap((backup) => this.restoreOrAsk$(backup))));
+  }
+
+  protected name(slot: number): void {
+    const question = { title: `Whose is slot ${slot}?`, detail: 'A known name gets another finger.', action: 'Save' };
+    this.start(
+      this.ask()
+        .name$(question)
+        .pipe(
+          tap(() => this.keepFocus()),
+          concatMap((name) => adoptSlot$(this.sensor, this.store, { slot, name }).pipe(report('Saving…'))),
+        ),
+    );
   }
 
   protected delete(slot: number): void {
@@ -62,29 +78,42 @@ export class Library {
       detail: 'The sensor forgets this finger. Only a backup or a new enrolment brings it back.',
       action: 'Delete',
     };
-    const delete$ = this.sensors.write$((sensor) => deleteSlots$(sensor, { slots: [slot] })).pipe(report('Deleting…'));
-    this.job.start(
-      this.confirm()
-        .ask$(question)
+    this.start(
+      this.ask()
+        .confirm$(question)
         .pipe(
           filter(Boolean),
-          // The button that has the focus is about to go.
-          tap(() => this.heading().nativeElement.focus()),
-          concatMap(() => delete$),
+          tap(() => this.keepFocus()),
+          concatMap(() => this.write$(deleteSlots$(this.sensor, { slots: [slot] })).pipe(report('Deleting…'))),
         ),
     );
   }
 
+  /** A button that only looks disabled can still be pressed by keyboard. */
+  private start(job$: Job): void {
+    if (!this.running()) this.job.start(job$);
+  }
+
+  /** The button that has the focus is about to go. */
+  private keepFocus(): void {
+    this.heading().nativeElement.focus();
+  }
+
+  /** A flow may have written even if it fails or is cancelled. */
+  private write$<E>(flow$: Observable<E>): Observable<E> {
+    return flow$.pipe(finalize(() => this.writes.next()));
+  }
+
   /** A restore checks for conflicts before its first write, so trying one is the way to learn whether to ask. */
-  private restoreOrAsk$(backup: Backup): Observable<Report> {
-    const try$ = (overwrite: boolean): Observable<Report> =>
-      this.sensors.write$((sensor) => restore$(sensor, { backup, overwrite })).pipe(report('Restoring…'));
+  private restoreOrAsk$(backup: Backup): Job {
+    const try$ = (overwrite: boolean): Job =>
+      this.write$(restore$(this.sensor, { backup, overwrite })).pipe(report('Restoring…'));
     return try$(false).pipe(
       catchError((error: unknown) => {
         if (!(error instanceof SensorError && error.code === 'slot-occupied')) throw error;
-        return this.confirm()
-          .ask$({ title: 'Overwrite with the backup?', detail: error.message, action: 'Overwrite' })
-          .pipe(concatMap((yes) => (yes ? try$(true) : of({ text: 'Nothing was restored.' }))));
+        return this.ask()
+          .confirm$({ title: 'Overwrite with the backup?', detail: error.message, action: 'Overwrite' })
+          .pipe(concatMap((yes) => (yes ? try$(true) : of('Nothing was restored.'))));
       }),
     );
   }

@@ -1,6 +1,7 @@
-import type { Enrolled, FingerprintImage, ImageCaptured, Progress, RetryReason, Step, Verdict } from 'r301t';
+import type { FingerprintImage, ImageCaptured, Progress, RetryReason, Step } from 'r301t';
+import type { PersonEnrolled, PersonVerdict } from 'r301t/people';
 
-export type ScanEvent = Step | Enrolled | Verdict | ImageCaptured;
+export type ScanEvent = Step | PersonEnrolled | PersonVerdict | ImageCaptured;
 
 /** What the scanner shows and says. */
 export interface Cue {
@@ -11,7 +12,7 @@ export interface Cue {
   readonly image?: FingerprintImage;
 }
 
-export const IDLE: Cue = { title: 'Ready', detail: 'Enroll a finger, identify one, or look at its print.' };
+export const IDLE: Cue = { title: 'Ready', detail: 'Enroll someone, identify a finger, or see its print.' };
 export const WAITING: Cue = { title: 'Waiting for the sensor', detail: '' };
 export const CANCELLED: Cue = { title: 'Cancelled', detail: 'The sensor is free again.' };
 export const FAILED: Cue = { title: 'That did not work', detail: 'You can start again.', tone: 'bad' };
@@ -53,11 +54,19 @@ export function nextCue(cue: Cue, event: ScanEvent): Cue {
     case 'progress':
       return { title: 'Fetching the image', detail: 'You can lift your finger.', progress: event };
     case 'enrolled':
-      return { title: `Enrolled in slot ${event.slot}`, detail: 'The sensor now knows this finger.', tone: 'good' };
+      return { title: `Enrolled ${event.person.name}`, detail: `The finger is in slot ${event.slot}.`, tone: 'good' };
     case 'matched':
-      return { title: `Matched slot ${event.slot}`, detail: `The score is ${event.score}.`, tone: 'good' };
-    case 'no-match':
-      return { title: 'No match', detail: 'This finger is not in the library.', tone: 'bad' };
+      return {
+        title: `Matched ${event.person.name}`,
+        detail: `Slot ${event.slot}, score ${event.score}.`,
+        tone: 'good',
+      };
+    case 'no-match': {
+      const { unknownSlot } = event;
+      const detail =
+        unknownSlot === undefined ? 'This finger is not in the library.' : `Slot ${unknownSlot} has no name.`;
+      return { title: 'No match', detail, tone: 'bad' };
+    }
     case 'image':
       return { title: 'Image captured', detail: `${event.width} × ${event.height} pixels.`, image: event };
   }

@@ -1,12 +1,12 @@
-import { ChangeDetectionStrategy, Component, inject } from '@angular/core';
-import { watchIdentify$, type Verdict } from 'r301t';
+import { ChangeDetectionStrategy, Component } from '@angular/core';
+import { injectFlow } from 'r301t/angular';
+import { watchPeople$, type PersonVerdict } from 'r301t/people';
 import { scan } from 'rxjs';
-import { SensorService } from '../sensor-service';
-import { Job } from '../shared/job';
 import { Problem } from '../shared/problem';
+import { injectSource } from '../source';
 
 interface Entry {
-  readonly verdict: Verdict;
+  readonly verdict: PersonVerdict;
   readonly time: string;
 }
 
@@ -19,23 +19,27 @@ const SHOWN = 4;
   imports: [Problem],
   template: `
     <ol aria-live="polite">
-      @for (entry of job.latest(); track entry) {
+      @for (entry of watch.result(); track entry) {
         @let verdict = entry.verdict;
         <li [attr.data-tone]="verdict.type === 'matched' ? 'good' : 'bad'">
           <span class="dot"></span>
           @if (verdict.type === 'matched') {
-            Matched slot {{ verdict.slot }} <span class="muted">score {{ verdict.score }}</span>
+            <bdi class="name">{{ verdict.person.name }}</bdi>
+            <span class="muted">score {{ verdict.score }}</span>
           } @else {
             No match
+            @if (verdict.unknownSlot !== undefined) {
+              <span class="muted">slot {{ verdict.unknownSlot }} has no name</span>
+            }
           }
           <time class="muted">{{ entry.time }}</time>
         </li>
       }
     </ol>
-    @if (job.running() && !job.latest()) {
+    @if (watch.status() === 'running' && !watch.result()) {
       <p class="muted">Press a finger at any time, and its verdict appears here.</p>
     }
-    <app-problem [error]="job.error()" />
+    <app-problem [error]="watch.error()" />
   `,
   styles: `
     ol {
@@ -61,13 +65,15 @@ const SHOWN = 4;
   `,
 })
 export class Feed {
-  protected readonly job = new Job<readonly Entry[]>();
+  private readonly store = injectSource().store;
+
+  protected readonly watch = injectFlow((sensor) => watchPeople$(sensor, this.store).pipe(scan(remember, [])));
 
   constructor() {
-    this.job.start(inject(SensorService).run$(watchIdentify$).pipe(scan(remember, [])));
+    this.watch.start();
   }
 }
 
-function remember(entries: readonly Entry[], verdict: Verdict): readonly Entry[] {
+function remember(entries: readonly Entry[], verdict: PersonVerdict): readonly Entry[] {
   return [{ verdict, time: new Date().toLocaleTimeString([], { hourCycle: 'h23' }) }, ...entries].slice(0, SHOWN);
 }
