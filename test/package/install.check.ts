@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -72,6 +72,11 @@ describe('the package', () => {
         mkdirSync((app = join(scratch, name)));
         writeFileSync(join(app, 'package.json'), '{ "private": true }');
         run(app, 'npm', 'install', source());
+      });
+
+      it('has r301t/angular, and does not install Angular', () => {
+        expect(node('find.cjs', "console.log(require.resolve('r301t/angular'))")).to.match(/angular.index\.js$/);
+        expect(existsSync(join(app, 'node_modules/@angular'))).to.equal(false);
       });
 
       it('runs its command line', () => {

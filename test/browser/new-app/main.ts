@@ -24,7 +24,7 @@ sim.log$.subscribe((entry) => entry.type === 'command' && entry.name === 'GenImg
     <button (click)="identify.start()">Identify</button>
     <p>State: {{ state() }}</p>
     <p>Prompt: {{ identify.prompt()?.type }}</p>
-    <p>Slot: {{ result?.type === 'matched' ? result.slot : 'none' }}</p>
+    <p>Slot: {{ result && result.type === 'matched' ? result.slot : 'none' }}</p>
     <p>Watcher: {{ watched }}</p>
   `,
 })
