@@ -3,9 +3,9 @@ import { provide, render, useTestBed } from '../test-bed.js';
 import { ApplicationRef, NgZone } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
 import { expect } from 'chai';
-import { filter, firstValueFrom, lastValueFrom, materialize, map, take, toArray } from 'rxjs';
+import { filter, firstValueFrom, lastValueFrom, map, materialize, take, toArray } from 'rxjs';
 import { injectFlow, injectSensor, provideSensor } from '../../../integrations/angular/index.js';
-import { identify$, watchIdentify$, watchTouch$ } from '../../../lib/index.js';
+import { identify$, random$, watchIdentify$, watchTouch$ } from '../../../lib/index.js';
 import { memoryStore, watchPeople$ } from '../../../lib/people/index.js';
 import { createSimulator } from '../../../transports/simulator/index.js';
 
@@ -36,6 +36,7 @@ describe('with zone.js', () => {
     it(`an idle watcher ${kind} causes no change detection, and leaves the app stable`, async () => {
       const zone = TestBed.inject(NgZone);
       inZone(watch);
+      expect(zone.hasPendingMacrotasks, 'a timer in the zone at the start').to.equal(false);
       await polls(2);
       let entries = 0;
       zone.onUnstable.subscribe(() => entries++);
@@ -44,6 +45,32 @@ describe('with zone.js', () => {
       expect(await firstValueFrom(TestBed.inject(ApplicationRef).isStable)).to.equal(true);
     });
   }
+
+  it('a flow that waits for its turn or for a finger leaves the app stable', async () => {
+    const zone = TestBed.inject(NgZone);
+    inZone(() => watchIdentify$(injectSensor()).subscribe());
+    inZone(() => injectFlow(identify$).start());
+    expect(zone.hasPendingMacrotasks).to.equal(false);
+    await polls(5);
+    expect(zone.hasPendingMacrotasks).to.equal(false);
+  });
+
+  it('a transport is used outside the zone', async () => {
+    const calls = new Set();
+    const noting =
+      (name, method) =>
+      (...args) => {
+        calls.add(`${name} ${NgZone.isInAngularZone() ? 'inside' : 'outside'}`);
+        return method(...args);
+      };
+    const noted = (port) => ({ ...port, write: noting('write', port.write), close: noting('close', port.close) });
+    provide(provideSensor({ name: 'port', open: noting('open', () => sim.transport.open().pipe(map(noted))) }));
+    const sensor = inZone(injectSensor);
+    await inZone(() => lastValueFrom(random$(sensor)));
+    await inZone(() => lastValueFrom(random$(sensor)));
+    await inZone(() => sensor.close());
+    expect([...calls]).to.deep.equal(['open outside', 'write outside', 'close outside']);
+  });
 
   it('a verdict reaches the view through a plain field', async () => {
     const fixture = render(
