@@ -15,7 +15,8 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 export async function run(argv: readonly string[]): Promise<void> {
   const output = new Output(wantsJson(argv));
   const stop = new AbortController();
-  const program = createProgram(output, stop.signal);
+  const words = pinUsbValue(argv);
+  const program = await createProgram(words, output, stop.signal);
   let current: Command = program;
   program.hook('preAction', (_, command) => {
     current = command;
@@ -50,7 +51,7 @@ export async function run(argv: readonly string[]): Promise<void> {
   try {
     // Until a command runs, Commander would pass the preset status off as the outcome of `help`.
     process.exitCode = undefined;
-    await program.parseAsync(pinUsbValue(argv), { from: 'user' });
+    await program.parseAsync(words, { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) fail(error);
     else if (error.exitCode !== 0) fail(usageError(error));

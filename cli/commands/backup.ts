@@ -3,7 +3,7 @@ import { backup$, formatBackup, restore$, type BackupOptions, type RestoreOption
 import { word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
-import { readBackup } from '../files/read.js';
+import { readBackup } from '../files/formats.js';
 import { claimOutput } from '../files/write.js';
 import type { Line } from '../output/line.js';
 import { miscountWarning } from '../output/miscount.js';

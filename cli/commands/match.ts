@@ -18,9 +18,11 @@ import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
 import { EXIT } from '../exit.js';
 import { optionalPeople } from '../files/people.js';
-import { readImage, readTemplate } from '../files/read.js';
 import { verdictLine } from '../output/verdict.js';
 import { fingerInSlot, fingerOfTemplate, knownFinger, namedFinger } from '../simulation/fingers.js';
+
+/** Imported late, since a finger on the glass needs no decoder. */
+const formats = (): Promise<typeof import('../files/formats.js')> => import('../files/formats.js');
 
 export function addIdentify(program: Command, context: Context): void {
   withRange(program.command('identify'))
@@ -30,8 +32,9 @@ export function addIdentify(program: Command, context: Context): void {
     .action(async (options: SlotRange & { image?: string; template?: string }) => {
       const { image: imagePath, template: templatePath, ...range } = options;
       if (imagePath && templatePath) throw badUsage('--image and --template cannot be used together.');
-      const image = imagePath === undefined ? undefined : await readImage(imagePath, context.signal);
-      const template = templatePath === undefined ? undefined : await readTemplate(templatePath, context.signal);
+      const image = imagePath === undefined ? undefined : await (await formats()).readImage(imagePath, context.signal);
+      const template =
+        templatePath === undefined ? undefined : await (await formats()).readTemplate(templatePath, context.signal);
       const store = await optionalPeople(context.flags());
       const roster = store && (await firstValueFrom(roster$(store)));
       const all = { ...range, image, template };
@@ -70,7 +73,7 @@ async function verifySlot(context: Context, slot: number): Promise<Verdict> {
 }
 
 async function verifyFile(context: Context, path: string): Promise<TemplateVerdict> {
-  const template = await readTemplate(path, context.signal);
+  const template = await (await formats()).readTemplate(path, context.signal);
   return runFlow(
     context,
     (sensor) => verify$(sensor, { template }),

@@ -3,7 +3,7 @@ import { readTemplate$, writeTemplate$, type WriteTemplateOptions } from '../../
 import { slot, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
-import { readTemplate } from '../files/read.js';
+import { readTemplate } from '../files/formats.js';
 import { claimOutput } from '../files/write.js';
 
 export function addExport(program: Command, context: Context): void {

@@ -6,7 +6,6 @@ import { routeOf } from '../arguments/route.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { word } from '../arguments/values.js';
 import type { Context } from '../context.js';
-import { withSimulator } from '../simulation/with-simulator.js';
 import { findPorts, flagFor } from './ports.js';
 
 const PORTS_SHOWN = 8;
@@ -22,8 +21,10 @@ export async function withTransport<T>(
       return use(await serialTransport(flags));
     case 'usb':
       return use(await usbTransport(flags));
-    case 'sim':
+    case 'sim': {
+      const { withSimulator } = await import('../simulation/with-simulator.js');
       return withSimulator(context, {}, (sim) => use(sim.connect({ baudRate: flags.baud }), sim));
+    }
   }
 }
 

@@ -1,32 +1,11 @@
 import { constants, open, type FileHandle } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  MAX_FILE_BYTES,
-  orThrow,
-  parseBackup,
-  parseImage,
-  parseTemplate,
-  SensorError,
-  type Backup,
-  type FingerprintImage,
-} from '../../lib/index.js';
+import { SensorError } from '../../lib/index.js';
 import { systemCode } from '../failure.js';
 import { badFile, cannot } from './problem.js';
 
 const CHUNK_BYTES = 2 ** 20;
 const PIPE_POLL_MS = 10;
-
-export function readBackup(path: string, signal: AbortSignal): Promise<Backup> {
-  return readInput(path, MAX_FILE_BYTES.backup, (bytes) => orThrow(parseBackup(bytes)), signal);
-}
-
-export function readTemplate(path: string, signal: AbortSignal): Promise<Uint8Array> {
-  return readInput(path, MAX_FILE_BYTES.template, (bytes) => orThrow(parseTemplate(bytes)), signal);
-}
-
-export function readImage(path: string, signal: AbortSignal): Promise<FingerprintImage> {
-  return readInput(path, MAX_FILE_BYTES.image, (bytes) => orThrow(parseImage(bytes)), signal);
-}
 
 /** Reads and parses a file, a pipe or a device. Whatever is wrong with it is an `invalid-file` that names it. */
 export async function readInput<T>(

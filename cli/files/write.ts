@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { link, lstat, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { noop } from 'rxjs';
@@ -56,7 +55,7 @@ async function withDraft(
   content: Uint8Array | string,
   use: (draft: string) => Promise<void>,
 ): Promise<void> {
-  const draft = join(dirname(target), `.r301t-${randomUUID()}.tmp`);
+  const draft = join(dirname(target), `.r301t-${crypto.randomUUID()}.tmp`);
   try {
     await writeFile(draft, content, { flag: 'wx', mode: PRIVATE, flush: true });
     await use(draft);

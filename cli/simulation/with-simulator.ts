@@ -1,4 +1,4 @@
-import type { Simulator, SimulatorOptions } from '../../transports/simulator/index.js';
+import { createSimulator, type Simulator, type SimulatorOptions } from '../../transports/simulator/index.js';
 import { modelNameOf } from '../arguments/environment.js';
 import type { Context } from '../context.js';
 import { readInput } from '../files/read.js';
@@ -14,7 +14,6 @@ export async function withSimulator<T>(
   options: SimulatorOptions,
   use: (sim: Simulator) => Promise<T>,
 ): Promise<T> {
-  const { createSimulator } = await import('../../transports/simulator/index.js');
   const model = modelNameOf(flags());
   const fresh = (): Simulator => createSimulator({ ...options, model, enrolled: RESIDENTS });
   const path = flags().simFile;

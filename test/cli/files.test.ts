@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { execFileSync } from 'node:child_process';
 import { lstatSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
-import { readTemplate } from '../../cli/files/read.js';
+import { readTemplate } from '../../cli/files/formats.js';
 import { claimOutput } from '../../cli/files/write.js';
 import { createSimulator } from '../../transports/simulator/index.js';
 import { useCli } from './cli.js';

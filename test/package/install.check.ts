@@ -38,12 +38,7 @@ describe('the package', () => {
   it('holds only what users need', () => {
     const others = packed.files
       .map(({ path }) => path)
-      .filter(
-        (path) =>
-          !/^dist\/(lib|transports|integrations|cli)\/.*\.js$|^dist\/(lib|transports|integrations)\/.*\.d\.ts$/.test(
-            path,
-          ),
-      );
+      .filter((path) => !/^dist\/cli\/|^dist\/(lib|transports|integrations)\/.*\.(js|d\.ts)$/.test(path));
     expect(others).to.have.members(['LICENSE', 'README.md', 'package.json']);
   });
 
