@@ -18,7 +18,7 @@ const otherTransport = {
   message: 'A transport stands alone, so that none loads the native code of another.',
 };
 const clientCodecs = {
-  regex: '/lib/protocol/(commands?|layout|confirmation|parameters)\\.js$',
+  regex: '/lib/protocol/((core-)?commands?|codes|layout|confirmation|parameters)\\.js$',
   message: 'The simulator reads each command by itself, so that one mistake cannot pass on both sides.',
 };
 const internals = {

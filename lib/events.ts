@@ -56,7 +56,7 @@ export interface NoMatch {
 /** Whose finger it is. */
 export type Verdict = Matched | NoMatch;
 
-const STEPS: readonly string[] = [
+const STEPS: readonly unknown[] = [
   'place-finger',
   'captured',
   'lift-finger',
@@ -64,8 +64,8 @@ const STEPS: readonly string[] = [
   'progress',
 ] satisfies Step['type'][];
 
-export function isResult<E extends { readonly type: string }>(event: E): event is ResultOf<E> {
-  return !STEPS.includes(event.type);
+export function isResult<E>(event: E): event is ResultOf<E> {
+  return !(typeof event === 'object' && event !== null && 'type' in event && STEPS.includes(event.type));
 }
 
 export function progress(done: number, total: number): Progress {

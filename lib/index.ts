@@ -5,7 +5,16 @@
  */
 
 export { createSensor } from './link/index.js';
-export type { Connection, Sensor, SensorOptions, SensorState, Timeouts, TraceEvent, Transport } from './link/index.js';
+export type {
+  Connection,
+  DisposableSensor,
+  Sensor,
+  SensorOptions,
+  SensorState,
+  Timeouts,
+  TraceEvent,
+  Transport,
+} from './link/index.js';
 export { SensorError, type SensorErrorCode, type SensorErrorDetails } from './protocol/error.js';
 
 export { backup$, type BackedUp, type BackupOptions } from './flows/backup.js';

@@ -6,19 +6,19 @@ export interface ServeOptions {
   /** The broker, as in `mqtts://user:password@host:8883`. The schemes are `mqtt`, `mqtts`, `ws` and `wss`. */
   readonly url: string;
   /** The certificates, in PEM, of the authorities to trust for TLS. The default is Node's. */
-  readonly ca?: string;
+  readonly ca?: string | undefined;
   /** The door's id in topics: up to 64 letters, digits, `_` and `-`, and not `site`. */
   readonly door: string;
   /** The door's module. Only a leader may have none. */
-  readonly sensor?: Sensor;
+  readonly sensor?: Sensor | undefined;
   /** The people who may enter. Without it the door goes by slots. */
-  readonly store?: RosterStore;
+  readonly store?: RosterStore | undefined;
   /** Whether the store holds the site's roster, or a copy of it. The default is neither. */
-  readonly role?: 'lead' | 'follow';
+  readonly role?: 'lead' | 'follow' | undefined;
   /** From {@link createSiteKeys}: the leader's key or the followers', as the role needs. */
-  readonly siteKey?: string;
+  readonly siteKey?: string | undefined;
   /** Whether to take requests. Whoever can publish them can enroll their own finger. */
-  readonly allowManagement?: boolean;
+  readonly allowManagement?: boolean | undefined;
 }
 
 const KEYS = ['url', 'ca', 'door', 'sensor', 'store', 'role', 'siteKey', 'allowManagement'];

@@ -15,7 +15,7 @@ import { flow$ } from './flow.js';
 /** What {@link backup$} takes. */
 export interface BackupOptions extends BulkOptions {
   /** Whether to go on without templates that the module cannot read. The backup then says how many it lacks. */
-  readonly skipDamaged?: boolean;
+  readonly skipDamaged?: boolean | undefined;
 }
 
 /** The library has been read. */

@@ -8,7 +8,8 @@ import { extract$ } from '../glass/press.js';
 import { module$, turnOf, type Sensor, type Turn } from '../link/index.js';
 import { checked } from '../protocol/check.js';
 import type { FeatureBuffer } from '../protocol/command.js';
-import { flow$, STEP_OPTIONS } from './flow.js';
+import { flow$ } from './flow.js';
+import { STEP_OPTIONS } from './step-options.js';
 
 const Options = t.partial(STEP_OPTIONS);
 

@@ -10,17 +10,17 @@ import { flow$ } from './flow.js';
 /** The settings to change. The module keeps them through a power cut. */
 export interface ConfigureOptions {
   /** From 1, the most lenient, to 5. It is `unsupported` on a module whose present level is outside that scale. */
-  readonly securityLevel?: number;
+  readonly securityLevel?: number | undefined;
   /** 32, 64, 128 or 256. */
-  readonly packetSize?: number;
+  readonly packetSize?: number | undefined;
   /** Turns USB on or off from the UART, and the UART from USB. */
-  readonly otherPort?: boolean;
+  readonly otherPort?: boolean | undefined;
   /** A 32-bit number. A module whose password is forgotten cannot be used again. */
-  readonly password?: number;
+  readonly password?: number | undefined;
   /** A 32-bit number. The module answers to no other. */
-  readonly address?: number;
+  readonly address?: number | undefined;
   /** A multiple of 9600, up to 115200. */
-  readonly baudRate?: number;
+  readonly baudRate?: number | undefined;
 }
 
 /** The module has taken the changes. The values here are the ones in force now. */

@@ -11,7 +11,7 @@ import { Slot } from '../library/options.js';
 import { alreadyEnrolled, refuseDuplicate$ } from '../library/search.js';
 import type { Sensor, Turn } from '../link/index.js';
 import { Flag, integer, Method, rule } from '../protocol/check.js';
-import { PRESS_BUFFERS, type PressBuffer } from '../protocol/commands.js';
+import { PRESS_BUFFERS, type PressBuffer } from '../protocol/core-commands.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import { MAX_PRESSES, type Model } from '../protocol/model.js';
 import { flow$ } from './flow.js';
@@ -19,14 +19,14 @@ import { flow$ } from './flow.js';
 /** What {@link enroll$} takes. */
 export interface EnrollOptions extends FingerOptions, SlotChoice {
   /** Whether a finger that is already in another slot may be enrolled again, or the only slots in which it may be. */
-  readonly allowDuplicate?: boolean | readonly number[];
+  readonly allowDuplicate?: boolean | readonly number[] | undefined;
   /** How many presses go into the template, up to the model's `buffers`. The default is the model's `presses`, or 2. */
-  readonly presses?: number;
+  readonly presses?: number | undefined;
   /**
    * Records the new template elsewhere, such as in a database. Once Store is out it runs to its end, even if the flow is
    * cancelled or the sensor closed. If it fails, the slot is emptied again. The sensor is held, so run no flow in here.
    */
-  readonly commit?: (stored: NewTemplate) => ObservableInput<unknown>;
+  readonly commit?: ((stored: NewTemplate) => ObservableInput<unknown>) | undefined;
 }
 
 /** The finger is stored, and the slot has been checked to make sure. */
@@ -65,11 +65,11 @@ export function enroll$(
  */
 export function enroll$(
   sensor: Sensor,
-  options?: EnrollOptions & { readonly progress?: false },
+  options?: EnrollOptions & { readonly progress?: false | undefined },
 ): Observable<Prompt | Enrolled>;
 export function enroll$(
   sensor: Sensor,
-  options: EnrollOptions & { readonly progress?: boolean } = {},
+  options: EnrollOptions & { readonly progress?: boolean | undefined } = {},
 ): Observable<Step | Enrolled> {
   const work = (turn: Turn): Observable<Step | Enrolled> => {
     const presses = pressesOf(turn.model, options);

@@ -1,13 +1,8 @@
 import * as t from 'io-ts';
 import { defer, type Observable } from 'rxjs';
-import { FINGER_OPTIONS } from '../glass/options.js';
 import { guarded$, type Guard } from '../library/guards.js';
-import { RANGE_OPTIONS } from '../library/options.js';
 import { turnOf, type Sensor, type Turn } from '../link/index.js';
-import { checkedOptions, oneOf } from '../protocol/check.js';
-
-/** The public steps all take these, so that a flow of the user's own can hand each of them the same object. */
-export const STEP_OPTIONS = { ...FINGER_OPTIONS, ...RANGE_OPTIONS, buffer: oneOf([1, 2]) };
+import { checkedOptions } from '../protocol/check.js';
 
 /** What every one-shot flow is: on subscription its options are checked, and then it runs in a turn of its own. */
 export function flow$<T>(

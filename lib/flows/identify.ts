@@ -19,9 +19,9 @@ import { flow$ } from './flow.js';
 /** What {@link identify$} takes. */
 export interface IdentifyOptions extends FingerOptions, SlotRange, AcceptOptions {
   /** A picture to identify in place of a live finger. */
-  readonly image?: FingerprintImage;
+  readonly image?: FingerprintImage | undefined;
   /** A template to look up in place of a live finger, as `readTemplate$` or `parseTemplate` gave it. */
-  readonly template?: Uint8Array;
+  readonly template?: Uint8Array | undefined;
 }
 
 const Picture = t.type({ width: t.number, height: t.number, pixels: rule('', (value) => value instanceof Uint8Array) });

@@ -2,7 +2,8 @@ import * as t from 'io-ts';
 import { defer, map, type Observable } from 'rxjs';
 import { askOptional$, cannot, Lack, turnOf, type Sensor, type Turn } from '../link/index.js';
 import { checkedOptions, integer, oneOf } from '../protocol/check.js';
-import { CODE, orRefusal } from '../protocol/confirmation.js';
+import * as CODE from '../protocol/codes.js';
+import { orRefusal } from '../protocol/confirmation.js';
 import { COLORS, EFFECTS, lightCommand, type LightCommand, type LightOptions } from '../protocol/light.js';
 
 /** The module has set its light. It has no `color` when it is off, or on a ZFM60. */

@@ -9,7 +9,7 @@ import { flow$ } from './flow.js';
 /** What {@link listSlots$} takes. */
 export interface ListOptions {
   /** Whether to end with a list even if the module counts a template that it cannot read, or say where it is. */
-  readonly skipDamaged?: boolean;
+  readonly skipDamaged?: boolean | undefined;
 }
 
 /** The slots in use. */

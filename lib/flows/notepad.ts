@@ -12,9 +12,9 @@ import { flow$ } from './flow.js';
 /** What {@link readNotepad$} takes. */
 export interface ReadNotepadOptions {
   /** The first byte. The default is 0. */
-  readonly offset?: number;
+  readonly offset?: number | undefined;
   /** How many bytes. The default is the rest of the 512. */
-  readonly length?: number;
+  readonly length?: number | undefined;
 }
 
 /** A stretch of the notepad. */
@@ -34,7 +34,7 @@ export interface WriteNotepadOptions {
   /** Bytes, or text to be written as UTF-8. */
   readonly data: Uint8Array | string;
   /** The first byte. The default is 0. */
-  readonly offset?: number;
+  readonly offset?: number | undefined;
 }
 
 /** The bytes are in the notepad. */

@@ -27,13 +27,13 @@ export function results<E extends { readonly type: string }>(): OperatorFunction
 /** What {@link retryTransient} takes. */
 export interface RetryOptions {
   /** How often to try again. The default is 3, and `Infinity` never gives up. */
-  readonly count?: number;
+  readonly count?: number | undefined;
   /** Milliseconds before the first new try. It doubles each time, up to 30 times itself. The default is 200. */
-  readonly delay?: number;
+  readonly delay?: number | undefined;
   /** Hears each error that is retried, so that a program can say why it is waiting. */
-  readonly onRetry?: (error: SensorError) => void;
+  readonly onRetry?: ((error: SensorError) => void) | undefined;
   /** The clock to wait on. The default is real time. */
-  readonly scheduler?: SchedulerLike;
+  readonly scheduler?: SchedulerLike | undefined;
 }
 
 const Count = rule(

@@ -12,9 +12,9 @@ import { flow$ } from './flow.js';
 /** What {@link pair$} takes. */
 export interface PairOptions {
   /** The notepad page to use. The default is the last, 15. */
-  readonly page?: number;
+  readonly page?: number | undefined;
   /** Whether an earlier pairing on that page may be replaced. Other data never is. */
-  readonly overwrite?: boolean;
+  readonly overwrite?: boolean | undefined;
 }
 
 /** The module holds a new secret. */

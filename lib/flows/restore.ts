@@ -24,11 +24,11 @@ export interface RestoreOptions extends BulkOptions {
   /** From `backup$` or `parseBackup`. */
   readonly backup: Backup;
   /** Whether a slot that holds another template may be replaced. */
-  readonly overwrite?: boolean;
+  readonly overwrite?: boolean | undefined;
   /** Whether to restore the notepad too. A pairing secret on the module is left alone. */
-  readonly notepad?: boolean;
+  readonly notepad?: boolean | undefined;
   /** With false, downloads are not read back. A packet lost on the way may then store the wrong template. */
-  readonly readBack?: boolean;
+  readonly readBack?: boolean | undefined;
 }
 
 /** The module holds all that the backup does. */

@@ -7,12 +7,13 @@ import { lookUp$, withoutRescan } from '../library/search.js';
 import { turnOf, type Sensor } from '../link/index.js';
 import type { FeatureBuffer } from '../protocol/command.js';
 import { SensorError } from '../protocol/error.js';
-import { flow$, STEP_OPTIONS } from './flow.js';
+import { flow$ } from './flow.js';
+import { STEP_OPTIONS } from './step-options.js';
 
 /** What {@link search$} takes. */
 export interface SearchOptions extends SlotRange {
   /** The buffer that `capture$` filled. The default is 1. */
-  readonly buffer?: FeatureBuffer;
+  readonly buffer?: FeatureBuffer | undefined;
 }
 
 /**

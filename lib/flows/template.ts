@@ -31,7 +31,7 @@ export interface WriteTemplateOptions extends SlotChoice {
   /** The template, from a module of the same model. */
   readonly data: Uint8Array;
   /** With false, the download is not read back. A packet lost on the way may then store the wrong template. */
-  readonly readBack?: boolean;
+  readonly readBack?: boolean | undefined;
 }
 
 /** The template is stored. */

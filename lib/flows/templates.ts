@@ -21,7 +21,7 @@ export interface ReadTemplatesOptions {
    * Whether the sensor may keep the templates, and on the next call read only the slots that it has changed itself.
    * It forgets them at any sign of another module or program, but cannot see a template replaced behind its back.
    */
-  readonly cached?: boolean;
+  readonly cached?: boolean | undefined;
 }
 
 /** All that the library holds. */

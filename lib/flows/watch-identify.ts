@@ -34,7 +34,7 @@ export function watchIdentify$(
  */
 export function watchIdentify$(
   sensor: Sensor,
-  options?: WatchIdentifyOptions & { readonly detailed?: false },
+  options?: WatchIdentifyOptions & { readonly detailed?: false | undefined },
 ): Observable<Verdict>;
 export function watchIdentify$(
   sensor: Sensor,

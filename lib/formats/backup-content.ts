@@ -1,4 +1,5 @@
 import * as E from '#either';
+import type { Either } from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
 import { integer } from '../protocol/check.js';
 import { NOTEPAD_BYTES } from '../protocol/notepad.js';
@@ -41,7 +42,7 @@ export interface ByteForm {
 }
 
 /** A backup with its templates sorted and unknown fields dropped, or a phrase that names its first fault. */
-export function readBackup(value: unknown, form: ByteForm): E.Either<string, Backup> {
+export function readBackup(value: unknown, form: ByteForm): Either<string, Backup> {
   const decoded = backupCodec(form).decode(value);
   if (E.isLeft(decoded)) return E.left(describe(decoded.left));
   const { parameters } = decoded.right;

@@ -1,4 +1,5 @@
 import * as E from '#either';
+import type { Either } from 'fp-ts/lib/Either.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import * as t from 'io-ts';
@@ -19,7 +20,7 @@ const NOT_A_BACKUP = 'Give a file that `r301t backup` wrote. A single template i
 const DAMAGED = 'Use another copy of the file, or back up the module again.';
 
 /** Validates a backup that a program holds. The result has its templates sorted and no unknown field. */
-export function checkBackup(value: unknown): E.Either<SensorError, Backup> {
+export function checkBackup(value: unknown): Either<SensorError, Backup> {
   const read = (data: unknown): Uint8Array | undefined => (data instanceof Uint8Array ? data : undefined);
   const invalid = (fault: string): SensorError =>
     new SensorError('invalid-argument', `The backup is not valid: ${fault}.`, {
@@ -43,7 +44,7 @@ export function formatBackup(backup: Backup): string {
  * Reads a backup file and checks all of it. A file that an editor saved again opens too, whatever it did to the
  * encoding, the spacing, the order of keys or the case of the hex. Anything else gives `invalid-file` with the cause.
  */
-export function parseBackup(file: Uint8Array | string): E.Either<SensorError, Backup> {
+export function parseBackup(file: Uint8Array | string): Either<SensorError, Backup> {
   const json = E.flatMap(checkFileSize(file, 'backup'), readJson);
   return E.flatMap(json, readDocument);
 }

@@ -1,4 +1,5 @@
 import * as E from '#either';
+import type { Either } from 'fp-ts/lib/Either.js';
 import { packedAt, type Size } from './pixels.js';
 
 interface Layout extends Size {
@@ -16,7 +17,7 @@ const SKIP = 2;
  * Expands RLE4 or RLE8 to plain rows, or names the fault. A pixel that the file skips has the palette's first colour.
  * A run may reach into a row's padding, since some encoders compress that too, but no further.
  */
-export function expandRle(data: Uint8Array, { width, height, depth, stride }: Layout): E.Either<string, Uint8Array> {
+export function expandRle(data: Uint8Array, { width, height, depth, stride }: Layout): Either<string, Uint8Array> {
   const rows = new Uint8Array(stride * height);
   const pixelsPerByte = 8 / depth;
   let [x, y] = [0, 0];

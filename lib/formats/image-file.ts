@@ -1,4 +1,5 @@
 import * as E from '#either';
+import type { Either } from 'fp-ts/lib/Either.js';
 import type { SensorError } from '../protocol/error.js';
 import { IMAGE_SIZES_TEXT, type FingerprintImage } from '../protocol/image.js';
 import { decodeBmp } from './bmp.js';
@@ -14,7 +15,7 @@ const SAVE_AGAIN = 'Save the image as PNG or BMP. Changing the extension is not 
  * Reads a PNG, a BMP or a module's raw pixels, told by content, as a grey image. Colour becomes grey and transparency
  * becomes white. A size that no module takes gives `invalid-file` before any pixel is decoded, and so does damage.
  */
-export function parseImage(file: Uint8Array): E.Either<SensorError, FingerprintImage> {
+export function parseImage(file: Uint8Array): Either<SensorError, FingerprintImage> {
   return E.flatMap(checkFileSize(file, 'image'), decode);
 }
 

@@ -1,9 +1,10 @@
 import * as E from '#either';
+import type { Either } from 'fp-ts/lib/Either.js';
 import { SensorError } from '../protocol/error.js';
 import { limitText, MAX_FILE_BYTES } from './limits.js';
 
 /** What was read from a file, or why it was refused. */
-export type Parsed<T> = E.Either<SensorError, T>;
+export type Parsed<T> = Either<SensorError, T>;
 
 /** Refuses a file. The message must not quote it: it may hold a fingerprint, or codes that a terminal would obey. */
 export function refuse(message: string, hint?: string): Parsed<never> {

@@ -1,4 +1,5 @@
 import * as E from '#either';
+import type { Either } from 'fp-ts/lib/Either.js';
 import { isBlank, viewOf } from '../protocol/bytes.js';
 import type { SensorError } from '../protocol/error.js';
 import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES, USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
@@ -17,7 +18,7 @@ const EXPORT_AGAIN = 'Export the template again, for instance with `r301t export
  * Reads a template of 256 to 4096 bytes from a file, telling its form by content: raw bytes, a Hi-Link `.fp` file, a
  * dump, Base64, or one list or string in code or JSON. What is ambiguous, blank or no template gives `invalid-file`.
  */
-export function parseTemplate(file: Uint8Array | string): E.Either<SensorError, Uint8Array> {
+export function parseTemplate(file: Uint8Array | string): Either<SensorError, Uint8Array> {
   // The kind goes ahead of the limit on size, which a backup may pass.
   return otherKind(file, 'is') ?? E.flatMap(E.flatMap(checkFileSize(file, 'template'), readBytes), checkTemplate);
 }

@@ -2,7 +2,7 @@ import { concat, concatMap, defer, EMPTY, ignoreElements, map, of, type Observab
 import { askAgain, isRetry, type Prompt, type RetryReason } from '../events.js';
 import { module$, type Turn } from '../link/index.js';
 import { monotonicNow } from '../protocol/clock.js';
-import type { PressBuffer } from '../protocol/commands.js';
+import type { PressBuffer } from '../protocol/core-commands.js';
 import { SensorError } from '../protocol/error.js';
 import { lifted$, pressed$ } from './finger.js';
 import { glassOf, type Reading } from './glass.js';
@@ -15,9 +15,9 @@ const LONGEST_REST_MS = 60_000;
 
 /** The dialogue of one flow with the person: its prompts, and its count of rescans. */
 export class Dialogue {
-  private rescans = 0;
-  private readonly poll$: Observable<Reading>;
-  private readonly liftPoll$: Observable<Reading>;
+  #rescans = 0;
+  readonly #poll$: Observable<Reading>;
+  readonly #liftPoll$: Observable<Reading>;
 
   /** `scratch` gives a buffer that a poll in sunlight may overwrite, if there is one. */
   constructor(
@@ -26,8 +26,8 @@ export class Dialogue {
     scratch: () => PressBuffer | undefined = () => 1,
   ) {
     // A poor press is asked to lift before it can pass for sunlight.
-    this.poll$ = look$(turn, Infinity, scratch);
-    this.liftPoll$ = look$(turn, monotonicNow(turn.scheduler), scratch);
+    this.#poll$ = look$(turn, Infinity, scratch);
+    this.#liftPoll$ = look$(turn, monotonicNow(turn.scheduler), scratch);
   }
 
   /** Asks for a finger and runs `work$` on its image, and asks again for as long as that ends with `retry`. */
@@ -35,7 +35,7 @@ export class Dialogue {
     const { turn, options } = this;
     return concat(
       module$(turn).pipe(map((): Prompt => ({ type: 'place-finger', ...(press && { press }) }))),
-      pressed$(turn, this.poll$, options).pipe(
+      pressed$(turn, this.#poll$, options).pipe(
         concatMap((reading) => (reading === 'finger' ? withRetakes$(turn, work$) : of(askAgain(reading)))),
         concatMap((event) =>
           isRetry(event) ? concat(this.rescan$(event.reason), this.press$(work$, press)) : of(event),
@@ -47,7 +47,7 @@ export class Dialogue {
   lift$(reason?: RetryReason): Observable<Prompt> {
     return concat(
       of<Prompt>({ type: 'lift-finger', ...(reason && { reason }) }),
-      lifted$(this.turn, this.liftPoll$, this.options).pipe(ignoreElements()),
+      lifted$(this.turn, this.#liftPoll$, this.options).pipe(ignoreElements()),
     );
   }
 
@@ -55,14 +55,14 @@ export class Dialogue {
   liftUsedFinger$(): Observable<Prompt> {
     return defer(() => {
       const { used, monotonicTime } = glassOf(this.turn);
-      return used && monotonicNow(this.turn.scheduler) - monotonicTime < LONGEST_REST_MS ? this.poll$ : EMPTY;
+      return used && monotonicNow(this.turn.scheduler) - monotonicTime < LONGEST_REST_MS ? this.#poll$ : EMPTY;
     }).pipe(concatMap((reading) => (reading === 'none' ? EMPTY : this.lift$())));
   }
 
   rescan$(reason: RetryReason): Observable<Prompt> {
     return defer(() => {
       const { rescans = 3 } = this.options;
-      if (++this.rescans > rescans) {
+      if (++this.#rescans > rescans) {
         const code = reason === 'interrupted' ? 'buffer-lost' : 'bad-scan';
         throw new SensorError(code, `No usable press, with ${rescans} rescans allowed. The last one: ${reason}.`);
       }

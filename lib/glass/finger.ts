@@ -1,24 +1,12 @@
 import * as E from '#either';
-import {
-  concat,
-  concatMap,
-  defer,
-  first,
-  map,
-  NEVER,
-  of,
-  share,
-  startWith,
-  timer,
-  withLatestFrom,
-  type Observable,
-} from 'rxjs';
+import { concat, concatMap, defer, first, map, NEVER, of, tap, timer, type Observable } from 'rxjs';
 import type { RetryReason } from '../events.js';
 import { execute$, type Turn } from '../link/index.js';
 import { orThrow } from '../protocol/check.js';
+import * as CODE from '../protocol/codes.js';
 import { request } from '../protocol/command.js';
-import { commands } from '../protocol/commands.js';
-import { CODE, refusal } from '../protocol/confirmation.js';
+import { core } from '../protocol/core-commands.js';
+import { refusal } from '../protocol/confirmation.js';
 import { SensorError } from '../protocol/error.js';
 import { glassOf, recordPoll, type Reading } from './glass.js';
 import type { FingerOptions } from './options.js';
@@ -43,7 +31,7 @@ const READINGS: Readonly<Partial<Record<number, Reading>>> = {
 const UNREADABLE_POLLS = 3;
 
 /** Made once, since a watcher sends it up to thirty times a second. */
-const GEN_IMG = orThrow(request(commands.genImg, {}));
+const GEN_IMG = orThrow(request(core.genImg, {}));
 
 /** Sends one GenImg. */
 export function readGlass$(turn: Turn, by: 'flow' | 'watcher' = 'flow'): Observable<Reading> {
@@ -51,7 +39,7 @@ export function readGlass$(turn: Turn, by: 'flow' | 'watcher' = 'flow'): Observa
     map((answer) => {
       const code = E.isLeft(answer) ? answer.left : CODE.ok;
       const reading = READINGS[code];
-      if (reading === undefined) throw refusal(commands.genImg, code);
+      if (reading === undefined) throw refusal(core.genImg, code);
       return reading;
     }),
   );
@@ -90,16 +78,14 @@ function pollUntil$<R extends Reading>(
 ): Observable<R> {
   const { fingerTimeout = turn.fingerTimeout } = options;
   return defer(() => {
-    const deadline$ = (fingerTimeout === Infinity ? NEVER : timer(fingerTimeout, turn.scheduler)).pipe(
-      map(() => true),
-      share(),
-    );
+    let late = false;
+    const deadline$ =
+      fingerTimeout === Infinity ? NEVER : timer(fingerTimeout, turn.scheduler).pipe(tap(() => (late = true)));
     return poll$.pipe(
       concatMap((reading) => (wanted(reading) ? of(reading) : concat(of(reading), turn.yield$('light')))),
       repeatPoll(turn, { clients: () => [options], usual: () => 0, edges$: edgesOf(options), wake$: deadline$ }),
-      withLatestFrom(deadline$.pipe(startWith(false))),
-      first(([reading, late]) => late || wanted(reading)),
-      map(([reading]) => {
+      first((reading) => late || wanted(reading)),
+      map((reading) => {
         if (wanted(reading)) return reading;
         throw new SensorError('finger-timeout', `${failure} within ${fingerTimeout / 1000} s.`);
       }),

@@ -7,17 +7,17 @@ export interface PollOptions {
    * The least milliseconds from one poll to the next. The default is 0 for a one-shot flow. For a watcher it is 35, and
    * 80 once nobody has pressed for three seconds. Watchers share their polls, at the pace of the quickest.
    */
-  readonly pollInterval?: number;
+  readonly pollInterval?: number | undefined;
   /** The Touch pin, in either polarity. With it the flow polls once a second, and at full speed after each change. */
-  readonly touch$?: Observable<boolean>;
+  readonly touch$?: Observable<boolean> | undefined;
 }
 
 /** How a flow waits for the person. */
 export interface FingerOptions extends PollOptions {
   /** Milliseconds for each press or lift, or `Infinity`. The default is the sensor's `timeouts.finger`. */
-  readonly fingerTimeout?: number;
+  readonly fingerTimeout?: number | undefined;
   /** How often the person may be asked to press again. The default is 3. */
-  readonly rescans?: number;
+  readonly rescans?: number | undefined;
 }
 
 export const POLL_OPTIONS = { pollInterval: integer(0, 60_000), touch$: rule('an Observable', isObservable) };

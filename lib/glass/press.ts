@@ -2,7 +2,7 @@ import * as E from '#either';
 import { catchError, concat, concatMap, defer, filter, of, type Observable } from 'rxjs';
 import { askAgain, type Prompt, type Retry } from '../events.js';
 import { ask$, type Turn } from '../link/index.js';
-import { commands, pressCommands, type PressBuffer } from '../protocol/commands.js';
+import { core, pressCommands, type PressBuffer } from '../protocol/core-commands.js';
 import { refusal } from '../protocol/confirmation.js';
 import { hasCode } from '../protocol/error.js';
 import { POOR_PRESSES, readGlass$ } from './finger.js';
@@ -19,7 +19,7 @@ export function extract$<R>(turn: Turn, buffer: PressBuffer, then$: Observable<R
     concatMap((answer): Observable<Prompt | R> => {
       if (E.isRight(answer)) return concat(of<Prompt>({ type: 'captured' }), then$);
       const reason = POOR_PRESSES[answer.left];
-      if (reason === undefined) throw refusal(commands.img2Tz, answer.left);
+      if (reason === undefined) throw refusal(core.img2Tz, answer.left);
       return of(askAgain(reason));
     }),
   );

@@ -4,7 +4,7 @@ import * as E from '#either';
 import { catchError, concatMap, map, of, type Observable } from 'rxjs';
 import { ask$, type Turn } from '../link/index.js';
 import { monotonicNow } from '../protocol/clock.js';
-import { pressCommands, type PressBuffer } from '../protocol/commands.js';
+import { pressCommands, type PressBuffer } from '../protocol/core-commands.js';
 import { hasCode } from '../protocol/error.js';
 import { isPress, POOR_PRESSES, readGlass$ } from './finger.js';
 import { glassOf, recordPoll, recordSunlight, type Reading } from './glass.js';

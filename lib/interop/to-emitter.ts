@@ -1,14 +1,15 @@
 import { asapScheduler, finalize, subscribeOn, type Observable } from 'rxjs';
+import type { SensorError } from '../protocol/error.js';
 import { failOnAbort, type BridgeOptions } from './abort.js';
 import { Emitter } from './emitter.js';
 
 /**
  * The arguments of each event of a {@link FlowEmitter}, by name. Beside the flow's own, `error` tells of a failure or an
- * abort, and `end` comes once and last, however the flow ended.
+ * abort, and `end` comes once and last, however the flow ended. A failure of the sensor has a `SensorError`'s fields.
  */
 export type FlowEvents<E extends { readonly type: string }> = {
   [K in E['type'] | 'error' | 'end']: K extends 'error'
-    ? [error: Error]
+    ? [error: Error & Partial<Omit<SensorError, keyof Error>>]
     : K extends 'end'
       ? []
       : [event: E & { readonly type: K }];

@@ -11,6 +11,7 @@ export interface PromiseOptions<E> extends BridgeOptions {
 
 /**
  * Runs a flow to its end and resolves with its last result. A `no-match` resolves too, so check the `type`.
+ * Any value but a prompt or progress is a result, so `send$`, `forkJoin` and a mapped flow fit too.
  * A watcher has no end: give it one with `first()`, or use {@link toAsyncIterable}.
  *
  * @example
@@ -19,7 +20,7 @@ export interface PromiseOptions<E> extends BridgeOptions {
  * if (verdict.type === 'matched') openDoor(verdict.slot);
  * ```
  */
-export function toPromise<E extends { readonly type: string }>(
+export function toPromise<E>(
   flow$: Observable<E>,
   { signal, onProgress }: PromiseOptions<E> = {},
 ): Promise<ResultOf<E>> {

@@ -9,9 +9,9 @@ import { checkSlot, gapsIn, slotOccupied } from './slots.js';
 /** Where a new template goes. */
 export interface SlotChoice {
   /** The slot to write. The default is the lowest free one. */
-  readonly slot?: number;
+  readonly slot?: number | undefined;
   /** Whether a template in the named slot may be replaced. */
-  readonly overwrite?: boolean;
+  readonly overwrite?: boolean | undefined;
 }
 
 /**

@@ -39,7 +39,7 @@ export interface AcceptOptions {
    * Says whether a hit counts. If not, the search goes on in the other slots. Reading the slot takes about 0.1 s, and
    * the sensor is held until the answer comes, so run no flow in here.
    */
-  readonly accept?: (hit: Hit) => ObservableInput<boolean>;
+  readonly accept?: ((hit: Hit) => ObservableInput<boolean>) | undefined;
 }
 
 export type Accept = Required<AcceptOptions>['accept'];

@@ -1,9 +1,10 @@
 import * as E from '#either';
 import { concat, concatMap, every, filter, from, map, of, repeat, take, tap, type Observable } from 'rxjs';
 import { askOptional$, cannot, Lack, module$, readConsistently$, type Module, type Turn } from '../link/index.js';
+import * as CODE from '../protocol/codes.js';
 import type { FeatureBuffer } from '../protocol/command.js';
-import { commands } from '../protocol/commands.js';
-import { CODE, refusal, SLOT_STATE_CODES } from '../protocol/confirmation.js';
+import { core } from '../protocol/core-commands.js';
+import { refusal, SLOT_STATE_CODES } from '../protocol/confirmation.js';
 import { learntOf, type Learnt } from './evidence.js';
 import { report$ } from './report.js';
 import { foundIn$ } from './search.js';
@@ -49,11 +50,11 @@ export function isUsed$(turn: Turn, slot: number): Observable<boolean> {
 }
 
 function loadChar$(turn: Turn, slot: number, buffer: FeatureBuffer): Observable<boolean> {
-  return askOptional$(turn, commands.loadChar, { buffer, slot }, { usual: [...EMPTY_CODES, CODE.beyondLibrary] }).pipe(
+  return askOptional$(turn, core.loadChar, { buffer, slot }, { usual: [...EMPTY_CODES, CODE.beyondLibrary] }).pipe(
     map((answer) => {
       if (answer instanceof Lack) throw cannot('Slots cannot be read.', answer, 'Enrolling and matching still work.');
       if (E.isRight(answer) || EMPTY_CODES.includes(answer.left)) return E.isRight(answer);
-      throw refusal(commands.loadChar, answer.left, { slot });
+      throw refusal(core.loadChar, answer.left, { slot });
     }),
   );
 }
@@ -65,7 +66,7 @@ function probe$(
   buffer: FeatureBuffer,
 ): Observable<Learnt['loading']> {
   const refused$ = (slot: number): Observable<boolean> =>
-    askOptional$(turn, commands.loadChar, { buffer, slot }, { hint: true }).pipe(
+    askOptional$(turn, core.loadChar, { buffer, slot }, { hint: true }).pipe(
       map((answer) => !(answer instanceof Lack) && E.isLeft(answer) && answer.left !== CODE.beyondLibrary),
       repeat(2),
       every(Boolean),

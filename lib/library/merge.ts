@@ -3,8 +3,10 @@ import { catchError, concat, concatMap, defer, map, of, take, throwError, type O
 import type { Retry } from '../events.js';
 import { ask$, type Turn } from '../link/index.js';
 import { isBlank } from '../protocol/bytes.js';
-import { commands, PRESS_BUFFERS } from '../protocol/commands.js';
-import { CODE, refusal } from '../protocol/confirmation.js';
+import * as CODE from '../protocol/codes.js';
+import { commands } from '../protocol/commands.js';
+import { PRESS_BUFFERS } from '../protocol/core-commands.js';
+import { refusal } from '../protocol/confirmation.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import { orElse } from './evidence.js';
 import { upload$ } from './read.js';

@@ -2,7 +2,7 @@ import { catchError, concat, concatMap, defer, EMPTY, map, of, tap, throwError, 
 import { askOptional$, cannot, downloadTemplate$, Lack, module$, type Module, type Turn } from '../link/index.js';
 import { equalBytes, isBlank } from '../protocol/bytes.js';
 import type { FeatureBuffer } from '../protocol/command.js';
-import { commands } from '../protocol/commands.js';
+import { core } from '../protocol/core-commands.js';
 import { orRefusal } from '../protocol/confirmation.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import { holdsTemplate, USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
@@ -18,10 +18,10 @@ const STILL_WORKS = 'Enrolling, matching and deleting still work.';
 
 /** The template in a buffer. Fails with `unsupported` if the module does not upload. */
 export function upload$(turn: Turn, buffer: FeatureBuffer): Observable<Uint8Array> {
-  return askOptional$(turn, commands.upChar, { buffer }).pipe(
+  return askOptional$(turn, core.upChar, { buffer }).pipe(
     map((answer) => {
       if (answer instanceof Lack) throw cannot(NO_UPLOAD, answer, STILL_WORKS);
-      return orRefusal(commands.upChar, answer).data;
+      return orRefusal(core.upChar, answer).data;
     }),
   );
 }

@@ -1,7 +1,7 @@
 import * as E from '#either';
 import { concatMap, map, of, type Observable } from 'rxjs';
 import { askOptional$, Lack, module$, type Turn } from '../link/index.js';
-import { commands } from '../protocol/commands.js';
+import { core } from '../protocol/core-commands.js';
 import { orRefusal } from '../protocol/confirmation.js';
 import { firstSlots } from './slots.js';
 
@@ -26,8 +26,8 @@ interface Index {
 export function count$(turn: Turn): Observable<number | undefined> {
   return module$(turn).pipe(
     concatMap(({ parameters: { capacity } }) =>
-      askOptional$(turn, commands.templeteNum, {}).pipe(
-        map((answer) => (answer instanceof Lack ? undefined : orRefusal(commands.templeteNum, answer).count)),
+      askOptional$(turn, core.templeteNum, {}).pipe(
+        map((answer) => (answer instanceof Lack ? undefined : orRefusal(core.templeteNum, answer).count)),
         map((count) => (count !== undefined && count <= capacity ? count : undefined)),
       ),
     ),
@@ -62,7 +62,7 @@ function index$(
     const possible = indexed.filter((slot) => slot < capacity);
     return of({ indexed: possible, complete: possible.length === indexed.length, covered: capacity });
   }
-  return askOptional$(turn, commands.readIndexTable, { page }, { hint: !needed }).pipe(
+  return askOptional$(turn, core.readIndexTable, { page }, { hint: !needed }).pipe(
     concatMap((answer) =>
       answer instanceof Lack || E.isLeft(answer)
         ? of({ indexed, complete: false, covered: page * SLOTS_PER_PAGE })

@@ -2,9 +2,10 @@ import * as E from '#either';
 import { catchError, concat, concatMap, defer, EMPTY, map, of, throwError, type Observable } from 'rxjs';
 import { askAgain, isRetry, type Matched, type NoMatch, type Retry, type Verdict } from '../events.js';
 import { ask$, askOptional$, cannot, Lack, module$, type Turn } from '../link/index.js';
+import * as CODE from '../protocol/codes.js';
 import type { CommandTraits, FeatureBuffer } from '../protocol/command.js';
-import { commands, pressCommands, type PressBuffer } from '../protocol/commands.js';
-import { CODE, refusal } from '../protocol/confirmation.js';
+import { core, pressCommands, type PressBuffer } from '../protocol/core-commands.js';
+import { refusal } from '../protocol/confirmation.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import type { SlotRange } from './options.js';
 import { checkSlot } from './slots.js';
@@ -39,7 +40,7 @@ export function lookUp$(turn: Turn, buffer: PressBuffer, range: SlotRange): Obse
           : `Search named slot ${slot}, which is outside ${firstSlot} to ${lastSlot}, so it is not believed.`;
       return ask$(turn, pressCommands.search, { buffer, firstSlot, count: lastSlot - firstSlot + 1 }, { objection });
     }),
-    map((answer) => (E.isLeft(answer) ? missed(commands.search, answer.left) : { type: 'matched', ...answer.right })),
+    map((answer) => (E.isLeft(answer) ? missed(core.search, answer.left) : { type: 'matched', ...answer.right })),
   );
 }
 
@@ -137,11 +138,11 @@ export function alreadyEnrolled(slot: number, confirmation?: number): SensorErro
 
 /** Compares the two buffers. */
 export function compare$(turn: Turn): Observable<Omit<Matched, 'slot'> | NoMatch | Retry> {
-  return askOptional$(turn, commands.match, {}, { usual: [...MISSES, CODE.notLifted] }).pipe(
+  return askOptional$(turn, core.match, {}, { usual: [...MISSES, CODE.notLifted] }).pipe(
     map((answer) => {
       if (answer instanceof Lack)
         throw cannot('Templates cannot be compared.', answer, 'Store it, and verify by slot.');
-      return E.isLeft(answer) ? missed(commands.match, answer.left) : { type: 'matched', ...answer.right };
+      return E.isLeft(answer) ? missed(core.match, answer.left) : { type: 'matched', ...answer.right };
     }),
   );
 }

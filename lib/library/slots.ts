@@ -1,4 +1,4 @@
-import { CODE } from '../protocol/confirmation.js';
+import * as CODE from '../protocol/codes.js';
 import { SensorError } from '../protocol/error.js';
 
 export function checkSlot(slot: number, capacity: number): void {

@@ -14,8 +14,9 @@ import {
 } from 'rxjs';
 import { ask$, downloadTemplate$, module$, run$, type Module, type Turn } from '../link/index.js';
 import { isBlank } from '../protocol/bytes.js';
+import * as CODE from '../protocol/codes.js';
 import { commands } from '../protocol/commands.js';
-import { CODE, refusal, SLOT_STATE_CODES } from '../protocol/confirmation.js';
+import { refusal, SLOT_STATE_CODES } from '../protocol/confirmation.js';
 import { amend, hasCode, SensorError } from '../protocol/error.js';
 import { holdsTemplate } from '../protocol/template.js';
 import { willChange } from './cache.js';

@@ -1,10 +1,12 @@
 import * as E from '#either';
+import type { Either } from 'fp-ts/lib/Either.js';
 import { concat, concatMap, defer, EMPTY, map, of, tap, throwError, type Observable } from 'rxjs';
 import { concatBytes, isBlank } from '../protocol/bytes.js';
 import { orThrow } from '../protocol/check.js';
+import * as CODE from '../protocol/codes.js';
 import { request, type Command, type Memory, type Request } from '../protocol/command.js';
-import { commands } from '../protocol/commands.js';
-import { CODE, orRefusal } from '../protocol/confirmation.js';
+import { core } from '../protocol/core-commands.js';
+import { orRefusal } from '../protocol/confirmation.js';
 import { SensorError } from '../protocol/error.js';
 import { bufferLost } from './buffers.js';
 import { connect$, detachOnError } from './connect.js';
@@ -20,7 +22,7 @@ import { INTERNAL, refuseIfClosing, type Turn } from './turn.js';
 const MAX_REPAIRS = 12;
 
 /** The reply to a command, or the confirmation code that it was refused with. */
-export type Answer<Reply> = E.Either<number, Reply>;
+export type Answer<Reply> = Either<number, Reply>;
 
 export interface AskOptions<Reply> {
   /** Hears the confirmation code, even if the subscriber has left meanwhile. */
@@ -147,7 +149,7 @@ function attempt$<Reply>(
 
 /** A module that has restarted unseen uploads a blank. */
 function checkNotWiped({ buffers }: Link, { uploads }: Session, memory: Memory, data: Uint8Array): void {
-  const captured = memory === 'image' && buffers.filledBy(memory)?.opcode === commands.genImg.opcode;
+  const captured = memory === 'image' && buffers.filledBy(memory)?.opcode === core.genImg.opcode;
   if ((captured ? uploads.poorLine : !buffers.isValid(memory)) && isBlank(data)) throw bufferLost(memory);
   buffers.confirm(memory);
 }
@@ -173,5 +175,5 @@ function confirmMatch$(turn: Turn): Observable<never> {
 }
 
 function proveModule$(turn: Turn): Observable<never> {
-  return checkPairing$(turn[INTERNAL].link, (page) => ask$(turn, commands.readNotepad, { page }));
+  return checkPairing$(turn[INTERNAL].link, (page) => ask$(turn, core.readNotepad, { page }));
 }

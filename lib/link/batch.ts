@@ -1,6 +1,6 @@
 // A run of commands whose replies all look alike has a weakness: one reply too many shifts the rest unseen.
 import { concat, concatMap, defer, ignoreElements, map, of, type Observable } from 'rxjs';
-import { commands } from '../protocol/commands.js';
+import { core } from '../protocol/core-commands.js';
 import { SensorError } from '../protocol/error.js';
 import { whenReady$ } from './ask.js';
 import { askOptional$ } from './optional.js';
@@ -47,7 +47,7 @@ export function writeUnchecked$(turn: Turn, write$: Observable<unknown>): Observ
 }
 
 function otherShape$(turn: Turn): Observable<unknown> {
-  return askOptional$(turn, commands.templeteNum, {}).pipe(
+  return askOptional$(turn, core.templeteNum, {}).pipe(
     concatMap((answer) => {
       if (!(answer instanceof Lack)) return of(answer);
       turn[INTERNAL].link.session?.sync.lose();

@@ -15,21 +15,21 @@ export interface Counts {
 
 /** The line's error counters. They only rise, so whoever asks gets the counts since a mark of their own. */
 export class Counters {
-  private totals: Counts = { duplicates: 0, strays: 0, noise: 0, echoes: 0, foreign: 0 };
+  #totals: Counts = { duplicates: 0, strays: 0, noise: 0, echoes: 0, foreign: 0 };
 
   add(name: 'duplicates' | 'strays' | 'noise' | 'echoes', count = 1): void {
-    this.totals = { ...this.totals, [name]: this.totals[name] + count };
+    this.#totals = { ...this.#totals, [name]: this.#totals[name] + count };
   }
 
   addForeign(foreignAddress: number): void {
-    this.totals = { ...this.totals, foreign: this.totals.foreign + 1, foreignAddress };
+    this.#totals = { ...this.#totals, foreign: this.#totals.foreign + 1, foreignAddress };
   }
 
   /** Returns a function that tells the counts from now on. */
   mark(): () => Counts {
-    const before = this.totals;
+    const before = this.#totals;
     return () => {
-      const { duplicates, strays, noise, echoes, foreign, foreignAddress } = this.totals;
+      const { duplicates, strays, noise, echoes, foreign, foreignAddress } = this.#totals;
       return {
         duplicates: duplicates - before.duplicates,
         strays: strays - before.strays,

@@ -3,10 +3,10 @@ import { catchError, concat, concatMap, EMPTY, map, of, throwError, toArray, typ
 import { equalBytes, isBlank } from '../protocol/bytes.js';
 import { orThrow } from '../protocol/check.js';
 import { request, type FeatureBuffer } from '../protocol/command.js';
-import { commands } from '../protocol/commands.js';
+import { core } from '../protocol/core-commands.js';
 import { orRefusal, refusal } from '../protocol/confirmation.js';
 import { hasCode, SensorError } from '../protocol/error.js';
-import { packImage, unpackImage, type FingerprintImage } from '../protocol/image.js';
+import { packImage, sizeOf, type FingerprintImage } from '../protocol/image.js';
 import { fitsSize } from '../protocol/template.js';
 import { answer$, ask$, whenReady$ } from './ask.js';
 import { askOptional$, cannot, optional$ } from './optional.js';
@@ -29,11 +29,11 @@ export function downloadTemplate$(
   data: Uint8Array,
   readBack = true,
 ): Observable<never> {
-  const send$ = askOptional$(turn, commands.downChar, { buffer, data }).pipe(
+  const send$ = askOptional$(turn, core.downChar, { buffer, data }).pipe(
     concatMap((answer) => {
       if (answer instanceof Lack)
         throw cannot('Templates cannot be sent to this module.', answer, 'Enroll the finger.');
-      orRefusal(commands.downChar, answer);
+      orRefusal(core.downChar, answer);
       return EMPTY;
     }),
   );
@@ -60,7 +60,7 @@ export function downloadTemplate$(
 function readBack$(turn: Turn, buffer: FeatureBuffer, sent: Uint8Array): Observable<Uint8Array | Lack | undefined> {
   // What was sent stands in for the earlier equal reads.
   const tries = { ...NO_TRIES, unproven: [sent, sent] };
-  return optional$(turn, orThrow(request(commands.upChar, { buffer })), tries).pipe(
+  return optional$(turn, orThrow(request(core.upChar, { buffer })), tries).pipe(
     map((answer) => (answer instanceof Lack ? answer : E.isRight(answer) ? answer.right.data : undefined)),
   );
 }
@@ -100,7 +100,7 @@ export function downloadImage$(turn: Turn, image: FingerprintImage): Observable<
     const { imageDepth } = line.connection;
     const data = packImage(image, imageDepth);
     const checkSize = (length = data.length): void => {
-      const own = unpackImage(new Uint8Array(length), imageDepth, turn.model.imageSize);
+      const own = sizeOf(length, imageDepth, turn.model.imageSize);
       if (!own || length === data.length) return;
       const message = `The image is ${image.width} × ${image.height}, and this module takes ${own.width} × ${own.height}.`;
       throw new SensorError('invalid-argument', message);
@@ -109,13 +109,13 @@ export function downloadImage$(turn: Turn, image: FingerprintImage): Observable<
 
     const hint =
       parameters.packetSize === 32 ? 'Images need packets of 64 bytes or more: raise the packet size.' : undefined;
-    const send$ = ask$(turn, commands.downImage, { data }).pipe(
+    const send$ = ask$(turn, core.downImage, { data }).pipe(
       concatMap((answer) => {
-        if (E.isLeft(answer)) throw refusal(commands.downImage, answer.left, { hint });
+        if (E.isLeft(answer)) throw refusal(core.downImage, answer.left, { hint });
         return EMPTY;
       }),
     );
-    const check$ = answer$(turn, orThrow(request(commands.upImage, {})), { ...NO_TRIES, unproven: [data] }).pipe(
+    const check$ = answer$(turn, orThrow(request(core.upImage, {})), { ...NO_TRIES, unproven: [data] }).pipe(
       map((answer) => {
         if (E.isLeft(answer)) return false;
         checkSize(answer.right.data.length);

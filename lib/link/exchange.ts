@@ -1,8 +1,8 @@
 import { concat, concatMap, defer, EMPTY, from, ignoreElements, map, of, timer, type Observable } from 'rxjs';
 import { viewOf } from '../protocol/bytes.js';
+import * as CODE from '../protocol/codes.js';
 import type { Request } from '../protocol/command.js';
-import { commands } from '../protocol/commands.js';
-import { CODE } from '../protocol/confirmation.js';
+import { core, SET_ADDER, SET_SYS_PARA } from '../protocol/core-commands.js';
 import { dataPackets, MAX_PAYLOAD, wireTime } from '../protocol/packet.js';
 import type { Line, Received } from './line.js';
 import type { Link } from './link.js';
@@ -15,7 +15,7 @@ import type { Session } from './session.js';
 const TRANSFER_GAP_MS = 500;
 const WHOLE_GAP_MS = 60;
 /** Half as much again as a sibling takes over a capture and an extraction, the two OKs that must not be mistaken. */
-const CREDIBLE_MS = { [commands.genImg.opcode]: 285, [commands.img2Tz.opcode]: 445 };
+const CREDIBLE_MS = { [core.genImg.opcode]: 285, [core.img2Tz.opcode]: 445 };
 const UNTIMED: Timing = { early: false, usual: 0, reliable: false };
 
 /** The module's answer: a confirmation code, the parameters after it, and what it uploaded. */
@@ -78,7 +78,7 @@ export function exchange$(
         of(outcome),
       );
 
-    if (request.opcode === commands.readSysPara.opcode) sync.pingSent();
+    if (request.opcode === core.readSysPara.opcode) sync.pingSent();
     link.buffers.begin(request);
     // The reply to SetAdder comes from the new address, or on some modules from the old.
     const address = newAddress(request);
@@ -95,11 +95,11 @@ function noteAnswer({ buffers, addresses }: Link, { sync }: Session, request: Re
   const address = newAddress(request);
   if (address !== undefined) addresses.promote(address);
   // The settings have changed, and the module may be deaf for a second.
-  if (address !== undefined || request.opcode === commands.setSysPara.opcode) sync.lose();
+  if (address !== undefined || request.opcode === SET_SYS_PARA) sync.lose();
 }
 
 function newAddress({ opcode, payload }: Request): number | undefined {
-  return opcode === commands.setAdder.opcode && payload.length === 5 ? viewOf(payload).getUint32(1) : undefined;
+  return opcode === SET_ADDER && payload.length === 5 ? viewOf(payload).getUint32(1) : undefined;
 }
 
 function expectation({ replyTimes }: Link, { line, uploads }: Session, request: Request, after?: Fault): Expectation {
@@ -121,7 +121,7 @@ function expectation({ replyTimes }: Link, { line, uploads }: Session, request: 
 function kindOf({ baudRate }: Line, { opcode, payload, reads }: Request, reply: Uint8Array): Kind {
   return {
     key: [baudRate, opcode, reply[0]].join(),
-    quicker: opcode === commands.genImg.opcode ? [baudRate, opcode, CODE.noFinger].join() : undefined,
+    quicker: opcode === core.genImg.opcode ? [baudRate, opcode, CODE.noFinger].join() : undefined,
     credible: reply[0] === CODE.ok ? (CREDIBLE_MS[opcode] ?? 0) : 0,
     onWire: wireTime(baudRate, reply.length) + wireTime(baudRate, payload.length) / 2,
     readsImage: reads.includes('image') && reply[0] === CODE.ok,

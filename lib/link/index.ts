@@ -1,6 +1,6 @@
 // Commands in, trustworthy replies out. Nothing else in this folder is imported from outside, except the Transport type.
 
-export { createSensor, type Sensor } from './sensor.js';
+export { createSensor, type DisposableSensor, type Sensor } from './sensor.js';
 export type { SensorState } from './link.js';
 export type { SensorOptions, Timeouts } from './options.js';
 export type { TraceEvent } from './trace.js';

@@ -5,6 +5,7 @@ import {
   distinctUntilChanged,
   EMPTY,
   ignoreElements,
+  map,
   noop,
   Observable,
   observeOn,
@@ -14,7 +15,7 @@ import {
   Subscription,
   takeUntil,
   tap,
-  timeout,
+  timer,
   type ObservableInput,
   type SchedulerLike,
 } from 'rxjs';
@@ -68,14 +69,14 @@ export interface LineOwner {
 export class Line {
   #baudRate: number | undefined;
   #lastOpcode: number | undefined;
-  private listener: ((frames: readonly Frame[]) => void) | undefined;
-  private lastReply: Uint8Array | undefined;
+  #listener: ((frames: readonly Frame[]) => void) | undefined;
+  #lastReply: Uint8Array | undefined;
   /** The wire time of data that was written and may still be on its way. */
-  private backlog = 0;
-  private readonly reading = new Subscription();
-  private readonly ended = new Subject<never>();
+  #backlog = 0;
+  readonly #reading = new Subscription();
+  readonly #ended = new Subject<never>();
   /** Fails, also later, with the reason that the line ended for. */
-  readonly ended$ = this.ended.asObservable();
+  readonly ended$ = this.#ended.asObservable();
 
   constructor(
     readonly connection: Connection,
@@ -90,7 +91,7 @@ export class Line {
   }
 
   get isEnded(): boolean {
-    return this.reading.closed;
+    return this.#reading.closed;
   }
 
   /** The command that was sent last. */
@@ -101,22 +102,22 @@ export class Line {
   start(): void {
     // The queue keeps the stack flat under a transport that answers from inside `write`.
     const framing$ = this.connection.bytes$.pipe(observeOn(queueScheduler), frame(this.owner.scheduler));
-    this.reading.add(
+    this.#reading.add(
       framing$.subscribe({
-        next: (framing) => this.receive(framing),
-        error: (error: unknown) => this.lose(error),
-        complete: () => this.lose('the port closed'),
+        next: (framing) => this.#receive(framing),
+        error: (error: unknown) => this.#lose(error),
+        complete: () => this.#lose('the port closed'),
       }),
     );
     // The pin is only a hint, so one that fails is merely dead.
     const pin$ = this.connection.touch$?.pipe(distinctUntilChanged());
-    this.reading.add(pin$?.subscribe({ next: (level) => this.owner.touchPinChanged(level), error: noop }));
+    this.#reading.add(pin$?.subscribe({ next: (level) => this.owner.touchPinChanged(level), error: noop }));
   }
 
   /** Fails whatever is under way, and all that is tried later. */
   end(error: SensorError): void {
-    this.reading.unsubscribe();
-    this.ended.error(error);
+    this.#reading.unsubscribe();
+    this.#ended.error(error);
   }
 
   /** Sends a command and folds what comes back into a state, which it emits once that is over or its wait runs out. */
@@ -132,53 +133,53 @@ export class Line {
       if (subscriber.closed) return;
       const sentAt = monotonicNow(scheduler);
       let state = initial;
-      let timer: Subscription | undefined;
+      let expiry: Subscription | undefined;
       const finish = (): void => {
-        this.listener = undefined;
+        this.#listener = undefined;
         subscriber.next(state);
         subscriber.complete();
       };
       const wait = (ms: number): void => {
-        timer?.unsubscribe();
+        expiry?.unsubscribe();
         if (subscriber.closed) return;
-        timer = scheduler.schedule(() => {
-          timer = scheduler.schedule(finish, LAST_CALL_MS);
+        expiry = scheduler.schedule(() => {
+          expiry = scheduler.schedule(finish, LAST_CALL_MS);
         }, ms);
       };
       // The whole chunk is judged before the next command can go out, or its rest would pass for the next reply.
-      this.listener = (frames) => {
+      this.#listener = (frames) => {
         const before = state;
         for (const frame of frames) {
-          const duplicate = this.isDuplicate(frame);
-          if (state.over) this.unasked(frame, duplicate);
+          const duplicate = this.#isDuplicate(frame);
+          if (state.over) this.#unasked(frame, duplicate);
           else state = step(state, { frame, duplicate, elapsed: monotonicNow(scheduler) - sentAt });
         }
         if (state.over) finish();
         else if (state.wait !== before.wait) wait(state.wait.ms);
       };
 
-      subscriber.add(() => timer?.unsubscribe());
-      wait(initial.wait.ms + this.backlog);
-      this.backlog = 0;
+      subscriber.add(() => expiry?.unsubscribe());
+      wait(initial.wait.ms + this.#backlog);
+      this.#backlog = 0;
       this.#lastOpcode = request.opcode;
       tracer.expect(request);
       // The wait for the reply bounds this write, and a reply that comes before its end must not cancel it.
-      this.write$({ type: 'command', address, payload: request.payload }).subscribe({
-        error: (error: unknown) => this.lose(error),
+      this.#write$({ type: 'command', address, payload: request.payload }).subscribe({
+        error: (error: unknown) => this.#lose(error),
       });
     });
   }
 
   /** Sends a data packet, which gets no reply. */
   sendData$(packet: Packet): Observable<never> {
-    return this.operate$(() => {
-      this.backlog += wireTime(this.baudRate, packet.payload.length);
-      return this.write$(packet);
+    return this.#operate$(() => {
+      this.#backlog += wireTime(this.baudRate, packet.payload.length);
+      return this.#write$(packet);
     });
   }
 
   setBaudRate$(baudRate: number | undefined): Observable<never> {
-    return this.operate$(() => {
+    return this.#operate$(() => {
       if (baudRate === undefined || baudRate === this.baudRate || !this.connection.setBaudRate) return [];
       this.#baudRate = baudRate;
       return this.connection.setBaudRate(baudRate);
@@ -197,45 +198,48 @@ export class Line {
         catchError(() => (before === undefined ? EMPTY : set$(before))),
       );
       return concat(
-        this.operate$(() => try$),
+        this.#operate$(() => try$),
         defer(() => of(this.#baudRate === baudRate)),
       );
     });
   }
 
-  private operate$(operation: () => ObservableInput<unknown>): Observable<never> {
+  #operate$(operation: () => ObservableInput<unknown>): Observable<never> {
+    const stuck = (): never => {
+      throw new Error(`the port was stuck for ${STUCK_MS / 1000} s`);
+    };
     return defer(operation).pipe(
       ignoreElements(),
-      timeout({ first: STUCK_MS, scheduler: this.owner.scheduler }),
+      takeUntil(timer(STUCK_MS, this.owner.scheduler).pipe(map(stuck))),
       catchError((error: unknown) => {
-        this.lose(error);
+        this.#lose(error);
         return this.ended$;
       }),
       takeUntil(this.ended$),
     );
   }
 
-  private write$(packet: Packet): Observable<unknown> {
+  #write$(packet: Packet): Observable<unknown> {
     return defer(() => {
       this.owner.tracer.frame('sent', packet);
       // Someone who listens to the trace may have closed the sensor.
-      return this.reading.closed ? [] : this.connection.write(encodePacket(packet));
+      return this.#reading.closed ? [] : this.connection.write(encodePacket(packet));
     });
   }
 
-  private receive({ frames, skipped }: Framing): void {
+  #receive({ frames, skipped }: Framing): void {
     if (skipped > 0) {
       this.owner.counters.add('noise', skipped);
       this.sync.noise(skipped);
       this.owner.tracer.noise(skipped);
     }
-    const ours = frames.filter((frame) => this.admit(frame));
+    const ours = frames.filter((frame) => this.#admit(frame));
     if (ours.length === 0) return;
-    if (this.listener) this.listener(ours);
-    else for (const frame of ours) this.unasked(frame, this.isDuplicate(frame));
+    if (this.#listener) this.#listener(ours);
+    else for (const frame of ours) this.#unasked(frame, this.#isDuplicate(frame));
   }
 
-  private admit(frame: Frame): boolean {
+  #admit(frame: Frame): boolean {
     const { tracer, counters } = this.owner;
     tracer.frame('received', frame);
     if (frame.type === 'command') {
@@ -249,19 +253,19 @@ export class Line {
     return frame.type !== 'reply' || !this.sync.drops(frame.payload);
   }
 
-  private isDuplicate(frame: Frame): boolean {
+  #isDuplicate(frame: Frame): boolean {
     if (frame.type !== 'reply') return false;
-    const previous = this.lastReply;
-    this.lastReply = frame.payload;
+    const previous = this.#lastReply;
+    this.#lastReply = frame.payload;
     return previous !== undefined && equalBytes(previous, frame.payload);
   }
 
-  private unasked(frame: Frame, duplicate: boolean): void {
+  #unasked(frame: Frame, duplicate: boolean): void {
     if (frame.type === 'reply') this.owner.extraReply(duplicate ? 'duplicate' : 'stray');
   }
 
-  private lose(cause: unknown): void {
-    if (this.reading.closed) return;
+  #lose(cause: unknown): void {
+    if (this.#reading.closed) return;
     const message = `Lost the connection to ${this.owner.name}: ${messageOf(cause)}`;
     this.owner.lost(hasCode(cause, 'disconnected') ? cause : new SensorError('disconnected', message, { cause }));
   }

@@ -81,7 +81,7 @@ export class Link implements LineOwner {
   }
 
   opening(): void {
-    if (this.#state.value === 'idle') this.enter('connecting');
+    if (this.#state.value === 'idle') this.#enter('connecting');
   }
 
   attach(connection: Connection): Session {
@@ -95,7 +95,7 @@ export class Link implements LineOwner {
 
   ready(): void {
     this.#hasWorked = true;
-    this.enter('ready');
+    this.#enter('ready');
   }
 
   /** Gives up the connection, if there is one. The next command opens another. */
@@ -104,7 +104,7 @@ export class Link implements LineOwner {
     this.#session = undefined;
     if (this.#hasWorked) this.buffers.invalidateAll();
     this.port.close();
-    this.enter(this.#watchers > 0 && this.#hasWorked ? 'reconnecting' : 'idle');
+    this.#enter(this.#watchers > 0 && this.#hasWorked ? 'reconnecting' : 'idle');
     session?.line.end(reason);
   }
 
@@ -116,7 +116,7 @@ export class Link implements LineOwner {
   /** Cuts short whatever is under way, for good. */
   close(reason: SensorError): void {
     if (this.#state.value === 'closed') return;
-    this.enter('closed');
+    this.#enter('closed');
     this.#closed.error(reason);
     this.detach(reason);
     this.tracer.end();
@@ -139,7 +139,7 @@ export class Link implements LineOwner {
   addWatcher(): () => void {
     this.#watchers++;
     return () => {
-      if (--this.#watchers === 0 && this.#state.value === 'reconnecting') this.enter('idle');
+      if (--this.#watchers === 0 && this.#state.value === 'reconnecting') this.#enter('idle');
     };
   }
 
@@ -187,7 +187,7 @@ export class Link implements LineOwner {
     if (this.#hasWorked) this.buffers.invalidateAll();
   }
 
-  private enter(state: SensorState): void {
+  #enter(state: SensorState): void {
     if (this.#state.value !== state && this.#state.value !== 'closed') this.#state.next(state);
   }
 }

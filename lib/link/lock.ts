@@ -27,36 +27,36 @@ interface Waiter {
 
 /** A first-come, first-served mutex. Whoever acquires it gets a new lock, for the work inside their own. */
 export class Lock {
-  private readonly queue = new Set<Waiter>();
+  readonly #queue = new Set<Waiter>();
   /** Those who fail when this lock ends. */
-  private readonly dependants = new Set<Subscriber<never>>();
-  private readonly cleanUps: Observable<unknown>[] = [];
+  readonly #dependants = new Set<Subscriber<never>>();
+  readonly #cleanUps: Observable<unknown>[] = [];
   /** Makes the error, since most locks end with nobody to hear it and a stack trace is costly. */
-  private endReason: (() => SensorError) | undefined;
-  private onIdle: (() => void) | undefined;
+  #endReason: (() => SensorError) | undefined;
+  #onIdle: (() => void) | undefined;
   /** The holder and the uninterruptible work that are under way. */
-  private busy = 0;
-  private advancing = false;
-  private progressAt = 0;
-  private sliceEndsAt: number;
+  #busy = 0;
+  #advancing = false;
+  #progressAt = 0;
+  #sliceEndsAt: number;
 
   constructor(
     private readonly scheduler: SchedulerLike,
     private readonly timeout?: number,
     private readonly parent?: Lock,
   ) {
-    this.sliceEndsAt = monotonicNow(scheduler) + timeSlice(0);
+    this.#sliceEndsAt = monotonicNow(scheduler) + timeSlice(0);
   }
 
   /** Fails when this lock ends. */
   get ended$(): Observable<never> {
-    return new Observable((subscriber) => this.depend(subscriber));
+    return new Observable((subscriber) => this.#depend(subscriber));
   }
 
   /** Runs `work` after all that was asked for before. */
   acquire$<T>(work: (inner: Lock) => ObservableInput<T>, kind: WaiterKind): Observable<T> {
     return new Observable<T>((subscriber) => {
-      this.depend(subscriber);
+      this.#depend(subscriber);
       if (subscriber.closed) return;
       let limit: Subscription | undefined;
       const waiter: Waiter = {
@@ -68,11 +68,11 @@ export class Lock {
           subscriber.add(() => inner.end(alreadyReleased, released));
         },
       };
-      subscriber.add(() => this.queue.delete(waiter));
-      this.queue.add(waiter);
-      this.advance();
-      if (this.queue.has(waiter) && kind !== 'watcher' && this.timeout !== Infinity) {
-        limit = this.timedOut$().subscribe({ error: (error: unknown) => subscriber.error(error) });
+      subscriber.add(() => this.#queue.delete(waiter));
+      this.#queue.add(waiter);
+      this.#advance();
+      if (this.#queue.has(waiter) && kind !== 'watcher' && this.timeout !== Infinity) {
+        limit = this.#timedOut$().subscribe({ error: (error: unknown) => subscriber.error(error) });
         subscriber.add(limit);
       }
     });
@@ -83,16 +83,16 @@ export class Lock {
     return defer(() => {
       const { parent, scheduler } = this;
       const now = monotonicNow(scheduler);
-      for (let outer = parent; outer && longJob; outer = outer.parent) outer.progressAt = now;
-      const watcher = longJob && now >= this.sliceEndsAt ? parent?.dequeue('watcher') : undefined;
+      for (let outer = parent; outer && longJob; outer = outer.parent) outer.#progressAt = now;
+      const watcher = parent && longJob && now >= this.#sliceEndsAt ? parent.#dequeue('watcher') : undefined;
       let guest = watcher;
       // A light uses no buffer, so it may also get into an `exclusive`.
-      for (let outer = parent; outer && !guest; outer = outer.parent) guest = outer.dequeue('light');
+      for (let outer = parent; outer && !guest; outer = outer.parent) guest = outer.#dequeue('light');
       if (!guest) return EMPTY;
       const lent$ = new Observable<never>((subscriber) => {
         guest.begin(() => {
           const returnedAt = monotonicNow(scheduler);
-          if (watcher) this.sliceEndsAt = returnedAt + timeSlice(returnedAt - now);
+          if (watcher) this.#sliceEndsAt = returnedAt + timeSlice(returnedAt - now);
           subscriber.complete();
         });
       });
@@ -103,80 +103,82 @@ export class Lock {
   /** Runs `work$` to its end even if the subscriber leaves, and keeps the lock until then. */
   uninterruptible$<T>(work$: Observable<T>): Observable<T> {
     return new Observable<T>((subscriber) => {
-      this.busy++;
+      this.#busy++;
       const running = work$.subscribe({
         next: (value) => subscriber.next(value),
         error: (error: unknown) => subscriber.error(error),
         complete: () => subscriber.complete(),
       });
-      running.add(() => this.finishOne());
+      running.add(() => this.#finishOne());
     });
   }
 
   /** Has `cleanUp$` run when this lock ends, however it does, and before the outer lock passes on. */
   addCleanUp(cleanUp$: Observable<unknown>): void {
-    this.cleanUps.push(cleanUp$);
+    this.#cleanUps.push(cleanUp$);
   }
 
   /** Fails the holder and all who wait, now or later, and calls `onIdle` once nothing is left running. */
   end(reason: () => SensorError, onIdle: () => void): void {
-    this.busy++;
-    this.onIdle = onIdle;
-    this.endReason = reason;
-    for (const dependant of this.dependants) dependant.error(reason());
-    this.finishOne();
+    this.#busy++;
+    this.#onIdle = onIdle;
+    this.#endReason = reason;
+    for (const dependant of this.#dependants) dependant.error(reason());
+    this.#finishOne();
   }
 
-  private dequeue(wanted: WaiterKind): Waiter | undefined {
-    const waiter = [...this.queue].find(({ kind }) => kind === wanted);
-    if (waiter) this.queue.delete(waiter);
+  #dequeue(wanted: WaiterKind): Waiter | undefined {
+    const waiter = [...this.#queue].find(({ kind }) => kind === wanted);
+    if (waiter) this.#queue.delete(waiter);
     return waiter;
   }
 
-  private timedOut$(ms = this.timeout ?? STALLED_MS): Observable<never> {
+  #timedOut$(ms = this.timeout ?? STALLED_MS): Observable<never> {
     return new Observable((subscriber) => {
-      const { progressAt, scheduler, timeout } = this;
+      const { scheduler, timeout } = this;
+      const progressAt = this.#progressAt;
       const expire = (): void => {
-        if (timeout !== undefined || this.progressAt === progressAt) subscriber.error(busy(timeout ?? STALLED_MS));
-        else this.timedOut$(Math.max(0, this.progressAt + STALLED_MS - monotonicNow(scheduler))).subscribe(subscriber);
+        if (timeout !== undefined || this.#progressAt === progressAt) subscriber.error(busy(timeout ?? STALLED_MS));
+        else
+          this.#timedOut$(Math.max(0, this.#progressAt + STALLED_MS - monotonicNow(scheduler))).subscribe(subscriber);
       };
       return scheduler.schedule(expire, ms);
     });
   }
 
-  private depend(subscriber: Subscriber<never>): void {
-    if (this.endReason) subscriber.error(this.endReason());
-    this.dependants.add(subscriber);
-    subscriber.add(() => this.dependants.delete(subscriber));
+  #depend(subscriber: Subscriber<never>): void {
+    if (this.#endReason) subscriber.error(this.#endReason());
+    this.#dependants.add(subscriber);
+    subscriber.add(() => this.#dependants.delete(subscriber));
   }
 
-  private finishOne(): void {
-    this.busy--;
-    this.advance();
+  #finishOne(): void {
+    this.#busy--;
+    this.#advance();
   }
 
   /** A loop, because work may end as soon as it begins, and a thousand such must not fill the stack. */
-  private advance(): void {
-    if (this.advancing) return;
-    this.advancing = true;
-    while (this.busy === 0 && this.startNext());
-    this.advancing = false;
+  #advance(): void {
+    if (this.#advancing) return;
+    this.#advancing = true;
+    while (this.#busy === 0 && this.#startNext());
+    this.#advancing = false;
   }
 
-  private startNext(): boolean {
-    const [waiter] = this.queue;
-    const { onIdle } = this;
+  #startNext(): boolean {
+    const [waiter] = this.#queue;
+    const onIdle = this.#onIdle;
     if (waiter) {
-      this.queue.delete(waiter);
-      this.progressAt = monotonicNow(this.scheduler);
-      this.busy++;
-      waiter.begin(() => this.finishOne());
+      this.#queue.delete(waiter);
+      this.#progressAt = monotonicNow(this.scheduler);
+      this.#busy++;
+      waiter.begin(() => this.#finishOne());
     } else if (onIdle) {
-      const cleanUp$ = this.cleanUps.pop();
+      const cleanUp$ = this.#cleanUps.pop();
       // Nobody is left to hear of a clean-up that fails.
       if (cleanUp$) this.uninterruptible$(cleanUp$).subscribe({ error: noop });
       else {
-        this.onIdle = undefined;
+        this.#onIdle = undefined;
         onIdle();
       }
     }

@@ -1,6 +1,17 @@
 import * as t from 'io-ts';
 import type { SchedulerLike } from 'rxjs';
-import { checkedOptions, Duration, Flag, integer, Method, orThrow, Patience, rule, Uint32 } from '../protocol/check.js';
+import {
+  checkedOptions,
+  Duration,
+  Flag,
+  integer,
+  Method,
+  oneOf,
+  orThrow,
+  Patience,
+  rule,
+  Uint32,
+} from '../protocol/check.js';
 import type { CommandTraits } from '../protocol/command.js';
 import { MODELS, OwnModel, type Model, type ModelName } from '../protocol/model.js';
 import { DEFAULT_ADDRESS } from '../protocol/packet.js';
@@ -9,37 +20,37 @@ import { parseSecret, type Pairing } from '../protocol/pairing.js';
 /** How long a sensor waits, in milliseconds. */
 export interface Timeouts {
   /** For the person, at each step. The default is 10,000, and `Infinity` waits for ever. */
-  readonly finger?: number;
+  readonly finger?: number | undefined;
   /** For the module's reply: one time for all commands, or times by the manual's name, such as `{ Search: 8000 }`. */
-  readonly command?: number | Readonly<Record<string, number>>;
+  readonly command?: number | Readonly<Record<string, number>> | undefined;
   /**
    * For a turn at the sensor while other flows have it. By default a flow gives up only after 60,000 in which nothing
    * ahead of it made progress. A value of your own counts from subscription, and `Infinity` waits for ever.
    */
-  readonly lock?: number;
+  readonly lock?: number | undefined;
 }
 
 /** What `createSensor` takes. */
 export interface SensorOptions {
   /** The model, by name or as a row of your own. The default, `r301t`, serves most siblings too. */
-  readonly model?: ModelName | Model;
+  readonly model?: ModelName | Model | undefined;
   /** The module's address. The default is `0xffffffff`. */
-  readonly address?: number;
+  readonly address?: number | undefined;
   /** The module's password. With none, a locked module is offered the two factory values. */
-  readonly password?: number;
+  readonly password?: number | undefined;
   /** The secret from `pair$`. With it, any other module gives `wrong-sensor`. */
-  readonly pairing?: string;
+  readonly pairing?: string | undefined;
   /** How long to wait. */
-  readonly timeouts?: Timeouts;
+  readonly timeouts?: Timeouts | undefined;
   /** Milliseconds between the data packets of a download, for modules that cannot keep up. The default is 0. */
-  readonly packetPause?: number;
+  readonly packetPause?: number | undefined;
   /**
    * Whether to keep working in sunlight, where the glass never reads empty. Once it has not cleared for 3 s, an image
    * without features counts as a lift, and a watcher searches again. The default is true. It gives a stranger more tries.
    */
-  readonly sunlight?: boolean;
+  readonly sunlight?: boolean | undefined;
   /** The clock for all timers. The default is the transport's, or else real time. */
-  readonly scheduler?: SchedulerLike;
+  readonly scheduler?: SchedulerLike | undefined;
 }
 
 export interface Options {
@@ -54,7 +65,12 @@ export interface Options {
   readonly timeoutOf: (command: CommandTraits) => number;
 }
 
-const PerCommand = t.union([Duration, t.record(t.string, Duration)]);
+const PerCommand = rule(
+  `${Duration.name}, or such numbers by command name`,
+  (value): value is NonNullable<Timeouts['command']> =>
+    (t.UnknownRecord.is(value) ? Object.values(value) : [value]).every(Duration.is),
+);
+const Named = t.type({ model: oneOf(Object.keys(MODELS) as ModelName[]) });
 const Codec = t.partial({
   model: OwnModel,
   address: Uint32,
@@ -63,19 +79,12 @@ const Codec = t.partial({
   packetPause: integer(0, 1000),
   sunlight: Flag,
   scheduler: rule('an RxJS scheduler', t.type({ schedule: Method }).is),
-  timeouts: t.partial(
-    {
-      finger: Patience,
-      lock: Patience,
-      command: rule(`${Duration.name}, or such numbers by command name`, PerCommand.is),
-    },
-    'an object',
-  ),
+  timeouts: t.partial({ finger: Patience, lock: Patience, command: PerCommand }, 'an object'),
 });
 
 export function withDefaults(options: SensorOptions): Options {
   // An unknown name is left for the codec to refuse.
-  const name = t.type({ model: t.keyof(MODELS) }).is(options) ? options.model : undefined;
+  const name = Named.is(options) ? options.model : undefined;
   const {
     model = MODELS.r301t,
     address = DEFAULT_ADDRESS,

@@ -1,4 +1,5 @@
 import * as E from '#either';
+import type { Either } from 'fp-ts/lib/Either.js';
 import { concatMap, EMPTY, type Observable } from 'rxjs';
 import { equalBytes } from '../protocol/bytes.js';
 import { SensorError } from '../protocol/error.js';
@@ -7,7 +8,7 @@ import type { Link } from './link.js';
 /** A module may refuse in passing, and a false alarm ends a watcher. */
 const MAX_REFUSALS = 3;
 
-type ReadPage = (page: number) => Observable<E.Either<number, { readonly content: Uint8Array }>>;
+type ReadPage = (page: number) => Observable<Either<number, { readonly content: Uint8Array }>>;
 
 /** A swap behind a live UART shows no disconnect, so the module proves itself on connecting and for every match. */
 export function checkPairing$(link: Link, read$: ReadPage, refusals = 0): Observable<never> {

@@ -1,9 +1,9 @@
 import * as E from '#either';
 import { defer, tap, type Observable } from 'rxjs';
 import { orThrow } from '../protocol/check.js';
+import * as CODE from '../protocol/codes.js';
 import { request, type Request } from '../protocol/command.js';
-import { commands } from '../protocol/commands.js';
-import { CODE } from '../protocol/confirmation.js';
+import { core } from '../protocol/core-commands.js';
 import { MAX_PAYLOAD, wireTime } from '../protocol/packet.js';
 import type { SystemParameters } from '../protocol/parameters.js';
 import type { Received, Waiting } from './line.js';
@@ -13,12 +13,12 @@ import { fits, isPingReply } from './reply-shape.js';
 import type { Session } from './session.js';
 import type { Sync } from './sync.js';
 
-const READ_SYS_PARA = orThrow(request(commands.readSysPara, {}));
+const READ_SYS_PARA = orThrow(request(core.readSysPara, {}));
 /** What to ping a module with that ignores ReadSysPara, in order. */
 export const PINGS: readonly Request[] = [
   READ_SYS_PARA,
-  orThrow(request(commands.templeteNum, {})),
-  orThrow(request(commands.genImg, {})),
+  orThrow(request(core.templeteNum, {})),
+  orThrow(request(core.genImg, {})),
 ];
 /** Replies that never stop must not keep a ping waiting. */
 const MAX_REPLIES = 10;

@@ -1,5 +1,5 @@
+import * as CODE from '../protocol/codes.js';
 import type { Request } from '../protocol/command.js';
-import { CODE } from '../protocol/confirmation.js';
 import { MAX_TRANSFER_BYTES } from '../protocol/layout.js';
 import { SMALLEST_PACKET, type Packet } from '../protocol/packet.js';
 import { MAX_TEMPLATE_BYTES } from '../protocol/template.js';

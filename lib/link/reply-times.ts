@@ -37,42 +37,42 @@ export interface Timing {
  * only its coming too soon gives it away.
  */
 export class ReplyTimes {
-  private readonly times = new Map<string, readonly number[]>();
-  private observed = 0;
-  private latest = 0;
+  readonly #times = new Map<string, readonly number[]>();
+  #observed = 0;
+  #latest = 0;
   /** Rises with each reply that took its time on the wire, and falls with each that beat it, as on a pseudo-terminal. */
-  private wired = 0;
+  #wired = 0;
 
   judge({ key, quicker, credible, onWire, readsImage }: Kind, duplicate: boolean, elapsed: number): Timing {
-    const seen = this.usual(key, credible);
-    const reliable = (this.times.get(key)?.length ?? 0) > 2;
-    const afterCapture = readsImage && this.latest >= CAPTURE_MS;
-    const usual = seen ?? (afterCapture ? this.latest / 2 : (this.usual(quicker ?? key, 0) ?? 0));
+    const seen = this.#usual(key, credible);
+    const reliable = (this.#times.get(key)?.length ?? 0) > 2;
+    const afterCapture = readsImage && this.#latest >= CAPTURE_MS;
+    const usual = seen ?? (afterCapture ? this.#latest / 2 : (this.#usual(quicker ?? key, 0) ?? 0));
     const measurable = usual >= MEASURABLE_MS ? usual : 0;
     // Without a wire times scatter, so only a duplicate is doubted.
-    if (onWire === 0 || this.wired < 0) return { early: duplicate && elapsed < measurable / 4, usual, reliable };
+    if (onWire === 0 || this.#wired < 0) return { early: duplicate && elapsed < measurable / 4, usual, reliable };
 
     // A doubled OK that passed for a capture's would leave the last person in the buffer, so that doubt cannot wait.
-    const warm = this.observed >= EVIDENCE_MS || (duplicate && credible > 0);
+    const warm = this.#observed >= EVIDENCE_MS || (duplicate && credible > 0);
     const keepsToWire = warm && (seen === undefined || seen >= onWire);
     // A module that queues a doubled command stays one reply behind, and a second capture's OK then passes for Img2Tz's.
-    const likeCapture = (time = 0): boolean => Math.abs(time / this.latest - 1) < ALIKE;
+    const likeCapture = (time = 0): boolean => Math.abs(time / this.#latest - 1) < ALIKE;
     const behind = afterCapture && duplicate && likeCapture(elapsed) && !likeCapture(seen);
     return { early: behind || elapsed < Math.max(measurable / 2, keepsToWire ? onWire : 0), usual, reliable };
   }
 
   record({ key, onWire, credible }: Kind, elapsed: number): void {
-    const earlier = this.times.get(key) ?? [];
-    this.times.set(key, [...earlier, elapsed].slice(-RECENT));
-    const stalled = elapsed > Math.max(credible, 1.5 * (this.usual(key, credible) ?? 0));
-    this.latest = stalled ? 0 : elapsed;
-    this.observed += this.latest;
-    this.wired = elapsed < onWire ? this.wired - RECENT / 2 : Math.min(this.wired + 1, RECENT);
+    const earlier = this.#times.get(key) ?? [];
+    this.#times.set(key, [...earlier, elapsed].slice(-RECENT));
+    const stalled = elapsed > Math.max(credible, 1.5 * (this.#usual(key, credible) ?? 0));
+    this.#latest = stalled ? 0 : elapsed;
+    this.#observed += this.#latest;
+    this.#wired = elapsed < onWire ? this.#wired - RECENT / 2 : Math.min(this.#wired + 1, RECENT);
   }
 
   /** The second shortest of the recent times, or the shorter of two. Neither can be one slow reply. */
-  private usual(key: string, credible: number): number | undefined {
-    const times = [...(this.times.get(key) ?? [])].sort((a, b) => a - b);
+  #usual(key: string, credible: number): number | undefined {
+    const times = [...(this.#times.get(key) ?? [])].sort((a, b) => a - b);
     return times.length === 1 ? times.find((time) => time <= credible) : times[times.length > 2 ? 1 : 0];
   }
 }

@@ -1,6 +1,6 @@
 import { equalBytes } from '../protocol/bytes.js';
+import * as CODE from '../protocol/codes.js';
 import type { Request } from '../protocol/command.js';
-import { CODE } from '../protocol/confirmation.js';
 import { SensorError } from '../protocol/error.js';
 import type { Fault } from './exchange.js';
 

@@ -1,8 +1,8 @@
 import { concat, concatMap, defer, EMPTY, of, throwError, type Observable } from 'rxjs';
 import { orThrow } from '../protocol/check.js';
+import * as CODE from '../protocol/codes.js';
 import { request } from '../protocol/command.js';
-import { commands } from '../protocol/commands.js';
-import { CODE } from '../protocol/confirmation.js';
+import { core } from '../protocol/core-commands.js';
 import { SensorError } from '../protocol/error.js';
 import { imageLengths } from '../protocol/image.js';
 import { SMALLEST_PACKET, wireTime } from '../protocol/packet.js';
@@ -47,7 +47,7 @@ function find$(link: Link, session: Session): Observable<Ping> {
     const places = link.baudRates.all.flatMap((baudRate) =>
       link.addresses.all.map((address) => ({ baudRate, address })),
     );
-    const timeout = link.options.timeoutOf(commands.readSysPara);
+    const timeout = link.options.timeoutOf(core.readSysPara);
     // With a capacity from the model, any reply will do from a module that has never given its parameters.
     const lenient = link.options.model.capacity !== undefined && !session.reportsParameters;
     const rounds = (lenient ? session.sync.pingOrder(PINGS) : [undefined]).flatMap((command) =>
@@ -100,7 +100,7 @@ function unlock$(link: Link, session: Session, [password, ...others]: readonly n
     session.unlocked();
     return EMPTY;
   }
-  return exchange$(link, session, orThrow(request(commands.vfyPwd, { password }))).pipe(
+  return exchange$(link, session, orThrow(request(core.vfyPwd, { password }))).pipe(
     concatMap((outcome) => {
       if (outcome.type !== 'answered') return EMPTY;
       if (outcome.code === CODE.wrongPassword) return unlock$(link, session, others);

@@ -28,6 +28,12 @@ export interface Sensor {
   close(): Promise<void>;
 }
 
+/** A sensor that `await using` closes. Where the compiler's `lib` has no `Symbol.asyncDispose`, it is just a sensor. */
+export type DisposableSensor = Sensor &
+  (SymbolConstructor extends { readonly asyncDispose: infer Key extends symbol }
+    ? Record<Key, () => Promise<void>>
+    : unknown);
+
 const Openable = t.type({ open: Method });
 const turns = new WeakMap<Sensor, Turn>();
 
@@ -39,7 +45,7 @@ const turns = new WeakMap<Sensor, Turn>();
  * const sensor = createSensor(uart({ path: '/dev/ttyUSB0' }), { password: 0x1234abcd });
  * ```
  */
-export function createSensor(transport: Transport, options: SensorOptions = {}): Sensor {
+export function createSensor(transport: Transport, options: SensorOptions = {}): DisposableSensor {
   if (!Openable.is(transport)) {
     throw new SensorError('invalid-argument', 'A sensor needs a transport, such as `uart({ path })`.');
   }
@@ -57,7 +63,8 @@ export function createSensor(transport: Transport, options: SensorOptions = {}):
     turns.set(sensor, turn);
     return sensor;
   };
-  return sensorFor(new Turn({ link, shutdown, lock, lossBefore: undefined, critical: false }));
+  const sensor = sensorFor(new Turn({ link, shutdown, lock, lossBefore: undefined, critical: false }));
+  return Object.assign(sensor, { [Symbol.asyncDispose]: () => shutdown.close() });
 }
 
 export function turnOf(sensor: Sensor): Turn {

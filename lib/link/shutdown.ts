@@ -1,4 +1,4 @@
-import { AsyncSubject, BehaviorSubject, defer, finalize, first, noop, type Observable } from 'rxjs';
+import { BehaviorSubject, defer, finalize, first, noop, Subject, type Observable } from 'rxjs';
 import { SensorError } from '../protocol/error.js';
 import type { Link } from './link.js';
 import type { Lock } from './lock.js';
@@ -9,9 +9,9 @@ export function closedError(): SensorError {
 
 /** Closes a sensor in order: critical sections finish, flows fail, clean-ups run, and the port is freed. */
 export class Shutdown {
-  private readonly criticalSections = new BehaviorSubject(0);
-  private cleanUps = 0;
-  private done: Promise<void> | undefined;
+  readonly #criticalSections = new BehaviorSubject(0);
+  #cleanUps = 0;
+  #done: Promise<void> | undefined;
 
   constructor(
     private readonly link: Link,
@@ -19,12 +19,12 @@ export class Shutdown {
   ) {}
 
   get begun(): boolean {
-    return this.done !== undefined;
+    return this.#done !== undefined;
   }
 
   /** Holds back the failing of flows while `work$` runs, so that its flow can still tell what it has done. */
   criticalSection$<T>(work$: Observable<T>): Observable<T> {
-    const count = (change: number): void => this.criticalSections.next(this.criticalSections.value + change);
+    const count = (change: number): void => this.#criticalSections.next(this.#criticalSections.value + change);
     return defer(() => {
       count(1);
       return work$.pipe(finalize(() => count(-1)));
@@ -33,23 +33,23 @@ export class Shutdown {
 
   /** Keeps the port open from now until `work$` has run. */
   cleanUp$<T>(work$: Observable<T>): Observable<T> {
-    this.cleanUps++;
-    return work$.pipe(finalize(() => this.cleanUps--));
+    this.#cleanUps++;
+    return work$.pipe(finalize(() => this.#cleanUps--));
   }
 
   /** The promise is made first, since the flows that this ends often call it themselves. */
   close(): Promise<void> {
-    if (this.done) return this.done;
+    if (this.#done) return this.#done;
     const { link, lock } = this;
-    const freed$ = new AsyncSubject<never>();
-    this.done = freed$.forEach(noop);
-    this.criticalSections.pipe(first((count) => count === 0)).subscribe(() => {
+    const freed$ = new Subject<never>();
+    this.#done = freed$.forEach(noop);
+    this.#criticalSections.pipe(first((count) => count === 0)).subscribe(() => {
       lock.end(closedError, () => {
         link.close(closedError());
         link.port.idle$().subscribe(freed$);
       });
-      if (this.cleanUps === 0) link.close(closedError());
+      if (this.#cleanUps === 0) link.close(closedError());
     });
-    return this.done;
+    return this.#done;
   }
 }

@@ -21,32 +21,38 @@ export interface TraceEvent {
 
 /** Describes the traffic, for as long as anyone listens. */
 export class Tracer {
-  private readonly events = new Subject<TraceEvent>();
-  readonly events$: Observable<TraceEvent> = this.events.asObservable();
-  private request: Request | undefined;
+  readonly #events = new Subject<TraceEvent>();
+  readonly events$: Observable<TraceEvent> = this.#events.asObservable();
+  #request: Request | undefined;
 
   constructor(private readonly scheduler: SchedulerLike) {}
 
   /** Names the command that the next packets belong to. */
   expect(request: Request): void {
-    this.request = request;
+    this.#request = request;
   }
 
   frame(direction: TraceEvent['direction'], frame: Frame): void {
-    if (!this.events.observed) return;
+    if (!this.#events.observed) return;
     const size = frame.type === 'damaged' ? frame.size : frame.payload.length;
     const address = frame.address === DEFAULT_ADDRESS || frame.type === 'damaged' ? '' : ` @${hex(frame.address, 8)}`;
-    const text = describe(frame, this.request) + address;
-    this.events.next({ time: this.scheduler.now(), direction, type: frame.type, size, text });
+    const text = describe(frame, this.#request) + address;
+    this.#events.next({ time: this.scheduler.now(), direction, type: frame.type, size, text });
   }
 
   /** Only the amount is told, since noise may be a damaged template. */
   noise(size: number): void {
-    this.events.next({ time: this.scheduler.now(), direction: 'received', type: 'noise', size, text: `${size} bytes` });
+    this.#events.next({
+      time: this.scheduler.now(),
+      direction: 'received',
+      type: 'noise',
+      size,
+      text: `${size} bytes`,
+    });
   }
 
   end(): void {
-    this.events.complete();
+    this.#events.complete();
   }
 }
 

@@ -32,7 +32,7 @@ export interface NewFinger {
   /** A known name gets another finger. */
   readonly name: string;
   /** Which finger it is. The default is "finger 1", "finger 2" and so on. */
-  readonly label?: string;
+  readonly label?: string | undefined;
 }
 
 /** What {@link enrollPerson$} takes. */

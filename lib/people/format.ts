@@ -1,4 +1,5 @@
 import * as E from '#either';
+import type { Either } from 'fp-ts/lib/Either.js';
 import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
 import * as t from 'io-ts';
 import { formatOf } from '../formats/kind.js';
@@ -96,7 +97,7 @@ export function formatRoster(roster: Roster): string {
  * Reads a people file and checks all of it. One that an editor saved again opens too, and fields that were added to it
  * are kept. Anything else gives `invalid-file` with the cause.
  */
-export function parseRoster(file: Uint8Array | string): E.Either<SensorError, Roster> {
+export function parseRoster(file: Uint8Array | string): Either<SensorError, Roster> {
   return E.flatMap(readJson(file), (json) => {
     if (!t.UnknownRecord.is(json) || json.format !== FORMAT) {
       return refuse(`The file is not a people file: it lacks "format": "${FORMAT}".`, OTHER_FILE);

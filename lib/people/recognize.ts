@@ -73,7 +73,7 @@ export function watchPeople$(
 export function watchPeople$(
   sensor: Sensor,
   store: RosterStore,
-  options?: Omit<WatchIdentifyOptions, 'accept'> & { readonly detailed?: false },
+  options?: Omit<WatchIdentifyOptions, 'accept'> & { readonly detailed?: false | undefined },
 ): Observable<PersonVerdict>;
 export function watchPeople$(
   sensor: Sensor,

@@ -13,11 +13,11 @@ import { saveCopies$, survey$, type Copy, type Occupant, type Survey } from './s
 /** What {@link syncPeople$} takes. */
 export interface SyncOptions {
   /** Whether to delete unknown templates too, and all but one copy of each finger. It implies `reread`. */
-  readonly prune?: boolean;
+  readonly prune?: boolean | undefined;
   /** Whether to read every slot, even if an earlier sync on this connection has. */
-  readonly reread?: boolean;
+  readonly reread?: boolean | undefined;
   /** Whether to write nothing. */
-  readonly deleteOnly?: boolean;
+  readonly deleteOnly?: boolean | undefined;
 }
 
 /** The module holds the roster's fingers, except for those in `leftOut`. */

@@ -1,4 +1,5 @@
 import * as E from '#either';
+import type { Either } from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
 import { SensorError } from './error.js';
 
@@ -10,6 +11,11 @@ export function rule<A>(name: string, is: (value: unknown) => value is A): t.Typ
     (value, context) => (is(value) ? t.success(value) : t.failure(value, context)),
     t.identity,
   );
+}
+
+/** For an option beside required ones, where `t.intersection` would cost a browser's bundle more. */
+export function optional<A>({ name, is }: t.Type<A>): t.Type<A | undefined> {
+  return rule(name, (value): value is A | undefined => value === undefined || is(value));
 }
 
 export function integer(min: number, max: number): t.Type<number> {
@@ -48,7 +54,7 @@ export const Method = rule('a function', (value) => typeof value === 'function')
 export const Uint32 = integer(0, 0xffffffff);
 
 /** Decodes what a caller passed in. The error names the field and never its value, which may be a password. */
-export function validate<A>(codec: t.Decoder<unknown, A>, value: unknown): E.Either<SensorError, A> {
+export function validate<A>(codec: t.Decoder<unknown, A>, value: unknown): Either<SensorError, A> {
   return E.mapLeft(([first]: t.Errors) => {
     const context = first?.context ?? [];
     // An intersection adds a numbered step that the caller never wrote.
@@ -61,7 +67,7 @@ export function validate<A>(codec: t.Decoder<unknown, A>, value: unknown): E.Eit
 }
 
 /** The value of an `Either` such as `parseBackup` returns, or else its error is thrown. */
-export function orThrow<A>(result: E.Either<SensorError, A>): A {
+export function orThrow<A>(result: Either<SensorError, A>): A {
   if (E.isLeft(result)) throw result.left;
   return result.right;
 }

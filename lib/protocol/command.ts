@@ -1,4 +1,5 @@
 import * as E from '#either';
+import type { Either } from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
 import { concatBytes } from './bytes.js';
 import { checked, Duration, integer } from './check.js';
@@ -23,13 +24,13 @@ export interface CommandTraits {
   /** Whether it is safe to send again when its reply is lost. */
   readonly resend: boolean;
   /** What the module sends in data packets after its reply. Templates and images are checked for their length. */
-  readonly upload?: 'template' | 'image' | 'bytes';
+  readonly upload?: 'template' | 'image' | 'bytes' | undefined;
   /** Whether the host sends data packets after the reply. */
-  readonly download?: boolean;
+  readonly download?: boolean | undefined;
   /** Whether its arguments and reply are kept out of traces. */
-  readonly secret?: boolean;
+  readonly secret?: boolean | undefined;
   /** Whether success means a match, so that a paired sensor checks the module before it believes it. */
-  readonly matches?: boolean;
+  readonly matches?: boolean | undefined;
 }
 
 /** The memory that a command uses. The link keeps a command from reading a buffer that it cannot vouch for. */
@@ -47,21 +48,21 @@ export interface Command<Args, Reply> extends CommandTraits {
   /** The codec of a successful reply. */
   readonly reply: Field<Reply>;
   /** The memory that it uses. */
-  readonly uses?: (args: Args) => MemoryUse;
+  readonly uses?: ((args: Args) => MemoryUse) | undefined;
 }
 
 /** What {@link defineCommand} takes. */
-export interface CommandDefinition<Args, Reply> extends Partial<CommandTraits> {
-  /** The manual's name, for traces and messages. */
-  readonly name: string;
-  /** The instruction code. */
-  readonly opcode: number;
+export interface CommandDefinition<Args, Reply> extends Omit<CommandTraits, 'timeout' | 'resend'> {
+  /** Milliseconds to wait for the reply, on top of wire time. The default is 1000. */
+  readonly timeout?: number | undefined;
+  /** Whether it is safe to send again when its reply is lost. The default is false. */
+  readonly resend?: boolean | undefined;
   /** The fields that follow the opcode. */
   readonly args: Fields<Args>;
   /** The fields that follow the confirmation code of a successful reply. */
   readonly reply: Fields<Reply>;
   /** The memory that it uses. */
-  readonly uses?: (args: NoInfer<Args>) => MemoryUse;
+  readonly uses?: ((args: NoInfer<Args>) => MemoryUse) | undefined;
 }
 
 const Row = t.type({
@@ -107,7 +108,7 @@ export interface Request<Reply = unknown> extends CommandTraits, Required<Memory
 export function request<Args, Reply>(
   command: Command<Args, Reply>,
   args: unknown,
-): E.Either<SensorError, Request<Reply>> {
+): Either<SensorError, Request<Reply>> {
   return E.map((valid: Args): Request<Reply> => {
     const bytes = command.args.encode(valid);
     const { reads = [], writes = [] } = command.uses?.(valid) ?? {};

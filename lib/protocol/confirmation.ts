@@ -1,33 +1,9 @@
 import * as E from '#either';
+import type { Either } from 'fp-ts/lib/Either.js';
 import { hex } from './bytes.js';
+import * as CODE from './codes.js';
 import type { CommandTraits } from './command.js';
 import { SensorError, type SensorErrorCode, type SensorErrorDetails } from './error.js';
-
-/** The confirmation codes that the link and the flows act on. */
-export const CODE = {
-  ok: 0x00,
-  packetError: 0x01,
-  noFinger: 0x02,
-  captureFailed: 0x03,
-  tooDry: 0x04,
-  tooWet: 0x05,
-  disorderly: 0x06,
-  tooFewFeatures: 0x07,
-  mismatch: 0x08,
-  notFound: 0x09,
-  cannotMerge: 0x0a,
-  beyondLibrary: 0x0b,
-  unreadableSlot: 0x0c,
-  wrongPassword: 0x13,
-  noImage: 0x15,
-  notLifted: 0x17,
-  wrongValue: 0x1b,
-  wrongAddress: 0x20,
-  locked: 0x21,
-  libraryEmpty: 0x24,
-  timedOut: 0x26,
-  tooFewPresses: 0x35,
-} as const;
 
 /** `22` and `23` mean "empty" to one vendor and "used" to another, so only the command tells which. */
 export const SLOT_STATE_CODES: readonly number[] = [0x22, 0x23];
@@ -103,7 +79,7 @@ export function refusal({ name }: CommandTraits, code: number, details: SensorEr
 }
 
 /** The reply to a command, or else its refusal is thrown. */
-export function orRefusal<Reply>(command: CommandTraits, answer: E.Either<number, Reply>): Reply {
+export function orRefusal<Reply>(command: CommandTraits, answer: Either<number, Reply>): Reply {
   if (E.isLeft(answer)) throw refusal(command, answer.left);
   return answer.right;
 }

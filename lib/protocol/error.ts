@@ -74,13 +74,13 @@ const TRANSIENT: readonly SensorErrorCode[] = [
 /** The optional parts of a {@link SensorError}. */
 export interface SensorErrorDetails {
   /** What to try. Each code has a default. */
-  readonly hint?: string;
+  readonly hint?: string | undefined;
   /** The module's confirmation code. */
-  readonly confirmation?: number;
+  readonly confirmation?: number | undefined;
   /** The slot that the error is about. */
-  readonly slot?: number;
+  readonly slot?: number | undefined;
   /** Whether running the flow again is safe and can help. Each code has a default. */
-  readonly transient?: boolean;
+  readonly transient?: boolean | undefined;
   /** The underlying error. */
   readonly cause?: unknown;
 }

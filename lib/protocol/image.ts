@@ -43,10 +43,15 @@ export function imageLengths(depth: ImageDepth, sizes: readonly Size[] = IMAGE_S
   return sizes.map(({ width, height }) => (width * height * depth) / 8);
 }
 
-/** The image that a transfer holds. Only its length tells the size, and a `given` one comes first. */
-export function unpackImage(data: Uint8Array, depth: ImageDepth, given?: Size): FingerprintImage | undefined {
+/** Only the length of a transfer tells the size of its image. A `given` size comes first. */
+export function sizeOf(length: number, depth: ImageDepth, given?: Size): Size | undefined {
   const sizes = given ? [{ width: given.width, height: given.height }, ...IMAGE_SIZES] : IMAGE_SIZES;
-  const size = sizes[imageLengths(depth, sizes).indexOf(data.length)];
+  return sizes[imageLengths(depth, sizes).indexOf(length)];
+}
+
+/** The image that a transfer holds. */
+export function unpackImage(data: Uint8Array, depth: ImageDepth, given?: Size): FingerprintImage | undefined {
+  const size = sizeOf(data.length, depth, given);
   if (size === undefined) return undefined;
   if (depth === 8) return { ...size, pixels: data };
   const nibble = (i: number): number => ((data[i >> 1] ?? 0) >> (i % 2 === 0 ? 4 : 0)) & 0x0f;

@@ -1,4 +1,5 @@
 import * as E from '#either';
+import type { Either } from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
 import { concatBytes } from './bytes.js';
 import { byteArray, integer, rule, validate } from './check.js';
@@ -62,10 +63,10 @@ export const field = {
 };
 
 /** Checks a value that a caller passed in. Bytes in the place of a number would decode, but are a mistake. */
-export function checkValue<A>(codec: Field<A>, value: unknown): E.Either<SensorError, A> {
-  const mistaken = (): SensorError =>
-    new SensorError('invalid-argument', 'The arguments must be an object of values, not their bytes.');
-  return E.filterOrElse(() => codec.is(value), mistaken)(validate(codec, value));
+export function checkValue<A>(codec: Field<A>, value: unknown): Either<SensorError, A> {
+  const valid = validate(codec, value);
+  if (E.isLeft(valid) || codec.is(value)) return valid;
+  return E.left(new SensorError('invalid-argument', 'The arguments must be an object of values, not their bytes.'));
 }
 
 /** Narrows a codec to the values that pass a test. */

@@ -8,11 +8,11 @@ export interface LightOptions {
   /** A ZFM60 has only `on` and `off`. */
   readonly effect: 'breathe' | 'flash' | 'on' | 'off' | 'fade-in' | 'fade-out';
   /** The default is blue. Older rings have only the first three, and a ZFM60 takes none. */
-  readonly color?: 'red' | 'blue' | 'purple' | 'green' | 'yellow' | 'cyan' | 'white';
+  readonly color?: 'red' | 'blue' | 'purple' | 'green' | 'yellow' | 'cyan' | 'white' | undefined;
   /** From 0 to 255, and higher is slower. The default is 80. Only an R503 takes one. */
-  readonly speed?: number;
+  readonly speed?: number | undefined;
   /** How often to breathe or flash, up to 255. The default, 0, is endless. */
-  readonly count?: number;
+  readonly count?: number | undefined;
 }
 
 type Color = NonNullable<LightOptions['color']>;

@@ -7,24 +7,26 @@ import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES, USUAL_TEMPLATE_BYTES } from './
 /** What a module cannot safely be asked about itself. Whatever is left out is learnt, or is as on an R301T. */
 export interface Model {
   /** The command that drives its light. Vendors give the same opcodes other meanings, so none is ever probed. */
-  readonly light?: 'r503' | 'hi-link' | 'zfm60';
+  readonly light?: 'r503' | 'hi-link' | 'zfm60' | undefined;
   /** How many presses an enrolment takes. The default is 2. */
-  readonly presses?: number;
+  readonly presses?: number | undefined;
   /** How many feature buffers it has, which is the most presses that it can use. The default is `presses`. */
-  readonly buffers?: number;
+  readonly buffers?: number | undefined;
   /** The pixels in its images. */
-  readonly imageSize?: {
-    /** Pixels in a row. */
-    readonly width: number;
-    /** Rows. */
-    readonly height: number;
-  };
+  readonly imageSize?:
+    | {
+        /** Pixels in a row. */
+        readonly width: number;
+        /** Rows. */
+        readonly height: number;
+      }
+    | undefined;
   /** The bytes in its templates, which saves the reads that it takes to learn them. */
-  readonly templateSize?: number;
+  readonly templateSize?: number | undefined;
   /** Its number of slots. With it, a module that does not answer ReadSysPara works too. */
-  readonly capacity?: number;
+  readonly capacity?: number | undefined;
   /** The bytes in a data packet of such a module. The default is 128. */
-  readonly packetSize?: number;
+  readonly packetSize?: number | undefined;
 }
 
 /** The models that are known by name. */

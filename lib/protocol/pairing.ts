@@ -1,4 +1,5 @@
 import * as E from '#either';
+import type { Either } from 'fp-ts/lib/Either.js';
 import { concatBytes, equalBytes, fromHex, toHex } from './bytes.js';
 import { SensorError } from './error.js';
 import { NOTEPAD_PAGES, PAGE_BYTES } from './notepad.js';
@@ -27,7 +28,7 @@ export function formatSecret({ page, record }: Pairing): string {
   return `v${VERSION}-${page}-${toHex(record.subarray(-PAIRING_KEY_BYTES))}`;
 }
 
-export function parseSecret(secret: string): E.Either<SensorError, Pairing> {
+export function parseSecret(secret: string): Either<SensorError, Pairing> {
   const [, page, key] = /^v1-(\d{1,2})-([0-9a-f]{50})$/i.exec(secret.trim()) ?? [];
   return key === undefined || Number(page) >= NOTEPAD_PAGES
     ? E.left(

@@ -20,7 +20,7 @@ type Name = keyof typeof FAST;
 /** How a bulk job uses the line. */
 export interface BulkOptions {
   /** Raises a serial line to 115200 baud and 256-byte packets for the job, if the module follows, and puts both back. */
-  readonly fast?: boolean;
+  readonly fast?: boolean | undefined;
 }
 
 /** Runs a job at full speed. The settings are back before its result or its error, and after an unsubscription. */

@@ -2,7 +2,7 @@ import { build, type BuildOptions } from 'esbuild';
 import { gzipSync } from 'node:zlib';
 import { kB, type Row } from './figures.js';
 
-const TARGET_BYTES = 30_000;
+const TARGET_BYTES = 36_000;
 const APP = `
   import { createSensor, identify$ } from 'r301t';
   import { webSerial } from 'r301t/web-serial';
@@ -31,13 +31,7 @@ export async function* bundle(): AsyncGenerator<Row> {
 }
 
 function sizeRow(name: string, size: number, detail = ''): Row {
-  return {
-    name,
-    figure: kB(size) + detail,
-    target: `aim: < ${kB(TARGET_BYTES)}`,
-    pass: size < TARGET_BYTES,
-    aim: true,
-  };
+  return { name, figure: kB(size) + detail, target: `≤ ${kB(TARGET_BYTES)}`, pass: size <= TARGET_BYTES };
 }
 
 async function bundled(options: Pick<BuildOptions, 'conditions'>) {

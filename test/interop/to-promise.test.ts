@@ -13,6 +13,12 @@ describe('toPromise', () => {
     expect(steps).to.eql([prompt, progress]);
   });
 
+  it('takes any other value for a result', async () => {
+    for (const value of [undefined, null, 0, 'progress', [prompt], { count: 2 }]) {
+      expect(await toPromise(of(prompt, value, prompt))).to.equal(value);
+    }
+  });
+
   it('rejects with a failure, even one that follows the result', async () => {
     const error = new Error('lost');
     expect(

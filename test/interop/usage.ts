@@ -5,6 +5,7 @@ import type { Prompt, Verdict } from '../../lib/events.js';
 import { toAsyncIterable } from '../../lib/interop/to-async-iterable.js';
 import { toEmitter } from '../../lib/interop/to-emitter.js';
 import { toPromise } from '../../lib/interop/to-promise.js';
+import type { SensorErrorCode } from '../../lib/protocol/error.js';
 
 declare const flow$: Observable<Prompt | Verdict>;
 declare function is<T>(value: T): void;
@@ -21,6 +22,7 @@ const emitter = toEmitter(flow$, { signal });
 emitter
   .on('matched', ({ slot }) => is<number>(slot))
   .once('error', (error) => is<Error>(error))
+  .once('error', ({ code }) => is<SensorErrorCode | undefined>(code))
   .stop();
 // @ts-expect-error This flow has no such event.
 emitter.on('enrolled', () => undefined);

@@ -12,31 +12,32 @@ import type { SimulatorTiming } from './timing.js';
 /** How a simulator starts. Settings, `capacity` and `enrolled` apply on top of a saved `flash`. */
 export interface SimulatorOptions {
   /** Its clock. Default `asyncScheduler`, which is real time, or virtual time inside `TestScheduler.run`. */
-  readonly scheduler?: SchedulerLike;
+  readonly scheduler?: SchedulerLike | undefined;
   /** Decides every press, fault and random number. Default 1. */
-  readonly seed?: number;
+  readonly seed?: number | undefined;
   /** Fingers in the library: a list from slot 0 upward, or names by slot. */
-  readonly enrolled?: readonly string[] | Readonly<Record<number, string>>;
+  readonly enrolled?: readonly string[] | Readonly<Record<number, string>> | undefined;
   /** What `saveFlash()` returned, or the bytes of a file that holds it. */
-  readonly flash?: string | Uint8Array;
+  readonly flash?: string | Uint8Array | undefined;
   /** The number of slots, up to 10,000. Default 1700, or the named model's. */
-  readonly capacity?: number;
+  readonly capacity?: number | undefined;
   /** Any but the model's default locks the module until it is verified. */
-  readonly password?: number;
+  readonly password?: number | undefined;
   /** Default `0xffffffff`. */
-  readonly address?: number;
+  readonly address?: number | undefined;
   /** The module's speed: a multiple of 9600 up to 115200. Default 57600. The host's is set by `connect`. */
-  readonly baudRate?: number;
+  readonly baudRate?: number | undefined;
   /** Bytes in a data packet: 32, 64, 128 (the default) or 256. */
-  readonly packetSize?: number;
+  readonly packetSize?: number | undefined;
   /** From 1 to the model's `securityLevels`. Default 3 of 5, or 18 of 28. */
-  readonly securityLevel?: number;
+  readonly securityLevel?: number | undefined;
   /** How long things take. Default `realistic`. */
-  readonly timing?: SimulatorTiming;
+  readonly timing?: SimulatorTiming | undefined;
   /** Which module it is, or how it differs from the manual's. */
-  readonly model?: SimulatorModelName | Partial<SimulatorModel>;
+  readonly model?:
+    SimulatorModelName | { readonly [K in keyof SimulatorModel]?: SimulatorModel[K] | undefined } | undefined;
   /** Random faults from the start. */
-  readonly faults?: RandomFaults;
+  readonly faults?: RandomFaults | undefined;
 }
 
 const RULES: Rules<SimulatorOptions> = {

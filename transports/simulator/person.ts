@@ -16,13 +16,13 @@ import type { Random } from './random.js';
 /** How a finger is pressed. */
 export interface PressOptions {
   /** A `poor` press is dry and patchy: it matches at security level 1 and not at 5. Default `good`. */
-  readonly quality?: 'good' | 'poor';
+  readonly quality?: 'good' | 'poor' | undefined;
 }
 
 /** How prompts are followed. */
 export interface FollowOptions {
   /** Milliseconds between a prompt and the move. Default 0. */
-  readonly reactionTime?: number;
+  readonly reactionTime?: number | undefined;
 }
 
 /** Someone at the sensor. A finger is any name of up to 64 characters, and the same name is the same finger. */

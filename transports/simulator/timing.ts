@@ -37,7 +37,7 @@ export type TimedCommand =
  * `realistic` spends wire time and module time. `instant` spends no wire time and 1 ms on each command, so that
  * polling still moves a virtual clock. An object is `realistic` with other module times, in milliseconds.
  */
-export type SimulatorTiming = 'realistic' | 'instant' | Readonly<Partial<Record<TimedCommand, number>>>;
+export type SimulatorTiming = 'realistic' | 'instant' | Readonly<Partial<Record<TimedCommand, number | undefined>>>;
 
 /** The time of whatever has no figure of its own. */
 export const TICK = 1;

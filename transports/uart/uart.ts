@@ -17,9 +17,9 @@ export interface UartOptions {
   /** The serial port, such as `/dev/ttyUSB0` or `COM3`. */
   readonly path: string;
   /** The speed that the module is set to. Default 57600. */
-  readonly baudRate?: number;
+  readonly baudRate?: number | undefined;
   /** The adapter's input that the module's Touch pin is wired to. Ignored on a port without modem lines. */
-  readonly touchLine?: 'cts' | 'dsr' | 'dcd';
+  readonly touchLine?: 'cts' | 'dsr' | 'dcd' | undefined;
 }
 
 const Options = t.intersection([

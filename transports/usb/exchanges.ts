@@ -1,6 +1,6 @@
 import { isBlank } from '../../lib/protocol/bytes.js';
+import * as CODE from '../../lib/protocol/codes.js';
 import { commands } from '../../lib/protocol/commands.js';
-import { CODE } from '../../lib/protocol/confirmation.js';
 import { frameStep, isPacket, NO_FRAMING } from '../../lib/protocol/framing.js';
 import { IMAGE_SIZES } from '../../lib/protocol/image.js';
 import { dataPackets, encodePacket, MAX_PAYLOAD, type Packet } from '../../lib/protocol/packet.js';

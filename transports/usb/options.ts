@@ -9,37 +9,39 @@ import type { UsbDevice, UsbMode } from '../common/usb-device.js';
 /** The options of {@link usb}. With none, it takes the one connected module that has known ids. */
 export interface UsbOptions {
   /** Look for this vendor id in place of the known ones. Give `productId` too. */
-  readonly vendorId?: number;
+  readonly vendorId?: number | undefined;
   /** Look for this product id. */
-  readonly productId?: number;
+  readonly productId?: number | undefined;
   /** Picks one of several modules. */
-  readonly serialNumber?: string;
+  readonly serialNumber?: string | undefined;
   /** Picks one of several modules by the socket it is in, as {@link listUsbModules} gives it, such as `1-1.4`. */
-  readonly location?: string;
+  readonly location?: string | undefined;
   /**
    * Use this device and look for none. A device object dies with an unplug, so to outlive one, give a function that
    * finds the device. It is called for each connection.
    */
-  readonly device?: UsbDevice | (() => Promise<UsbDevice | undefined>);
+  readonly device?: UsbDevice | (() => Promise<UsbDevice | undefined>) | undefined;
   /** Overrides what the ids and descriptors suggest. */
-  readonly mode?: UsbMode;
+  readonly mode?: UsbMode | undefined;
   /** The IN endpoint, by number (1) or address (0x81). Default: the first bulk one. */
-  readonly inEndpoint?: number;
+  readonly inEndpoint?: number | undefined;
   /** The OUT endpoint. Default: the first bulk one. */
-  readonly outEndpoint?: number;
+  readonly outEndpoint?: number | undefined;
   /** The bytes in a template. Default: as many as the module gives, up to 512. Not used in `bulk` mode. */
-  readonly templateSize?: number;
+  readonly templateSize?: number | undefined;
   /** The size of the module's images. Default 192 × 192. Not used in `bulk` mode. */
-  readonly imageSize?: {
-    /** 192 or 256. */
-    readonly width: number;
-    /** 192 or 288. */
-    readonly height: number;
-  };
+  readonly imageSize?:
+    | {
+        /** 192 or 256. */
+        readonly width: number;
+        /** 192 or 288. */
+        readonly height: number;
+      }
+    | undefined;
   /** In how many equal transfers an image is read. Default 2. Not used in `bulk` mode. */
-  readonly imageReadParts?: 1 | 2 | 4 | 8;
+  readonly imageReadParts?: 1 | 2 | 4 | 8 | undefined;
   /** In how many it is written. Default 2 in `mass-storage` mode and 4 in `control-bulk`. */
-  readonly imageWriteParts?: 1 | 2 | 4 | 8;
+  readonly imageWriteParts?: 1 | 2 | 4 | 8 | undefined;
 }
 
 const Id = integer(0, 0xffff);

@@ -1,7 +1,7 @@
 import { Subject } from 'rxjs';
 import { concatBytes, equalBytes } from '../../lib/protocol/bytes.js';
+import * as CODE from '../../lib/protocol/codes.js';
 import { commands } from '../../lib/protocol/commands.js';
-import { CODE } from '../../lib/protocol/confirmation.js';
 import { imageLengths } from '../../lib/protocol/image.js';
 import { encodePacket, type Packet } from '../../lib/protocol/packet.js';
 import { JobQueue } from '../common/job-queue.js';

@@ -1,4 +1,4 @@
-import { firstValueFrom, timer, type Observer } from 'rxjs';
+import { noop, timer, type Observer } from 'rxjs';
 import { messageOf, SensorError } from '../../lib/protocol/error.js';
 import { bestEffort } from '../common/errors.js';
 import type { WebSerialPort } from '../common/web-serial-port.js';
@@ -57,7 +57,7 @@ export async function openSession(
       } finally {
         reader.releaseLock();
       }
-      if (chunks === 0) await firstValueFrom(timer(PAUSE_MS));
+      if (chunks === 0) await timer(PAUSE_MS).forEach(noop);
     }
     if (!closing) throw failure;
   };

@@ -1,7 +1,7 @@
 import * as t from 'io-ts';
 import { Subject } from 'rxjs';
 import type { Connection, Transport } from '../../lib/link/transport.js';
-import { checkedOptions } from '../../lib/protocol/check.js';
+import { checkedOptions, optional } from '../../lib/protocol/check.js';
 import { disconnected } from '../common/errors.js';
 import { BaudRate, DEFAULT_BAUD_RATE, objectOrFinder } from '../common/options.js';
 import { JobQueue } from '../common/job-queue.js';
@@ -17,13 +17,10 @@ export interface WebSerialOptions {
    */
   readonly port: WebSerialPort | (() => Promise<WebSerialPort | undefined>);
   /** The speed that the module is set to. Default 57600. */
-  readonly baudRate?: number;
+  readonly baudRate?: number | undefined;
 }
 
-const Options = t.intersection([
-  t.type({ port: objectOrFinder('a Web Serial port', 'open') }),
-  t.partial({ baudRate: BaudRate }),
-]);
+const Options = t.type({ port: objectOrFinder('a Web Serial port', 'open'), baudRate: optional(BaudRate) });
 const NAME = 'the serial port';
 
 /**

@@ -14,7 +14,7 @@ import { whileLocked } from './lock.js';
 /** What {@link fileStore} takes. */
 export interface FileStoreOptions {
   /** Whether a missing file is created at the first use. One that vanishes later is always an error. */
-  readonly create?: boolean;
+  readonly create?: boolean | undefined;
 }
 
 const POLL_MS = 100;

@@ -37,19 +37,19 @@ export type FaultPacket = 'command' | 'reply' | 'data' | 'end';
 /** Which packets a scripted fault strikes, and how. A filter that is left out lets every packet through. */
 export interface InjectOptions {
   /** Only this command, its reply and its data packets. */
-  readonly opcode?: number;
+  readonly opcode?: number | undefined;
   /** Only packets that go this way. */
-  readonly direction?: FaultDirection;
+  readonly direction?: FaultDirection | undefined;
   /** Only packets of this type. */
-  readonly packet?: FaultPacket;
+  readonly packet?: FaultPacket | undefined;
   /** How many matching packets to let pass first. Default 0. */
-  readonly skip?: number;
+  readonly skip?: number | undefined;
   /** How many to strike. Default 1; may be `Infinity`. */
-  readonly times?: number;
+  readonly times?: number | undefined;
   /** The delay of `late`, the gaps of `split` or the time away of `unplug`. Random by default. */
-  readonly ms?: number;
+  readonly ms?: number | undefined;
   /** The code of `stray` (by default 0 or 1) or of `packet-error` (by default 1). */
-  readonly confirmation?: number;
+  readonly confirmation?: number | undefined;
 }
 
 /** Faults that strike by chance. */
@@ -57,7 +57,7 @@ export interface RandomFaults {
   /** The share of packets, in both directions, from 0 to 1. */
   readonly rate: number;
   /** By default all but `stray`, `restart` and `unplug`. */
-  readonly kinds?: readonly FaultKind[];
+  readonly kinds?: readonly FaultKind[] | undefined;
 }
 
 /** Trouble on the line. The same seed and the same traffic give the same faults. */

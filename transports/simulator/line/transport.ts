@@ -10,11 +10,11 @@ import type { Host, Port } from './port.js';
 /** How a host is wired to the simulator. */
 export interface ConnectOptions {
   /** The speed at which the host opens the serial port. Default 57600; `any` always agrees with the module. */
-  readonly baudRate?: number | 'any';
+  readonly baudRate?: number | 'any' | undefined;
   /** 4, the default, is the serial port. 8 is the USB port, which has no baud rate and no wire time. */
-  readonly imageDepth?: 4 | 8;
+  readonly imageDepth?: 4 | 8 | undefined;
   /** Whether the connection offers the Touch pin. Default `false`. */
-  readonly touchLine?: boolean;
+  readonly touchLine?: boolean | undefined;
 }
 
 const NAME = 'the simulator';

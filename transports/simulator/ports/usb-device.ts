@@ -14,16 +14,16 @@ import { stream } from './stream.js';
 /** How a simulator shows itself on USB. */
 export interface SimulatedUsbOptions {
   /** Decides the ids, the descriptors and the wire format. Default `mass-storage`. */
-  readonly mode?: UsbMode;
+  readonly mode?: UsbMode | undefined;
   /** Replies come without their stale filler, and in `bulk` mode a few bytes at a time. Default `false`. */
-  readonly shortReads?: boolean;
+  readonly shortReads?: boolean | undefined;
   /** A read when there is nothing new gives the last reply again, in place of blocking. Default `true`. */
-  readonly repeatsReply?: boolean;
+  readonly repeatsReply?: boolean | undefined;
   /**
    * `node-usb`, the default, is like the `usb` package: it rejects on a stall or a timeout, and cannot close during a
    * read. `webusb` is like a browser: a stall is a status, there are no timeouts, and closing aborts a read.
    */
-  readonly api?: 'node-usb' | 'webusb';
+  readonly api?: 'node-usb' | 'webusb' | undefined;
 }
 
 /** A simulator behind a WebUSB-shaped device. */

@@ -1,0 +1,23 @@
+// The confirmation codes that the link and the flows act on. As separate constants, a bundler can inline them.
+export const ok = 0x00;
+export const packetError = 0x01;
+export const noFinger = 0x02;
+export const captureFailed = 0x03;
+export const tooDry = 0x04;
+export const tooWet = 0x05;
+export const disorderly = 0x06;
+export const tooFewFeatures = 0x07;
+export const mismatch = 0x08;
+export const notFound = 0x09;
+export const cannotMerge = 0x0a;
+export const beyondLibrary = 0x0b;
+export const unreadableSlot = 0x0c;
+export const wrongPassword = 0x13;
+export const noImage = 0x15;
+export const notLifted = 0x17;
+export const wrongValue = 0x1b;
+export const wrongAddress = 0x20;
+export const locked = 0x21;
+export const libraryEmpty = 0x24;
+export const timedOut = 0x26;
+export const tooFewPresses = 0x35;
