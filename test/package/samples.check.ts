@@ -1,19 +1,14 @@
 import { expect } from 'chai';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { brokenLinks, pagesIn } from './pages.js';
 import { run } from './shell.js';
 
-const PAGES = [
-  'README.md',
-  ...readdirSync('docs')
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
 const PLAIN = resolve('.cache/samples');
 /** Angular's packages are the example's. */
 const ANGULAR = resolve('examples/angular/.cache/samples');
 
-const samples = PAGES.flatMap((page) =>
+const samples = pagesIn('.').flatMap((page) =>
   [...readFileSync(page, 'utf8').matchAll(/^```(?:ts|js)\n(.*?)^```$/gms)].map(([, code], i) => ({
     name: `${page}, sample ${i + 1}`,
     file: join(code.includes('@angular/') ? ANGULAR : PLAIN, `${basename(page, '.md')}-${i + 1}.mts`),
@@ -60,11 +55,6 @@ describe('the docs', () => {
   }
 
   it('link only to files that exist', () => {
-    const links = PAGES.flatMap((page) =>
-      [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) =>
-        join(dirname(page), target),
-      ),
-    );
-    expect(links.filter((path) => !existsSync(path))).to.deep.equal([]);
+    expect(brokenLinks('.')).to.deep.equal([]);
   });
 });
