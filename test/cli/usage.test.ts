@@ -1,6 +1,7 @@
 import { expect } from 'chai';
+import { Option } from 'commander';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { pinUsbValue, wantsJson } from '../../cli/arguments/argv.js';
+import { firstOperand, pinUsbValue, wantsJson } from '../../cli/arguments/argv.js';
 import { hex32, hexBytes, slot, usbIds, wait } from '../../cli/arguments/values.js';
 import { useCli } from './cli.js';
 
@@ -97,5 +98,12 @@ describe('using the command line', () => {
       expect([...hexBytes('It')('0x01 ff0A')]).to.eql([1, 255, 10]);
       for (const bad of ['', 'abc', '1 2', 'zz']) expect(() => hexBytes('It')(bad)).to.throw();
     });
+  });
+
+  it('finds the command behind flags and their values', () => {
+    const flags = ['--finger <name>', '--usb [ids]', '-y, --yes'].map((flag) => new Option(flag));
+    const commandOf = (line) => firstOperand(line.split(' '), flags);
+    expect(commandOf('--finger list -y --usb= --usb 1:2 --finger=info clear --yes')).to.equal('clear');
+    expect([commandOf('--help list'), commandOf('--finger list')]).to.deep.equal(['--help', '']);
   });
 });

@@ -9,6 +9,7 @@ export interface SiteKeys {
   readonly followerKey: string;
 }
 
+/** @internal Left out of the declarations, which would otherwise need Node's. */
 export interface Keys {
   readonly secret: Buffer;
   readonly publicKey: KeyObject;
@@ -31,6 +32,7 @@ export function createSiteKeys(): SiteKeys {
   return { leaderKey, followerKey: `r301t-follower-1-${Buffer.concat([raw, secret]).toString('base64url')}` };
 }
 
+/** @internal */
 export function parseKey(text: string | undefined, role: 'lead' | 'follow'): Keys {
   const [, kind, digits] = KEY.exec(text?.trim() ?? '') ?? [];
   const wanted = role === 'lead' ? 'leader' : 'follower';
