@@ -32,9 +32,9 @@ export interface UsbOptions {
   /** The size of the module's images. Default 192 × 192. Not used in `bulk` mode. */
   readonly imageSize?:
     | {
-        /** 192 or 256. */
+        /** In pixels, such as 192 or 256. */
         readonly width: number;
-        /** 192 or 288. */
+        /** In pixels, such as 192 or 288. */
         readonly height: number;
       }
     | undefined;
