@@ -2,8 +2,8 @@ import * as E from '#either';
 import { catchError, concat, concatMap, defer, filter, of, type Observable } from 'rxjs';
 import { askAgain, type Prompt, type Retry } from '../events.js';
 import { ask$, type Turn } from '../link/index.js';
-import { core, pressCommands, type PressBuffer } from '../protocol/core-commands.js';
 import { refusal } from '../protocol/confirmation.js';
+import { core, pressCommands, type PressBuffer } from '../protocol/core-commands.js';
 import { hasCode } from '../protocol/error.js';
 import { POOR_PRESSES, readGlass$ } from './finger.js';
 

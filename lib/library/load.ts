@@ -3,8 +3,8 @@ import { concat, concatMap, every, filter, from, map, of, repeat, take, tap, typ
 import { askOptional$, cannot, Lack, module$, readConsistently$, type Module, type Turn } from '../link/index.js';
 import * as CODE from '../protocol/codes.js';
 import type { FeatureBuffer } from '../protocol/command.js';
-import { core } from '../protocol/core-commands.js';
 import { refusal, SLOT_STATE_CODES } from '../protocol/confirmation.js';
+import { core } from '../protocol/core-commands.js';
 import { learntOf, type Learnt } from './evidence.js';
 import { report$ } from './report.js';
 import { foundIn$ } from './search.js';

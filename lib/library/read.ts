@@ -2,8 +2,8 @@ import { catchError, concat, concatMap, defer, EMPTY, map, of, tap, throwError, 
 import { askOptional$, cannot, downloadTemplate$, Lack, module$, type Module, type Turn } from '../link/index.js';
 import { equalBytes, isBlank } from '../protocol/bytes.js';
 import type { FeatureBuffer } from '../protocol/command.js';
-import { core } from '../protocol/core-commands.js';
 import { orRefusal } from '../protocol/confirmation.js';
+import { core } from '../protocol/core-commands.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import { holdsTemplate, USUAL_TEMPLATE_BYTES } from '../protocol/template.js';
 import { noteContent } from './cache.js';

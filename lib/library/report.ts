@@ -1,8 +1,8 @@
 import * as E from '#either';
 import { concatMap, map, of, type Observable } from 'rxjs';
 import { askOptional$, Lack, module$, type Turn } from '../link/index.js';
-import { core } from '../protocol/core-commands.js';
 import { orRefusal } from '../protocol/confirmation.js';
+import { core } from '../protocol/core-commands.js';
 import { firstSlots } from './slots.js';
 
 const SLOTS_PER_PAGE = 256;

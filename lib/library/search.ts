@@ -4,8 +4,8 @@ import { askAgain, isRetry, type Matched, type NoMatch, type Retry, type Verdict
 import { ask$, askOptional$, cannot, Lack, module$, type Turn } from '../link/index.js';
 import * as CODE from '../protocol/codes.js';
 import type { CommandTraits, FeatureBuffer } from '../protocol/command.js';
-import { core, pressCommands, type PressBuffer } from '../protocol/core-commands.js';
 import { refusal } from '../protocol/confirmation.js';
+import { core, pressCommands, type PressBuffer } from '../protocol/core-commands.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import type { SlotRange } from './options.js';
 import { checkSlot } from './slots.js';

@@ -3,8 +3,8 @@ import { catchError, concat, concatMap, EMPTY, map, of, throwError, toArray, typ
 import { equalBytes, isBlank } from '../protocol/bytes.js';
 import { orThrow } from '../protocol/check.js';
 import { request, type FeatureBuffer } from '../protocol/command.js';
-import { core } from '../protocol/core-commands.js';
 import { orRefusal, refusal } from '../protocol/confirmation.js';
+import { core } from '../protocol/core-commands.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import { packImage, sizeOf, type FingerprintImage } from '../protocol/image.js';
 import { fitsSize } from '../protocol/template.js';

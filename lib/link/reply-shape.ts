@@ -1,8 +1,8 @@
 import { viewOf } from '../protocol/bytes.js';
 import * as CODE from '../protocol/codes.js';
 import type { Request } from '../protocol/command.js';
-import { core } from '../protocol/core-commands.js';
 import { isForeign } from '../protocol/confirmation.js';
+import { core } from '../protocol/core-commands.js';
 import { PAGE_BYTES } from '../protocol/notepad.js';
 import { BAUD_RATES, PACKET_SIZES } from '../protocol/parameters.js';
 
