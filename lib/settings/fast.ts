@@ -20,7 +20,7 @@ type Name = keyof typeof FAST;
 /** How a bulk job uses the line. */
 export interface BulkOptions {
   /** Runs the job at 115200 baud with 256-byte packets, if the module accepts them, and then restores its settings. */
-  readonly fast?: boolean;
+  readonly fast?: boolean | undefined;
 }
 
 /** Runs a job at full speed. The settings are back before its result or its error, and after an unsubscription. */
