@@ -49,7 +49,7 @@ export function optional$<Reply>(
   return whenReady$(turn, ({ support, line, sync }) => {
     const known = support.lackOf(opcode);
     if (known && (tries.limit || !known.tentative)) return of(known);
-    const try$ = (lastCode?: number): Observable<Answer<Reply> | Lack> =>
+    const try$ = (lastCode?: number, refusals = 1): Observable<Answer<Reply> | Lack> =>
       answer$(turn, built, { ...tries, patient: support.lossy }).pipe(
         concatMap((answer) => {
           if (E.isLeft(answer) && usual.includes(answer.left)) support.worked(opcode);
@@ -57,9 +57,9 @@ export function optional$<Reply>(
           const unknown = refusal(built, answer.left).code === 'unsupported';
           if (support.hasWorked(opcode) && (!unknown || lastCode !== undefined || tries.limit)) return of(answer);
           // One refusal may be a passing fault, or a late or doubled one of another command.
-          if (lastCode === undefined) {
+          if (lastCode === undefined || (unknown && answer.left !== lastCode && refusals < MAX_ROUNDS)) {
             sync.lose();
-            return try$(answer.left);
+            return try$(answer.left, refusals + 1);
           }
           return of(
             answer.left === lastCode

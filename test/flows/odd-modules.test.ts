@@ -70,6 +70,14 @@ describe('a module that a plain client works on', () => {
   });
 });
 
+describe('a command that the module lacks', () => {
+  it("is known as such when its first refusal was another command's", () => {
+    const { sim, sensor, result } = rig({ capacity: 20, model: { index: 'none', lacks: { TempleteNum: 0xfc } } });
+    sim.faults.inject('packet-error', { opcode: 0x1d, confirmation: 0x19 });
+    expect(result(listSlots$(sensor)).slots).to.deep.equal([0, 1]);
+  });
+});
+
 describe('where nothing can give the evidence', () => {
   it('a free slot is not guessed, and a named one can be overwritten', () => {
     const { sensor, result, failure, by, who } = rig({ model: { index: 'none', lacks: { LoadChar: 0x19 } } });
