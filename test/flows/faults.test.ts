@@ -116,7 +116,7 @@ describe('one fault, at every packet of every flow, costs only time @sweep', () 
   }
 });
 
-describe('every flow works on a module that differs', () => {
+describe('every flow works on a module that differs @sweep', () => {
   const models = [
     ...[512, 640, 768, 810, 1536].map((templateSize) => ({ templateSize })),
     ...[0x04, 0x05, 0x07].map((smudgeCode) => ({ smudgeCode })),

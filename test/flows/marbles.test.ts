@@ -143,7 +143,7 @@ describe('marbles', () => {
   for (const [name, flow, hand, expected] of CASES) {
     it(name, () => void marble(flow, hand, expected, expected.includes('|') ? undefined : '^ 299ms !'));
 
-    it(`${name}, and stops at whichever frame it is unsubscribed`, () => {
+    it(`${name}, and stops at whichever frame it is unsubscribed @sweep`, () => {
       for (let frame = 1; frame <= 64; frame++) {
         const ran = marble(flow, hand, until(expected, frame), `^ ${frame - 1}ms !`);
         // From Store on, an enrolment finishes looking at its slot.

@@ -58,7 +58,7 @@ describe('listSlots$', () => {
     expect(result(listSlots$(sensor)).slots).to.deep.equal(slots);
   });
 
-  it('says so when it meets a damaged slot, and names it if it can', () => {
+  it('says so when it meets a damaged slot, and names it if it can @sweep', () => {
     for (const [index, slot] of [
       ['full', 1699],
       ['none', undefined],

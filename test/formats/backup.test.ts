@@ -48,7 +48,7 @@ describe('backup files', () => {
     expect(formatBackup(leaky)).not.to.contain('password');
   });
 
-  it('reads back an empty library, and a full one of the largest templates in UTF-16', () => {
+  it('reads back an empty library, and a full one of the largest templates in UTF-16 @sweep', () => {
     const empty = { ...backup, templates: [], unreadable: 2 };
     expect(accepted(parseBackup(formatBackup(empty)))).to.eql(empty);
     const templates = Array.from({ length: 1700 }, (_, slot) => ({ slot, data: noise(4096, slot) }));

@@ -68,7 +68,7 @@ describe('parseTemplate', () => {
     }
   });
 
-  it('takes every size from 256 to 4096 bytes, and no other', () => {
+  it('takes every size from 256 to 4096 bytes, and no other @sweep', () => {
     for (let size = 256; size <= 4096; size++) expect(accepted(parseTemplate(noise(size)))).to.have.length(size);
     expect(refused(parseTemplate(noise(4097)))).to.contain('4097 bytes');
     for (let size = 1; size < 256; size++) {

@@ -217,7 +217,7 @@ describe('closing', () => {
     configure$: [({ sensor }) => configure$(sensor, { baudRate: 9600 }), (sim) => sim.settings.baudRate === 9600],
   };
   for (const [name, [flow, isWritten]] of Object.entries(WRITES)) {
-    it(`at any moment of ${name} gives its result exactly if the write was made`, async () => {
+    it(`at any moment of ${name} gives its result exactly if the write was made @sweep`, async () => {
       const whole = rig();
       const { took, result } = whole.run(flow(whole));
       for (let ms = Math.max(0, took - 400); ms <= took; ms += 3) {
@@ -316,7 +316,7 @@ describe("a transport of the user's own", () => {
     expect(failure(info$(createSensor(transport(scheduler, { bytes$: broken() })))).code).to.equal('disconnected');
   });
 
-  it('may answer from inside write, without filling the stack or starving the timers', () => {
+  it('may answer from inside write, without filling the stack or starving the timers @sweep', () => {
     const { scheduler, failure } = clock();
     const bytes$ = new Subject();
     const big = reply('00 0000 0000 2000 0003 ffffffff 0002 0006');

@@ -25,7 +25,7 @@ describe('one slow reply', () => {
     quick: { GenImg: 60, Img2Tz: 80 },
     instant: 'instant',
   })) {
-    it(`costs the later ones nothing on a module that is ${name}, wherever it falls`, () => {
+    it(`costs the later ones nothing on a module that is ${name}, wherever it falls @sweep`, () => {
       const healthy = timesAfter(timing);
       for (const ms of [500, 900, 1300, 2000]) {
         for (const opcode of [0x01, 0x02, 0x03, 0x04, 0x07, 0x08, 0x1d, 0x1f]) {

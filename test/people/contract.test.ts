@@ -107,7 +107,7 @@ describe('a removal', () => {
     expect(identify('ann').person).to.deep.equal(person);
   });
 
-  it('holds at any instant of a match, also of an altered copy that no sync has seen', () => {
+  it('holds at any instant of a match, also of an altered copy that no sync has seen @sweep', () => {
     const outcomes = new Set();
     for (let ms = 400; ms < 1400; ms += 50) {
       const { sensor, store, sim, enroll, result, start, advance, remove } = door(STAMPS);

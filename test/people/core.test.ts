@@ -50,7 +50,7 @@ describe('`accept`', () => {
 describe('`commit`', () => {
   const ENDINGS = { cancelled: (run) => run.stop(), closed: (_, sensor) => sensor.close() };
   for (const [how, end] of Object.entries(ENDINGS)) {
-    it(`leaves no nameless template when an enrolment is ${how} near its end`, () => {
+    it(`leaves no nameless template when an enrolment is ${how} near its end @sweep`, () => {
       const whole = door();
       const { took } = whole.run(whole.enrolment$('Ann'));
       const outcomes = new Set();

@@ -17,7 +17,7 @@ describe('a sync', () => {
   });
 
   for (const model of [{}, { stampsTemplates: true }]) {
-    it(`can be stopped at any time and run again, on a module with ${JSON.stringify(model)}`, () => {
+    it(`can be stopped at any time and run again, on a module with ${JSON.stringify(model)} @sweep`, () => {
       for (let ms = 0; ms < 1500; ms += 70) {
         const rig = door({ model, enrolled: ['eve'] }, storeWith(['Ann', 'Bob', 'Cho'], { model }));
         const first = rig.start(syncPeople$(rig.sensor, rig.store));

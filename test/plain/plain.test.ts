@@ -4,7 +4,7 @@ import { MUTANTS } from '../chaos/mutants.js';
 
 const load = (patches?) => loadBundle<typeof import('./survey.js')>('test/plain/survey.ts', patches);
 
-describe('beside a plain client, on odd modules', () => {
+describe('beside a plain client, on odd modules @sweep', () => {
   it('ends right wherever that client does, or refuses for what the module cannot show', async () => {
     const { faults, refusals } = (await load()).runSurvey(100, 1, true);
     expect(faults, 'replay a seed with `npm run plain -- --replay SEED`').to.deep.equal([]);
@@ -17,7 +17,7 @@ describe('beside a plain client, on odd modules', () => {
     expect(endings).to.include('right');
   });
 
-  it('catches an SDK that does not test checksums @sweep', async () => {
+  it('catches an SDK that does not test checksums', async () => {
     const { runSurvey } = await load(MUTANTS['no checksum test']);
     expect(runSurvey(250, 1, false).faults).to.not.deep.equal([]);
   });

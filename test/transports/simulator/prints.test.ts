@@ -10,7 +10,7 @@ const PRESSES = Number(process.env.PRESSES ?? 1700);
 const NAMES = Array.from({ length: 1700 }, (_, i) => `finger ${i}`);
 
 describe('simulator: prints', () => {
-  it(`finds the right one of 1700 for ${PRESSES} presses at level 3, with scores that vary`, () => {
+  it(`finds the right one of 1700 for ${PRESSES} presses at level 3, with scores that vary @sweep`, () => {
     const { ask, scan, log } = hostOf({ enrolled: NAMES, timing: 'instant' });
     const scores = new Set<string>();
     for (let i = 0; i < PRESSES; i++, log.length = 0) {
@@ -22,7 +22,7 @@ describe('simulator: prints', () => {
     expect(scores.size).to.be.above(20);
   }).timeout(600_000);
 
-  it(`matches none of ${PRESSES} strangers with 1700 at level 1`, () => {
+  it(`matches none of ${PRESSES} strangers with 1700 at level 1 @sweep`, () => {
     const { ask, scan, log } = hostOf({ enrolled: NAMES, securityLevel: 1, timing: 'instant' });
     for (let i = 0; i < PRESSES; i++, log.length = 0) {
       scan(`stranger ${i}`);
