@@ -83,7 +83,7 @@ export function formatRoster(roster: Roster): string {
   const entryOf = (finger: Finger): object => {
     const template = hexes.get(finger.template) ?? bytesToHex(finger.template);
     hexes.set(finger.template, template);
-    return { ...finger, template, sha256: digestOf(finger.template) };
+    return Object.assign({}, finger, { template, sha256: digestOf(finger.template) });
   };
   const people = roster.people.map((person) => ({ ...person, fingers: person.fingers.map(entryOf) }));
   const head = { format: FORMAT, version: VERSION };
@@ -144,7 +144,12 @@ export function checkedFile(roster: Roster): Parsed<Uint8Array> {
   if (fault !== undefined) return damaged(fault);
   const text = formatRoster(roster);
   const bytes = new TextEncoder().encode(text);
-  const fits = bytes.length <= MAX_ROSTER_BYTES && decodeJsonText(text, MAX_MARKS) !== undefined;
+  // Most of a file is hex, which has no marks, so they seldom need counting.
+  const hex = roster.people
+    .flatMap(({ fingers }) => fingers)
+    .reduce((sum, { template }) => sum + 2 * template.length, 0);
+  const fewMarks = text.length - hex <= MAX_MARKS || decodeJsonText(text, MAX_MARKS) !== undefined;
+  const fits = bytes.length <= MAX_ROSTER_BYTES && fewMarks;
   return fits ? E.right(bytes) : refuse('The file is larger than a people file may be.', 'Remove someone.');
 }
 
@@ -153,6 +158,7 @@ function rosterOf({ following, ...document }: RosterOf<Entry>): Parsed<Roster> {
   const spoilt: string[] = [];
   const fingerOf = ({ sha256, ...entry }: Entry): Finger => {
     const template = hexToBytes(entry.template);
+    hexes.set(template, entry.template.toLowerCase());
     if (isBlank(template) || digestOf(template) !== sha256.toLowerCase()) spoilt.push(entry.id);
     return { ...entry, template, copies: lower(entry.copies) };
   };

@@ -42,7 +42,7 @@ export function survey$(sensor: Sensor, store: RosterStore, cached: boolean): Ob
 
 function surveyOf(roster: Roster, library: Templates): Survey {
   const occupants: Occupant[] = [
-    ...library.templates.map((stored) => ({ ...stored, owner: ownerOf(roster, stored.data) })),
+    ...library.templates.map(({ slot, data }) => ({ slot, data, owner: ownerOf(roster, data) })),
     ...library.damaged.map((slot) => ({ slot, owner: undefined })),
   ].sort((a, b) => a.slot - b.slot);
   const present = new Set(occupants.map(({ owner }) => typeof owner === 'object' && owner.finger.id));

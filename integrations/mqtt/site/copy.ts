@@ -30,11 +30,12 @@ export function applied(
     return missesRemoval(copy, manifest) ? mergeRosters(copy, { people: [], removed }) : copy;
 
   const own = new Map(copy.people.flatMap(({ fingers }) => fingers.map((finger) => [finger.id, finger.template])));
-  const people = manifest.people.map((person) => ({
-    ...person,
-    fingers: person.fingers.flatMap((finger) => {
-      const template = own.get(finger.id) ?? fetched.get(finger.id);
-      return template ? { ...finger, template, copies: [] } : [];
+  const people = manifest.people.map(({ id, name, fingers }) => ({
+    id,
+    name,
+    fingers: fingers.flatMap(({ id, label }) => {
+      const template = own.get(id) ?? fetched.get(id);
+      return template ? { id, label, template, copies: [] } : [];
     }),
   }));
   const merged = { ...mergeRosters(copy, { people, removed }), id, revision };
