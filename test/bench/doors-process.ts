@@ -1,6 +1,5 @@
 // Runs a share of the doors, and answers the calls of site.ts.
 
-import { getHeapCodeStatistics } from 'node:v8';
 import { fileStore } from 'r301t/people/file';
 import { filter, firstValueFrom, map } from 'rxjs';
 import { openDoor } from './door.js';
@@ -23,12 +22,7 @@ const methods = {
     return methods.press(id, finger);
   },
   takeMoved: () => moved.splice(0),
-  /** Without compiled code, which grows for thousands of reconnections as more of it gets hot. */
-  liveBytes() {
-    const bytes = liveBytes();
-    const code = getHeapCodeStatistics();
-    return bytes - code.code_and_metadata_size - code.bytecode_and_metadata_size;
-  },
+  liveBytes,
 };
 
 /** Whose template a module uploads, stores or deletes. LoadChar alone only tests a slot. */

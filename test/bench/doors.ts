@@ -32,9 +32,12 @@ export async function* doors(): AsyncGenerator<Row> {
     yield within(`A new person is matched at ${size} doors`, Math.max(...arrivals), 2000);
     yield { name: `Other templates moved, ${size} doors`, figure: `${others}`, target: '0', pass: others === 0 };
     yield within(`Last answer to subscriber, ${size} doors`, median(await delays(site)), 10);
-    if (size === 50) yield await memory(site);
     await site.close();
   }
+  // Compiled code grows for thousands of reconnections, as more of it gets hot, and would hide a leak.
+  const site = await openSite(50, people(10), ['--no-opt', '--no-sparkplug']);
+  yield await memory(site);
+  await site.close();
 }
 
 function within(name: string, ms: number, target: number): Row {

@@ -15,8 +15,8 @@ import { now } from './figures.js';
 const PATIENCE_MS = 180_000;
 
 /** A process for doors. */
-function startHost() {
-  const child = fork(new URL('doors-process.ts', import.meta.url));
+function startHost(flags: readonly string[]) {
+  const child = fork(new URL('doors-process.ts', import.meta.url), { execArgv: [...process.execArgv, ...flags] });
   child.on('exit', (status) => status === 0 || process.exit(1));
   const replies$ = fromEvent(child, 'message', (reply) => reply).pipe(share());
   let calls = 0;
@@ -38,7 +38,7 @@ function startHost() {
 }
 
 /** Mosquitto, a leader without a module, and followers whose files and modules hold everyone already. */
-export async function openSite(size: number, names: readonly string[]) {
+export async function openSite(size: number, names: readonly string[], nodeFlags: readonly string[] = []) {
   const { url, close: stop } = await mosquitto();
   process.once('exit', stop);
   const folder = mkdtempSync(join(tmpdir(), 'r301t-bench-'));
@@ -74,7 +74,7 @@ export async function openSite(size: number, names: readonly string[]) {
   await next(`r301t/site/finger/${roster.people[0].fingers[0].id}`);
 
   const [flash, copy] = [source.saveFlash(), formatRoster({ ...roster, following: { complete: 1 } })];
-  const hosts = Array.from({ length: Math.min(size, availableParallelism()) }, startHost);
+  const hosts = Array.from({ length: Math.min(size, availableParallelism()) }, () => startHost(nodeFlags));
   const doors = Array.from({ length: size }, (_, i) => ({ id: `door-${i}`, host: hosts[i % hosts.length] }));
   for (const { id } of doors) writeFileSync(fileOf(id), copy);
   const optionsOf = ({ id }) => ({ url, door: id, file: fileOf(id), role: 'follow', siteKey: followerKey });
