@@ -1,4 +1,5 @@
 import { equal } from 'node:assert/strict';
+import { setFlagsFromString } from 'node:v8';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createSensor, watchIdentify$ } from 'r301t';
 import { createSimulator } from 'r301t/simulator';
@@ -60,8 +61,10 @@ export async function* heap(): AsyncGenerator<Row> {
     const repeat = (times: number) => {
       for (const end = seen[counter] + times; seen[counter] < end;) step();
     };
-    // Compiled code lives on the heap too, so the first reading comes after a warm-up.
+    // Compiled code lives on the heap too, so the compilers run only in a warm-up.
+    setFlagsFromString('--opt --sparkplug');
     repeat(Math.min(count, 100_000));
+    setFlagsFromString('--no-opt --no-sparkplug');
     const before = liveBytes();
     repeat(count);
     const grown = liveBytes() - before;
