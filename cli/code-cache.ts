@@ -12,7 +12,7 @@ export function compile(path: string): Script {
   return new Script(Module.wrap(readFileSync(path, 'utf8')), { filename: path, cachedData });
 }
 
-/** Loads a file of the bundle as `require` would, but from its bytecode, which saves a third of the start-up. */
+/** Loads a file of the bundle as `require` would, but from its bytecode, so that V8 need not compile it. */
 export function loadCompiled(name: string): unknown {
   const require = createRequire(import.meta.filename);
   const path = require.resolve(name);

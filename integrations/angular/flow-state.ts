@@ -20,17 +20,12 @@ const PROMPTS: Record<Prompt['type'], true> = {
 
 /** A prompt or progress lasts until the next event, and a result until the next result. */
 export function afterEvent<E>({ status, result }: FlowState<E>, event: E): FlowState<E> {
-  if (isResult(event)) return { status, result: event };
   if (isPrompt(event)) return { status, result, prompt: event };
-  return isProgress(event) ? { status, result, progress: event } : { status, result };
+  return isProgress(event) ? { status, result, progress: event } : { status, result: event as ResultOf<E> };
 }
 
 export function afterEnd<E>({ result }: FlowState<E>, status: FlowStatus, error?: Error): FlowState<E> {
   return { status, result, error };
-}
-
-function isResult<E>(event: E): event is ResultOf<E> {
-  return !isPrompt(event) && !isProgress(event);
 }
 
 function isPrompt(event: unknown): event is Prompt {

@@ -10,6 +10,7 @@ import { Lack } from './support.js';
 import type { Turn } from './turn.js';
 
 const MAX_ROUNDS = 3;
+const MAX_REFUSALS = 3;
 
 interface OptionalOptions {
   /** The refusals that are part of the command's work, such as "the slot is empty". */
@@ -57,7 +58,7 @@ export function optional$<Reply>(
           const unknown = refusal(built, answer.left).code === 'unsupported';
           if (support.hasWorked(opcode) && (!unknown || lastCode !== undefined || tries.limit)) return of(answer);
           // One refusal may be a passing fault, or a late or doubled one of another command.
-          if (lastCode === undefined || (unknown && answer.left !== lastCode && refusals < MAX_ROUNDS)) {
+          if (lastCode === undefined || (unknown && answer.left !== lastCode && refusals < MAX_REFUSALS)) {
             sync.lose();
             return try$(answer.left, refusals + 1);
           }

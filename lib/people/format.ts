@@ -60,7 +60,7 @@ const Following = rule(
 );
 
 type RosterOf<F> = Omit<Roster, 'people'> & {
-  readonly people: readonly (Omit<Person, 'fingers'> & { readonly fingers: F[] })[];
+  readonly people: readonly (Person & { readonly fingers: F[] })[];
 };
 
 function rosterWith<F>(finger: t.Type<F>): t.Decoder<unknown, RosterOf<F>> {
@@ -83,7 +83,7 @@ export function formatRoster(roster: Roster): string {
   const entryOf = (finger: Finger): object => {
     const template = hexes.get(finger.template) ?? bytesToHex(finger.template);
     hexes.set(finger.template, template);
-    return Object.assign({}, finger, { template, sha256: digestOf(finger.template) });
+    return { ...finger, template, sha256: digestOf(finger.template) };
   };
   const people = roster.people.map((person) => ({ ...person, fingers: person.fingers.map(entryOf) }));
   const head = { format: FORMAT, version: VERSION };

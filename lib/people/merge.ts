@@ -58,7 +58,11 @@ function mergeRemoved(
 function withUniqueNames(people: readonly Member[]): Member[] {
   const names = new Set<string>();
   return people.map((person) => {
-    if (names.size < names.add(keyOf(person.name)).size) return person;
+    const key = keyOf(person.name);
+    if (!names.has(key)) {
+      names.add(key);
+      return person;
+    }
     const name = `${Array.from(person.name).slice(0, 30).join('')} (${person.id})`;
     names.add(keyOf(name));
     return { ...person, name };
