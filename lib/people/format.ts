@@ -11,13 +11,23 @@ import { messageOf, type SensorError } from '../protocol/error.js';
 import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES, Template } from '../protocol/template.js';
 import { digestOf } from './digest.js';
 import { keyOf, Name } from './name.js';
-import { MAX_COPIES, MAX_FINGERS, MAX_REMOVED, type Finger, type Person, type Roster } from './roster.js';
+import {
+  fingersOf,
+  MAX_COPIES,
+  MAX_FINGERS,
+  MAX_REMOVED,
+  type Finger,
+  type Member,
+  type Person,
+  type Roster,
+} from './roster.js';
 
 const FORMAT = 'r301t-people';
 const VERSION = 1;
 /** With every list full, the largest templates and ordinary names, a file has 128 MB and 660,000 commas and brackets. */
 export const MAX_ROSTER_BYTES = 2 ** 27;
-const MAX_MARKS = 1_000_000;
+export const MAX_MARKS = 1_000_000;
+const PEOPLE_LINE = '\n  "people": [';
 const HEAD_BYTES = 1024;
 const DAMAGED = 'Put a good copy of the file in its place. This one has been left as it is.';
 const OTHER_FILE = 'Give a file that `r301t enroll --people` wrote, or the name of a new one.';
@@ -59,38 +69,53 @@ const Following = rule(
   t.union([t.undefined, t.type({ complete: Revision })]).is,
 );
 
-type RosterOf<F> = Omit<Roster, 'people'> & {
-  readonly people: readonly (Person & { readonly fingers: F[] })[];
-};
+type PersonOf<F> = Person & { readonly fingers: F[] };
+type RosterOf<P> = Omit<Roster, 'people'> & { readonly people: readonly P[] };
 
-function rosterWith<F>(finger: t.Type<F>): t.Decoder<unknown, RosterOf<F>> {
+function personWith<F>(finger: t.Type<F>): t.Type<PersonOf<F>> {
+  return t.type({ id: Id, name: Name, fingers: list(finger, MAX_FINGERS) }, 'an object');
+}
+
+function rosterWith<P>(person: t.Type<P>): t.Decoder<unknown, RosterOf<P>> {
   return t.type({
     id: Id,
     revision: Revision,
     following: Following,
-    people: list(t.type({ id: Id, name: Name, fingers: list(finger, MAX_FINGERS) }, 'an object'), MAX_FINGERS),
+    people: list(person, MAX_FINGERS),
     removed: list(t.type({ id: Id, digests: list(Digest, MAX_COPIES + 1) }, 'an object'), MAX_REMOVED),
   });
 }
 
-const Document = rosterWith(FingerEntry);
-const InMemory = rosterWith(t.type({ ...FINGER, template: Template }, 'an object'));
-
-const hexes = new WeakMap<Uint8Array, string>();
+const Document = rosterWith(personWith(FingerEntry));
+const InMemory = personWith(t.type({ ...FINGER, template: Template }, 'an object'));
 
 /** The text of a people file: versioned JSON. It holds fingerprints, so keep it private. */
 export function formatRoster(roster: Roster): string {
-  const entryOf = (finger: Finger): object => {
-    const template = hexes.get(finger.template) ?? bytesToHex(finger.template);
-    hexes.set(finger.template, template);
-    return { ...finger, template, sha256: digestOf(finger.template) };
-  };
-  const people = roster.people.map((person) => ({ ...person, fingers: person.fingers.map(entryOf) }));
+  const [before, after] = formatAroundPeople(roster);
+  return before + roster.people.map(formatPerson).join(',') + after;
+}
+
+/** The text before the first person, and the text after the last. */
+export function formatAroundPeople(roster: Roster): [string, string] {
   const head = { format: FORMAT, version: VERSION };
   // The head comes first, and no field that a program has added takes its place.
-  const json = JSON.stringify({ ...head, ...roster, ...head, people }, null, 2);
+  const json = jsonOf({ ...head, ...roster, ...head, people: [] });
+  const at = json.indexOf(PEOPLE_LINE) + PEOPLE_LINE.length;
+  return [json.slice(0, at), `${roster.people.length > 0 ? '\n  ' : ''}${json.slice(at)}\n`];
+}
+
+export function formatPerson(person: Member): string {
+  const fingers = person.fingers.map((finger) => ({
+    ...finger,
+    template: bytesToHex(finger.template),
+    sha256: digestOf(finger.template),
+  }));
+  return `\n${jsonOf({ ...person, fingers })}`.replaceAll('\n', '\n    ');
+}
+
+function jsonOf(value: object): string {
   // Escaped, this character in a name is not taken for damage.
-  return `${json.replaceAll('\uFFFD', '\\ufffd')}\n`;
+  return JSON.stringify(value, null, 2).replaceAll('\uFFFD', '\\ufffd');
 }
 
 /**
@@ -137,41 +162,34 @@ function notJson(): Parsed<never> {
   return refuse('The file is not a people file: it is not a JSON object.', OTHER_FILE);
 }
 
-/** The file for a roster, unless {@link parseRoster} would refuse it. Parsing it to find out takes five times as long. */
-export function checkedFile(roster: Roster): Parsed<Uint8Array> {
-  const checked = validate(InMemory, roster);
-  const fault = E.isLeft(checked) ? checked.left.message : contradictionIn(roster);
-  if (fault !== undefined) return damaged(fault);
-  const text = formatRoster(roster);
-  const bytes = new TextEncoder().encode(text);
-  // Most of a file is hex, which has no marks, so they seldom need counting.
-  const hex = roster.people
-    .flatMap(({ fingers }) => fingers)
-    .reduce((sum, { template }) => sum + 2 * template.length, 0);
-  const fewMarks = text.length - hex <= MAX_MARKS || decodeJsonText(text, MAX_MARKS) !== undefined;
-  const fits = bytes.length <= MAX_ROSTER_BYTES && fewMarks;
-  return fits ? E.right(bytes) : refuse('The file is larger than a people file may be.', 'Remove someone.');
+/** Refuses a roster that would not open again, unless only for its size. People who are `known` have passed before. */
+export function checkRoster(roster: Roster, known: (person: unknown) => boolean): Parsed<Roster> {
+  const is = (person: unknown): person is t.TypeOf<typeof InMemory> => known(person) || InMemory.is(person);
+  const checked = validate(rosterWith(new t.Type(InMemory.name, is, InMemory.validate, t.identity)), roster);
+  return E.isLeft(checked) ? damaged(checked.left.message) : consistent(roster);
 }
 
-function rosterOf({ following, ...document }: RosterOf<Entry>): Parsed<Roster> {
+function rosterOf({ following, ...document }: RosterOf<PersonOf<Entry>>): Parsed<Roster> {
   const lower = (digests: readonly string[]): string[] => digests.map((digest) => digest.toLowerCase());
   const spoilt: string[] = [];
   const fingerOf = ({ sha256, ...entry }: Entry): Finger => {
     const template = hexToBytes(entry.template);
-    hexes.set(template, entry.template.toLowerCase());
     if (isBlank(template) || digestOf(template) !== sha256.toLowerCase()) spoilt.push(entry.id);
     return { ...entry, template, copies: lower(entry.copies) };
   };
   const people = document.people.map((person) => ({ ...person, fingers: person.fingers.map(fingerOf) }));
   if (spoilt.length > 0) return damaged(`the template of finger ${spoilt[0]} does not fit its \`sha256\`.`);
   const removed = document.removed.map((finger) => ({ ...finger, digests: lower(finger.digests) }));
-  const roster = { ...document, ...(following && { following }), people, removed };
+  return consistent({ ...document, ...(following && { following }), people, removed });
+}
+
+function consistent(roster: Roster): Parsed<Roster> {
   const fault = contradictionIn(roster);
   return fault === undefined ? E.right(roster) : damaged(fault);
 }
 
 function contradictionIn({ people, removed }: Roster): string | undefined {
-  const fingers = people.flatMap((person) => person.fingers);
+  const fingers = fingersOf(people);
   if (fingers.length > MAX_FINGERS) return `it has over ${MAX_FINGERS} fingers.`;
   if (repeats(people.map(({ name }) => keyOf(name)))) return 'two people have the same name.';
   if (repeats([...people, ...fingers, ...removed].map(({ id }) => id))) return 'an id occurs twice.';

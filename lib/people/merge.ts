@@ -1,6 +1,7 @@
 import { digestOf } from './digest.js';
 import { keyOf } from './name.js';
 import {
+  fingersOf,
   MAX_COPIES,
   MAX_FINGERS,
   MAX_REMOVED,
@@ -13,10 +14,11 @@ import {
 /**
  * Brings a roster up to date with another version of it. A finger that either has removed is gone, and every other
  * finger of either stays. So a version that is old or incomplete can neither lose anyone nor let anyone back in.
- * Names and labels are those of `update`, and the id and the revision stay as they are.
+ * Names and labels are those of `update`, and the id and the revision stay as they are. So does the object of anyone
+ * whom both versions share.
  */
 export function mergeRosters(roster: Roster, update: Pick<Roster, 'people' | 'removed'>): Roster {
-  const own = new Map(roster.people.flatMap(({ fingers }) => fingers.map((finger) => [finger.id, finger])));
+  const own = new Map(fingersOf(roster.people).map((finger) => [finger.id, finger]));
   const removed = mergeRemoved(roster.removed, update.removed, own);
   const taken = new Set(removed.map(({ id }) => id));
   const templates = new Set<string>();
@@ -27,16 +29,23 @@ export function mergeRosters(roster: Roster, update: Pick<Roster, 'people' | 're
     templates.add(digestOf(template));
     return true;
   };
+  const withOwnCopies = (finger: Finger): Finger => {
+    const known = own.get(finger.id);
+    return known === finger ? finger : { ...finger, copies: known?.copies ?? [] };
+  };
 
-  for (const person of [...update.people, ...roster.people]) {
-    const fingers = person.fingers
-      .filter(isNew)
-      .map((finger) => ({ ...finger, copies: own.get(finger.id)?.copies ?? [] }));
-    const known = people.get(person.id) ?? { ...person, fingers: [] };
-    people.set(person.id, { ...known, fingers: [...known.fingers, ...fingers] });
+  for (const person of new Set([...update.people, ...roster.people])) {
+    const known = people.get(person.id);
+    const fingers = person.fingers.filter(isNew).map(withOwnCopies);
+    people.set(person.id, known ? withFingers(known, [...known.fingers, ...fingers]) : withFingers(person, fingers));
   }
   const members = [...people.values()].filter(({ fingers }) => fingers.length > 0);
   return { ...roster, people: withUniqueNames(members), removed: removed.slice(-MAX_REMOVED) };
+}
+
+function withFingers(person: Member, fingers: readonly Finger[]): Member {
+  const same = fingers.length === person.fingers.length && fingers.every((finger, i) => finger === person.fingers[i]);
+  return same ? person : { ...person, fingers };
 }
 
 function mergeRemoved(

@@ -16,7 +16,9 @@ export interface Owner {
 const indexes = new WeakMap<Roster, ReadonlyMap<string, Owner | 'removed'>>();
 
 export function ownersIn({ people }: Roster): Owner[] {
-  return people.flatMap((person) => person.fingers.map((finger) => ({ person, finger })));
+  const owners: Owner[] = [];
+  for (const person of people) for (const finger of person.fingers) owners.push({ person, finger });
+  return owners;
 }
 
 export function ownerOf(roster: Roster, template: Uint8Array): Owner | 'removed' | undefined {

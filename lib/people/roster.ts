@@ -75,6 +75,13 @@ export function personOf({ id, name }: Person): Person {
   return { id, name };
 }
 
+/** It runs many times for each change, and `flatMap` takes several times as long. */
+export function fingersOf(people: readonly Member[]): Finger[] {
+  const all: Finger[] = [];
+  for (const { fingers } of people) for (const finger of fingers) all.push(finger);
+  return all;
+}
+
 export function findByName({ people }: Roster, name: string): Member | undefined {
   const key = keyOf(name);
   return people.find((person) => keyOf(person.name) === key);

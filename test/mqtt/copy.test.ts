@@ -77,6 +77,13 @@ describe("a follower's copy", () => {
     );
   });
 
+  it('keeps the object of anyone unchanged, so that only the others are encoded again', () => {
+    const [, , two, three] = versionsOf(['Ann', 'Bob', 'Cy'].map((name) => ['enroll', name]));
+    const before = applied(newCopy(), manifestOf(two), templatesIn(two));
+    const after = applied(before, manifestOf(rename(three, 'Bob', 'Rob')), templatesIn(three));
+    expect(after.people.map((person) => before.people.includes(person))).to.eql([true, false, false]);
+  });
+
   it('is complete only with every template, and ignores another roster', () => {
     const [one, other] = [0, 1].map(() => versionsOf([['enroll', 'Ann']]).at(-1));
     const waiting = applied(newCopy(), manifestOf(one));

@@ -2,11 +2,12 @@ import { expect } from 'chai';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fork, type ChildProcess } from 'node:child_process';
+import { execFileSync, fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { first, firstValueFrom, map, ReplaySubject } from 'rxjs';
 import { fileStore } from '../../lib/people/file/index.js';
 import { formatRoster, parseRoster, removePerson$, roster$, type Roster } from '../../lib/people/index.js';
+import { remove } from '../../lib/people/roster.js';
 import { accepted } from '../formats/samples.js';
 import { adding, FIXTURE, namesIn } from './file-rig.js';
 
@@ -63,6 +64,27 @@ describe('the file store', () => {
     expect([fs.statSync(path).mode & 0o777, fs.readdirSync(folder)]).to.eql([0o600, ['people.json']]);
   });
 
+  it('writes the indented JSON that formatRoster gives, at every change', async () => {
+    const store = fileStore(path);
+    const removing = (name) => (roster) => remove(roster, name);
+    for (const change of [adding('Cleo'), ...['Ann', 'Cleo', 'Zoë Müller'].map(removing), adding('Dan')]) {
+      const text = formatRoster((await store.update(change)) as Roster);
+      expect(fs.readFileSync(path, 'utf8')).to.equal(text);
+      expect(text).to.equal(`${JSON.stringify(JSON.parse(text), null, 2)}\n`);
+    }
+  });
+
+  it('saves and checks a person who was changed in place', async () => {
+    const store = fileStore(path);
+    await store.update(adding('Cleo'));
+    const inPlace = (edit) => store.update((roster) => (edit(roster.people[0]), { ...roster }));
+    await inPlace((ann) => (ann.fingers[0].label = 'ring'));
+    await inPlace((ann) => ann.fingers.pop());
+    expect(await failure(inPlace((ann) => (ann.name = '')))).to.include({ code: 'invalid-argument' });
+    const [{ name, fingers }] = accepted(parseRoster(fs.readFileSync(path))).people;
+    expect([name, ...fingers.map(({ label }) => label)]).to.eql(['Ann', 'ring']);
+  });
+
   for (const [what, content] of Object.entries({ damaged: FIXTURE.slice(0, 999), empty: '', foreign: '{}' })) {
     it(`refuses a file that is ${what}, leaves it alone, and goes on once it is mended`, async () => {
       const used = fileStore(path, { create: true });
@@ -100,6 +122,18 @@ describe('the file store', () => {
       expect(await failure(fileStore(path).update(change))).to.include({ code: 'invalid-argument' });
     }
     expect(fs.readFileSync(path, 'utf8')).to.equal(FIXTURE);
+  });
+
+  it('keeps the old file when only part of the new one can be written', () => {
+    const script = `import { fileStore } from './lib/people/file/index.ts';
+      process.on('SIGXFSZ', () => {});
+      const saving = fileStore(process.argv[1]).update((roster) => ({ ...roster, revision: 9 }));
+      console.log(await saving.catch(({ message }) => message));`;
+    const node = [process.execPath, '--import=tsx', '--input-type=module', '-e', script, path];
+    const env = { ...process.env, TSX_DISABLE_CACHE: '1' };
+    const said = execFileSync('sh', ['-c', 'ulimit -f 2; exec "$@"', 'sh', ...node], { env, encoding: 'utf8' });
+    expect(said).to.include('file too large');
+    expect([fs.readFileSync(path, 'utf8'), fs.readdirSync(folder)]).to.eql([FIXTURE, ['people.json']]);
   });
 
   it('loses no change of two programs that create and write it at once', async () => {

@@ -1,8 +1,16 @@
 // What a manifest and its templates do to a follower's copy. All of it is pure.
 
-import { mergeRosters, type Roster } from '../../../lib/people/index.js';
+import { mergeRosters, type Member, type Roster } from '../../../lib/people/index.js';
 import type { Trouble } from '../status.js';
-import { HOW_TO_GO_ON, isBehind, manifestOf, missesRemoval, unknownTo, type Manifest } from './manifest.js';
+import {
+  fingersById,
+  HOW_TO_GO_ON,
+  isBehind,
+  manifestOf,
+  missesRemoval,
+  unknownTo,
+  type Manifest,
+} from './manifest.js';
 
 /** A copy keeps to the first roster that has anything in it. */
 export function isOtherRoster(copy: Roster, manifest: Manifest): boolean {
@@ -29,22 +37,35 @@ export function applied(
   if (revision < copy.revision)
     return missesRemoval(copy, manifest) ? mergeRosters(copy, { people: [], removed }) : copy;
 
-  const own = new Map(copy.people.flatMap(({ fingers }) => fingers.map((finger) => [finger.id, finger.template])));
-  const people = manifest.people.map(({ id, name, fingers }) => ({
-    id,
-    name,
-    fingers: fingers.flatMap(({ id, label }) => {
-      const template = own.get(id) ?? fetched.get(id);
-      return template ? { id, label, template, copies: [] } : [];
-    }),
-  }));
-  const merged = { ...mergeRosters(copy, { people, removed }), id, revision };
+  const merged = { ...mergeRosters(copy, { people: peopleOf(manifest, copy, fetched), removed }), id, revision };
   const next = unknownTo(merged, manifest).length === 0 ? { ...merged, following: { complete: revision } } : merged;
   const isSame =
     revision === copy.revision &&
     next.following?.complete === copy.following?.complete &&
     JSON.stringify(manifestOf(next)) === JSON.stringify(manifestOf(copy));
   return isSame ? copy : next;
+}
+
+/** The manifest's people, with the templates that are at hand. Anyone unchanged stays the same object, which is quick to save. */
+function peopleOf(manifest: Manifest, copy: Roster, fetched: ReadonlyMap<string, Uint8Array>): Member[] {
+  const members = new Map(copy.people.map((person) => [person.id, person]));
+  return manifest.people.map((listed) => {
+    const known = members.get(listed.id);
+    if (known && isUnchanged(known, listed)) return known;
+    const fingers = listed.fingers.flatMap(({ id, label }) => {
+      const template = fingersById(copy).get(id)?.template ?? fetched.get(id);
+      return template ? { id, label, template, copies: [] } : [];
+    });
+    return { id: listed.id, name: listed.name, fingers };
+  });
+}
+
+function isUnchanged(known: Member, { name, fingers }: Manifest['people'][number]): boolean {
+  return (
+    known.name === name &&
+    known.fingers.length === fingers.length &&
+    known.fingers.every(({ id, label }, i) => id === fingers[i]?.id && label === fingers[i].label)
+  );
 }
 
 /** What is wrong with the last manifest, for a copy that it has been applied to. */

@@ -42,25 +42,30 @@ export function unsealManifest(keys: Keys, payload: Buffer): Manifest | undefine
   return Manifest.is(json) ? json : undefined;
 }
 
-const idsOf = new WeakMap<Manifest['people'], ReadonlySet<string>>();
+type FingerOf<M extends Manifest> = M['people'][number]['fingers'][number];
 
-export function fingerIds({ people }: Pick<Manifest, 'people'>): ReadonlySet<string> {
-  const ids = idsOf.get(people) ?? new Set(people.flatMap(({ fingers }) => fingers.map(({ id }) => id)));
-  idsOf.set(people, ids);
-  return ids;
+const indexes = new WeakMap<Manifest['people'], ReadonlyMap<string, FingerOf<Manifest>>>();
+
+export function fingersById<M extends Manifest>({ people }: M): ReadonlyMap<string, FingerOf<M>> {
+  const known = indexes.get(people);
+  if (known) return known;
+  const index = new Map<string, FingerOf<M>>();
+  for (const { fingers } of people) for (const finger of fingers) index.set(finger.id, finger);
+  indexes.set(people, index);
+  return index;
 }
 
 /** The fingers in `other` that `one` neither has nor has removed. */
 export function unknownTo(one: Manifest, other: Manifest): string[] {
-  const [living, removed] = [fingerIds(one), new Set(one.removed.map(({ id }) => id))];
-  return [...fingerIds(other)].filter((id) => !living.has(id) && !removed.has(id));
+  const [living, removed] = [fingersById(one), new Set(one.removed.map(({ id }) => id))];
+  return [...fingersById(other).keys()].filter((id) => !living.has(id) && !removed.has(id));
 }
 
 /** Whether `other` has a removal that `one` lacks, even of a finger that `one` never had. */
 export function missesRemoval(one: Manifest, other: Manifest): boolean {
   const known = new Set(one.removed.map(({ id }) => id));
   // A full list has forgotten its oldest removals, and must not give up newer ones to learn those again.
-  const living = fingerIds(one);
+  const living = fingersById(one);
   return other.removed.some(({ id }) => (known.size < MAX_REMOVED ? !known.has(id) : living.has(id)));
 }
 

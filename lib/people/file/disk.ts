@@ -7,6 +7,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { noop } from 'rxjs';
 import { SensorError } from '../../protocol/error.js';
 import { MAX_ROSTER_BYTES } from '../format.js';
+import { sizeOf, type Chunks } from './encode.js';
 
 const PRIVATE = 0o600;
 const DRAFT = /^\.[\da-f-]{36}\.tmp$/;
@@ -21,7 +22,7 @@ export async function stampOf(path: string): Promise<string | undefined> {
   return stats && stamp(stats);
 }
 
-export async function read(path: string): Promise<{ bytes: Uint8Array; stamp: string } | undefined> {
+export async function read(path: string): Promise<{ bytes: Buffer; stamp: string } | undefined> {
   // Opening a pipe would block.
   const file = await open(path, constants.O_RDONLY | constants.O_NONBLOCK).catch(unlessMissing);
   if (!file) return undefined;
@@ -47,38 +48,50 @@ export async function targetOf(path: string): Promise<string> {
 }
 
 /**
- * Replaces the file if it still has the `expected` stamp, and says whether it did. Each writer makes its draft, deletes
- * all others, and only then looks at the stamp. So of two that both believe they hold the lock, at most one succeeds,
- * and no draft of a killed writer outlives the removal of a template in it.
+ * Replaces the file if it still has the `expected` stamp, and then gives its new one. Each writer makes its draft,
+ * deletes all others, and only then looks at the stamp. So of two that both believe they hold the lock, at most one
+ * succeeds, and no draft of a killed writer outlives the removal of a template in it.
  */
-export async function replace(target: string, bytes: Uint8Array, expected: string | undefined): Promise<boolean> {
+export async function replace(
+  target: string,
+  chunks: Chunks,
+  expected: string | undefined,
+): Promise<string | undefined> {
   const [folder, name] = [dirname(target), basename(target)];
   const own = `${name}.${randomUUID()}.tmp`;
   const draft = join(folder, own);
   const isRival = (entry: string): boolean =>
     entry !== own && entry.startsWith(name) && DRAFT.test(entry.slice(name.length));
   try {
-    await writeDraft(draft, bytes, await stat(target).catch(unlessMissing));
+    const written = await writeDraft(draft, chunks, await stat(target).catch(unlessMissing));
     for (const entry of (await readdir(folder)).filter(isRival)) await rm(join(folder, entry), { force: true });
-    if ((await stampOf(target)) !== expected) return false;
-    if (!(await rename(draft, target).then(() => true, unlessMissing))) return false;
+    if ((await stampOf(target)) !== expected) return undefined;
+    if (!(await rename(draft, target).then(() => true, unlessMissing))) return undefined;
+    // Renaming sets the ctime. The rest comes from the draft, so that the stamp fits no later writer's file.
+    const { ctimeNs } = await stat(target, { bigint: true }).catch(() => written);
+    return stamp({ ...written, ctimeNs });
   } finally {
     await rm(draft, { force: true });
   }
-  // Not every system can sync a folder.
-  await open(folder)
-    .then((handle) => handle.sync().finally(() => handle.close()))
-    .catch(noop);
-  return true;
 }
 
-async function writeDraft(path: string, bytes: Uint8Array, owner?: { uid: number; gid: number }): Promise<void> {
+/** Makes a replacement outlast a power cut. Not every system can. */
+export async function syncFolder(target: string): Promise<void> {
+  await open(dirname(target))
+    .then((handle) => handle.sync().finally(() => handle.close()))
+    .catch(noop);
+}
+
+async function writeDraft(path: string, chunks: Chunks, owner?: { uid: number; gid: number }): Promise<BigIntStats> {
   const file = await open(path, 'wx', PRIVATE);
   try {
     // After a change under sudo, the service that owns the file must still be able to read it.
     if (owner) await file.chown(owner.uid, owner.gid).catch(noop);
-    await file.writeFile(bytes);
+    const { bytesWritten } = await file.writev(chunks);
+    // On a full disk `writev` stops short with no error, which writing the rest brings out.
+    if (bytesWritten < sizeOf(chunks)) await file.writeFile(Buffer.concat(chunks).subarray(bytesWritten));
     await file.sync();
+    return await file.stat({ bigint: true });
   } finally {
     await file.close();
   }

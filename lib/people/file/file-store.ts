@@ -1,14 +1,14 @@
-import * as E from '#either';
 import * as t from 'io-ts';
 import { resolve } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { distinctUntilChanged, exhaustMap, identity, merge, noop, share, Subject, timer } from 'rxjs';
 import { checkedOptions, Flag, orThrow } from '../../protocol/check.js';
 import { hasCode, SensorError } from '../../protocol/error.js';
-import { checkedFile, parseRoster } from '../format.js';
+import { parseRoster } from '../format.js';
 import { emptyRoster, type Roster } from '../roster.js';
 import type { RosterStore } from '../store.js';
-import { read, replace, stampOf, targetOf } from './disk.js';
+import { read, replace, stampOf, syncFolder, targetOf } from './disk.js';
+import { encode, isMadeOf, type Chunks } from './encode.js';
 import { whileLocked } from './lock.js';
 
 /** What {@link fileStore} takes. */
@@ -22,9 +22,8 @@ const MAX_CONFLICTS = 5;
 
 interface Snapshot {
   readonly roster: Roster;
-  readonly bytes: Uint8Array;
-  /** Absent until the file that this store wrote has been read back. */
-  readonly stamp?: string;
+  readonly chunks: Chunks;
+  readonly stamp: string;
 }
 
 /**
@@ -50,18 +49,20 @@ export function fileStore(path: string, options: FileStoreOptions = {}): RosterS
     const found = await read(file);
     if (!found && isNew) return undefined;
     if (!found) throw missing();
-    const roster =
-      last && Buffer.compare(last.bytes, found.bytes) === 0 ? last.roster : orThrow(parseRoster(found.bytes));
-    return (last = { ...found, roster });
+    const { bytes, stamp } = found;
+    if (last && isMadeOf(bytes, last.chunks)) return (last = { ...last, stamp });
+    return (last = { roster: orThrow(parseRoster(bytes)), chunks: [bytes], stamp });
   };
   /** Gives nothing if another writer got in between. */
   const attempt = async (target: string, change: (roster: Roster) => Roster): Promise<Roster | undefined> => {
     const before = await reread();
     const roster = change(before?.roster ?? emptyRoster());
     if (roster === before?.roster) return roster;
-    const bytes = bytesOf(roster);
-    if (!(await replace(target, bytes, before?.stamp))) return undefined;
-    last = { roster, bytes };
+    const chunks = encode(roster);
+    const stamp = await replace(target, chunks, before?.stamp);
+    if (stamp === undefined) return undefined;
+    last = { roster, chunks, stamp };
+    await syncFolder(target);
     saved.next();
     return roster;
   };
@@ -95,13 +96,6 @@ export function fileStore(path: string, options: FileStoreOptions = {}): RosterS
     update: (change) => update(change).catch(naming(path)),
     changes$: merge(stamps$, saved),
   };
-}
-
-/** A file that would not open again must never take the place of one that does. */
-function bytesOf(roster: Roster): Uint8Array {
-  const file = checkedFile(roster);
-  if (E.isRight(file)) return file.right;
-  throw new SensorError('invalid-argument', `The change was not saved, since this would follow. ${file.left.message}`);
 }
 
 function missing(): SensorError {
