@@ -5,6 +5,7 @@ import {
   combineLatest,
   concatMap,
   debounceTime,
+  delayWhen,
   EMPTY,
   filter,
   ignoreElements,
@@ -80,14 +81,17 @@ export function upkeep$(
   changes$: Observable<unknown>,
 ): Observable<never> {
   const count$ = info$(sensor).pipe(map(({ templateCount }) => ({ templates: templateCount })));
-  const work$ = (roster: Roster | undefined): Observable<unknown> => {
+  const work$ = (roster: Roster | undefined, trustCount: boolean): Observable<unknown> => {
     if (!people || !roster) return count$.pipe(tap((count) => status.set(count)));
-    return syncPeople$(sensor, people.store).pipe(
+    const revision = revisionOf(roster);
+    const saved$ = (people.saved$ ?? of(roster)).pipe(filter((saved) => revisionOf(saved) >= revision));
+    return syncPeople$(sensor, people.store, { trustCount }).pipe(
       results(),
+      // A revision that the door has reported must outlast a restart.
+      delayWhen(() => saved$),
       concatMap((synced) =>
         count$.pipe(
           tap((count) => {
-            const revision = roster.following?.complete ?? roster.revision;
             status.report('left-out', leftOut(synced));
             status.set({ ...count, ...(!synced.leftOut && { revision }) });
           }),
@@ -102,11 +106,18 @@ export function upkeep$(
     timer(CHECK_MS, CHECK_MS),
     failures.pipe(debounceTime(RETRY_MS)),
   );
-  return combineLatest([people?.roster$ ?? of(undefined), sensor.state$, checks$.pipe(startWith(0))]).pipe(
-    concatLatest(([roster, state]) =>
+  // A new roster alone gives no reason to doubt the module, and someone may be waiting at the door.
+  let checked: number | undefined;
+  const due$ = checks$.pipe(
+    startWith(0),
+    map((_, i) => i),
+  );
+  return combineLatest([people?.roster$ ?? of(undefined), sensor.state$, due$]).pipe(
+    concatLatest(([roster, state, due]) =>
       state !== 'ready'
         ? EMPTY
-        : work$(roster).pipe(
+        : work$(roster, due === checked).pipe(
+            tap(() => (checked = due)),
             tap(() => status.report('sync', undefined)),
             catchError((error: unknown) => {
               const { code, message } = troubleOf(error);
@@ -118,6 +129,10 @@ export function upkeep$(
     ),
     ignoreElements(),
   );
+}
+
+function revisionOf({ following, revision }: Roster): number {
+  return following?.complete ?? revision;
 }
 
 function leftOut({ leftOut: fingers }: Synced): Trouble | undefined {

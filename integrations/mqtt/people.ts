@@ -21,6 +21,8 @@ export interface People {
   readonly store: RosterStore;
   /** The roster that the module should hold, at once and after each change. */
   readonly roster$: Observable<Roster>;
+  /** The latest roster whose save is over, if `roster$` does not wait for that. */
+  readonly saved$?: Observable<Roster>;
 }
 
 export function load$(store: RosterStore): Observable<Roster> {

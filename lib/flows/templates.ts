@@ -24,6 +24,8 @@ export interface ReadTemplatesOptions {
    * It forgets them at any sign of another module or program, but cannot detect that one has replaced a template.
    */
   readonly cached?: boolean | undefined;
+  /** With `cached`, whether to skip the index while the module's count agrees with what is kept. */
+  readonly trustCount?: boolean | undefined;
 }
 
 /** All that the library holds. */
@@ -45,11 +47,11 @@ export function readTemplates$(sensor: Sensor, options: ReadTemplatesOptions = {
       concatMap((module) => {
         const known = cachedContents(turn);
         return known && options.cached
-          ? readChanges$(turn, known)
+          ? readChanges$(turn, known, options)
           : readAfresh$(turn, module, options.cached === true || known !== undefined);
       }),
     );
-  return flow$(sensor, work, options, t.partial({ cached: Flag }));
+  return flow$(sensor, work, options, t.partial({ cached: Flag, trustCount: Flag }));
 }
 
 function readAfresh$(turn: Turn, module: Module, keep: boolean): Observable<Progress | Templates> {
@@ -65,9 +67,12 @@ function readAfresh$(turn: Turn, module: Module, keep: boolean): Observable<Prog
   );
 }
 
-function readChanges$(turn: Turn, known: Contents): Observable<Progress | Templates> {
-  return roughInventory$(turn, { sample: [...known.keys()], recall: true }).pipe(
-    filter(isResult),
+function readChanges$(
+  turn: Turn,
+  known: Contents,
+  { trustCount }: ReadTemplatesOptions,
+): Observable<Progress | Templates> {
+  return (trustCount ? byCount$ : byIndex$)(turn, [...known.keys()]).pipe(
     concatMap(({ slots, damaged }) =>
       module$(turn).pipe(
         concatMap((module) => {
@@ -118,7 +123,8 @@ export function writeTemplates$(sensor: Sensor, options: WriteTemplatesOptions):
   const work = (turn: Turn): Observable<TemplateWritten> =>
     module$(turn).pipe(
       concatMap((module) =>
-        usedSlots$(turn).pipe(
+        // The count is check enough, since each slot is asked before it is written.
+        byCount$(turn, []).pipe(
           concatMap((inventory) => {
             const slot$ = lowestFree$(turn, inventory, module.parameters.capacity);
             const writes = options.templates.map((data) =>
@@ -139,12 +145,16 @@ export function writeTemplates$(sensor: Sensor, options: WriteTemplatesOptions):
   return flow$(sensor, work, options, t.type({ templates: t.array(Template, 'an array of templates') }));
 }
 
-/** The cache stands in for the index while the count agrees with it, since each slot is asked before it is written. */
-function usedSlots$(turn: Turn): Observable<Inventory> {
-  const asked$ = defer(() => roughInventory$(turn, { sample: [], recall: true })).pipe(filter(isResult));
+function byIndex$(turn: Turn, sample: readonly number[]): Observable<Inventory> {
+  return defer(() => roughInventory$(turn, { sample, recall: true })).pipe(filter(isResult));
+}
+
+/** The cache stands in for the index while the count agrees with it. */
+function byCount$(turn: Turn, sample: readonly number[]): Observable<Inventory> {
+  const asked$ = byIndex$(turn, sample);
   const known = cachedContents(turn);
   if (!known || [...known.values()].includes(undefined)) return asked$;
-  const slots = inOrder(known).map(({ slot }) => slot);
+  const slots = [...known.keys()].sort((a, b) => a - b);
   const cached: Inventory = { type: 'inventory', slots, unreadable: 0, damaged: [] };
   return count$(turn).pipe(concatMap((count) => (count === slots.length ? of(cached) : asked$)));
 }

@@ -28,6 +28,11 @@ export function willChange({ root }: Turn, slot?: number): void {
   else caches.get(root)?.contents.set(slot, undefined);
 }
 
+/** Notes that a deletion has been confirmed. */
+export function noteEmpty({ root }: Turn, slot: number): void {
+  caches.get(root)?.contents.delete(slot);
+}
+
 /** Notes what a slot holds. If that is a surprise, nothing else in the cache can be trusted either. */
 export function noteContent({ root }: Turn, slot: number, data: Uint8Array): void {
   const contents = caches.get(root)?.contents;

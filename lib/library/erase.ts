@@ -8,7 +8,7 @@ import * as CODE from '../protocol/codes.js';
 import { commands } from '../protocol/commands.js';
 import { refusal } from '../protocol/confirmation.js';
 import { SensorError } from '../protocol/error.js';
-import { willChange } from './cache.js';
+import { noteEmpty, willChange } from './cache.js';
 import { learntOf, orElse } from './evidence.js';
 import { isOccupied$, roughInventory$ } from './inventory.js';
 import { isUsed$ } from './load.js';
@@ -39,6 +39,7 @@ export function deleteSlot$(turn: Turn, module: Module, slot: number, tries = 1)
         }),
       ),
     ),
+    tap({ complete: () => noteEmpty(turn, slot) }),
   );
 }
 

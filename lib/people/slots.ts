@@ -12,7 +12,7 @@ export interface NamedSlots extends Slots {
 
 /** Reads every template to say whose it is, and changes nothing on the module. Ends with `slots`. */
 export function nameSlots$(sensor: Sensor, store: RosterStore): Observable<Progress | NamedSlots> {
-  return survey$(sensor, store, false).pipe(
+  return survey$(sensor, store).pipe(
     map((event) => {
       if (event.type === 'progress') return event;
       const people = event.occupants.flatMap(({ slot, owner }) =>

@@ -1,5 +1,12 @@
 import { concat, concatMap, defer, EMPTY, from, ignoreElements, map, of, tap, type Observable } from 'rxjs';
-import { readTemplates$, type Progress, type Sensor, type StoredTemplate, type Templates } from '../index.js';
+import {
+  readTemplates$,
+  type Progress,
+  type ReadTemplatesOptions,
+  type Sensor,
+  type StoredTemplate,
+  type Templates,
+} from '../index.js';
 import { digestOf } from './digest.js';
 import { ownerOf, ownersIn, type Owner } from './owners.js';
 import { contentOf, originalOf$ } from './recognize.js';
@@ -23,7 +30,11 @@ export interface Survey extends Pick<Templates, 'mayBeSwapped'> {
 }
 
 /** Reads the library and says whose each template is. It records the altered copies that it finds. */
-export function survey$(sensor: Sensor, store: RosterStore, cached: boolean): Observable<Progress | Survey> {
+export function survey$(
+  sensor: Sensor,
+  store: RosterStore,
+  options?: ReadTemplatesOptions,
+): Observable<Progress | Survey> {
   const compare$ = (library: Templates): Observable<Survey> =>
     load$(store).pipe(
       concatMap((roster) => {
@@ -34,7 +45,7 @@ export function survey$(sensor: Sensor, store: RosterStore, cached: boolean): Ob
     );
   return concat(
     load$(store).pipe(ignoreElements()),
-    readTemplates$(sensor, { cached }).pipe(
+    readTemplates$(sensor, options).pipe(
       concatMap((event) => (event.type === 'progress' ? of(event) : compare$(event))),
     ),
   );

@@ -16,6 +16,8 @@ export interface SyncOptions {
   readonly prune?: boolean | undefined;
   /** Whether to read every slot, even if an earlier sync on this connection has. */
   readonly reread?: boolean | undefined;
+  /** Whether to skip the module's index while its count is what the last sync on this connection left. */
+  readonly trustCount?: boolean | undefined;
   /** Whether to write nothing. */
   readonly deleteOnly?: boolean | undefined;
 }
@@ -34,7 +36,7 @@ export interface Synced {
   readonly leftOut?: readonly LeftOut[];
 }
 
-const Options = t.partial({ prune: Flag, reread: Flag, deleteOnly: Flag });
+const Options = t.partial({ prune: Flag, reread: Flag, trustCount: Flag, deleteOnly: Flag });
 
 /**
  * Deletes from the module what was removed from the roster, and writes what it lacks. Ends with `synced`.
@@ -61,7 +63,7 @@ export function sync$<T>(
   then: (synced: Synced, survey: Survey) => Observable<T>,
 ): Observable<Progress | T> {
   const pass$ = (first?: Synced): Observable<Progress | T> =>
-    survey$(sensor, store, !options.prune && !options.reread).pipe(
+    survey$(sensor, store, { cached: !options.prune && !options.reread, trustCount: options.trustCount }).pipe(
       concatMap((survey) => {
         if (survey.type === 'progress') return of(survey);
         return apply$(sensor, store, survey, options).pipe(

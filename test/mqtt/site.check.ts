@@ -1,6 +1,9 @@
 import { expect } from 'chai';
+import { BehaviorSubject, concatMap, filter } from 'rxjs';
 import { createSiteKeys } from '../../integrations/mqtt/index.js';
+import { memoryStore } from '../../lib/people/index.js';
 import { remove, rename } from '../../lib/people/roster.js';
+import { silentSwap } from '../support/silent-swap.js';
 import { until } from './mosquitto.js';
 import { crowd, enrolled, namesIn, rosterOf } from './rosters.js';
 import { instant, useSites } from './site.js';
@@ -42,6 +45,41 @@ describe('a site', () => {
     const fingers = wire.messages.filter(({ topic }) => topic !== MANIFEST);
     expect(fingers.map(({ payload }) => payload.length > 0)).to.have.members([true, false]);
     await until(() => leader.state().behind.length === 0);
+  });
+
+  it('goes by a change while its copy is being saved, and reports the revision only then', async () => {
+    const site = await newSite();
+    const [disk, isFree] = [memoryStore(), new BehaviorSubject(true)];
+    const update = (change) =>
+      isFree.pipe(
+        filter(Boolean),
+        concatMap(() => disk.update(change)),
+      );
+    const [leader, back] = [site.leader(rosterOf('Ann', 'Bob')), site.follower('back', { store: { ...disk, update } })];
+    await back.at(2);
+    isFree.next(false);
+    await leader.change((roster) => enrolled(roster, 'Cy'));
+    await until(() => back.sim.library.size === 3);
+    expect(await back.press('Cy')).to.equal('Cy');
+    await leader.change(withoutBob);
+    await until(() => back.state().latest === 4);
+    expect([await back.press('Bob'), back.state().revision]).to.eql(['no-match', 2]);
+    isFree.next(true);
+    await back.at(4);
+    expect(namesIn(await back.roster())).to.eql(['Ann', 'Cy']);
+  });
+
+  it('notices another module with the same count, after a press has failed', async () => {
+    const site = await newSite();
+    const sim = instant({ enrolled: { 1: 'Bob', 5: 'Eve' } });
+    const { transport, swap } = silentSwap(instant(), sim);
+    site.leader(rosterOf('Ann', 'Bob'));
+    const back = site.follower('back', { sim: Object.create(sim, { transport: { value: transport } }) });
+    await back.at(2);
+    swap();
+    expect(await back.press('Ann')).to.equal('no-match');
+    await until(() => back.sim.library.size === 3);
+    expect(await back.press('Ann')).to.equal('Ann');
   });
 
   for (const persistence of [false, true]) {

@@ -1,6 +1,8 @@
 import { expect } from 'chai';
-import { backup$, deleteSlots$, restore$ } from '../../lib/index.js';
+import { backup$, createSensor, deleteSlots$, restore$ } from '../../lib/index.js';
 import { syncPeople$, watchPeople$ } from '../../lib/people/index.js';
+import { createSimulator } from '../../transports/simulator/index.js';
+import { silentSwap } from '../support/silent-swap.js';
 import { door, said, storeWith } from './rig.js';
 
 const NAMES = ['Ann', 'Bob', 'Cho', 'Dee', 'Eli', 'Fay', 'Gus', 'Hal'];
@@ -71,13 +73,46 @@ describe('a sync', () => {
   };
   for (const [what, change] of Object.entries(CHANGES)) {
     it(`reads again after ${what}`, () => {
-      const rig = door({}, storeWith(['Ann', 'Bob']));
-      rig.sync();
-      change(rig);
-      expect(rig.sync()).to.include({ written: 1 }).and.property('unknown').includes(1);
-      expect(rig.identify('bob').person.name).to.equal('Bob');
+      for (const trustCount of [false, true]) {
+        const rig = door({}, storeWith(['Ann', 'Bob']));
+        rig.sync();
+        change(rig);
+        expect(rig.sync({ trustCount })).to.include({ written: 1 }).and.property('unknown').includes(1);
+        expect(rig.identify('bob').person.name).to.equal('Bob');
+      }
     });
   }
+
+  it('reads the index once, also after a deletion, and not at all if it may trust the count', () => {
+    const reads = [false, true].map((trustCount) => {
+      const { store, sync, sent, remove, who } = door({}, storeWith(['Ann', 'Bob']));
+      sync();
+      remove('Ann');
+      sync();
+      door({ seed: 3 }, store).enroll('Ivy');
+      sent();
+      sync({ trustCount });
+      expect(who()).to.deep.equal({ 0: 'ivy', 1: 'bob' });
+      return count(sent(), 'ReadIndexTable');
+    });
+    expect(reads).to.deep.equal([1, 0]);
+  });
+
+  it('overwrites nobody when the count that it trusts hides a change, which the index then shows', () => {
+    const { sim, scheduler, store, result, who } = door(
+      { enrolled: { 1: 'joe', 2: 'eve' } },
+      storeWith(['Ann', 'Bob']),
+    );
+    const { transport, swap } = silentSwap(createSimulator({ scheduler, capacity: 20 }), sim);
+    const sensor = createSensor(transport);
+    const sync = (options?) => result(syncPeople$(sensor, store, options));
+    sync();
+    swap();
+    door({ seed: 3 }, store).enroll('Ivy');
+    sync({ trustCount: true });
+    expect(who()).to.deep.equal({ 1: 'joe', 2: 'eve', 3: 'ivy' });
+    expect(sync()).to.deep.include({ written: 2, unknown: [1, 2] });
+  });
 
   it('starts over if the module is swapped under it', () => {
     const { sim, sync, at, who } = door({}, storeWith(NAMES));

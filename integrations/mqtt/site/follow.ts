@@ -44,15 +44,16 @@ const BATCH_WAIT_MS = 3000;
 const GATHER_MS = 25;
 const SAVE_RETRY_MS = 2000;
 
-/** Opens a follower's copy. The door goes by the copy in memory, so a removal holds even if the disk fails. */
+/** Opens a follower's copy. The door goes by the copy in memory, so no change waits for the disk, or fails with it. */
 export function follow$(store: RosterStore, keys: Keys, status: Status): Observable<Member> {
   return defer(() => store.update(asCopy)).pipe(
     take(1),
     map((first) => {
       const memory = memoryStore(first);
       const follower = new Follower(memory, keys, status);
+      const saved$ = keepSaved$(memory, store, status);
       return {
-        people: { store: memory, roster$: saved$(memory, store, status) },
+        people: { store: memory, roster$: merge(roster$(memory), saved$.pipe(ignoreElements())), saved$ },
         exchange$: (connection, then$) => follower.exchange$(connection, then$),
       };
     }),
@@ -68,7 +69,7 @@ function asCopy(roster: Roster): Roster {
 }
 
 /** Emits each copy once it is saved, or has failed to be. One that failed is saved again until it works. */
-function saved$(memory: RosterStore, store: RosterStore, status: Status): Observable<Roster> {
+function keepSaved$(memory: RosterStore, store: RosterStore, status: Status): Observable<Roster> {
   const failures = new Subject<void>();
   const save$ = (copy: Roster): Observable<Roster> =>
     defer(() =>
