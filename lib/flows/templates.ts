@@ -73,12 +73,11 @@ function readChanges$(
   { trustCount }: ReadTemplatesOptions,
 ): Observable<Progress | Templates> {
   return (trustCount ? byCount$ : byIndex$)(turn, [...known.keys()]).pipe(
-    concatMap(({ slots, damaged }) =>
+    concatMap((inventory) =>
       module$(turn).pipe(
         concatMap((module) => {
-          const used = [...slots, ...damaged];
-          if (!cachedContents(turn, used)) return readAfresh$(turn, module, true);
-          const changed = used.filter((slot) => !known.get(slot));
+          if (!cachedContents(turn, inventory)) return readAfresh$(turn, module, true);
+          const changed = [...inventory.slots, ...inventory.damaged].filter((slot) => !known.get(slot));
           const read$ = from(changed).pipe(
             concatMap((slot, i) =>
               concat(turn.yield$(), readWhole$(turn, slot)).pipe(

@@ -1,5 +1,6 @@
 import { mayBeSwapped, type Module, type Turn } from '../link/index.js';
 import { equalBytes } from '../protocol/bytes.js';
+import type { Inventory } from './scan.js';
 
 /** By slot, the template that it holds, or `undefined` if it must be read again. A slot that is absent is empty. */
 export type Contents = Map<number, Uint8Array | undefined>;
@@ -11,14 +12,17 @@ export function startCache({ root }: Turn, module: Module, contents: Contents): 
   caches.set(root, { module, contents });
 }
 
-/** What is known of the slots, unless the module may have been swapped or something else has changed which are used. */
-export function cachedContents(turn: Turn, used?: readonly number[]): Contents | undefined {
+/** What is known of the slots, unless the module may have been swapped or something else has changed which are used or load. */
+export function cachedContents(turn: Turn, inventory?: Inventory): Contents | undefined {
   const cache = caches.get(turn.root);
   if (!cache || mayBeSwapped(turn, cache.module)) return undefined;
   const { contents } = cache;
-  if (!used) return contents;
+  if (!inventory) return contents;
+  const { slots, damaged } = inventory;
   const known = [...contents.values()].filter((data) => data !== undefined).length;
-  const fits = used.every((slot) => contents.has(slot)) && used.filter((slot) => contents.get(slot)).length === known;
+  const fits =
+    [...slots, ...damaged].every((slot) => contents.has(slot)) &&
+    slots.filter((slot) => contents.get(slot)).length === known;
   return fits ? contents : undefined;
 }
 

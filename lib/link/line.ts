@@ -101,7 +101,10 @@ export class Line {
 
   start(): void {
     // The queue keeps the stack flat under a transport that answers from inside `write`.
-    const framing$ = this.connection.bytes$.pipe(observeOn(queueScheduler), frame(this.owner.scheduler));
+    const framing$ = this.connection.bytes$.pipe(
+      observeOn(queueScheduler),
+      frame(this.owner.scheduler, () => this.sync.noise(1)),
+    );
     this.#reading.add(
       framing$.subscribe({
         next: (framing) => this.#receive(framing),

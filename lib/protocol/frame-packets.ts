@@ -1,6 +1,7 @@
 import {
   asyncScheduler,
   mergeMap,
+  noop,
   Observable,
   type OperatorFunction,
   type SchedulerLike,
@@ -12,9 +13,13 @@ import type { Packet } from './packet.js';
 
 /** Well above the 16 ms between the bursts of a USB serial adapter. */
 const IDLE_MS = 40;
+const POWER_ON = 0x55;
 
-/** Runs {@link frameStep} on each chunk, and again when the line goes idle or ends inside a packet. */
-export function frame(scheduler: SchedulerLike): OperatorFunction<Uint8Array, Framing> {
+/**
+ * Runs {@link frameStep} on each chunk, and again when the line goes idle or ends inside a packet. A power-on byte behind
+ * a packet that has stalled is kept as part of it, and so never shows as noise. `onHiddenPowerOn` hears of that.
+ */
+export function frame(scheduler: SchedulerLike, onHiddenPowerOn = noop): OperatorFunction<Uint8Array, Framing> {
   return (bytes$) =>
     new Observable<Framing>((subscriber) => {
       let state = NO_FRAMING;
@@ -36,6 +41,7 @@ export function frame(scheduler: SchedulerLike): OperatorFunction<Uint8Array, Fr
       subscriber.add(() => idle?.unsubscribe());
       return bytes$.subscribe({
         next: (chunk) => {
+          if (!idle && state.pending.length > 0 && chunk.length <= 2 && chunk.at(-1) === POWER_ON) onHiddenPowerOn();
           heardAt = monotonicNow(scheduler);
           step(chunk);
           if (state.pending.length > 0 && !idle && !subscriber.closed) awaitIdle(IDLE_MS, false);

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { from, map, merge, Subject } from 'rxjs';
 import { backup$, createSensor, deleteSlots$, restore$ } from '../../lib/index.js';
 import { syncPeople$, watchPeople$ } from '../../lib/people/index.js';
 import { createSimulator } from '../../transports/simulator/index.js';
@@ -82,6 +83,28 @@ describe('a sync', () => {
       }
     });
   }
+
+  it('reads again after a swap whose power-on byte comes behind half a packet', () => {
+    const { sim, store, result, advance } = door({}, storeWith(['Ann', 'Bob']));
+    const stray = new Subject<Uint8Array>();
+    const withStray = (port) => ({ ...port, bytes$: merge(port.bytes$, stray) });
+    const sensor = createSensor({ ...sim.transport, open: () => from(sim.transport.open()).pipe(map(withStray)) });
+    result(syncPeople$(sensor, store));
+    stray.next(Buffer.from('ef01ffffffff07004300', 'hex'));
+    advance(100);
+    sim.enroll(1, 'eve');
+    sim.restart();
+    advance(1000);
+    expect(result(syncPeople$(sensor, store))).to.deep.include({ written: 1, unknown: [1] });
+  });
+
+  it('reads again when a slot that it knows no longer loads', () => {
+    const { sim, sync, identify } = door({}, storeWith(['Ann', 'Bob']));
+    sync();
+    sim.damage(1);
+    expect(sync()).to.deep.include({ written: 1, unknown: [1] });
+    expect(identify('bob').person.name).to.equal('Bob');
+  });
 
   it('reads the index once, also after a deletion, and not at all if it may trust the count', () => {
     const reads = [false, true].map((trustCount) => {

@@ -158,7 +158,7 @@ export function runEpisode(seed: number, { operations, last, tell = noop }: Plan
     },
     remove: () => edit(host.store, finish),
     rename: () => edit(host.store, finish, random.pick(NAMES)),
-    sync: () => sync({ prune: random.chance(0.3), reread: random.chance(0.2) }),
+    sync: () => sync({ prune: random.chance(0.3), reread: random.chance(0.2), trustCount: random.chance(0.5) }),
     'change modules': swap,
     'plain delete': () => finish(deleteSlots$(host.sensor, { slots: [anySlot()] })),
     'plain copy': () => {
