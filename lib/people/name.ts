@@ -14,6 +14,7 @@ export const Name = rule(
 
 /** The same for two names that differ only in case, Unicode form or outer spaces. */
 export function keyOf(name: string): string {
+  // The same key by a quicker way, since every save asks for that of every name.
   if (/^[ -~]*$/.test(name)) return name.toUpperCase().trim();
   // Going by way of upper case makes ß the same as ss. The dotless ı is left out, or it would become an i.
   return name

@@ -44,7 +44,7 @@ const BATCH_WAIT_MS = 3000;
 const GATHER_MS = 25;
 const SAVE_RETRY_MS = 2000;
 
-/** Opens a follower's copy. The door goes by the copy in memory, so no change waits for the disk, or fails with it. */
+/** Opens a follower's copy. The door goes by the copy in memory, so a removal holds even if the disk fails. */
 export function follow$(store: RosterStore, keys: Keys, status: Status): Observable<Member> {
   return defer(() => store.update(asCopy)).pipe(
     take(1),
