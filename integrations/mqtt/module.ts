@@ -5,9 +5,9 @@ import {
   combineLatest,
   concatMap,
   debounceTime,
-  delayWhen,
   EMPTY,
   filter,
+  first,
   ignoreElements,
   map,
   merge,
@@ -48,6 +48,12 @@ const NAMES_SHOWN = 5;
 /** A verdict, with its time of capture, and with `person` for a match if the door has a store. */
 export type DoorVerdict = Exclude<DetailedPress | DetailedPersonPress, { type: 'retry' }>;
 
+/** What the module holds. It has no `revision` while a finger is left out. */
+interface Holdings {
+  readonly templates: number;
+  readonly revision?: number;
+}
+
 /** Outlives the loss of the module, also at the start. */
 export function verdicts$(sensor: Sensor, people: People | undefined, status: Status): Observable<DoorVerdict> {
   const presses$: Observable<DetailedPress | DetailedPersonPress> = people
@@ -81,24 +87,24 @@ export function upkeep$(
   changes$: Observable<unknown>,
 ): Observable<never> {
   const count$ = info$(sensor).pipe(map(({ templateCount }) => ({ templates: templateCount })));
-  const work$ = (roster: Roster | undefined, trustCount: boolean): Observable<unknown> => {
-    if (!people || !roster) return count$.pipe(tap((count) => status.set(count)));
-    const revision = revisionOf(roster);
-    const saved$ = (people.saved$ ?? of(roster)).pipe(filter((saved) => revisionOf(saved) >= revision));
+  const work$ = (roster: Roster | undefined, trustCount: boolean): Observable<Holdings> => {
+    if (!people || !roster) return count$;
     return syncPeople$(sensor, people.store, { trustCount }).pipe(
       results(),
-      // A revision that the door has reported must outlast a restart.
-      delayWhen(() => saved$),
       concatMap((synced) =>
         count$.pipe(
-          tap((count) => {
-            status.report('left-out', leftOut(synced));
-            status.set({ ...count, ...(!synced.leftOut && { revision }) });
-          }),
+          tap(() => status.report('left-out', leftOut(synced))),
+          map((count) => (synced.leftOut ? count : { ...count, revision: revisionOf(roster) })),
         ),
       ),
     );
   };
+  // A revision that the door has reported must outlast a restart.
+  const onceSaved$ = (holdings: Holdings): Observable<Holdings> =>
+    people?.saved$?.pipe(
+      first((saved) => revisionOf(saved) >= (holdings.revision ?? 0)),
+      map(() => holdings),
+    ) ?? of(holdings);
   const failures = new Subject<void>();
   const checks$ = merge(
     doubts$.pipe(atMostEvery(LEAST_CHECK_MS)),
@@ -127,6 +133,8 @@ export function upkeep$(
             }),
           ),
     ),
+    concatLatest(onceSaved$),
+    tap((holdings) => status.set(holdings)),
     ignoreElements(),
   );
 }

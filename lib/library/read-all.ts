@@ -50,5 +50,7 @@ export function readAll$(turn: Turn): Observable<Progress | (Inventory & { reado
 }
 
 export function inOrder(contents: ReadonlyMap<number, Uint8Array | undefined>): StoredTemplate[] {
-  return [...contents].flatMap(([slot, data]) => (data ? { slot, data } : [])).sort((a, b) => a.slot - b.slot);
+  const templates: StoredTemplate[] = [];
+  contents.forEach((data, slot) => data && templates.push({ slot, data }));
+  return templates.sort((a, b) => a.slot - b.slot);
 }

@@ -5,8 +5,8 @@ const digests = new WeakMap<Uint8Array, string>();
 
 /** The SHA-256 of a template in hex, leaving out the `00` and `FF` bytes at its end, with which modules pad. */
 export function digestOf(template: Uint8Array): string {
-  const digest = digests.get(template) ?? bytesToHex(sha256(unpadded(template)));
-  digests.set(template, digest);
+  let digest = digests.get(template);
+  if (digest === undefined) digests.set(template, (digest = bytesToHex(sha256(unpadded(template)))));
   return digest;
 }
 

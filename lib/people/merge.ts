@@ -34,8 +34,9 @@ export function mergeRosters(roster: Roster, update: Pick<Roster, 'people' | 're
     return known === finger ? finger : { ...finger, copies: known?.copies ?? [] };
   };
 
-  for (const person of new Set([...update.people, ...roster.people])) {
+  for (const person of update.people.concat(roster.people)) {
     const known = people.get(person.id);
+    if (known === person) continue;
     const fingers = person.fingers.filter(isNew).map(withOwnCopies);
     people.set(person.id, known ? withFingers(known, [...known.fingers, ...fingers]) : withFingers(person, fingers));
   }

@@ -13,27 +13,34 @@ export interface Owner {
   readonly finger: Finger;
 }
 
-const indexes = new WeakMap<Roster, ReadonlyMap<string, Owner | 'removed'>>();
+interface Index {
+  readonly owners: readonly Owner[];
+  readonly byDigest: ReadonlyMap<string, Owner | 'removed'>;
+}
 
-export function ownersIn({ people }: Roster): Owner[] {
-  const owners: Owner[] = [];
-  for (const person of people) for (const finger of person.fingers) owners.push({ person, finger });
-  return owners;
+const indexes = new WeakMap<Roster, Index>();
+
+/** The very objects that {@link ownerOf} gives for this roster. */
+export function ownersIn(roster: Roster): readonly Owner[] {
+  return (indexes.get(roster) ?? indexOf(roster)).owners;
 }
 
 export function ownerOf(roster: Roster, template: Uint8Array): Owner | 'removed' | undefined {
-  const index = indexes.get(roster) ?? indexOf(roster);
-  indexes.set(roster, index);
-  return index.get(digestOf(template));
+  return (indexes.get(roster) ?? indexOf(roster)).byDigest.get(digestOf(template));
 }
 
 /** The living come last and so win, since a module may make the very same template when someone enrolls again. */
-function indexOf(roster: Roster): Map<string, Owner | 'removed'> {
-  const index = new Map<string, Owner | 'removed'>();
-  for (const { digests } of roster.removed) for (const digest of digests) index.set(digest, 'removed');
-  for (const owner of ownersIn(roster)) {
-    for (const digest of [digestOf(owner.finger.template), ...owner.finger.copies]) index.set(digest, owner);
+function indexOf(roster: Roster): Index {
+  const owners: Owner[] = [];
+  for (const person of roster.people) for (const finger of person.fingers) owners.push({ person, finger });
+  const byDigest = new Map<string, Owner | 'removed'>();
+  for (const { digests } of roster.removed) for (const digest of digests) byDigest.set(digest, 'removed');
+  for (const owner of owners) {
+    byDigest.set(digestOf(owner.finger.template), owner);
+    for (const digest of owner.finger.copies) byDigest.set(digest, owner);
   }
+  const index = { owners, byDigest };
+  indexes.set(roster, index);
   return index;
 }
 

@@ -56,22 +56,23 @@ function surveyOf(roster: Roster, library: Templates): Survey {
     ...library.templates.map(({ slot, data }) => ({ slot, data, owner: ownerOf(roster, data) })),
     ...library.damaged.map((slot) => ({ slot, owner: undefined })),
   ].sort((a, b) => a.slot - b.slot);
-  const present = new Set(occupants.map(({ owner }) => typeof owner === 'object' && owner.finger.id));
-  const missing = ownersIn(roster).filter(({ finger }) => !present.has(finger.id));
+  const present = new Set(occupants.map(({ owner }) => owner));
+  const missing = ownersIn(roster).filter((owner) => !present.has(owner));
   return { type: 'survey', occupants, missing, mayBeSwapped: () => library.mayBeSwapped() };
 }
 
 /** Records the unknown templates that are altered copies of missing ones. */
 function findCopies$(sensor: Sensor, store: RosterStore, { occupants, missing }: Survey): Observable<never> {
   const found: Copy[] = [];
-  const check$ = ({ slot, data, owner }: Occupant): Observable<never> => {
-    if (!data || owner) return EMPTY;
+  const unknown = occupants.filter(({ owner }) => !owner);
+  const check$ = ({ slot, data }: Occupant): Observable<never> => {
+    if (!data) return EMPTY;
     return originalOf$(missing, contentOf(sensor, { slot, data })).pipe(
       tap((finger) => found.push({ finger, data })),
       ignoreElements(),
     );
   };
-  return concat(from(occupants).pipe(concatMap(check$)), saveCopies$(store, found));
+  return concat(from(unknown).pipe(concatMap(check$)), saveCopies$(store, found));
 }
 
 /** A finger, and what a slot holds for it. */

@@ -103,7 +103,7 @@ function apply$(
     type: 'synced',
     written: written.length,
     deleted: deleted.size,
-    unknown: survey.occupants.flatMap(({ slot, owner }) => (owner || deleted.has(slot) ? [] : slot)),
+    unknown: survey.occupants.filter(({ slot, owner }) => !owner && !deleted.has(slot)).map(({ slot }) => slot),
     ...(leftOut.length > 0 && { leftOut }),
   });
   return concat(

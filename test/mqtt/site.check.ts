@@ -63,7 +63,9 @@ describe('a site', () => {
     expect(await back.press('Cy')).to.equal('Cy');
     await leader.change(withoutBob);
     await until(() => back.state().latest === 4);
-    expect([await back.press('Bob'), back.state().revision]).to.eql(['no-match', 2]);
+    expect(await back.press('Bob')).to.equal('no-match');
+    await until(() => back.sim.library.size === 2);
+    expect(back.state().revision).to.equal(2);
     isFree.next(true);
     await back.at(4);
     expect(namesIn(await back.roster())).to.eql(['Ann', 'Cy']);

@@ -64,6 +64,33 @@ describe('the file store', () => {
     expect([fs.statSync(path).mode & 0o777, fs.readdirSync(folder)]).to.eql([0o600, ['people.json']]);
   });
 
+  it('gives the object that it saved to loads that run beside the save', async () => {
+    const store = fileStore(path);
+    const [saved, loaded] = [[await store.load()], new Set()];
+    let done = false;
+    const loading = Array.from({ length: 8 }, async () => {
+      while (!done) loaded.add(await store.load());
+    });
+    for (let i = 0; i < 10; i++) saved.push(await store.update(adding(`guest ${i}`)));
+    done = true;
+    await Promise.all(loading);
+    expect(saved).to.include.members([...loaded]);
+  });
+
+  it('sees an edit that keeps the size, at either end of a large file', async () => {
+    const store = fileStore(path);
+    await store.update((roster) => adding('Cleo')({ ...roster, note: 'x'.repeat(600_000) }));
+    for (const [before, after] of [
+      ['Ann', 'Ian'],
+      ['xx"', 'xy"'],
+    ]) {
+      const edited = fs.readFileSync(path, 'utf8').replace(before, after);
+      fs.writeFileSync(path, edited);
+      await store.update((roster) => ({ ...roster }));
+      expect(fs.readFileSync(path, 'utf8')).to.include(after).and.equal(edited);
+    }
+  });
+
   it('writes the indented JSON that formatRoster gives, at every change', async () => {
     const store = fileStore(path);
     const removing = (name) => (roster) => remove(roster, name);

@@ -1,7 +1,5 @@
 import {
   bufferCount,
-  catchError,
-  combineLatest,
   concatMap,
   debounceTime,
   defaultIfEmpty,
@@ -12,11 +10,8 @@ import {
   from,
   ignoreElements,
   map,
-  merge,
   of,
   repeat,
-  shareReplay,
-  Subject,
   switchMap,
   take,
   takeUntil,
@@ -25,86 +20,30 @@ import {
   timer,
   type Observable,
 } from 'rxjs';
-import { SensorError } from '../../../lib/index.js';
-import { memoryStore, roster$, type Roster, type RosterStore } from '../../../lib/people/index.js';
+import type { Roster, RosterStore } from '../../../lib/people/index.js';
 import type { Connection } from '../connection.js';
-import { concatLatest } from '../operators.js';
 import { load$ } from '../people.js';
-import { troubleOf, type Status } from '../status.js';
+import type { Status } from '../status.js';
 import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from '../topics.js';
 import { applied, isAcceptable, onlyAdds, troubleWith } from './copy.js';
 import type { Member } from './join.js';
 import type { Keys } from './keys.js';
 import { unknownTo, unsealManifest, type Manifest } from './manifest.js';
+import { openCopy$ } from './save.js';
 import { unseal } from './seal.js';
 
 /** Mosquitto silently drops what a subscription brings beyond 1,000 messages. */
 const BATCH = 100;
 const BATCH_WAIT_MS = 3000;
 const GATHER_MS = 25;
-const SAVE_RETRY_MS = 2000;
 
-/** Opens a follower's copy. The door goes by the copy in memory, so a removal holds even if the disk fails. */
+/** Opens a follower's copy, and keeps it up to date with the leader's manifests. */
 export function follow$(store: RosterStore, keys: Keys, status: Status): Observable<Member> {
-  return defer(() => store.update(asCopy)).pipe(
-    take(1),
-    map((first) => {
-      const memory = memoryStore(first);
-      const follower = new Follower(memory, keys, status);
-      const saved$ = keepSaved$(memory, store, status);
-      return {
-        people: { store: memory, roster$: merge(roster$(memory), saved$.pipe(ignoreElements())), saved$ },
-        exchange$: (connection, then$) => follower.exchange$(connection, then$),
-      };
+  return openCopy$(store, status).pipe(
+    map((people) => {
+      const follower = new Follower(people.store, keys, status);
+      return { people, exchange$: (connection, then$) => follower.exchange$(connection, then$) };
     }),
-  );
-}
-
-function asCopy(roster: Roster): Roster {
-  if (roster.following) return roster;
-  if (roster.revision === 0 && roster.people.length === 0) return { ...roster, following: { complete: 0 } };
-  throw new SensorError('invalid-file', "This is a roster of its own, and following would mix it with the leader's.", {
-    hint: 'Give the follower the name of a new file.',
-  });
-}
-
-/** Emits each copy once it is saved, or has failed to be. One that failed is saved again until it works. */
-function keepSaved$(memory: RosterStore, store: RosterStore, status: Status): Observable<Roster> {
-  const failures = new Subject<void>();
-  const save$ = (copy: Roster): Observable<Roster> =>
-    defer(() =>
-      store.update((old) => {
-        asCopy(old);
-        return copy;
-      }),
-    ).pipe(
-      take(1),
-      tap(() => status.report('store', undefined)),
-      catchError((error: unknown) => {
-        const { code, message } = troubleOf(error);
-        status.report('store', {
-          code,
-          message: `The door goes by the roster in its memory, which a restart would lose. ${message}`,
-        });
-        failures.next();
-        return of(copy);
-      }),
-      map(() => copy),
-    );
-  // A file that is damaged or gone is noticed at once, and not only at the next save.
-  const damage$ = (store.changes$ ?? EMPTY).pipe(
-    concatLatest(() =>
-      load$(store).pipe(
-        ignoreElements(),
-        catchError(() => of(0)),
-      ),
-    ),
-  );
-  const again$ = merge(failures.pipe(debounceTime(SAVE_RETRY_MS)), damage$, of(0));
-  return combineLatest([roster$(memory), again$]).pipe(
-    concatLatest(([copy]) => save$(copy)),
-    distinctUntilChanged(),
-    shareReplay({ bufferSize: 1, refCount: true }),
   );
 }
 

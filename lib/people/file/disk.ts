@@ -2,7 +2,7 @@
 
 import { randomUUID } from 'node:crypto';
 import type { BigIntStats } from 'node:fs';
-import { constants, open, readdir, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
+import { constants, open, readdir, readlink, realpath, rename, rm, stat, type FileHandle } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { noop } from 'rxjs';
 import { SensorError } from '../../protocol/error.js';
@@ -10,6 +10,7 @@ import { MAX_ROSTER_BYTES } from '../format.js';
 import { sizeOf, type Chunks } from './encode.js';
 
 const PRIVATE = 0o600;
+const BLOCK_BYTES = 2 ** 18;
 const DRAFT = /^\.[\da-f-]{36}\.tmp$/;
 
 export function hasSystemCode(error: unknown, code: string): boolean {
@@ -22,7 +23,8 @@ export async function stampOf(path: string): Promise<string | undefined> {
   return stats && stamp(stats);
 }
 
-export async function read(path: string): Promise<{ bytes: Buffer; stamp: string } | undefined> {
+/** Gives no `bytes` if they are those that are `known`. */
+export async function read(path: string, known?: Chunks): Promise<{ bytes?: Buffer; stamp: string } | undefined> {
   // Opening a pipe would block.
   const file = await open(path, constants.O_RDONLY | constants.O_NONBLOCK).catch(unlessMissing);
   if (!file) return undefined;
@@ -32,10 +34,31 @@ export async function read(path: string): Promise<{ bytes: Buffer; stamp: string
       throw new SensorError('invalid-file', 'It is a folder or a device.', { hint: 'Give the name of a file.' });
     if (stats.size > MAX_ROSTER_BYTES)
       throw new SensorError('invalid-file', 'The file is over 128 MiB, which no people file needs.');
+    if (known && sizeOf(known) === Number(stats.size) && (await startsWith(file, known)))
+      return { stamp: stamp(stats) };
     return { bytes: await file.readFile(), stamp: stamp(stats) };
   } finally {
     await file.close();
   }
+}
+
+/** It goes block by block, since a copy of the whole file at each save soon costs a full garbage collection. */
+async function startsWith(file: FileHandle, chunks: Chunks): Promise<boolean> {
+  const block = Buffer.allocUnsafeSlow(BLOCK_BYTES);
+  let [position, at, end] = [0, 0, 0];
+  for (const chunk of chunks) {
+    for (let done = 0; done < chunk.length;) {
+      if (at === end) {
+        [at, end] = [0, (await file.read({ buffer: block, position })).bytesRead];
+        position += end;
+      }
+      const length = Math.min(end - at, chunk.length - done);
+      if (length === 0 || block.compare(chunk, done, done + length, at, at + length) !== 0) return false;
+      at += length;
+      done += length;
+    }
+  }
+  return true;
 }
 
 /** Follows symbolic links, also one whose target does not exist yet, so that all writers lock and replace the same file. */

@@ -27,12 +27,6 @@ export function sizeOf(chunks: Chunks): number {
   return chunks.reduce((sum, { length }) => sum + length, 0);
 }
 
-export function isMadeOf(bytes: Buffer, chunks: Chunks): boolean {
-  let at = 0;
-  const isNext = (chunk: Uint8Array): boolean => bytes.compare(chunk, 0, chunk.length, at, (at += chunk.length)) === 0;
-  return bytes.length === sizeOf(chunks) && chunks.every(isNext);
-}
-
 /** Forgets the bytes of a person who has been changed in place, or that change would never reach the file. */
 function isEncoded(person: unknown): boolean {
   if (!(person instanceof Object)) return false;

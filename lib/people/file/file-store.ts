@@ -8,7 +8,7 @@ import { parseRoster } from '../format.js';
 import { emptyRoster, type Roster } from '../roster.js';
 import type { RosterStore } from '../store.js';
 import { read, replace, stampOf, syncFolder, targetOf } from './disk.js';
-import { encode, isMadeOf, type Chunks } from './encode.js';
+import { encode, type Chunks } from './encode.js';
 import { whileLocked } from './lock.js';
 
 /** What {@link fileStore} takes. */
@@ -45,12 +45,14 @@ export function fileStore(path: string, options: FileStoreOptions = {}): RosterS
 
   /** Gives nothing only if the file is yet to be created. */
   const reread = async (): Promise<Snapshot | undefined> => {
-    const isNew = create && !last;
-    const found = await read(file);
-    if (!found && isNew) return undefined;
+    const known = last;
+    const found = await read(file, known?.chunks);
+    if (!found && create && !known) return undefined;
     if (!found) throw missing();
     const { bytes, stamp } = found;
-    if (last && isMadeOf(bytes, last.chunks)) return (last = { ...last, stamp });
+    // The bytes may be those of a save or a load that ended meanwhile, and parsing costs far more than reading again.
+    if (last?.chunks !== known?.chunks) return reread();
+    if (!bytes) return (last = known && { ...known, stamp });
     return (last = { roster: orThrow(parseRoster(bytes)), chunks: [bytes], stamp });
   };
   /** Gives nothing if another writer got in between. */
