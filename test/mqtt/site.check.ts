@@ -71,6 +71,23 @@ describe('a site', () => {
     expect(namesIn(await back.roster())).to.eql(['Ann', 'Cy']);
   });
 
+  it('holds a removal while its disk fails, says so, and saves it when the disk is back', async () => {
+    const site = await newSite();
+    const disk = memoryStore();
+    let isFull = false;
+    const update = (change) => (isFull ? Promise.reject(new Error('No space is left.')) : disk.update(change));
+    const [leader, back] = [site.leader(rosterOf('Ann', 'Bob')), site.follower('back', { store: { ...disk, update } })];
+    await back.at(2);
+    isFull = true;
+    await leader.change(withoutBob);
+    await back.at(3);
+    expect(back.state().problems[0].message).to.include('a restart would lose').and.include('No space is left.');
+    expect(await verdictsAt(back, 'Ann', 'Bob')).to.eql(['Ann', 'no-match']);
+    isFull = false;
+    await back.calm();
+    expect(namesIn(await back.roster())).to.eql(['Ann']);
+  });
+
   it('notices another module with the same count, after a press has failed', async () => {
     const site = await newSite();
     const sim = instant({ enrolled: { 1: 'Bob', 5: 'Eve' } });
@@ -178,6 +195,24 @@ describe('a site', () => {
     const side = site.follower('side', { siteKey: createSiteKeys().followerKey });
     await until(() => leader.state().behind?.some(({ door, why }) => door === 'side' && why === 'wrong-key'));
     expect(await side.press('Ann')).to.equal('no-match');
+  });
+
+  it('changes a stolen key by the steps in the manual, which shuts the thief out', async () => {
+    const { site, first, leader, back } = await inStep();
+    await leader.stop();
+    const thief = site.leader(enrolled(first, 'Eve'), 'thief');
+    await back.at(3);
+    await thief.stop();
+
+    const { leaderKey, followerKey } = createSiteKeys();
+    const rekeyed = site.leader(first, 'office', { siteKey: leaderKey });
+    await back.shows('wrong-key');
+    expect(await back.press('Ann')).to.equal('Ann');
+    await back.stop();
+    const restarted = site.follower('back', { sim: back.sim, siteKey: followerKey });
+    await restarted.at(2);
+    await Promise.all([rekeyed.calm(), restarted.calm()]);
+    expect(await verdictsAt(restarted, 'Ann', 'Bob', 'Eve')).to.eql(['Ann', 'Bob', 'no-match']);
   });
 
   it('keeps to its roster under a second leader, and is calm when that stops', async () => {
