@@ -5,8 +5,10 @@ const digests = new WeakMap<Uint8Array, string>();
 
 /** The SHA-256 of a template in hex, leaving out the `00` and `FF` bytes at its end, with which modules pad. */
 export function digestOf(template: Uint8Array): string {
-  let digest = digests.get(template);
-  if (digest === undefined) digests.set(template, (digest = bytesToHex(sha256(unpadded(template)))));
+  const known = digests.get(template);
+  if (known) return known;
+  const digest = bytesToHex(sha256(unpadded(template)));
+  digests.set(template, digest);
   return digest;
 }
 

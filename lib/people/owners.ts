@@ -22,15 +22,17 @@ const indexes = new WeakMap<Roster, Index>();
 
 /** The very objects that {@link ownerOf} gives for this roster. */
 export function ownersIn(roster: Roster): readonly Owner[] {
-  return (indexes.get(roster) ?? indexOf(roster)).owners;
+  return indexOf(roster).owners;
 }
 
 export function ownerOf(roster: Roster, template: Uint8Array): Owner | 'removed' | undefined {
-  return (indexes.get(roster) ?? indexOf(roster)).byDigest.get(digestOf(template));
+  return indexOf(roster).byDigest.get(digestOf(template));
 }
 
 /** The living come last and so win, since a module may make the very same template when someone enrolls again. */
 function indexOf(roster: Roster): Index {
+  const known = indexes.get(roster);
+  if (known) return known;
   const owners: Owner[] = [];
   for (const person of roster.people) for (const finger of person.fingers) owners.push({ person, finger });
   const byDigest = new Map<string, Owner | 'removed'>();
