@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import * as fs from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execFileSync, fork, type ChildProcess } from 'node:child_process';
@@ -62,6 +63,26 @@ describe('the file store', () => {
     expect(await store.update(adding('Cleo'))).to.equal(await store.load());
     expect(onDisk()).to.eql(['Ann', 'Zoë Müller', 'Cleo']);
     expect([fs.statSync(path).mode & 0o777, fs.readdirSync(folder)]).to.eql([0o600, ['people.json']]);
+  });
+
+  it('gives the old object until a save renames its draft, and the saved one from then on', async () => {
+    const store = fileStore(path);
+    const old = await store.load();
+    const { rename } = fs.promises;
+    const loaded = [];
+    fs.promises.rename = async (from, to) => {
+      loaded.push(await store.load());
+      await rename(from, to);
+      loaded.push(await store.load());
+    };
+    syncBuiltinESMExports();
+    try {
+      const saved = await store.update(adding('Cleo'));
+      expect([...loaded, await store.load()]).to.have.ordered.members([old, saved, saved]);
+    } finally {
+      fs.promises.rename = rename;
+      syncBuiltinESMExports();
+    }
   });
 
   it('gives the object that it saved to loads that run beside the save', async () => {

@@ -41,6 +41,8 @@ export function fileStore(path: string, options: FileStoreOptions = {}): RosterS
   const file = resolve(path);
   const saved = new Subject<void>();
   let last: Snapshot | undefined;
+  /** A save under way. The file holds it from the rename on, which a load may see before the save has ended. */
+  let saving: Omit<Snapshot, 'stamp'> | undefined;
   let writing: Promise<unknown> = Promise.resolve();
 
   /** Gives nothing only if the file is yet to be created. */
@@ -53,6 +55,7 @@ export function fileStore(path: string, options: FileStoreOptions = {}): RosterS
     // The bytes may be those of a save or a load that ended meanwhile, and parsing costs far more than reading again.
     if (last?.chunks !== known?.chunks) return reread();
     if (!bytes) return (last = known && { ...known, stamp });
+    if (saving && bytes.equals(Buffer.concat(saving.chunks))) return (last = { ...saving, stamp });
     return (last = { roster: orThrow(parseRoster(bytes)), chunks: [bytes], stamp });
   };
   /** Gives nothing if another writer got in between. */
@@ -60,10 +63,14 @@ export function fileStore(path: string, options: FileStoreOptions = {}): RosterS
     const before = await reread();
     const roster = change(before?.roster ?? emptyRoster());
     if (roster === before?.roster) return roster;
-    const chunks = encode(roster);
-    const stamp = await replace(target, chunks, before?.stamp);
-    if (stamp === undefined) return undefined;
-    last = { roster, chunks, stamp };
+    try {
+      saving = { roster, chunks: encode(roster) };
+      const stamp = await replace(target, saving.chunks, before?.stamp);
+      if (stamp === undefined) return undefined;
+      last = { ...saving, stamp };
+    } finally {
+      saving = undefined;
+    }
     await syncFolder(target);
     saved.next();
     return roster;
