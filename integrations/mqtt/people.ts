@@ -29,6 +29,10 @@ export function load$(store: RosterStore): Observable<Roster> {
   return defer(() => store.load()).pipe(take(1));
 }
 
+export function update$(store: RosterStore, change: (roster: Roster) => Roster): Observable<Roster> {
+  return defer(() => store.update(change)).pipe(take(1));
+}
+
 /** Keeps the last good roster while the store is damaged or gone, and says so. */
 export function resilient(inner: RosterStore, first: Roster, status: Status): People {
   let last = first;
@@ -45,8 +49,7 @@ export function resilient(inner: RosterStore, first: Roster, status: Status): Pe
   );
   const saves = new Subject<void>();
   const update: RosterStore['update'] = (change) =>
-    defer(() => inner.update(change)).pipe(
-      take(1),
+    update$(inner, change).pipe(
       tap((roster) => {
         last = roster;
         saves.next();

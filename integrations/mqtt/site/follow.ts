@@ -3,7 +3,6 @@ import {
   concatMap,
   debounceTime,
   defaultIfEmpty,
-  defer,
   distinctUntilChanged,
   EMPTY,
   filter,
@@ -22,7 +21,7 @@ import {
 } from 'rxjs';
 import type { Roster, RosterStore } from '../../../lib/people/index.js';
 import type { Connection } from '../connection.js';
-import { load$ } from '../people.js';
+import { load$, update$ } from '../people.js';
 import type { Status } from '../status.js';
 import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from '../topics.js';
 import { applied, isAcceptable, onlyAdds, troubleWith } from './copy.js';
@@ -74,7 +73,7 @@ class Follower {
   }
 
   private apply$(manifest: Manifest | undefined, fetched?: ReadonlyMap<string, Uint8Array>): Observable<Roster> {
-    return defer(() => this.memory.update((copy) => (manifest ? applied(copy, manifest, fetched) : copy))).pipe(
+    return update$(this.memory, (copy) => (manifest ? applied(copy, manifest, fetched) : copy)).pipe(
       tap((copy) => {
         this.status.set({ latest: copy.revision });
         this.status.report('site', troubleWith(copy, manifest));

@@ -23,7 +23,7 @@ import {
 import { mergeRosters, type Roster, type RosterStore } from '../../../lib/people/index.js';
 import { MAX_PACKET_BYTES, type Connection } from '../connection.js';
 import { atMostEvery, concatLatest } from '../operators.js';
-import { load$, resilient, type People } from '../people.js';
+import { load$, resilient, update$, type People } from '../people.js';
 import { troubleOf, type Status } from '../status.js';
 import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from '../topics.js';
 import { followers$ } from './followers.js';
@@ -48,7 +48,7 @@ export function lead$(store: RosterStore, keys: Keys, status: Status): Observabl
     revision: roster.revision + (following ? 1 : 0),
   });
   return load$(store).pipe(
-    concatMap((roster) => (roster.following ? from(store.update(promote)).pipe(take(1)) : of(roster))),
+    concatMap((roster) => (roster.following ? update$(store, promote) : of(roster))),
     map((roster) => {
       const people = resilient(store, roster, status);
       const leader = new Leader(people, keys, status);

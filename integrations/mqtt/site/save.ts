@@ -4,7 +4,6 @@ import {
   catchError,
   combineLatest,
   debounceTime,
-  defer,
   distinctUntilChanged,
   EMPTY,
   ignoreElements,
@@ -13,21 +12,19 @@ import {
   of,
   shareReplay,
   Subject,
-  take,
   tap,
   type Observable,
 } from 'rxjs';
 import { SensorError } from '../../../lib/index.js';
 import { memoryStore, roster$, type Roster, type RosterStore } from '../../../lib/people/index.js';
 import { concatLatest } from '../operators.js';
-import { load$, type People } from '../people.js';
+import { load$, update$, type People } from '../people.js';
 import { troubleOf, type Status } from '../status.js';
 
 const SAVE_RETRY_MS = 2000;
 
 export function openCopy$(store: RosterStore, status: Status): Observable<People> {
-  return defer(() => store.update(asCopy)).pipe(
-    take(1),
+  return update$(store, asCopy).pipe(
     map((first) => {
       const memory = memoryStore(first);
       const saved$ = keepSaved$(memory, store, status);
@@ -48,13 +45,10 @@ function asCopy(roster: Roster): Roster {
 function keepSaved$(memory: RosterStore, store: RosterStore, status: Status): Observable<Roster> {
   const failures = new Subject<void>();
   const save$ = (copy: Roster): Observable<Roster> =>
-    defer(() =>
-      store.update((old) => {
-        asCopy(old);
-        return copy;
-      }),
-    ).pipe(
-      take(1),
+    update$(store, (old) => {
+      asCopy(old);
+      return copy;
+    }).pipe(
       tap(() => status.report('store', undefined)),
       catchError((error: unknown) => {
         const { code, message } = troubleOf(error);
