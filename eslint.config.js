@@ -8,7 +8,7 @@ const layers = (...names) => ({
   regex: `(^|/)(${names.join('|')})/`,
   message: 'Imports point one way: see the table in docs/architecture.md.',
 });
-const linkInsides = { regex: '(^|/)link/(?!index\\.js$)', message: 'The link has one door, link/index.js.' };
+const insides = { regex: '(^|/)(link|library)/(?!index\\.js$)', message: 'This folder is entered by its index.js.' };
 const libBeyondProtocol = {
   regex: '/lib/(?!protocol/|link/transport\\.js$|formats/text\\.js$)',
   message: 'A transport sees only the protocol, the Transport type and the decoding of text.',
@@ -54,13 +54,13 @@ export default defineConfig(
     ignores: ['lib/people/file/**'],
     rules: { 'no-restricted-globals': ['error', 'Buffer', 'process', 'setImmediate', 'setTimeout', 'setInterval'] },
   },
-  forbid(['lib/**'], node, outside, linkInsides),
+  forbid(['lib/**'], node, outside, insides),
   LAYERS.slice(0, -2).map((name) =>
-    forbid([`lib/${name}/**`], node, outside, linkInsides, layers('formats', ...above(name))),
+    forbid([`lib/${name}/**`], node, outside, insides, layers('formats', ...above(name))),
   ),
   forbid(['lib/formats/**', 'lib/events.ts'], node, outside, layers(...above('protocol'))),
-  forbid(['lib/flows/**'], node, outside, linkInsides, layers(...above('flows'))),
-  forbid(['lib/people/**'], node, outside, layers(...above('protocol'))),
+  forbid(['lib/flows/**'], node, outside, insides, layers(...above('flows'))),
+  forbid(['lib/people/**'], node, outside, insides, layers(...above('library'))),
   forbid(['lib/people/file/**'], outside, layers(...above('protocol'))),
   forbid(['transports/**'], libBeyondProtocol, otherTransport),
   forbid(['transports/web-serial/**'], libBeyondProtocol, otherTransport, node),

@@ -1,3 +1,5 @@
+import type { SensorError } from './protocol/error.js';
+
 /** Why the person is asked to press again. Later versions may add reasons. */
 export type RetryReason =
   'smudged' | 'too-small' | 'too-dry' | 'too-wet' | 'unreadable' | 'not-lifted' | 'presses-differ' | 'interrupted';
@@ -51,6 +53,8 @@ export interface NoMatch {
   readonly type: 'no-match';
   /** A slot that does hold the finger, but was not accepted. Only a flow with `accept` gives it. */
   readonly unknownSlot?: number;
+  /** Set by a watcher if the finger could not be judged, because `accept` or the store gave no answer in time. */
+  readonly error?: SensorError;
 }
 
 /** Whose finger it is. */

@@ -44,12 +44,10 @@ export { random$, type RandomNumber } from './flows/random.js';
 export { restore$, type Restored, type RestoreOptions } from './flows/restore.js';
 export { search$, type SearchOptions } from './flows/search.js';
 export { send$ } from './flows/send.js';
-export type { SlotChoice } from './library/choose-slot.js';
 export type { BulkOptions } from './settings/fast.js';
 export type { Ability } from './settings/abilities.js';
 export type { Finding } from './settings/findings.js';
 export type { FingerOptions, PollOptions } from './glass/options.js';
-export type { SlotRange } from './library/options.js';
 export {
   readTemplate$,
   writeTemplate$,
@@ -66,9 +64,7 @@ export {
   type TemplateWritten,
   type WriteTemplatesOptions,
 } from './flows/templates.js';
-export type { NewTemplate } from './library/commit.js';
-export type { AcceptOptions, Hit } from './library/hit.js';
-export type { StoredTemplate } from './library/read-all.js';
+export type { AcceptOptions, Hit, NewTemplate, SlotChoice, SlotRange, StoredTemplate } from './library/index.js';
 export { verify$, type TemplateVerdict, type VerifySlotOptions, type VerifyTemplateOptions } from './flows/verify.js';
 export { watchIdentify$, type DetailedPress, type WatchIdentifyOptions } from './flows/watch-identify.js';
 export { watchTouch$, type Touch } from './flows/watch-touch.js';

@@ -32,9 +32,10 @@ function transportOutside(zone: NgZone, transport: Transport): Transport {
 
 /** A connection may be an instance of a class, so its members are not spread. */
 function connectionOutside(zone: NgZone, connection: Connection): Connection {
-  const { bytes$, touch$, imageDepth, baudRate, templateLimit } = connection;
+  const { bytes$, touch$, kind, imageDepth, baudRate, templateLimit } = connection;
   const setBaudRate = connection.setBaudRate?.bind(connection);
   return {
+    kind,
     imageDepth,
     baudRate,
     templateLimit,

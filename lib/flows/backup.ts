@@ -1,11 +1,9 @@
 import * as t from 'io-ts';
-import { concatMap, map, of, type Observable } from 'rxjs';
+import { concat, concatMap, EMPTY, map, of, type Observable } from 'rxjs';
 import { isResult, type Progress } from '../events.js';
 import type { Backup } from '../formats/backup-content.js';
-import { orElse } from '../library/evidence.js';
-import { damagedSlots } from '../library/inventory.js';
-import { readAll$ } from '../library/read-all.js';
-import { module$, type Sensor, type Turn } from '../link/index.js';
+import { checkpoint$, confirm$, damagedSlots, readAll$ } from '../library/index.js';
+import { module$, orElse, type Sensor, type Turn } from '../link/index.js';
 import { Flag } from '../protocol/check.js';
 import { NOTEPAD_BYTES, NOTEPAD_PAGES } from '../protocol/notepad.js';
 import { fast$, type BulkOptions } from '../settings/fast.js';
@@ -55,7 +53,12 @@ function readLibrary$(
   rest: Pick<Backup, 'parameters' | 'notepad'>,
   { skipDamaged }: BackupOptions,
 ): Observable<Progress | BackedUp> {
-  return readAll$(turn).pipe(
+  const read$ = checkpoint$(turn).pipe(
+    concatMap((since) =>
+      readAll$(turn).pipe(concatMap((event) => concat(isResult(event) ? confirm$(turn, since) : EMPTY, of(event)))),
+    ),
+  );
+  return read$.pipe(
     map((event) => {
       if (!isResult(event)) return event;
       const { templates, unreadable, counted } = event;

@@ -1,11 +1,10 @@
 import * as t from 'io-ts';
 import { concat, EMPTY, ignoreElements, tap, type Observable } from 'rxjs';
 import type { Prompt } from '../events.js';
-import { noteCapture, spareBuffer } from '../glass/captures.js';
 import { Dialogue } from '../glass/dialogue.js';
 import type { FingerOptions } from '../glass/options.js';
 import { extract$ } from '../glass/press.js';
-import { module$, turnOf, type Sensor, type Turn } from '../link/index.js';
+import { forgetCapture, module$, noteCapture, spareBuffer, turnOf, type Sensor, type Turn } from '../link/index.js';
 import { checked } from '../protocol/check.js';
 import type { FeatureBuffer } from '../protocol/command.js';
 import { flow$ } from './flow.js';
@@ -25,8 +24,7 @@ const Options = t.partial(STEP_OPTIONS);
 export function capture$(sensor: Sensor, buffer: FeatureBuffer = 1, options: FingerOptions = {}): Observable<Prompt> {
   const work = (turn: Turn): Observable<Prompt> => {
     checked(Options, { buffer });
-    // If no finger comes, a later step must not find the previous person there.
-    turn.buffers.invalidate(buffer);
+    forgetCapture(turn, buffer);
     return new Dialogue(turn, options, () => buffer)
       .press$(extract$(turn, buffer, EMPTY))
       .pipe(tap(({ type }) => type === 'captured' && noteCapture(turnOf(sensor), buffer)));

@@ -1,14 +1,18 @@
 import * as t from 'io-ts';
 import { concat, concatMap, from, map, of, reduce, tap, type Observable } from 'rxjs';
 import { progress, type Progress } from '../events.js';
-import { deleteLibrary$, deleteSlot$ } from '../library/erase.js';
-import { orElse } from '../library/evidence.js';
-import { templateCount$ } from '../library/inventory.js';
-import { isUsed$ } from '../library/load.js';
-import { Slot } from '../library/options.js';
-import { count$, isTelling } from '../library/report.js';
-import { checkSlot } from '../library/slots.js';
-import { module$, type Sensor, type Turn } from '../link/index.js';
+import {
+  checkpoint$,
+  checkSlot,
+  count$,
+  deleteLibrary$,
+  deleteSlot$,
+  isPlausible,
+  isUsed$,
+  Slot,
+  templateCount$,
+} from '../library/index.js';
+import { module$, orElse, type Sensor, type Turn } from '../link/index.js';
 import { rule } from '../protocol/check.js';
 import { guardedFlow$, type Plan } from './flow.js';
 
@@ -54,19 +58,23 @@ export function clearLibrary$(sensor: Sensor, options: unknown = {}): Observable
 }
 
 function deleteAll$(turn: Turn, slots: ReadonlySet<number>): Observable<Progress | Deleted> {
+  const each$ = checkpoint$(turn).pipe(
+    concatMap((since) =>
+      from(slots).pipe(
+        concatMap((slot, i) =>
+          concat(turn.yield$(), deleteSlot$(turn, { slot, replaces: true, since }), of(progress(i + 1, slots.size))),
+        ),
+      ),
+    ),
+  );
   return module$(turn).pipe(
     tap(({ parameters }) => slots.forEach((slot) => checkSlot(slot, parameters.capacity))),
-    concatMap((module) =>
+    concatMap(({ parameters }) =>
       count$(turn).pipe(
         concatMap((count) => {
-          const telling = isTelling(count, module.parameters.capacity);
-          const measure$ = telling ? count$(turn) : usedAmong$(turn, slots);
-          const each$ = from(slots).pipe(
-            concatMap((slot, i) =>
-              concat(turn.yield$(), deleteSlot$(turn, module, slot), of(progress(i + 1, slots.size))),
-            ),
-          );
-          return (telling ? of(count) : measure$).pipe(
+          const plausible = isPlausible(count, parameters.capacity);
+          const measure$ = plausible ? count$(turn) : usedAmong$(turn, slots);
+          return (plausible ? of(count) : measure$).pipe(
             concatMap((before = 0) =>
               concat(each$, measure$.pipe(map((after = 0) => deleted(Math.max(0, before - after))))),
             ),
@@ -88,9 +96,12 @@ function usedAmong$(turn: Turn, slots: ReadonlySet<number>): Observable<number> 
 }
 
 function clear$(turn: Turn): Observable<Deleted> {
+  const erase$ = checkpoint$(turn).pipe(
+    concatMap((since) => count$(turn).pipe(concatMap((before) => deleteLibrary$(turn, since, before)))),
+  );
   return templateCount$(turn).pipe(
     orElse(of(0)),
-    concatMap((count) => concat(deleteLibrary$(turn), of(deleted(count)))),
+    concatMap((count) => concat(erase$, of(deleted(count)))),
   );
 }
 

@@ -1,7 +1,7 @@
 import { catchError, concatMap, map, of, type Observable } from 'rxjs';
 import type { Progress } from '../events.js';
 import { abilities$, type Ability } from '../settings/abilities.js';
-import { count$ } from '../library/report.js';
+import { count$ } from '../library/index.js';
 import { testLine$, type LineTest, type Sensor, type Turn } from '../link/index.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import {

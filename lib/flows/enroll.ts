@@ -1,15 +1,22 @@
 import * as t from 'io-ts';
-import { catchError, concat, concatMap, defer, EMPTY, of, type Observable, type ObservableInput } from 'rxjs';
-import type { Prompt, Retry, Step } from '../events.js';
+import { catchError, concat, concatMap, EMPTY, of, type Observable, type ObservableInput } from 'rxjs';
+import { askAgain, type Prompt, type Retry, type Step } from '../events.js';
 import { Dialogue } from '../glass/dialogue.js';
 import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
 import { extract$ } from '../glass/press.js';
-import { chooseSlot$, type SlotChoice } from '../library/choose-slot.js';
-import { storeNew$, type NewTemplate } from '../library/commit.js';
-import { merge$ } from '../library/merge.js';
-import { Slot } from '../library/options.js';
-import { alreadyEnrolled, refuseDuplicate$ } from '../library/search.js';
-import type { Sensor, Turn } from '../link/index.js';
+import {
+  alreadyEnrolled,
+  checkpoint$,
+  chooseSlot$,
+  merge$,
+  refuseDuplicate$,
+  Slot,
+  storeNew$,
+  type Checkpoint,
+  type NewTemplate,
+  type SlotChoice,
+} from '../library/index.js';
+import { isConfirmed$, type Sensor, type Turn } from '../link/index.js';
 import { Flag, integer, Method, rule } from '../protocol/check.js';
 import { PRESS_BUFFERS, type PressBuffer } from '../protocol/core-commands.js';
 import { hasCode, SensorError } from '../protocol/error.js';
@@ -25,6 +32,7 @@ export interface EnrollOptions extends FingerOptions, SlotChoice {
   /**
    * Records the new template elsewhere, such as in a database. Once Store has been sent it runs to its end, even if the flow is
    * cancelled or the sensor closed. If it fails, the slot is emptied again. The sensor is held, so run no flow in here.
+   * It has 25 s: see `timeouts.callback`.
    */
   readonly commit?: ((stored: NewTemplate) => ObservableInput<unknown>) | undefined;
 }
@@ -73,11 +81,15 @@ export function enroll$(
 ): Observable<Step | Enrolled> {
   const work = (turn: Turn): Observable<Step | Enrolled> => {
     const presses = pressesOf(turn.model, options);
-    return chooseSlot$(turn, options).pipe(
-      concatMap((event) => {
-        if (typeof event === 'number') return enrollInto$(turn, event, presses, options);
-        return options.progress ? of(event) : EMPTY;
-      }),
+    return checkpoint$(turn).pipe(
+      concatMap((since) =>
+        chooseSlot$(turn, options).pipe(
+          concatMap((event) => {
+            if (typeof event === 'number') return enrollInto$(turn, event, since, presses, options);
+            return options.progress ? of(event) : EMPTY;
+          }),
+        ),
+      ),
     );
   };
   return flow$(sensor, work, options, Options);
@@ -95,28 +107,21 @@ function pressesOf({ presses: usual = 2, buffers = usual }: Model, { presses = u
 function enrollInto$(
   turn: Turn,
   slot: number,
+  since: Checkpoint,
   last: PressBuffer,
   options: EnrollOptions,
 ): Observable<Prompt | Enrolled> {
-  const { allowDuplicate, overwrite, commit } = options;
-  const unchecked = allowDuplicate === true;
+  const { allowDuplicate, overwrite = false, commit } = options;
   const allowed = new Set(typeof allowDuplicate === 'object' ? allowDuplicate : []);
   let copy: number | undefined;
   const person = new Dialogue(turn, options, () => last);
-  // Every press is searched, since some modules merge two different fingers.
+  // Every press is searched, since some modules merge two different fingers. Or else a ping vouches for Img2Tz's OK.
   const check$ = (press: PressBuffer): Observable<Retry> =>
-    unchecked ? EMPTY : refuseDuplicate$(turn, press, slot, allowed, (other) => (copy = other));
+    allowDuplicate === true
+      ? isConfirmed$(turn).pipe(concatMap((confirmed) => (confirmed ? EMPTY : of(askAgain('interrupted')))))
+      : refuseDuplicate$(turn, press, slot, allowed, (other) => (copy = other));
   const pressAndLift$ = (press: PressBuffer): Observable<Prompt> =>
-    concat(
-      person.press$(extract$(turn, press, check$(press)), press),
-      person.lift$(),
-      // Without a Search, only the replies since can show that Img2Tz's OK was not its own.
-      defer(() =>
-        unchecked && turn.buffers.mayHoldAnyone(press)
-          ? concat(person.rescan$('interrupted'), pressAndLift$(press))
-          : EMPTY,
-      ),
-    );
+    concat(person.press$(extract$(turn, press, check$(press)), press), person.lift$());
   const enrolment$: Observable<Prompt | Enrolled> = concat(
     ...PRESS_BUFFERS.slice(0, last - 1).map(pressAndLift$),
     person.press$(extract$(turn, last, merge$(turn, check$(last))), last),
@@ -126,7 +131,7 @@ function enrollInto$(
       if (event.type === 'differ') return concat(person.rescan$('presses-differ'), enrolment$);
       if (event.type !== 'merged') return of(event);
       return concat(
-        storeNew$(turn, { slot, data: event.data, overwrite }, commit),
+        storeNew$(turn, { slot, data: event.data, replaces: overwrite, since }, commit),
         of<Enrolled>({ type: 'enrolled', slot }),
       );
     }),

@@ -1,6 +1,6 @@
 import * as t from 'io-ts';
 import { defer, type Observable } from 'rxjs';
-import { guarded$, type Guard } from '../library/guards.js';
+import { libraryOf, type Guard } from '../library/index.js';
 import { turnOf, type Sensor, type Turn } from '../link/index.js';
 import { checkedOptions } from '../protocol/check.js';
 
@@ -35,6 +35,6 @@ export function guardedFlow$<T>(
     const turn = turnOf(sensor);
     checkedOptions(codec, options);
     const { guard, work } = plan();
-    return guarded$(turn, guard, turn.take$(work));
+    return libraryOf(turn).guarded$(guard, turn.take$(work));
   });
 }

@@ -4,11 +4,17 @@ import type { Prompt, Verdict } from '../events.js';
 import { Dialogue } from '../glass/dialogue.js';
 import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
 import { extract$ } from '../glass/press.js';
-import { ACCEPT_OPTIONS, lookUpAccepted$, type AcceptOptions } from '../library/hit.js';
-import { RANGE_OPTIONS, type SlotRange } from '../library/options.js';
+import {
+  ACCEPT_OPTIONS,
+  lookUp$,
+  lookUpAccepted$,
+  range$,
+  RANGE_OPTIONS,
+  withoutRescan,
+  type AcceptOptions,
+  type SlotRange,
+} from '../library/index.js';
 import { Template } from '../protocol/template.js';
-import { redoIfLost } from '../library/redo.js';
-import { lookUp$, range$, withoutRescan } from '../library/search.js';
 import { downloadImage$, downloadTemplate$, turnOf, type Sensor, type Turn } from '../link/index.js';
 import { rule } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
@@ -61,7 +67,7 @@ export function identify$(sensor: Sensor, options: IdentifyOptions = {}): Observ
 }
 
 function withoutFinger$(fill$: Observable<never>, judge$: Observable<Prompt | Verdict>): Observable<Prompt | Verdict> {
-  return concat(fill$, judge$).pipe(redoIfLost(), map(withoutRescan<Prompt | Verdict>));
+  return concat(fill$, judge$).pipe(map(withoutRescan<Prompt | Verdict>));
 }
 
 function imageFor({ imageSize: own }: Model): t.Type<FingerprintImage> {

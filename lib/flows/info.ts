@@ -1,5 +1,5 @@
 import { concatMap, map, of, type Observable } from 'rxjs';
-import { templateCount$ } from '../library/inventory.js';
+import { templateCount$ } from '../library/index.js';
 import { module$, run$, type Sensor } from '../link/index.js';
 import { commands } from '../protocol/commands.js';
 import type { SystemParameters } from '../protocol/parameters.js';

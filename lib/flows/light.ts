@@ -39,7 +39,7 @@ export function light$(sensor: Sensor, options: LightOptions): Observable<Light>
 
 export function setLight$(turn: Turn, { command, bytes }: LightCommand): Observable<unknown> {
   // An old ring that refuses a colour still has the others.
-  return askOptional$(turn, command, { bytes }, { brief: true, usual: [CODE.wrongValue] }).pipe(
+  return askOptional$(turn, command, { bytes }, { quick: true, usual: [CODE.wrongValue] }).pipe(
     map((answer) => {
       if (answer instanceof Lack) throw cannot('The light was not set.', answer, 'Check that the `model` is right.');
       return orRefusal(command, answer);

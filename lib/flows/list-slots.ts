@@ -1,7 +1,7 @@
 import * as t from 'io-ts';
 import { map, type Observable } from 'rxjs';
 import type { Progress } from '../events.js';
-import { damagedSlots, inventory$ } from '../library/inventory.js';
+import { damagedSlots, inventory$ } from '../library/index.js';
 import type { Sensor, Turn } from '../link/index.js';
 import { Flag } from '../protocol/check.js';
 import { flow$ } from './flow.js';

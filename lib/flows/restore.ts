@@ -3,13 +3,17 @@ import { concat, concatMap, defer, EMPTY, filter, from, identity, map, of, type 
 import { isResult, progress, type Progress } from '../events.js';
 import type { Backup } from '../formats/backup-content.js';
 import { checkBackup } from '../formats/backup.js';
-import { orElse } from '../library/evidence.js';
-import { damagedSlots, roughInventory$ } from '../library/inventory.js';
-import { readSlot$, slotHolds$ } from '../library/read.js';
-import type { Inventory } from '../library/scan.js';
-import { store$ } from '../library/store.js';
-import { writeAll$ } from '../library/write-all.js';
-import { module$, type Sensor, type Turn } from '../link/index.js';
+import {
+  checkpoint$,
+  damagedSlots,
+  orStop,
+  readSlot$,
+  roughInventory$,
+  write$,
+  type Checkpoint,
+  type Inventory,
+} from '../library/index.js';
+import { module$, orElse, type Sensor, type Turn } from '../link/index.js';
 import { isBlank } from '../protocol/bytes.js';
 import { Flag, orThrow } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
@@ -60,7 +64,11 @@ export function restore$(sensor: Sensor, options: RestoreOptions): Observable<Pr
       // Until the job ends any of its slots may hold someone else, so a hit in one is checked on the spot.
       guard: (slot, turn) => {
         const data = wanted.get(slot);
-        return data ? slotHolds$(turn, slot, data, 2) : of(true);
+        if (!data) return of(true);
+        return readSlot$(turn, slot, 2).pipe(
+          map((read) => read !== undefined && holdsTemplate(read, data)),
+          orElse(of(false)),
+        );
       },
     };
   };
@@ -72,10 +80,14 @@ function restoreAll$(
   { templates, notepad }: Backup,
   options: RestoreOptions,
 ): Observable<Progress | Restored> {
-  const library$ = roughInventory$(turn, { thorough: true, sample: templates.map(({ slot }) => slot) }).pipe(
+  const inventory$ = roughInventory$(turn, { thorough: true, sample: templates.map(({ slot }) => slot) }).pipe(
     filter(isResult),
     options.overwrite ? orElse(of(UNKNOWN)) : identity,
-    concatMap((inventory) => restoreTemplates$(turn, templates, inventory, options)),
+  );
+  const library$ = checkpoint$(turn).pipe(
+    concatMap((since) =>
+      inventory$.pipe(concatMap((inventory) => restoreTemplates$(turn, templates, inventory, since, options))),
+    ),
   );
   // The notepad is read first, so that nothing is written to a module that has none.
   const withNotepad$ = readPages$(turn, 0, NOTEPAD_PAGES).pipe(
@@ -110,6 +122,7 @@ function restoreTemplates$(
   turn: Turn,
   templates: readonly Entry[],
   inventory: Inventory,
+  since: Checkpoint,
   options: RestoreOptions,
 ): Observable<Progress> {
   if (inventory.unreadable > inventory.damaged.length && !options.overwrite) {
@@ -132,17 +145,17 @@ function restoreTemplates$(
       ),
     ),
   );
-  const write$ = defer(() => {
+  const writes$ = defer(() => {
     if (conflicts.length > 0 && !options.overwrite) throw occupied(conflicts);
-    const missing = templates.filter(({ slot }) => !inPlace.has(slot));
-    const total = new Set([...inventory.slots, ...inventory.damaged, ...missing.map(({ slot }) => slot)]).size;
-    const { overwrite, readBack } = options;
-    const writes = missing.map((entry) =>
-      concat(store$(turn, { ...entry, overwrite, readBack, trustOk: true, resumable: true }), of(entry)),
+    const listed = inventory !== UNKNOWN && inventory.unreadable === 0;
+    const items = templates
+      .filter(({ slot }) => !inPlace.has(slot))
+      .map((entry) => ({ ...entry, replaces: options.overwrite && (!listed || used.has(entry.slot)) }));
+    return write$(turn, { items, since, inventory, readBack: options.readBack, resumable: true }).pipe(
+      map((outcome) => placed(orStop(outcome).slot)),
     );
-    return writeAll$(turn, writes, total, readBack).pipe(map(({ slot }) => placed(slot)));
   });
-  return concat(of(progress(0, templates.length)), compare$, write$);
+  return concat(of(progress(0, templates.length)), compare$, writes$);
 }
 
 function occupied(slots: readonly number[]): SensorError {

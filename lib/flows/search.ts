@@ -1,10 +1,8 @@
 import * as t from 'io-ts';
 import { map, type Observable } from 'rxjs';
 import type { Verdict } from '../events.js';
-import { claimCapture } from '../glass/captures.js';
-import type { SlotRange } from '../library/options.js';
-import { lookUp$, withoutRescan } from '../library/search.js';
-import { turnOf, type Sensor } from '../link/index.js';
+import { lookUp$, withoutRescan, type SlotRange } from '../library/index.js';
+import { claimCapture, turnOf, type Sensor } from '../link/index.js';
 import type { FeatureBuffer } from '../protocol/command.js';
 import { SensorError } from '../protocol/error.js';
 import { flow$ } from './flow.js';

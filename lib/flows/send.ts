@@ -1,8 +1,7 @@
-import { defer, map, type Observable } from 'rxjs';
-import { reserve } from '../glass/captures.js';
+import { defer, map, tap, type Observable } from 'rxjs';
 import { recordGenImg } from '../glass/finger.js';
-import { willChange } from '../library/cache.js';
-import { execute$, turnOf, type Sensor } from '../link/index.js';
+import { libraryOf } from '../library/index.js';
+import { execute$, noteCapture, turnOf, type Sensor } from '../link/index.js';
 import { orThrow } from '../protocol/check.js';
 import { request, type Command } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
@@ -27,15 +26,16 @@ export function send$<Args, Reply>(
     const outer = turnOf(sensor);
     const built = orThrow(request(command, args ?? {}));
     const { opcode, payload } = built;
-    reserve(built);
     return outer.take$((turn) => {
       const page = turn.pairingPage;
       if (opcode === commands.writeNotepad.opcode && page !== undefined && payload[1] === page) throw pairingPage(page);
       // Any command that fills no buffer may write to the library.
-      if (built.writes.length === 0 && !built.upload && !built.matches) willChange(turn);
+      if (built.writes.length === 0 && !built.upload && !built.matches) libraryOf(turn).forget();
       const onAnswer = (code: number): void => recordGenImg(turn, code, 'flow');
       return execute$(turn, built, opcode === commands.genImg.opcode ? { onAnswer } : {}).pipe(
         map((answer) => orRefusal(command, answer)),
+        // It is kept for the program, though not for `search$`, since it may be a template.
+        tap(() => built.writes.forEach((memory) => noteCapture(turn, memory))),
       );
     });
   });

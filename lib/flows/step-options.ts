@@ -1,5 +1,5 @@
 import { FINGER_OPTIONS } from '../glass/options.js';
-import { RANGE_OPTIONS } from '../library/options.js';
+import { RANGE_OPTIONS } from '../library/index.js';
 import { oneOf } from '../protocol/check.js';
 
 /** The public steps all take these, so that a flow of the user's own can hand each of them the same object. */

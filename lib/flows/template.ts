@@ -1,11 +1,17 @@
 import * as t from 'io-ts';
-import { concat, concatMap, filter, map, of, type Observable } from 'rxjs';
-import { chooseSlot$, type SlotChoice } from '../library/choose-slot.js';
-import { Slot } from '../library/options.js';
+import { concatMap, filter, map, type Observable } from 'rxjs';
+import {
+  checkpoint$,
+  checkSlot,
+  chooseSlot$,
+  orStop,
+  readWhole$,
+  Slot,
+  slotEmpty,
+  write$,
+  type SlotChoice,
+} from '../library/index.js';
 import { Template } from '../protocol/template.js';
-import { readWhole$ } from '../library/read.js';
-import { checkSlot, slotEmpty } from '../library/slots.js';
-import { store$ } from '../library/store.js';
 import { module$, type Sensor, type Turn } from '../link/index.js';
 import { Flag } from '../protocol/check.js';
 import { flow$ } from './flow.js';
@@ -69,14 +75,14 @@ const WriteOptions = t.intersection([
 export function writeTemplate$(sensor: Sensor, options: WriteTemplateOptions): Observable<Imported> {
   const work = (turn: Turn): Observable<Imported> => {
     const { data, overwrite, readBack } = options;
-    return chooseSlot$(turn, options).pipe(
-      filter((event) => typeof event === 'number'),
-      concatMap((slot) =>
-        concat(
-          store$(turn, { slot, data, overwrite, readBack, trustOk: readBack === false }),
-          of<Imported>({ type: 'imported', slot }),
+    return checkpoint$(turn).pipe(
+      concatMap((since) =>
+        chooseSlot$(turn, options).pipe(
+          filter((event) => typeof event === 'number'),
+          concatMap((slot) => write$(turn, { items: [{ slot, data, replaces: overwrite }], since, readBack })),
         ),
       ),
+      map((outcome) => ({ type: 'imported', slot: orStop(outcome).slot })),
     );
   };
   return flow$(sensor, work, options, WriteOptions);

@@ -1,18 +1,12 @@
 import * as t from 'io-ts';
 import { concat, concatMap, defer, EMPTY, map, of, throwError, type Observable } from 'rxjs';
-import type { Matched, NoMatch, Prompt, Retry, Verdict } from '../events.js';
+import { isRetry, type Matched, type NoMatch, type Prompt, type Retry, type Verdict } from '../events.js';
 import { Dialogue } from '../glass/dialogue.js';
 import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
 import { extract$ } from '../glass/press.js';
-import { orElse } from '../library/evidence.js';
-import { isInUse$ } from '../library/inventory.js';
-import { load$, loadsExactly } from '../library/load.js';
-import { Slot } from '../library/options.js';
+import { checkSlot, compare$, isInUse$, load$, loadsExactly, lookUp$, Slot, slotEmpty } from '../library/index.js';
 import { Template } from '../protocol/template.js';
-import { redoIfLost } from '../library/redo.js';
-import { compare$, lookUp$ } from '../library/search.js';
-import { checkSlot, slotEmpty } from '../library/slots.js';
-import { downloadTemplate$, module$, type Sensor, type Turn } from '../link/index.js';
+import { downloadTemplate$, module$, orElse, type Sensor, type Turn } from '../link/index.js';
 import { SensorError } from '../protocol/error.js';
 import { flow$ } from './flow.js';
 
@@ -67,10 +61,19 @@ function bySlot$(turn: Turn, slot: number, options: FingerOptions): Observable<P
   const refuseEmpty = (used: boolean): Observable<never> => (used ? EMPTY : throwError(() => slotEmpty(slot)));
   const fill$ = load$(turn, slot, 2).pipe(concatMap(refuseEmpty));
   const search$ = lookUp$(turn, 1, { firstSlot: slot, lastSlot: slot });
+  // A match with no score may be how this module says no, so Search gets a say if the module allows one.
+  const byMatch$ = match$(turn, fill$).pipe(
+    concatMap((verdict) =>
+      verdict.type === 'matched' && verdict.score === 0
+        ? search$.pipe(map((found) => (isRetry(found) ? verdict : found)))
+        : of(verdict),
+    ),
+    orElse(search$),
+  );
   return module$(turn).pipe(
     concatMap((module) => {
       checkSlot(slot, module.parameters.capacity);
-      const judge$ = defer(() => (loadsExactly(module) ? match$(turn, fill$).pipe(orElse(search$)) : search$));
+      const judge$ = defer(() => (loadsExactly(turn) ? byMatch$ : search$));
       return concat(
         // Nobody is asked to press for an empty slot.
         fill$.pipe(orElse(isInUse$(turn, slot, of(false)).pipe(concatMap(refuseEmpty), orElse(EMPTY)))),
@@ -82,5 +85,5 @@ function bySlot$(turn: Turn, slot: number, options: FingerOptions): Observable<P
 
 /** The template goes in after the press, since the module may have restarted unseen during the wait. */
 function match$(turn: Turn, fill$: Observable<never>): Observable<TemplateVerdict | Retry> {
-  return concat(fill$, compare$(turn)).pipe(redoIfLost(() => turn.buffers.isValid('image')));
+  return concat(fill$, compare$(turn));
 }

@@ -4,9 +4,7 @@ import type { Prompt, Verdict } from '../events.js';
 import { POLL_OPTIONS, type PollOptions } from '../glass/options.js';
 import { Searcher } from '../glass/searcher.js';
 import { joinLoop$ } from '../glass/watchers.js';
-import { ACCEPT_OPTIONS, type AcceptOptions } from '../library/hit.js';
-import { RANGE_OPTIONS, type SlotRange } from '../library/options.js';
-import { fullRange } from '../library/search.js';
+import { ACCEPT_OPTIONS, fullRange, RANGE_OPTIONS, type AcceptOptions, type SlotRange } from '../library/index.js';
 import { turnOf, type Sensor } from '../link/index.js';
 import { checkedOptions, Flag } from '../protocol/check.js';
 

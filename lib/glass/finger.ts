@@ -76,7 +76,7 @@ function pollUntil$<R extends Reading>(
   wanted: (reading: Reading) => reading is R,
   failure: string,
 ): Observable<R> {
-  const { fingerTimeout = turn.fingerTimeout } = options;
+  const { fingerTimeout = turn.options.fingerTimeout } = options;
   return defer(() => {
     let late = false;
     const deadline$ =

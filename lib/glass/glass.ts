@@ -38,10 +38,18 @@ const UNTOUCHED: Glass = {
   pressedAt: 0,
   sunlit: false,
 };
-const states = new WeakMap<Turn, Glass>();
+
+class Latest {
+  glass = UNTOUCHED;
+}
 
 export function glassOf({ root }: Turn): Glass {
-  return states.get(root) ?? UNTOUCHED;
+  return root.part(Latest).glass;
+}
+
+function update({ root }: Turn, changes: Partial<Glass>): void {
+  const latest = root.part(Latest);
+  latest.glass = { ...latest.glass, ...changes };
 }
 
 export function recordPoll(turn: Turn, reading: Reading, by: 'flow' | 'watcher'): void {
@@ -51,7 +59,7 @@ export function recordPoll(turn: Turn, reading: Reading, by: 'flow' | 'watcher')
   const taken = reading === 'finger' && by === 'flow';
   const begins = last.reading === 'none' && !empty;
   const monotonicTime = monotonicNow(turn.scheduler);
-  states.set(turn.root, {
+  update(turn, {
     reading,
     time: turn.scheduler.now(),
     monotonicTime,
@@ -67,9 +75,9 @@ export function recordPoll(turn: Turn, reading: Reading, by: 'flow' | 'watcher')
 
 /** The last poll's image has proved to be of no finger. */
 export function recordSunlight(turn: Turn): void {
-  states.set(turn.root, { ...glassOf(turn), reading: 'none', streak: 1, used: false, takenAt: 0, sunlit: true });
+  update(turn, { reading: 'none', streak: 1, used: false, takenAt: 0, sunlit: true });
 }
 
 export function recordVerdict(turn: Turn): void {
-  states.set(turn.root, { ...glassOf(turn), used: true });
+  update(turn, { used: true });
 }

@@ -1,10 +1,8 @@
 import { catchError, concat, concatMap, defer, EMPTY, filter, from, map, of, toArray, type Observable } from 'rxjs';
-import { askAgain, isRetry, type Matched, type Retry, type Verdict } from '../events.js';
-import { mayMatch$ } from '../library/guards.js';
-import { accepts$, noMatch, readHit$, type Hit } from '../library/hit.js';
-import { isInRange, searchRanges$ } from '../library/search.js';
+import { askAgain, isRetry, type Matched, type NoMatch, type Retry, type Verdict } from '../events.js';
+import { accepts$, isInRange, libraryOf, noMatch, readHit$, searchRanges$, type Found } from '../library/index.js';
 import { isLack, type Turn } from '../link/index.js';
-import { SensorError } from '../protocol/error.js';
+import { hasCode } from '../protocol/error.js';
 import { isPress } from './finger.js';
 import { glassOf, recordVerdict } from './glass.js';
 import { extract$, withRetakes$ } from './press.js';
@@ -81,31 +79,38 @@ export function identifyPress$(
   );
 }
 
-type Answer = readonly [Searcher, boolean | Failure];
+type Answer = readonly [Searcher, boolean | NoMatch | Failure];
 
 /** Whether each searcher takes a hit. The slot is read once, and only if one of them has an `accept`. */
 function askAll$(turn: Turn, found: Matched, searchers: readonly Searcher[]): Observable<Answer[]> {
-  const hit$: Observable<Hit | Failure | undefined> = searchers.some(({ options }) => options.accept)
+  const hit$: Observable<Found | NoMatch | Failure | undefined> = searchers.some(({ options }) => options.accept)
     ? readHit$(turn, found).pipe(catchError(failure$))
     : of(undefined);
-  const ask$ = ({ options: { accept } }: Searcher, hit: Hit | Failure | undefined): Observable<Answer[1]> => {
+  const ask$ = (
+    { options: { accept } }: Searcher,
+    hit: Found | NoMatch | Failure | undefined,
+  ): Observable<Answer[1]> => {
     if (!accept) return of(true);
-    return hit && 'error' in hit ? of(hit) : accepts$(accept, hit).pipe(catchError(failure$));
+    return hit && 'type' in hit ? of(hit) : accepts$(accept, hit).pipe(catchError(failure$));
   };
-  return mayMatch$(turn, found.slot).pipe(
-    filter(Boolean),
-    concatMap(() => hit$),
-    concatMap((hit) =>
-      from(searchers).pipe(
-        concatMap((searcher) => ask$(searcher, hit).pipe(map((answer): Answer => [searcher, answer]))),
+  return libraryOf(turn)
+    .mayMatch$(turn, found.slot)
+    .pipe(
+      filter(Boolean),
+      concatMap(() => hit$),
+      concatMap((hit) =>
+        from(searchers).pipe(
+          concatMap((searcher) => ask$(searcher, hit).pipe(map((answer): Answer => [searcher, answer]))),
+        ),
       ),
-    ),
-    toArray(),
-  );
+      toArray(),
+    );
 }
 
-/** A fault of the line concerns the whole loop, which waits it out. */
-function failure$(error: unknown): Observable<Failure> {
-  if (error instanceof SensorError && (error.transient || error.code === 'closed') && !isLack(error)) throw error;
+/** A fault of the line concerns the whole loop, which waits it out. An answer that is overdue costs just this press. */
+function failure$(error: unknown): Observable<NoMatch | Failure> {
+  if (hasCode(error, 'callback-timeout')) return of({ type: 'no-match', error });
+  if (hasCode(error, 'no-response', 'line-fault', 'buffer-lost', 'disconnected', 'closed') && !isLack(error))
+    throw error;
   return of({ type: 'failure', error });
 }

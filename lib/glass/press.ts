@@ -1,21 +1,14 @@
 import * as E from '#either';
-import { catchError, concat, concatMap, defer, filter, of, type Observable } from 'rxjs';
+import { concat, concatMap, defer, filter, of, type Observable } from 'rxjs';
 import { askAgain, type Prompt, type Retry } from '../events.js';
-import { ask$, type Turn } from '../link/index.js';
+import { extractFeatures$, onError, TRIES, type Turn } from '../link/index.js';
 import { refusal } from '../protocol/confirmation.js';
-import { core, pressCommands, type PressBuffer } from '../protocol/core-commands.js';
-import { hasCode } from '../protocol/error.js';
+import { core, type PressBuffer } from '../protocol/core-commands.js';
 import { POOR_PRESSES, readGlass$ } from './finger.js';
-
-/** How often a finger that is still there is taken again, unseen, because the line cast doubt on the buffers. */
-const MAX_RETAKES = 5;
 
 /** Puts the image's features into a buffer and goes on with `then$`. For a poor image it ends with `retry`. */
 export function extract$<R>(turn: Turn, buffer: PressBuffer, then$: Observable<R>): Observable<Prompt | R> {
-  // A poll in sunlight has done it already.
-  return defer(() =>
-    turn.buffers.holdsImage(buffer) ? of(E.right({})) : ask$(turn, pressCommands.img2Tz, { buffer }),
-  ).pipe(
+  return extractFeatures$(turn, buffer).pipe(
     concatMap((answer): Observable<Prompt | R> => {
       if (E.isRight(answer)) return concat(of<Prompt>({ type: 'captured' }), then$);
       const reason = POOR_PRESSES[answer.left];
@@ -31,17 +24,14 @@ export function withRetakes$<R extends { readonly type: string }>(
   work$: Observable<R>,
   by?: 'watcher',
 ): Observable<R | Retry> {
-  const try$ = (retakes: number): Observable<R | Retry> =>
-    work$.pipe(
-      catchError((error: unknown) => {
-        if (!hasCode(error, 'buffer-lost') || retakes === MAX_RETAKES) throw error;
-        return readGlass$(turn, by).pipe(
-          concatMap((reading) => (reading === 'finger' ? try$(retakes + 1) : of(askAgain('interrupted')))),
-        );
-      }),
+  const try$ = (captures: number): Observable<R | Retry> => {
+    const retake$ = readGlass$(turn, by).pipe(
+      concatMap((reading) => (reading === 'finger' ? try$(captures + 1) : of(askAgain('interrupted')))),
     );
+    return captures < TRIES.capture ? work$.pipe(onError(['buffer-lost'], retake$)) : work$;
+  };
   return defer(() => {
-    let captures = 0;
-    return try$(0).pipe(filter(({ type }) => type !== 'captured' || ++captures === 1));
+    let told = 0;
+    return try$(1).pipe(filter(({ type }) => type !== 'captured' || ++told === 1));
   });
 }

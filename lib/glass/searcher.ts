@@ -1,6 +1,5 @@
 import type { Retry, Verdict } from '../events.js';
-import type { AcceptOptions } from '../library/hit.js';
-import type { SlotRange } from '../library/options.js';
+import type { AcceptOptions, SlotRange } from '../library/index.js';
 import type { Turn } from '../link/index.js';
 import { glassOf, type Glass } from './glass.js';
 

@@ -1,11 +1,10 @@
 // In sunlight, and on some R503s, GenImg takes a picture of an empty glass. Only Img2Tz can tell it from a finger.
 
 import * as E from '#either';
-import { catchError, concatMap, map, of, type Observable } from 'rxjs';
-import { ask$, type Turn } from '../link/index.js';
+import { concatMap, map, of, tap, type Observable } from 'rxjs';
+import { extractFeatures$, onError, type Turn } from '../link/index.js';
 import { monotonicNow } from '../protocol/clock.js';
-import { pressCommands, type PressBuffer } from '../protocol/core-commands.js';
-import { hasCode } from '../protocol/error.js';
+import type { PressBuffer } from '../protocol/core-commands.js';
 import { isPress, POOR_PRESSES, readGlass$ } from './finger.js';
 import { glassOf, recordPoll, recordSunlight, type Reading } from './glass.js';
 
@@ -15,7 +14,9 @@ const LONGEST_PRESS_MS = 3000;
 /** Whether the glass has failed to clear for so long, since a flow began to poll, that a picture is no sign of a finger. */
 export function mayBeSunlit(turn: Turn, since: number): boolean {
   const { pressedAt, sunlit } = glassOf(turn);
-  return turn.sunlight && (sunlit || monotonicNow(turn.scheduler) - Math.max(since, pressedAt) >= LONGEST_PRESS_MS);
+  return (
+    turn.options.sunlight && (sunlit || monotonicNow(turn.scheduler) - Math.max(since, pressedAt) >= LONGEST_PRESS_MS)
+  );
 }
 
 /** One poll. While the glass may be sunlit, an image is extracted into `scratch`, and without features reads `none`. */
@@ -29,19 +30,16 @@ export function look$(
     recordSunlight(turn);
     return 'none';
   };
+  const unreadable$ = of<Reading>('unreadable').pipe(tap((reading) => recordPoll(turn, reading, by)));
   return readGlass$(turn, by).pipe(
     concatMap((reading) => {
       if (!isPress(turn, reading) || reading === 'not-lifted' || !mayBeSunlit(turn, since)) return of(reading);
       if (reading !== 'finger') return of(lift());
       const buffer = scratch();
       if (!buffer) return of(reading);
-      return ask$(turn, pressCommands.img2Tz, { buffer }).pipe(
+      return extractFeatures$(turn, buffer).pipe(
         map((answer) => (E.isLeft(answer) && isFeatureless(answer.left) ? lift() : reading)),
-        catchError((error: unknown) => {
-          if (!hasCode(error, 'buffer-lost')) throw error;
-          recordPoll(turn, 'unreadable', by);
-          return of<Reading>('unreadable');
-        }),
+        onError(['buffer-lost'], unreadable$),
       );
     }),
   );

@@ -1,8 +1,7 @@
 import { concat, concatMap, defer, EMPTY, map, Observable, of, retry, share, Subject, tap, throwError } from 'rxjs';
-import { module$, watch$, type Turn } from '../link/index.js';
+import { module$, spareBuffer, watch$, type Turn } from '../link/index.js';
 import { monotonicNow } from '../protocol/clock.js';
 import type { FeatureBuffer } from '../protocol/command.js';
-import { spareBuffer } from './captures.js';
 import { glassOf, type Glass } from './glass.js';
 import { identifyPress$, type Identification } from './identify-press.js';
 import type { PollOptions } from './options.js';
@@ -15,27 +14,23 @@ const BUSY_INTERVAL_MS = 35;
 const QUIET_INTERVAL_MS = 80;
 const QUIET_AFTER_POLLS = 85;
 
-/** One subscription to a watcher. */
-interface Member {
+/** One subscription to `watchTouch$` or `watchIdentify$`. */
+interface Watcher {
   readonly options: PollOptions;
   /** Set if it wants verdicts. */
   readonly searcher?: Searcher;
 }
 
-/** What the loop tells all its members: each poll, and then what came of the finger that it found. */
+/** What the loop tells all its watchers: each poll, and then what came of the finger that it found. */
 type Report = { readonly type: 'poll'; readonly glass: Glass; readonly capacity: number } | Identification;
 
-const loops = new WeakMap<Turn, PollingLoop>();
-
-/** Joins the one polling loop of a sensor, or of a held sensor. It runs for as long as it has a member. */
-export function joinLoop$(owner: Turn, member: Member): Observable<Report> {
-  const loop = loops.get(owner) ?? new PollingLoop(owner);
-  loops.set(owner, loop);
-  return loop.join$(member);
+/** Joins the one polling loop of a sensor, or of a held sensor. It runs for as long as it has a watcher. */
+export function joinLoop$(owner: Turn, watcher: Watcher): Observable<Report> {
+  return owner.part(PollingLoop).join$(watcher);
 }
 
 class PollingLoop {
-  private readonly members = new Set<Member>();
+  private readonly watchers = new Set<Watcher>();
   private readonly joined = new Subject<void>();
   private readonly edges = new Subject<void>();
   private identifyError: unknown;
@@ -46,7 +41,7 @@ class PollingLoop {
       const { reading, streak } = glassOf(owner);
       return reading === 'none' && streak >= QUIET_AFTER_POLLS ? QUIET_INTERVAL_MS : BUSY_INTERVAL_MS;
     };
-    const clients = (): PollOptions[] => Array.from(this.members, ({ options }) => options);
+    const clients = (): PollOptions[] => Array.from(this.watchers, ({ options }) => options);
     const repeat = repeatPoll<Report>(owner, { clients, usual, edges$: this.edges, wake$: this.joined });
     this.reports$ = defer(() => {
       const since = monotonicNow(owner.scheduler);
@@ -54,22 +49,22 @@ class PollingLoop {
     }).pipe(share());
   }
 
-  join$(member: Member): Observable<Report> {
+  join$(watcher: Watcher): Observable<Report> {
     return new Observable((subscriber) => {
-      this.members.add(member);
-      subscriber.add(() => this.members.delete(member));
-      // What ended the loop in an extraction or a Search is no concern of a member that wants neither.
+      this.watchers.add(watcher);
+      subscriber.add(() => this.watchers.delete(watcher));
+      // What ended the loop in an extraction or a Search is no concern of a watcher that wants neither.
       const rejoin = (error: unknown): Observable<unknown> =>
-        error === this.identifyError && !member.searcher ? of(0) : throwError(() => error);
+        error === this.identifyError && !watcher.searcher ? of(0) : throwError(() => error);
       this.reports$.pipe(retry({ delay: rejoin })).subscribe(subscriber);
       this.joined.next();
-      return edgesOf(member.options).subscribe(() => this.edges.next());
+      return edgesOf(watcher.options).subscribe(() => this.edges.next());
     });
   }
 
   private poll$(turn: Turn, since: number): Observable<Report> {
     const scratch = (): FeatureBuffer | undefined =>
-      [...this.members].some(({ searcher }) => searcher) ? 1 : spareBuffer(turn);
+      [...this.watchers].some(({ searcher }) => searcher) ? 1 : spareBuffer(turn);
     return module$(turn).pipe(
       concatMap(({ parameters: { capacity } }) =>
         concat(
@@ -84,9 +79,9 @@ class PollingLoop {
 
   /** Whoever joins after the capture waits for the next, since this finger may have gone. */
   private identify$(turn: Turn, since: number): Observable<Identification> {
-    const present = [...this.members];
+    const present = [...this.watchers];
     const searchers = (): Searcher[] =>
-      present.flatMap((member) => (this.members.has(member) && member.searcher) || []);
+      present.flatMap((watcher) => (this.watchers.has(watcher) && watcher.searcher) || []);
     return identifyPress$(turn, searchers, mayBeSunlit(turn, since)).pipe(
       tap({ error: (error: unknown) => (this.identifyError = error) }),
     );

@@ -1,23 +1,11 @@
-import {
-  catchError,
-  concat,
-  concatMap,
-  EMPTY,
-  ignoreElements,
-  map,
-  of,
-  throwError,
-  type Observable,
-  type ObservableInput,
-} from 'rxjs';
-import { downloadTemplate$, mayBeSwapped, module$, type Module, type Turn } from '../link/index.js';
+import { catchError, concat, concatMap, EMPTY, ignoreElements, map, of, throwError } from 'rxjs';
+import type { Observable, ObservableInput } from 'rxjs';
+import { callback$, onError, orElse, type Turn } from '../link/index.js';
 import { SensorError } from '../protocol/error.js';
 import { holdsTemplate } from '../protocol/template.js';
 import { deleteSlot$ } from './erase.js';
-import { orElse } from './evidence.js';
-import type { StoredTemplate } from './read-all.js';
-import { proveUsable$, readWhole$, slotHolds$ } from './read.js';
-import { compare$ } from './search.js';
+import { libraryOf, type StoredTemplate } from './library.js';
+import { isSameFinger$, proveUsable$, readWhole$ } from './read.js';
 import { store$, type Write } from './store.js';
 
 /** A template that has just been enrolled. */
@@ -26,64 +14,53 @@ export interface NewTemplate extends StoredTemplate {
   readonly made: Uint8Array;
 }
 
+type Commit = (stored: NewTemplate) => ObservableInput<unknown>;
+
 /** Stores a template that the module has just made. With `commit`, either both happen or the slot is left empty. */
-export function storeNew$(
-  turn: Turn,
-  write: Pick<Write, 'slot' | 'data' | 'overwrite'>,
-  commit?: (stored: NewTemplate) => ObservableInput<unknown>,
-): Observable<never> {
-  const { slot, data } = write;
-  if (!commit) return store$(turn, { ...write, fresh: true });
-  if (!data) {
+export function storeNew$(turn: Turn, write: Write, commit?: Commit): Observable<never> {
+  const { slot, data: made, since } = write;
+  const stored$ = (on: Turn): Observable<never> => store$(on, { ...write, fresh: true }).pipe(ignoreElements());
+  if (!commit) return stored$(turn);
+  if (!made) {
+    const hint = 'Enroll by slot number, which needs no template on the host.';
     throw new SensorError('unsupported', 'This module does not send its templates to the host. Nothing was stored.', {
-      hint: 'Enroll by slot number, which needs no template on the host.',
+      hint,
     });
   }
-  const record$ = (critical: Turn, module: Module): Observable<never> => {
-    let stored = { slot, data };
-    return keptAs$(critical, module, stored).pipe(
-      concatMap((kept) => commit({ ...(stored = { slot, data: kept }), made: data })),
+  return turn.critical$((critical) => {
+    let data = made;
+    const record$ = keptAs$(critical, slot, made).pipe(
+      concatMap((kept) => {
+        libraryOf(turn).noteSource(slot, made, (data = kept));
+        return callback$(turn, 'commit', () => commit({ slot, data, made }));
+      }),
       ignoreElements(),
-      catchError((error: unknown) =>
-        concat(
-          undo$(critical, module, stored),
+      catchError((error: unknown) => {
+        const undo$ = deleteSlot$(critical, { slot, replaces: data, since }).pipe(catchError(() => EMPTY));
+        return concat(
+          undo$,
           throwError(() => error),
-        ),
-      ),
+        );
+      }),
     );
-  };
-  return module$(turn).pipe(
-    concatMap((module) =>
-      turn.critical$((critical) => concat(store$(critical, { ...write, fresh: true }), record$(critical, module))),
-    ),
-  );
+    return concat(stored$(critical), record$);
+  });
 }
 
 /**
  * The slot's own bytes are what a later read will find. If the line fails now, or they are not this finger's, as after
  * a swap, those from before Store will do.
  */
-function keptAs$(turn: Turn, module: Module, { slot, data }: StoredTemplate): Observable<Uint8Array> {
-  const sameFinger$ = concat(downloadTemplate$(turn, 2, data), compare$(turn)).pipe(
-    map(({ type }) => type === 'matched'),
-    orElse(of(false)),
-  );
+function keptAs$(turn: Turn, slot: number, made: Uint8Array): Observable<Uint8Array> {
   return readWhole$(turn, slot).pipe(
-    concatMap((read) => {
-      if (!read) return of(data);
-      if (holdsTemplate(read, data)) return concat(proveUsable$(turn, module, data), of(read));
-      return sameFinger$.pipe(map((same) => (same ? read : data)));
+    concatMap((data) => {
+      if (!data) return of(made);
+      if (holdsTemplate(data, made)) return concat(proveUsable$(turn, made), of(data));
+      return isSameFinger$(turn, { slot, data }, made).pipe(
+        orElse(of(false)),
+        map((same) => (same ? data : made)),
+      );
     }),
-    catchError((error: unknown) =>
-      error instanceof SensorError && error.transient ? of(data) : throwError(() => error),
-    ),
-  );
-}
-
-/** Empties the slot if it can, unless that is now another module's, with someone else in it. */
-function undo$(turn: Turn, module: Module, { slot, data }: StoredTemplate): Observable<never> {
-  return slotHolds$(turn, slot, data).pipe(
-    concatMap((holds) => (holds || !mayBeSwapped(turn, module) ? deleteSlot$(turn, module, slot) : EMPTY)),
-    catchError(() => EMPTY),
+    onError(['no-response', 'disconnected', 'line-fault', 'buffer-lost'], [made]),
   );
 }

@@ -1,27 +1,27 @@
 import {
-  concat,
+  catchError,
   concatAll,
   concatMap,
   defer,
-  EMPTY,
   filter,
   map,
   of,
   take,
   tap,
+  throwError,
   throwIfEmpty,
   toArray,
   type Observable,
   type ObservableInput,
 } from 'rxjs';
 import { isRetry, type Matched, type NoMatch, type Retry, type Verdict } from '../events.js';
-import { downloadTemplate$, type Turn } from '../link/index.js';
+import { andThen, callback$, type Turn } from '../link/index.js';
 import { Method } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
-import type { SlotRange } from './options.js';
-import type { StoredTemplate } from './read-all.js';
-import { readSlot$ } from './read.js';
-import { compare$, foundIn$, searchRanges$ } from './search.js';
+import type { StoredTemplate } from './library.js';
+import { fits$, readSlot$ } from './read.js';
+import { foundIn$, searchRanges$ } from './search.js';
+import type { SlotRange } from './slots.js';
 
 /** A slot that Search has found, with what it holds at that moment. */
 export interface Hit extends Omit<Matched, 'type'> {
@@ -37,7 +37,7 @@ export interface Hit extends Omit<Matched, 'type'> {
 export interface AcceptOptions {
   /**
    * Says whether a hit counts. If not, the search goes on in the other slots. Reading the slot takes about 0.1 s, and
-   * the sensor is held until the answer comes, so run no flow in here.
+   * the sensor is held until the answer comes, so run no flow in here. It has 15 s: see `timeouts.callback`.
    */
   readonly accept?: ((hit: Hit) => ObservableInput<boolean>) | undefined;
 }
@@ -46,45 +46,62 @@ export type Accept = Required<AcceptOptions>['accept'];
 
 export const ACCEPT_OPTIONS = { accept: Method };
 
-/** Reads the slot that buffer 1 was found in. It emits `undefined` for one that has become unreadable. */
-export function readHit$(turn: Turn, { slot, score }: Matched): Observable<Hit | undefined> {
-  const fits$ = (template: Uint8Array): Observable<boolean> =>
-    concat(downloadTemplate$(turn, 2, template), compare$(turn)).pipe(map((event) => event.type === 'matched'));
-  const others$ = of<SlotRange[]>({ lastSlot: slot - 1 }, { firstSlot: slot + 1 }).pipe(
-    concatMap((range) =>
-      searchRanges$(
-        turn,
-        () => [range],
-        () => of(true),
-      ),
-    ),
+/** A hit, with the turn that found it. */
+export class Found implements Hit {
+  readonly #turn: Turn;
+  readonly fits$ = (template: Uint8Array): Observable<boolean> => fits$(this.#turn, this.slot, template);
+  readonly others$ = defer(() => others$(this.#turn, this.slot));
+
+  constructor(
+    turn: Turn,
+    readonly slot: number,
+    readonly score: number,
+    readonly data: Uint8Array,
+  ) {
+    this.#turn = turn;
+  }
+
+  static turnOf(hit: Hit): Turn {
+    if (hit instanceof Found) return hit.#turn;
+    throw new SensorError('invalid-argument', 'That is not a hit which a flow has found.');
+  }
+}
+
+function others$(turn: Turn, slot: number): Observable<StoredTemplate> {
+  const read$ = (other: number): Observable<StoredTemplate> =>
+    readSlot$(turn, other, 2).pipe(concatMap((data) => (data ? [{ slot: other, data }] : [])));
+  return searchRanges$(turn, () => [{}], undefined, 1, slot).pipe(
     // The searches must be over before the first read begins.
     toArray(),
     concatAll(),
-    concatMap((other) =>
-      isRetry(other)
-        ? EMPTY
-        : readSlot$(turn, other.slot, 2).pipe(concatMap((data) => (data ? of({ slot: other.slot, data }) : EMPTY))),
-    ),
+    concatMap((other) => (isRetry(other) ? [] : read$(other.slot))),
   );
+}
+
+/** Reads the slot that buffer 1 was found in. It emits `undefined` for one that has become unreadable. */
+export function readHit$(turn: Turn, { slot, score }: Matched): Observable<Found | undefined> {
+  const counts = turn.countFromNow();
   // A fault since the Search may have hidden a swap, and another module's slot holds another person.
-  const sameModule$ = defer(() => (turn.buffers.isValid(1) ? of(true) : foundIn$(turn, 1, slot)));
+  const sameModule$ = defer(() => (counts().outages + counts().strays === 0 ? of(true) : foundIn$(turn, 1, slot)));
   return readSlot$(turn, slot, 2).pipe(
     concatMap((data) =>
       sameModule$.pipe(
         map((same) => {
           if (same === false) throw new SensorError('buffer-lost', `Slot ${slot} no longer matches the finger.`);
-          return data && { slot, score, data, fits$, others$ };
+          return data && new Found(turn, slot, score, data);
         }),
       ),
     ),
   );
 }
 
-export function accepts$(accept: Accept, hit: Hit | undefined): Observable<boolean> {
+export function accepts$(accept: Accept, hit: Found | undefined): Observable<boolean> {
   if (!hit) return of(false);
-  return defer(() => accept(hit)).pipe(
+  const turn = Found.turnOf(hit);
+  return callback$(turn, 'accept', () => accept(hit)).pipe(
     take(1),
+    // A command that `accept` has begun must end before the next.
+    catchError((error: unknown) => turn.take$(() => throwError(() => error))),
     throwIfEmpty(() => new SensorError('invalid-argument', '`accept` gave no answer.')),
     // Only `true` opens a door, whatever a program without types returns.
     map((answer: unknown) => answer === true),
@@ -108,12 +125,11 @@ export function lookUpAccepted$(
         concatMap((hit) => accepts$(accept, hit)),
         tap((accepted) => accepted || (unknownSlot ??= found.slot)),
       );
-    return concat(
-      searchRanges$(turn, () => [range], judge$).pipe(
-        filter((event) => !(isRetry(event) && live && unknownSlot !== undefined)),
-      ),
-      defer(() => of(noMatch(unknownSlot))),
-    ).pipe(take(1));
+    return searchRanges$(turn, () => [range], judge$).pipe(
+      filter((event) => !(isRetry(event) && live && unknownSlot !== undefined)),
+      andThen(() => [noMatch(unknownSlot)]),
+      take(1),
+    );
   });
 }
 

@@ -1,10 +1,11 @@
-import { concatMap, every, filter, from, map, of, tap, type Observable } from 'rxjs';
+import { concatMap, defer, every, filter, from, map, of, tap, type Observable } from 'rxjs';
 import { isResult, type Progress } from '../events.js';
-import { module$, readConsistently$, type Turn } from '../link/index.js';
+import { orElse, type Turn } from '../link/index.js';
+import type { FeatureBuffer } from '../protocol/command.js';
 import { SensorError } from '../protocol/error.js';
-import { learntOf, orElse } from './evidence.js';
-import { isUsed$, load$ } from './load.js';
-import { count$, isTelling, report$, type Report } from './report.js';
+import { libraryOf } from './library.js';
+import { isUsed$, loads$ } from './load.js';
+import { count$, isPlausible, report$, type Report } from './report.js';
 import { BLOCK, inventoryOf, scan$, type Inventory } from './scan.js';
 import { firstSlots } from './slots.js';
 
@@ -18,21 +19,17 @@ export interface InventoryOptions {
    * The slots that matter to the caller, to be asked if neither the count nor the index tells of any template. The
    * default is all, or the first few if the module says that it is empty.
    */
-  readonly sample?: readonly number[];
-  /** Whether an earlier scan of this connection will do, for a caller that asks its slot before it writes. */
-  readonly recall?: boolean;
+  readonly sample?: readonly number[] | 'all';
+  /** Whether the slots that are known will do, for a caller that asks its slot before it writes. */
+  readonly cached?: boolean;
 }
 
 /** Finds every used slot, or fails with `unsupported`. */
 export function inventory$(turn: Turn): Observable<Progress | Inventory> {
-  return module$(turn).pipe(
-    concatMap((module) =>
-      roughInventory$(turn, { sample: firstSlots(module.parameters.capacity) }).pipe(
-        tap((event) => {
-          if (isResult(event) && event.unsure?.length && !learntOf(module).unshifted) throw cannotTell();
-        }),
-      ),
-    ),
+  return roughInventory$(turn, { sample: 'all' }).pipe(
+    tap((event) => {
+      if (isResult(event) && event.unsure?.length && !libraryOf(turn).has('unshifted-index')) throw cannotTell();
+    }),
   );
 }
 
@@ -41,13 +38,11 @@ export function roughInventory$(turn: Turn, options: InventoryOptions = {}): Obs
   return report$(turn).pipe(
     concatMap((report) => {
       const { count, indexed } = report;
-      const byScan$ = scanOrRecall$(turn, report, options);
+      const byScan$ = defer(() => byScanning$(turn, report, options));
       if (options.thorough || !count || count !== indexed.length) return byScan$;
-      const endsLoad$ = from(new Set([...indexed.slice(0, 1), ...indexed.slice(-1)])).pipe(
-        concatMap((slot) => load$(turn, slot)),
+      return from(new Set([...indexed.slice(0, 1), ...indexed.slice(-1)])).pipe(
+        concatMap((slot) => loads$(turn, slot)),
         every(Boolean),
-      );
-      return readConsistently$(turn, endsLoad$).pipe(
         concatMap((believed) => (believed ? of(inventoryOf(new Set(indexed), report)) : byScan$)),
       );
     }),
@@ -55,50 +50,40 @@ export function roughInventory$(turn: Turn, options: InventoryOptions = {}): Obs
   );
 }
 
-function scanOrRecall$(turn: Turn, report: Report, options: InventoryOptions): Observable<Progress | Inventory> {
+function byScanning$(turn: Turn, report: Report, options: InventoryOptions): Observable<Progress | Inventory> {
   const { count, indexed, capacity } = report;
-  const { sample = firstSlots(count === 0 && indexed.length === 0 ? Math.min(BLOCK, capacity) : capacity) } = options;
-  return module$(turn).pipe(
-    concatMap((module) => {
-      const known = learntOf(module);
-      const { scan } = known;
-      // Until a slot has loaded, a scan may have asked none.
-      if (
-        options.recall &&
-        known.loading &&
-        scan &&
-        scan.used.size < capacity &&
-        [scan.used.size, scan.counted].includes(count)
-      ) {
-        return of(inventoryOf(scan.used, { capacity, count: undefined, indexed: [], complete: false, covered: 0 }));
-      }
-      return scan$(turn, report, sample).pipe(
-        tap((event) => {
-          if (!isResult(event)) return;
-          known.scan = event.unreadable === 0 ? { used: new Set(event.slots), counted: event.counted } : undefined;
-        }),
-      );
-    }),
+  const { sample = count === 0 && indexed.length === 0 ? firstSlots(Math.min(BLOCK, capacity)) : 'all' } = options;
+  const known = options.cached && libraryOf(turn).inventory(count);
+  // If the index agrees with what is known, and yet was not believed, it is a slot that has failed.
+  if (known && known.slots.length < capacity && known.slots.join() !== indexed.join()) return of(known);
+  return scan$(turn, report, sample === 'all' ? firstSlots(capacity) : sample).pipe(
+    // A scan that finds nothing may have asked no slot.
+    tap((event) => isResult(event) && event.slots.length > 0 && libraryOf(turn).noteInventory(event)),
+  );
+}
+
+/** For a caller that expects no surprise. With `trustCount` the index is left alone while the count is the expected one. */
+export function quickInventory$(turn: Turn, sample: readonly number[], trustCount: boolean): Observable<Inventory> {
+  const asked$ = roughInventory$(turn, { sample, cached: true }).pipe(filter(isResult));
+  if (!trustCount || !libraryOf(turn).isRead) return asked$;
+  return count$(turn).pipe(
+    map((count) => libraryOf(turn).inventory(count ?? -1)),
+    concatMap((known) => (known && known.counted === undefined ? of(known) : asked$)),
   );
 }
 
 /** For a module whose slots cannot be asked. The count must not speak against the index. */
 function byIndexAlone$(turn: Turn): Observable<Inventory> {
-  return readConsistently$(turn, report$(turn, true), (a, b) => JSON.stringify(a) === JSON.stringify(b)).pipe(
+  return report$(turn, true).pipe(
     map((report) => {
       const { count = 0, indexed, complete, capacity } = report;
       if (complete ? count > indexed.length : count === 0 || count !== indexed.length) throw cannotTell();
       // An index that is shifted shows each slot one too high, so it never shows slot 0.
       const shown = new Set(indexed);
+      if (shown.has(0)) libraryOf(turn).learn('unshifted-index');
       const unsure = shown.has(0) ? [] : firstSlots(capacity).filter((slot) => shown.has(slot) !== shown.has(slot + 1));
       return { ...inventoryOf(shown, report), unsure };
     }),
-    concatMap((inventory) =>
-      module$(turn).pipe(
-        tap((module) => (learntOf(module).unshifted ||= inventory.slots[0] === 0)),
-        map(() => inventory),
-      ),
-    ),
   );
 }
 
@@ -107,11 +92,11 @@ function byIndexAlone$(turn: Turn): Observable<Inventory> {
  * damaged one and no index to say where.
  */
 export function isOccupied$(turn: Turn, slot: number): Observable<Progress | boolean> {
-  const byInventory$ = roughInventory$(turn, { thorough: true, sample: [slot], recall: true }).pipe(
+  const byInventory$ = roughInventory$(turn, { thorough: true, sample: [slot], cached: true }).pipe(
     map((event) => {
       if (!isResult(event)) return event;
       if (event.unreadable > event.damaged.length) throw damagedSlots(event);
-      return event.damaged.includes(slot);
+      return [...event.slots, ...event.damaged].includes(slot);
     }),
   );
   const damaged$ = report$(turn).pipe(
@@ -123,14 +108,19 @@ export function isOccupied$(turn: Turn, slot: number): Observable<Progress | boo
 }
 
 /** Asks the slot, and goes on with `otherwise$` if that looks empty. Where it cannot be asked, the index decides. */
-export function isInUse$<T>(turn: Turn, slot: number, otherwise$: Observable<T>): Observable<T | boolean> {
+export function isInUse$<T>(
+  turn: Turn,
+  slot: number,
+  otherwise$: Observable<T>,
+  buffer?: FeatureBuffer,
+): Observable<T | boolean> {
   const byIndex$ = byIndexAlone$(turn).pipe(
     map(({ slots, unsure }) => {
       if (unsure?.includes(slot)) throw cannotTell();
       return slots.includes(slot);
     }),
   );
-  return isUsed$(turn, slot).pipe(
+  return isUsed$(turn, slot, buffer).pipe(
     concatMap((used) => (used ? of(true) : otherwise$)),
     orElse(byIndex$),
   );
@@ -155,11 +145,7 @@ export function templateCount$(turn: Turn): Observable<number> {
       return count === undefined ? byScan$ : byScan$.pipe(orElse(of(Math.max(count, indexed.length))));
     }),
   );
-  return module$(turn).pipe(
-    concatMap(({ parameters: { capacity } }) =>
-      count$(turn).pipe(concatMap((count) => (count && isTelling(count, capacity) ? of(count) : byReport$))),
-    ),
-  );
+  return count$(turn).pipe(concatMap((count) => (count && isPlausible(count, turn.capacity) ? of(count) : byReport$)));
 }
 
 export function cannotTell(): SensorError {

@@ -24,49 +24,36 @@ interface Index {
 
 /** What TempleteNum says, if the module has it and the number is possible. */
 export function count$(turn: Turn): Observable<number | undefined> {
-  return module$(turn).pipe(
-    concatMap(({ parameters: { capacity } }) =>
-      askOptional$(turn, core.templeteNum, {}).pipe(
-        map((answer) => (answer instanceof Lack ? undefined : orRefusal(core.templeteNum, answer).count)),
-        map((count) => (count !== undefined && count <= capacity ? count : undefined)),
-      ),
-    ),
+  return askOptional$(turn, core.templeteNum, {}).pipe(
+    map((answer) => (answer instanceof Lack ? undefined : orRefusal(core.templeteNum, answer).count)),
+    map((count) => (count !== undefined && count <= turn.capacity ? count : undefined)),
   );
 }
 
 /** Whether a count is other than the two values that a counter gets stuck at. */
-export function isTelling(count: number | undefined, capacity: number): boolean {
+export function isPlausible(count: number | undefined, capacity: number): boolean {
   return count !== undefined && count > 0 && count < capacity;
 }
 
 /** Unless the index is `needed`, it only saves time, and a poor line may leave it out. */
 export function report$(turn: Turn, needed = false): Observable<Report> {
   return module$(turn).pipe(
-    concatMap(({ parameters: { capacity } }) =>
-      // The count comes last, so that a doubled refusal of a page does not pass for LoadChar's.
-      index$(turn, capacity, needed).pipe(
-        concatMap((index) => count$(turn).pipe(map((count) => ({ ...index, capacity, count })))),
-      ),
-    ),
+    concatMap(() => index$(turn, needed)),
+    concatMap((index) => count$(turn).pipe(map((count) => ({ ...index, capacity: turn.capacity, count })))),
   );
 }
 
-function index$(
-  turn: Turn,
-  capacity: number,
-  needed: boolean,
-  page = 0,
-  indexed: readonly number[] = [],
-): Observable<Index> {
+function index$(turn: Turn, needed: boolean, page = 0, indexed: readonly number[] = []): Observable<Index> {
+  const { capacity } = turn;
   if (page * SLOTS_PER_PAGE >= capacity) {
     const possible = indexed.filter((slot) => slot < capacity);
     return of({ indexed: possible, complete: possible.length === indexed.length, covered: capacity });
   }
-  return askOptional$(turn, core.readIndexTable, { page }, { hint: !needed }).pipe(
+  return askOptional$(turn, core.readIndexTable, { page }, { quick: !needed }).pipe(
     concatMap((answer) =>
       answer instanceof Lack || E.isLeft(answer)
         ? of({ indexed, complete: false, covered: page * SLOTS_PER_PAGE })
-        : index$(turn, capacity, needed, page + 1, [...indexed, ...slotsIn(answer.right.bitmap, page)]),
+        : index$(turn, needed, page + 1, [...indexed, ...slotsIn(answer.right.bitmap, page)]),
     ),
   );
 }

@@ -1,24 +1,11 @@
-import {
-  bufferCount,
-  concat,
-  concatMap,
-  defer,
-  EMPTY,
-  from,
-  map,
-  of,
-  take,
-  takeWhile,
-  toArray,
-  type Observable,
-} from 'rxjs';
+import { bufferCount, concat, concatMap, from, map, take, takeWhile, toArray, type Observable } from 'rxjs';
 import { progress, type Progress } from '../events.js';
-import { readConsistently$, type Turn } from '../link/index.js';
-import { load$ } from './load.js';
+import { andThen, type Turn } from '../link/index.js';
+import { loads$ } from './load.js';
 import type { Report } from './report.js';
 import { firstSlots } from './slots.js';
 
-/** How many slots a scan tries between two checks that it is still in sync. */
+/** How many slots a scan tries between two reports of its progress. */
 export const BLOCK = 32;
 
 /** What a library holds. */
@@ -33,7 +20,7 @@ export interface Inventory {
   /** Slots that may or may not be in use, on a module whose slots cannot be asked. */
   readonly unsure?: readonly number[];
   /** The module's count, if the slots and the index have shown it to be wrong. */
-  readonly counted?: number;
+  readonly counted?: number | undefined;
 }
 
 /** Tries slots in order, and emits those that hold a template, a few at a time. It need find no more than `wanted()`. */
@@ -69,11 +56,10 @@ export function scan$(
     hasGoal ? wanted() === 0 : found.size === indexed.length && indexed.every((slot) => found.has(slot));
 
   const all = firstSlots(capacity);
-  return concat(
-    pass$(hasGoal ? all : complete ? [] : sample),
+  return pass$(hasGoal ? all : complete ? [] : sample).pipe(
     // A read may also fail only in passing.
-    defer(() => (settled() ? EMPTY : pass$(all))),
-    defer(() => of(inventoryOf(found, report))),
+    andThen(() => (settled() ? [] : pass$(all))),
+    andThen(() => [inventoryOf(found, report)]),
   );
 }
 
@@ -91,24 +77,16 @@ export function inventoryOf(found: ReadonlySet<number>, report: Report): Invento
     slots: [...found].sort((a, b) => a - b),
     unreadable: total - found.size,
     damaged: indexFits && indexed.length === total ? unloaded : [],
-    ...(count !== undefined && count !== total && { counted: count }),
+    counted: count === total ? undefined : count,
   };
 }
 
 function byLoading(turn: Turn): SlotTest {
+  const ifUsed$ = (slot: number): Observable<number> =>
+    concat(turn.yield$(), loads$(turn, slot)).pipe(concatMap((used) => (used ? [slot] : [])));
   return (slots, wanted) =>
     from(slots).pipe(
       bufferCount(BLOCK),
-      concatMap((block) => {
-        const used$ = from(block).pipe(
-          concatMap((slot) => load$(turn, slot).pipe(concatMap((used) => (used ? of(slot) : EMPTY)))),
-          take(wanted()),
-          toArray(),
-        );
-        return concat(
-          turn.yield$(),
-          readConsistently$(turn, used$, (a, b) => a.join() === b.join()),
-        );
-      }),
+      concatMap((block) => from(block).pipe(concatMap(ifUsed$), take(wanted()), toArray())),
     );
 }

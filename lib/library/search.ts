@@ -1,18 +1,16 @@
-import * as E from '#either';
-import { catchError, concat, concatMap, defer, EMPTY, map, of, throwError, type Observable } from 'rxjs';
-import { askAgain, isRetry, type Matched, type NoMatch, type Retry, type Verdict } from '../events.js';
-import { ask$, askOptional$, cannot, Lack, module$, type Turn } from '../link/index.js';
-import * as CODE from '../protocol/codes.js';
-import type { CommandTraits, FeatureBuffer } from '../protocol/command.js';
-import { refusal } from '../protocol/confirmation.js';
-import { core, pressCommands, type PressBuffer } from '../protocol/core-commands.js';
-import { hasCode, SensorError } from '../protocol/error.js';
-import type { SlotRange } from './options.js';
-import { checkSlot } from './slots.js';
+import { concat, concatMap, defer, EMPTY, map, of, type Observable } from 'rxjs';
+import { isRetry, type Matched, type Retry, type Verdict } from '../events.js';
+import { module$, onError, TRIES, tryUpTo$, type Turn } from '../link/index.js';
+import type { FeatureBuffer } from '../protocol/command.js';
+import type { PressBuffer } from '../protocol/core-commands.js';
+import { SensorError } from '../protocol/error.js';
+import { search$, secondOpinion$ } from './compare.js';
+import { checkSlot, type SlotRange } from './slots.js';
 
 type Range = Required<SlotRange>;
 
-const MISSES: readonly number[] = [CODE.mismatch, CODE.notFound, CODE.libraryEmpty];
+/** Some Hi-Link modules report a miss as a hit in this slot. */
+const NO_SLOT = 0xffff;
 
 /** Checks a range against the module's capacity, and fills in its open ends. */
 export function fullRange(range: SlotRange, capacity: number): Range {
@@ -30,17 +28,27 @@ export function isInRange(slot: number, { firstSlot = 0, lastSlot = Infinity }: 
   return slot >= firstSlot && slot <= lastSlot;
 }
 
-/** Searches for the finger in a buffer. Only the confirmation code decides: a miss may carry a junk slot and score. */
+/** Searches for the finger in a buffer. A hit counts only if it is in the range, and has a score or a second opinion. */
 export function lookUp$(turn: Turn, buffer: PressBuffer, range: SlotRange): Observable<Verdict | Retry> {
   return range$(turn, range).pipe(
     concatMap(({ firstSlot, lastSlot }) => {
-      const objection = ({ slot }: { slot: number }): string | undefined =>
-        isInRange(slot, { firstSlot, lastSlot })
-          ? undefined
-          : `Search named slot ${slot}, which is outside ${firstSlot} to ${lastSlot}, so it is not believed.`;
-      return ask$(turn, pressCommands.search, { buffer, firstSlot, count: lastSlot - firstSlot + 1 }, { objection });
+      let named = 0;
+      const judge$ = (found: Verdict | Retry): Observable<Verdict | Retry> => {
+        if (found.type !== 'matched') return of(found);
+        const miss: Verdict = { type: 'no-match' };
+        if (!isInRange((named = found.slot), { firstSlot, lastSlot }))
+          return found.slot === NO_SLOT || found.score === 0 ? of(miss) : EMPTY;
+        return found.score > 0
+          ? of(found)
+          : secondOpinion$(turn, buffer, found.slot).pipe(map((sure) => (sure ? found : miss)));
+      };
+      const outside = (): SensorError =>
+        new SensorError('unsupported', `Search names slot ${named}, which is outside ${firstSlot} to ${lastSlot}.`, {
+          hint: 'Such a hit is not believed. Search the whole library, and check the `model`.',
+        });
+      const attempt$ = search$(turn, buffer, firstSlot, lastSlot - firstSlot + 1).pipe(concatMap(judge$));
+      return tryUpTo$(TRIES.agreement, outside, () => attempt$);
     }),
-    map((answer) => (E.isLeft(answer) ? missed(core.search, answer.left) : { type: 'matched', ...answer.right })),
   );
 }
 
@@ -54,13 +62,14 @@ export function foundIn$(turn: Turn, buffer: FeatureBuffer, slot: number): Obser
 /**
  * Emits the hits for a buffer that `accepts` lets through, for as long as any range is `wanted`. One Search covers all
  * the ranges, since some models allow no second. Only after a hit does it search on, below and above that slot.
- * Where such a model cuts that short, it emits `retry`.
+ * Where such a model cuts that short, it emits `retry`. `except` is a slot that has been found already.
  */
 export function searchRanges$(
   turn: Turn,
   wanted: () => readonly SlotRange[],
-  accepts: (found: Matched) => Observable<boolean>,
+  accepts: (found: Matched) => Observable<boolean> = () => of(true),
   buffer: PressBuffer = 1,
+  except?: number,
 ): Observable<Matched | Retry> {
   const within$ = (window: Range): Observable<Matched | Retry> =>
     defer(() => {
@@ -69,14 +78,15 @@ export function searchRanges$(
     }).pipe(
       concatMap((found) => {
         if (found.type !== 'matched') return isRetry(found) ? of(found) : EMPTY;
-        const around$ = concat(
-          within$({ ...window, lastSlot: found.slot - 1 }),
-          within$({ ...window, firstSlot: found.slot + 1 }),
+        return concat(
+          accepts(found).pipe(concatMap((accepted) => (accepted ? of(found) : EMPTY))),
+          around$(window, found.slot),
         );
-        return concat(accepts(found).pipe(concatMap((accepted) => (accepted ? of(found) : EMPTY))), around$);
       }),
     );
-  return range$(turn, {}).pipe(concatMap(within$));
+  const around$ = (window: Range, slot: number): Observable<Matched | Retry> =>
+    concat(within$({ ...window, lastSlot: slot - 1 }), within$({ ...window, firstSlot: slot + 1 }));
+  return range$(turn, {}).pipe(concatMap((all) => (except === undefined ? within$(all) : around$(all, except))));
 }
 
 /** The smallest range that holds all that the ranges have in the window, if they have anything. */
@@ -115,9 +125,7 @@ export function refuseDuplicate$(
     };
     return searchRanges$(turn, () => [{}], isDuplicate$, buffer).pipe(
       // Not every module may search from its other buffers, and the first press has been searched already.
-      catchError((error: unknown) =>
-        buffer > 1 && hasCode(error, 'refused', 'unsupported', 'invalid-argument') ? EMPTY : throwError(() => error),
-      ),
+      onError(buffer > 1 ? ['refused', 'unsupported', 'invalid-argument'] : [], []),
       concatMap((found) => {
         if (!isRetry(found)) throw alreadyEnrolled(found.slot);
         if (passed === undefined) return of(found);
@@ -134,23 +142,6 @@ export function alreadyEnrolled(slot: number, confirmation?: number): SensorErro
     slot,
     confirmation,
   });
-}
-
-/** Compares the two buffers. */
-export function compare$(turn: Turn): Observable<Omit<Matched, 'slot'> | NoMatch | Retry> {
-  return askOptional$(turn, core.match, {}, { usual: [...MISSES, CODE.notLifted] }).pipe(
-    map((answer) => {
-      if (answer instanceof Lack)
-        throw cannot('Templates cannot be compared.', answer, 'Store it, and verify by slot.');
-      return E.isLeft(answer) ? missed(core.match, answer.left) : { type: 'matched', ...answer.right };
-    }),
-  );
-}
-
-function missed(command: CommandTraits, code: number): NoMatch | Retry {
-  if (MISSES.includes(code)) return { type: 'no-match' };
-  if (code === CODE.notLifted) return askAgain('not-lifted');
-  throw refusal(command, code);
 }
 
 /** For where nobody can be asked to press again. */

@@ -3,22 +3,30 @@
 export { createSensor, type DisposableSensor, type Sensor } from './sensor.js';
 export type { SensorState } from './link.js';
 export type { SensorOptions, Timeouts } from './options.js';
-export type { TraceEvent } from './trace.js';
+export type { TraceEvent } from './line/trace.js';
 export type { Connection, Transport } from './transport.js';
 
-// Take a turn, and say that work must finish.
-export { turnOf } from './sensor.js';
-export type { Turn } from './turn.js';
-export { watch$ } from './watch.js';
+// Take a turn, and limit what happens in it.
+export { job$, turnOf } from './sensor.js';
+export type { Turn } from './turns/turn.js';
+export { watch$ } from './turns/watch.js';
+export { callback$ } from './turns/callback.js';
+export { TRIES } from './limits.js';
+export { andThen, onError, tryUpTo$ } from './operators.js';
 
 // Run a command.
-export { ask$, execute$, run$ } from './ask.js';
-export { askOptional$, cannot, isLack } from './optional.js';
-export { Lack } from './support.js';
-export { readConsistently$, writeUnchecked$ } from './batch.js';
-export { changeSetting$ } from './change-setting.js';
-export { downloadImage$, downloadTemplate$ } from './download.js';
+export { ask$, execute$, isConfirmed$, provePairing$, run$ } from './commands/ask.js';
+export { askOptional$, cannot, orElse, isLack } from './commands/optional.js';
+export { Lack } from './session/support.js';
+export { changeSetting$ } from './commands/change-setting.js';
+export { downloadImage$, downloadTemplate$ } from './commands/download.js';
+
+// Keep a finger in the module's buffers.
+export { extractFeatures$, keepsMerged$, mergePresses$ } from './commands/features.js';
+export { claimCapture, forgetCapture, noteCapture, spareBuffer } from './commands/captures.js';
 
 // Learn what the module is.
-export { mayBeSwapped, module$, type Module } from './module.js';
-export { testLine$, type LineTest } from './line-test.js';
+export type { Counts } from './line/counters.js';
+export { DEAF, onlyAnnounced } from './session/no-contact.js';
+export { module$, type Module } from './session/module.js';
+export { testLine$, type LineTest } from './session/line-test.js';

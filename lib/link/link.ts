@@ -1,28 +1,26 @@
 import { asyncScheduler, BehaviorSubject, EMPTY, Subject, takeWhile, type Observable, type SchedulerLike } from 'rxjs';
 import { SensorError } from '../protocol/error.js';
 import type { Pairing } from '../protocol/pairing.js';
-import { Buffers } from './buffers.js';
-import { Candidates } from './candidates.js';
-import { Counters } from './counters.js';
-import type { LineOwner } from './line.js';
+import { Buffers } from './exchange/buffers.js';
+import type { Fault } from './exchange/reception.js';
+import { Candidates } from './session/candidates.js';
+import { Counters } from './line/counters.js';
 import type { Options } from './options.js';
-import { Port } from './port.js';
-import { ReplyTimes } from './reply-times.js';
-import { Session } from './session.js';
-import { Tracer } from './trace.js';
+import { Port } from './line/port.js';
+import { Session } from './session/session.js';
+import { Tracer } from './line/trace.js';
 import type { Connection, Transport } from './transport.js';
 
 /** Where a sensor's connection stands. */
 export type SensorState = 'idle' | 'connecting' | 'ready' | 'reconnecting' | 'closed';
 
 /** The life of one sensor's connection, and what each kind of fault means for the parts that outlive a session. */
-export class Link implements LineOwner {
+export class Link {
   readonly name: string;
   readonly port: Port;
   readonly tracer: Tracer;
   readonly buffers = new Buffers();
   readonly counters = new Counters();
-  readonly replyTimes = new ReplyTimes();
   readonly addresses: Candidates<number>;
   /** `undefined` is the transport's own speed. */
   readonly baudRates = new Candidates<number | undefined>(undefined);
@@ -85,10 +83,12 @@ export class Link implements LineOwner {
   }
 
   attach(connection: Connection): Session {
-    const session = new Session(connection, this, this.options.model);
+    const session = new Session(connection, this);
     if (this.baudRates.current === undefined) this.baudRates.prefer(connection.baudRate);
     if (this.passwords.current !== undefined) session.requirePassword('given');
     this.#session = session;
+    this.counters.add('outages');
+    this.counters.add('sessions');
     session.line.start();
     return session;
   }
@@ -129,9 +129,9 @@ export class Link implements LineOwner {
     return () => {
       const moved = !all.includes(this.baudRates.current);
       this.baudRates.prefer(current, ...all);
-      this.#session?.sync.lose();
+      this.#session?.order.lose();
       if (moved) this.#hasWorked = hasWorked;
-      if (moved || !this.#session?.established) this.detach(new SensorError('closed', 'The diagnosis is over.'));
+      if (moved || !this.#session?.marker) this.detach(new SensorError('closed', 'The diagnosis is over.'));
     };
   }
 
@@ -158,33 +158,27 @@ export class Link implements LineOwner {
     this.#pairing = pairing;
   }
 
-  accepts(address: number): boolean {
-    return this.addresses.all.includes(address);
-  }
-
   touchPinChanged(level: boolean): void {
     this.#touchPin.next(level);
   }
 
-  /** A duplicate says nothing new about the buffers. A stray casts doubt on every OK before it. */
-  extraReply(kind: 'duplicate' | 'stray'): void {
-    this.counters.add(`${kind}s`);
-    this.#session?.sync.lose();
-    if (kind === 'stray' && this.#hasWorked) this.buffers.invalidateAll();
+  /** A lone byte has come. Noise can look the same, so this alone undoes nothing. */
+  powerOn(announced: boolean): void {
+    this.counters.add('outages');
+    if (announced) this.counters.add('powerOns');
+    this.#session?.order.powerOn();
   }
 
-  /** An exchange went wrong, which may have hidden a restart. */
-  lineFault(): void {
-    this.#session?.sync.lose();
+  /** Any fault may have hidden a restart. A stray casts doubt on every OK before it, and a module that is locked again has restarted. */
+  fault(type: Fault['type'] | 'broken'): void {
+    if (type === 'stray') this.counters.add('strays');
+    if (type === 'silence' || type === 'locked') this.counters.add('outages');
+    if (type === 'locked') this.#session?.requirePassword('demanded');
+    this.#session?.order.lose();
     if (!this.#hasWorked) return;
     this.#session?.uploads.lineFault();
-    this.buffers.suspectAll();
-  }
-
-  /** The module asks for its password. If it had been given it, it has restarted. */
-  locked(): void {
-    this.#session?.requirePassword('demanded');
-    if (this.#hasWorked) this.buffers.invalidateAll();
+    if (type === 'stray' || type === 'locked') this.buffers.invalidateAll();
+    else this.buffers.suspectAll();
   }
 
   #enter(state: SensorState): void {

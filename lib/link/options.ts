@@ -28,6 +28,11 @@ export interface Timeouts {
    * ahead of it made progress. A value of your own counts from subscription, and `Infinity` waits for ever.
    */
   readonly lock?: number | undefined;
+  /**
+   * For your own code, after which it fails with `callback-timeout`. By default a store's `load` gets 10,000 ms, `accept`
+   * 15,000, a store's `update` 20,000 and `commit` 25,000. `Infinity` waits for ever.
+   */
+  readonly callback?: number | undefined;
 }
 
 /** What `createSensor` takes. */
@@ -67,6 +72,7 @@ export interface Options {
   readonly sunlight: boolean;
   readonly fingerTimeout: number;
   readonly lockTimeout: number | undefined;
+  readonly callbackTimeout: number | undefined;
   readonly deliver: SensorOptions['deliver'];
   readonly timeoutOf: (command: CommandTraits) => number;
 }
@@ -86,7 +92,7 @@ const Codec = t.partial({
   sunlight: Flag,
   deliver: Method,
   scheduler: rule('an RxJS scheduler', t.type({ schedule: Method }).is),
-  timeouts: t.partial({ finger: Patience, lock: Patience, command: PerCommand }, 'an object'),
+  timeouts: t.partial({ finger: Patience, lock: Patience, callback: Patience, command: PerCommand }, 'an object'),
 });
 
 export function withDefaults(options: SensorOptions): Options {
@@ -101,7 +107,7 @@ export function withDefaults(options: SensorOptions): Options {
     sunlight = true,
     timeouts = {},
   } = checkedOptions(Codec, name ? { ...options, model: MODELS[name] } : options);
-  const { finger = 10_000, lock, command } = timeouts;
+  const { finger = 10_000, lock, callback, command } = timeouts;
   // Both the manual's `Search` and the table's `search` name the command.
   const byName = new Map(
     Object.entries(typeof command === 'object' ? command : {}).map(([name, ms]) => [name.toLowerCase(), ms]),
@@ -115,6 +121,7 @@ export function withDefaults(options: SensorOptions): Options {
     sunlight,
     fingerTimeout: finger,
     lockTimeout: lock,
+    callbackTimeout: callback,
     deliver: options.deliver,
     timeoutOf: ({ name, timeout }) =>
       typeof command === 'number' ? command : (byName.get(name.toLowerCase()) ?? timeout),

@@ -3,12 +3,12 @@ import type { Observable, ObservableInput } from 'rxjs';
 import { Method } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
 import { Link, type SensorState } from './link.js';
-import { Lock } from './lock.js';
+import { Lock } from './turns/lock.js';
 import { withDefaults, type SensorOptions } from './options.js';
-import { Shutdown } from './shutdown.js';
-import type { TraceEvent } from './trace.js';
+import { Shutdown } from './turns/shutdown.js';
+import type { TraceEvent } from './line/trace.js';
 import type { Transport } from './transport.js';
-import { Turn } from './turn.js';
+import { INTERNAL, Turn } from './turns/turn.js';
 
 /** A module behind a transport. Hand it to a flow to use it. */
 export interface Sensor {
@@ -35,7 +35,25 @@ export type DisposableSensor = Sensor &
     : unknown);
 
 const Openable = t.type({ open: Method });
-const turns = new WeakMap<Sensor, Turn>();
+
+class SensorOfTurn implements Sensor {
+  readonly #turn: Turn;
+  readonly state$: Observable<SensorState>;
+  readonly trace$: Observable<TraceEvent>;
+  readonly exclusive: Sensor['exclusive'] = (work) => this.#turn.take$((held) => work(new SensorOfTurn(held)));
+  readonly close = (): Promise<void> => this.#turn[INTERNAL].shutdown.close();
+
+  constructor(turn: Turn) {
+    this.#turn = turn;
+    this.state$ = turn[INTERNAL].link.state$.pipe(turn.deliver());
+    this.trace$ = turn[INTERNAL].link.tracer.events$;
+  }
+
+  static turnOf(sensor: Sensor): Turn {
+    if (sensor instanceof SensorOfTurn) return sensor.#turn;
+    throw new SensorError('invalid-argument', 'A flow needs a sensor from `createSensor` as its first argument.');
+  }
+}
 
 /**
  * Makes a sensor. It does no I/O: the first flow that is subscribed connects. Throws `invalid-argument` for bad options.
@@ -52,24 +70,15 @@ export function createSensor(transport: Transport, options: SensorOptions = {}):
   const link = new Link(transport, withDefaults(options), options.scheduler);
   const lock = new Lock(link.scheduler, link.options.lockTimeout);
   const shutdown = new Shutdown(link, lock);
-
-  const sensorFor = (turn: Turn): Sensor => {
-    const sensor: Sensor = {
-      state$: link.state$.pipe(turn.deliver()),
-      trace$: link.tracer.events$,
-      exclusive: (work) => turn.take$((held) => work(sensorFor(held))),
-      close: () => shutdown.close(),
-    };
-    turns.set(sensor, turn);
-    return sensor;
-  };
-  const sensor = sensorFor(new Turn({ link, shutdown, lock, lossBefore: undefined, critical: false }));
+  const sensor = new SensorOfTurn(new Turn({ link, shutdown, lock, lossBefore: undefined, critical: false }));
   return Object.assign(sensor, { [Symbol.asyncDispose]: () => shutdown.close() });
 }
 
 export function turnOf(sensor: Sensor): Turn {
-  const turn = turns.get(sensor);
-  if (!turn)
-    throw new SensorError('invalid-argument', 'A flow needs a sensor from `createSensor` as its first argument.');
-  return turn;
+  return SensorOfTurn.turnOf(sensor);
+}
+
+/** As `exclusive`, but watchers and lights go on, during the flows on `held` and between them. */
+export function job$<T>(sensor: Sensor, work: (held: Sensor) => Observable<T>): Observable<T> {
+  return turnOf(sensor).take$((held) => work(new SensorOfTurn(held)), 'job');
 }

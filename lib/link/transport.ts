@@ -18,6 +18,11 @@ export interface Transport {
 export interface Connection {
   /** What the module sends, in any chunking. It is subscribed once, before the first write. Its end means a lost port. */
   readonly bytes$: Observable<Uint8Array>;
+  /**
+   * What carries the bytes. Only on a `wire` does the time of a reply mean anything, and over `usb` the module's baud
+   * rate is a mere setting. The default is `wire`, or `usb` if `imageDepth` is 8.
+   */
+  readonly kind?: 'wire' | 'usb' | 'network';
   /** Bits per pixel in image transfers: 4 on a serial line, 8 on USB. */
   readonly imageDepth: 4 | 8;
   /** The speed at which a serial line was opened. Absent where there is none. */

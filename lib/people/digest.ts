@@ -1,5 +1,6 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
+import { unpadded } from '../protocol/template.js';
 
 const digests = new WeakMap<Uint8Array, string>();
 
@@ -10,8 +11,4 @@ export function digestOf(template: Uint8Array): string {
   const digest = bytesToHex(sha256(unpadded(template)));
   digests.set(template, digest);
   return digest;
-}
-
-export function unpadded(template: Uint8Array): Uint8Array {
-  return template.subarray(0, template.findLastIndex((byte) => byte !== 0x00 && byte !== 0xff) + 1);
 }

@@ -3,7 +3,7 @@ import { defer, map, type Observable } from 'rxjs';
 import { checkedOptions } from '../protocol/check.js';
 import { Name } from './name.js';
 import { getByName, personOf, remove, rename, type Person } from './roster.js';
-import { update$, type RosterStore } from './store.js';
+import { timed, type RosterStore } from './store.js';
 
 /** The person has a new name. */
 export interface Renamed {
@@ -28,9 +28,9 @@ export function renamePerson$(
 ): Observable<Renamed> {
   return defer(() => {
     const { name, newName } = checkedOptions(t.type({ name: Name, newName: Name }), options);
-    return update$(store, (roster) => rename(roster, name, newName)).pipe(
-      map((roster): Renamed => ({ type: 'renamed', person: personOf(getByName(roster, newName)) })),
-    );
+    return timed(store)
+      .update$((roster) => rename(roster, name, newName))
+      .pipe(map((roster): Renamed => ({ type: 'renamed', person: personOf(getByName(roster, newName)) })));
   });
 }
 
@@ -42,9 +42,11 @@ export function removePerson$(store: RosterStore, options: { readonly name: stri
   return defer(() => {
     const { name } = checkedOptions(t.type({ name: Name }), options);
     let person: Person = { id: '', name };
-    return update$(store, (roster) => {
-      person = personOf(getByName(roster, name));
-      return remove(roster, name);
-    }).pipe(map((): Removed => ({ type: 'removed', person })));
+    return timed(store)
+      .update$((roster) => {
+        person = personOf(getByName(roster, name));
+        return remove(roster, name);
+      })
+      .pipe(map((): Removed => ({ type: 'removed', person })));
   });
 }

@@ -4,15 +4,10 @@
  * @module r301t/people
  */
 
+export type { NewFinger, PersonEnrolled } from './add-finger.js';
+export { adoptSlot$, type AdoptOptions } from './adopt.js';
 export { removePerson$, renamePerson$, type Removed, type Renamed } from './edit.js';
-export {
-  adoptSlot$,
-  enrollPerson$,
-  type AdoptOptions,
-  type EnrollPersonOptions,
-  type NewFinger,
-  type PersonEnrolled,
-} from './enroll.js';
+export { enrollPerson$, type EnrollPersonOptions } from './enroll.js';
 export type { LeftOut } from './fill.js';
 export { formatRoster, parseRoster } from './format.js';
 export { mergeRosters } from './merge.js';

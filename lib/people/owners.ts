@@ -1,12 +1,7 @@
 // Whose template is this?
 
-import { digestOf, unpadded } from './digest.js';
+import { digestOf } from './digest.js';
 import type { Finger, Member, Roster } from './roster.js';
-
-/** A template that differs from the roster's in more of its bytes than this is not an altered copy. */
-const MOST_ALTERED = 1 / 8;
-/** Where all templates are much alike, the nearest need not be the right one. Each costs a download. */
-const MAX_LOOKALIKES = 3;
 
 export interface Owner {
   readonly person: Member;
@@ -44,22 +39,4 @@ function indexOf(roster: Roster): Index {
   const index = { owners, byDigest };
   indexes.set(roster, index);
   return index;
-}
-
-/**
- * The fingers that a template may be an altered copy of, the nearest first. Only the module can say whether it is.
- * Padding may have made either the longer.
- */
-export function lookalikesOf(candidates: readonly Owner[], template: Uint8Array): Finger[] {
-  const limit = unpadded(template).length * MOST_ALTERED;
-  const near = candidates.flatMap(({ finger }) => {
-    const length = Math.min(finger.template.length, template.length);
-    let differences = 0;
-    for (let i = 0; i < length && differences < limit; i++) if (finger.template[i] !== template[i]) differences++;
-    return differences < limit ? { finger, differences } : [];
-  });
-  return near
-    .sort((a, b) => a.differences - b.differences)
-    .slice(0, MAX_LOOKALIKES)
-    .map(({ finger }) => finger);
 }

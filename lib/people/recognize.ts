@@ -2,19 +2,18 @@ import {
   catchError,
   concatMap,
   defaultIfEmpty,
+  defer,
   EMPTY,
   every,
   filter,
-  from,
   map,
   of,
-  take,
+  tap,
   throwError,
   type Observable,
 } from 'rxjs';
 import {
   identify$,
-  results,
   watchIdentify$,
   type DetailedPress,
   type Hit,
@@ -24,14 +23,16 @@ import {
   type Prompt,
   type Sensor,
   type SlotRange,
-  type StoredTemplate,
   type Verdict,
   type WatchIdentifyOptions,
 } from '../index.js';
+import { Found, isInRange } from '../library/index.js';
+import { turnOf, type Turn } from '../link/index.js';
 import { hasCode } from '../protocol/error.js';
-import { lookalikesOf, ownerOf, ownersIn, type Owner } from './owners.js';
-import { personOf, type Finger, type Person } from './roster.js';
-import { load$, type RosterStore } from './store.js';
+import { candidatesFor, originalOf$, ownerInSlot, renewal } from './copies.js';
+import { ownerOf, ownersIn, type Owner } from './owners.js';
+import { personOf, type Person } from './roster.js';
+import { timed, type RosterStore, type TimedStore } from './store.js';
 
 /** The finger is that of someone on the roster. */
 export interface PersonMatched extends Matched {
@@ -60,7 +61,7 @@ export function identifyPerson$(
   store: RosterStore,
   options: Omit<IdentifyOptions, 'accept'> = {},
 ): Observable<Prompt | PersonVerdict> {
-  return named$(store, options, (accept) => identify$(sensor, { ...options, accept }));
+  return named$(sensor, store, options, false, (accept) => identify$(sensor, { ...options, accept }));
 }
 
 /** As the plain watcher, and it also emits one `retry` for a poor press. Every event has `capturedAt`. */
@@ -80,75 +81,66 @@ export function watchPeople$(
   store: RosterStore,
   options: Omit<WatchIdentifyOptions, 'accept'> = {},
 ): Observable<Prompt | PersonVerdict> {
-  return named$(store, options, (accept) => watchIdentify$(sensor, { ...options, accept }));
+  return named$(sensor, store, options, true, (accept) => watchIdentify$(sensor, { ...options, accept }));
 }
 
 /** The roster is loaded first, so that nobody is asked to press for a store that does not open. */
 function named$(
-  store: RosterStore,
-  { firstSlot = 0, lastSlot = Infinity }: SlotRange,
+  sensor: Sensor,
+  rosterStore: RosterStore,
+  range: SlotRange,
+  watching: boolean,
   flow: (accept: (hit: Hit) => Observable<boolean>) => Observable<Prompt | Verdict>,
 ): Observable<Prompt | PersonVerdict> {
-  return load$(store).pipe(
-    concatMap(() => {
-      // A `matched` comes straight after the answer that accepted it.
-      let owner: Owner | undefined;
-      const accept = (hit: Hit): Observable<boolean> => {
-        const others$ = hit.others$.pipe(filter(({ slot }) => slot >= firstSlot && slot <= lastSlot));
-        return ownerOfHit$(store, { ...hit, others$ }).pipe(map((found) => (owner = found) !== undefined));
-      };
-      return flow(accept).pipe(
-        map((event): Prompt | PersonVerdict => {
-          if (event.type !== 'matched') return event;
-          return owner ? { ...event, person: personOf(owner.person) } : { type: 'no-match' };
-        }),
+  return defer(() => {
+    const store = timed(rosterStore, turnOf(sensor));
+    // A `matched` comes straight after the answer that accepted it.
+    let owner: Owner | undefined;
+    const accept = (hit: Hit): Observable<boolean> => {
+      const turn = Found.turnOf(hit);
+      const others$ = hit.others$.pipe(filter(({ slot }) => isInRange(slot, range)));
+      return ownerOfHit$(turn, store, { ...hit, others$ }, renewal(turn, hit)).pipe(
+        map((found) => (owner = found) !== undefined),
       );
-    }),
-  );
+    };
+    return store.load$.pipe(
+      // A watcher tries a slow store again at each press.
+      catchError((error: unknown) =>
+        watching && hasCode(error, 'callback-timeout') ? of(0) : throwError(() => error),
+      ),
+      concatMap(() => flow(accept)),
+      map((event): Prompt | PersonVerdict => {
+        if (event.type !== 'matched') return event;
+        return owner ? { ...event, person: personOf(owner.person) } : { type: 'no-match' };
+      }),
+    );
+  });
 }
 
-type Content = Pick<Hit, 'data' | 'fits$' | 'others$'>;
-
-/** Whose finger a hit is, also if it is an altered copy that no sync has seen. */
-export function ownerOfHit$(store: RosterStore, hit: Content): Observable<Owner | undefined> {
-  return load$(store).pipe(
+/** Whose finger a hit is, also if it is a copy that the roster has no record of. `onNewCopy` hears the original of such a one. */
+export function ownerOfHit$(
+  turn: Turn,
+  store: TimedStore,
+  hit: Omit<Hit, 'score'>,
+  onNewCopy?: (original: Uint8Array) => void,
+): Observable<Owner | undefined> {
+  return store.load$.pipe(
     concatMap((roster) => {
-      const owner = ownerOf(roster, hit.data);
-      if (owner) return of(owner);
-      // Another enrolment of the finger can look like an altered copy, so a slot that is known to be theirs comes first.
+      const owner = ownerInSlot(turn, roster, hit);
+      if (owner === 'removed' || ownerOf(roster, hit.data)) return of(owner);
+      const living = candidatesFor(turn, roster, hit, ownersIn(roster)).filter(
+        (one) => ownerOf(roster, one) !== 'removed',
+      );
+      // Another enrolment of the finger can look like a copy, so a slot that is recorded as theirs comes first.
       const isBest$ = hit.others$.pipe(every(({ data }) => typeof ownerOf(roster, data) !== 'object'));
-      return originalOf$(ownersIn(roster), hit).pipe(
-        concatMap((finger) => isBest$.pipe(concatMap((best) => (best ? of(finger) : EMPTY)))),
+      return (owner ? of(owner.finger.template) : originalOf$(living, (template) => hit.fits$(template))).pipe(
+        concatMap((original) => isBest$.pipe(concatMap((best) => (best ? of(original) : EMPTY)))),
+        tap((original) => owner ?? onNewCopy?.(original)),
         // The comparison takes long enough for a removal or a new name to be saved.
-        concatMap(({ template }) => load$(store).pipe(map((latest) => ownerOf(latest, template)))),
+        concatMap((original) => store.load$.pipe(map((latest) => ownerOf(latest, original)))),
         defaultIfEmpty(undefined),
       );
     }),
     map((owner) => (owner === 'removed' ? undefined : owner)),
   );
-}
-
-/** Emits the finger that a slot holds an altered copy of, if one has nearly its bytes and the module finds them the same. */
-export function originalOf$(candidates: readonly Owner[], content: Content): Observable<Finger> {
-  return from(lookalikesOf(candidates, content.data)).pipe(
-    concatMap((finger) =>
-      content.fits$(finger.template).pipe(
-        filter(Boolean),
-        map(() => finger),
-        // The module takes no template of another model's size.
-        catchError((error: unknown) => (hasCode(error, 'invalid-argument') ? EMPTY : throwError(() => error))),
-      ),
-    ),
-    take(1),
-  );
-}
-
-/** A slot that has been read, with no finger on the glass to compare. */
-export function contentOf(sensor: Sensor, { slot, data }: StoredTemplate): Content {
-  const fits$ = (template: Uint8Array): Observable<boolean> =>
-    identify$(sensor, { template, firstSlot: slot, lastSlot: slot }).pipe(
-      results(),
-      map(({ type }) => type === 'matched'),
-    );
-  return { data, fits$, others$: EMPTY };
 }

@@ -1,17 +1,20 @@
-import { concat, concatMap, defer, EMPTY, from, ignoreElements, map, of, tap, type Observable } from 'rxjs';
+import { concat, concatMap, defaultIfEmpty, from, ignoreElements, map, of, tap, type Observable } from 'rxjs';
+import type { Progress } from '../events.js';
 import {
-  readTemplates$,
-  type Progress,
-  type ReadTemplatesOptions,
-  type Sensor,
+  checkpoint$,
+  confirm$,
+  isSameFinger$,
+  libraryOf,
+  readAll$,
+  readKept$,
+  type Checkpoint,
   type StoredTemplate,
-  type Templates,
-} from '../index.js';
-import { digestOf } from './digest.js';
-import { ownerOf, ownersIn, type Owner } from './owners.js';
-import { contentOf, originalOf$ } from './recognize.js';
-import { addCopies, type Roster } from './roster.js';
-import { load$, update$, type RosterStore } from './store.js';
+} from '../library/index.js';
+import type { Turn } from '../link/index.js';
+import { candidatesFor, originalOf$, ownerInSlot, shortlists } from './copies.js';
+import { ownersIn, type Owner } from './owners.js';
+import type { Roster } from './roster.js';
+import type { TimedStore } from './store.js';
 
 /** A used slot. A damaged one has no `data`. */
 export interface Occupant {
@@ -21,70 +24,93 @@ export interface Occupant {
 }
 
 /** A module's library, beside the roster. */
-export interface Survey extends Pick<Templates, 'mayBeSwapped'> {
+export interface Survey {
   readonly type: 'survey';
+  /** From before the library was read. */
+  readonly since: Checkpoint;
   /** By ascending slot. */
   readonly occupants: readonly Occupant[];
   /** The fingers that the module lacks. */
   readonly missing: readonly Owner[];
 }
 
-/** Reads the library and says whose each template is. It records the altered copies that it finds. */
+interface Reading {
+  readonly type: 'reading';
+  readonly since: Checkpoint;
+  readonly templates: readonly StoredTemplate[];
+  readonly damaged: readonly number[];
+}
+
+/** Reads the library, in steps of a job, and says whose each template is. */
 export function survey$(
-  sensor: Sensor,
-  store: RosterStore,
-  options?: ReadTemplatesOptions,
+  job: Turn,
+  store: TimedStore,
+  { cached, trustCount }: { readonly cached?: boolean; readonly trustCount?: boolean | undefined } = {},
 ): Observable<Progress | Survey> {
-  const compare$ = (library: Templates): Observable<Survey> =>
-    load$(store).pipe(
+  const read$ = job.take$((turn) =>
+    checkpoint$(turn).pipe(
+      concatMap((since) =>
+        (cached ? readKept$(turn, trustCount) : readAll$(turn)).pipe(
+          map((event): Progress | Reading =>
+            event.type === 'progress' ? event : { ...event, type: 'reading', since },
+          ),
+        ),
+      ),
+    ),
+  );
+  // Finding copies takes long enough for the roster to change.
+  const compare$ = (reading: Reading): Observable<Survey> =>
+    store.load$.pipe(
       concatMap((roster) => {
-        const survey = surveyOf(roster, library);
-        const current$ = load$(store).pipe(map((now) => (now === roster ? survey : surveyOf(now, library))));
-        return concat(findCopies$(sensor, store, survey), current$);
+        const survey = surveyOf(job, roster, reading);
+        const again$ = store.load$.pipe(map((latest) => surveyOf(job, latest, reading)));
+        return findCopies$(job, roster, survey).pipe(concatMap((asked) => (asked ? again$ : of(survey))));
       }),
     );
-  return concat(
-    load$(store).pipe(ignoreElements()),
-    readTemplates$(sensor, options).pipe(
-      concatMap((event) => (event.type === 'progress' ? of(event) : compare$(event))),
-    ),
+  return concat(store.load$.pipe(ignoreElements()), read$).pipe(
+    concatMap((event) => (event.type === 'progress' ? of(event) : compare$(event))),
   );
 }
 
-function surveyOf(roster: Roster, library: Templates): Survey {
+function surveyOf(job: Turn, roster: Roster, { since, templates, damaged }: Reading): Survey {
   const occupants: Occupant[] = [
-    ...library.templates.map(({ slot, data }) => ({ slot, data, owner: ownerOf(roster, data) })),
-    ...library.damaged.map((slot) => ({ slot, owner: undefined })),
+    ...templates.map((stored) => ({ ...stored, owner: ownerInSlot(job, roster, stored) })),
+    ...damaged.map((slot) => ({ slot, owner: undefined })),
   ].sort((a, b) => a.slot - b.slot);
   const present = new Set(occupants.map(({ owner }) => owner));
-  const missing = ownersIn(roster).filter((owner) => !present.has(owner));
-  return { type: 'survey', occupants, missing, mayBeSwapped: () => library.mayBeSwapped() };
+  return { type: 'survey', since, occupants, missing: ownersIn(roster).filter((owner) => !present.has(owner)) };
 }
 
-/** Records the unknown templates that are altered copies of missing ones. */
-function findCopies$(sensor: Sensor, store: RosterStore, { occupants, missing }: Survey): Observable<never> {
-  const found: Copy[] = [];
-  const unknown = occupants.filter(({ owner }) => !owner);
-  const check$ = ({ slot, data }: Occupant): Observable<never> => {
-    if (!data) return EMPTY;
-    return originalOf$(missing, contentOf(sensor, { slot, data })).pipe(
-      tap((finger) => found.push({ finger, data })),
-      ignoreElements(),
-    );
-  };
-  return concat(from(unknown).pipe(concatMap(check$)), saveCopies$(store, found));
+/** Asks the module about the unknown templates that may be copies. Emits whether there were any to ask about. */
+function findCopies$(job: Turn, roster: Roster, { since, occupants, missing }: Survey): Observable<boolean> {
+  const unknown = occupants.flatMap(({ slot, data, owner }) => (data && !owner ? [{ slot, data }] : []));
+  const lists = shortlists(
+    missing,
+    unknown.map(({ data }) => data),
+  );
+  const suspects = unknown
+    .map((stored, i) => ({ stored, candidates: candidatesFor(job, roster, stored, [...(lists[i] ?? [])]) }))
+    .filter(({ candidates }) => candidates.length > 0);
+  return concat(
+    from(suspects).pipe(concatMap(({ stored, candidates }) => findCopy$(job, since, stored, candidates))),
+    of(suspects.length > 0),
+  );
 }
 
-/** A finger, and what a slot holds for it. */
-export type Copy = Pick<Owner, 'finger'> & Pick<StoredTemplate, 'data'>;
-
-/** Saves those that differ from the roster's template, as the list stands on subscription. */
-export function saveCopies$(store: RosterStore, copies: readonly Copy[]): Observable<never> {
-  return defer(() => {
-    const altered = copies.filter(
-      ({ finger, data }) => ![digestOf(finger.template), ...finger.copies].includes(digestOf(data)),
-    );
-    const byFinger = new Map(altered.map(({ finger, data }) => [finger.id, digestOf(data)]));
-    return byFinger.size === 0 ? EMPTY : update$(store, (roster) => addCopies(roster, byFinger)).pipe(ignoreElements());
-  });
+/** Has the module settle whether a slot holds a copy, so that `ownerInSlot` knows from then on. */
+export function findCopy$(
+  job: Turn,
+  since: Checkpoint,
+  stored: StoredTemplate,
+  candidates: readonly Uint8Array[],
+): Observable<never> {
+  const { slot, data } = stored;
+  return job.take$((turn) =>
+    originalOf$(candidates, (template) => isSameFinger$(turn, stored, template)).pipe(
+      defaultIfEmpty(data),
+      concatMap((original) =>
+        confirm$(turn, since).pipe(tap({ complete: () => libraryOf(turn).noteSource(slot, original, data) })),
+      ),
+    ),
+  );
 }

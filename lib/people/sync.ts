@@ -1,14 +1,15 @@
 import * as t from 'io-ts';
-import { catchError, concat, concatMap, defer, from, map, of, type Observable } from 'rxjs';
-import { deleteSlots$, readTemplate$, results, type Progress, type Sensor } from '../index.js';
+import { catchError, concat, concatMap, defer, EMPTY, from, map, of, tap, throwError, type Observable } from 'rxjs';
+import { progress, type Progress } from '../events.js';
+import { confirm$, deleteSlot$, readWhole$, Swapped, type Checkpoint } from '../library/index.js';
+import { job$, TRIES, turnOf, type Sensor, type Turn } from '../link/index.js';
 import { equalBytes } from '../protocol/bytes.js';
 import { checkedOptions, Flag } from '../protocol/check.js';
-import { hasCode } from '../protocol/error.js';
-import { fill$, type LeftOut } from './fill.js';
-import { ownerOf } from './owners.js';
-import { queued$ } from './queue.js';
-import { load$, type RosterStore } from './store.js';
-import { saveCopies$, survey$, type Copy, type Occupant, type Survey } from './survey.js';
+import { candidatesFor, ownerInSlot } from './copies.js';
+import { fill$, type Filled, type LeftOut } from './fill.js';
+import { CopyRecord } from './record.js';
+import { timed, type RosterStore, type TimedStore } from './store.js';
+import { findCopy$, survey$, type Occupant, type Survey } from './survey.js';
 
 /** What {@link syncPeople$} takes. */
 export interface SyncOptions {
@@ -34,6 +35,8 @@ export interface Synced {
   readonly unknown: readonly number[];
   /** Present only if the module could not take every finger. */
   readonly leftOut?: readonly LeftOut[];
+  /** Present only if the module has altered templates and the store would not record them: why. Only this sensor knows them. */
+  readonly unrecorded?: Error;
 }
 
 const Options = t.partial({ prune: Flag, reread: Flag, trustCount: Flag, deleteOnly: Flag });
@@ -47,72 +50,74 @@ export function syncPeople$(
   store: RosterStore,
   options: SyncOptions = {},
 ): Observable<Progress | Synced> {
-  return defer(() =>
-    queued$(
-      sensor,
-      sync$(sensor, store, checkedOptions(Options, options), (synced) => of(synced)),
-    ),
-  );
+  return defer(() => {
+    checkedOptions(Options, options);
+    return job$(sensor, (held) => sync$(held, timed(store, turnOf(held)), options, (synced) => of(synced)));
+  });
 }
 
-/** Syncs, and goes on with `then`. After any sign of a swap it starts over, but only once, since a poor line gives many. */
+/** Syncs in a job, and goes on with `then`, which hears what the module was like. Another module makes it start over. */
 export function sync$<T>(
-  sensor: Sensor,
-  store: RosterStore,
+  held: Sensor,
+  store: TimedStore,
   options: SyncOptions,
   then: (synced: Synced, survey: Survey) => Observable<T>,
 ): Observable<Progress | T> {
-  const pass$ = (first?: Synced): Observable<Progress | T> =>
-    survey$(sensor, store, { cached: !options.prune && !options.reread, trustCount: options.trustCount }).pipe(
-      concatMap((survey) => {
-        if (survey.type === 'progress') return of(survey);
-        return apply$(sensor, store, survey, options).pipe(
-          concatMap((event) => {
-            if (event.type === 'progress') return of(event);
-            if (!first) return survey.mayBeSwapped() ? pass$(event) : then(event, survey);
-            const [written, deleted] = [first.written + event.written, first.deleted + event.deleted];
-            return then({ ...event, written, deleted }, survey);
-          }),
-        );
-      }),
+  const job = turnOf(held);
+  const record = new CopyRecord(store);
+  const counts = { written: 0, deleted: 0 };
+
+  const pass$ = (count: number): Observable<Progress | T> => {
+    const cached = count > 1 || !(options.prune === true || options.reread);
+    let next$ = defer(() => pass$(count + 1));
+    const apply$ = (survey: Survey): Observable<Progress> => {
+      const { since, occupants } = survey;
+      const doomed = options.prune ? surplusOf(survey) : occupants.filter(({ owner }) => owner === 'removed');
+      const missing = options.deleteOnly ? [] : survey.missing;
+      const unknown = new Set(occupants.flatMap(({ slot, owner }) => (owner ? [] : slot)));
+      const outcomes: Filled[] = [];
+      const deletions$ = from(doomed).pipe(
+        concatMap((occupant) =>
+          deleteIfUnwanted$(job, store, since, occupant).pipe(
+            tap((gone) => gone && (counts.deleted++, unknown.delete(occupant.slot))),
+          ),
+        ),
+      );
+      const writes$ = fill$(held, { ...survey, missing }, record).pipe(
+        tap((outcome) => (outcome === 'written' ? counts.written++ : outcomes.push(outcome))),
+      );
+      const conclude = (): void => {
+        // After an outage the index is worth another look, too.
+        if (count < TRIES.sync && (outcomes.includes('found') || (count === 1 && since.counts().outages > 0))) return;
+        const leftOut = outcomes.filter((outcome) => typeof outcome === 'object');
+        const synced: Synced = {
+          type: 'synced',
+          ...counts,
+          unknown: [...unknown],
+          ...(leftOut.length > 0 && { leftOut }),
+          ...(record.failure && { unrecorded: record.failure }),
+        };
+        next$ = defer(() => then(synced, survey));
+      };
+      record.addAll(occupants);
+      return concat(
+        concat(deletions$, writes$).pipe(map((_, i) => progress(i + 1, doomed.length + missing.length))),
+        record.save$,
+        job.take$((turn) => confirm$(turn, since)).pipe(tap({ complete: conclude })),
+      );
+    };
+    const work$ = survey$(job, store, { cached, trustCount: count === 1 && options.trustCount }).pipe(
+      concatMap((event) => (event.type === 'progress' ? of(event) : apply$(event))),
+      catchError((error: unknown) =>
+        error instanceof Swapped && count < TRIES.sync ? EMPTY : throwError(() => error),
+      ),
     );
-  return pass$();
-}
-
-function apply$(
-  sensor: Sensor,
-  store: RosterStore,
-  survey: Survey,
-  { prune, deleteOnly }: SyncOptions,
-): Observable<Progress | Synced> {
-  const doomed = prune ? surplusOf(survey) : survey.occupants.filter(({ owner }) => owner === 'removed');
-  const missing = deleteOnly ? [] : survey.missing;
-  const deleted = new Set<number>();
-  const written: Copy[] = [];
-  const leftOut: LeftOut[] = [];
-
-  const deletions$ = from(doomed).pipe(
-    concatMap((occupant) =>
-      deleteIfUnchanged$(sensor, store, occupant).pipe(map((gone) => gone && deleted.add(occupant.slot))),
-    ),
-  );
-  const writes$ = fill$(sensor, missing).pipe(
-    map((outcome) => ('reason' in outcome ? leftOut.push(outcome) : written.push(outcome))),
-  );
-  const result = (): Synced => ({
-    type: 'synced',
-    written: written.length,
-    deleted: deleted.size,
-    unknown: survey.occupants.filter(({ slot, owner }) => !owner && !deleted.has(slot)).map(({ slot }) => slot),
-    ...(leftOut.length > 0 && { leftOut }),
-  });
-  return concat(
-    concat(deletions$, writes$).pipe(
-      map((_, i): Progress => ({ type: 'progress', done: i + 1, total: doomed.length + missing.length })),
-    ),
-    saveCopies$(store, written),
-    defer(() => of(result())),
-  );
+    return concat(
+      work$,
+      defer(() => next$),
+    );
+  };
+  return pass$(1);
 }
 
 /** All but the first copy of each finger on the roster. */
@@ -125,33 +130,36 @@ function surplusOf({ occupants }: Survey): Occupant[] {
   });
 }
 
-/** The slot and the roster may both have changed since the survey, so both are asked again in the turn that deletes. */
-function deleteIfUnchanged$(sensor: Sensor, store: RosterStore, { slot, data, owner }: Occupant): Observable<boolean> {
-  const isUnchanged$ = (held: Sensor): Observable<boolean> =>
-    readTemplate$(held, { slot }).pipe(
-      concatMap((read) =>
-        load$(store).pipe(
-          map((roster) => {
-            const wanted = typeof owner !== 'object' && typeof ownerOf(roster, read.data) === 'object';
-            return data !== undefined && equalBytes(read.data, data) && !wanted;
-          }),
-        ),
-      ),
-      catchError((error: unknown) => {
-        if (!hasCode(error, 'slot-empty')) throw error;
-        return of(data === undefined);
+/** The slot and the roster may both have changed since the survey, so both are asked again. */
+function deleteIfUnwanted$(job: Turn, store: TimedStore, since: Checkpoint, before: Occupant): Observable<boolean> {
+  const { slot } = before;
+  const isUnwanted$ = (data: Uint8Array): Observable<boolean> =>
+    store.load$.pipe(
+      concatMap((roster) => {
+        const owner = (): Occupant['owner'] => ownerInSlot(job, roster, { slot, data });
+        if (before.data && equalBytes(data, before.data))
+          return of(typeof before.owner === 'object' || typeof owner() !== 'object');
+        const find$ = owner()
+          ? EMPTY
+          : findCopy$(job, since, { slot, data }, candidatesFor(job, roster, { slot, data }, []));
+        return concat(
+          find$,
+          defer(() => of(owner() === 'removed')),
+        );
       }),
     );
-  return sensor.exclusive((held) =>
-    isUnchanged$(held).pipe(
-      concatMap((unchanged) =>
-        unchanged
-          ? deleteSlots$(held, { slots: [slot] }).pipe(
-              results(),
-              map(() => true),
-            )
-          : of(false),
+  return job
+    .take$((turn) => readWhole$(turn, slot))
+    .pipe(
+      concatMap((data) =>
+        (data ? isUnwanted$(data) : of(!before.data)).pipe(
+          concatMap((unwanted) =>
+            concat(
+              unwanted ? job.take$((turn) => deleteSlot$(turn, { slot, replaces: data ?? false, since })) : EMPTY,
+              of(unwanted),
+            ),
+          ),
+        ),
       ),
-    ),
-  );
+    );
 }

@@ -62,7 +62,13 @@ export const commands = {
     uses: () => ({ writes: ['library'] }),
   }),
   /** Empties every slot. */
-  empty: defineCommand({ ...plain, name: 'Empty', opcode: 0x0d, timeout: 6000, uses: () => ({ writes: ['library'] }) }),
+  empty: defineCommand({
+    ...plain,
+    name: 'Empty',
+    opcode: 0x0d,
+    timeout: 20_000,
+    uses: () => ({ writes: ['library'] }),
+  }),
   /** Sets register 4 (baud rate / 9600), 5 (security level) or 6 (packet size code). `configure$` also follows the change. */
   setSysPara: {
     ...setSysPara,

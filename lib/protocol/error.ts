@@ -27,6 +27,7 @@ const HINTS: Readonly<Record<SensorErrorCode, string>> = {
   unsupported: 'This module or transport cannot do that.',
   refused: "Look up the confirmation code in the module's manual.",
   'sensor-busy': 'Inside `exclusive`, use the sensor that it hands you. Otherwise raise `timeouts.lock`.',
+  'callback-timeout': 'Check that it answers, or raise `timeouts.callback`.',
   closed: 'Create a new sensor.',
 };
 
@@ -58,6 +59,7 @@ export type SensorErrorCode =
   | 'unsupported'
   | 'refused'
   | 'sensor-busy'
+  | 'callback-timeout'
   | 'closed';
 
 const TRANSIENT: readonly SensorErrorCode[] = [

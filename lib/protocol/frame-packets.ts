@@ -16,16 +16,19 @@ const IDLE_MS = 40;
 const POWER_ON = 0x55;
 
 /**
- * Runs {@link frameStep} on each chunk, and again when the line goes idle or ends inside a packet. A power-on byte behind
- * a packet that has stalled is kept as part of it, and so never shows as noise. `onHiddenPowerOn` hears of that.
+ * Runs {@link frameStep} on each chunk, and again when the line goes idle or ends inside a packet. `onPowerOn` hears of a
+ * byte or two on their own, as when a module gets power: its `55`, which `announced` it, or the `00` of the line rising.
  */
-export function frame(scheduler: SchedulerLike, onHiddenPowerOn = noop): OperatorFunction<Uint8Array, Framing> {
+export function frame(
+  scheduler: SchedulerLike,
+  onPowerOn: (announced: boolean) => void = noop,
+): OperatorFunction<Uint8Array, Framing> {
   return (bytes$) =>
     new Observable<Framing>((subscriber) => {
       let state = NO_FRAMING;
       let heardAt = 0;
       let idle: Subscription | undefined;
-      const step = (input: Uint8Array | 'idle'): void => subscriber.next((state = frameStep(state, input)));
+      const stepIdle = (): void => subscriber.next((state = frameStep(state, 'idle')));
       // One timer serves a whole burst of chunks, since setting one costs more than framing a chunk.
       const awaitIdle = (ms: number, lastCall: boolean): void => {
         idle = scheduler.schedule(() => {
@@ -35,20 +38,25 @@ export function frame(scheduler: SchedulerLike, onHiddenPowerOn = noop): Operato
           if (rest >= 1) awaitIdle(rest, false);
           // A busy event loop runs a timer before it reads waiting bytes. One more timer gives those their turn.
           else if (!lastCall) awaitIdle(1, true);
-          else step('idle');
+          else stepIdle();
         }, ms);
       };
       subscriber.add(() => idle?.unsubscribe());
       return bytes$.subscribe({
         next: (chunk) => {
-          if (!idle && state.pending.length > 0 && chunk.length <= 2 && chunk.at(-1) === POWER_ON) onHiddenPowerOn();
           heardAt = monotonicNow(scheduler);
-          step(chunk);
+          // Behind a packet that has stalled, such bytes are kept as part of it, and so are never skipped.
+          const stalled = !idle && state.pending.length > 0;
+          state = frameStep(state, chunk);
+          const loose = stalled ? chunk.length : state.skipped;
+          if (loose > 0 && loose <= 2 && (chunk.includes(POWER_ON) || chunk.includes(0)))
+            onPowerOn(chunk.includes(POWER_ON));
+          subscriber.next(state);
           if (state.pending.length > 0 && !idle && !subscriber.closed) awaitIdle(IDLE_MS, false);
         },
         error: (error: unknown) => subscriber.error(error),
         complete: () => {
-          step('idle');
+          stepIdle();
           subscriber.complete();
         },
       });

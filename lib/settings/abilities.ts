@@ -11,16 +11,10 @@ import {
   toArray,
   type Observable,
 } from 'rxjs';
-import { downloadTemplate$, isLack, module$, type Module, type Turn } from '../link/index.js';
+import { downloadTemplate$, isLack, module$, orElse, type Module, type Turn } from '../link/index.js';
 import { hasCode } from '../protocol/error.js';
 import { readPages$ } from './notepad-pages.js';
-import { orElse } from '../library/evidence.js';
-import { load$ } from '../library/load.js';
-import { readWhole$ } from '../library/read.js';
-import { report$, type Report } from '../library/report.js';
-import { BLOCK } from '../library/scan.js';
-import { compare$ } from '../library/search.js';
-import { firstSlots } from '../library/slots.js';
+import { BLOCK, compare$, firstSlots, load$, readWhole$, report$, type Report } from '../library/index.js';
 
 /** Something that not every module can do. */
 export interface Ability {
@@ -33,7 +27,7 @@ export interface Ability {
 }
 
 const TEXTS: Readonly<Record<Ability['name'], readonly [what: string, cost: string]>> = {
-  settings: ['report its settings (ReadSysPara)', "The model's are used, and getting back in sync takes longer."],
+  settings: ['report its settings (ReadSysPara)', "The model's are used, and getting back in step takes longer."],
   count: ['count its templates (TempleteNum)', 'The index and the slots are asked, and a damaged slot may go unseen.'],
   index: ['list its used slots (ReadIndexTable)', 'Slots are tried one by one, which can take 20 s.'],
   load: ['load a slot (LoadChar)', 'There is no backup or export, and only the index can show that a slot is free.'],

@@ -1,4 +1,4 @@
-import type { LineTest } from '../link/index.js';
+import { DEAF, onlyAnnounced, type LineTest } from '../link/index.js';
 import { hex } from '../protocol/bytes.js';
 import { NAME_THE_MODEL } from '../protocol/model.js';
 
@@ -20,6 +20,7 @@ export interface Finding {
     | 'rates-skipped'
     | 'other-address'
     | 'echo'
+    | 'deaf'
     | 'noise'
     | 'silence';
   /** What was found. */
@@ -102,7 +103,8 @@ export function lineFindings(
 }
 
 /** Why no module answered at any speed, from what came instead. */
-export function absence({ noise, echoes, foreignAddress: address }: LineTest): Finding {
+export function absence(test: LineTest): Finding {
+  const { noise, echoes, foreignAddress: address } = test;
   if (address !== undefined) {
     const message = `A module answers from address ${hex(address, 8)}, which is not the one in use.`;
     return { code: 'other-address', message, hint: `Connect with address ${hex(address, 8)}.` };
@@ -114,6 +116,12 @@ export function absence({ noise, echoes, foreignAddress: address }: LineTest): F
       hint: 'TX is joined to RX, or a login console owns this port. Part the wires, or turn the serial console off.',
     };
   }
+  if (onlyAnnounced(test))
+    return {
+      code: 'deaf',
+      message: 'A module sends its power-on byte, so it speaks, but it hears no command.',
+      hint: DEAF,
+    };
   if (noise > 0) {
     return {
       code: 'noise',

@@ -1,5 +1,5 @@
-import { concat, concatMap, EMPTY, from, ignoreElements, map, range, toArray, type Observable } from 'rxjs';
-import { askOptional$, cannot, Lack, readConsistently$, run$, type Turn } from '../link/index.js';
+import { concat, concatMap, EMPTY, filter, from, ignoreElements, map, range, toArray, type Observable } from 'rxjs';
+import { askOptional$, cannot, Lack, run$, TRIES, tryUpTo$, type Turn } from '../link/index.js';
 import { concatBytes, equalBytes, splitBytes } from '../protocol/bytes.js';
 import { commands } from '../protocol/commands.js';
 import { orRefusal } from '../protocol/confirmation.js';
@@ -7,10 +7,8 @@ import { SensorError } from '../protocol/error.js';
 import { PAGE_BYTES } from '../protocol/notepad.js';
 import { isPairingRecord } from '../protocol/pairing.js';
 
-const MAX_TRIES = 3;
-
 export function readPages$(turn: Turn, first: number, count: number): Observable<Uint8Array> {
-  const reads$ = range(first, count).pipe(
+  return range(first, count).pipe(
     concatMap((page) => askOptional$(turn, commands.readNotepad, { page })),
     map((answer) => {
       if (answer instanceof Lack) throw cannot('The notepad cannot be read.', answer, 'Pairing needs it too.');
@@ -19,21 +17,17 @@ export function readPages$(turn: Turn, first: number, count: number): Observable
     toArray(),
     map((pages) => concatBytes(pages.map(({ content }) => content))),
   );
-  return readConsistently$(turn, reads$, equalBytes);
 }
 
 /** Writes one page and reads it back. */
-export function writePage$(turn: Turn, page: number, content: Uint8Array, tries = 1): Observable<never> {
-  return concat(
-    run$(turn, commands.writeNotepad, { page, content }).pipe(ignoreElements()),
-    readPages$(turn, page, 1),
-  ).pipe(
-    concatMap((read) => {
-      if (equalBytes(read, content)) return EMPTY;
-      if (tries < MAX_TRIES) return writePage$(turn, page, content, tries + 1);
-      throw new SensorError('line-fault', `Notepad page ${page} does not hold what was written to it.`);
-    }),
+export function writePage$(turn: Turn, page: number, content: Uint8Array): Observable<never> {
+  const attempt$ = run$(turn, commands.writeNotepad, { page, content }).pipe(
+    concatMap(() => readPages$(turn, page, 1)),
+    filter((read) => equalBytes(read, content)),
   );
+  const wrong = (): SensorError =>
+    new SensorError('line-fault', `Notepad page ${page} does not hold what was written to it.`);
+  return tryUpTo$(TRIES.notepad, wrong, () => attempt$).pipe(ignoreElements());
 }
 
 /** Writes the pages that differ, but never one that holds a pairing record. */

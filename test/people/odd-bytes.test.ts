@@ -2,7 +2,8 @@ import { expect } from 'chai';
 import { from, map } from 'rxjs';
 import { backup$, createSensor, deleteSlots$, encodePacket, framePackets, writeTemplates$ } from '../../lib/index.js';
 import { adoptSlot$, enrollPerson$, identifyPerson$ } from '../../lib/people/index.js';
-import { lookalikesOf, type Owner } from '../../lib/people/owners.js';
+import { lookalikesOf } from '../../lib/people/copies.js';
+import type { Owner } from '../../lib/people/owners.js';
 import { door, storeWith } from './rig.js';
 
 describe('a module that uploads the same bytes for everyone', () => {

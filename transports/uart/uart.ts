@@ -55,6 +55,7 @@ async function connect(path: string, baudRate: number, touchLine: UartOptions['t
   const changeSpeed = speedChanger(path, baudRate, (rate) => setSpeed(port, rate), lost);
 
   return {
+    kind: 'wire',
     imageDepth: 4,
     baudRate,
     bytes$: read$(port).pipe(catchError(lost), takeUntil(closed$)),

@@ -57,6 +57,7 @@ async function connect(device: UsbDevice, options: UsbOptions): Promise<Connecti
   const channel = openChannel(pipes, layout, options);
 
   return {
+    kind: 'usb',
     imageDepth: 8,
     templateLimit: channel.templateLimit,
     bytes$: channel.bytes$.pipe(catchError(lost)),

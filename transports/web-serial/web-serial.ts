@@ -66,6 +66,7 @@ async function connect(port: WebSerialPort, baudRate: number): Promise<Connectio
   const changeSpeed = speedChanger(NAME, baudRate, reopen, lost);
 
   return {
+    kind: 'wire',
     imageDepth: 4,
     baudRate,
     bytes$: bytes$.asObservable(),

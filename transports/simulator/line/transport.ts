@@ -32,7 +32,7 @@ export function createTransport(
   options: ConnectOptions,
 ): Transport {
   const { baudRate = DEFAULT_BAUD_RATE, imageDepth = 4, touchLine } = checked('options', options, RULES);
-  const port = imageDepth === 8 ? board.usb : board.serial;
+  const [kind, port] = imageDepth === 8 ? (['usb', board.usb] as const) : (['wire', board.serial] as const);
   const open = (): Connection => {
     if (!board.isPlugged)
       throw new SensorError('port-not-found', 'The simulator is unplugged.', { hint: 'Call `plug()`.' });
@@ -41,13 +41,13 @@ export function createTransport(
         hint: 'Close the sensor that has it.',
       });
     }
-    const connection = connect(port, imageDepth === 8 || baudRate === 'any' ? undefined : baudRate);
+    const connection = connect(kind, port, kind === 'usb' || baudRate === 'any' ? undefined : baudRate);
     return touchLine ? { ...connection, touch$ } : connection;
   };
   return { name: NAME, scheduler, open: () => defer(() => of(open())) };
 }
 
-function connect(port: Port, baudRate: number | undefined): Connection {
+function connect(kind: 'wire' | 'usb', port: Port, baudRate: number | undefined): Connection {
   const bytes = new Subject<Uint8Array>();
   let ended: SensorError | undefined;
   const host: Host = {
@@ -69,6 +69,7 @@ function connect(port: Port, baudRate: number | undefined): Connection {
   port.open(host);
   return {
     bytes$: bytes.asObservable(),
+    kind,
     imageDepth: port.imageDepth,
     ...(baudRate === undefined ? {} : { baudRate, setBaudRate }),
     // A copy, since the caller may reuse its bytes while these are still on the wire.

@@ -1,0 +1,96 @@
+import * as CODE from '../../protocol/codes.js';
+import { equalBytes } from '../../protocol/bytes.js';
+import type { Request } from '../../protocol/command.js';
+import { core } from '../../protocol/core-commands.js';
+import { fits } from '../exchange/reply-shape.js';
+
+/** A command whose reply may yet come, and is then no stray. */
+interface Unanswered {
+  readonly request: Request;
+  readonly timedOut: boolean;
+}
+
+/**
+ * Which command the next reply will answer. A line keeps its order, so a copy of a reply, however late, comes before
+ * the answer to the next command. It can only be mistaken for that answer if the two look alike.
+ */
+export class Order {
+  #inStep = false;
+  /** The last command that was answered since the last ping. */
+  #last: { readonly request: Request; readonly reply: Uint8Array } | undefined;
+  #unanswered: Unanswered | undefined;
+  #afterDownload = false;
+  #powerOnHeard = false;
+
+  /** Whether every command that was sent has had its reply. */
+  get inStep(): boolean {
+    return this.#inStep;
+  }
+
+  /** Whether no command has been answered since the last ping. */
+  get afterPing(): boolean {
+    return !this.#last;
+  }
+
+  get unanswered(): Unanswered | undefined {
+    return this.#unanswered;
+  }
+
+  /** Whether a power-on byte has come since the last ping. */
+  get mayHaveRestarted(): boolean {
+    return this.#powerOnHeard;
+  }
+
+  powerOn(): void {
+    this.#powerOnHeard = true;
+  }
+
+  /** Whether a ping must come first, since a second reply to the last command would pass for this one's. */
+  needsPing(next: Request, checked = false): boolean {
+    if (!this.#last) return false;
+    const { request, reply } = this.#last;
+    const refused = reply[0] !== CODE.ok;
+    // A transfer is proved by its data, and a question that is asked again may as well get the earlier refusal.
+    if (next.upload ?? next.download ?? next.opcode === core.readSysPara.opcode) return false;
+    if (refused ? equalBytes(request.payload, next.payload) : checked && request.upload) return false;
+    return request.reply.size === next.reply.size || fits(next, reply);
+  }
+
+  answered(request: Request, reply: Uint8Array): void {
+    this.#last = { request, reply };
+  }
+
+  expect(unanswered: Unanswered): void {
+    this.#unanswered = unanswered;
+  }
+
+  lose(): void {
+    this.#inStep = false;
+  }
+
+  regain(): void {
+    this.#inStep = true;
+    this.#powerOnHeard = false;
+    this.#last = this.#unanswered = undefined;
+  }
+
+  /** The command that this is the late reply to, if any. Only one reply is. */
+  takeLateReply(payload: Uint8Array): Unanswered | undefined {
+    const late = this.#unanswered;
+    if (!late || !fits(late.request, payload)) return undefined;
+    this.#unanswered = undefined;
+    return late;
+  }
+
+  downloadSent(): void {
+    this.#afterDownload = true;
+  }
+
+  /** After a download some modules send one `01` ahead of the next real reply. */
+  isSpurious(payload: Uint8Array): boolean {
+    const spurious = this.#afterDownload && payload.length === 1 && payload[0] === CODE.packetError;
+    this.#afterDownload = false;
+    if (spurious) this.lose();
+    return spurious;
+  }
+}

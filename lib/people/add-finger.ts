@@ -1,0 +1,98 @@
+// What enrolling and adopting share: one finger has one name.
+
+import { concatMap, defer, EMPTY, map, tap, type Observable } from 'rxjs';
+import { identify$, readTemplate$, results, SensorError, type Enrolled, type Progress, type Sensor } from '../index.js';
+import { libraryOf, Swapped } from '../library/index.js';
+import { job$, turnOf } from '../link/index.js';
+import { digestOf } from './digest.js';
+import { ownerOf } from './owners.js';
+import { ownerOfHit$ } from './recognize.js';
+import { addFinger, getByName, newId, personOf, refuseCopy, type Person, type Roster } from './roster.js';
+import { timed, type RosterStore, type TimedStore } from './store.js';
+import type { Survey } from './survey.js';
+import { sync$, type Synced } from './sync.js';
+
+/** Whose finger is being added. */
+export interface NewFinger {
+  /** A known name gets another finger. */
+  readonly name: string;
+  /** Which finger it is. The default is "finger 1", "finger 2" and so on. */
+  readonly label?: string | undefined;
+}
+
+/** The finger is on the roster and in the module. */
+export interface PersonEnrolled extends Enrolled {
+  /** Whose it is. */
+  readonly person: Person;
+}
+
+/** A module that has just been synced, so that a search of it is a search of the roster. */
+export interface InSync {
+  readonly held: Sensor;
+  readonly store: TimedStore;
+  readonly synced: Synced;
+  readonly survey: Survey;
+}
+
+/** Syncs, and keeps other flows away until `work` is done. */
+export function afterSync$<T>(
+  sensor: Sensor,
+  rosterStore: RosterStore,
+  work: (module: InSync) => Observable<T>,
+): Observable<Progress | T> {
+  return job$(sensor, (held) => {
+    const store = timed(rosterStore, turnOf(held));
+    return store.load$.pipe(
+      tap(refuseCopy),
+      concatMap(() => sync$(held, store, {}, (synced, survey) => work({ held, store, synced, survey }))),
+    );
+  });
+}
+
+/** Puts a finger on the roster. `kept` is what its slot holds. */
+export function save$(
+  { held, store, survey }: InSync,
+  { name, label }: NewFinger,
+  template: Uint8Array,
+  kept = template,
+): Observable<Person> {
+  return defer(() => {
+    // Another module may lack someone who has this finger.
+    if (libraryOf(turnOf(held)).identity !== survey.since.identity) throw new Swapped();
+    const copies = digestOf(kept) === digestOf(template) ? [] : [digestOf(kept)];
+    const [newcomer, finger] = [
+      { id: newId(), name },
+      { id: newId(), label, template, copies },
+    ];
+    return store.update$((roster: Roster) => {
+      // Another writer may have saved this very template since the sync.
+      const owner = ownerOf(roster, kept);
+      if (typeof owner === 'object') throw belongsTo(owner.person);
+      return addFinger(roster, newcomer, finger);
+    });
+  }).pipe(map((roster) => personOf(getByName(roster, name))));
+}
+
+/** Fails with `already-enrolled`, and says whose finger the slot holds. */
+export function taken$({ held, store }: InSync, slot: number): Observable<never> {
+  const fits$ = (template: Uint8Array): Observable<boolean> =>
+    identify$(held, { template, firstSlot: slot, lastSlot: slot }).pipe(
+      results(),
+      map(({ type }) => type === 'matched'),
+    );
+  return readTemplate$(held, { slot }).pipe(
+    concatMap(({ data }) => ownerOfHit$(turnOf(held), store, { slot, data, fits$, others$: EMPTY })),
+    map((owner) => {
+      if (owner) throw belongsTo(owner.person, slot);
+      const message = `This finger is in slot ${slot} without a name, and the module cannot pass over it.`;
+      throw new SensorError('already-enrolled', message, { slot, hint: 'Adopt that slot, or delete it.' });
+    }),
+  );
+}
+
+export function belongsTo({ name }: Person, slot?: number): SensorError {
+  return new SensorError('already-enrolled', `This finger is already enrolled for ${JSON.stringify(name)}.`, {
+    slot,
+    hint: 'Use another finger, or remove that person first.',
+  });
+}
