@@ -26,7 +26,7 @@ export function proof$(turn: Turn, write: Write, ok: boolean, count: number): Ob
   const byFinger$ = found$(1, of(ok));
   // Store may have cleared the buffer, and with no copy a second one would store that. The last press can still tell.
   const byPress$ = keepsMerged$(turn).pipe(concatMap((kept) => (kept ? found$(2, of(false)) : of(false))));
-  if (!data) return byFinger$.pipe(concatMap((found) => (found || !ok ? of(found) : byPress$)));
+  if (!data) return byFinger$.pipe(concatMap((found) => (found ? of(found) : byPress$)));
 
   const byBytes$ = readSlot$(turn, slot, 2).pipe(
     concatMap((read) => {

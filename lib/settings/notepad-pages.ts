@@ -9,7 +9,9 @@ import { isPairingRecord } from '../protocol/pairing.js';
 
 export function readPages$(turn: Turn, first: number, count: number): Observable<Uint8Array> {
   return range(first, count).pipe(
-    concatMap((page) => askOptional$(turn, commands.readNotepad, { page })),
+    concatMap((page) =>
+      concat(page > first ? turn.yield$() : EMPTY, askOptional$(turn, commands.readNotepad, { page })),
+    ),
     map((answer) => {
       if (answer instanceof Lack) throw cannot('The notepad cannot be read.', answer, 'Pairing needs it too.');
       return orRefusal(commands.readNotepad, answer);

@@ -13,6 +13,7 @@ describe('a small chaos run', () => {
     expect(total(tally, 'cancelled')).to.be.above(0);
     expect(total(tally, 'lacking')).to.be.above(0);
     expect(tally.outcomes.swap.right).to.be.above(0);
+    expect(tally.outcomes['swap in a write'].right).to.be.above(0);
   });
 
   it('tells the same story for the same seed', async () => {

@@ -10,6 +10,7 @@ import { oneShot$ } from './one-shot.js';
 import { drawScenario, type Mix } from './scenario.js';
 import type { Stage } from './stage.js';
 import { narrate } from './story.js';
+import { swapInWrite$ } from './swap-in-write.js';
 import { swap$ } from './swap.js';
 import { watchers$ } from './watcher.js';
 import { wire } from './wiring.js';
@@ -79,7 +80,12 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
     flows.length = 0;
     sim.faults.random({ rate: mix.rate, kinds: mix.kinds });
     impostor?.sim.faults.random({ rate: mix.rate, kinds: mix.kinds });
-    return concat(impostor ? swap$(stage, impostor) : EMPTY, range(ROUNDS).pipe(concatMap(() => round$)));
+    const rounds$ = range(ROUNDS).pipe(concatMap(() => round$));
+    return concat(
+      impostor ? swap$(stage, impostor) : EMPTY,
+      rounds$,
+      step$(() => swapInWrite$(stage, mix)),
+    );
   });
   concat(contact$, trouble$, calm$).subscribe({
     complete: () => {

@@ -113,8 +113,8 @@ export class Judge {
   }
 
   private read(entry: LogEntry): void {
-    // A cancelled flow's write may be held up on the wire. No flow begins with one, so any other command is the next's.
-    if (entry.type === 'command' && this.next && !WRITES.includes(entry.name)) {
+    // The write of a flow that did not succeed may be held up on the wire. Any other command is the next's.
+    if (entry.type === 'command' && this.next && !(this.current && WRITES.includes(entry.name))) {
       this.close();
       [this.current, this.next] = [this.next, undefined];
       this.current.facts = this.snapshot();

@@ -11,36 +11,36 @@ export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
   ],
   'no length test on replies': [
     {
-      file: 'lib/link/reply-shape.ts',
+      file: 'lib/link/exchange/reply-shape.ts',
       from: 'payload.length === reply.size + 1 || (payload.length === 1 && payload[0] !== CODE.ok)',
       to: 'true',
     },
   ],
   'no length test on transfers': [
     {
-      file: 'lib/link/ask.ts',
+      file: 'lib/link/commands/ask.ts',
       from: 'uploads.judge(',
       to: "((..._) => 'whole')(",
     },
   ],
   'no guard on slots during a job': [
-    { file: 'lib/library/guards.ts', from: 'every(Boolean)', to: 'every(() => true)' },
+    { file: 'lib/library/library.ts', from: 'every(Boolean)', to: 'every(() => true)' },
   ],
   'no pairing check after a match': [
-    { file: 'lib/link/ask.ts', from: '    proveModule$(turn),\n    defer(', to: '    defer(' },
+    { file: 'lib/link/commands/ask.ts', from: 'withoutStray$(turn, provePairing$(turn))', to: 'of(true)' },
   ],
   // It still unlocks a module that has restarted, and follows a change of settings, so that only faults tell.
-  'no resynchronisation': [
+  'no ping after a fault': [
     {
       file: 'lib/link/link.ts',
-      from: 'lineFault(): void {\n    this.#session?.sync.lose();',
-      to: 'lineFault(): void {',
+      from: 'this.#session?.order.lose();\n    if (!this.#hasWorked)',
+      to: 'if (!this.#hasWorked)',
     },
-    {
-      file: 'lib/link/link.ts',
-      from: 'this.counters.add(`${kind}s`);\n    this.#session?.sync.lose();',
-      to: 'this.counters.add(`${kind}s`);',
-    },
-    { file: 'lib/link/exchange.ts', from: 'if (reception.damaged) sync.lose();', to: '' },
+  ],
+  'no ping between lookalike replies': [
+    { file: 'lib/link/session/order.ts', from: 'if (!this.#last) return false;', to: 'return false;' },
+  ],
+  'no look at a slot after an outage': [
+    { file: 'lib/library/identity.ts', from: 'if (replaces === true) return EMPTY;', to: 'return EMPTY;' },
   ],
 };

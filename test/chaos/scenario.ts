@@ -17,7 +17,19 @@ export interface Mix {
 
 export const EVERYDAY: Mix = {
   rate: 0.01,
-  kinds: ['lost', 'late', 'doubled', 'split', 'damaged', 'noise', 'echo', 'other-address', 'packet-error'],
+  kinds: [
+    'lost',
+    'late',
+    'doubled',
+    'late-copy',
+    'split',
+    'damaged',
+    'noise',
+    'lone-byte',
+    'echo',
+    'other-address',
+    'packet-error',
+  ],
   outages: true,
   odd: 0.25,
 };
@@ -34,6 +46,7 @@ const DIFFERENCES: { readonly [K in keyof SimulatorModel]?: readonly [SimulatorM
   parametersWhileLocked: [true],
   junkInMiss: [true],
   bareRefusals: [true],
+  slotInMiss: [0xffff],
   index: ['none', 'shifted', 'four-pages'],
   unknownOpcode: [0x01, 0xfc, 'silence'],
   hiSpeedSearch: [false],

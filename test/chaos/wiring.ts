@@ -23,20 +23,17 @@ export function wire({ module, touchLine, paired }: Scenario, random: Random, cl
 
   const forged = { ...options, enrolled: [BURGLAR] };
   const other = random.chance(0.5) ? createSimulator(forged) : pairedModule(forged, random).sim;
-  const live = new BehaviorSubject(0);
-  const transport: Transport = {
-    ...own,
-    open: () =>
-      from(own.open()).pipe(
-        concatMap((first) =>
-          from(other.connect({ baudRate: 'any', touchLine }).open()).pipe(
-            map((second) => oneOf([first, second], live)),
-          ),
-        ),
-      ),
-  };
-  const impostor: Impostor = { sim: other, swap: (on) => live.next(on ? 1 : 0) };
+  const { transport, swap } = switchable(own, other.connect({ baudRate: 'any', touchLine }));
+  const impostor: Impostor = { sim: other, swap };
   return { sim, transport, pairing: secret, impostor };
+}
+
+/** One line to either of two modules. */
+export function switchable(own: Transport, other: Transport) {
+  const live = new BehaviorSubject(0);
+  const open = () =>
+    from(own.open()).pipe(concatMap((first) => from(other.open()).pipe(map((second) => oneOf([first, second], live)))));
+  return { transport: { ...own, open } as Transport, swap: (on: boolean) => live.next(on ? 1 : 0) };
 }
 
 function oneOf(both: readonly Connection[], live: BehaviorSubject<number>): Connection {

@@ -37,11 +37,11 @@ describe('diagnose$', () => {
     }
   });
 
-  for (const [code, fault] of [['silence'], ['noise', 'noise'], ['echo', 'echo']]) {
+  for (const code of ['silence', 'noise', 'echo', 'deaf']) {
     it(`tells ${code}`, () => {
       const { sim, sensor, result, states } = rig({ address: 1 });
-      if (fault === 'echo') sim.faults.inject('echo', { times: 1000 });
-      if (fault === 'noise') sim.restart();
+      if (code === 'echo' || code === 'noise') sim.faults.inject(code, { times: 1000 });
+      if (code === 'deaf') sim.restart();
       const diagnosis = result(diagnose$(sensor));
       expect([diagnosis.baudRate, ...codes(diagnosis)]).to.deep.equal([null, code]);
       expect(states.at(-1)).to.equal('idle');

@@ -115,7 +115,7 @@ describe('followWithLight', () => {
       sim.person.press('ann');
       run(sensor.exclusive(steps));
       advance(100);
-      expect(sent().slice(0, 5)).to.eql(['ReadSysPara', 'GenImg', 'Img2Tz', 'Search', 'AuraLedConfig']);
+      expect(sent().slice(0, 6)).to.eql(['ReadSysPara', 'GenImg', 'ReadSysPara', 'Img2Tz', 'Search', 'AuraLedConfig']);
     }
   });
 

@@ -3,11 +3,11 @@ import { captureImage$, identify$, info$, results, retryTransient, verify$ } fro
 import { rig } from '../support/rig.js';
 
 describe('identify$', () => {
-  it('is cold, and sends only GenImg, Img2Tz and Search each time', () => {
+  it('is cold, and sends only GenImg, a ping, Img2Tz and Search each time', () => {
     const { sensor, result, by, sent } = rig();
     const flow$ = identify$(sensor).pipe(by('bob'));
     expect([result(flow$).slot, result(flow$).slot]).to.deep.equal([1, 1]);
-    expect(sent().join(' ')).to.equal('ReadSysPara GenImg Img2Tz Search GenImg Img2Tz Search');
+    expect(sent().join(' ')).to.equal('ReadSysPara GenImg ReadSysPara Img2Tz Search GenImg ReadSysPara Img2Tz Search');
   });
 
   it('searches only the range that it is given', () => {

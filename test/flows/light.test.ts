@@ -108,7 +108,7 @@ describe('light$', () => {
     advance(50);
     start(light$(sensor, RED));
     advance(2000);
-    expect(sent()).to.eql(['ReadSysPara', 'GenImg', 'Img2Tz', 'Search', 'AuraLedConfig']);
+    expect(sent()).to.eql(['ReadSysPara', 'GenImg', 'ReadSysPara', 'Img2Tz', 'Search', 'AuraLedConfig']);
     expect(identify.result).to.include({ type: 'matched', slot: 1 });
   });
 

@@ -118,7 +118,7 @@ describe('captureImage$ with fast', () => {
     });
     expect(fast.result).to.eql(plain.result);
     expect(fast.took).to.be.below(0.75 * plain.took);
-    expect(fast.sent).to.match(/SetSysPara.*SetSysPara,ReadSysPara,(GenImg,)+UpImage,SetSysPara/);
+    expect(fast.sent).to.match(/SetSysPara.*SetSysPara,ReadSysPara,(GenImg,)+UpImage,ReadSysPara,SetSysPara/);
   });
 
   it('puts them back when nobody presses, and when unsubscribed', () => {

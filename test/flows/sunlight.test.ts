@@ -52,7 +52,9 @@ describe('in sunlight', () => {
     sim.person.press('ann');
     sent();
     advance(1500);
-    expect(sent().join()).to.include('GenImg,Img2Tz,Search').and.not.include('Img2Tz,Img2Tz');
+    expect(sent().join())
+      .to.include('GenImg,ReadSysPara,Img2Tz,Search')
+      .and.not.match(/Img2Tz,(ReadSysPara,)?Img2Tz/);
   });
 
   it('the sun is one poor press at most', () => {

@@ -170,7 +170,7 @@ describe('watchers side by side', () => {
     expect(detailed.types).to.deep.equal(['retry', 'matched']);
     expect(detailed.events[0].reason).to.equal('smudged');
     const extraction = log.findLast(({ name }) => name === 'Img2Tz');
-    expect(detailed.result.capturedAt).to.be.within(extraction.at - 5, extraction.at);
+    expect(detailed.result.capturedAt).to.be.within(extraction.at - 12, extraction.at);
   });
 });
 

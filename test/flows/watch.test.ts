@@ -9,7 +9,7 @@ describe('watchers', () => {
     const watcher = start(watchIdentify$(sensor));
     advance(1000);
     const enrolment = start(enroll$(sensor));
-    advance(200);
+    advance(260);
     expect(enrolment.types).to.deep.equal(['place-finger']);
     sim.person.tap('eve', 700);
     advance(1500);

@@ -62,12 +62,12 @@ describe('connecting', () => {
 
   it("waits as long for a command as the user says, by the manual's name", () => {
     const slow = (timeouts) => {
-      const { sensor, run, by } = rig({ timing: { Search: 6000 } }, { timeouts });
+      const { sensor, run, by } = rig({ timing: { Search: 30_000 } }, { timeouts });
       return run(identify$(sensor).pipe(by('ann')));
     };
     expect(slow({}).error.code).to.equal('no-response');
     for (const name of ['Search', 'search'])
-      expect(slow({ command: { [name]: 7000 } }).result.type).to.equal('matched');
+      expect(slow({ command: { [name]: 31_000 } }).result.type).to.equal('matched');
   });
 });
 

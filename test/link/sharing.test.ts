@@ -22,7 +22,9 @@ describe('sharing the sensor', () => {
     const { sensor, run, by, sent } = rig();
     const { types } = run(merge(identify$(sensor).pipe(by('ann')), random$(sensor), info$(sensor)));
     expect(types).to.deep.equal(['place-finger', 'captured', 'matched', 'random', 'info']);
-    expect(sent().join(' ')).to.equal('ReadSysPara GenImg Img2Tz Search GetRandomCode ReadSysPara TempleteNum');
+    expect(sent().join(' ')).to.equal(
+      'ReadSysPara GenImg ReadSysPara Img2Tz Search GetRandomCode ReadSysPara TempleteNum',
+    );
   });
 
   it("keeps others out of a user's exclusive, and queues the flows inside it", () => {

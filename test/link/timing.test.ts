@@ -44,7 +44,7 @@ describe('one slow reply', () => {
       run(identify$(sensor).pipe(by('ann')));
       sent();
       expect(run(identify$(sensor).pipe(by('bob'))).took, `${ms} ms`).to.be.below(550);
-      expect(sent()).to.deep.equal(['GenImg', 'Img2Tz', 'Search']);
+      expect(sent()).to.deep.equal(['GenImg', 'ReadSysPara', 'Img2Tz', 'Search']);
     }
   });
 
@@ -52,7 +52,7 @@ describe('one slow reply', () => {
     const { sim, sensor, run, by, sent } = rig();
     sim.faults.inject('late', { opcode: 0x01, packet: 'reply', ms: 1250 });
     expect(run(identify$(sensor).pipe(by('ann'))).took).to.be.below(1250 + 560);
-    expect(sent()).to.deep.equal(['ReadSysPara', 'GenImg', 'Img2Tz', 'Search']);
+    expect(sent()).to.deep.equal(['ReadSysPara', 'GenImg', 'ReadSysPara', 'Img2Tz', 'Search']);
   });
 });
 
@@ -80,6 +80,6 @@ describe('the clock', () => {
     sim.person.press('ann');
     await lastValueFrom(identify$(sensor));
     await sensor.close();
-    expect(names.slice(names.indexOf('GenImg'))).to.deep.equal(['GenImg', 'Img2Tz', 'Search']);
+    expect(names.slice(names.indexOf('GenImg'))).to.deep.equal(['GenImg', 'ReadSysPara', 'Img2Tz', 'Search']);
   });
 });

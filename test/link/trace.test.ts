@@ -11,12 +11,14 @@ describe('trace$', () => {
     expect(trace.events.slice(2).map(({ direction, text }) => `${direction} ${text}`)).to.deep.equal([
       'sent GenImg',
       'received 00 done',
+      'sent ReadSysPara',
+      'received 00 done 00 00 00 09 06 A4 00 03 FF FF FF FF 00 02 00 06',
       'sent Img2Tz 01',
       'received 00 done',
       'sent Search 01 00 00 06 A4',
       'received 09 no matching finger was found 00 00 00 00',
     ]);
-    expect(trace.events[5].time - trace.events[4].time).to.be.closeTo(297, 1);
+    expect(trace.events[7].time - trace.events[6].time).to.be.closeTo(297, 1);
   });
 
   it('leaves out passwords, the notepad and templates, also in echoes, strays and noise', () => {

@@ -103,13 +103,15 @@ describe('a list for `allowDuplicate`', () => {
 });
 
 describe('writeTemplates$', () => {
-  it("does not report another's template as what it has written", () => {
-    const { sensor, sim, result } = door();
+  it("neither overwrites another's template nor reports it as what it has written", () => {
+    const { sensor, sim, result, run, who } = door();
     result(writeTemplates$(sensor, { templates: [sim.template('ann')] }));
     sim.faults.inject('lost', { opcode: 0x06, packet: 'reply' });
     after(sim, 'Store', () => sim.enroll(1, 'eve'));
-    expect(result(writeTemplates$(sensor, { templates: [sim.template('bob')] })).data).to.deep.equal(
-      sim.template('bob'),
-    );
+    const write$ = writeTemplates$(sensor, { templates: [sim.template('bob')] });
+    const { events, error } = run(write$);
+    expect([events, error.code]).to.deep.equal([[], 'wrong-sensor']);
+    expect(result(write$).data).to.deep.equal(sim.template('bob'));
+    expect(who()).to.deep.equal({ 0: 'ann', 1: 'eve', 2: 'bob' });
   });
 });

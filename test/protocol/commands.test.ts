@@ -171,7 +171,7 @@ describe('the command table', () => {
     expect(result(send$(sensor, led, { colour: 2 }))).to.deep.equal({ was: 258 });
     expect(written.at(-1)).to.equal(command('35 02'));
     expect(failure(send$(sensor, led, { colour: 2 }))).to.include({ code: 'line-fault', transient: false });
-    expect(opcodes()).to.deep.equal(['0f', '35', '35']);
+    expect(opcodes()).to.deep.equal(['0f', '35', '0f', '35']);
   });
 
   it('refuses a row that no packet could carry', () => {

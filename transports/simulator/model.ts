@@ -24,6 +24,12 @@ export interface SimulatorModel {
   readonly junkInMiss: boolean;
   /** A miss carries its confirmation code alone. */
   readonly bareRefusals: boolean;
+  /** Search answers a miss with OK, score 0 and this slot. Default `false`. */
+  readonly slotInMiss: false | 0 | 0xffff;
+  /** Every hit has score 0. */
+  readonly scoreless: boolean;
+  /** Search answers `01` unless a finger has been scanned since the last download. */
+  readonly searchNeedsScan: boolean;
   /** ReadIndexTable works (the default), is unknown, shows each slot one too high, or refuses pages above 3. */
   readonly index: 'full' | 'none' | 'shifted' | 'four-pages';
   /** The answer to an opcode that the module does not know. Default `0x19`. */
@@ -86,8 +92,12 @@ export interface SimulatorModel {
   readonly extraParameterBytes: number;
   /** A download that is too short leaves the rest of the buffer as it was, not zeros. */
   readonly shortDownloadKeepsTail: boolean;
-  /** Store writes the slot's number into the last bytes of a template, which matching ignores. */
+  /** Store writes the slot's number all over a template's spare bytes. */
   readonly stampsTemplates: boolean;
+  /** A Search that finds a template changes up to 12 of its spare bytes, in the slot. */
+  readonly updatesTemplates: boolean;
+  /** For those two, how many bytes at a template's end matching ignores. From 4 (the default) to `templateSize` − 202. */
+  readonly spareBytes: number;
   /** Store leaves zeros in the buffer. */
   readonly storeClearsBuffer: boolean;
   /** RegModel accepts different fingers, and the template then matches the first press's. */
@@ -118,6 +128,9 @@ const R301T: SimulatorModel = {
   parametersWhileLocked: false,
   junkInMiss: false,
   bareRefusals: false,
+  slotInMiss: false,
+  scoreless: false,
+  searchNeedsScan: false,
   index: 'full',
   unknownOpcode: 0x19,
   hiSpeedSearch: true,
@@ -150,6 +163,8 @@ const R301T: SimulatorModel = {
   extraParameterBytes: 0,
   shortDownloadKeepsTail: false,
   stampsTemplates: false,
+  updatesTemplates: false,
+  spareBytes: 4,
   storeClearsBuffer: false,
   mergesStrangers: false,
   buffers: 2,
@@ -167,6 +182,9 @@ const RULES: Rules<SimulatorModel> = {
   parametersWhileLocked: Flag,
   junkInMiss: Flag,
   bareRefusals: Flag,
+  slotInMiss: rule('false, 0 or 0xffff', (value) => value === false || value === 0 || value === 0xffff),
+  scoreless: Flag,
+  searchNeedsScan: Flag,
   index: oneOf(['full', 'none', 'shifted', 'four-pages']),
   unknownOpcode: oneOf([0x01, 0x19, 0xfc, 'silence']),
   hiSpeedSearch: Flag,
@@ -202,6 +220,8 @@ const RULES: Rules<SimulatorModel> = {
   extraParameterBytes: integer(0, 32),
   shortDownloadKeepsTail: Flag,
   stampsTemplates: Flag,
+  updatesTemplates: Flag,
+  spareBytes: integer(4, 4096),
   storeClearsBuffer: Flag,
   mergesStrangers: Flag,
   buffers: integer(2, 6),
@@ -227,6 +247,7 @@ const LACKS_RULES: Rules<SimulatorModel['lacks']> = {
 export function modelWith(differences: Partial<SimulatorModel> = {}): SimulatorModel {
   const model = { ...R301T, ...checked('model', differences, RULES) };
   check('model.presses', model.presses, integer(2, model.buffers));
+  check('model.spareBytes', model.spareBytes, integer(4, model.templateSize - 202));
   return { ...model, lacks: checked('model.lacks', model.lacks, LACKS_RULES) };
 }
 

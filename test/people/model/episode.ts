@@ -1,13 +1,18 @@
-import { noop, Subscription, tap } from 'rxjs';
+import { noop, Subscription, merge, takeUntil, tap, timer } from 'rxjs';
 import { deleteSlots$, SensorError, writeTemplates$ } from '../../../lib/index.js';
 import * as people from '../../../lib/people/index.js';
 import { Random } from '../../../transports/simulator/random.js';
+import { EVERYDAY } from '../../chaos/scenario.js';
 import { adding, Ledger, renaming, type Harm, type Intent } from './ledger.js';
 import { CAPACITY, createSite } from './site.js';
 
 const FINGERS = ['f0', 'f1', 'f2', 'f3', 'f4', 'f5', 'f6'] as const;
 const NAMES = ['Ann', 'Bob', 'Cho', 'Dee', 'Eli'] as const;
 const PATIENCE_MS = 300_000;
+
+const giveUp = () => {
+  throw new SensorError('callback-timeout', 'The store gave no answer.');
+};
 
 export interface Plan {
   readonly operations: number;
@@ -19,7 +24,7 @@ export interface Plan {
 /** Runs random operations under a live watcher, and then audits both modules. It stops at the first harm. */
 export function runEpisode(seed: number, { operations, last, tell = noop }: Plan) {
   const random = new Random(`people ${seed}`);
-  const kind = random.pick(['plain', 'plain', 'stamps', 'pads'] as const);
+  const kind = random.pick(['plain', 'plain', 'stamps', 'pads', 'updates'] as const);
   const site = createSite(random, kind);
   const { scheduler, sims } = site;
   const counts: Record<string, number> = {};
@@ -35,10 +40,17 @@ export function runEpisode(seed: number, { operations, last, tell = noop }: Plan
     sim.log$.subscribe((entry) => {
       if (entry.type === 'capture' && sim === site.live()) captured = entry.finger;
       if (entry.type === 'fault') count('line fault');
+      // Only a template that has drifted is ever written over, and then by its own original.
+      if (entry.type === 'store' && entry.replaced?.finger && entry.replaced.finger !== entry.finger)
+        convict('lost', `${entry.finger} overwrote ${entry.replaced.finger} in slot ${entry.slot}`);
       if (tell !== noop) say(`  module ${i} ${JSON.stringify({ ...entry, at: undefined, parameters: undefined })}`);
     });
   }
-  const setFaults = (rate: number) => sims.forEach((sim) => sim.faults.random({ rate }));
+  site.trouble.onStall = () => void count('store stalls');
+  const setFaults = (rate: number) => {
+    for (const sim of sims) sim.faults.random({ rate, kinds: EVERYDAY.kinds });
+    site.trouble.share = rate / 2;
+  };
   const press = (finger: string) => sims.forEach(({ person }) => person.press(finger));
   const lift = () => sims.forEach(({ person }) => person.lift());
   const advance = (ms: number) => {
@@ -128,11 +140,14 @@ export function runEpisode(seed: number, { operations, last, tell = noop }: Plan
     if (name === newName) return;
     say(`${name} becomes ${newName ?? 'nobody'}`);
     const flow$ = newName ? people.renamePerson$(store, { name, newName }) : people.removePerson$(store, { name });
-    run(flow$, renaming(name, newName));
+    // These flows have no sensor, so their limit is in real time.
+    run(flow$.pipe(takeUntil(timer(50_000, scheduler).pipe(tap(giveUp)))), renaming(name, newName));
   };
+  const somehow = (flow) =>
+    random.chance(0.2) ? (count('inside exclusive'), host.sensor.exclusive(flow)) : flow(host.sensor);
   const sync = (options: people.SyncOptions) => {
     const before = upsets;
-    const synced = finish(people.syncPeople$(host.sensor, host.store, options));
+    const synced = finish(somehow((sensor) => people.syncPeople$(sensor, host.store, options)));
     if (!synced || upsets !== before) return synced;
     if (options.prune || options.reread) blind = false;
     const absent = Object.keys(ledger.names).filter((finger) => !held().includes(finger));
@@ -142,23 +157,40 @@ export function runEpisode(seed: number, { operations, last, tell = noop }: Plan
 
   const OPERATIONS: Record<string, () => unknown> = {
     press: () => knock(random.pick(FINGERS)),
-    identify: () => finish(people.identifyPerson$(host.sensor, host.store).pipe(by(random.pick(FINGERS)), tap(judge))),
+    identify: () =>
+      finish(
+        somehow((sensor) => people.identifyPerson$(sensor, host.store)).pipe(by(random.pick(FINGERS)), tap(judge)),
+      ),
     enroll: () => {
       const [finger, name] = [random.pick(FINGERS), random.pick(NAMES)];
       if (isPadding() || !mayAdd(finger)) return knock(finger);
       say(`${finger} for ${name}`);
-      finish(people.enrollPerson$(host.sensor, host.store, { name }).pipe(by(finger)), adding([finger], name));
+      finish(
+        somehow((sensor) => people.enrollPerson$(sensor, host.store, { name })).pipe(by(finger)),
+        adding([finger], name),
+      );
     },
     adopt: () => {
       const [slot, name] = [anySlot(), random.pick(NAMES)];
       const fingers = sims.flatMap((sim) => sim.whoIs(slot) ?? []);
       if (isPadding() || !fingers.every(mayAdd)) return knock(random.pick(FINGERS));
       say(`slot ${slot} for ${name}`);
-      finish(people.adoptSlot$(host.sensor, host.store, { slot, name }), adding(fingers, name));
+      finish(
+        somehow((sensor) => people.adoptSlot$(sensor, host.store, { slot, name })),
+        adding(fingers, name),
+      );
     },
     remove: () => edit(host.store, finish),
     rename: () => edit(host.store, finish, random.pick(NAMES)),
     sync: () => sync({ prune: random.chance(0.3), reread: random.chance(0.2), trustCount: random.chance(0.5) }),
+    'two syncs': () => {
+      const [before, upsetsBefore] = [held(), upsets];
+      const sync$ = (sensor) => people.syncPeople$(sensor, host.store);
+      finish(merge(sync$(host.sensor), host.sensor.exclusive(sync$)));
+      const copies = (fingers, finger) => fingers.filter((other) => other === finger).length;
+      const twice = held().find((finger) => !before.includes(finger) && copies(held(), finger) > 1);
+      if (twice && upsets === upsetsBefore) convict('wrong-module', `${twice} was written twice`);
+    },
     'change modules': swap,
     'plain delete': () => finish(deleteSlots$(host.sensor, { slots: [anySlot()] })),
     'plain copy': () => {
@@ -194,7 +226,7 @@ export function runEpisode(seed: number, { operations, last, tell = noop }: Plan
     return killed;
   };
   const audit = () => {
-    advance(3000);
+    advance(45_000);
     const synced = sync({ prune: true });
     const [has, wanted] = [String(held().sort()), String(Object.keys(ledger.names).sort())];
     if (!synced || has !== wanted) convict('wrong-module', `it holds ${has}, and the roster ${wanted}`);

@@ -10,6 +10,7 @@ describe('a small run of people, against a model', () => {
     expect(violations, 'replay a seed with `npm run people -- --replay SEED`').to.deep.equal([]);
     expect(counts).to.include.keys('enrolled', 'matched', 'removed', 'renamed', 'synced');
     expect(counts).to.include.keys('kill', 'line fault', 'other program', 'swap in mid-flow');
+    expect(counts).to.include.keys('store stalls', 'inside exclusive', 'two syncs');
   });
 
   for (const operation of ['enroll', 'adopt', 'sync', 'remove']) {

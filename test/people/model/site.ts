@@ -1,4 +1,16 @@
-import { concatMap, defer, EMPTY, filter, from, NEVER, of, Subject, timer, VirtualTimeScheduler } from 'rxjs';
+import {
+  concatMap,
+  defer,
+  delayWhen,
+  EMPTY,
+  filter,
+  from,
+  NEVER,
+  of,
+  Subject,
+  timer,
+  VirtualTimeScheduler,
+} from 'rxjs';
 import { createSensor, type Connection } from '../../../lib/index.js';
 import { memoryStore, type RosterStore } from '../../../lib/people/index.js';
 import { createSimulator } from '../../../transports/simulator/index.js';
@@ -7,14 +19,18 @@ import type { Random } from '../../../transports/simulator/random.js';
 export const CAPACITY = 8;
 
 /** Two modules, of which one is on the line, and a store. They outlive the hosts that use them. */
-export function createSite(random: Random, kind: 'plain' | 'stamps' | 'pads') {
+export function createSite(random: Random, kind: 'plain' | 'stamps' | 'pads' | 'updates') {
   const scheduler = new VirtualTimeScheduler();
   const sims = [0, 1].map((i) =>
     createSimulator({
       scheduler,
       seed: random.word(),
       capacity: CAPACITY,
-      model: { stampsTemplates: kind === 'stamps', templateSize: kind === 'pads' && i === 1 ? 512 : 496 },
+      model: {
+        stampsTemplates: kind === 'stamps',
+        templateSize: kind === 'pads' && i === 1 ? 512 : 496,
+        ...(kind === 'updates' && { updatesTemplates: true, spareBytes: 200 }),
+      },
     }),
   );
   const heard = new Subject<Uint8Array>();
@@ -29,12 +45,20 @@ export function createSite(random: Random, kind: 'plain' | 'stamps' | 'pads') {
   scheduler.flush();
   const store = memoryStore();
 
+  /** The share of a host's calls that the store is slow over, or never answers. */
+  const trouble = { share: 0, onStall: () => undefined };
+  const pause$ = () => {
+    if (!random.chance(trouble.share)) return timer(random.integer(0, 30), scheduler);
+    trouble.onStall();
+    return random.chance(0.5) ? NEVER : timer(random.integer(1000, 40_000), scheduler);
+  };
+
   /** The store as a host sees it: it takes a while, and `step` says whether the host is still alive. */
   const slowStore = (step = () => true): RosterStore => {
-    const later$ = (work) => timer(random.integer(0, 30), scheduler).pipe(concatMap(() => (step() ? work() : NEVER)));
+    const later$ = (work) => defer(pause$).pipe(concatMap(() => (step() ? work() : NEVER)));
     return {
       load: () => later$(store.load) as never,
-      update: (change) => later$(() => store.update(change)).pipe(filter(step)) as never,
+      update: (change) => later$(() => store.update(change)).pipe(filter(step), delayWhen(pause$)) as never,
     };
   };
 
@@ -57,7 +81,7 @@ export function createSite(random: Random, kind: 'plain' | 'stamps' | 'pads') {
     scheduler,
     sims,
     store,
-    slowStore,
+    trouble,
     startHost,
     live: () => sims[live],
     spare: () => sims[1 - live],

@@ -93,10 +93,19 @@ describe('simulator: the line', () => {
   });
 
   it('offers what each kind of port has', () => {
-    expect(hostOf().connection).to.have.keys('bytes$', 'imageDepth', 'baudRate', 'setBaudRate', 'write', 'close');
-    expect(hostOf({}, { baudRate: 'any' }).connection).to.have.keys('bytes$', 'imageDepth', 'write', 'close');
+    expect(hostOf().connection).to.have.keys(
+      'bytes$',
+      'kind',
+      'imageDepth',
+      'baudRate',
+      'setBaudRate',
+      'write',
+      'close',
+    );
+    expect(hostOf({}, { baudRate: 'any' }).connection).to.have.keys('bytes$', 'kind', 'imageDepth', 'write', 'close');
     expect(hostOf({}, { imageDepth: 8, touchLine: true }).connection).to.have.keys(
       'bytes$',
+      'kind',
       'imageDepth',
       'touch$',
       'write',

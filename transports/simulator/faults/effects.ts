@@ -27,14 +27,15 @@ interface Victim {
 
 export const EFFECTS: Record<FaultKind, (victim: Victim, random: Random, options: InjectOptions) => Effect> = {
   lost: () => ({ pieces: [] }),
-  // Half of them beat the shortest timeout of a host, and the rest reach past the longest.
-  late: ({ bytes }, random, { ms }) => ({
-    pieces: [{ bytes, delay: ms ?? (random.chance(0.5) ? random.integer(20, 900) : random.integer(1000, 5000)) }],
-  }),
+  late: ({ bytes }, random, { ms }) => ({ pieces: [{ bytes, delay: ms ?? delay(random) }] }),
   doubled: ({ bytes }) => inTurn(bytes, bytes.slice()),
+  'late-copy': ({ bytes }, random, { ms }) => ({
+    pieces: [{ bytes }, { bytes: bytes.slice(), delay: ms ?? delay(random) }],
+  }),
   split: ({ bytes }, random, { ms }) => ({ pieces: split(bytes, random, ms) }),
   damaged: ({ bytes }, random) => inTurn(damage(bytes, random)),
   noise: ({ bytes }, random) => inTurn(noise(bytes, random), bytes),
+  'lone-byte': ({ bytes }, random) => ({ ...inTurn(bytes), toHost: Uint8Array.of(random.pick([0x55, 0x00, 0xff])) }),
   echo: ({ bytes }) => ({ ...inTurn(bytes), toHost: bytes.slice() }),
   'other-address': (victim, random) => inTurn(foreign(victim, random), victim.bytes),
   stray: ({ bytes }, random, { confirmation = random.integer(0, 1) }) => ({
@@ -48,6 +49,11 @@ export const EFFECTS: Record<FaultKind, (victim: Victim, random: Random, options
 
 export function inTurn(...chunks: readonly Uint8Array[]): Effect {
   return { pieces: chunks.map((bytes) => ({ bytes })) };
+}
+
+/** Half of them beat the shortest timeout of a host, and the rest reach past the longest. */
+function delay(random: Random): number {
+  return random.chance(0.5) ? random.integer(20, 900) : random.integer(1000, 5000);
 }
 
 /** The default gaps are those of a USB serial adapter. */

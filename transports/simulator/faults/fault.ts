@@ -4,9 +4,11 @@
  * - `lost`: it never arrives.
  * - `late`: it is held up, and so is all that follows it.
  * - `doubled`: a copy follows it.
+ * - `late-copy`: a copy of a reply follows it after a while, and holds up all behind it.
  * - `split`: it arrives in pieces.
  * - `damaged`: a bit is flipped, a byte is dropped or its end is cut off.
  * - `noise`: random bytes, debug text or a false header come ahead of it.
+ * - `lone-byte`: the host first hears one byte, such as the `55` of a module that powers on.
  * - `echo`: the host also hears the packet that it sent.
  * - `other-address`: a packet like it, with another address, comes ahead of it. Such a reply claims success.
  * - `stray`: the host first gets a well-formed reply that nobody asked for.
@@ -18,9 +20,11 @@ export type FaultKind =
   | 'lost'
   | 'late'
   | 'doubled'
+  | 'late-copy'
   | 'split'
   | 'damaged'
   | 'noise'
+  | 'lone-byte'
   | 'echo'
   | 'other-address'
   | 'stray'
@@ -46,7 +50,7 @@ export interface InjectOptions {
   readonly skip?: number | undefined;
   /** How many to strike. Default 1; may be `Infinity`. */
   readonly times?: number | undefined;
-  /** The delay of `late`, the gaps of `split` or the time away of `unplug`. Random by default. */
+  /** The delay of `late` or `late-copy`, the gaps of `split` or the time away of `unplug`. Random by default. */
   readonly ms?: number | undefined;
   /** The code of `stray` (by default 0 or 1) or of `packet-error` (by default 1). */
   readonly confirmation?: number | undefined;
@@ -56,7 +60,7 @@ export interface InjectOptions {
 export interface RandomFaults {
   /** The share of packets, in both directions, from 0 to 1. */
   readonly rate: number;
-  /** By default all but `stray`, `restart` and `unplug`. */
+  /** By default all but `late-copy`, `lone-byte`, `stray`, `restart` and `unplug`. */
   readonly kinds?: readonly FaultKind[] | undefined;
 }
 

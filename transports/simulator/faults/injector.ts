@@ -117,6 +117,7 @@ export function createFaults(
 
 function strikes({ kind, options }: Fault, { direction, packet }: Passing): boolean {
   if (kind === 'echo' && direction !== 'to-module') return false;
+  if (kind === 'late-copy' && packet !== 'reply') return false;
   if (kind === 'packet-error' && packet !== 'command') return false;
   return (options.direction ?? direction) === direction && (options.packet ?? packet) === packet;
 }

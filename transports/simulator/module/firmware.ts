@@ -112,6 +112,7 @@ export class Firmware {
     if (packet.type !== 'end') return;
     ram.download = undefined;
     ram.downloaded = true;
+    ram.scanned = false;
   }
 
   #hold(arrival: Arrival): void {

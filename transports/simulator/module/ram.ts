@@ -11,6 +11,8 @@ export class Ram {
   download: Download | undefined;
   /** Whether a download has ended since the last command. */
   downloaded = false;
+  /** Whether a finger has been scanned since the last download. */
+  scanned = false;
   verified = false;
   /** Whether the last Match or Search found the finger. */
   matched = false;

@@ -26,16 +26,17 @@ export const fingerName = rule(
  */
 const BODY = 4 * FEATURE_WORDS;
 const NAME = 8;
-const STAMP_BYTES = 4;
+const UPDATED_BYTES = 12;
 
 /** Search reads the whole library, so each template is decoded once. Nothing changes one in place. */
 const decoded = new WeakMap<Uint8Array, Print | undefined>();
 
-type Layout = Pick<SimulatorModel, 'templateSize' | 'stampsTemplates'>;
+type Layout = Pick<SimulatorModel, 'templateSize' | 'stampsTemplates' | 'updatesTemplates' | 'spareBytes'>;
 
-export function encodeTemplate(print: Print, { templateSize, stampsTemplates }: Layout): Uint8Array {
+export function encodeTemplate(print: Print, layout: Layout): Uint8Array {
+  const { templateSize, stampsTemplates, updatesTemplates, spareBytes } = layout;
   const { features, finger = '' } = print;
-  const size = templateSize - (stampsTemplates ? STAMP_BYTES : 0);
+  const size = templateSize - (stampsTemplates || updatesTemplates ? spareBytes : 0);
   const template = new Uint8Array(templateSize);
   const [head, body] = [viewOf(template), viewOf(template.subarray(BODY))];
   features.forEach((word, i) => head.setUint32(4 * i, word));
@@ -49,9 +50,16 @@ export function encodeTemplate(print: Print, { templateSize, stampsTemplates }: 
 }
 
 /** A copy with a slot's number in its spare bytes. */
-export function stamped(template: Uint8Array, slot: number): Uint8Array {
+export function stamped(template: Uint8Array, slot: number, { spareBytes }: Layout): Uint8Array {
+  const copy = template.slice().fill(slot + 1, -spareBytes);
+  viewOf(copy).setUint32(copy.length - 4, slot + 1);
+  return copy;
+}
+
+/** A copy with a few of its spare bytes changed. */
+export function updated(template: Uint8Array, random: Random, { spareBytes }: Layout): Uint8Array {
   const copy = template.slice();
-  viewOf(copy).setUint32(copy.length - STAMP_BYTES, slot + 1);
+  for (let i = 0; i < UPDATED_BYTES; i++) copy[copy.length - random.integer(1, spareBytes)] = random.integer(1, 254);
   return copy;
 }
 

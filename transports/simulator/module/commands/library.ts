@@ -57,7 +57,7 @@ function store(parameters: DataView, context: Context): Outcome {
   if (old && model.usedSlotCode !== Code.ok) return { code: model.usedSlotCode };
   if (model.refusesDuplicates && bestMatch(template, context, (other) => other !== slot))
     return { code: Code.duplicate };
-  flash.store(slot, model.stampsTemplates ? stamped(template, slot) : template);
+  flash.store(slot, model.stampsTemplates ? stamped(template, slot, model) : template);
   if (model.storeClearsBuffer) ram.fill(parameters.getUint8(0), new Uint8Array(model.templateSize));
   return { ...OK, log: [{ type: 'store', at, slot, ...contentOf(template), replaced: old && contentOf(old) }] };
 }

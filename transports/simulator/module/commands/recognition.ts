@@ -1,7 +1,7 @@
 import { glassSizeOf } from '../../model.js';
 import { compare, featuresOf, merge } from '../../prints/features.js';
 import { pictureOf } from '../../prints/press.js';
-import { decodeTemplate, encodeTemplate } from '../../prints/template.js';
+import { decodeTemplate, encodeTemplate, updated } from '../../prints/template.js';
 import { Code, OK, words, type Command, type Context, type Outcome } from './command.js';
 
 /** From a finger to a verdict. */
@@ -17,6 +17,7 @@ export const RECOGNITION_COMMANDS: readonly Command[] = [
         return OK;
       }
       if (press === undefined) return { code: Code.noFinger, timedAs: 'NoFinger' };
+      ram.scanned = true;
       if (ram.image.press !== press) ram.image = { picture: pictureOf(press, glassSizeOf(model)), valid: true, press };
       return { ...OK, log: [{ type: 'capture', at, finger: press.finger, smudged: press.quality === 'smudged' }] };
     },
@@ -43,7 +44,9 @@ export const RECOGNITION_COMMANDS: readonly Command[] = [
       const [a, b] = [decodeTemplate(ram.buffer(1)), decodeTemplate(ram.buffer(2))];
       const score = a && b && compare(a.features, b.features, strictness(context));
       ram.matched = score !== undefined;
-      return score === undefined ? miss(Code.mismatch, 1, context) : { ...OK, results: words(score) };
+      return score === undefined
+        ? miss(Code.mismatch, 1, context)
+        : { ...OK, results: words(context.model.scoreless ? 0 : score) };
     },
   },
   { opcode: 0x04, name: 'Search', takes: 5, run: search },
@@ -51,21 +54,28 @@ export const RECOGNITION_COMMANDS: readonly Command[] = [
   { opcode: 0x1b, name: 'HiSpeedSearch', takes: 5, isIn: (model) => model.hiSpeedSearch, run: search },
 ];
 
+interface Found {
+  readonly slot: number;
+  readonly score: number;
+  readonly template: Uint8Array;
+}
+
 /** The slot whose template is most like this one, among those that `isWanted` lets through. */
 export function bestMatch(
   template: Uint8Array,
   context: Context,
   isWanted: (slot: number) => boolean,
-): { slot: number; score: number } | undefined {
+): Found | undefined {
   const { flash } = context;
   const print = decodeTemplate(template);
   if (print === undefined) return undefined;
-  let best: { slot: number; score: number } | undefined;
+  let best: Found | undefined;
   for (const [slot, stored] of flash.templates) {
     const other = isWanted(slot) ? decodeTemplate(stored) : undefined;
     const score = other && compare(print.features, other.features, strictness(context));
     if (score === undefined || flash.damaged.has(slot)) continue;
-    if (best === undefined || score > best.score || (score === best.score && slot < best.slot)) best = { slot, score };
+    if (best === undefined || score > best.score || (score === best.score && slot < best.slot))
+      best = { slot, score, template: stored };
   }
   return best;
 }
@@ -93,17 +103,22 @@ function combine(context: Context): Outcome {
 }
 
 function search(parameters: DataView, context: Context): Outcome {
-  const { model, flash, ram, press } = context;
+  const { model, flash, ram, press, random } = context;
   const [first, count] = [parameters.getUint16(1), parameters.getUint16(3)];
   ram.matched = false;
+  if (model.searchNeedsScan && !ram.scanned) return { code: Code.packetError };
   if (model.searchNeedsLift && press !== undefined && press === ram.searched) return miss(Code.notLifted, 2, context);
   ram.searched = ram.image.press;
-  if (flash.templates.size === 0) return miss(model.emptyLibraryCode, 2, context);
-  if (model.missAfterGenImg && ram.polledSinceFill) return miss(Code.notFound, 2, context);
+  const notFound = (code: number = Code.notFound): Outcome =>
+    model.slotInMiss === false ? miss(code, 2, context) : { ...OK, results: words(model.slotInMiss, 0) };
+  if (flash.templates.size === 0) return notFound(model.emptyLibraryCode);
+  if (model.missAfterGenImg && ram.polledSinceFill) return notFound();
 
   const best = bestMatch(ram.buffer(parameters.getUint8(0)), context, (slot) => slot >= first && slot < first + count);
   ram.matched = best !== undefined;
-  return best === undefined ? miss(Code.notFound, 2, context) : { ...OK, results: words(best.slot, best.score) };
+  if (best === undefined) return notFound();
+  if (model.updatesTemplates) flash.store(best.slot, updated(best.template, random, model));
+  return { ...OK, results: words(best.slot, model.scoreless ? 0 : best.score) };
 }
 
 /** A refusal in place of a reply that has this many numbers. */

@@ -45,7 +45,7 @@ describe('replies carry no command id', () => {
   it('never takes an OK of another length for a hit, and fills the buffer again from a new image', () => {
     const { sensor, result, opcodes } = scripted({ '01': [OK], '02': [OK], '04': [reply('00 0001'), MISS] });
     expect(result(identify$(sensor))).to.deep.equal({ type: 'no-match' });
-    expect(opcodes()).to.deep.equal(['0f', '01', '02', '04', '0f', '01', '02', '04']);
+    expect(opcodes().join(' ')).to.equal('0f 01 0f 02 04 0f 01 0f 02 04');
   });
 
   it("does not search the previous person when a stray OK hid Img2Tz's failure", () => {
@@ -197,11 +197,11 @@ describe('replies carry no command id', () => {
     expect(result(both$)).to.deep.equal({ count: 2 });
   });
 
-  it('reads pages again that an extra reply has shifted, though a repeated page hid it', () => {
+  it('lets no extra reply shift the pages, though a repeated page would hide it', () => {
     const page = (byte, ms = 40) => [ms, reply(`00${byte.repeat(32)}`)];
     const honest = ['aa', 'bb', 'cc', 'cc'].map((byte) => [page(byte)]);
-    const shifted = [[page('aa')], [page('aa')], [page('cc')], [page('cc', 1), page('cc')]];
-    const script = { '19': [...honest, ...shifted, ...honest], '1d': [[[40, reply('00 0000')]]] };
+    const doubled = ['aa', 'bb', 'cc', 'cc'].map((byte) => [page(byte), page(byte, 43)]);
+    const script = { '19': [...honest, ...doubled], '1d': [[[40, reply('00 0000')]]] };
     const { sensor, result } = scripted(script, { baudRate: 57600 });
     const read = () => result(readNotepad$(sensor, { length: 128 })).data.filter((_, i) => i % 32 === 0);
     expect([read(), read()]).to.deep.equal([bytes('aabbcccc'), bytes('aabbcccc')]);
@@ -232,13 +232,13 @@ describe('replies carry no command id', () => {
       '04': [`0055${MISS}`, HIT],
     });
     expect(result(identify$(sensor)).slot).to.equal(1);
-    expect(opcodes().join(' ')).to.equal('0f 01 02 04 0f 02 01 02 04');
+    expect(opcodes().join(' ')).to.equal('0f 01 0f 02 04 0f 02 0f 01 0f 02 04');
   });
 
   it('believes a module that has simply become quicker', () => {
     const { sensor, result, opcodes } = scripted({ '01': [OK], '02': [[[400, OK]], OK], '04': [HIT] });
     for (let i = 0; i < 3; i++) expect(result(identify$(sensor)).slot).to.equal(1);
-    expect(opcodes().slice(4).join(' ')).to.equal('01 02 0f 02 04 01 02 04');
+    expect(opcodes().slice(5).join(' ')).to.equal('01 0f 02 0f 02 04 01 0f 02 04');
   });
 
   it('knows a template with one packet lost and one doubled, though its length is right', () => {
