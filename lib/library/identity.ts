@@ -102,23 +102,25 @@ export function clearance$(
   return confirm$(turn, since).pipe(
     andThen(() => {
       const counts = turn.countFromNow();
-      const ask$ = defer(() => (since.counts().outages === 0 ? EMPTY : checkFree$(turn, target, count > 1)));
+      const ask$ = defer(() => (since.counts().outages === 0 ? EMPTY : checkFree$(turn, target)));
       return concat(fill(), ask$, [() => count > STRICT_TRIES || counts().outages === 0]);
     }),
   );
 }
 
-/** Fails with {@link Swapped} if the slot holds what may not be destroyed. If a write was `sent`, that may be its own. */
-export function checkFree$(turn: Turn, { slot, replaces }: Target, sent = false): Observable<never> {
+/** Fails with {@link Swapped} if the slot holds what may not be destroyed. It leaves buffer 1 alone. */
+export function checkFree$(turn: Turn, { slot, replaces }: Target): Observable<never> {
   if (replaces === true) return EMPTY;
   const read$ = readSlot$(turn, slot, 2).pipe(orElse(of(undefined)));
   return isInUse$(turn, slot, of(false), 2).pipe(
+    orElse(of(true)),
     concatMap((used) => (used ? read$ : EMPTY)),
     concatMap((read) => {
       if (read && (isBlank(read) || (replaces && holdsTemplate(read, replaces)))) return EMPTY;
-      if (sent && !read) throw new SensorError('line-fault', `Nothing can show what slot ${slot} holds now.`, { slot });
       libraryOf(turn).checked(false);
-      throw new Swapped(slot);
+      if (read) throw new Swapped(slot);
+      const message = `The module may have been swapped, and cannot show what slot ${slot} holds now.`;
+      throw new SensorError('line-fault', message, { slot, hint: 'Nothing was overwritten. Try again.' });
     }),
   );
 }

@@ -56,7 +56,14 @@ function byScanning$(turn: Turn, report: Report, options: InventoryOptions): Obs
   const known = options.cached && libraryOf(turn).inventory(count);
   // If the index agrees with what is known, and yet was not believed, it is a slot that has failed.
   if (known && known.slots.length < capacity && known.slots.join() !== indexed.join()) return of(known);
-  return scan$(turn, report, sample === 'all' ? firstSlots(capacity) : sample).pipe(
+  const counts = turn.countFromNow();
+  // A count from one module and slots from another would look like damage.
+  const isMixed = (event: Progress | Inventory): boolean =>
+    isResult(event) && event.unreadable > 0 && counts().outages > 0;
+  const scanBy$ = (said: Report): Observable<Progress | Inventory> =>
+    scan$(turn, said, sample === 'all' ? firstSlots(capacity) : sample);
+  return scanBy$(report).pipe(
+    concatMap((event) => (isMixed(event) ? report$(turn).pipe(concatMap(scanBy$)) : of(event))),
     // A scan that finds nothing may have asked no slot.
     tap((event) => isResult(event) && event.slots.length > 0 && libraryOf(turn).noteInventory(event)),
   );

@@ -174,7 +174,7 @@ export class Link {
     if (type === 'stray') this.counters.add('strays');
     if (type === 'silence' || type === 'locked') this.counters.add('outages');
     if (type === 'locked') this.#session?.requirePassword('demanded');
-    this.#session?.order.lose();
+    this.#session?.order.lose(type === 'silence' || type === 'stray');
     if (!this.#hasWorked) return;
     this.#session?.uploads.lineFault();
     if (type === 'stray' || type === 'locked') this.buffers.invalidateAll();

@@ -33,8 +33,8 @@ export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
   'no ping after a fault': [
     {
       file: 'lib/link/link.ts',
-      from: 'this.#session?.order.lose();\n    if (!this.#hasWorked)',
-      to: 'if (!this.#hasWorked)',
+      from: "this.#session?.order.lose(type === 'silence' || type === 'stray');",
+      to: '',
     },
   ],
   'no ping between lookalike replies': [

@@ -39,9 +39,9 @@ describe('diagnose$', () => {
 
   for (const code of ['silence', 'noise', 'echo', 'deaf']) {
     it(`tells ${code}`, () => {
-      const { sim, sensor, result, states } = rig({ address: 1 });
-      if (code === 'echo' || code === 'noise') sim.faults.inject(code, { times: 1000 });
-      if (code === 'deaf') sim.restart();
+      const { sim, sensor, result, states } = rig({ address: 1, model: code === 'noise' ? { powerOnBytes: [0x13, 0x37] } : {} });
+      if (code === 'echo') sim.faults.inject('echo', { times: 1000 });
+      if (code === 'noise' || code === 'deaf') sim.restart();
       const diagnosis = result(diagnose$(sensor));
       expect([diagnosis.baudRate, ...codes(diagnosis)]).to.deep.equal([null, code]);
       expect(states.at(-1)).to.equal('idle');

@@ -23,7 +23,7 @@ describe('sharing the sensor', () => {
     const { types } = run(merge(identify$(sensor).pipe(by('ann')), random$(sensor), info$(sensor)));
     expect(types).to.deep.equal(['place-finger', 'captured', 'matched', 'random', 'info']);
     expect(sent().join(' ')).to.equal(
-      'ReadSysPara GenImg ReadSysPara Img2Tz Search GetRandomCode ReadSysPara TempleteNum',
+      'ReadSysPara GenImg ReadSysPara Img2Tz Search ReadSysPara GetRandomCode ReadSysPara TempleteNum',
     );
   });
 

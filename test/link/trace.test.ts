@@ -12,7 +12,7 @@ describe('trace$', () => {
       'sent GenImg',
       'received 00 done',
       'sent ReadSysPara',
-      'received 00 done 00 00 00 09 06 A4 00 03 FF FF FF FF 00 02 00 06',
+      'received 00 done 00 08 00 09 06 A4 00 03 FF FF FF FF 00 02 00 06',
       'sent Img2Tz 01',
       'received 00 done',
       'sent Search 01 00 00 06 A4',

@@ -21,10 +21,16 @@ export class Order {
   #unanswered: Unanswered | undefined;
   #afterDownload = false;
   #powerOnHeard = false;
+  #hasLagged = false;
 
   /** Whether every command that was sent has had its reply. */
   get inStep(): boolean {
     return this.#inStep;
+  }
+
+  /** Whether replies may be backed up, so that a ping's could be an earlier ping's. */
+  get mayLag(): boolean {
+    return !this.#inStep && this.#hasLagged;
   }
 
   /** Whether no command has been answered since the last ping. */
@@ -64,8 +70,10 @@ export class Order {
     this.#unanswered = unanswered;
   }
 
-  lose(): void {
+  /** With `lagging`, a reply has failed to come in time, or has come unasked. */
+  lose(lagging = false): void {
     this.#inStep = false;
+    this.#hasLagged ||= lagging;
   }
 
   regain(): void {

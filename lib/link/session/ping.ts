@@ -59,7 +59,9 @@ export function ping$(link: Link, { line, order, support }: Session, options: Pi
     const { address: from, payload } = frame;
     const code = payload[0] ?? 0;
     const parameters = isPingReply(payload) ? READ_SYS_PARA.reply.decode(payload.subarray(1)) : undefined;
-    if (parameters && E.isRight(parameters)) return { others: state.others, from, parameters: parameters.right };
+    // One ping's reply is like another's, so after a stall only a quiet line shows that this was the last.
+    const wait = order.mayLag && elapsed < drainMs ? { ms: WAIT_MS.grace } : undefined;
+    if (parameters && E.isRight(parameters)) return { others: state.others, from, parameters: parameters.right, wait };
     if (code === CODE.locked) return { others: state.others, from, locked: true };
     const late = code !== CODE.packetError && order.takeLateReply(payload);
     if (late) {
