@@ -48,6 +48,7 @@ const OPTION_FLAGS = new Map([
   ['`model.imageSize`', '--image-size'],
   ['`siteKey`', 'R301T_SITE_KEY'],
   ['`model`', '--model'],
+  ['`timeouts.command`', '--reply-timeout'],
   ['`templateSize`', '--template-size'],
 ]);
 

@@ -17,6 +17,7 @@ export interface CommonFlags {
   readonly pairing?: string;
   /** In milliseconds. */
   readonly timeout?: number;
+  readonly replyTimeout?: number;
   readonly sunlight?: boolean;
   readonly json?: boolean;
   readonly trace?: boolean;
@@ -52,6 +53,7 @@ export function addCommonFlags(program: Command): void {
 
     .optionsGroup('Special hardware:')
     .option('--packet-pause <ms>', 'a pause between data packets', integer('--packet-pause', 0, 1000))
+    .option('--reply-timeout <ms>', 'the wait for each reply of a slow module', integer('--reply-timeout', 1, 600_000))
     .option('--touch-line <line>', 'the Touch pin is on cts, dsr or dcd', oneOf('--touch-line', ['cts', 'dsr', 'dcd']))
     .option('--usb-mode <mode>', USB_MODES.join(', '), oneOf('--usb-mode', USB_MODES))
     .option('--usb-serial <text>', 'pick a USB module by serial number', word('--usb-serial'))

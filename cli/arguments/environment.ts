@@ -18,7 +18,7 @@ export function modelOf(flags: CommonFlags): Model {
 }
 
 export function sensorOptions(flags: CommonFlags): SensorOptions {
-  const { address, password, pairing, packetPause, sunlight, timeout } = flags;
+  const { address, password, pairing, packetPause, sunlight, timeout, replyTimeout } = flags;
   return {
     model: modelOf(flags),
     address,
@@ -26,6 +26,6 @@ export function sensorOptions(flags: CommonFlags): SensorOptions {
     pairing: pairing ?? fromEnvironment('R301T_PAIRING', () => String),
     packetPause,
     sunlight,
-    timeouts: { finger: timeout },
+    timeouts: { finger: timeout, command: replyTimeout },
   };
 }

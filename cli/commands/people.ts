@@ -102,11 +102,14 @@ async function deleteRemoved(context: Context, store: RosterStore): Promise<void
   }
 }
 
-function report({ written, deleted, unknown, leftOut = [] }: Synced): Line[] {
+function report({ written, deleted, unknown, leftOut = [], unrecorded }: Synced): Line[] {
   const strangers = `Nobody on the roster owns slot ${runs(unknown)}. See \`people adopt\` and --prune.`;
   return [
     { text: `Wrote ${counted(written, 'template')} and deleted ${deleted}.`, tone: 'good' },
     ...(unknown.length > 0 ? [strangers] : []),
+    ...(unrecorded
+      ? [`The module alters templates, and the people file could not record that: ${unrecorded.message}`]
+      : []),
     ...leftOut.map((finger): Line => ({
       text: `Left out ${finger.person.name} (${finger.label}): ${why(finger)}.`,
       tone: 'warning',

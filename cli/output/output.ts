@@ -6,6 +6,10 @@ import { ProgressBar } from './progress-bar.js';
 import { promptFor } from './prompts.js';
 import { printable } from './text.js';
 
+function plainErrors(_: string, value: unknown): unknown {
+  return value instanceof Error ? { code: 'code' in value ? value.code : 'internal', message: value.message } : value;
+}
+
 /** Results go to standard output, as text or JSON. Prompts, progress and all else go to standard error. */
 export class Output {
   private readonly bar = new ProgressBar(process.stderr);
@@ -27,7 +31,7 @@ export class Output {
 
   /** Prints the event with `--json`, and otherwise the lines. */
   event(event: object, ...lines: readonly Line[]): void {
-    if (!this.over) this.write(process.stdout, this.json ? [JSON.stringify(event)] : lines);
+    if (!this.over) this.write(process.stdout, this.json ? [JSON.stringify(event, plainErrors)] : lines);
   }
 
   /** Has the command end with another status than success. */

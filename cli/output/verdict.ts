@@ -4,7 +4,8 @@ import type { TonedLine } from './line.js';
 
 export function verdictLine(verdict: Verdict | TemplateVerdict | PersonVerdict): TonedLine {
   if (verdict.type === 'no-match') {
-    const { unknownSlot } = verdict;
+    const { unknownSlot, error } = verdict;
+    if (error) return { text: `No match. ${error.message}`, tone: 'bad' };
     const why =
       unknownSlot === undefined ? '' : ` The finger is in slot ${unknownSlot}, but belongs to nobody on the roster.`;
     return { text: `No match.${why}`, tone: 'warning' };

@@ -12,6 +12,7 @@ import {
   map,
   merge,
   of,
+  retry,
   startWith,
   Subject,
   tap,
@@ -24,7 +25,7 @@ import {
   results,
   retryTransient,
   watchIdentify$,
-  type SensorError,
+  SensorError,
   type DetailedPress,
   type Sensor,
 } from '../../lib/index.js';
@@ -44,6 +45,7 @@ const CHECK_MS = 60_000;
 const LEAST_CHECK_MS = 5000;
 const RETRY_MS = 2000;
 const NAMES_SHOWN = 5;
+const PRESS_FAILURES = ['unsupported', 'refused', 'bad-scan', 'damaged-slot'];
 
 /** A verdict, with its time of capture, and with `person` for a match if the door has a store. */
 export type DoorVerdict = Exclude<DetailedPress | DetailedPersonPress, { type: 'retry' }>;
@@ -68,10 +70,18 @@ export function verdicts$(sensor: Sensor, people: People | undefined, status: St
     ignoreElements(),
   );
   const onRetry = (error: SensorError): void => status.report('sensor', troubleOf(error));
+  // No press ends a door, whatever the module makes of it.
+  const afterRefusal$ = (error: unknown): Observable<unknown> => {
+    if (!(error instanceof SensorError && PRESS_FAILURES.includes(error.code))) throw error;
+    status.report('press', troubleOf(error));
+    return timer(RETRY_MS);
+  };
   return merge(
     connection$,
     presses$.pipe(
       retryTransient({ count: Infinity, delay: 70, onRetry }),
+      retry({ delay: afterRefusal$ }),
+      tap((press) => status.report('press', 'error' in press ? troubleOf(press.error) : undefined)),
       followWithLight(sensor),
       filter((press) => press.type !== 'retry'),
     ),
@@ -94,6 +104,7 @@ export function upkeep$(
       concatMap((synced) =>
         count$.pipe(
           tap(() => status.report('left-out', leftOut(synced))),
+          tap(() => status.report('copies', synced.unrecorded && troubleOf(synced.unrecorded))),
           map((count) => (synced.leftOut ? count : { ...count, revision: revisionOf(roster) })),
         ),
       ),

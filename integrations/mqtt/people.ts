@@ -8,9 +8,12 @@ import {
   Subject,
   take,
   tap,
+  timeout,
   EMPTY,
+  type MonoTypeOperatorFunction,
   type Observable,
 } from 'rxjs';
+import { SensorError } from '../../lib/index.js';
 import type { Roster, RosterStore } from '../../lib/people/index.js';
 import { concatLatest } from './operators.js';
 import { troubleOf, type Status } from './status.js';
@@ -26,11 +29,18 @@ export interface People {
 }
 
 export function load$(store: RosterStore): Observable<Roster> {
-  return defer(() => store.load()).pipe(take(1));
+  return defer(() => store.load()).pipe(inTime('load', 10));
 }
 
 export function update$(store: RosterStore, change: (roster: Roster) => Roster): Observable<Roster> {
-  return defer(() => store.update(change)).pipe(take(1));
+  return defer(() => store.update(change)).pipe(inTime('update', 20));
+}
+
+function inTime(name: keyof RosterStore, seconds: number): MonoTypeOperatorFunction<Roster> {
+  const late = (): never => {
+    throw new SensorError('callback-timeout', `The store's \`${name}\` gave no answer within ${seconds} s.`);
+  };
+  return (answer$) => answer$.pipe(take(1), timeout({ first: 1000 * seconds, with: late }));
 }
 
 /** Keeps the last good roster while the store is damaged or gone, and says so. */

@@ -29,8 +29,8 @@ import { announce$ } from './home-assistant.js';
 import { upkeep$, verdicts$, type DoorVerdict } from './module.js';
 import { checkOptions, type ServeOptions } from './options.js';
 import { answer, type Response } from './requests.js';
-import { join$, type Member } from './site/join.js';
-import { Status, type Problem } from './status.js';
+import { join$, type Role } from './site/join.js';
+import { Status, troubleOf, type Problem } from './status.js';
 import { topicOf } from './topics.js';
 
 export type { DoorVerdict };
@@ -67,14 +67,14 @@ export function serve$(options: ServeOptions): Observable<ServeEvent> {
     const address = addressOf(options);
     const status = new Status({ sensor: options.sensor ? 'connecting' : 'none', role: options.role });
     const closed$ = options.sensor?.state$.pipe(filter((state) => state === 'closed')) ?? EMPTY;
-    const door$ = join$(options, status).pipe(concatMap((member) => run$(options, address, member, status)));
+    const door$ = join$(options, status).pipe(concatMap((role) => run$(options, address, role, status)));
     return merge(status.problems$, door$).pipe(takeUntil(closed$));
   });
 }
 
-function run$(options: ServeOptions, address: Address, member: Member, status: Status): Observable<ServeEvent> {
+function run$(options: ServeOptions, address: Address, role: Role, status: Status): Observable<ServeEvent> {
   const { door, sensor } = options;
-  const { people } = member;
+  const { people } = role;
   // These outlive a connection, and what passes while there is none is dropped.
   const verdicts = new Subject<DoorVerdict>();
   const requests = new Subject<Message>();
@@ -104,7 +104,7 @@ function run$(options: ServeOptions, address: Address, member: Member, status: S
       ),
       responses.pipe(mergeMap(({ kind, body }) => publish$(`response/${kind}`, body))),
       announce$(connection, options, status),
-      member.exchange$(
+      role.exchange$(
         connection,
         connection.listen$(topics, { stored: false }, available$).pipe(
           tap((request) => requests.next(request)),
@@ -157,5 +157,11 @@ function run$(options: ServeOptions, address: Address, member: Member, status: S
 }
 
 function eventOf({ type, capturedAt, ...details }: DoorVerdict): object {
-  return { event_type: type, id: randomUUID(), time: new Date(capturedAt).toISOString(), ...details };
+  return {
+    event_type: type,
+    id: randomUUID(),
+    time: new Date(capturedAt).toISOString(),
+    ...details,
+    ...('error' in details && { error: troubleOf(details.error) }),
+  };
 }

@@ -11,23 +11,13 @@ import { messageOf, type SensorError } from '../protocol/error.js';
 import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES, Template } from '../protocol/template.js';
 import { digestOf } from './digest.js';
 import { keyOf, Name } from './name.js';
-import {
-  fingersOf,
-  MAX_COPIES,
-  MAX_FINGERS,
-  MAX_REMOVED,
-  type Finger,
-  type Member,
-  type Person,
-  type Roster,
-} from './roster.js';
+import { fingersOf, MAX_COPIES, MAX_FINGERS, MAX_REMOVED, type Finger, type Person, type Roster } from './roster.js';
 
 const FORMAT = 'r301t-people';
 const VERSION = 1;
 /** With every list full, the largest templates and ordinary names, a file has 128 MB and 660,000 commas and brackets. */
 export const MAX_ROSTER_BYTES = 2 ** 27;
 export const MAX_MARKS = 1_000_000;
-const PEOPLE_LINE = '\n  "people": [';
 const HEAD_BYTES = 1024;
 const DAMAGED = 'Put a good copy of the file in its place. This one has been left as it is.';
 const OTHER_FILE = 'Give a file that `r301t enroll --people` wrote, or the name of a new one.';
@@ -87,35 +77,21 @@ function rosterWith<P>(person: t.Type<P>): t.Decoder<unknown, RosterOf<P>> {
 }
 
 const Document = rosterWith(personWith(FingerEntry));
-const InMemory = personWith(t.type({ ...FINGER, template: Template }, 'an object'));
+const InMemory = rosterWith(personWith(t.type({ ...FINGER, template: Template }, 'an object')));
 
 /** The text of a people file: versioned JSON. It holds fingerprints, so keep it private. */
 export function formatRoster(roster: Roster): string {
-  const [before, after] = formatAroundPeople(roster);
-  return before + roster.people.map(formatPerson).join(',') + after;
-}
-
-/** The text before the first person, and the text after the last. */
-export function formatAroundPeople(roster: Roster): [string, string] {
   const head = { format: FORMAT, version: VERSION };
-  // The head comes first, and no field that a program has added takes its place.
-  const json = jsonOf({ ...head, ...roster, ...head, people: [] });
-  const at = json.indexOf(PEOPLE_LINE) + PEOPLE_LINE.length;
-  return [json.slice(0, at), `${roster.people.length > 0 ? '\n  ' : ''}${json.slice(at)}\n`];
-}
-
-export function formatPerson(person: Member): string {
-  const fingers = person.fingers.map((finger) => ({
+  const entryOf = (finger: Finger): object => ({
     ...finger,
     template: bytesToHex(finger.template),
     sha256: digestOf(finger.template),
-  }));
-  return `\n${jsonOf({ ...person, fingers })}`.replaceAll('\n', '\n    ');
-}
-
-function jsonOf(value: object): string {
+  });
+  const people = roster.people.map((person) => ({ ...person, fingers: person.fingers.map(entryOf) }));
+  // The head comes first, and no field that a program has added takes its place.
+  const json = JSON.stringify({ ...head, ...roster, ...head, people }, null, 2);
   // Escaped, this character in a name is not taken for damage.
-  return JSON.stringify(value, null, 2).replaceAll('\uFFFD', '\\ufffd');
+  return `${json.replaceAll('\uFFFD', '\\ufffd')}\n`;
 }
 
 /**
@@ -162,10 +138,9 @@ function notJson(): Parsed<never> {
   return refuse('The file is not a people file: it is not a JSON object.', OTHER_FILE);
 }
 
-/** Refuses a roster that would not open again, unless only for its size. People who are `known` have passed before. */
-export function checkRoster(roster: Roster, known: (person: unknown) => boolean): Parsed<Roster> {
-  const is = (person: unknown): person is t.TypeOf<typeof InMemory> => known(person) || InMemory.is(person);
-  const checked = validate(rosterWith(new t.Type(InMemory.name, is, InMemory.validate, t.identity)), roster);
+/** Refuses a roster that would not open again, unless only for its size. */
+export function checkRoster(roster: Roster): Parsed<Roster> {
+  const checked = validate(InMemory, roster);
   return E.isLeft(checked) ? damaged(checked.left.message) : consistent(roster);
 }
 

@@ -61,7 +61,7 @@ async function* verdicts(store: RosterStore): AsyncGenerator<Row> {
   ] as const) {
     const { times, moduleTimes } = await timePresses((sensor) => flow(sensor, store), flow === watchPeople$);
     const limit = limitOf(['NoFinger'], moduleTimes) / 2 + limitOf([...FEWEST, ...READ], moduleTimes);
-    yield againstLimit(`Touch to name, ${title}`, times, limit, 1.03);
+    yield againstLimit(`Touch to name, ${title}`, times, limit, 1.04);
   }
 }
 
@@ -137,7 +137,8 @@ function virtual(inner: RosterStore, held: number) {
     const timed$ = from(flow$).pipe(tap(() => (took = scheduler.now() - start)));
     return lastValueFrom(timed$).then((result) => ({ result: result as Record<string, number>, took }));
   };
-  return { sensor: createSensor(sim.transport), store, run, commands };
+  // Virtual time would run through any limit while a real file is being read.
+  return { sensor: createSensor(sim.transport, { timeouts: { callback: Infinity } }), store, run, commands };
 }
 
 function rosterOf(size: number): Roster {

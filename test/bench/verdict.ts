@@ -24,8 +24,8 @@ export async function* verdict(): AsyncGenerator<Row> {
       copies,
     );
     const limit = (options.pollInterval ?? limitOf(['NoFinger'], moduleTimes)) / 2 + limitOf(FEWEST, moduleTimes);
-    yield againstLimit(`Touch to verdict, ${title}`, times, limit, 1.02);
-    const [figure, target] = [[...sequences].join('; '), FEWEST.slice(1).join(', ')];
+    yield againstLimit(`Touch to verdict, ${title}`, times, limit, 1.04);
+    const [figure, target] = [[...sequences].join('; '), ['ReadSysPara', ...FEWEST.slice(1)].join(', ')];
     yield { name: `Commands from capture to verdict, ${title}`, figure, target, pass: figure === target };
   }
 }

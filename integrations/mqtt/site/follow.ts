@@ -25,7 +25,7 @@ import { load$, update$ } from '../people.js';
 import type { Status } from '../status.js';
 import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from '../topics.js';
 import { applied, isAcceptable, onlyAdds, troubleWith } from './copy.js';
-import type { Member } from './join.js';
+import type { Role } from './join.js';
 import type { Keys } from './keys.js';
 import { unknownTo, unsealManifest, type Manifest } from './manifest.js';
 import { openCopy$ } from './save.js';
@@ -37,7 +37,7 @@ const BATCH_WAIT_MS = 3000;
 const GATHER_MS = 25;
 
 /** Opens a follower's copy, and keeps it up to date with the leader's manifests. */
-export function follow$(store: RosterStore, keys: Keys, status: Status): Observable<Member> {
+export function follow$(store: RosterStore, keys: Keys, status: Status): Observable<Role> {
   return openCopy$(store, status).pipe(
     map((people) => {
       const follower = new Follower(people.store, keys, status);

@@ -27,7 +27,7 @@ import { load$, resilient, update$, type People } from '../people.js';
 import { troubleOf, type Status } from '../status.js';
 import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from '../topics.js';
 import { followers$ } from './followers.js';
-import type { Member } from './join.js';
+import type { Role } from './join.js';
 import type { Keys } from './keys.js';
 import { HOW_TO_GO_ON, isBehind, missesRemoval, sealManifest, unsealManifest, type Manifest } from './manifest.js';
 import { seal, unseal } from './seal.js';
@@ -42,7 +42,7 @@ const RIVAL_GONE_MS = 5 * REPAIR_MS;
 const IN_FLIGHT = 8;
 
 /** Opens the site's roster. A follower's copy becomes it, which is how a dead leader is replaced. */
-export function lead$(store: RosterStore, keys: Keys, status: Status): Observable<Member> {
+export function lead$(store: RosterStore, keys: Keys, status: Status): Observable<Role> {
   const promote = ({ following, ...roster }: Roster): Roster => ({
     ...roster,
     revision: roster.revision + (following ? 1 : 0),

@@ -73,7 +73,7 @@ export class Turn {
 
   /** This turn's one object of a class, made at first use. That is how a layer above keeps state for a sensor. */
   part<T>(Part: new (turn: Turn) => T): T {
-    const known = (this.#parts ??= new Map()).get(Part);
+    const known: unknown = (this.#parts ??= new Map()).get(Part);
     if (known instanceof Part) return known;
     const part = new Part(this);
     this.#parts.set(Part, part);

@@ -2,15 +2,13 @@
 
 import { randomUUID } from 'node:crypto';
 import type { BigIntStats } from 'node:fs';
-import { constants, open, readdir, readlink, realpath, rename, rm, stat, type FileHandle } from 'node:fs/promises';
+import { constants, open, readdir, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { noop } from 'rxjs';
 import { SensorError } from '../../protocol/error.js';
 import { MAX_ROSTER_BYTES } from '../format.js';
-import { sizeOf, type Chunks } from './encode.js';
 
 const PRIVATE = 0o600;
-const BLOCK_BYTES = 2 ** 18;
 const DRAFT = /^\.[\da-f-]{36}\.tmp$/;
 
 export function hasSystemCode(error: unknown, code: string): boolean {
@@ -23,8 +21,7 @@ export async function stampOf(path: string): Promise<string | undefined> {
   return stats && stamp(stats);
 }
 
-/** Gives no `bytes` if they are those that are `known`. */
-export async function read(path: string, known?: Chunks): Promise<{ bytes?: Buffer; stamp: string } | undefined> {
+export async function read(path: string): Promise<{ bytes: Buffer; stamp: string } | undefined> {
   // Opening a pipe would block.
   const file = await open(path, constants.O_RDONLY | constants.O_NONBLOCK).catch(unlessMissing);
   if (!file) return undefined;
@@ -34,31 +31,10 @@ export async function read(path: string, known?: Chunks): Promise<{ bytes?: Buff
       throw new SensorError('invalid-file', 'It is a folder or a device.', { hint: 'Give the name of a file.' });
     if (stats.size > MAX_ROSTER_BYTES)
       throw new SensorError('invalid-file', 'The file is over 128 MiB, which no people file needs.');
-    if (known && sizeOf(known) === Number(stats.size) && (await startsWith(file, known)))
-      return { stamp: stamp(stats) };
     return { bytes: await file.readFile(), stamp: stamp(stats) };
   } finally {
     await file.close();
   }
-}
-
-/** It goes block by block, since a copy of the whole file at each save soon costs a full garbage collection. */
-async function startsWith(file: FileHandle, chunks: Chunks): Promise<boolean> {
-  const block = Buffer.allocUnsafeSlow(BLOCK_BYTES);
-  let [position, at, end] = [0, 0, 0];
-  for (const chunk of chunks) {
-    for (let done = 0; done < chunk.length;) {
-      if (at === end) {
-        [at, end] = [0, (await file.read({ buffer: block, position })).bytesRead];
-        position += end;
-      }
-      const length = Math.min(end - at, chunk.length - done);
-      if (length === 0 || block.compare(chunk, done, done + length, at, at + length) !== 0) return false;
-      at += length;
-      done += length;
-    }
-  }
-  return true;
 }
 
 /** Follows symbolic links, also one whose target does not exist yet, so that all writers lock and replace the same file. */
@@ -77,7 +53,7 @@ export async function targetOf(path: string): Promise<string> {
  */
 export async function replace(
   target: string,
-  chunks: Chunks,
+  bytes: Uint8Array,
   expected: string | undefined,
 ): Promise<string | undefined> {
   const [folder, name] = [dirname(target), basename(target)];
@@ -86,7 +62,7 @@ export async function replace(
   const isRival = (entry: string): boolean =>
     entry !== own && entry.startsWith(name) && DRAFT.test(entry.slice(name.length));
   try {
-    const written = await writeDraft(draft, chunks, await stat(target).catch(unlessMissing));
+    const written = await writeDraft(draft, bytes, await stat(target).catch(unlessMissing));
     for (const entry of (await readdir(folder)).filter(isRival)) await rm(join(folder, entry), { force: true });
     if ((await stampOf(target)) !== expected) return undefined;
     if (!(await rename(draft, target).then(() => true, unlessMissing))) return undefined;
@@ -105,14 +81,12 @@ export async function syncFolder(target: string): Promise<void> {
     .catch(noop);
 }
 
-async function writeDraft(path: string, chunks: Chunks, owner?: { uid: number; gid: number }): Promise<BigIntStats> {
+async function writeDraft(path: string, bytes: Uint8Array, owner?: { uid: number; gid: number }): Promise<BigIntStats> {
   const file = await open(path, 'wx', PRIVATE);
   try {
     // After a change under sudo, the service that owns the file must still be able to read it.
     if (owner) await file.chown(owner.uid, owner.gid).catch(noop);
-    const { bytesWritten } = await file.writev(chunks);
-    // On a full disk `writev` stops short with no error, which writing the rest brings out.
-    if (bytesWritten < sizeOf(chunks)) await file.writeFile(Buffer.concat(chunks).subarray(bytesWritten));
+    await file.writeFile(bytes);
     await file.sync();
     return await file.stat({ bigint: true });
   } finally {

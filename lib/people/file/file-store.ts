@@ -8,7 +8,7 @@ import { parseRoster } from '../format.js';
 import { emptyRoster, type Roster } from '../roster.js';
 import type { RosterStore } from '../store.js';
 import { read, replace, stampOf, syncFolder, targetOf } from './disk.js';
-import { encode, type Chunks } from './encode.js';
+import { encode } from './encode.js';
 import { whileLocked } from './lock.js';
 
 /** What {@link fileStore} takes. */
@@ -22,7 +22,7 @@ const MAX_CONFLICTS = 5;
 
 interface Snapshot {
   readonly roster: Roster;
-  readonly chunks: Chunks;
+  readonly bytes: Buffer;
   readonly stamp: string;
 }
 
@@ -48,15 +48,14 @@ export function fileStore(path: string, options: FileStoreOptions = {}): RosterS
   /** Gives nothing only if the file is yet to be created. */
   const reread = async (): Promise<Snapshot | undefined> => {
     const known = last;
-    const found = await read(file, known?.chunks);
+    const found = await read(file);
     if (!found && create && !known) return undefined;
     if (!found) throw missing();
     const { bytes, stamp } = found;
     // The bytes may be those of a save or a load that ended meanwhile, and parsing costs far more than reading again.
-    if (last?.chunks !== known?.chunks) return reread();
-    if (!bytes) return (last = known && { ...known, stamp });
-    if (saving && bytes.equals(Buffer.concat(saving.chunks))) return (last = { ...saving, stamp });
-    return (last = { roster: orThrow(parseRoster(bytes)), chunks: [bytes], stamp });
+    if (last?.bytes !== known?.bytes) return reread();
+    const roster = [known, saving].find((one) => one?.bytes.equals(bytes))?.roster ?? orThrow(parseRoster(bytes));
+    return (last = { roster, bytes: roster === known?.roster ? known.bytes : bytes, stamp });
   };
   /** Gives nothing if another writer got in between. */
   const attempt = async (target: string, change: (roster: Roster) => Roster): Promise<Roster | undefined> => {
@@ -64,8 +63,8 @@ export function fileStore(path: string, options: FileStoreOptions = {}): RosterS
     const roster = change(before?.roster ?? emptyRoster());
     if (roster === before?.roster) return roster;
     try {
-      saving = { roster, chunks: encode(roster) };
-      const stamp = await replace(target, saving.chunks, before?.stamp);
+      saving = { roster, bytes: encode(roster) };
+      const stamp = await replace(target, saving.bytes, before?.stamp);
       if (stamp === undefined) return undefined;
       last = { ...saving, stamp };
     } finally {
