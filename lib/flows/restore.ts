@@ -1,5 +1,17 @@
 import * as t from 'io-ts';
-import { concat, concatMap, defer, EMPTY, filter, from, identity, map, of, type Observable } from 'rxjs';
+import {
+  concat,
+  concatMap,
+  defer,
+  EMPTY,
+  filter,
+  from,
+  identity,
+  ignoreElements,
+  map,
+  of,
+  type Observable,
+} from 'rxjs';
 import { isResult, progress, type Progress } from '../events.js';
 import type { Backup } from '../formats/backup-content.js';
 import { checkBackup } from '../formats/backup.js';
@@ -8,6 +20,7 @@ import {
   damagedSlots,
   orStop,
   readSlot$,
+  readWhole$,
   roughInventory$,
   write$,
   type Checkpoint,
@@ -139,8 +152,11 @@ function restoreTemplates$(
         options.overwrite ? orElse(of(undefined)) : identity,
         concatMap((read) => {
           if (read && holdsTemplate(read, data)) return of(placed(slot));
-          if (!read || !isBlank(read)) conflicts.push(slot);
-          return EMPTY;
+          if (read && isBlank(read)) return EMPTY;
+          // A module that uploads other bytes each time has shown no conflict.
+          return conflicts.push(slot) === 1 && !options.overwrite
+            ? readWhole$(turn, slot).pipe(ignoreElements())
+            : EMPTY;
         }),
       ),
     ),

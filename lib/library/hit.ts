@@ -19,9 +19,9 @@ import { andThen, callback$, type Turn } from '../link/index.js';
 import { Method } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
 import type { StoredTemplate } from './library.js';
-import { fits$, readSlot$ } from './read.js';
+import { fits$, readLoaded$ } from './read.js';
 import { foundIn$, searchRanges$ } from './search.js';
-import type { SlotRange } from './slots.js';
+import { loadChar$, type SlotRange } from './slots.js';
 
 /** A slot that Search has found, with what it holds at that moment. */
 export interface Hit extends Omit<Matched, 'type'> {
@@ -67,9 +67,14 @@ export class Found implements Hit {
   }
 }
 
+/** Search has shown that the slot is used, so LoadChar needs no check. */
+function readFound$(turn: Turn, slot: number): Observable<Uint8Array | undefined> {
+  return readLoaded$(turn, slot, 2, loadChar$(turn, slot, 2, true));
+}
+
 function others$(turn: Turn, slot: number): Observable<StoredTemplate> {
   const read$ = (other: number): Observable<StoredTemplate> =>
-    readSlot$(turn, other, 2).pipe(concatMap((data) => (data ? [{ slot: other, data }] : [])));
+    readFound$(turn, other).pipe(concatMap((data) => (data ? [{ slot: other, data }] : [])));
   return searchRanges$(turn, () => [{}], undefined, 1, slot).pipe(
     // The searches must be over before the first read begins.
     toArray(),
@@ -83,7 +88,7 @@ export function readHit$(turn: Turn, { slot, score }: Matched): Observable<Found
   const counts = turn.countFromNow();
   // A fault since the Search may have hidden a swap, and another module's slot holds another person.
   const sameModule$ = defer(() => (counts().outages + counts().strays === 0 ? of(true) : foundIn$(turn, 1, slot)));
-  return readSlot$(turn, slot, 2).pipe(
+  return readFound$(turn, slot).pipe(
     concatMap((data) =>
       sameModule$.pipe(
         map((same) => {

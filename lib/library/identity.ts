@@ -7,7 +7,6 @@ import { SensorError } from '../protocol/error.js';
 import { holdsTemplate, isNear } from '../protocol/template.js';
 import { isInUse$ } from './inventory.js';
 import { libraryOf, type StoredTemplate } from './library.js';
-import { loadsExactly } from './load.js';
 import { isSameFinger$, readSlot$ } from './read.js';
 
 /** Modules that were filled from one roster agree in most slots, so a library this small is read whole. */
@@ -118,7 +117,7 @@ export function checkFree$(turn: Turn, { slot, replaces }: Target): Observable<n
     concatMap((used) => (used ? read$ : EMPTY)),
     concatMap((read) => {
       if (read && (isBlank(read) || (replaces && holdsTemplate(read, replaces)))) return EMPTY;
-      const sure = read && loadsExactly(turn);
+      const sure = read && !libraryOf(turn).has('may-load-empty-slots');
       libraryOf(turn).checked(false);
       if (sure) throw new Swapped(slot);
       const message = `The module may have been swapped, and cannot show what slot ${slot} holds now.`;

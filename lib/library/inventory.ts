@@ -35,7 +35,7 @@ export function inventory$(turn: Turn): Observable<Progress | Inventory> {
 
 /** As {@link inventory$}, but it asks no more than a sample, and may leave some slots `unsure`. */
 export function roughInventory$(turn: Turn, options: InventoryOptions = {}): Observable<Progress | Inventory> {
-  return report$(turn).pipe(
+  const once$ = report$(turn).pipe(
     concatMap((report) => {
       const { count, indexed } = report;
       const byScan$ = defer(() => byScanning$(turn, report, options));
@@ -48,6 +48,13 @@ export function roughInventory$(turn: Turn, options: InventoryOptions = {}): Obs
     }),
     orElse(byIndexAlone$(turn)),
   );
+  return defer(() => {
+    const counts = turn.countFromNow();
+    // A count from one module and slots from another would look like damage.
+    return once$.pipe(
+      concatMap((event) => (isResult(event) && event.unreadable > 0 && counts().outages > 0 ? once$ : of(event))),
+    );
+  });
 }
 
 function byScanning$(turn: Turn, report: Report, options: InventoryOptions): Observable<Progress | Inventory> {
@@ -56,14 +63,7 @@ function byScanning$(turn: Turn, report: Report, options: InventoryOptions): Obs
   const known = options.cached && libraryOf(turn).inventory(count);
   // If the index agrees with what is known, and yet was not believed, it is a slot that has failed.
   if (known && known.slots.length < capacity && known.slots.join() !== indexed.join()) return of(known);
-  const counts = turn.countFromNow();
-  // A count from one module and slots from another would look like damage.
-  const isMixed = (event: Progress | Inventory): boolean =>
-    isResult(event) && event.unreadable > 0 && counts().outages > 0;
-  const scanBy$ = (said: Report): Observable<Progress | Inventory> =>
-    scan$(turn, said, sample === 'all' ? firstSlots(capacity) : sample);
-  return scanBy$(report).pipe(
-    concatMap((event) => (isMixed(event) ? report$(turn).pipe(concatMap(scanBy$)) : of(event))),
+  return scan$(turn, report, sample === 'all' ? firstSlots(capacity) : sample).pipe(
     // A scan that finds nothing may have asked no slot.
     tap((event) => isResult(event) && event.slots.length > 0 && libraryOf(turn).noteInventory(event)),
   );

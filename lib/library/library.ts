@@ -1,6 +1,6 @@
 import { concatMap, defer, every, finalize, from, type Observable } from 'rxjs';
 import type { Counts, Turn } from '../link/index.js';
-import { equalBytes } from '../protocol/bytes.js';
+import { equalBytes, isBlank } from '../protocol/bytes.js';
 import { isNear } from '../protocol/template.js';
 import type { Inventory } from './scan.js';
 
@@ -132,7 +132,7 @@ class Library {
   /** A module may change a template a little at each match. Any other surprise leaves nothing to be trusted. */
   noteTemplate(slot: number, data: Uint8Array): void {
     const known = this.#slots.get(slot);
-    if (typeof known === 'object' && equalBytes(known, data)) return;
+    if (isBlank(data) || (typeof known === 'object' && equalBytes(known, data))) return;
     if (typeof known === 'object' ? !isNear(data, known) : this.#listing && !known) this.#contradict();
     this.#slots.set(slot, data.slice());
   }

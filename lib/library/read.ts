@@ -37,6 +37,18 @@ export function upload$(turn: Turn, buffer: FeatureBuffer): Observable<Uint8Arra
 
 /** The template in a slot, or `undefined` if it is empty or unreadable. It stays in the buffer too. */
 export function readSlot$(turn: Turn, slot: number, buffer: FeatureBuffer = 1): Observable<Uint8Array | undefined> {
+  return readLoaded$(turn, slot, buffer, load$(turn, slot, buffer, true)).pipe(
+    tap((data) => data && libraryOf(turn).noteTemplate(slot, data)),
+  );
+}
+
+/** Uploads what `loaded$` has put into the buffer, if it says that it has. */
+export function readLoaded$(
+  turn: Turn,
+  slot: number,
+  buffer: FeatureBuffer,
+  loaded$: Observable<boolean>,
+): Observable<Uint8Array | undefined> {
   const lost = (): SensorError => new SensorError('buffer-lost', `Slot ${slot} keeps being lost before it is read.`);
   // A blank is a restart between the two commands, what a careless program stored after one, or all that UpChar gives.
   const blank$ = (data: Uint8Array): Observable<Uint8Array> =>
@@ -44,9 +56,8 @@ export function readSlot$(turn: Turn, slot: number, buffer: FeatureBuffer = 1): 
       concatMap((found) => (found ? throwError(() => noUpload(new Lack('It uploads only zeros.'))) : of(data))),
     );
   return tryUpTo$(TRIES.read, lost, (count) =>
-    load$(turn, slot, buffer, true).pipe(
+    loaded$.pipe(
       concatMap((used) => (used ? upload$(turn, buffer) : of(undefined))),
-      tap((data) => data && !isBlank(data) && libraryOf(turn).noteTemplate(slot, data)),
       concatMap((data) => (!data || !isBlank(data) ? of(data) : count === 1 ? EMPTY : blank$(data))),
       onError(['buffer-lost'], []),
     ),

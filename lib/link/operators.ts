@@ -1,4 +1,4 @@
-import { catchError, concatMap, concatWith, defer, range, take, throwIfEmpty } from 'rxjs';
+import { catchError, concat, concatMap, defer, from, take, throwIfEmpty } from 'rxjs';
 import type { Observable, ObservableInput, OperatorFunction } from 'rxjs';
 import { hasCode, type SensorErrorCode } from '../protocol/error.js';
 
@@ -8,7 +8,7 @@ export function tryUpTo$<T>(
   giveUp: () => unknown,
   attempt: (count: number) => ObservableInput<T>,
 ): Observable<T> {
-  return range(1, tries).pipe(concatMap(attempt), take(1), throwIfEmpty(giveUp));
+  return from(Array.from({ length: tries }, (_, i) => i + 1)).pipe(concatMap(attempt), take(1), throwIfEmpty(giveUp));
 }
 
 /** Goes on with `next$` after an error that has one of these codes. */
@@ -24,5 +24,5 @@ export function onError<T, U>(
 
 /** Calls `next` when the source has completed, and goes on with what it returns. */
 export function andThen<T, U>(next: () => ObservableInput<U>): OperatorFunction<T, T | U> {
-  return concatWith(defer(next));
+  return (source$) => concat(source$, defer(next));
 }

@@ -26,7 +26,7 @@ import {
   type Verdict,
   type WatchIdentifyOptions,
 } from '../index.js';
-import { Found, isInRange } from '../library/index.js';
+import { Found, libraryOf, type StoredTemplate, isInRange } from '../library/index.js';
 import { turnOf, type Turn } from '../link/index.js';
 import { hasCode } from '../protocol/error.js';
 import { candidatesFor, originalOf$, ownerInSlot, renewal } from './copies.js';
@@ -98,7 +98,12 @@ function named$(
     let owner: Owner | undefined;
     const accept = (hit: Hit): Observable<boolean> => {
       const turn = Found.turnOf(hit);
-      const others$ = hit.others$.pipe(filter(({ slot }) => isInRange(slot, range)));
+      const note = ({ slot, data }: StoredTemplate): void => libraryOf(turn).noteTemplate(slot, data);
+      note(hit);
+      const others$ = hit.others$.pipe(
+        tap(note),
+        filter(({ slot }) => isInRange(slot, range)),
+      );
       return ownerOfHit$(turn, store, { ...hit, others$ }, renewal(turn, hit)).pipe(
         map((found) => (owner = found) !== undefined),
       );
