@@ -19,6 +19,6 @@ describe('beside a plain client, on odd modules @sweep', () => {
 
   it('catches an SDK that does not test checksums', async () => {
     const { runSurvey } = await load(MUTANTS['no checksum test']);
-    expect(runSurvey(250, 1, false).faults).to.not.deep.equal([]);
+    expect(runSurvey(300, 1, false).faults).to.not.deep.equal([]);
   });
 });

@@ -10,16 +10,17 @@ const [SHORTEST_MS, LONGEST_MS] = [40, 300];
  */
 export class Pace {
   #capture = 0;
-  #extraction: number | undefined;
+  /** The last two, so that one slow reply does not make the next seem early. */
+  #extractions: number[] = [];
 
-  /** Whether an OK came in under half the time of the last extraction or, before the first, of the capture. */
+  /** Whether an OK came in under half the time of the last extractions or, before the first, of the capture. */
   isEarly({ opcode }: Request, elapsed: number): boolean {
-    const usual = Math.min(this.#extraction ?? this.#capture, LONGEST_MS);
+    const usual = Math.min(this.#extractions[0] ?? this.#capture, ...this.#extractions, LONGEST_MS);
     return opcode === core.img2Tz.opcode && usual >= SHORTEST_MS && elapsed < usual / 2;
   }
 
   record({ opcode }: Request, elapsed: number): void {
     if (opcode === core.genImg.opcode) this.#capture = elapsed;
-    if (opcode === core.img2Tz.opcode) this.#extraction = elapsed;
+    if (opcode === core.img2Tz.opcode) this.#extractions = [elapsed, ...this.#extractions.slice(0, 1)];
   }
 }
