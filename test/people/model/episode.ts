@@ -199,8 +199,14 @@ export function runEpisode(seed: number, { operations, last, tell = noop }: Plan
     },
     'other program': () => {
       const sim = random.pick([site.live(), site.spare()]);
-      blind ||= sim === site.live();
-      sim.enroll(anySlot(), random.pick(FINGERS));
+      const [slot, finger] = [anySlot(), random.pick(FINGERS)];
+      // There is one line, so it cannot get between the commands of a turn, such as the renewal after a verdict.
+      const write = () => {
+        blind ||= sim === site.live();
+        sim.enroll(slot, finger);
+        return [];
+      };
+      finish(host.sensor.exclusive(write));
     },
   };
   const weighted = [...Object.keys(OPERATIONS), 'press', 'press', 'enroll', 'sync'] as [string, ...string[]];
