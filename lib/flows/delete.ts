@@ -8,7 +8,7 @@ import {
   deleteLibrary$,
   deleteSlot$,
   isPlausible,
-  isUsed$,
+  seemsUsed$,
   Slot,
   templateCount$,
 } from '../library/index.js';
@@ -88,7 +88,7 @@ function deleteAll$(turn: Turn, slots: ReadonlySet<number>): Observable<Progress
 /** Stands in for a count that says nothing. Where slots cannot be asked, the whole index does. */
 function usedAmong$(turn: Turn, slots: ReadonlySet<number>): Observable<number> {
   return from(slots).pipe(
-    concatMap((slot) => concat(turn.yield$(), isUsed$(turn, slot))),
+    concatMap((slot) => concat(turn.yield$(), seemsUsed$(turn, slot))),
     reduce((sum, used) => sum + Number(used), 0),
     orElse(templateCount$(turn)),
     orElse(of(0)),

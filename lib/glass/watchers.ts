@@ -1,8 +1,8 @@
-import { concat, concatMap, defer, EMPTY, map, Observable, of, retry, share, Subject, tap, throwError } from 'rxjs';
-import { module$, spareBuffer, watch$, type Turn } from '../link/index.js';
+import { concat, concatMap, defer, EMPTY, Observable, of, retry, share, Subject, tap, throwError } from 'rxjs';
+import { isConfirmed$, module$, spareBuffer, watch$, type Turn } from '../link/index.js';
 import { monotonicNow } from '../protocol/clock.js';
 import type { FeatureBuffer } from '../protocol/command.js';
-import { glassOf, type Glass } from './glass.js';
+import { glassOf, type Glass, type Reading } from './glass.js';
 import { identifyPress$, type Identification } from './identify-press.js';
 import type { PollOptions } from './options.js';
 import { edgesOf, repeatPoll } from './poll.js';
@@ -65,11 +65,15 @@ class PollingLoop {
   private poll$(turn: Turn, since: number): Observable<Report> {
     const scratch = (): FeatureBuffer | undefined =>
       [...this.watchers].some(({ searcher }) => searcher) ? 1 : spareBuffer(turn);
+    // An OK from nowhere is no touch. Img2Tz would need this ping anyway.
+    const confirmed$ = (reading: Reading): Observable<boolean> =>
+      reading === 'finger' && glassOf(turn).streak === 1 ? isConfirmed$(turn) : of(true);
     return module$(turn).pipe(
       concatMap(({ parameters: { capacity } }) =>
         concat(
           look$(turn, since, scratch, 'watcher').pipe(
-            map((): Report => ({ type: 'poll', glass: glassOf(turn), capacity })),
+            concatMap(confirmed$),
+            concatMap((sure): Report[] => (sure ? [{ type: 'poll', glass: glassOf(turn), capacity }] : [])),
           ),
           defer(() => (glassOf(turn).reading === 'none' ? EMPTY : this.identify$(turn, since))),
         ),

@@ -7,7 +7,7 @@ export { checkSlot, firstSlots, RANGE_OPTIONS, Slot, slotEmpty, type SlotRange }
 
 // Which slots are used.
 export { count$, isPlausible, report$, type Report } from './report.js';
-export { isUsed$, load$, loadsExactly } from './load.js';
+export { isUsed$, seemsUsed$, load$, loadsExactly } from './load.js';
 export { BLOCK, type Inventory } from './scan.js';
 export { damagedSlots, inventory$, isInUse$, roughInventory$, templateCount$ } from './inventory.js';
 export { chooseSlot$, type SlotChoice } from './choose-slot.js';

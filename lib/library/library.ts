@@ -50,6 +50,7 @@ class Library {
   readonly #sources = new Map<number, Source>();
   readonly #guards = new Set<Guard>();
   #identity = 0;
+  #lastRead: StoredTemplate | undefined;
   #sinceCheck: () => Counts;
 
   constructor(private readonly turn: Turn) {
@@ -135,6 +136,13 @@ class Library {
     if (isBlank(data) || (typeof known === 'object' && equalBytes(known, data))) return;
     if (typeof known === 'object' ? !isNear(data, known) : this.#listing && !known) this.#contradict();
     this.#slots.set(slot, data.slice());
+  }
+
+  /** Whether the last read gave these very bytes for another slot, as the late upload of a doubled command would. */
+  repeats(read: StoredTemplate): boolean {
+    const last = this.#lastRead;
+    this.#lastRead = read;
+    return last !== undefined && last.slot !== read.slot && equalBytes(last.data, read.data);
   }
 
   noteStored(slot: number, kept: Uint8Array | true): void {

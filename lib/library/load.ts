@@ -51,6 +51,13 @@ export function isUsed$(turn: Turn, slot: number, buffer?: FeatureBuffer): Obser
   return loads$(turn, slot, buffer).pipe(concatMap((used) => (used ? of(true) : loads$(turn, slot, buffer))));
 }
 
+/** As {@link isUsed$}, for a count: where neither LoadChar nor Search can tell, the index does, and not caution. */
+export function seemsUsed$(turn: Turn, slot: number): Observable<boolean> {
+  const byIndex$ = report$(turn).pipe(map(({ indexed, complete }) => !complete || indexed.includes(slot)));
+  const found$ = foundIn$(turn, 1, slot).pipe(concatMap((found) => (found === undefined ? byIndex$ : of(true))));
+  return isUsed$(turn, slot).pipe(concatMap((used) => (used && !loadsExactly(turn) ? found$ : of(used))));
+}
+
 /** Tries the last slots, and then some that the index calls free. */
 function probe$(
   turn: Turn,

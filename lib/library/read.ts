@@ -3,6 +3,7 @@ import {
   askOptional$,
   cannot,
   downloadTemplate$,
+  isConfirmed$,
   Lack,
   onError,
   orElse,
@@ -37,7 +38,10 @@ export function upload$(turn: Turn, buffer: FeatureBuffer): Observable<Uint8Arra
 
 /** The template in a slot, or `undefined` if it is empty or unreadable. It stays in the buffer too. */
 export function readSlot$(turn: Turn, slot: number, buffer: FeatureBuffer = 1): Observable<Uint8Array | undefined> {
-  return readLoaded$(turn, slot, buffer, load$(turn, slot, buffer, true)).pipe(
+  const read$ = readLoaded$(turn, slot, buffer, load$(turn, slot, buffer, true));
+  const again$ = isConfirmed$(turn).pipe(concatMap(() => read$));
+  return read$.pipe(
+    concatMap((data) => (data && libraryOf(turn).repeats({ slot, data }) ? again$ : of(data))),
     tap((data) => data && libraryOf(turn).noteTemplate(slot, data)),
   );
 }

@@ -11,9 +11,9 @@ export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
   ],
   'no length test on replies': [
     {
-      file: 'lib/link/exchange/reply-shape.ts',
-      from: 'payload.length === reply.size + 1 || (payload.length === 1 && payload[0] !== CODE.ok)',
-      to: 'true',
+      file: 'lib/link/exchange/reception.ts',
+      from: 'if (!fits(request, reply) &&',
+      to: 'if (!fits(request, shaped ? reply : new Uint8Array(request.reply.size + 1).fill(code)) &&',
     },
   ],
   'no length test on transfers': [

@@ -39,7 +39,10 @@ describe('diagnose$', () => {
 
   for (const code of ['silence', 'noise', 'echo', 'deaf']) {
     it(`tells ${code}`, () => {
-      const { sim, sensor, result, states } = rig({ address: 1, model: code === 'noise' ? { powerOnBytes: [0x13, 0x37] } : {} });
+      const { sim, sensor, result, states } = rig({
+        address: 1,
+        model: code === 'noise' ? { powerOnBytes: [0x13, 0x37] } : {},
+      });
       if (code === 'echo') sim.faults.inject('echo', { times: 1000 });
       if (code === 'noise' || code === 'deaf') sim.restart();
       const diagnosis = result(diagnose$(sensor));

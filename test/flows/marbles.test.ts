@@ -114,7 +114,7 @@ const CASES = [
     'watchTouch$ alternates',
     (sensor) => watchTouch$(sensor, quick),
     '----a 19ms _ 9ms s 9ms _',
-    '-----t 20ms u 10ms t--------u',
+    '------t 19ms u 11ms t-------u',
   ],
   [
     'watchIdentify$ judges each press once',

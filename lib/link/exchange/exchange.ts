@@ -86,12 +86,14 @@ function newAddress({ opcode, payload }: Request): number | undefined {
 }
 
 function sendPackets$(link: Link, session: Session, data: Uint8Array): Observable<never> {
-  const { line, parameters } = session;
+  const { line, parameters, order } = session;
   const pause = Math.max(link.options.packetPause, session.packetPause);
   const pause$ = (size: number): Observable<never> =>
     pause === 0 ? EMPTY : timer(pause + wireTime(line.baudRate, size), link.scheduler).pipe(ignoreElements());
 
-  session.order.downloadSent();
+  // Where `01` may be the answer to a ping, one that is spurious cannot be dropped, so a ping waits it out.
+  if (session.reportsParameters || session.marker?.opcode === core.genImg.opcode) order.downloadSent();
+  else order.lose();
   const packets = dataPackets(link.addresses.current, data, parameters.packetSize);
   return concat(
     pause$(0),

@@ -30,7 +30,7 @@ export interface Fault {
 
 /** The states of one exchange. It is over in those that have no `wait`. */
 export type Reception =
-  | { readonly type: 'awaiting-reply' | 'after-damage'; readonly wait: Wait }
+  | { readonly type: 'awaiting-reply' | 'after-damage'; readonly wait: Wait; readonly oddCode?: number }
   | (Content & { readonly type: 'receiving-data'; readonly wait: Wait })
   | Answered
   | Fault;
@@ -55,7 +55,8 @@ export function receive(expected: Expectation, state: Reception, received: Recei
     if (frame.type === 'reply') return duplicate ? state : { type: 'stray' };
     return receiveData(expected, state, frame);
   }
-  if (frame.type === 'reply') return receiveReply(expected, state, frame.payload, received);
+  if (frame.type === 'reply' && state.type !== 'answered')
+    return receiveReply(expected, state, frame.payload, received);
   // Without a reply before it, data is an echo, a leftover, or the transfer of a lost reply: the next ping drains that.
   const couldBeReply = frame.type === 'damaged' && [1, expected.request.reply.size + 1].includes(frame.size);
   return couldBeReply && !expected.after && state.type === 'awaiting-reply'
@@ -67,12 +68,12 @@ export function receive(expected: Expectation, state: Reception, received: Recei
 export function concluded(state: Reception): Answered | Fault {
   if (!('wait' in state)) return state;
   if (state.type === 'receiving-data') return answered(state, false);
-  return { type: state.type === 'after-damage' ? 'garbled' : 'silence' };
+  return { type: state.type === 'after-damage' ? 'garbled' : 'silence', oddCode: state.oddCode };
 }
 
 function receiveReply(
   { request, after, afterPing, isEarly, gap }: Expectation,
-  state: Reception,
+  state: Exclude<Reception, Answered | { type: 'receiving-data' }>,
   reply: Uint8Array,
   { duplicate, elapsed }: Received,
 ): Reception {
@@ -82,7 +83,7 @@ function receiveReply(
     return duplicate ? state : { type: 'stray', oddCode: shaped ? code : undefined };
   // A complaint about the address answers some other packet on the line, or ours with its address damaged.
   if (code === CODE.packetError || code === CODE.wrongAddress) return { type: 'rejected' };
-  if (duplicate && afterPing && !after) return state;
+  if (duplicate && afterPing && code !== after?.oddCode) return { ...state, oddCode: code };
   if (code === CODE.locked) return { type: 'locked' };
   // What was damaged may have been the true answer to the command that filled a buffer.
   if (state.type === 'after-damage' && request.reads.length > 0 && request.resend) return { type: 'garbled' };
