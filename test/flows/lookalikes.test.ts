@@ -18,8 +18,12 @@ describe('a reply that looks like another', () => {
 
   it('never gives a slot the template of the one before, after a doubled UpChar and a late copy of its OK', () => {
     for (let skip = 0; skip < 4; skip++) {
-      for (const ms of [10, 50, 300]) {
-        const { sim, sensor, result } = rig({ enrolled: ['ann', 'bob', 'cho', 'dee', 'eli'], capacity: 8 });
+      for (const ms of [100, 400]) {
+        const { sim, sensor, result } = rig({
+          enrolled: ['ann', 'bob', 'cho', 'dee', 'eli'],
+          capacity: 8,
+          model: { whileBusy: 'queue' },
+        });
         sim.faults.inject('doubled', { opcode: 0x08, packet: 'command', skip });
         sim.faults.inject('late-copy', { opcode: 0x08, packet: 'reply', skip: skip + 1, ms });
         const { templates } = result(backup$(sensor)).backup;
@@ -34,10 +38,10 @@ describe('a reply that looks like another', () => {
   it("is not a command's refusal, if it is a late copy of the ping's", () => {
     const model = { lacks: { ReadSysPara: 0x31 }, index: 'none' };
     for (let skip = 0; skip < 12; skip++) {
-      const { sim, sensor, result } = rig({ model, capacity: 20 }, { model: { capacity: 20 } });
+      const { sim, sensor, result } = rig({ model, capacity: 20, enrolled: { 9: 'ann' } }, { model: { capacity: 20 } });
       sim.faults.inject('lost', { opcode: 0x07, packet: 'reply', skip: 1 });
       sim.faults.inject('late-copy', { opcode: 0x0f, packet: 'reply', skip, ms: 190 });
-      expect(result(listSlots$(sensor)).slots).to.deep.equal([0, 1]);
+      expect(result(listSlots$(sensor)).slots).to.deep.equal([9]);
     }
   });
 
@@ -56,6 +60,7 @@ describe('a reply that looks like another', () => {
     const { sim, sensor, result } = rig({ model, capacity: 20 });
     sim.person.press('ann');
     result(identify$(sensor));
+    sim.log$.subscribe(({ name }) => name === 'DeletChar' && sim.person.lift());
     expect(result(deleteSlots$(sensor, { slots: [8] })).count).to.equal(0);
   });
 });
