@@ -68,14 +68,14 @@ class PollingLoop {
     // An OK from nowhere is no touch. Img2Tz would need this ping anyway.
     const confirmed$ = (reading: Reading): Observable<boolean> =>
       reading === 'finger' && glassOf(turn).streak === 1 ? isConfirmed$(turn) : of(true);
+    const press$ = defer(() => (glassOf(turn).reading === 'none' ? EMPTY : this.identify$(turn, since)));
     return module$(turn).pipe(
       concatMap(({ parameters: { capacity } }) =>
-        concat(
-          look$(turn, since, scratch, 'watcher').pipe(
-            concatMap(confirmed$),
-            concatMap((sure): Report[] => (sure ? [{ type: 'poll', glass: glassOf(turn), capacity }] : [])),
+        look$(turn, since, scratch, 'watcher').pipe(
+          concatMap(confirmed$),
+          concatMap((sure) =>
+            sure ? concat(of<Report>({ type: 'poll', glass: glassOf(turn), capacity }), press$) : EMPTY,
           ),
-          defer(() => (glassOf(turn).reading === 'none' ? EMPTY : this.identify$(turn, since))),
         ),
       ),
     );
