@@ -21,12 +21,16 @@ const clientCodecs = {
   regex: '/lib/protocol/((core-)?commands?|codes|layout|confirmation|parameters)\\.js$',
   message: 'The simulator reads each command by itself, so that one mistake cannot pass on both sides.',
 };
-const internals = {
-  regex:
-    '^(\\.\\./)+(lib/(?!(people/(file/)?)?index\\.js$)|transports/(?![a-z-]+/index\\.js$)|integrations/(?![a-z]+/index\\.js$)|dist/)',
+const internals = (...allowed) => ({
+  regex: `^(\\.\\./)+(lib/(?!(${['(door/|people/(file/)?)?index', ...allowed].join('|')})\\.js$)|transports/(?![a-z-]+/index\\.js$)|integrations/(?![a-z]+/index\\.js$)|dist/)`,
   message: 'Use a public entry point.',
-};
-const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
+});
+const otherAdapter = { regex: '^(\\.\\./)+(mqtt|http|log|cli)/', message: 'No adapter knows another.' };
+const wallClock = { regex: '^rxjs$', importNames: ['debounceTime'], message: 'It reads the wall clock, which jumps.' };
+const forbid = (files, ...patterns) => ({
+  files,
+  rules: { 'no-restricted-imports': ['error', { patterns: [...patterns, wallClock] }] },
+});
 const outside = layers('transports', 'integrations', 'cli');
 /** The folders of lib, each of which may import only those before it. */
 const LAYERS = ['protocol', 'link', 'library', 'settings', 'glass', 'flows', 'interop'];
@@ -60,10 +64,12 @@ export default defineConfig(
   ),
   forbid(['lib/formats/**', 'lib/events.ts'], node, outside, layers(...above('protocol'))),
   forbid(['lib/flows/**'], node, outside, insides, layers(...above('flows'))),
-  forbid(['lib/people/**'], node, outside, insides, layers(...above('library'))),
+  forbid(['lib/people/**'], node, outside, insides, layers('door', ...above('library'))),
+  forbid(['lib/door/**'], node, outside, insides, layers(...above('library'))),
   forbid(['lib/people/file/**'], outside, layers(...above('protocol'))),
   forbid(['transports/**'], libBeyondProtocol, otherTransport),
   forbid(['transports/web-serial/**'], libBeyondProtocol, otherTransport, node),
   forbid(['transports/simulator/**'], libBeyondProtocol, otherTransport, node, clientCodecs),
-  forbid(['integrations/**', 'cli/**', 'examples/**'], internals),
+  forbid(['integrations/**'], internals('door/for-adapters'), otherAdapter),
+  forbid(['cli/**', 'examples/**'], internals()),
 );

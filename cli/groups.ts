@@ -36,7 +36,8 @@ export const GROUPS: Record<string, Record<string, () => Add | Promise<Add>>> = 
   },
   'Doors:': {
     serve: async () => (await import('./commands/serve.js')).addServe,
-    'site-key': async () => (await import('./commands/serve.js')).addSiteKey,
+    log: async () => (await import('./commands/log.js')).addLog,
+    'site-key': async () => (await import('./commands/site-key.js')).addSiteKey,
   },
   'Tools:': {
     ports: async () => (await import('./commands/ports.js')).addPorts,

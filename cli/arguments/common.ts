@@ -11,6 +11,8 @@ export interface CommonFlags {
   readonly sim?: boolean;
   readonly model?: ModelName;
   readonly people?: string;
+  readonly door?: string;
+  readonly socket?: string;
   readonly baud?: number;
   readonly address?: number;
   readonly password?: number;
@@ -63,6 +65,8 @@ export function addCommonFlags(program: Command): void {
 
     .optionsGroup('Options:')
     .option('--people <file>', 'go by the names in this file (or R301T_PEOPLE)', word('--people'))
+    .option('--door <id>', 'the door to run, or to go through (or R301T_DOOR)', word('--door'))
+    .option('--socket <path>', 'where that door listens (default: beside its people file)', word('--socket'))
     .option('--timeout <seconds>', 'the wait for a finger, or "forever" (default: 10)', wait('--timeout'))
     .option('--no-sunlight', 'wait for an empty glass after each press, even if bright light hides it')
     .option('--json', 'print one JSON event per line')

@@ -1,11 +1,15 @@
 import { MODELS, type Model, type ModelName, type SensorOptions } from '../../lib/index.js';
 import type { CommonFlags } from './common.js';
-import { hex32, modelName, type Parser } from './values.js';
+import { hex32, modelName, word, type Parser } from './values.js';
 
 /** A variable that stands in for a flag. An empty one counts as unset. */
 export function fromEnvironment<T>(name: string, parser: (name: string) => Parser<T>): T | undefined {
   const text = process.env[name]?.trim();
   return text ? parser(name)(text) : undefined;
+}
+
+export function doorIdOf({ door }: CommonFlags): string | undefined {
+  return door ?? fromEnvironment('R301T_DOOR', word);
 }
 
 export function modelNameOf({ model }: CommonFlags): ModelName {

@@ -1,4 +1,4 @@
-import { MODELS, type ModelName } from '../../lib/index.js';
+import { MODELS, type LightOptions, type ModelName } from '../../lib/index.js';
 import { badUsage } from './usage-error.js';
 
 /** Reads one argument. A refusal names the argument and never its value, which may be a password. */
@@ -83,6 +83,20 @@ export const MODEL_NAMES = Object.keys(MODELS).filter((name): name is ModelName 
 
 export function modelName(name: string): Parser<ModelName> {
   return oneOf(name, MODEL_NAMES);
+}
+
+export const EFFECTS = ['on', 'off', 'breathe', 'flash', 'fade-in', 'fade-out'] as const;
+export const COLORS = ['red', 'blue', 'purple', 'green', 'yellow', 'cyan', 'white'] as const;
+
+/** An effect and perhaps a colour, as in `breathe,blue`. */
+export function light(name: string): Parser<LightOptions> {
+  return (text) => {
+    const [effect = '', ...color] = text.trim().split(/[\s,]+/);
+    return {
+      effect: oneOf(`The effect of ${name}`, EFFECTS)(effect),
+      color: color.length === 0 ? undefined : oneOf(`The colour of ${name}`, COLORS)(color.join()),
+    };
+  };
 }
 
 /** A path or a name. Commander would take the next flag for a forgotten value. */

@@ -1,20 +1,22 @@
 import type { Command } from 'commander';
-import { firstValueFrom } from 'rxjs';
+import { firstValueFrom, type Observable } from 'rxjs';
 import { SensorError } from '../../lib/index.js';
 import {
   adoptSlot$,
+  listPeople$,
   removePerson$,
   renamePerson$,
-  roster$,
   syncPeople$,
   type LeftOut,
   type RosterStore,
   type Synced,
+  type SyncOptions,
 } from '../../lib/people/index.js';
 import { namesModule, routeOf } from '../arguments/route.js';
 import { personName, slot } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
+import { onModule, onPeople } from '../door/ask.js';
 import { requiredPeople } from '../files/people.js';
 import type { Line } from '../output/line.js';
 import { counted, runs } from '../output/text.js';
@@ -23,6 +25,8 @@ const name = personName('The name');
 
 export function addPeople(program: Command, context: Context): void {
   const { flags, output } = context;
+  const inFile = async <T>(flow: (store: RosterStore) => Observable<T>): Promise<T> =>
+    firstValueFrom(flow(await requiredPeople(flags())));
   const people = program
     .command('people')
     .usage('list|rename|remove|adopt|sync')
@@ -32,14 +36,10 @@ export function addPeople(program: Command, context: Context): void {
     .command('list')
     .description('list everyone, with their fingers')
     .action(async () => {
-      const roster = await firstValueFrom(roster$(await requiredPeople(flags())));
-      const all = roster.people.map(({ id, name, fingers }) => ({
-        id,
-        name,
-        fingers: fingers.map(({ label }) => ({ label })),
-      }));
+      const listed = await onPeople(context, { kind: 'people' }, () => inFile(listPeople$));
+      const all = listed.people;
       const lines = all.map(({ name, fingers }) => `${name} (${fingers.map(({ label }) => label).join(', ')})`);
-      output.event({ type: 'people', people: all }, ...(all.length === 0 ? ['Nobody is enrolled.'] : lines));
+      output.event(listed, ...(all.length === 0 ? ['Nobody is enrolled.'] : lines));
     });
 
   people
@@ -48,7 +48,10 @@ export function addPeople(program: Command, context: Context): void {
     .argument('<name>', 'the present name', name)
     .argument('<new>', 'the new one', name)
     .action(async (name: string, newName: string) => {
-      const renamed = await firstValueFrom(renamePerson$(await requiredPeople(flags()), { name, newName }));
+      const body = { name, newName };
+      const renamed = await onPeople(context, { kind: 'rename', body }, () =>
+        inFile((store) => renamePerson$(store, body)),
+      );
       output.event(renamed, `Renamed ${name} to ${renamed.person.name}.`);
     });
 
@@ -57,11 +60,13 @@ export function addPeople(program: Command, context: Context): void {
     .description('remove someone, and with a module delete their templates from it')
     .argument('<name>', 'who', name)
     .action(async (name: string) => {
-      const store = await requiredPeople(flags());
       // Flags that contradict each other are refused before anything changes.
       routeOf(flags());
-      const removed = await firstValueFrom(removePerson$(store, { name }));
-      if (namesModule(flags())) await deleteRemoved(context, store);
+      const body = { name };
+      const removed = await onPeople(context, { kind: 'remove', body }, () =>
+        inFile((store) => removePerson$(store, body)),
+      );
+      if (namesModule(flags())) await deleteRemoved(context);
       output.event(removed, `Removed ${removed.person.name}.`);
     });
 
@@ -72,8 +77,11 @@ export function addPeople(program: Command, context: Context): void {
     .argument('<name>', 'whose it is', name)
     .option('--label <text>', 'which of their fingers it is', personName('--label'))
     .action(async (slot: number, name: string, { label }: { label?: string }) => {
-      const store = await requiredPeople(flags(), { create: true });
-      const enrolled = await runFlow(context, (sensor) => adoptSlot$(sensor, store, { slot, name, label }));
+      const body = { slot, name, label };
+      const enrolled = await onModule(context, { kind: 'adopt', body }, async () => {
+        const store = await requiredPeople(flags(), { create: true });
+        return runFlow(context, (sensor) => adoptSlot$(sensor, store, body));
+      });
       output.event(enrolled, {
         text: `The finger in slot ${slot} now belongs to ${enrolled.person.name}.`,
         tone: 'good',
@@ -85,16 +93,22 @@ export function addPeople(program: Command, context: Context): void {
     .description('write to the module what it lacks, and delete what was removed')
     .option('--prune', 'also delete the templates of nobody on the roster')
     .action(async (options: { prune?: boolean }) => {
-      const store = await requiredPeople(flags());
-      const synced = await runFlow(context, (sensor) => syncPeople$(sensor, store, options));
+      const synced = await sync(context, options);
       output.event(synced, ...report(synced));
     });
 }
 
+function sync(context: Context, body: SyncOptions): Promise<Synced> {
+  return onModule(context, { kind: 'sync', body }, async () => {
+    const store = await requiredPeople(context.flags());
+    return runFlow(context, (sensor) => syncPeople$(sensor, store, body));
+  });
+}
+
 /** The removal holds already, so a module that is out of reach, or in use by another program, is only a warning. */
-async function deleteRemoved(context: Context, store: RosterStore): Promise<void> {
+async function deleteRemoved(context: Context): Promise<void> {
   try {
-    await runFlow(context, (sensor) => syncPeople$(sensor, store, { deleteOnly: true }));
+    await sync(context, { deleteOnly: true });
   } catch (error) {
     if (!(error instanceof SensorError)) throw error;
     const text = `The removal holds, but the module keeps the templates until its next sync. ${error.message}`;

@@ -1,10 +1,18 @@
 import type { Command } from 'commander';
-import { clearLibrary$, deleteSlots$, listSlots$, type Deleted, type ListOptions } from '../../lib/index.js';
-import { nameSlots$, type RosterStore } from '../../lib/people/index.js';
+import {
+  clearLibrary$,
+  deleteSlots$,
+  listSlots$,
+  type Deleted,
+  type ListOptions,
+  type Slots,
+} from '../../lib/index.js';
+import { nameSlots$, type NamedSlots } from '../../lib/people/index.js';
 import { slotList } from '../arguments/values.js';
 import { confirm } from '../confirm.js';
 import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
+import { onModule } from '../door/ask.js';
 import { optionalPeople } from '../files/people.js';
 import { miscountWarning } from '../output/miscount.js';
 import { counted, runs, table } from '../output/text.js';
@@ -15,19 +23,20 @@ export function addList(program: Command, context: Context): void {
     .description('list the slots in use')
     .option('--skip-damaged', 'list the rest even if the module cannot read a template')
     .action(async (options: ListOptions) => {
-      const store = await optionalPeople(context.flags());
-      if (store) return listByName(context, store);
-      const listed = await runFlow(context, (sensor) => listSlots$(sensor, options));
+      const listed = await onModule<Slots | NamedSlots>(context, { kind: 'list', body: options }, async () => {
+        const store = await optionalPeople(context.flags());
+        return runFlow(context, (sensor) => (store ? nameSlots$(sensor, store) : listSlots$(sensor, options)));
+      });
       const { slots } = listed;
-      context.output.event(listed, summary(slots), ...miscountWarning(listed.counted, slots.length));
+      const details = 'people' in listed ? owners(listed) : miscountWarning(listed.counted, slots.length);
+      context.output.event(listed, summary(slots), ...details);
     });
 }
 
-async function listByName(context: Context, store: RosterStore): Promise<void> {
-  const listed = await runFlow(context, (sensor) => nameSlots$(sensor, store));
+function owners(listed: NamedSlots): string[] {
   const names = new Map(listed.people.map(({ slot, person, label }) => [slot, `${person.name} (${label})`]));
   const rows = listed.slots.map((slot) => [String(slot), names.get(slot) ?? '(nobody on the roster)'] as const);
-  context.output.event(listed, summary(listed.slots), ...table(rows));
+  return table(rows);
 }
 
 function summary(slots: readonly number[]): string {

@@ -1,5 +1,19 @@
 import type { Command } from 'commander';
-import { EMPTY, filter, lastValueFrom, map, merge, takeUntil, tap, type Observable } from 'rxjs';
+import {
+  concatMap,
+  connect,
+  distinctUntilKeyChanged,
+  EMPTY,
+  filter,
+  lastValueFrom,
+  map,
+  merge,
+  partition,
+  startWith,
+  takeUntil,
+  tap,
+  type Observable,
+} from 'rxjs';
 import {
   watchIdentify$,
   type DetailedPress,
@@ -12,6 +26,8 @@ import { watchPeople$, type RosterStore } from '../../lib/people/index.js';
 import { withRange } from '../arguments/range.js';
 import type { Context } from '../context.js';
 import { withSensor } from '../device/run-flow.js';
+import { doorWithModule } from '../door/ask.js';
+import type { DoorClient } from '../door/client.js';
 import { optionalPeople } from '../files/people.js';
 import { interruption$ } from '../interruption.js';
 import { timed, type TonedLine } from '../output/line.js';
@@ -36,16 +52,46 @@ export function addWatch(program: Command, context: Context): void {
     .description('identify every finger, until Ctrl-C')
     .option('--detailed', 'also report poor presses, and with --json the time of each capture')
     .action(async ({ detailed, ...range }: SlotRange & { detailed?: true }) => {
+      const show = async (events$: Observable<StateChange | Verdict | DetailedPress>): Promise<void> => {
+        const shown$ = events$.pipe(tap((event) => output.event(event, logLine(event))));
+        await lastValueFrom(shown$.pipe(takeUntil(interruption$(signal))), { defaultValue: undefined });
+      };
+      const door = await doorWithModule(flags());
+      if (door) return show(throughDoor$(door, range, detailed));
       const store = await optionalPeople(flags());
-      await withSensor(context, async (sensor, sim) => {
-        const people$ = sim ? visitors$(sim, flags().finger) : EMPTY;
-        const events$ = merge(changes$(sensor), presses$(sensor, store, range, detailed), people$).pipe(
-          tap((event) => output.event(event, logLine(event))),
-          takeUntil(interruption$(signal)),
-        );
-        await lastValueFrom(events$, { defaultValue: undefined });
-      });
+      return withSensor(context, (sensor, sim) =>
+        show(
+          merge(
+            changes$(sensor),
+            presses$(sensor, store, range, detailed),
+            sim ? visitors$(sim, flags().finger) : EMPTY,
+          ),
+        ),
+      );
     });
+}
+
+/** A door's events, as the command would have made them by itself. */
+function throughDoor$(
+  door: DoorClient,
+  { firstSlot = 0, lastSlot = Infinity }: SlotRange,
+  detailed?: true,
+): Observable<StateChange | Verdict | DetailedPress> {
+  return door.events$().pipe(
+    concatMap((event): (StateChange | Verdict | DetailedPress)[] => {
+      if (event.type === 'state')
+        return event.state.sensor === 'none' ? [] : [{ type: 'state', state: event.state.sensor }];
+      if (!('capturedAt' in event) || (event.type === 'retry' && !detailed)) return [];
+      const isOutside = event.type === 'matched' && (event.slot < firstSlot || event.slot > lastSlot);
+      const extras = { id: undefined, time: undefined, capturedAt: detailed && event.capturedAt };
+      return [{ ...(isOutside ? { type: 'no-match' } : event), ...extras } as Verdict | DetailedPress];
+    }),
+    startWith<StateChange | Verdict | DetailedPress>({ type: 'state', state: 'connecting' }),
+    connect((events$) => {
+      const [states$, presses$] = partition(events$, (event) => event.type === 'state');
+      return merge(states$.pipe(distinctUntilKeyChanged('state')), presses$);
+    }),
+  );
 }
 
 function presses$(

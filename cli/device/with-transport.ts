@@ -1,20 +1,29 @@
-import type { SensorError, Transport } from '../../lib/index.js';
+import { SensorError, type Transport } from '../../lib/index.js';
 import type { Simulator } from '../../transports/simulator/index.js';
 import type { CommonFlags } from '../arguments/common.js';
 import { fromEnvironment, modelNameOf, modelOf } from '../arguments/environment.js';
-import { routeOf } from '../arguments/route.js';
+import { namesModule, routeOf } from '../arguments/route.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { word } from '../arguments/values.js';
 import type { Context } from '../context.js';
+import { mayFindDoor } from '../door/ask.js';
 import { findPorts, flagFor } from './ports.js';
 
 const PORTS_SHOWN = 8;
 
-/** Hands over the transport that the flags name. Each is imported late, so that none loads another's native code. */
-export async function withTransport<T>(
-  context: Context,
-  use: (transport: Transport, sim?: Simulator) => Promise<T>,
-): Promise<T> {
+type Use<T> = (transport: Transport, sim?: Simulator) => Promise<T>;
+
+/** Hands over the transport that the flags name. If a running door is in the way, the error says which. */
+export function withTransport<T>(context: Context, use: Use<T>): Promise<T> {
+  const flags = context.flags();
+  return withNamedTransport(context, use).catch(async (error: unknown) => {
+    const isInTheWay = error instanceof SensorError && (error.code === 'port-busy' || !namesModule(flags));
+    throw isInTheWay && mayFindDoor(flags) ? await (await import('../door/find.js')).blameDoor(flags, error) : error;
+  });
+}
+
+/** Each is imported late, so that none loads another's native code. */
+async function withNamedTransport<T>(context: Context, use: Use<T>): Promise<T> {
   const flags = context.flags();
   switch (routeOf(flags)) {
     case 'port':

@@ -16,6 +16,7 @@ export class Output {
   private outcome: ExitStatus = EXIT.success;
   /** Nothing may follow an error on standard output. */
   private over = false;
+  private jsonProgress = true;
 
   constructor(private readonly json: boolean) {}
 
@@ -24,14 +25,25 @@ export class Output {
   }
 
   step(step: Step): void {
-    if (this.json) this.event(step);
-    else if (step.type === 'progress') this.bar.show(step);
-    else this.aside(promptFor(step));
+    if (!this.json && step.type === 'progress') this.bar.show(step);
+    else if (!this.json && step.type !== 'progress') this.aside(promptFor(step));
+    else if (step.type !== 'progress' || this.jsonProgress) this.event(step);
+  }
+
+  keepProgressOutOfJson(): void {
+    this.jsonProgress = false;
   }
 
   /** Prints the event with `--json`, and otherwise the lines. */
   event(event: object, ...lines: readonly Line[]): void {
     if (!this.over) this.write(process.stdout, this.json ? [JSON.stringify(event, plainErrors)] : lines);
+  }
+
+  /** Prints many results in one write, and waits until the reader has taken them. */
+  async bulk(events: readonly object[], lines: () => readonly Line[]): Promise<void> {
+    if (this.over) return;
+    const text = render(process.stdout, this.json ? events.map((event) => JSON.stringify(event)) : lines());
+    await new Promise((resolve) => process.stdout.write(text, resolve));
   }
 
   /** Has the command end with another status than success. */
@@ -65,14 +77,18 @@ export class Output {
     this.over = true;
   }
 
-  /** Every line passes through here, so no text from outside reaches a terminal with its control characters. */
   private write(stream: NodeJS.WriteStream, lines: readonly Line[]): void {
     this.bar.erase();
-    const coloured = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
-    const render = (line: Line): string => {
-      if (typeof line === 'string') return printable(line);
-      return coloured ? `\x1b[${COLOURS[line.tone]}m${printable(line.text)}\x1b[0m` : printable(line.text);
-    };
-    stream.write(lines.map((line) => `${render(line)}\n`).join(''));
+    stream.write(render(stream, lines));
   }
+}
+
+/** Every line passes through here, so no text from outside reaches a terminal with its control characters. */
+function render(stream: NodeJS.WriteStream, lines: readonly Line[]): string {
+  const coloured = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+  const one = (line: Line): string => {
+    if (typeof line === 'string') return printable(line);
+    return coloured ? `\x1b[${COLOURS[line.tone]}m${printable(line.text)}\x1b[0m` : printable(line.text);
+  };
+  return lines.map((line) => `${one(line)}\n`).join('');
 }

@@ -4,7 +4,7 @@ import { enrolledFingers, STRANGER } from './fingers.js';
 
 const FIRST_VISIT_MS = 300;
 const BETWEEN_VISITS_MS = 1500;
-const PRESS_MS = 800;
+export const PRESS_MS = 800;
 
 /** While subscribed, people come and go: the enrolled ones in turn, with a stranger after every two. */
 export function visitors$(sim: Simulator, only?: string): Observable<never> {

@@ -1,12 +1,12 @@
 // A door controller. docs/node.md describes it, and with no arguments it lists its options.
 import { createSensor, toEmitter } from 'r301t';
+import { door$ } from 'r301t/door';
 import { createDoor } from './door.js';
 import { openLog } from './log.js';
 import { readOptions } from './options.js';
 import { peopleFor } from './people.js';
 import { relay } from './relay.js';
 import { transportFor } from './transport.js';
-import { watch$ } from './watch.js';
 
 // The last run may have been killed with the door open. Node calls `exit` listeners after a crash too.
 relay.lock();
@@ -23,15 +23,19 @@ async function run(options) {
   const log = openLog(options.log);
   const sensor = createSensor(await transportFor(options.sensor), options.secrets);
   const door = createDoor({ relay, log });
-  const people = await peopleFor(options, sensor);
-  log('started');
+  const store = await peopleFor(options, sensor);
+  // Until the module has answered, a problem is its absence.
+  let trouble = 'offline';
 
-  const reader = toEmitter(watch$(sensor, people))
+  const reader = toEmitter(door$({ door: 'example', sensor, store }))
+    .on('start', () => log('started'))
+    .on('serving', () => (trouble = 'problem'))
     .on('matched', ({ slot, score, person }) => door.admit({ slot, score, person }))
     .on('no-match', () => door.refuse())
-    .on('synced', ({ written, deleted, leftOut }) => log('synced', { written, deleted, leftOut }))
+    .on('synced', ({ written, deleted }) => log('synced', { written, deleted }))
     .on('online', () => log('online'))
-    .on('offline', ({ reason }) => log('offline', { reason }));
+    .on('offline', () => log('offline'))
+    .on('problem', ({ message }) => log(trouble, { reason: message }));
 
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']) process.on(signal, () => reader.stop());
 

@@ -1,6 +1,7 @@
 import type { IClientOptions } from 'mqtt';
 import { X509Certificate } from 'node:crypto';
-import { invalid, type ServeOptions } from './options.js';
+import { invalid } from '../../lib/door/for-adapters.js';
+import type { MqttOptions } from './options.js';
 
 const PORTS = { mqtt: 1883, mqtts: 8883, ws: 80, wss: 443 };
 const HINT = 'Write it as mqtt://user:password@host:1883, with any @, /, # or % in the password percent-encoded.';
@@ -13,7 +14,7 @@ export interface Address {
 }
 
 /** No error quotes the URL, since it may hold a password. */
-export function addressOf({ url, ca }: Pick<ServeOptions, 'url' | 'ca'>): Address {
+export function addressOf({ url, ca }: Pick<MqttOptions, 'url' | 'ca'>): Address {
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
   const protocol = (['mqtt', 'mqtts', 'ws', 'wss'] as const).find((scheme) => `${scheme}:` === parsed?.protocol);
   // An unescaped character in a password would leave part of it where the host belongs.
@@ -33,7 +34,8 @@ export function addressOf({ url, ca }: Pick<ServeOptions, 'url' | 'ca'>): Addres
       port,
       ca,
       ...login,
-      ...(protocol.startsWith('ws') && { path: parsed.pathname }),
+      // These are pasted into a URL, where an IPv6 address keeps its brackets.
+      ...(protocol.startsWith('ws') && { hostname: parsed.hostname, path: parsed.pathname + parsed.search }),
     },
   };
 }

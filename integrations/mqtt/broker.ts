@@ -1,8 +1,9 @@
 import { catchError, defer, ignoreElements, merge, repeat, switchMap, tap, timer, EMPTY, type Observable } from 'rxjs';
+import type { Status } from '../../lib/door/for-adapters.js';
 import type { Address } from './address.js';
-import { connection$, type Connection } from './connection.js';
+import { connections$ } from './connect.js';
+import type { Connection } from './connection.js';
 import { MqttError } from './error.js';
-import type { Status } from './status.js';
 import { topicOf } from './topics.js';
 
 const FIRST_BACK_OFF_MS = 250;
@@ -10,23 +11,29 @@ const LONGEST_BACK_OFF_MS = 2000;
 /** This many connections in a row, each ending this soon, point to two programs that evict each other. */
 const EVICTIONS = 3;
 const SHORT_LIFE_MS = 5000;
+const WEAKER =
+  'The broker speaks only MQTT 3.1.1, which is weaker: a publish that its ACL denies looks successful, a verdict does not expire, and a request that is sent retained is obeyed once.';
 
 /**
- * Runs `work` on one connection after another. A wrong login, certificate or ACL is an error until `hasWorked`, and
- * after that a problem that is waited out, since the door must go on.
+ * Runs `work` on one connection after another. A wrong login, certificate or ACL is an error, or once `mayRetry`
+ * a problem that is waited out, since the door must go on.
  */
 export function stayConnected$(
   address: Address,
   door: string,
   status: Status,
-  hasWorked: () => boolean,
+  mayRetry: () => boolean,
   work: (connection: Connection) => Observable<never>,
 ): Observable<never> {
   return defer(() => {
     let failures = 0;
     let shortLives = 0;
+    let warned = false;
     const live$ = (connection: Connection): Observable<never> => {
       status.report('broker', undefined);
+      status.set({ mqtt: connection.isOlder ? '3.1.1' : undefined });
+      if (connection.isOlder && !warned) status.tell({ type: 'problem', code: 'older-broker', message: WEAKER });
+      warned = connection.isOlder;
       if (++shortLives > EVICTIONS) {
         const message = `The broker keeps dropping this door. Does another program use the id "${door}"?`;
         status.report('evicted', { code: 'duplicate-door', message });
@@ -40,10 +47,10 @@ export function stayConnected$(
       );
       return merge(work(connection), steady$);
     };
-    return connection$(address, `r301t-${door}`, topicOf(door, 'availability')).pipe(
+    return connections$(address, `r301t-${door}`, topicOf(door, 'availability')).pipe(
       switchMap(live$),
       catchError((error: unknown) => {
-        if (!(error instanceof MqttError) || (error.code !== 'broker-unreachable' && !hasWorked())) throw error;
+        if (!(error instanceof MqttError) || (error.code !== 'broker-unreachable' && !mayRetry())) throw error;
         status.report('broker', { code: error.code, message: `${error.message} ${error.hint}` });
         return EMPTY;
       }),

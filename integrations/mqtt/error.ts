@@ -7,7 +7,7 @@ export class MqttError extends Error {
   /** Always `MqttError`. */
   override readonly name = 'MqttError';
 
-  /** Made only by `serve$`. */
+  /** Made only by the adapter. */
   constructor(
     /** What went wrong, for programs. */
     readonly code: MqttErrorCode,

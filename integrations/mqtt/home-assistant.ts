@@ -2,15 +2,22 @@
 
 import * as t from 'io-ts';
 import { catchError, concat, concatMap, EMPTY, filter, map, merge, of, take, tap, type Observable } from 'rxjs';
+import { atMostEvery, concatLatest, type Status } from '../../lib/door/for-adapters.js';
 import type { Connection } from './connection.js';
 import { MqttError } from './error.js';
-import { atMostEvery, concatLatest } from './operators.js';
-import type { ServeOptions } from './options.js';
-import type { Status } from './status.js';
 import { jsonOf, topicOf } from './topics.js';
 
 const STATUS_TOPIC = 'homeassistant/status';
 const MAX_CONFIG_BYTES = 65_536;
+
+/** What a door has, as far as it decides the entities. */
+interface Features {
+  readonly door: string;
+  readonly sensor: boolean;
+  readonly store: boolean;
+  readonly role: 'lead' | 'follow' | undefined;
+  readonly allowManagement: boolean | undefined;
+}
 
 type Component = { readonly platform: string } & Readonly<Record<string, unknown>>;
 
@@ -20,7 +27,7 @@ function componentsOf({
   store,
   role,
   allowManagement,
-}: ServeOptions): Record<string, readonly [Component, unknown]> {
+}: Features): Record<string, readonly [Component, boolean]> {
   const managed = allowManagement === true && role !== 'follow';
   const fromState = (platform: string, name: string, value: string, more = {}): Component => ({
     platform,
@@ -75,18 +82,18 @@ function componentsOf({
 }
 
 /** The discovery message. It withdraws those of the `announced` components that the door no longer has. */
-export function discoveryOf(options: ServeOptions, announced: readonly string[] = []): object {
-  const id = `r301t_${options.door}`;
-  const components = Object.entries(componentsOf(options)).flatMap(
+export function discoveryOf(features: Features, announced: readonly string[] = []): object {
+  const id = `r301t_${features.door}`;
+  const components = Object.entries(componentsOf(features)).flatMap(
     ([key, [component, present]]): [string, Component][] => {
       if (present) return [[key, { ...component, unique_id: `${id}_${key}` }]];
       return announced.includes(key) ? [[key, { platform: component.platform }]] : [];
     },
   );
   return {
-    device: { identifiers: [id], name: options.door, model: 'Fingerprint reader' },
+    device: { identifiers: [id], name: features.door, model: 'Fingerprint reader' },
     origin: { name: 'r301t' },
-    availability_topic: topicOf(options.door, 'availability'),
+    availability_topic: topicOf(features.door, 'availability'),
     components: Object.fromEntries(components),
   };
 }
@@ -94,15 +101,15 @@ export function discoveryOf(options: ServeOptions, announced: readonly string[] 
 const Config = t.type({ components: t.UnknownRecord });
 
 /** Announces the door, and again whenever Home Assistant starts. A broker that denies this is only a problem. */
-export function announce$(connection: Connection, options: ServeOptions, status: Status): Observable<never> {
-  const topic = `homeassistant/device/r301t_${options.door}/config`;
-  const current = JSON.stringify(discoveryOf(options));
+export function announce$(connection: Connection, features: Features, status: Status): Observable<never> {
+  const topic = `homeassistant/device/r301t_${features.door}/config`;
+  const current = JSON.stringify(discoveryOf(features));
   const publish$ = (config: string): Observable<never> => connection.publish$(topic, config, { retain: true });
   const withdrawals$ = connection.listen$([topic]).pipe(
     take(1),
     map(({ payload }) => (payload.length > MAX_CONFIG_BYTES ? undefined : jsonOf(payload))),
     filter(Config.is),
-    map(({ components }) => JSON.stringify(discoveryOf(options, Object.keys(components)))),
+    map(({ components }) => JSON.stringify(discoveryOf(features, Object.keys(components)))),
     filter((config) => config !== current),
     concatMap((config) => concat(publish$(config), publish$(current))),
   );

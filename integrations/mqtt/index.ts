@@ -1,11 +1,12 @@
 /**
- * A door on MQTT, with Home Assistant's discovery, and one roster for many doors. It is what `r301t serve` runs.
+ * A door on MQTT, with Home Assistant's discovery, and one roster for many doors.
  *
  * @module r301t/mqtt
  */
 
+export type { DoorVerdict, Problem, Serving } from '../../lib/door/index.js';
+export { mqttAdapter } from './adapter.js';
 export { MqttError, type MqttErrorCode } from './error.js';
-export type { ServeOptions } from './options.js';
-export { serve$, type DoorVerdict, type ServeEvent, type Serving } from './serve.js';
+export type { MqttOptions, ServeOptions } from './options.js';
+export { serve$, type ServeEvent } from './serve.js';
 export { createSiteKeys, type SiteKeys } from './site/keys.js';
-export type { Problem } from './status.js';

@@ -1,86 +1,99 @@
 import * as t from 'io-ts';
 import {
-  catchError,
+  concatMap,
+  connect,
   defer,
   EMPTY,
+  endWith,
+  filter,
   finalize,
   map,
+  merge,
   mergeMap,
-  of,
   shareReplay,
+  takeUntil,
   throwError,
+  timer,
   type Observable,
   type OperatorFunction,
 } from 'rxjs';
-import { Refusal, type Action, type Request } from './actions.js';
+import { invalid, response$, type Response } from '../../lib/door/for-adapters.js';
+import { RequestError, type Door } from '../../lib/door/index.js';
 import type { Message } from './connection.js';
-import { invalid, type ServeOptions } from './options.js';
-import { troubleOf } from './status.js';
+import type { MqttOptions } from './options.js';
 import { jsonOf, lastLevelOf } from './topics.js';
 
 const MAX_REQUEST_BYTES = 4096;
+const LONGEST_KIND = 64;
 const LONGEST_TRANSACTION = 100;
 const REMEMBERED = 1000;
 /** Requests in one second, and those that may be under way at once. */
 const MAX_REQUESTS = 20;
+/** Whoever asked is no longer at the door after this, and a passer-by would be enrolled under their name. */
+const PROMPT_WITHIN_MS = 5000;
+
+/** The kinds that a broker may carry. */
+export const KINDS = ['enroll', 'cancel', 'rename', 'remove', 'light', 'name'];
+/** A field that is none of these is passed over. One of these that its kind does not take is refused. */
+const FIELDS = [
+  ...['name', 'use_name_field', 'new_name', 'newName', 'label', 'slot', 'effect', 'color', 'speed', 'count'],
+  ...['groups', 'from', 'until', 'suspended', 'doors', 'hours'],
+];
 
 /** The payload for `response/<kind>`. */
-export interface Response {
+export interface Answer {
   readonly kind: string;
-  readonly body: { readonly status: 'ok' | 'error' };
+  readonly body: Response;
 }
 
-/** Carries out requests, and emits a response to each. In a flood it answers one more each second, and drops the rest. */
-export function answer(
-  actions: Readonly<Record<string, Action>>,
-  { allowManagement, role }: ServeOptions,
-): OperatorFunction<Message, Response> {
-  const answered = new Map<string, Observable<Response>>();
+/** Carries out requests, and emits an answer to each. In a flood it answers one more each second, and drops the rest. */
+export function answer(door: Door, { allowManagement }: MqttOptions): OperatorFunction<Message, Answer> {
+  const answered = new Map<string, Observable<Answer>>();
   let second = { since: -Infinity, requests: 0 };
   let running = 0;
 
-  const run$ = (kind: string, request: Request): Observable<object> => {
-    if (!allowManagement) throw new Refusal('not-allowed', 'This door takes no requests: management is not allowed.');
-    if (role === 'follow' && kind !== 'light')
-      throw new Refusal('not-allowed', 'This door follows the leader, and takes only `light`.');
+  const run$ = (kind: string, body: object): Observable<object> => {
+    if (!allowManagement)
+      throw new RequestError('not-allowed', 'This door takes no requests: management is not allowed.');
+    if (!KINDS.includes(kind))
+      throw new RequestError('not-allowed', `A door takes no such request on MQTT, only ${KINDS.join(', ')}.`);
+    if (door.status.current.role === 'follow' && kind !== 'light')
+      throw new RequestError('not-allowed', 'This door follows the leader, and takes only `light`.');
     if (running >= MAX_REQUESTS && kind !== 'cancel')
-      throw new Refusal('too-many-requests', 'Too many requests are under way.');
-    const action$ = actions[kind]?.(request) ?? EMPTY;
+      throw new RequestError('too-many-requests', 'Too many requests are under way.');
     running++;
-    return action$.pipe(finalize(() => running--));
+    const request$ = door.request$(kind, body, 'mqtt');
+    return (kind === 'enroll' ? promptly$(request$) : request$).pipe(finalize(() => running--));
   };
   return mergeMap(({ topic, payload, retained }) => {
+    const kind = lastLevelOf(topic);
     // An empty message only clears a retained one.
-    if (retained && payload.length === 0) return EMPTY;
+    if ((retained && payload.length === 0) || kind.length > LONGEST_KIND) return EMPTY;
     if (performance.now() - second.since >= 1000) second = { since: performance.now(), requests: 0 };
     if (++second.requests > MAX_REQUESTS + 1) return EMPTY;
 
-    const kind = lastLevelOf(topic);
     const json = payload.length > MAX_REQUEST_BYTES ? undefined : payload.length === 0 ? {} : jsonOf(payload);
     const { transaction: given, ...request } = t.UnknownRecord.is(json) ? json : {};
     const transaction = isTransaction(given) ? given : undefined;
-    const refuse$ = (error: Error): Observable<Response> =>
-      respond$(
-        kind,
-        transaction,
-        throwError(() => error),
+    const ignored = Object.keys(request).filter((field) => !FIELDS.includes(field));
+    const answer$ = (result$: Observable<object>): Observable<Answer> =>
+      response$(result$).pipe(
+        map((response) => ({ kind, body: { ...response, ...(ignored.length > 0 && { ignored }), transaction } })),
       );
+    const refuse$ = (error: Error): Observable<Answer> => answer$(throwError(() => error));
     if (second.requests > MAX_REQUESTS)
-      return refuse$(new Refusal('too-many-requests', `A door takes ${MAX_REQUESTS} requests a second.`));
-    if (retained) return refuse$(new Refusal('retained', 'A request must not be retained.'));
+      return refuse$(new RequestError('too-many-requests', `A door takes ${MAX_REQUESTS} requests a second.`));
+    if (retained) return refuse$(new RequestError('retained', 'A request must not be retained.'));
     if (!t.UnknownRecord.is(json))
       return refuse$(invalid(`A request is a JSON object of up to ${MAX_REQUEST_BYTES} bytes.`));
     if (given !== transaction)
       return refuse$(invalid(`A transaction is a number, or text of up to ${LONGEST_TRANSACTION} characters.`));
 
-    const response$ = respond$(
-      kind,
-      transaction,
-      defer(() => run$(kind, request)),
-    );
-    if (transaction === undefined) return response$;
+    const body = Object.fromEntries(Object.entries(request).filter(([field]) => FIELDS.includes(field)));
+    const fresh$ = answer$(defer(() => run$(kind, body)));
+    if (transaction === undefined) return fresh$;
     const key = `${kind} ${transaction}`;
-    const first$ = answered.get(key) ?? response$.pipe(shareReplay({ bufferSize: 1, refCount: true }));
+    const first$ = answered.get(key) ?? fresh$.pipe(shareReplay({ bufferSize: 1, refCount: true }));
     answered.set(key, first$);
     const [oldest = key] = answered.keys();
     if (answered.size > REMEMBERED) answered.delete(oldest);
@@ -92,17 +105,18 @@ function isTransaction(value: unknown): value is string | number {
   return typeof value === 'number' || (typeof value === 'string' && value.length <= LONGEST_TRANSACTION);
 }
 
-function respond$(
-  kind: string,
-  transaction: string | number | undefined,
-  result$: Observable<object>,
-): Observable<Response> {
-  return result$.pipe(
-    map((data) => ({ status: 'ok' as const, data })),
-    catchError((error: unknown) => {
-      const { code, message } = error instanceof Refusal ? error : troubleOf(error);
-      return of({ status: 'error' as const, error: message, code });
+function promptly$(enrolment$: Observable<object>): Observable<object> {
+  const busy = (): RequestError =>
+    new RequestError(
+      'busy',
+      'The module is busy, and nobody was asked to press.',
+      'Try again when `state` has no `progress`.',
+    );
+  return enrolment$.pipe(
+    connect((events$) => {
+      const prompts$ = events$.pipe(filter((event) => 'type' in event && event.type !== 'progress'));
+      const late$ = timer(PROMPT_WITHIN_MS).pipe(concatMap(() => throwError(busy)));
+      return merge(events$, late$.pipe(takeUntil(prompts$.pipe(endWith(0)))));
     }),
-    map((body) => ({ kind, body: { ...body, transaction } })),
   );
 }

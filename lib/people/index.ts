@@ -10,6 +10,7 @@ export { removePerson$, renamePerson$, type Removed, type Renamed } from './edit
 export { enrollPerson$, type EnrollPersonOptions } from './enroll.js';
 export type { LeftOut } from './fill.js';
 export { formatRoster, parseRoster } from './format.js';
+export { listPeople$, type PeopleList } from './list.js';
 export { mergeRosters } from './merge.js';
 export {
   identifyPerson$,

@@ -45,7 +45,10 @@ export async function* enrolment(): AsyncGenerator<Row> {
       const beside = `${(median(times) / plain).toFixed(2)} × the plain recipe's ${plain.toFixed(1)} ms`;
       yield { ...row, figure: `${row.figure}; ${beside}; a connection's first took ${times[0].toFixed(1)} ms` };
       // Only a connection's first enrolment may read more, and only to learn a size that no model has given.
-      const [figure, target] = [[...new Set(sequences.slice(named ? 0 : 1))].join('; '), ['ReadSysPara', ...FEWEST].join(', ')];
+      const [figure, target] = [
+        [...new Set(sequences.slice(named ? 0 : 1))].join('; '),
+        ['ReadSysPara', ...FEWEST].join(', '),
+      ];
       yield { name: `Commands after the second capture, ${title}`, figure, target, pass: figure === target };
     }
   }

@@ -15,6 +15,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   cpu: async () => (await import('./watcher.js')).cpu,
   heap: async () => (await import('./watcher.js')).heap,
   doors: async () => (await import('./doors.js')).doors,
+  serve: async () => (await import('./serve.js')).serve,
   'start-up': async () => (await import('./start-up.js')).startUp,
   bundle: async () => (await import('./bundle.js')).bundle,
 };

@@ -32,6 +32,7 @@ describe('the entry points', () => {
   for (const file of [
     'lib/index.ts',
     'lib/people/index.ts',
+    'lib/door/index.ts',
     'transports/web-serial/index.ts',
     'transports/simulator/index.ts',
   ]) {

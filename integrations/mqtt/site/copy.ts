@@ -1,7 +1,7 @@
 // What a manifest and its templates do to a follower's copy. All of it is pure.
 
+import type { Trouble } from '../../../lib/door/for-adapters.js';
 import { mergeRosters, type Member, type Roster } from '../../../lib/people/index.js';
-import type { Trouble } from '../status.js';
 import {
   fingersById,
   HOW_TO_GO_ON,

@@ -1,7 +1,6 @@
 import {
   bufferCount,
   concatMap,
-  debounceTime,
   defaultIfEmpty,
   distinctUntilChanged,
   EMPTY,
@@ -19,51 +18,45 @@ import {
   timer,
   type Observable,
 } from 'rxjs';
-import type { Roster, RosterStore } from '../../../lib/people/index.js';
+import { onceQuiet, type People, type Status } from '../../../lib/door/for-adapters.js';
+import type { Roster } from '../../../lib/people/index.js';
 import type { Connection } from '../connection.js';
-import { load$, update$ } from '../people.js';
-import type { Status } from '../status.js';
 import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from '../topics.js';
 import { applied, isAcceptable, onlyAdds, troubleWith } from './copy.js';
-import type { Role } from './join.js';
 import type { Keys } from './keys.js';
 import { unknownTo, unsealManifest, type Manifest } from './manifest.js';
-import { openCopy$ } from './save.js';
 import { unseal } from './seal.js';
 
 /** Mosquitto silently drops what a subscription brings beyond 1,000 messages. */
 const BATCH = 100;
 const BATCH_WAIT_MS = 3000;
 const GATHER_MS = 25;
+/** Every connection and every new finger passes through these, so they are worth an event only if they last. */
+const PATIENCE_MS = 5000;
 
-/** Opens a follower's copy, and keeps it up to date with the leader's manifests. */
-export function follow$(store: RosterStore, keys: Keys, status: Status): Observable<Role> {
-  return openCopy$(store, status).pipe(
-    map((people) => {
-      const follower = new Follower(people.store, keys, status);
-      return { people, exchange$: (connection, then$) => follower.exchange$(connection, then$) };
-    }),
-  );
-}
-
-class Follower {
+/** Keeps a follower's copy up to date with the leader's manifests. */
+export class Follower {
   constructor(
-    private readonly memory: RosterStore,
+    private readonly people: People,
     private readonly keys: Keys,
     private readonly status: Status,
   ) {}
 
   exchange$(connection: Connection, then$: Observable<never>): Observable<never> {
-    this.status.report('site', {
-      code: 'no-manifest',
-      message:
-        "No manifest has come yet. Check that the leader runs, and that the broker's ACL lets this login read it.",
-    });
+    this.status.report(
+      'site',
+      {
+        code: 'no-manifest',
+        message:
+          "No manifest has come yet. Check that the leader runs, and that the broker's ACL lets this login read it.",
+      },
+      PATIENCE_MS,
+    );
     return connection.listen$([MANIFEST_TOPIC], {}, then$).pipe(
       distinctUntilChanged((a, b) => a.payload.equals(b.payload)),
       map(({ payload }) => unsealManifest(this.keys, payload)),
       concatMap((manifest) =>
-        load$(this.memory).pipe(
+        this.people.store.load().pipe(
           concatMap((copy) => (manifest && onlyAdds(copy, manifest) ? of(copy) : this.apply$(manifest))),
           concatMap((copy) => (manifest && isAcceptable(copy, manifest) ? of(manifest) : EMPTY)),
         ),
@@ -73,17 +66,20 @@ class Follower {
   }
 
   private apply$(manifest: Manifest | undefined, fetched?: ReadonlyMap<string, Uint8Array>): Observable<Roster> {
-    return update$(this.memory, (copy) => (manifest ? applied(copy, manifest, fetched) : copy)).pipe(
-      tap((copy) => {
-        this.status.set({ latest: copy.revision });
-        this.status.report('site', troubleWith(copy, manifest));
-      }),
-    );
+    return this.people.store
+      .update((copy) => (manifest ? applied(copy, manifest, fetched) : copy))
+      .pipe(
+        tap((copy) => {
+          this.status.set({ latest: copy.revision });
+          const trouble = troubleWith(copy, manifest);
+          this.status.report('site', trouble, trouble?.code === 'fetching' ? PATIENCE_MS : 0);
+        }),
+      );
   }
 
   /** Asks for the templates that the copy lacks, a batch at a time, until it has them all. */
   private fetchAll$(connection: Connection, manifest: Manifest): Observable<never> {
-    return load$(this.memory).pipe(
+    return this.people.store.load().pipe(
       map((copy) => unknownTo(copy, manifest)),
       concatMap((ids) =>
         ids.length === 0
@@ -111,7 +107,7 @@ class Follower {
       takeWhile(() => fetched.size < ids.length, true),
       takeUntil(timer(BATCH_WAIT_MS)),
       // It also passes the last one on completion, so a whole batch costs no wait.
-      debounceTime(GATHER_MS),
+      onceQuiet(GATHER_MS),
       defaultIfEmpty(undefined),
       concatMap(() => this.apply$(manifest, fetched)),
       ignoreElements(),

@@ -2,11 +2,10 @@
 
 import * as t from 'io-ts';
 import { combineLatest, ignoreElements, map, startWith, tap, type Observable } from 'rxjs';
+import { atMostEvery, isDoorId, type Status } from '../../../lib/door/for-adapters.js';
+import type { DoorState } from '../../../lib/door/index.js';
 import type { Roster } from '../../../lib/people/index.js';
 import type { Connection, Message } from '../connection.js';
-import { atMostEvery } from '../operators.js';
-import { isDoorId } from '../options.js';
-import type { State, Status } from '../status.js';
 import { jsonOf, topicOf } from '../topics.js';
 import { HOW_TO_GO_ON } from './manifest.js';
 
@@ -55,7 +54,7 @@ export function followers$(connection: Connection, roster$: Observable<Roster>, 
   );
 }
 
-function behindOf(doors: ReadonlyMap<string, Follower>, revision: number): State['behind'] {
+function behindOf(doors: ReadonlyMap<string, Follower>, revision: number): DoorState['behind'] {
   return [...doors].flatMap(([door, { state, offline }]) => {
     if (!state || state.revision === revision) return [];
     const why = offline

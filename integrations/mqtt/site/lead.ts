@@ -3,7 +3,7 @@ import {
   combineLatest,
   concat,
   concatMap,
-  debounceTime,
+  defer,
   EMPTY,
   filter,
   from,
@@ -20,14 +20,18 @@ import {
   tap,
   type Observable,
 } from 'rxjs';
-import { mergeRosters, type Roster, type RosterStore } from '../../../lib/people/index.js';
+import {
+  atMostEvery,
+  concatLatest,
+  onceQuiet,
+  troubleOf,
+  type People,
+  type Status,
+} from '../../../lib/door/for-adapters.js';
+import { mergeRosters, type Roster } from '../../../lib/people/index.js';
 import { MAX_PACKET_BYTES, type Connection } from '../connection.js';
-import { atMostEvery, concatLatest } from '../operators.js';
-import { load$, resilient, update$, type People } from '../people.js';
-import { troubleOf, type Status } from '../status.js';
 import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from '../topics.js';
 import { followers$ } from './followers.js';
-import type { Role } from './join.js';
 import type { Keys } from './keys.js';
 import { HOW_TO_GO_ON, isBehind, missesRemoval, sealManifest, unsealManifest, type Manifest } from './manifest.js';
 import { seal, unseal } from './seal.js';
@@ -41,31 +45,13 @@ const RIVAL_GONE_MS = 5 * REPAIR_MS;
 /** Mosquitto takes 20 unacknowledged messages from a client. */
 const IN_FLIGHT = 8;
 
-/** Opens the site's roster. A follower's copy becomes it, which is how a dead leader is replaced. */
-export function lead$(store: RosterStore, keys: Keys, status: Status): Observable<Role> {
-  const promote = ({ following, ...roster }: Roster): Roster => ({
-    ...roster,
-    revision: roster.revision + (following ? 1 : 0),
-  });
-  return load$(store).pipe(
-    concatMap((roster) => (roster.following ? update$(store, promote) : of(roster))),
-    map((roster) => {
-      const people = resilient(store, roster, status);
-      const leader = new Leader(people, keys, status);
-      return {
-        people: { ...people, roster$: merge(people.roster$, leader.watchFile$()) },
-        exchange$: (connection, then$) => leader.exchange$(connection, then$),
-      };
-    }),
-  );
-}
-
 function withRemovalsOf(other: Manifest, roster: Roster): Roster {
   if (!missesRemoval(roster, other)) return roster;
   return { ...mergeRosters(roster, { people: [], removed: other.removed }), revision: roster.revision + 1 };
 }
 
-class Leader {
+/** Publishes the site's roster. */
+export class Leader {
   /** A manifest of this roster that has shown it to be behind. */
   private ahead: Manifest | undefined;
 
@@ -76,13 +62,11 @@ class Leader {
   ) {}
 
   /** The file may be put back to an older one while the leader runs, with or without a broker. */
-  watchFile$(): Observable<never> {
-    return this.people.roster$.pipe(
-      tap((roster) => this.judge(roster)),
-      pairwise(),
-      concatMap(([before]) => this.learn$(before)),
-    );
-  }
+  readonly work$: Observable<never> = defer(() => this.people.roster$).pipe(
+    tap((roster) => this.judge(roster)),
+    pairwise(),
+    concatMap(([before]) => this.learn$(before)),
+  );
 
   exchange$(connection: Connection, then$: Observable<never>): Observable<never> {
     const { roster$ } = this.people;
@@ -115,7 +99,7 @@ class Leader {
     );
     const calm$ = rivals.pipe(
       startWith(0),
-      debounceTime(RIVAL_GONE_MS),
+      onceQuiet(RIVAL_GONE_MS),
       tap(() => this.status.report('rival', undefined)),
       ignoreElements(),
     );
@@ -161,7 +145,7 @@ class Leader {
   /** Another version is the leader's own past, or a second leader's. Its removals hold here too. */
   private learn$(other: Manifest): Observable<never> {
     const { store } = this.people;
-    return load$(store).pipe(
+    return store.load().pipe(
       concatMap((roster) => {
         if (other.id !== roster.id) {
           const message = `Another roster has been published with this site's key, by a second leader or from another people file. Doors keep to the roster that they have. ${HOW_TO_GO_ON}`;

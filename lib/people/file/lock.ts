@@ -12,6 +12,9 @@ const STALE_MS = 5000;
 const WAIT_MS = 15_000;
 const RETRY_MS = 25;
 
+// Node lets a write past the limit on file size fail with EFBIG. The lock's library would have it end the process.
+process.on('SIGXFSZ', noop);
+
 export async function whileLocked<T>(target: string, work: () => Promise<T>): Promise<T> {
   const release = await acquire(target, performance.now() + WAIT_MS);
   return work().finally(() => release().catch(noop));

@@ -1,54 +1,38 @@
-// The door's module: its verdicts, and keeping it in step with the roster.
+// Keeps the door's module in step with the roster.
 
 import {
   catchError,
   combineLatest,
   concatMap,
-  debounceTime,
+  defer,
   EMPTY,
   filter,
+  finalize,
   first,
   ignoreElements,
   map,
   merge,
   of,
-  retry,
   startWith,
   Subject,
   tap,
   timer,
   type Observable,
 } from 'rxjs';
-import {
-  followWithLight,
-  info$,
-  results,
-  retryTransient,
-  watchIdentify$,
-  SensorError,
-  type DetailedPress,
-  type Sensor,
-} from '../../lib/index.js';
-import {
-  syncPeople$,
-  watchPeople$,
-  type DetailedPersonPress,
-  type Roster,
-  type Synced,
-} from '../../lib/people/index.js';
-import { atMostEvery, concatLatest } from './operators.js';
+import { info$, results, type Progress, type Sensor } from '../index.js';
+import { syncPeople$, type Roster, type Synced } from '../people/index.js';
+import { monotonicNow } from '../protocol/clock.js';
+import { troubleOf, type Trouble } from './events.js';
+import { atMostEvery, concatLatest, onceQuiet } from './operators.js';
 import type { People } from './people.js';
-import { troubleOf, type Status, type Trouble } from './status.js';
+import type { Status } from './status.js';
 
 /** A sync that finds nothing changed takes a tenth of a second, and shows a module that was swapped. */
 const CHECK_MS = 60_000;
 const LEAST_CHECK_MS = 5000;
 const RETRY_MS = 2000;
+const PROGRESS_MS = 1000;
 const NAMES_SHOWN = 5;
-const PRESS_FAILURES = ['unsupported', 'refused', 'bad-scan', 'damaged-slot'];
-
-/** A verdict, with its time of capture, and with `person` for a match if the door has a store. */
-export type DoorVerdict = Exclude<DetailedPress | DetailedPersonPress, { type: 'retry' }>;
 
 /** What the module holds. It has no `revision` while a finger is left out. */
 interface Holdings {
@@ -56,51 +40,19 @@ interface Holdings {
   readonly revision?: number;
 }
 
-/** Outlives the loss of the module, also at the start. */
-export function verdicts$(sensor: Sensor, people: People | undefined, status: Status): Observable<DoorVerdict> {
-  const presses$: Observable<DetailedPress | DetailedPersonPress> = people
-    ? watchPeople$(sensor, people.store, { detailed: true })
-    : watchIdentify$(sensor, { detailed: true });
-  const connection$ = sensor.state$.pipe(
-    tap((state) => {
-      if (state === 'ready') status.report('sensor', undefined);
-      const lost = status.current.sensor === 'connecting' ? 'connecting' : 'reconnecting';
-      status.set({ sensor: state === 'ready' ? state : lost });
-    }),
-    ignoreElements(),
-  );
-  const onRetry = (error: SensorError): void => status.report('sensor', troubleOf(error));
-  // No press ends a door, whatever the module makes of it.
-  const afterRefusal$ = (error: unknown): Observable<unknown> => {
-    if (!(error instanceof SensorError && PRESS_FAILURES.includes(error.code))) throw error;
-    status.report('press', troubleOf(error));
-    return timer(RETRY_MS);
-  };
-  return merge(
-    connection$,
-    presses$.pipe(
-      retryTransient({ count: Infinity, delay: 70, onRetry }),
-      retry({ delay: afterRefusal$ }),
-      tap((press) => status.report('press', 'error' in press ? troubleOf(press.error) : undefined)),
-      followWithLight(sensor),
-      filter((press) => press.type !== 'retry'),
-    ),
-  );
-}
-
-/** Syncs and counts the templates when the module or the roster is new, after each of `doubts$`, and now and then. */
+/** Syncs and counts the templates when the module or the roster is new, after a miss or one of `writes$`, and now and then. */
 export function upkeep$(
   sensor: Sensor,
   people: People | undefined,
   status: Status,
-  doubts$: Observable<unknown>,
-  changes$: Observable<unknown>,
+  writes$: Observable<unknown>,
 ): Observable<never> {
+  const { scheduler } = status;
   const count$ = info$(sensor).pipe(map(({ templateCount }) => ({ templates: templateCount })));
   const work$ = (roster: Roster | undefined, trustCount: boolean): Observable<Holdings> => {
     if (!people || !roster) return count$;
-    return syncPeople$(sensor, people.store, { trustCount }).pipe(
-      results(),
+    return showingProgress$(syncPeople$(sensor, people.store, { trustCount }), status).pipe(
+      tap((synced) => synced.written + synced.deleted > 0 && status.tell(synced)),
       concatMap((synced) =>
         count$.pipe(
           tap(() => status.report('left-out', leftOut(synced))),
@@ -117,11 +69,12 @@ export function upkeep$(
       map(() => holdings),
     ) ?? of(holdings);
   const failures = new Subject<void>();
+  const misses$ = status.events$.pipe(filter(({ type }) => type === 'no-match'));
   const checks$ = merge(
-    doubts$.pipe(atMostEvery(LEAST_CHECK_MS)),
-    changes$,
-    timer(CHECK_MS, CHECK_MS),
-    failures.pipe(debounceTime(RETRY_MS)),
+    misses$.pipe(atMostEvery(LEAST_CHECK_MS, scheduler)),
+    writes$,
+    timer(CHECK_MS, CHECK_MS, scheduler),
+    failures.pipe(onceQuiet(RETRY_MS, scheduler)),
   );
   // A new roster alone gives no reason to doubt the module, and someone may be waiting at the door.
   let checked: number | undefined;
@@ -138,7 +91,9 @@ export function upkeep$(
             tap(() => status.report('sync', undefined)),
             catchError((error: unknown) => {
               const { code, message } = troubleOf(error);
-              status.report('sync', { code, message: `The module could not be brought up to date. ${message}` });
+              // That the module is gone has been said.
+              if (status.current.sensor === 'ready')
+                status.report('sync', { code, message: `The module could not be brought up to date. ${message}` });
               failures.next();
               return EMPTY;
             }),
@@ -148,6 +103,24 @@ export function upkeep$(
     tap((holdings) => status.set(holdings)),
     ignoreElements(),
   );
+}
+
+/** A module that takes this long to bring up to date no longer holds what the state says. */
+function showingProgress$(sync$: Observable<Progress | Synced>, status: Status): Observable<Synced> {
+  return defer(() => {
+    let shownAt = monotonicNow(status.scheduler);
+    const show = (event: Progress | Synced): void => {
+      const now = monotonicNow(status.scheduler);
+      if (event.type !== 'progress' || now - shownAt < PROGRESS_MS) return;
+      shownAt = now;
+      status.set({ templates: null, revision: null, progress: { done: event.done, total: event.total } });
+    };
+    return sync$.pipe(
+      tap(show),
+      results(),
+      finalize(() => status.set({ progress: undefined })),
+    );
+  });
 }
 
 function revisionOf({ following, revision }: Roster): number {

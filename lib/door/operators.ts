@@ -2,7 +2,10 @@ import {
   asyncScheduler,
   concatMap,
   defer,
+  debounce,
   filter,
+  timer,
+  type SchedulerLike,
   throttleTime,
   type Observable,
   type MonoTypeOperatorFunction,
@@ -30,6 +33,11 @@ export function concatLatest<T, R>(work: (value: T) => Observable<R>): OperatorF
 }
 
 /** Passes a value at once, and then at most the last of each interval. */
-export function atMostEvery<T>(ms: number): MonoTypeOperatorFunction<T> {
-  return throttleTime(ms, asyncScheduler, { leading: true, trailing: true });
+export function atMostEvery<T>(ms: number, scheduler: SchedulerLike = asyncScheduler): MonoTypeOperatorFunction<T> {
+  return throttleTime(ms, scheduler, { leading: true, trailing: true });
+}
+
+/** As `debounceTime`, which reads the wall clock and so waits an hour longer when that is set back by one. */
+export function onceQuiet<T>(ms: number, scheduler: SchedulerLike = asyncScheduler): MonoTypeOperatorFunction<T> {
+  return debounce(() => timer(ms, scheduler));
 }

@@ -1,0 +1,68 @@
+import { stringify } from 'csv-stringify/sync';
+import { fstatSync } from 'node:fs';
+import { setImmediate as breathe } from 'node:timers/promises';
+import { describe, localTime, openReader, type Entry, type Page, type Query } from '../../integrations/log/index.js';
+import { fromEnvironment } from '../arguments/environment.js';
+import { badUsage } from '../arguments/usage-error.js';
+import { word } from '../arguments/values.js';
+import type { Context } from '../context.js';
+import { ask, mayFindDoor } from './ask.js';
+import { findDoor } from './find.js';
+
+const HEADER = 'time,door,what,person,details,id';
+
+export interface LogFlags extends Pick<Query, 'person' | 'since' | 'until'> {
+  readonly log?: string;
+  readonly csv?: true;
+}
+
+/** Prints a page at a time, so a log of any size takes the same memory. */
+export async function printLog(context: Context, { log, csv, ...filters }: LogFlags): Promise<void> {
+  const { flags, output, signal } = context;
+  if (csv && flags().json) throw badUsage('--csv and --json cannot be used together.');
+  const read = await readerOf(context, log ?? fromEnvironment('R301T_LOG', word));
+  const query = { ...filters, door: flags().door };
+  let page = await read(query);
+  // Excel needs the byte-order mark to read accents, and a program behind a pipe would trip over it.
+  if (csv) await output.bulk([], () => [fstatSync(1).isFile() ? `\ufeff${HEADER}` : HEADER]);
+  let count = 0;
+  for (;;) {
+    const { entries, next } = page;
+    count += entries.length;
+    await output.bulk(
+      entries.map((entry) => ({ type: 'entry', ...entry })),
+      () =>
+        csv ? csvLines(entries) : entries.map((entry) => `${localTime(entry.time)}  ${entry.door}  ${describe(entry)}`),
+    );
+    if (next === undefined) break;
+    await breathe();
+    signal.throwIfAborted();
+    page = await read({ ...query, after: next });
+  }
+  output.event({ type: 'log', count });
+  if (count === 0 && !csv) output.note('There are no such entries.');
+}
+
+async function readerOf(context: Context, path: string | undefined): Promise<(query: Query) => Page | Promise<Page>> {
+  if (path !== undefined) return openReader(path);
+  // Here `--door` picks entries, and a leader has those of other doors.
+  const flags = { ...context.flags(), door: undefined };
+  const door = mayFindDoor(flags) ? await findDoor(flags, false) : undefined;
+  if (!door) throw badUsage('No log was named.', 'Give --log FILE, or set R301T_LOG.');
+  if (!door.about) throw door.silence;
+  return (body) => ask<Page>(context, door, { kind: 'log', body });
+}
+
+/** A name with a line break in it makes more than one line. */
+function csvLines(entries: readonly Entry[]): string[] {
+  const rows = entries.map((entry) => [
+    localTime(entry.time),
+    entry.door,
+    entry.what,
+    entry.person?.name,
+    describe(entry),
+    entry.id,
+  ]);
+  // A spreadsheet that splits at semicolons must not find a formula after one.
+  return stringify(rows, { escape_formulas: true, quoted_match: /[;\t]/ }).split('\n').slice(0, -1);
+}

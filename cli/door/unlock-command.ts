@@ -1,0 +1,34 @@
+import { spawn } from 'node:child_process';
+import { Observable } from 'rxjs';
+import type { Opening } from '../../lib/door/index.js';
+
+const SHELL_STATUSES = new Map([
+  [126, ', so it may not be allowed to run'],
+  [127, ', so it was probably not found'],
+]);
+
+/** Runs the user's command in a shell. It is tied to this process in no way, so that nothing cuts a relay's pulse short. */
+export function unlockCommand(command: string, door: string): (opening: Opening) => Observable<never> {
+  // Some of our variables hold secrets.
+  const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^R301T_/i.test(name)));
+  return ({ id, person }) =>
+    new Observable((subscriber) => {
+      const env = {
+        ...inherited,
+        R301T_EVENT_ID: id,
+        R301T_DOOR: door,
+        // No variable can hold a zero byte.
+        R301T_PERSON: person?.name.replaceAll('\0', '\ufffd') ?? '',
+        R301T_PERSON_ID: person?.id ?? '',
+      };
+      const fail = (how: string): void => subscriber.error(new Error(`The unlock command ${how}.`));
+      spawn(command, { env, shell: true, detached: true, stdio: 'ignore', windowsHide: true })
+        .on('error', ({ message }) => fail(`could not be started (${message})`))
+        .on('exit', (status, signal) => {
+          if (status === 0) subscriber.complete();
+          else if (status === null) fail(`was ended by ${signal ?? 'a signal'}`);
+          else fail(`ended with status ${status}${SHELL_STATUSES.get(status) ?? ''}`);
+        })
+        .unref();
+    });
+}

@@ -1,0 +1,84 @@
+import { getRequestListener } from '@hono/node-server';
+import { once } from 'node:events';
+import { chmod, lstat, rm } from 'node:fs/promises';
+import { createServer, type Server } from 'node:http';
+import { connect } from 'node:net';
+import { concat, defer, finalize, NEVER, noop, ReplaySubject, retry, tap, timer } from 'rxjs';
+import type { Adapter } from '../../lib/door/index.js';
+import { routes } from './routes.js';
+
+const RETRY_MS = 5000;
+const MAX_CONNECTIONS = 100;
+
+export interface SocketOptions {
+  /** Where to listen: the first that can be had. On Windows they are named pipes. */
+  readonly paths: readonly string[];
+  /** What `GET /api/door` answers, by which a command knows that it has the right door. A port's link may change. */
+  readonly about: () => Promise<object>;
+}
+
+/** Serves the door's API on a local socket that only its own user can reach. Having none is only a problem. */
+export function socketAdapter({ paths, about }: SocketOptions): Adapter {
+  return (door) => {
+    const app = routes(door, 'command-line').get('/api/door', async (c) => c.json(await about()));
+    const listener = getRequestListener(app.fetch);
+    const server = createServer((request, response) => void listener(request, response)).on('error', noop);
+    server.maxConnections = MAX_CONNECTIONS;
+    const tried = new ReplaySubject<void>(1);
+    door.waitFor(tried);
+    const report = (error?: Error): void => {
+      const message = `The command line cannot reach this door. ${error?.message ?? ''} Name another place with --socket.`;
+      door.status.report('socket', error && { code: 'no-socket', message });
+      tried.next();
+    };
+    let stopped = false;
+    const close = (): void => {
+      server.close();
+      server.closeAllConnections();
+    };
+    const listen$ = defer(() => listenOnAny(server, paths).then(() => stopped && close())).pipe(
+      tap({ next: () => report(), error: report }),
+      retry({ delay: () => timer(RETRY_MS) }),
+    );
+    return concat(door.people$, listen$, NEVER).pipe(
+      finalize(() => {
+        stopped = true;
+        close();
+      }),
+    );
+  };
+}
+
+async function listenOnAny(server: Server, paths: readonly string[]): Promise<void> {
+  const failures: string[] = [];
+  for (const path of paths) {
+    if (await answers(path)) throw new Error(`Another door listens on ${path}.`);
+    try {
+      // What a killed door has left.
+      if ((await lstat(path).catch(noop))?.isSocket()) await rm(path);
+      await listen(server, path);
+      return;
+    } catch (error) {
+      failures.push(`${path} (${error instanceof Error && 'code' in error ? String(error.code) : String(error)})`);
+    }
+  }
+  throw new Error(`It cannot listen on ${failures.join(' or ')}.`);
+}
+
+async function listen(server: Server, path: string): Promise<void> {
+  // The socket is made within the call, so it is never open to others.
+  const umask = process.umask(0o077);
+  server.listen(path);
+  process.umask(umask);
+  await once(server, 'listening');
+  await chmod(path, 0o600).catch(noop);
+}
+
+/** A door that has stalled still takes connections, until its backlog is full. */
+function answers(path: string): Promise<boolean> {
+  return new Promise((resolve) => {
+    const socket = connect(path)
+      .on('connect', () => resolve(socket.destroy().destroyed))
+      .on('error', (error: NodeJS.ErrnoException) => resolve(error.code === 'EAGAIN'));
+  });
+}

@@ -1,0 +1,80 @@
+import { resolve } from 'node:path';
+import { invalid } from '../../lib/door/for-adapters.js';
+import { failureOf, nameKey, openForReading, rows, type Database } from './database.js';
+import type { Entry } from './entry.js';
+import { instantOf } from './when.js';
+
+const MAX_PAGE = 1000;
+
+export interface Query {
+  readonly door?: string | undefined;
+  /** A name. It finds those whose last name in the log it is, or else those who have had it. */
+  readonly person?: string | undefined;
+  /** The id of who has that name now, which the log may not have seen yet. */
+  readonly personId?: string | undefined;
+  readonly since?: string | undefined;
+  readonly until?: string | undefined;
+  readonly limit?: number | undefined;
+  /** The `next` of the page before. */
+  readonly after?: string | undefined;
+}
+
+/** Entries, oldest first. */
+export interface Page {
+  readonly entries: readonly Entry[];
+  /** Present if there may be more. */
+  readonly next?: string;
+}
+
+/** Opens a log, which a door may be writing, and never changes it. */
+export function openReader(path: string): (query: Query) => Page {
+  const naming = <T>(work: () => T): T => {
+    try {
+      return work();
+    } catch (error) {
+      throw failureOf(path, error);
+    }
+  };
+  const database = naming(() => openForReading(resolve(path)));
+  return (query) => naming(() => (database ? readPage(database, query) : { entries: [] }));
+}
+
+/** Each page is a read of its own, so a slow reader never keeps the door from tidying its file. */
+export function readPage(database: Database, query: Query): Page {
+  const { door, person, personId, since, until, after, limit = MAX_PAGE } = query;
+  if (!Number.isInteger(limit) || limit < 1 || limit > MAX_PAGE)
+    throw invalid(`\`limit\` must be a whole number from 1 to ${MAX_PAGE}.`);
+  if (after !== undefined && !/^-?\d+ \d+$/.test(after)) throw invalid('`after` must be the `next` of a page.');
+  const start = since === undefined ? Number.MIN_SAFE_INTEGER : instantOf(since, 'start');
+  const end = until === undefined ? Number.MAX_SAFE_INTEGER : instantOf(until, 'end');
+  if (start > end) throw invalid('`since` must not be later than `until`.');
+  const [time, seq] = after?.split(' ').map(Number) ?? [start, 0];
+  const ids = person === undefined ? undefined : idsOf(database, person, personId);
+
+  const sql = `SELECT time, seq, json FROM entries
+    WHERE time >= ?1 AND (time > ?1 OR seq > ?2) AND time < ?3
+    ${ids ? `AND person IN (${ids.map(() => '?').join()})` : ''}
+    ${door === undefined ? '' : `AND ${ids ? '+' : ''}door = ?`}
+    ORDER BY time, seq LIMIT ${limit}`;
+  const found = rows<[number, number, string]>(
+    database,
+    sql,
+    time,
+    seq,
+    end,
+    ...(ids ?? []),
+    ...(door === undefined ? [] : [door]),
+  );
+  const last = found[limit - 1];
+  return {
+    entries: found.map(([, , json]) => JSON.parse(json) as Entry),
+    ...(last && { next: `${last[0]} ${last[1]}` }),
+  };
+}
+
+function idsOf(database: Database, name: string, known: string | undefined): string[] {
+  const sql = `SELECT person, time = (SELECT max(time) FROM names WHERE person = had.person) FROM names AS had WHERE key = ?`;
+  const ever = rows<[string, number]>(database, sql, nameKey(name));
+  const still = [...ever.filter(([, isLast]) => isLast).map(([id]) => id), ...(known === undefined ? [] : [known])];
+  return still.length > 0 ? [...new Set(still)] : ever.map(([id]) => id);
+}

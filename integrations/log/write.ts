@@ -1,0 +1,92 @@
+import { rmSync, statSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { noop } from 'rxjs';
+import { inTransaction, nameKey, openForWriting, rows, type Database } from './database.js';
+import { localTime, type Entry } from './entry.js';
+import { readPage, type Page, type Query } from './read.js';
+
+/** How many entries one call deletes, so that it does not hold up a verdict. */
+const PRUNE_STEP = 200;
+
+/** An open log. Every method may throw. */
+export class Writer {
+  readonly #database: Database;
+  readonly #inode: number;
+  readonly #statements;
+
+  constructor(private readonly path: string) {
+    const database = (this.#database = openForWriting(path));
+    this.#inode = statSync(path).ino;
+    this.#statements = {
+      entry: database.prepare(
+        'INSERT OR IGNORE INTO entries (id, time, day, door, person, json) VALUES (?, ?, ?, ?, ?, ?)',
+      ),
+      day: database.prepare('INSERT INTO days VALUES (?1, ?2, ?2) ON CONFLICT DO UPDATE SET last = ?2'),
+      name: database.prepare('INSERT INTO names VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET time = max(time, ?3)'),
+    };
+  }
+
+  /** Whether the path names another file by now, or none. */
+  get isMoved(): boolean {
+    return statSync(this.path, { throwIfNoEntry: false })?.ino !== this.#inode;
+  }
+
+  /** Adds all or none. An entry that the log has already is passed over. */
+  append(entries: readonly Entry[]): void {
+    const day = localTime(Date.now()).slice(0, 10);
+    inTransaction(this.#database, () => {
+      for (const entry of entries) {
+        const { id, door, person } = entry;
+        const time = Date.parse(entry.time);
+        const added = this.#statements.entry.run([id, time, day, door, person?.id ?? null, JSON.stringify(entry)]);
+        if (added.changes > 0) this.#statements.day.run([day, added.lastInsertRowid]);
+        if (person) this.#statements.name.run([person.id, nameKey(person.name), time]);
+      }
+    });
+  }
+
+  read(query: Query): Page {
+    return readPage(this.#database, query);
+  }
+
+  /** Makes what was added outlast a power cut. SQLite would block the door to do it. */
+  async sync(): Promise<void> {
+    await open(`${this.path}-wal`)
+      .then((file) => file.datasync().finally(() => file.close()))
+      .catch(noop);
+  }
+
+  /** Deletes some entries from before the last so many days of writing, and says whether there may be more. */
+  prune(days: number): boolean {
+    const database = this.#database;
+    const [old] = rows<[string, number, number]>(
+      database,
+      'SELECT * FROM days ORDER BY last DESC LIMIT 1 OFFSET ?',
+      days,
+    );
+    if (!old) return false;
+    const [day, first, last] = old;
+    const end = Math.min(first + PRUNE_STEP, last);
+    inTransaction(database, () => {
+      database.prepare('DELETE FROM entries WHERE seq BETWEEN ? AND ? AND day = ?').run([first, end, day]);
+      database.prepare('UPDATE days SET first = ? WHERE day = ?').run([end + 1, day]);
+      if (end < last) return;
+      database.exec(`
+        DELETE FROM days WHERE first > last;
+        DELETE FROM names WHERE NOT EXISTS (SELECT 1 FROM entries WHERE entries.person = names.person)`);
+    });
+    return true;
+  }
+
+  /** Leaves everything in the one file, also if that has been moved. */
+  close(): void {
+    try {
+      this.#database.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+      // These have kept their names, and a new log must not take them for its own.
+      if (this.isMoved) for (const suffix of ['-wal', '-shm']) rmSync(this.path + suffix, { force: true });
+    } catch {
+      // The next to open the log finds the rest beside it.
+    }
+    this.#database.close();
+  }
+}

@@ -1,0 +1,67 @@
+import { connect } from 'mqtt';
+import { Socket } from 'node:net';
+import { catchError, concatMap, defer, Observable, of, tap, throwError } from 'rxjs';
+import type { Address } from './address.js';
+import { Connection, MAX_PACKET_BYTES } from './connection.js';
+import { ended, failureOf, mayBeOlder } from './failure.js';
+
+const KEEPALIVE_SECONDS = 10;
+const CONNECT_TIMEOUT_MS = 10_000;
+
+/**
+ * Each subscription emits one connection, in MQTT 5 or else 3.1.1, and fails with an `MqttError` when it ends.
+ * Unsubscribing drops it without a farewell, so that the broker publishes `offline` on `willTopic` just as after a crash.
+ */
+export function connections$(address: Address, clientId: string, willTopic: string): Observable<Connection> {
+  const in$ = (version: 4 | 5): Observable<Connection> => connect$(address, clientId, willTopic, version);
+  let spoke5 = false;
+  // A broker that was only stalled, and woke between the two tries, must not be taken for an older one.
+  const older$ = in$(4).pipe(
+    concatMap((connection) => {
+      if (!spoke5) return of(connection);
+      spoke5 = false;
+      throw ended(address.name);
+    }),
+  );
+  return defer(() => {
+    let connected = false;
+    return in$(5).pipe(
+      tap(() => (connected = spoke5 = true)),
+      catchError((error: Error) => (!connected && mayBeOlder(error) ? older$ : throwError(() => error))),
+      catchError((error: Error) => throwError(() => failureOf(error, address.name))),
+    );
+  });
+}
+
+function connect$(
+  { name, options }: Address,
+  clientId: string,
+  willTopic: string,
+  version: 4 | 5,
+): Observable<Connection> {
+  return new Observable((subscriber) => {
+    const client = connect({
+      ...options,
+      protocolVersion: version,
+      clientId,
+      keepalive: KEEPALIVE_SECONDS,
+      connectTimeout: CONNECT_TIMEOUT_MS,
+      reconnectPeriod: 0,
+      queueQoSZero: false,
+      resubscribe: false,
+      properties: { maximumPacketSize: MAX_PACKET_BYTES },
+      will: { topic: willTopic, payload: Buffer.from('offline'), qos: 1, retain: true },
+    });
+    client
+      .on('error', (error) => subscriber.error(error))
+      .on('disconnect', (packet) => subscriber.error(ended(name, packet)))
+      .on('close', () => subscriber.error(ended(name)))
+      .on('connect', ({ properties }) => {
+        if (client.stream instanceof Socket) client.stream.setNoDelay();
+        subscriber.next(new Connection(client, properties?.receiveMaximum));
+      });
+    // Only `close` is passed on for most failures of TLS.
+    client.stream.on('error', (error: Error) => subscriber.error(error));
+    return () => void client.end(true);
+  });
+}

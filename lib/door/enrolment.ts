@@ -1,0 +1,56 @@
+import {
+  concatMap,
+  connect,
+  distinctUntilChanged,
+  endWith,
+  finalize,
+  merge,
+  Subject,
+  takeUntil,
+  tap,
+  type Observable,
+} from 'rxjs';
+import { followWithLight, type Enrolled, type Progress, type Sensor, type Step } from '../index.js';
+import { RequestError } from './request-error.js';
+import type { Status } from './status.js';
+
+/** The one enrolment that a door runs at a time. */
+export class Enrolment {
+  readonly #cancels = new Subject<void>();
+  #running = false;
+
+  constructor(private readonly status: Status) {}
+
+  /** While the flow waits for the module, the progress of the sync that has it is passed on. */
+  run$(sensor: Sensor, flow$: Observable<Step | Enrolled>): Observable<Step | Enrolled> {
+    if (this.#running) throw new RequestError('busy', 'Another enrolment is under way.');
+    const { status } = this;
+    this.#running = true;
+    const waiting$ = status.state$.pipe(
+      distinctUntilChanged((a, b) => a.progress === b.progress),
+      concatMap(({ progress }): Progress[] => (progress ? [{ type: 'progress', ...progress }] : [])),
+    );
+    const cancelled$ = this.#cancels.pipe(
+      tap(() => {
+        throw new RequestError('cancelled', 'The enrolment was cancelled. One in its last moment may still be saved.');
+      }),
+    );
+    return flow$.pipe(
+      followWithLight(sensor),
+      tap(({ type }) => type !== 'progress' && type !== 'enrolled' && status.set({ prompt: type })),
+      connect((events$) => merge(waiting$.pipe(takeUntil(events$.pipe(endWith(0)))), events$)),
+      takeUntil(cancelled$),
+      finalize(() => {
+        this.#running = false;
+        status.set({ prompt: null });
+      }),
+    );
+  }
+
+  /** Says whether there was one. */
+  cancel(): boolean {
+    const cancelled = this.#running;
+    this.#cancels.next();
+    return cancelled;
+  }
+}

@@ -1,0 +1,80 @@
+import {
+  catchError,
+  distinctUntilChanged,
+  EMPTY,
+  filter,
+  ignoreElements,
+  map,
+  merge,
+  Subject,
+  switchMap,
+  tap,
+  timer,
+  type Observable,
+} from 'rxjs';
+import { light$, type Light, type LightOptions, type Sensor } from '../index.js';
+import { turnOf } from '../link/index.js';
+import { lightCommand } from '../protocol/light.js';
+import { troubleOf } from './events.js';
+import type { Status } from './status.js';
+
+/** What one flash or breath is allowed. A verdict has up to three. */
+const CYCLE_MS = 700;
+const VERDICT_MS = 3 * CYCLE_MS;
+
+/** What the light shows while nobody is there. */
+export class RestingLight {
+  readonly #shows = new Subject<number>();
+
+  constructor(
+    private readonly sensor: Sensor,
+    private readonly status: Status,
+    private resting: LightOptions = { effect: 'off' },
+  ) {
+    // It throws for what the model cannot show.
+    if (resting.effect !== 'off') lightCommand(turnOf(sensor).model.light, resting);
+  }
+
+  /** A light that ends by itself is only shown. Any other is the new resting light. */
+  set$(light: LightOptions): Observable<Light> {
+    return light$(this.sensor, light).pipe(
+      tap(() => {
+        if (light.count && light !== this.resting) this.#shows.next(light.count * CYCLE_MS);
+        else this.resting = light;
+        this.status.report('light', undefined);
+      }),
+    );
+  }
+
+  /** Brings it back after whatever else was shown, and when the module returns. */
+  keep$(): Observable<never> {
+    const { status } = this;
+    const waits$ = merge(
+      this.#shows,
+      status.events$.pipe(
+        filter(({ type }) => ['online', 'matched', 'no-match', 'retry'].includes(type)),
+        map(({ type }) => (type === 'online' ? 0 : VERDICT_MS)),
+      ),
+      status.state$.pipe(
+        map(({ prompt }) => prompt !== null),
+        distinctUntilChanged(),
+        map(() => VERDICT_MS),
+      ),
+    );
+    const isDue = (): boolean =>
+      this.resting.effect !== 'off' && status.current.prompt === null && status.current.sensor === 'ready';
+    return waits$.pipe(
+      switchMap((ms) => timer(ms, status.scheduler)),
+      filter(isDue),
+      switchMap(() =>
+        this.set$(this.resting).pipe(
+          catchError((error: unknown) => {
+            status.report('light', troubleOf(error));
+            return EMPTY;
+          }),
+        ),
+      ),
+      ignoreElements(),
+    );
+  }
+}

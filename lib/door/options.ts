@@ -1,0 +1,51 @@
+import type { ObservableInput } from 'rxjs';
+import { SensorError, type LightOptions, type Sensor } from '../index.js';
+import type { Person, RosterStore } from '../people/index.js';
+
+/** The event for which a door is unlocked: a match, or a request. */
+export interface Opening {
+  /** The event's. */
+  readonly id: string;
+  /** Absent for a request, and at a door that goes by slots. */
+  readonly person?: Person;
+}
+
+/** What {@link door$} takes. */
+export interface DoorOptions {
+  /** The door's id: up to 64 letters, digits, `_` and `-`, and not `site`. */
+  readonly door: string;
+  /** The door's module. Only a leader may have none. */
+  readonly sensor?: Sensor | undefined;
+  /** The people who may enter. Without it the door goes by slots. */
+  readonly store?: RosterStore | undefined;
+  /** Whether the store holds a site's roster, or a copy of it. The default is neither. */
+  readonly role?: 'lead' | 'follow' | undefined;
+  /**
+   * Opens the door and locks it again. It is called for each match before anything else hears of it, unless the last
+   * call is still at work or the press is over 10 s old. It is left to finish even if the door stops.
+   */
+  readonly unlock?: ((opening: Opening) => ObservableInput<unknown>) | undefined;
+  /** What the light shows while nobody is there. The default is off. */
+  readonly light?: LightOptions | undefined;
+}
+
+const KEYS = ['door', 'sensor', 'store', 'role', 'unlock', 'light'];
+
+export function invalid(message: string, hint?: string): SensorError {
+  return new SensorError('invalid-argument', message, { hint });
+}
+
+export function isDoorId(id: unknown): id is string {
+  return typeof id === 'string' && /^[\w-]{1,64}$/.test(id) && id !== 'site';
+}
+
+export function checkOptions(options: DoorOptions): void {
+  const { door, sensor, store, role, unlock } = options;
+  const unknown = Object.keys(options).find((key) => !KEYS.includes(key));
+  if (unknown !== undefined) throw invalid(`There is no option ${JSON.stringify(unknown.slice(0, 40))} here.`);
+  if (!isDoorId(door)) throw invalid('A door\'s id has 1 to 64 letters, digits, _ and -, and is not "site".');
+  if (![undefined, 'lead', 'follow'].includes(role)) throw invalid('`role` must be "lead" or "follow".');
+  if (!['undefined', 'function'].includes(typeof unlock)) throw invalid('`unlock` must be a function.');
+  if (role && !store) throw invalid('Leading and following need a store of people.');
+  if (!sensor && role !== 'lead') throw invalid('Only a leader may have no sensor.');
+}

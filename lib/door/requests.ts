@@ -1,0 +1,153 @@
+// The one table of requests, whatever carries them.
+
+import * as t from 'io-ts';
+import { map, of, tap, type Observable } from 'rxjs';
+import {
+  backup$,
+  deleteSlots$,
+  diagnose$,
+  enroll$,
+  formatBackup,
+  info$,
+  listSlots$,
+  SensorError,
+  type Sensor,
+} from '../index.js';
+import {
+  adoptSlot$,
+  enrollPerson$,
+  listPeople$,
+  nameSlots$,
+  removePerson$,
+  renamePerson$,
+  syncPeople$,
+  type RosterStore,
+} from '../people/index.js';
+import { checked, Flag, oneOf, rule } from '../protocol/check.js';
+import { COLORS, EFFECTS } from '../protocol/light.js';
+import type { Change } from './changes.js';
+import { Enrolment } from './enrolment.js';
+import type { RestingLight } from './light.js';
+import { invalid } from './options.js';
+import type { People } from './people.js';
+import type { Status } from './status.js';
+import type { Unlocker } from './unlock.js';
+
+/** Carries out one kind of request. `by` is the way that it came. */
+export type Kind = (body: Readonly<Record<string, unknown>>, by: string) => Observable<object>;
+
+/** What a door's requests work on. */
+export interface Parts {
+  readonly status: Status;
+  readonly sensor: Sensor | undefined;
+  readonly people: People | undefined;
+  readonly light: RestingLight | undefined;
+  readonly unlocker: Unlocker | undefined;
+  /** Hears that a request may have changed what the module holds. */
+  readonly onWrite: () => void;
+}
+
+const LONGEST_NAME = 100;
+const Text = rule('text', t.string.is);
+const Numeric = rule('a number', t.number.is);
+/** Home Assistant's buttons cannot carry a name, so they point to the one in its text field. */
+const NAMED = { name: Text, use_name_field: t.unknown };
+
+/** A kind of request with these fields and no others. Each may be missing, and the flows check the values. */
+export function kind<P extends t.Props>(
+  fields: P,
+  run: (body: t.TypeOf<t.PartialC<P>>, by: string) => Observable<object>,
+): Kind {
+  return (body, by) => {
+    const unknown = Object.keys(body).find((key) => !Object.hasOwn(fields, key) && body[key] !== undefined);
+    if (unknown === undefined) return run(checked(t.partial(fields), body), by);
+    const hint = `It takes ${Object.keys(fields).join(', ') || 'none'}.`;
+    throw invalid(`This request has no field ${JSON.stringify(unknown.slice(0, 40))}.`, hint);
+  };
+}
+
+function given<T>(value: T | undefined, field: string): T {
+  if (value === undefined) throw invalid(`This request needs \`${field}\`.`, 'See the manual on doors.');
+  return value;
+}
+
+function lacking(message: string, hint: string): never {
+  throw new SensorError('unsupported', message, { hint });
+}
+
+export function requestsOf({ status, sensor, people, light, unlocker, onWrite }: Parts): Record<string, Kind> {
+  const enrolment = new Enrolment(status);
+  const noModule = (): never =>
+    lacking('This leader has no module.', 'Enroll on another module, into its people file.');
+  const noNames = (): never => lacking('This door goes by slots, and knows no names.', 'Start it with a people file.');
+  const module = (): Sensor => sensor ?? noModule();
+  const store = (by: string): RosterStore => (people ?? noNames()).storeFor(by);
+  const nameIn = ({ name, use_name_field }: t.TypeOf<t.PartialC<typeof NAMED>>): string =>
+    use_name_field === true ? status.current.name : given(name, 'name');
+  const writing$ = <T>(flow$: Observable<T>): Observable<T> => flow$.pipe(tap({ complete: onWrite }));
+  const tell = (change: Change['change'], slot: number, by: string): void =>
+    status.tell({ type: 'change', change, slot, by });
+
+  return {
+    enroll: kind(
+      {
+        ...NAMED,
+        label: Text,
+        slot: Numeric,
+        presses: Numeric,
+        timeout: Numeric,
+        overwrite: Flag,
+        allowDuplicate: Flag,
+      },
+      ({ name, use_name_field, label, timeout, ...rest }, by) => {
+        // It is in seconds, and JSON has no Infinity.
+        const options = { ...rest, fingerTimeout: timeout === 0 ? Infinity : timeout && 1000 * timeout };
+        const flow$ =
+          people || name !== undefined
+            ? enrollPerson$(module(), store(by), { ...options, name: nameIn({ name, use_name_field }), label })
+            : enroll$(module(), { ...options, progress: true }).pipe(
+                tap((event) => event.type === 'enrolled' && tell('enrolled', event.slot, by)),
+              );
+        return writing$(enrolment.run$(module(), flow$));
+      },
+    ),
+    cancel: kind({}, () => of({ cancelled: enrolment.cancel() })),
+    rename: kind({ ...NAMED, new_name: Text, newName: Text }, (body, by) =>
+      renamePerson$(store(by), { name: nameIn(body), newName: given(body.new_name ?? body.newName, 'new_name') }),
+    ),
+    remove: kind({ ...NAMED, slot: Numeric }, (body, by) => {
+      if (people || body.name !== undefined) return writing$(removePerson$(store(by), { name: nameIn(body) }));
+      const slot = given(body.slot, 'slot');
+      return writing$(deleteSlots$(module(), { slots: [slot] })).pipe(
+        tap({ complete: () => tell('removed', slot, by) }),
+      );
+    }),
+    light: kind({ effect: oneOf(EFFECTS), color: oneOf(COLORS), speed: Numeric, count: Numeric }, (body) =>
+      (light ?? noModule()).set$({ ...body, effect: given(body.effect, 'effect') }),
+    ),
+    name: kind({ name: Text }, (body) => {
+      const name = given(body.name, 'name');
+      if (Array.from(name).length > LONGEST_NAME) throw invalid(`A name has at most ${LONGEST_NAME} characters.`);
+      status.set({ name });
+      return of({ name });
+    }),
+    people: kind({}, (_, by) => listPeople$(store(by))),
+    unlock: kind({}, (_, by) =>
+      (unlocker ?? lacking('This door has no unlock command.', 'Start it with one.')).request$(by),
+    ),
+    adopt: kind({ name: Text, slot: Numeric, label: Text }, ({ name, slot, label }, by) =>
+      adoptSlot$(module(), store(by), { name: given(name, 'name'), slot: given(slot, 'slot'), label }),
+    ),
+    sync: kind({ prune: Flag, deleteOnly: Flag }, (body, by) => writing$(syncPeople$(module(), store(by), body))),
+    info: kind({}, () => info$(module())),
+    list: kind({ skipDamaged: Flag }, (body, by) =>
+      people ? nameSlots$(module(), store(by)) : listSlots$(module(), body),
+    ),
+    doctor: kind({}, () => diagnose$(module())),
+    backup: kind({ fast: Flag, skipDamaged: Flag }, (body) =>
+      backup$(module(), body).pipe(
+        map((event) => ('backup' in event ? { ...event, backup: formatBackup(event.backup) } : event)),
+      ),
+    ),
+  };
+}
