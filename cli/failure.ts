@@ -47,6 +47,7 @@ const OPTION_FLAGS = new Map([
   ['`imageSize`', '--image-size'],
   ['`model.imageSize`', '--image-size'],
   ['`siteKey`', 'R301T_SITE_KEY'],
+  ['`nth`', '--nth'],
   ['`model`', '--model'],
   ['`timeouts.command`', '--reply-timeout'],
   ['`templateSize`', '--template-size'],

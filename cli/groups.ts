@@ -36,6 +36,7 @@ export const GROUPS: Record<string, Record<string, () => Add | Promise<Add>>> = 
   },
   'Doors:': {
     serve: async () => (await import('./commands/serve.js')).addServe,
+    doors: async () => (await import('./commands/doors.js')).addDoors,
     log: async () => (await import('./commands/log.js')).addLog,
     'site-key': async () => (await import('./commands/site-key.js')).addSiteKey,
   },

@@ -37,8 +37,10 @@ export function addEnroll(program: Command, context: Context): void {
             ? enrollByName(context, options)
             : runFlow(context, (sensor) => enroll$(sensor, { ...options, progress: true }), newFinger),
       );
-      const who = 'person' in enrolled ? ` ${enrolled.person.name}` : '';
-      context.output.event(enrolled, { text: `Enrolled${who} in slot ${enrolled.slot}.`, tone: 'good' });
+      if (!('person' in enrolled))
+        return context.output.event(enrolled, { text: `Enrolled in slot ${enrolled.slot}.`, tone: 'good' });
+      const { announceChange } = await import('../door/confirm.js');
+      return announceChange(context, enrolled, `Enrolled ${enrolled.person.name} in slot ${enrolled.slot}.`);
     });
 }
 

@@ -1,22 +1,25 @@
 import type { Command } from 'commander';
-import { firstValueFrom, type Observable } from 'rxjs';
 import { SensorError } from '../../lib/index.js';
 import {
   adoptSlot$,
   listPeople$,
+  removeFinger$,
   removePerson$,
   renamePerson$,
   syncPeople$,
+  type FingerRemoved,
+  type Removed,
   type LeftOut,
-  type RosterStore,
   type Synced,
   type SyncOptions,
 } from '../../lib/people/index.js';
 import { namesModule, routeOf } from '../arguments/route.js';
-import { personName, slot } from '../arguments/values.js';
+import { badUsage } from '../arguments/usage-error.js';
+import { integer, personName, slot } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
 import { onModule, onPeople } from '../door/ask.js';
+import { announceChange } from '../door/confirm.js';
 import { requiredPeople } from '../files/people.js';
 import type { Line } from '../output/line.js';
 import { counted, runs } from '../output/text.js';
@@ -25,8 +28,6 @@ const name = personName('The name');
 
 export function addPeople(program: Command, context: Context): void {
   const { flags, output } = context;
-  const inFile = async <T>(flow: (store: RosterStore) => Observable<T>): Promise<T> =>
-    firstValueFrom(flow(await requiredPeople(flags())));
   const people = program
     .command('people')
     .usage('list|rename|remove|adopt|sync')
@@ -36,9 +37,11 @@ export function addPeople(program: Command, context: Context): void {
     .command('list')
     .description('list everyone, with their fingers')
     .action(async () => {
-      const listed = await onPeople(context, { kind: 'people' }, () => inFile(listPeople$));
+      const listed = await onPeople(context, { kind: 'people' }, listPeople$);
       const all = listed.people;
-      const lines = all.map(({ name, fingers }) => `${name} (${fingers.map(({ label }) => label).join(', ')})`);
+      const lines = all.map(
+        ({ name, fingers }) => `${name} (${fingers.map(({ label }) => label).join(', ') || 'no finger'})`,
+      );
       output.event(listed, ...(all.length === 0 ? ['Nobody is enrolled.'] : lines));
     });
 
@@ -49,25 +52,28 @@ export function addPeople(program: Command, context: Context): void {
     .argument('<new>', 'the new one', name)
     .action(async (name: string, newName: string) => {
       const body = { name, newName };
-      const renamed = await onPeople(context, { kind: 'rename', body }, () =>
-        inFile((store) => renamePerson$(store, body)),
-      );
-      output.event(renamed, `Renamed ${name} to ${renamed.person.name}.`);
+      const renamed = await onPeople(context, { kind: 'rename', body }, (store) => renamePerson$(store, body));
+      await announceChange(context, renamed, `Renamed ${name} to ${renamed.person.name}.`);
     });
 
   people
     .command('remove')
     .description('remove someone, and with a module delete their templates from it')
     .argument('<name>', 'who', name)
-    .action(async (name: string) => {
+    .option('--label <text>', 'remove only this finger, and keep the person', personName('--label'))
+    .option('--nth <n>', 'which of several with that label, in the order of enrolment', integer('--nth', 1, 10_000))
+    .action(async (name: string, { label, nth }: { label?: string; nth?: number }) => {
+      if (label === undefined && nth !== undefined) throw badUsage('--nth needs --label.');
       // Flags that contradict each other are refused before anything changes.
       routeOf(flags());
-      const body = { name };
-      const removed = await onPeople(context, { kind: 'remove', body }, () =>
-        inFile((store) => removePerson$(store, body)),
+      const removed = await onPeople<Removed | FingerRemoved>(
+        context,
+        { kind: 'remove', body: { name, label, nth } },
+        (store) => (label === undefined ? removePerson$(store, { name }) : removeFinger$(store, { name, label, nth })),
       );
       if (namesModule(flags())) await deleteRemoved(context);
-      output.event(removed, `Removed ${removed.person.name}.`);
+      const what = 'label' in removed ? `the finger ${JSON.stringify(removed.label)} of ` : '';
+      await announceChange(context, removed, `Removed ${what}${removed.person.name}.`);
     });
 
   people
@@ -82,10 +88,7 @@ export function addPeople(program: Command, context: Context): void {
         const store = await requiredPeople(flags(), { create: true });
         return runFlow(context, (sensor) => adoptSlot$(sensor, store, body));
       });
-      output.event(enrolled, {
-        text: `The finger in slot ${slot} now belongs to ${enrolled.person.name}.`,
-        tone: 'good',
-      });
+      await announceChange(context, enrolled, `The finger in slot ${slot} now belongs to ${enrolled.person.name}.`);
     });
 
   people

@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
+import { catchError, concat, EMPTY, ignoreElements, tap, type Observable } from 'rxjs';
 import {
   clearLibrary$,
   deleteSlots$,
   listSlots$,
   type Deleted,
   type ListOptions,
+  type Sensor,
   type Slots,
 } from '../../lib/index.js';
 import { nameSlots$, type NamedSlots } from '../../lib/people/index.js';
@@ -13,9 +15,11 @@ import { confirm } from '../confirm.js';
 import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
 import { onModule } from '../door/ask.js';
-import { optionalPeople } from '../files/people.js';
+import { optionalPeople, peoplePath } from '../files/people.js';
 import { miscountWarning } from '../output/miscount.js';
 import { counted, runs, table } from '../output/text.js';
+
+const MOST_NAMED = 20;
 
 export function addList(program: Command, context: Context): void {
   program
@@ -50,7 +54,20 @@ export function addDelete(program: Command, context: Context): void {
     .argument('<slot...>', 'the slots to empty, by number or as ranges such as 3-7')
     .action(async (words: string[]) => {
       const slots = slotList(words);
-      announce(context, await runFlow(context, (sensor) => deleteSlots$(sensor, { slots })));
+      let named: NamedSlots | undefined;
+      const store = await optionalPeople(context.flags());
+      // It is only for a warning, so it must neither take long nor stop the deletion.
+      const name$ = (sensor: Sensor): Observable<never> =>
+        (store && slots.length <= MOST_NAMED ? nameSlots$(sensor, store, { slots }) : EMPTY).pipe(
+          tap((event) => event.type === 'slots' && (named = event)),
+          ignoreElements(),
+          catchError(() => EMPTY),
+        );
+      announce(
+        context,
+        await runFlow(context, (sensor) => concat(name$(sensor), deleteSlots$(sensor, { slots }))),
+        named,
+      );
     });
 }
 
@@ -64,6 +81,11 @@ export function addClear(program: Command, context: Context): void {
     });
 }
 
-function announce({ output }: Context, deleted: Deleted): void {
+function announce({ flags, output }: Context, deleted: Deleted, named?: NamedSlots): void {
+  if (peoplePath(flags()) !== undefined && named?.people.length !== 0) {
+    const who = [...new Set(named?.people.map(({ person }) => person.name) ?? ['anyone on the roster'])].join(', ');
+    const text = `The next sync writes back the fingers of ${who}. To remove someone, use \`people remove\`.`;
+    output.aside({ text, tone: 'warning' });
+  }
   output.event(deleted, `Deleted ${counted(deleted.count, 'template')}.`);
 }

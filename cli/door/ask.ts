@@ -1,8 +1,9 @@
-import type { Observable } from 'rxjs';
+import { firstValueFrom, type Observable } from 'rxjs';
 import { toPromise, type Step } from '../../lib/index.js';
+import type { RosterStore } from '../../lib/people/index.js';
 import type { CommonFlags } from '../arguments/common.js';
 import type { Context } from '../context.js';
-import { peoplePath } from '../files/people.js';
+import { peoplePath, requiredPeople } from '../files/people.js';
 import type { DoorClient } from './client.js';
 
 export interface Request {
@@ -29,8 +30,14 @@ export async function onModule<T>(context: Context, request: Request, alone: () 
 }
 
 /** As {@link onModule} for what needs only the people file, which also serves if the door does not answer. */
-export async function onPeople<T>(context: Context, request: Request, alone: () => Promise<T>): Promise<T> {
+export async function onPeople<T>(
+  context: Context,
+  request: Request,
+  flow: (store: RosterStore) => Observable<T>,
+  { create = false } = {},
+): Promise<T> {
   const flags = context.flags();
+  const alone = async (): Promise<T> => firstValueFrom(flow(await requiredPeople(flags, { create })));
   const door = mayFindDoor(flags) ? await (await import('./find.js')).findDoor(flags, false) : undefined;
   if (!door) return alone();
   try {

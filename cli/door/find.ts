@@ -40,6 +40,11 @@ export async function findDoor(flags: CommonFlags, needsModule: boolean): Promis
   );
 }
 
+/** The leader of the people file, whatever door and module the flags name. */
+export async function findLeader(flags: CommonFlags): Promise<DoorClient | undefined> {
+  return (await runningDoors(flags)).find(({ about }) => about?.role === 'lead');
+}
+
 /** Adds to an error which running door is in the way. */
 export async function blameDoor(flags: CommonFlags, error: SensorError): Promise<SensorError> {
   const module = await moduleOf(flags);

@@ -21,18 +21,21 @@ const WRITER_WAIT_MS = 50;
 const SCHEMA = `
   CREATE TABLE entries (
     seq INTEGER PRIMARY KEY AUTOINCREMENT,
-    id TEXT NOT NULL UNIQUE,
+    id TEXT NOT NULL,
     time INTEGER NOT NULL,
     day TEXT NOT NULL,
     door TEXT NOT NULL,
     person TEXT,
-    json TEXT NOT NULL
+    json TEXT NOT NULL,
+    UNIQUE (id, door)
   );
   CREATE INDEX entries_by_time ON entries (time);
   CREATE INDEX entries_by_door ON entries (door, time);
   CREATE INDEX entries_by_person ON entries (person, time) WHERE person IS NOT NULL;
   CREATE TABLE days (day TEXT PRIMARY KEY, first INTEGER NOT NULL, last INTEGER NOT NULL);
   CREATE TABLE names (person TEXT NOT NULL, key TEXT NOT NULL, time INTEGER NOT NULL, PRIMARY KEY (person, key));
+  CREATE TABLE sent (door TEXT PRIMARY KEY, log TEXT NOT NULL, seq INTEGER NOT NULL);
+  CREATE TABLE identity AS SELECT lower(hex(randomblob(12))) AS id;
   PRAGMA application_id = ${APPLICATION_ID};
   PRAGMA user_version = ${VERSION};`;
 

@@ -1,3 +1,4 @@
+import * as t from 'io-ts';
 import type { Change, DoorEvent } from '../../lib/door/index.js';
 import type { Person } from '../../lib/people/index.js';
 
@@ -31,12 +32,38 @@ export function entryOf(door: string, event: DoorEvent): Entry | undefined {
     case 'unlock':
     case 'change':
     case 'problem': {
+      // The leader logs its changes, once for all doors.
+      if ('by' in event && event.by === 'leader') return undefined;
       const { type, ...details } = event;
       return { ...head, what: type, ...details };
     }
     default:
       return undefined;
   }
+}
+
+const Head = t.type({ id: t.string, time: t.string, what: t.string });
+const Named = t.type({ id: t.string, name: t.string });
+const Plain = t.union([t.string, t.number, t.boolean, t.null, t.array(t.string)]);
+const MAX_ENTRY_LENGTH = 16_384;
+
+/** An entry that another door has sent, as that door's. Gives nothing for what is no entry. */
+export function foreignEntry(door: string, value: unknown): Entry | undefined {
+  if (
+    !Head.is(value) ||
+    !/^[\w-]{1,64}$/.test(value.id) ||
+    !/^\d{4}-/.test(value.time) ||
+    Number.isNaN(Date.parse(value.time))
+  )
+    return undefined;
+  const { person } = value as { person?: unknown };
+  const fields = Object.entries(value).filter(([key, field]) => key !== 'type' && key !== 'person' && Plain.is(field));
+  const entry = {
+    ...Object.fromEntries(fields),
+    door,
+    ...(Named.is(person) && { person: { id: person.id, name: person.name } }),
+  };
+  return JSON.stringify(entry).length <= MAX_ENTRY_LENGTH ? (entry as Entry) : undefined;
 }
 
 /** What happened, in a sentence. */
@@ -54,6 +81,7 @@ export function describe(entry: Entry): string {
     case 'start':
       return 'The door started.';
     case 'change':
+      if (entry.change === 'added') return `Added ${who}, by ${by}.`;
       if (entry.change === 'renamed') return `Renamed ${previous} to ${who}, by ${by}.`;
       if (entry.change === 'finger-removed') return `Removed a finger of ${who}${finger}, by ${by}.`;
       return `${entry.change === 'removed' ? 'Removed' : 'Enrolled'} ${who}${finger}, by ${by}.`;

@@ -10,12 +10,15 @@ const PRUNE_STEP = 200;
 
 /** An open log. Every method may throw. */
 export class Writer {
+  /** Random, and the same for as long as the file lasts. */
+  readonly id: string;
   readonly #database: Database;
   readonly #inode: number;
   readonly #statements;
 
   constructor(private readonly path: string) {
     const database = (this.#database = openForWriting(path));
+    this.id = rows<[string]>(database, 'SELECT id FROM identity')[0]?.[0] ?? '';
     this.#inode = statSync(path).ino;
     this.#statements = {
       entry: database.prepare(
@@ -49,6 +52,17 @@ export class Writer {
     return readPage(this.#database, query);
   }
 
+  /** A door's next entries that another log has not taken, each with its `seq`. */
+  unsent(door: string, log: string, limit: number): [number, string][] {
+    const sql = `SELECT seq, json FROM entries
+      WHERE seq > coalesce((SELECT seq FROM sent WHERE door = ?1 AND log = ?2), 0) AND +door = ?1 ORDER BY seq LIMIT ?3`;
+    return rows(this.#database, sql, door, log, limit);
+  }
+
+  markSent(door: string, log: string, seq: number): void {
+    this.#database.prepare('INSERT OR REPLACE INTO sent VALUES (?, ?, ?)').run([door, log, seq]);
+  }
+
   /** Makes what was added outlast a power cut. SQLite would block the door to do it. */
   async sync(): Promise<void> {
     await open(`${this.path}-wal`)
@@ -56,8 +70,8 @@ export class Writer {
       .catch(noop);
   }
 
-  /** Deletes some entries from before the last so many days of writing, and says whether there may be more. */
-  prune(days: number): boolean {
+  /** Deletes some entries from before the last so many days of writing, and says whether there may be more. It spares what the door `sender` has not sent. */
+  prune(days: number, sender?: string): boolean {
     const database = this.#database;
     const [old] = rows<[string, number, number]>(
       database,
@@ -66,7 +80,12 @@ export class Writer {
     );
     if (!old) return false;
     const [day, first, last] = old;
-    const end = Math.min(first + PRUNE_STEP, last);
+    const sent =
+      sender === undefined
+        ? last
+        : (rows<[number]>(database, 'SELECT seq FROM sent WHERE door = ?', sender)[0]?.[0] ?? 0);
+    const end = Math.min(first + PRUNE_STEP, last, sent);
+    if (end < first) return false;
     inTransaction(database, () => {
       database.prepare('DELETE FROM entries WHERE seq BETWEEN ? AND ? AND day = ?').run([first, end, day]);
       database.prepare('UPDATE days SET first = ? WHERE day = ?').run([end + 1, day]);

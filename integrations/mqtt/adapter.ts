@@ -31,7 +31,7 @@ const VERDICT_EXPIRY_SECONDS = 5;
 /** A door's part in its site. */
 interface Role {
   /** Its work with or without a broker. */
-  readonly work$?: Observable<never>;
+  work$?(): Observable<never>;
   /** Its work on one connection. It starts `then$` once the broker has shown that it allows that work. */
   exchange$(connection: Connection, then$: Observable<never>): Observable<never>;
 }
@@ -103,7 +103,7 @@ export function mqttAdapter(options: MqttOptions): Adapter {
       concatMap((people) => {
         const role = roleOf(door, people, keys);
         return merge(
-          role.work$ ?? EMPTY,
+          role.work$?.() ?? EMPTY,
           requests.pipe(
             answer(door, options),
             tap((one) => answers.next(one)),
@@ -117,9 +117,9 @@ export function mqttAdapter(options: MqttOptions): Adapter {
   };
 }
 
-function roleOf({ status }: Door, people: People | undefined, keys: Keys | undefined): Role {
+function roleOf(door: Door, people: People | undefined, keys: Keys | undefined): Role {
   if (!people || !keys) return { exchange$: (_, then$) => then$ };
-  return new (status.current.role === 'lead' ? Leader : Follower)(people, keys, status);
+  return new (door.status.current.role === 'lead' ? Leader : Follower)(door, people, keys);
 }
 
 function eventOf({ type, id, time, ...details }: DoorVerdict & Stamp): object {

@@ -58,7 +58,7 @@ function connect$(
       .on('close', () => subscriber.error(ended(name)))
       .on('connect', ({ properties }) => {
         if (client.stream instanceof Socket) client.stream.setNoDelay();
-        subscriber.next(new Connection(client, properties?.receiveMaximum));
+        subscriber.next(new Connection(client, properties));
       });
     // Only `close` is passed on for most failures of TLS.
     client.stream.on('error', (error: Error) => subscriber.error(error));

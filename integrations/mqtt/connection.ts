@@ -1,4 +1,4 @@
-import type { IClientPublishOptions, MqttClient } from 'mqtt';
+import type { IClientPublishOptions, IConnackPacket, MqttClient } from 'mqtt';
 import { createHash } from 'node:crypto';
 import { filter, merge, noop, Observable, Subject } from 'rxjs';
 import { refusalOf } from './failure.js';
@@ -23,11 +23,16 @@ export class Connection {
   /** 3.1.1 hands a client its own messages too. These are the ones to come, by digest. */
   readonly #echoes = new Map<string, number>();
 
-  /** `quota` is how many unacknowledged messages the broker takes, which `mqtt` does not heed. */
+  /** How many more unacknowledged messages the broker takes, which `mqtt` does not heed. */
+  private quota: number;
+  readonly maxPacketBytes: number;
+
   constructor(
     private readonly client: MqttClient,
-    private quota = Infinity,
+    { receiveMaximum = Infinity, maximumPacketSize = Infinity }: IConnackPacket['properties'] = {},
   ) {
+    this.quota = receiveMaximum;
+    this.maxPacketBytes = Math.min(maximumPacketSize, MAX_PACKET_BYTES);
     client.on('message', (topic, payload, { retain }) => {
       if (payload.length <= MAX_PACKET_BYTES && (retain || !this.#isEcho(topic, payload)))
         this.#messages.next({ topic, payload, retained: retain });

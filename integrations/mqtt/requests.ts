@@ -36,7 +36,7 @@ const PROMPT_WITHIN_MS = 5000;
 export const KINDS = ['enroll', 'cancel', 'rename', 'remove', 'light', 'name'];
 /** A field that is none of these is passed over. One of these that its kind does not take is refused. */
 const FIELDS = [
-  ...['name', 'use_name_field', 'new_name', 'newName', 'label', 'slot', 'effect', 'color', 'speed', 'count'],
+  ...['name', 'use_name_field', 'new_name', 'newName', 'label', 'nth', 'slot', 'effect', 'color', 'speed', 'count'],
   ...['groups', 'from', 'until', 'suspended', 'doors', 'hours'],
 ];
 

@@ -6,8 +6,8 @@ export interface Change {
   /** Tells this event from the others. */
   readonly type: 'change';
   /** What has. Later versions may add kinds. */
-  readonly change: 'enrolled' | 'renamed' | 'removed' | 'finger-removed';
-  /** The way that it came: that of a request, `file` for another writer of the store, or `leader`. */
+  readonly change: 'added' | 'enrolled' | 'renamed' | 'removed' | 'finger-removed';
+  /** The way that it came: that of a request, `file` for another writer of the store, `leader`, or `broker`. */
   readonly by: string;
   /** Whom it concerns, unless the door goes by slots. */
   readonly person?: Person;
@@ -19,13 +19,14 @@ export interface Change {
   readonly slot?: number;
 }
 
-type Difference = Omit<Change, 'type' | 'by'>;
+export type Difference = Omit<Change, 'type' | 'by'>;
 
 export function changesBetween(before: Roster, after: Roster): Difference[] {
   const earlier = new Map(before.people.map((person) => [person.id, person]));
   const changes = after.people.flatMap((person) => {
     const was = earlier.get(person.id);
     earlier.delete(person.id);
+    if (!was && person.fingers.length === 0) return { change: 'added', person: personOf(person) } as const;
     return was === person ? [] : changesOf(was ?? { ...person, fingers: [] }, person);
   });
   return [

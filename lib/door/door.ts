@@ -29,6 +29,7 @@ import { RestingLight } from './light.js';
 import { checkOptions, invalid, type DoorOptions } from './options.js';
 import { openPeople$, type People } from './people.js';
 import { requestsOf, type Kind } from './requests.js';
+import type { Logbook, Site } from './site.js';
 import { Status, type DoorState } from './status.js';
 import { Unlocker } from './unlock.js';
 import { upkeep$ } from './upkeep.js';
@@ -51,6 +52,10 @@ export interface Door {
   readonly status: Status;
   /** @internal Emits once, when the store is open. */
   readonly people$: Observable<People | undefined>;
+  /** @internal Set by the adapter that leads a site. */
+  site?: Site;
+  /** @internal Set by the adapter that keeps a log. */
+  logbook?: Logbook;
   /** @internal Adds a kind of request. */
   offer(name: string, kind: Kind): void;
   /** @internal Holds `serving` back until `ready$` has emitted. */
@@ -107,7 +112,7 @@ export function door$(options: DoorOptions, ...adapters: readonly Adapter[]): Ob
         const running$ = run$(options, people, door);
         status.tell({ type: 'start' });
         opened.next(people);
-        return running$;
+        return merge(people?.work$() ?? EMPTY, running$);
       }),
     );
 
@@ -133,7 +138,15 @@ function run$(options: DoorOptions, people: People | undefined, door: Door): Obs
   const unlocker = unlock && new Unlocker(unlock, status);
   const light = sensor && new RestingLight(sensor, status, options.light);
   const writes = new Subject<void>();
-  const requests = requestsOf({ status, sensor, people, light, unlocker, onWrite: () => writes.next() });
+  const requests = requestsOf({
+    status,
+    sensor,
+    people,
+    light,
+    unlocker,
+    onWrite: () => writes.next(),
+    site: () => door.site,
+  });
   for (const [name, kind] of Object.entries(requests)) door.offer(name, kind);
   if (sensor && light)
     return merge(light.keep$(), verdicts$(sensor, people, status, unlocker), upkeep$(sensor, people, status, writes));

@@ -1,6 +1,11 @@
 // What this package's own adapters share with the door. It is not public.
 
 export { isResult } from '../events.js';
+export { byId, idsOf, merge, type Version } from '../people/merge.js';
+export { MAX_DOORS, MAX_REMOVED } from '../people/roster.js';
+export { changesBetween } from './changes.js';
+export { healed } from './older-file.js';
+export { knownDoors, type Logbook, type Site } from './site.js';
 export { keyOf } from '../people/name.js';
 export { troubleOf, type Trouble } from './events.js';
 export { atMostEvery, concatLatest, onceQuiet } from './operators.js';

@@ -1,7 +1,7 @@
 // The one table of requests, whatever carries them.
 
 import * as t from 'io-ts';
-import { map, of, tap, type Observable } from 'rxjs';
+import { concatMap, map, of, tap, type Observable } from 'rxjs';
 import {
   backup$,
   deleteSlots$,
@@ -18,11 +18,13 @@ import {
   enrollPerson$,
   listPeople$,
   nameSlots$,
+  removeFinger$,
   removePerson$,
   renamePerson$,
   syncPeople$,
   type RosterStore,
 } from '../people/index.js';
+import { isResult } from '../events.js';
 import { checked, Flag, oneOf, rule } from '../protocol/check.js';
 import { COLORS, EFFECTS } from '../protocol/light.js';
 import type { Change } from './changes.js';
@@ -30,6 +32,7 @@ import { Enrolment } from './enrolment.js';
 import type { RestingLight } from './light.js';
 import { invalid } from './options.js';
 import type { People } from './people.js';
+import { forgetDoor$, listDoors$, pending$, type Site } from './site.js';
 import type { Status } from './status.js';
 import type { Unlocker } from './unlock.js';
 
@@ -45,6 +48,7 @@ export interface Parts {
   readonly unlocker: Unlocker | undefined;
   /** Hears that a request may have changed what the module holds. */
   readonly onWrite: () => void;
+  readonly site: () => Site | undefined;
 }
 
 const LONGEST_NAME = 100;
@@ -75,7 +79,7 @@ function lacking(message: string, hint: string): never {
   throw new SensorError('unsupported', message, { hint });
 }
 
-export function requestsOf({ status, sensor, people, light, unlocker, onWrite }: Parts): Record<string, Kind> {
+export function requestsOf({ status, sensor, people, light, unlocker, onWrite, site }: Parts): Record<string, Kind> {
   const enrolment = new Enrolment(status);
   const noModule = (): never =>
     lacking('This leader has no module.', 'Enroll on another module, into its people file.');
@@ -85,6 +89,15 @@ export function requestsOf({ status, sensor, people, light, unlocker, onWrite }:
   const nameIn = ({ name, use_name_field }: t.TypeOf<t.PartialC<typeof NAMED>>): string =>
     use_name_field === true ? status.current.name : given(name, 'name');
   const writing$ = <T>(flow$: Observable<T>): Observable<T> => flow$.pipe(tap({ complete: onWrite }));
+  /** Adds to the result of a change to the people the doors at which it does not hold yet. */
+  const confirmed$ = (flow$: Observable<object>, withTemplates = false): Observable<object> =>
+    flow$.pipe(
+      concatMap((event) =>
+        people && isResult(event)
+          ? pending$(site(), people.roster, withTemplates).pipe(map((pending) => ({ ...event, pending })))
+          : of(event),
+      ),
+    );
   const tell = (change: Change['change'], slot: number, by: string): void =>
     status.tell({ type: 'change', change, slot, by });
 
@@ -108,15 +121,21 @@ export function requestsOf({ status, sensor, people, light, unlocker, onWrite }:
             : enroll$(module(), { ...options, progress: true }).pipe(
                 tap((event) => event.type === 'enrolled' && tell('enrolled', event.slot, by)),
               );
-        return writing$(enrolment.run$(module(), flow$));
+        return confirmed$(writing$(enrolment.run$(module(), flow$)), true);
       },
     ),
     cancel: kind({}, () => of({ cancelled: enrolment.cancel() })),
     rename: kind({ ...NAMED, new_name: Text, newName: Text }, (body, by) =>
-      renamePerson$(store(by), { name: nameIn(body), newName: given(body.new_name ?? body.newName, 'new_name') }),
+      confirmed$(
+        renamePerson$(store(by), { name: nameIn(body), newName: given(body.new_name ?? body.newName, 'new_name') }),
+      ),
     ),
-    remove: kind({ ...NAMED, slot: Numeric }, (body, by) => {
-      if (people || body.name !== undefined) return writing$(removePerson$(store(by), { name: nameIn(body) }));
+    remove: kind({ ...NAMED, slot: Numeric, label: Text, nth: Numeric }, (body, by) => {
+      const { label, nth } = body;
+      if ((label ?? nth) !== undefined)
+        return confirmed$(removeFinger$(store(by), { name: nameIn(body), label: given(label, 'label'), nth }));
+      if (people || body.name !== undefined)
+        return confirmed$(writing$(removePerson$(store(by), { name: nameIn(body) })));
       const slot = given(body.slot, 'slot');
       return writing$(deleteSlots$(module(), { slots: [slot] })).pipe(
         tap({ complete: () => tell('removed', slot, by) }),
@@ -132,11 +151,23 @@ export function requestsOf({ status, sensor, people, light, unlocker, onWrite }:
       return of({ name });
     }),
     people: kind({}, (_, by) => listPeople$(store(by))),
+    doors: kind({}, (_, by) => listDoors$(store(by)).pipe(map((known) => site()?.list() ?? known))),
+    'forget-door': kind({ door: Text }, ({ door }, by) => {
+      if (site()?.isOnline(given(door, 'door')))
+        throw invalid('That door is online, and would be seen again at once.', 'Stop it first.');
+      return forgetDoor$(store(by), { door: given(door, 'door') });
+    }),
+    confirm: kind({ templates: Flag }, ({ templates }, by) =>
+      confirmed$(listPeople$(store(by)).pipe(map(() => ({}))), templates),
+    ),
     unlock: kind({}, (_, by) =>
       (unlocker ?? lacking('This door has no unlock command.', 'Start it with one.')).request$(by),
     ),
     adopt: kind({ name: Text, slot: Numeric, label: Text }, ({ name, slot, label }, by) =>
-      adoptSlot$(module(), store(by), { name: given(name, 'name'), slot: given(slot, 'slot'), label }),
+      confirmed$(
+        adoptSlot$(module(), store(by), { name: given(name, 'name'), slot: given(slot, 'slot'), label }),
+        true,
+      ),
     ),
     sync: kind({ prune: Flag, deleteOnly: Flag }, (body, by) => writing$(syncPeople$(module(), store(by), body))),
     info: kind({}, () => info$(module())),

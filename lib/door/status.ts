@@ -32,6 +32,8 @@ export interface DoorState {
   readonly role?: 'lead' | 'follow' | undefined;
   /** A follower's: the newest revision that it has heard of. */
   readonly latest?: number;
+  /** A follower's: proof for the leader of the last version that it has saved, or `null`. */
+  readonly saved?: string | null;
   /** A leader's: the followers that lack its revision. */
   readonly behind?: readonly { readonly door: string; readonly revision: number | null; readonly why: string }[];
   /** Present while the broker is spoken to in the older version. */

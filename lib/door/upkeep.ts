@@ -64,7 +64,7 @@ export function upkeep$(
   };
   // A revision that the door has reported must outlast a restart.
   const onceSaved$ = (holdings: Holdings): Observable<Holdings> =>
-    people?.saved$?.pipe(
+    people?.tried$?.pipe(
       first((saved) => revisionOf(saved) >= (holdings.revision ?? 0)),
       map(() => holdings),
     ) ?? of(holdings);

@@ -11,13 +11,23 @@ import { messageOf, type SensorError } from '../protocol/error.js';
 import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES, Template } from '../protocol/template.js';
 import { digestOf } from './digest.js';
 import { keyOf, Name } from './name.js';
-import { fingersOf, MAX_COPIES, MAX_FINGERS, MAX_REMOVED, type Finger, type Person, type Roster } from './roster.js';
+import {
+  fingersOf,
+  MAX_COPIES,
+  MAX_DOORS,
+  MAX_FINGERS,
+  MAX_REMOVED,
+  type Finger,
+  type Member,
+  type Roster,
+} from './roster.js';
 
 const FORMAT = 'r301t-people';
 const VERSION = 1;
 /** With every list full, the largest templates and ordinary names, a file has 128 MB and 660,000 commas and brackets. */
 export const MAX_ROSTER_BYTES = 2 ** 27;
 export const MAX_MARKS = 1_000_000;
+const MAX_DEPTH = 1000;
 const HEAD_BYTES = 1024;
 const DAMAGED = 'Put a good copy of the file in its place. This one has been left as it is.';
 const OTHER_FILE = 'Give a file that `r301t enroll --people` wrote, or the name of a new one.';
@@ -59,21 +69,29 @@ const Following = rule(
   t.union([t.undefined, t.type({ complete: Revision })]).is,
 );
 
-type PersonOf<F> = Person & { readonly fingers: F[] };
+const Stamps = rule('an object of whole numbers', t.record(t.string, Revision).is);
+const KnownDoor = t.intersection([t.type({ id: Id }), t.partial({ forgotten: t.literal(true) })], 'an object');
+
+type PersonOf<F> = Omit<Member, 'fingers'> & { readonly fingers: F[] };
 type RosterOf<P> = Omit<Roster, 'people'> & { readonly people: readonly P[] };
 
 function personWith<F>(finger: t.Type<F>): t.Type<PersonOf<F>> {
-  return t.type({ id: Id, name: Name, fingers: list(finger, MAX_FINGERS) }, 'an object');
+  const required = t.type({ id: Id, name: Name, fingers: list(finger, MAX_FINGERS) }, 'an object');
+  return t.intersection([required, t.partial({ stamps: Stamps })], 'an object');
 }
 
 function rosterWith<P>(person: t.Type<P>): t.Decoder<unknown, RosterOf<P>> {
-  return t.type({
+  const required = t.type({
     id: Id,
     revision: Revision,
     following: Following,
     people: list(person, MAX_FINGERS),
     removed: list(t.type({ id: Id, digests: list(Digest, MAX_COPIES + 1) }, 'an object'), MAX_REMOVED),
   });
+  return t.intersection([
+    required,
+    t.partial({ removedPeople: list(Id, MAX_REMOVED), doors: list(KnownDoor, MAX_DOORS) }),
+  ]);
 }
 
 const Document = rosterWith(personWith(FingerEntry));
@@ -109,6 +127,8 @@ export function parseRoster(file: Uint8Array | string): Either<SensorError, Rost
         ? refuse(`The people file is of version ${version}, and this release reads ${VERSION}.`, 'Update r301t.')
         : damaged('`version` must be 1.');
     }
+    if (isDeeperThan(MAX_DEPTH, json))
+      return damaged(`a field is nested over ${MAX_DEPTH} deep, and could not be saved again.`);
     delete json.format;
     delete json.version;
     const document = validate(Document, json);
@@ -132,6 +152,11 @@ function readJson(file: Uint8Array | string): Parsed<unknown> {
   const parsed = E.tryCatch((): unknown => JSON.parse(json), messageOf);
   if (E.isRight(parsed)) return parsed;
   return json.includes(FORMAT) ? damaged('its JSON is cut short or broken.') : notJson();
+}
+
+function isDeeperThan(depth: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return depth === 0 || Object.values(value).some((inner) => isDeeperThan(depth - 1, inner));
 }
 
 function notJson(): Parsed<never> {
@@ -163,10 +188,12 @@ function consistent(roster: Roster): Parsed<Roster> {
   return fault === undefined ? E.right(roster) : damaged(fault);
 }
 
-function contradictionIn({ people, removed }: Roster): string | undefined {
+function contradictionIn({ people, removed, removedPeople = [] }: Roster): string | undefined {
   const fingers = fingersOf(people);
   if (fingers.length > MAX_FINGERS) return `it has over ${MAX_FINGERS} fingers.`;
   if (repeats(people.map(({ name }) => keyOf(name)))) return 'two people have the same name.';
+  if (repeats([...people.map(({ id }) => id), ...removedPeople]))
+    return 'someone is both listed and in `removedPeople`.';
   if (repeats([...people, ...fingers, ...removed].map(({ id }) => id))) return 'an id occurs twice.';
   return repeats(fingers.map(({ template }) => digestOf(template))) ? 'a template occurs twice.' : undefined;
 }

@@ -6,7 +6,7 @@
 
 export type { NewFinger, PersonEnrolled } from './add-finger.js';
 export { adoptSlot$, type AdoptOptions } from './adopt.js';
-export { removePerson$, renamePerson$, type Removed, type Renamed } from './edit.js';
+export { removeFinger$, removePerson$, renamePerson$, type FingerRemoved, type Removed, type Renamed } from './edit.js';
 export { enrollPerson$, type EnrollPersonOptions } from './enroll.js';
 export type { LeftOut } from './fill.js';
 export { formatRoster, parseRoster } from './format.js';
@@ -19,7 +19,15 @@ export {
   type PersonMatched,
   type PersonVerdict,
 } from './recognize.js';
-export { emptyRoster, type Finger, type Member, type Person, type RemovedFinger, type Roster } from './roster.js';
+export {
+  emptyRoster,
+  type Finger,
+  type KnownDoor,
+  type Member,
+  type Person,
+  type RemovedFinger,
+  type Roster,
+} from './roster.js';
 export { nameSlots$, type NamedSlots } from './slots.js';
 export { memoryStore, roster$, type RosterStore } from './store.js';
 export { syncPeople$, type Synced, type SyncOptions } from './sync.js';

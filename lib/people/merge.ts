@@ -1,80 +1,172 @@
+// The one merge of two versions of a roster. A tombstone beats whatever it names, and a field goes by its stamp.
+
 import { digestOf } from './digest.js';
 import { keyOf } from './name.js';
 import {
   fingersOf,
   MAX_COPIES,
+  MAX_DOORS,
   MAX_FINGERS,
   MAX_REMOVED,
+  tombstoneOf,
   type Finger,
   type Member,
   type RemovedFinger,
   type Roster,
 } from './roster.js';
 
+type ListedFinger = Pick<Finger, 'id' | 'label'> & Partial<Finger>;
+export type Listed = Omit<Member, 'fingers'> & { readonly fingers: readonly ListedFinger[] };
+
+/** A roster whose templates may not all be at hand. */
+export interface Version extends Pick<Roster, 'removed' | 'removedPeople' | 'doors'> {
+  readonly people: readonly Listed[];
+}
+
 /**
- * Brings a roster up to date with another version of it. A finger that either has removed is gone, and every other
- * finger of either stays. So a version that is old or incomplete can neither lose anyone nor let anyone back in.
- * Names and labels are those of `update`, and the id and the revision stay as they are. So does the object of anyone
- * whom both versions share.
+ * Brings a roster up to date with another version of it. A person or a finger that either has removed is gone, and every
+ * other finger of either stays. So a version that is old or incomplete can neither lose anyone nor let anyone back in.
+ * Names and labels are those of `update`, unless a name was changed later, and the id and the revision stay as they are.
+ * So does the object of anyone whom both versions share.
  */
-export function mergeRosters(roster: Roster, update: Pick<Roster, 'people' | 'removed'>): Roster {
-  const own = new Map(fingersOf(roster.people).map((finger) => [finger.id, finger]));
-  const removed = mergeRemoved(roster.removed, update.removed, own);
-  const taken = new Set(removed.map(({ id }) => id));
-  const templates = new Set<string>();
-  const people = new Map<string, Member>();
-  const isNew = ({ id, template }: Finger): boolean => {
-    if (taken.has(id) || templates.has(digestOf(template)) || templates.size === MAX_FINGERS) return false;
-    taken.add(id);
-    templates.add(digestOf(template));
-    return true;
+export function mergeRosters(roster: Roster, update: Pick<Roster, 'people' | 'removed' | 'removedPeople'>): Roster {
+  const merged = join(roster, update, true);
+  const fingerless = new Set(roster.people.flatMap(({ id, fingers }) => (fingers.length === 0 ? id : [])));
+  return { ...merged, people: merged.people.filter(({ id, fingers }) => fingers.length > 0 || fingerless.has(id)) };
+}
+
+/**
+ * Adds to a roster all that another version knows, and gives the same object if that is nothing. The version that `leads`
+ * decides what no stamp does, such as a label or a name that was edited by hand, and gives the order.
+ */
+export function merge(own: Roster, other: Version, otherLeads: boolean): Roster {
+  const implied = [...removedWithoutTrace(own, other), ...removedWithoutTrace(other, own)];
+  return join(own, { ...other, removedPeople: [...(other.removedPeople ?? []), ...implied] }, otherLeads);
+}
+
+/** An old release writes no tombstone for a person. It leaves them out, and has one for each finger that it knew. */
+function removedWithoutTrace(version: Version, other: Version): string[] {
+  if (version.removed.length === 0) return [];
+  const [listed, removed] = [idsOf(version.people), idsOf(version.removed)];
+  return other.people
+    .filter(({ id, fingers }) => !listed.has(id) && fingers.some((finger) => removed.has(finger.id)))
+    .map(({ id }) => id);
+}
+
+function join(own: Roster, other: Version, otherLeads: boolean): Roster {
+  const inOrder = <T>(mine: readonly T[] = [], theirs: readonly T[] = []): readonly T[] =>
+    otherLeads ? theirs.concat(mine) : mine.concat(theirs);
+  const gone = new Set(inOrder(own.removedPeople, other.removedPeople));
+  const dead = idsOf(own.removed.concat(other.removed));
+  const [mine, theirs, ownFingers] = [byId(own.people), byId(other.people), byId(fingersOf(own.people))];
+
+  const [seen, killed] = [new Set<string>(), [] as RemovedFinger[]];
+  const living = (person: string, listed: ListedFinger): Finger[] => {
+    const known = ownFingers.get(listed.id);
+    const { id, label, template } = { ...listed, ...known, label: listed.label };
+    if (seen.has(id)) return [];
+    if (gone.has(person) || dead.has(id)) killed.push(tombstoneOf(known ?? listed));
+    else if (template) {
+      seen.add(id);
+      return [known?.label === label ? known : { ...listed, copies: [], ...known, label, template }];
+    }
+    return [];
   };
-  const withOwnCopies = (finger: Finger): Finger => {
-    const known = own.get(finger.id);
-    return known === finger ? finger : { ...finger, copies: known?.copies ?? [] };
+  const people: Member[] = [];
+  for (const { id } of byId(inOrder<Listed>(own.people, other.people)).values()) {
+    const [a, b] = [mine.get(id), theirs.get(id)];
+    const fingers = inOrder<ListedFinger>(a?.fingers, b?.fingers).flatMap((finger) => living(id, finger));
+    const person = a && b ? withNewerFields(a, b, otherLeads) : (a ?? b);
+    if (person && !gone.has(id)) people.push(withFingers(person, fingers));
+  }
+
+  // A full list forgets first what only the version that does not lead still has.
+  const oldestFirst = <T>(mine: readonly T[] = [], theirs: readonly T[] = []): readonly T[] =>
+    otherLeads ? mine.concat(theirs) : theirs.concat(mine);
+  const changes = {
+    people: sameOr(own.people, withUniqueNames(withUniqueTemplates(people.slice(0, MAX_FINGERS)))),
+    removed: mergeRemoved(own.removed, [...oldestFirst(own.removed, other.removed), ...killed]),
+    removedPeople: sameSetOr(own.removedPeople, lastOf(oldestFirst(own.removedPeople, other.removedPeople))),
+    doors: sameSetOr(own.doors, [...byId([...(other.doors ?? []), ...(own.doors ?? [])]).values()].slice(-MAX_DOORS)),
   };
+  const news = Object.entries(changes).filter(([key, value]) => value !== own[key as keyof typeof changes]);
+  return news.length === 0 ? own : { ...own, ...Object.fromEntries(news) };
+}
 
-  for (const person of update.people.concat(roster.people)) {
-    const known = people.get(person.id);
-    if (known === person) continue;
-    const fingers = person.fingers.filter(isNew).map(withOwnCopies);
-    people.set(person.id, known ? withFingers(known, [...known.fingers, ...fingers]) : withFingers(person, fingers));
+/** An old release stamps nothing, so the name of a leading version that has no stamp wins too. */
+function withNewerFields(own: Member, other: Listed, otherLeads: boolean): Member {
+  const [first, second] = otherLeads ? [other, own] : [own, other];
+  const [a, b] = [first.stamps?.name, second.stamps?.name];
+  const { name } = a !== undefined && b !== undefined && b > a ? second : first;
+  const stamp = b === undefined ? a : Math.max(a ?? 0, b);
+  if (name === own.name && stamp === own.stamps?.name) return own;
+  return { ...own, name, ...(stamp !== undefined && { stamps: { ...own.stamps, name: stamp } }) };
+}
+
+function mergeRemoved(own: readonly RemovedFinger[], all: readonly RemovedFinger[]): readonly RemovedFinger[] {
+  const known = byId(own);
+  const merged = new Map<string, RemovedFinger>();
+  for (const { id, digests } of all) {
+    const before = merged.get(id) ?? known.get(id) ?? { id, digests: [] };
+    const more = digests.filter((digest) => !before.digests.includes(digest));
+    const isFull = before.digests.length > MAX_COPIES;
+    merged.delete(id);
+    merged.set(
+      id,
+      more.length === 0 || isFull ? before : { id, digests: [...before.digests, ...more].slice(0, MAX_COPIES + 1) },
+    );
   }
-  const members = [...people.values()].filter(({ fingers }) => fingers.length > 0);
-  return { ...roster, people: withUniqueNames(members), removed: removed.slice(-MAX_REMOVED) };
+  return sameSetOr(own, [...merged.values()].slice(-MAX_REMOVED));
 }
 
-function withFingers(person: Member, fingers: readonly Finger[]): Member {
-  const same = fingers.length === person.fingers.length && fingers.every((finger, i) => finger === person.fingers[i]);
-  return same ? person : { ...person, fingers };
-}
-
-function mergeRemoved(
-  own: readonly RemovedFinger[],
-  others: readonly RemovedFinger[],
-  fingers: ReadonlyMap<string, Finger>,
-): RemovedFinger[] {
-  const all = new Map(own.map((finger) => [finger.id, finger]));
-  for (const { id, digests } of others) {
-    const known = [...digests.slice(0, 1), ...(all.get(id)?.digests ?? fingers.get(id)?.copies ?? []), ...digests];
-    // It moves to the end, so that those which `others` has forgotten are the first to be forgotten here too.
-    all.delete(id);
-    all.set(id, { id, digests: [...new Set(known)].slice(0, MAX_COPIES + 1) });
+/** One finger has one name. Of two enrolments with one template, every door keeps the same. */
+function withUniqueTemplates(people: readonly Member[]): readonly Member[] {
+  const fingers = fingersOf(people);
+  const kept = new Map<string, Finger>();
+  for (const finger of fingers) {
+    const rival = kept.get(digestOf(finger.template));
+    if (rival ? finger.id < rival.id : kept.size < MAX_FINGERS) kept.set(digestOf(finger.template), finger);
   }
-  return [...all.values()];
+  if (kept.size === fingers.length) return people;
+  const isKept = (finger: Finger): boolean => kept.get(digestOf(finger.template)) === finger;
+  return people.map((person) => withFingers(person, person.fingers.filter(isKept)));
 }
 
-/** Someone whom the update has forgotten may have the name of someone new. They are not the same person. */
+/** Someone whom one version has forgotten may have the name of someone new. They are not the same person. */
 function withUniqueNames(people: readonly Member[]): Member[] {
   const names = new Set<string>();
   return people.map((person) => {
-    const key = keyOf(person.name);
-    if (!names.has(key)) {
-      names.add(key);
-      return person;
-    }
-    const name = `${Array.from(person.name).slice(0, 30).join('')} (${person.id})`;
+    const isFree = !names.has(keyOf(person.name));
+    const name = isFree ? person.name : `${Array.from(person.name).slice(0, 30).join('')} (${person.id})`;
     names.add(keyOf(name));
-    return { ...person, name };
+    return isFree ? person : { ...person, name };
   });
+}
+
+function withFingers(person: Listed, fingers: readonly Finger[]): Member {
+  const isSame = (one: Listed): one is Member => sameOr(one.fingers, fingers) === one.fingers;
+  return isSame(person) ? person : { ...person, fingers };
+}
+
+function sameOr<T>(before: readonly T[], after: readonly T[]): readonly T[] {
+  return before.length === after.length && before.every((one, i) => one === after[i]) ? before : after;
+}
+
+/** Where the order does not matter. A list that was missing stays so while it is empty. */
+function sameSetOr<T, B extends readonly T[] | undefined>(before: B, after: readonly T[]): B | readonly T[] {
+  const known = new Set(before);
+  return known.size === after.length && after.every((one) => known.has(one)) ? before : after;
+}
+
+/** Each id at its last place. */
+function lastOf(ids: readonly string[]): string[] {
+  return [...new Set(ids.toReversed())].slice(0, MAX_REMOVED).reverse();
+}
+
+export function idsOf(items: readonly { readonly id: string }[]): Set<string> {
+  return new Set(items.map(({ id }) => id));
+}
+
+export function byId<T extends { readonly id: string }>(items: readonly T[]): Map<string, T> {
+  return new Map(items.map((item) => [item.id, item]));
 }

@@ -9,6 +9,7 @@ export const MAX_FINGERS = 10_000;
 /** The oldest removal is forgotten after this many. Its template is then unknown, which still opens nothing. */
 export const MAX_REMOVED = 20_000;
 export const MAX_COPIES = 16;
+export const MAX_DOORS = 500;
 
 /** Someone who can be recognised. */
 export interface Person {
@@ -34,6 +35,16 @@ export interface Finger {
 export interface Member extends Person {
   /** In the order of enrolment. */
   readonly fingers: readonly Finger[];
+  /** By field, when it was last changed. A stamp is above the one that it replaces, whatever the clock says. */
+  readonly stamps?: Readonly<Record<string, number>>;
+}
+
+/** A door that has followed a roster. */
+export interface KnownDoor {
+  /** The door's. */
+  readonly id: string;
+  /** Present once it has been given up, and until it comes online again. */
+  readonly forgotten?: true;
 }
 
 /** What is kept of a removed finger: enough to know its template again, and not enough to rebuild it. */
@@ -54,6 +65,10 @@ export interface Roster {
   readonly people: readonly Member[];
   /** The oldest first. */
   readonly removed: readonly RemovedFinger[];
+  /** The ids of those who were removed, the oldest first. No finger of theirs counts, whichever version has it. */
+  readonly removedPeople?: readonly string[];
+  /** The doors that its leader has seen. */
+  readonly doors?: readonly KnownDoor[];
   /** Present in a follower's copy of another roster, which the flows refuse to edit. */
   readonly following?: {
     /** The last revision of which the copy has every template. */
@@ -105,28 +120,78 @@ export function addFinger(
     });
   }
   const known = findByName(roster, newcomer.name);
+  if (!known) refuseIfFull(roster);
   const person = known ?? { id: newcomer.id, name: newcomer.name.trim(), fingers: [] };
-  const finger = { id, label: label?.trim() ?? `finger ${person.fingers.length + 1}`, template, copies };
+  const finger = { id, label: label?.trim() ?? nextLabel(person.fingers), template, copies };
   const grown = { ...person, fingers: [...person.fingers, finger] };
   return revised(roster, { people: known ? replaced(roster, grown) : [...roster.people, grown] });
 }
 
-export function rename(roster: Roster, name: string, newName: string): Roster {
+export function refuseIfFull({ people }: Roster): void {
+  if (people.length < MAX_FINGERS) return;
+  throw new SensorError('library-full', `The roster has ${MAX_FINGERS} people, which is its limit.`, {
+    hint: 'Remove someone to make room.',
+  });
+}
+
+function nextLabel(fingers: readonly Finger[], number = fingers.length + 1): string {
+  const label = `finger ${number}`;
+  return fingers.some((finger) => finger.label === label) ? nextLabel(fingers, number + 1) : label;
+}
+
+/** With new values in some fields, each stamped. */
+export function stamped<T extends Pick<Member, 'stamps'>>(before: T, changes: Partial<T>, now: number): T {
+  const stamps = Object.keys(changes).map(
+    (field) => [field, Math.max(Math.floor(now), (before.stamps?.[field] ?? 0) + 1)] as const,
+  );
+  return { ...before, ...changes, stamps: { ...before.stamps, ...Object.fromEntries(stamps) } };
+}
+
+export function rename(roster: Roster, name: string, newName: string, now = Date.now()): Roster {
   const person = getByName(roster, name);
   const rival = findByName(roster, newName);
   if (rival && rival !== person) {
     throw new SensorError('name-taken', `Someone else is already called ${JSON.stringify(rival.name)}.`);
   }
-  return revised(roster, { people: replaced(roster, { ...person, name: newName.trim() }) });
+  return revised(roster, { people: replaced(roster, stamped(person, { name: newName.trim() }, now)) });
 }
 
 export function remove(roster: Roster, name: string): Roster {
   const person = getByName(roster, name);
-  const gone = person.fingers.map(({ id, template, copies }) => ({ id, digests: [digestOf(template), ...copies] }));
   return revised(roster, {
     people: roster.people.filter((other) => other !== person),
-    removed: [...roster.removed, ...gone].slice(-MAX_REMOVED),
+    removed: [...roster.removed, ...person.fingers.map(tombstoneOf)].slice(-MAX_REMOVED),
+    removedPeople: [...(roster.removedPeople ?? []), person.id].slice(-MAX_REMOVED),
   });
+}
+
+/** `nth` counts from 1 among the fingers with that label. */
+export function getFinger({ name, fingers }: Member, label: string, nth?: number): Finger {
+  const same = fingers.filter((finger) => keyOf(finger.label) === keyOf(label));
+  const finger = same.length > 1 && nth === undefined ? undefined : same[(nth ?? 1) - 1];
+  if (finger) return finger;
+  const labels = fingers.map((one) => JSON.stringify(one.label)).join(', ');
+  throw new SensorError(
+    'invalid-argument',
+    `${name} has ${same.length || 'no'} finger${same.length === 1 ? '' : 's'} labelled ${JSON.stringify(label)}.`,
+    {
+      hint:
+        same.length === 0
+          ? `Their labels are: ${labels || 'none'}.`
+          : `Choose one with \`nth\`, from 1 to ${same.length} in the order of enrolment.`,
+    },
+  );
+}
+
+export function removeFinger(roster: Roster, person: Member, finger: Finger): Roster {
+  return revised(roster, {
+    people: replaced(roster, { ...person, fingers: person.fingers.filter((other) => other !== finger) }),
+    removed: [...roster.removed, tombstoneOf(finger)].slice(-MAX_REMOVED),
+  });
+}
+
+export function tombstoneOf({ id, template, copies = [] }: Pick<Finger, 'id'> & Partial<Finger>): RemovedFinger {
+  return { id, digests: template ? [digestOf(template), ...copies] : [] };
 }
 
 /**

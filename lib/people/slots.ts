@@ -1,10 +1,14 @@
-import { concat, concatMap, defer, of, type Observable } from 'rxjs';
+import * as t from 'io-ts';
+import { concat, concatMap, defer, from, map, of, toArray, type Observable } from 'rxjs';
 import type { Progress, Sensor, Slots } from '../index.js';
+import { readSlot$, Slot } from '../library/index.js';
 import { turnOf } from '../link/index.js';
+import { checkedOptions } from '../protocol/check.js';
+import { ownerInSlot } from './copies.js';
 import { CopyRecord } from './record.js';
 import { personOf, type Person } from './roster.js';
 import { timed, type RosterStore } from './store.js';
-import { survey$ } from './survey.js';
+import { survey$, type Occupant } from './survey.js';
 
 /** The slots in use, and whose they are. */
 export interface NamedSlots extends Slots {
@@ -12,23 +16,48 @@ export interface NamedSlots extends Slots {
   readonly people: readonly { readonly slot: number; readonly person: Person; readonly label: string }[];
 }
 
-/** Reads every template to say whose it is, and changes nothing on the module. Ends with `slots`. */
-export function nameSlots$(sensor: Sensor, store: RosterStore): Observable<Progress | NamedSlots> {
+/** Reads every template, or those in `slots`, to say whose it is, and changes nothing on the module. Ends with `slots`. */
+export function nameSlots$(
+  sensor: Sensor,
+  store: RosterStore,
+  options: { readonly slots?: readonly number[] | undefined } = {},
+): Observable<Progress | NamedSlots> {
+  return defer(() => {
+    const { slots } = checkedOptions(t.partial({ slots: t.readonlyArray(Slot) }), options);
+    return slots ? nameSome$(sensor, store, slots) : nameAll$(sensor, store);
+  });
+}
+
+function nameSome$(sensor: Sensor, store: RosterStore, slots: readonly number[]): Observable<NamedSlots> {
+  return turnOf(sensor).take$((turn) =>
+    from(slots).pipe(
+      concatMap((slot) => readSlot$(turn, slot).pipe(concatMap((data) => (data ? [{ slot, data }] : [])))),
+      toArray(),
+      concatMap((read) =>
+        timed(store, turn).load$.pipe(
+          map((roster) => named(read.map((stored) => ({ ...stored, owner: ownerInSlot(turn, roster, stored) })))),
+        ),
+      ),
+    ),
+  );
+}
+
+function named(occupants: readonly Occupant[]): NamedSlots {
+  const people = occupants.flatMap(({ slot, owner }) =>
+    typeof owner === 'object' ? { slot, person: personOf(owner.person), label: owner.finger.label } : [],
+  );
+  return { type: 'slots', slots: occupants.map(({ slot }) => slot), people };
+}
+
+function nameAll$(sensor: Sensor, store: RosterStore): Observable<Progress | NamedSlots> {
   return defer(() =>
     turnOf(sensor).take$((job) => {
       const record = new CopyRecord(timed(store, job));
       return survey$(job, timed(store, job)).pipe(
         concatMap((event): Observable<Progress | NamedSlots> => {
           if (event.type === 'progress') return of(event);
-          const { occupants } = event;
-          const people = occupants.flatMap(({ slot, owner }) =>
-            typeof owner === 'object' ? { slot, person: personOf(owner.person), label: owner.finger.label } : [],
-          );
-          record.addAll(occupants);
-          return concat(
-            record.save$,
-            of<NamedSlots>({ type: 'slots', slots: occupants.map(({ slot }) => slot), people }),
-          );
+          record.addAll(event.occupants);
+          return concat(record.save$, of(named(event.occupants)));
         }),
       );
     }, 'job'),

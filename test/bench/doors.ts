@@ -29,6 +29,7 @@ export async function* doors(): AsyncGenerator<Row> {
       others += await otherMoves(site, newcomer, async () => arrivals.push(await add(site, newcomer)));
     }
     yield within(`A removal holds at ${size} doors`, Math.max(...removals), 1000);
+    yield within(`A removal is confirmed by ${size} doors`, Math.max(await confirm(site), await confirm(site)), 1000);
     yield within(`A new person is matched at ${size} doors`, Math.max(...arrivals), size > 5 ? 3000 : 2000);
     yield { name: `Other templates moved, ${size} doors`, figure: `${others}`, target: '0', pass: others === 0 };
     yield within(`Last answer to subscriber, ${size} doors`, median(await delays(site)), 10);
@@ -58,6 +59,16 @@ async function remove({ store, doors, reach }: Site, name: string): Promise<numb
   await Promise.all([removed, ...times]);
   await sleep(REST_MS);
   return Math.max(...(await Promise.all(times)));
+}
+
+async function confirm({ store, ask }: Site): Promise<number> {
+  const { name } = (await store.load()).people[0];
+  const start = now();
+  const { pending } = await ask('remove', { name });
+  const took = now() - start;
+  equal(pending.length, 0);
+  await sleep(2 * REST_MS);
+  return took;
 }
 
 async function add({ store, doors, reach }: Site, member): Promise<number> {

@@ -16,6 +16,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   heap: async () => (await import('./watcher.js')).heap,
   doors: async () => (await import('./doors.js')).doors,
   serve: async () => (await import('./serve.js')).serve,
+  'site-log': async () => (await import('./site-log.js')).siteLog,
   'start-up': async () => (await import('./start-up.js')).startUp,
   bundle: async () => (await import('./bundle.js')).bundle,
 };

@@ -4,11 +4,12 @@ import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createSiteKeys, serve$ } from 'r301t/mqtt';
+import { door$ } from 'r301t/door';
+import { createSiteKeys, mqttAdapter } from 'r301t/mqtt';
 import { emptyRoster, formatRoster } from 'r301t/people';
 import { fileStore } from 'r301t/people/file';
 import { createSimulator } from 'r301t/simulator';
-import { filter, firstValueFrom, fromEvent, share, Subject, timeout } from 'rxjs';
+import { EMPTY, filter, firstValueFrom, fromEvent, share, Subject, timeout } from 'rxjs';
 import { mosquitto } from '../mqtt/mosquitto.js';
 import { now } from './figures.js';
 
@@ -70,7 +71,9 @@ export async function openSite(size: number, names: readonly string[], nodeFlags
 
   writeFileSync(fileOf('leader'), formatRoster(roster));
   const store = fileStore(fileOf('leader'));
-  const leader = serve$({ url, door: 'leader', store, role: 'lead', siteKey: leaderKey }).subscribe();
+  let office;
+  const adapters = [mqttAdapter({ url, siteKey: leaderKey }), (door) => ((office = door), EMPTY)];
+  const leader = door$({ door: 'leader', store, role: 'lead' }, ...adapters).subscribe();
   await next(`r301t/site/finger/${roster.people[0].fingers[0].id}`);
 
   const [flash, copy] = [source.saveFlash(), formatRoster({ ...roster, following: { complete: 1 } })];
@@ -86,6 +89,7 @@ export async function openSite(size: number, names: readonly string[], nodeFlags
   return {
     url,
     doors,
+    ask: (kind: string, body: object) => firstValueFrom(office.request$(kind, body)),
     askAll: (method: string) => Promise.all(hosts.map((host) => host.call(method))),
     messages$: messages.asObservable(),
     next,

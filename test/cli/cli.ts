@@ -17,6 +17,8 @@ interface Options {
   env?: Record<string, string>;
   /** Runs it under another program, which gets the whole command as its arguments. */
   under?: string[];
+  /** Another build's `main.js`. */
+  main?: string;
 }
 
 /** A scratch folder for each test, and the built command line running in it. Call it inside `describe`. */
@@ -31,9 +33,9 @@ export function useCli() {
     for (const cleanUp of cleanUps.reverse()) await cleanUp();
   });
 
-  function start(line: string | string[], { env, under = [] }: Options = {}) {
+  function start(line: string | string[], { env, under = [], main = MAIN }: Options = {}) {
     const words = typeof line === 'string' ? line.split(' ').filter(Boolean) : line;
-    const [program, ...args] = [...under, process.execPath, MAIN, ...words];
+    const [program, ...args] = [...under, process.execPath, main, ...words];
     const child = spawn(program, args, { cwd: folder, env: { PATH: process.env.PATH, ...env } });
     const text = { stdout: '', stderr: '' };
     child.stdout.setEncoding('utf8').on('data', (chunk) => (text.stdout += chunk));

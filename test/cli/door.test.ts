@@ -213,6 +213,15 @@ describe('r301t serve without a broker', () => {
       expect(await post('remove', ' '.repeat(70_000))).to.deep.equal([413, 'invalid-argument']);
     });
 
+    it('and without a door, `delete` warns of a slot that a sync would fill again', async () => {
+      const door = await open();
+      await door.stop();
+      door.sim.enroll(7, 'eve');
+      const warning = async (slot) => (await cli.run(`delete ${slot} --people p.json ${door.port}`)).stderr;
+      expect(await warning(0)).to.include('writes back the fingers of Ann');
+      expect(await warning(7)).to.equal('');
+    });
+
     it('on the simulator, where a newcomer follows the prompts', async () => {
       await cli.start('serve --json --sim --door front --people p.json').seen({ type: 'serving' });
       expect((await cli.json('enroll --name Dee --people p.json')).person.name).to.equal('Dee');

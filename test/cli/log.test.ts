@@ -3,6 +3,7 @@ import { parse } from 'csv-parse/sync';
 import Database from 'libsql';
 import { copyFileSync, existsSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { foreignEntry } from '../../integrations/log/entry.js';
 import { Writer } from '../../integrations/log/write.js';
 import { until } from '../mqtt/mosquitto.js';
 import { useDoor } from './door.js';
@@ -96,6 +97,32 @@ describe('the log', () => {
     expect(readFileSync(cli.path('log.db'), 'latin1'))
       .to.include('PERSON 2')
       .and.not.match(/person 1/i);
+  });
+
+  it("keeps what the leader's log has yet to take, and takes an entry only as its sender's", () => {
+    const entry = (id) => ({ id, time: '2027-03-01T12:00:00.000Z', door: 'back', what: 'start' });
+    const writer = new Writer(cli.path('log.db'));
+    const { now } = Date;
+    Date.now = () => 0;
+    writer.append(['a', 'b'].map(entry));
+    Date.now = now;
+    writer.append([entry('c')]);
+    const left = () => {
+      while (writer.prune(1, 'back'));
+      return writer.read({}).entries.map(({ id }) => id);
+    };
+    expect(left()).to.deep.equal(['a', 'b', 'c']);
+    writer.markSent('back', 'leader', 1);
+    expect(left()).to.deep.equal(['b', 'c']);
+    expect(['leader', 'heir'].map((log) => writer.unsent('back', log, 9).length)).to.deep.equal([2, 2]);
+    writer.close();
+
+    expect(foreignEntry('side', { ...entry('d'), type: 'log', by: { toString: 1 } })).to.deep.equal({
+      ...entry('d'),
+      door: 'side',
+    });
+    for (const bad of [null, { ...entry('d'), time: 'noon' }, { ...entry('d'), message: 'x'.repeat(20_000) }])
+      expect(foreignEntry('side', bad)).to.equal(undefined);
   });
 
   for (const [what, make, words] of [

@@ -70,6 +70,39 @@ describe('door$', () => {
     ]);
   });
 
+  it('holds a removal when an older file is put back, writes it again, and does not take back whoever is missing', () => {
+    const { store, ask, result, press, advance, of } = doorRig();
+    const old = result(store.load());
+    expect(ask('remove', { name: 'Ann' }).result.pending).to.deep.equal([]);
+    result(store.update(() => old));
+    press('ann');
+    expect([of('matched'), of('problem').map(({ code }) => code)]).to.deep.equal([[], ['older-file']]);
+    expect(result(store.load()).people.map(({ name }) => name)).to.deep.equal(['Bob']);
+    result(store.update((roster) => ({ ...roster, people: [] })));
+    advance(1000);
+    press('bob');
+    expect([of('matched'), result(store.load()).people]).to.deep.equal([[], []]);
+  });
+
+  it('works with a store that drops stamps and tombstones, and does not keep writing to it', () => {
+    const inner = memoryStore(rosterOf('Ann', 'Bob'));
+    let writes = 0;
+    const plain = ({ id, revision, people }) => ({
+      id,
+      revision,
+      removed: [],
+      people: people.map(({ id, name, fingers }) => ({ id, name, fingers })),
+    });
+    const store = { ...inner, update: (change) => inner.update((roster) => (writes++, plain(change(roster)))) };
+    const { ask, result, advance, press, of } = doorRig({ store }, { enrolled: [] });
+    ask('remove', { name: 'Bob' });
+    ask('rename', { name: 'Ann', new_name: 'Anne' });
+    result(renamePerson$(store, { name: 'Anne', newName: 'Annie' }));
+    advance(60_000);
+    press('Ann');
+    expect([writes, of('matched')[0].person.name, of('problem')]).to.deep.equal([3, 'Annie', []]);
+  });
+
   it('says when the module goes and returns, and claims no count or revision while another is being filled', () => {
     const roster = rosterOf(...crowd(20));
     const { sim, sensor, result, advance, state, states, running } = doorRig(
@@ -175,7 +208,7 @@ describe('door$', () => {
         ['explode', {}],
         ['constructor', {}],
         ['set', { name: 'Ann', colour: 'red' }],
-        ['remove', { name: 'Ann', label: 'finger 1' }],
+        ['remove', { name: 'Ann', label: 'toe' }],
         ['remove', { name: 'Ann', type: 'x' }],
         ['remove', {}],
         ['remove', { name: 5 }],
@@ -263,14 +296,11 @@ describe('door$', () => {
       const { door, result, advance } = doorRig({ role: 'follow', store: { ...inner, update } }, { enrolled: [] });
       const people = result(door.people$);
       for (let count = 1; count <= 50; count++) {
-        result(
-          people.store.update(() =>
-            copyOf({ ...roster, people: roster.people.slice(0, count) }, count < 50 ? 0 : undefined),
-          ),
-        );
+        const copy = copyOf({ ...roster, people: roster.people.slice(0, count) }, count < 50 ? 0 : undefined);
+        people.learn(() => copy, 'leader', count < 50);
         advance(100);
       }
-      expect(saved).to.deep.equal([0, 1, 50]);
+      expect(saved).to.deep.equal([0, 50]);
     });
   });
 });

@@ -154,7 +154,7 @@ describe('brokers', () => {
     for (const kind of ['explode', 'unlock', 'backup', 'people', 'set'])
       expect(await door.ask(kind)).to.include({ status: 'error', code: 'not-allowed' });
     for (const [kind, more] of [
-      ['remove', { label: 'finger 1' }],
+      ['remove', { until: '2030-01-01' }],
       ['enroll', { groups: ['a'] }],
     ])
       expect(await door.ask(kind, { name: 'Ann', ...more })).to.include({ code: 'invalid-argument' });

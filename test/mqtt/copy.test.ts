@@ -1,7 +1,7 @@
 import * as E from '#either';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { applied } from '../../integrations/mqtt/site/copy.js';
+import { applied } from '../../integrations/mqtt/site/apply.js';
 import { manifestOf } from '../../integrations/mqtt/site/manifest.js';
 import { emptyRoster, formatRoster, mergeRosters, parseRoster, type Roster } from '../../lib/people/index.js';
 import { addFinger, findByName, remove, rename } from '../../lib/people/roster.js';
@@ -14,6 +14,11 @@ const fingerIds = (roster: Roster) => [...templatesIn(roster).keys()];
 const removedIn = ({ removed }: Roster) => removed.map(({ id }) => id);
 const templatesIn = ({ people }: Roster) =>
   new Map(people.flatMap(({ fingers }) => fingers.map(({ id, template }) => [id, template] as const)));
+/** The fingers of those whom one of the versions has removed. */
+const orphansIn = (...versions: Roster[]) => {
+  const gone = versions.flatMap(({ removedPeople = [] }) => removedPeople);
+  return versions.flatMap((one) => fingerIds({ ...one, people: one.people.filter(({ id }) => gone.includes(id)) }));
+};
 const newCopy = (): Roster => ({ ...emptyRoster(), following: { complete: 0 } });
 
 /** Each version that a leader's file goes through. */
@@ -39,7 +44,7 @@ describe('mergeRosters', () => {
       fc.property(steps, fc.nat(), (history, pick) => {
         const versions = versionsOf(history);
         const pair = [versions.at(-1), versions[pick % versions.length]];
-        const removed = new Set(pair.flatMap(removedIn));
+        const removed = new Set([...pair.flatMap(removedIn), ...orphansIn(...pair)]);
         const living = new Set(pair.flatMap(fingerIds).filter((id) => !removed.has(id)));
         for (const merged of [mergeRosters(pair[0], pair[1]), mergeRosters(pair[1], pair[0])]) {
           expect(fingerIds(merged)).to.have.members([...living]);
@@ -63,8 +68,8 @@ describe("a follower's copy", () => {
           const version = versions[pick % versions.length];
           const deliver = (to) => applied(to, manifestOf(version), whole ? templatesIn(version) : undefined);
           const next = deliver(copy);
-          const removed = [...removedIn(copy), ...removedIn(version)];
-          const offered = whole && version.revision >= copy.revision ? fingerIds(version) : [];
+          const removed = [...removedIn(copy), ...removedIn(version), ...orphansIn(copy, version)];
+          const offered = whole ? fingerIds(version) : [];
           const living = new Set([...fingerIds(copy), ...offered].filter((id) => !removed.includes(id)));
           expect(fingerIds(next)).to.have.members([...living]);
           expect(removedIn(next)).to.include.members(removed);

@@ -25,6 +25,8 @@ export interface BrokerOptions {
   acl?: string;
   /** With a certificate for 127.0.0.1, signed by a new authority. */
   tls?: boolean;
+  /** More lines for its configuration. */
+  config?: string[];
 }
 
 async function freePort() {
@@ -45,12 +47,12 @@ function certify(cwd: string) {
 }
 
 /** Starts Mosquitto on a free loopback port, with its default limits. */
-export async function mosquitto({ persistence, logins, acl, tls }: BrokerOptions = {}) {
+export async function mosquitto({ persistence, logins, acl, tls, config: more = [] }: BrokerOptions = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'r301t-mosquitto-'));
   const path = (name: string) => join(folder, name);
   const file = (name: string, lines: string[]) => (writeFileSync(path(name), `${lines.join('\n')}\n`), path(name));
   const port = await freePort();
-  const config = [`listener ${port} 127.0.0.1`, `user ${userInfo().username}`, `allow_anonymous ${!logins}`];
+  const config = [`listener ${port} 127.0.0.1`, `user ${userInfo().username}`, `allow_anonymous ${!logins}`, ...more];
   if (persistence) config.push('persistence true', `persistence_location ${folder}/`);
   if (acl) config.push(`acl_file ${file('acl', [acl])}`);
   if (logins) {

@@ -1,7 +1,9 @@
 import { expect } from 'chai';
+import { readFileSync } from 'node:fs';
 import { BehaviorSubject, concatMap, filter } from 'rxjs';
 import { createSiteKeys } from '../../integrations/mqtt/index.js';
-import { memoryStore } from '../../lib/people/index.js';
+import { orThrow } from '../../lib/index.js';
+import { memoryStore, parseRoster } from '../../lib/people/index.js';
 import { remove, rename } from '../../lib/people/roster.js';
 import { silentSwap } from '../support/silent-swap.js';
 import { until } from './mosquitto.js';
@@ -231,7 +233,7 @@ describe('a site', () => {
     const { site, first, leader, back } = await inStep();
     site.leader(enrolled(withoutBob(first), 'Cy'), 'rival');
     await leader.emits('leader-behind');
-    await until(async () => namesIn(await leader.roster()).join() === 'Ann');
+    await until(async () => namesIn(await leader.roster()).join() === 'Ann,Cy');
     await until(async () => namesIn(await back.roster()).join() === 'Ann,Cy');
   });
 
@@ -242,11 +244,12 @@ describe('a site', () => {
       await back.at(4);
       await (running ? leader.change(() => first) : leader.stop());
       const older = running ? leader : site.leader(first, 'office', { sim: leader.sim });
-      expect((await older.emits('leader-behind')).message).to.include("a follower's people file");
+      expect((await older.emits('leader-behind')).message).to.match(/Still removed: Bob.*Taken back.*Cy/);
       const { revision } = await older.change((roster) => enrolled(roster, 'Di', 'Ed', 'Flo'));
       await until(() => back.state().revision >= revision && older.state().revision >= revision);
       expect(await verdictsAt(back, 'Ann', 'Bob', 'Cy', 'Di')).to.eql(['Ann', 'no-match', 'Cy', 'Di']);
-      expect(await older.press('Bob')).to.equal('no-match');
+      expect(await verdictsAt(older, 'Bob', 'Cy')).to.eql(['no-match', 'Cy']);
+      await Promise.all([back.calm(), older.calm()]);
 
       await older.stop();
       const mended = site.leader(await back.roster());
@@ -293,6 +296,28 @@ describe('a site', () => {
       await door.at(4);
       expect(await verdictsAt(door, 'Ann', 'Bob')).to.eql(['Ann', 'no-match']);
     }
+  });
+
+  it('opens the keys, files and retained messages of version 1', async () => {
+    const { leaderKey, followerKey, leaderFile, followerFile, retained } = JSON.parse(
+      readFileSync(`${import.meta.dirname}/fixtures/site-v1.json`, 'utf8'),
+    );
+    const [roster, copy] = [leaderFile, followerFile].map((file) => orThrow(parseRoster(JSON.stringify(file))));
+    const site = await newSite();
+    for (const [topic, payload] of Object.entries(retained))
+      await site.broker.publish(topic, Buffer.from(payload, 'base64'), { retain: true });
+    const doors = [memoryStore(), memoryStore(copy)].map((store, i) =>
+      site.follower(`door-${i}`, { siteKey: followerKey, store }),
+    );
+    for (const door of doors) {
+      await door.at(5);
+      expect(await verdictsAt(door, 'Ann', 'Bob', 'Cho')).to.eql(['Ann', 'no-match', 'Zoë']);
+      expect(await door.roster()).to.eql(copy);
+    }
+    const leader = site.leader({ ...roster, revision: 0, people: [], removed: [] }, 'office', { siteKey: leaderKey });
+    await until(() => leader.state()?.behind?.length === 0 && leader.state().revision === 5);
+    await until(async () => (await leader.roster()).doors?.length === 3);
+    expect(await leader.roster()).to.deep.include(roster);
   });
 
   it('brings 1700 fingers to a new door', async () => {

@@ -7,7 +7,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as sdk from 'r301t';
 import { injectSensor, provideSensor } from 'r301t/angular';
-import { serve$ } from 'r301t/mqtt';
+import { door$ } from 'r301t/door';
+import { mqttAdapter, serve$ } from 'r301t/mqtt';
 import * as people from 'r301t/people';
 import { fileStore } from 'r301t/people/file';
 import { createSimulator, simulatedSerialPort, simulatedUsbDevice } from 'r301t/simulator';
@@ -29,6 +30,8 @@ const onSensor = (other, flow) =>
     () => ({ unsubscribe: () => void other.close() }),
     () => flow(other),
   );
+const lit = ({ light }) => light && { light: { ...light, effect: 'off' } };
+const brokerUrl = () => `mqtt://127.0.0.1:${server.address().port}`;
 const identifyOver = (transport, options?) =>
   onSensor(sdk.createSensor(transport, options), (s) => pressed(sdk.identify$(s)));
 
@@ -90,13 +93,21 @@ const CALLS = {
   identifyPerson$: (o) => pressed(people.identifyPerson$(sensor, people.memoryStore(), o)),
   watchPeople$: (o) => verdict(people.watchPeople$(sensor, people.memoryStore(), o)),
   syncPeople$: (o) => people.syncPeople$(sensor, people.memoryStore(), o),
+  nameSlots$: (o) => people.nameSlots$(sensor, people.memoryStore(), o),
+  removeFinger$: (o) => {
+    const store = people.memoryStore();
+    const ann = { name: 'Ann', label: 'thumb' };
+    return concat(people.adoptSlot$(sensor, store, { ...ann, slot: 0 }), people.removeFinger$(store, { ...o, ...ann }));
+  },
   fileStore: (o) =>
     people.roster$(fileStore(join(folder, 'people.json'), o)).pipe(catchError(({ code }) => of({ type: code }))),
   provideSensor: (o) => {
     const injector = Injector.create({ providers: provideSensor(sim.transport, o) });
     return onSensor(runInInjectionContext(injector, injectSensor), (s) => pressed(sdk.identify$(s)));
   },
-  serve$: (o) => verdict(serve$({ ...o, url: `mqtt://127.0.0.1:${server.address().port}`, door: 'front', sensor })),
+  door$: (o) => verdict(door$({ ...o, ...lit(o), door: 'front', sensor })),
+  mqttAdapter: (o) => verdict(door$({ door: 'front', sensor }, mqttAdapter({ ...o, url: brokerUrl() }))),
+  serve$: (o) => verdict(serve$({ ...o, ...lit(o), url: brokerUrl(), door: 'front', sensor })),
 };
 
 /** The types of a call's events, and what the module holds and is set to after it. */

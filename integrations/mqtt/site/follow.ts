@@ -1,116 +1,107 @@
 import {
-  bufferCount,
-  concatMap,
-  defaultIfEmpty,
+  concat,
+  defer,
   distinctUntilChanged,
   EMPTY,
   filter,
-  from,
   ignoreElements,
+  mergeWith,
   map,
+  merge,
   of,
   repeat,
+  ReplaySubject,
+  Subject,
   switchMap,
   take,
-  takeUntil,
-  takeWhile,
   tap,
   timer,
   type Observable,
 } from 'rxjs';
-import { onceQuiet, type People, type Status } from '../../../lib/door/for-adapters.js';
-import type { Roster } from '../../../lib/people/index.js';
+import type { People } from '../../../lib/door/for-adapters.js';
+import type { Door } from '../../../lib/door/index.js';
 import type { Connection } from '../connection.js';
-import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from '../topics.js';
-import { applied, isAcceptable, onlyAdds, troubleWith } from './copy.js';
+import { MANIFEST_TOPIC } from '../topics.js';
+import { applied, isOtherRoster, troubleWith, wanted } from './apply.js';
+import { templates$ } from './fetch.js';
 import type { Keys } from './keys.js';
-import { unknownTo, unsealManifest, type Manifest } from './manifest.js';
-import { unseal } from './seal.js';
+import { sendLog$ } from './log.js';
+import { unsealManifest, type Received } from './manifest.js';
+import { receiptOf } from './receipt.js';
 
-/** Mosquitto silently drops what a subscription brings beyond 1,000 messages. */
-const BATCH = 100;
-const BATCH_WAIT_MS = 3000;
-const GATHER_MS = 25;
 /** Every connection and every new finger passes through these, so they are worth an event only if they last. */
 const PATIENCE_MS = 5000;
+const FETCH_AGAIN_MS = 250;
 
-/** Keeps a follower's copy up to date with the leader's manifests. */
+/** Keeps a follower's copy up to date with the leader's manifests, and tells the leader what it has saved. */
 export class Follower {
+  readonly #receipts = new Subject<string>();
+  readonly #leaderLog = new ReplaySubject<string | undefined>(1);
+
   constructor(
+    private readonly door: Door,
     private readonly people: People,
     private readonly keys: Keys,
-    private readonly status: Status,
-  ) {}
+  ) {
+    door.status.set({ saved: null });
+  }
+
+  /** An earlier receipt stays true while a later version is being saved, but not once the file has been spoilt. */
+  work$(): Observable<never> {
+    return this.#receipts.pipe(
+      switchMap((receipt) =>
+        this.people.isSaved$().pipe(tap((isSaved) => isSaved && this.door.status.set({ saved: receipt }))),
+      ),
+      mergeWith(this.people.spoilt$.pipe(tap(() => this.door.status.set({ saved: null })))),
+      ignoreElements(),
+    );
+  }
 
   exchange$(connection: Connection, then$: Observable<never>): Observable<never> {
-    this.status.report(
-      'site',
-      {
-        code: 'no-manifest',
-        message:
-          "No manifest has come yet. Check that the leader runs, and that the broker's ACL lets this login read it.",
-      },
-      PATIENCE_MS,
-    );
-    return connection.listen$([MANIFEST_TOPIC], {}, then$).pipe(
+    const message =
+      "No manifest has come yet. Check that the leader runs, and that the broker's ACL lets this login read it.";
+    this.door.status.report('site', { code: 'no-manifest', message }, PATIENCE_MS);
+    const manifests$ = connection.listen$([MANIFEST_TOPIC], {}, then$).pipe(
       distinctUntilChanged((a, b) => a.payload.equals(b.payload)),
       map(({ payload }) => unsealManifest(this.keys, payload)),
-      concatMap((manifest) =>
-        this.people.store.load().pipe(
-          concatMap((copy) => (manifest && onlyAdds(copy, manifest) ? of(copy) : this.apply$(manifest))),
-          concatMap((copy) => (manifest && isAcceptable(copy, manifest) ? of(manifest) : EMPTY)),
-        ),
-      ),
-      switchMap((manifest) => this.fetchAll$(connection, manifest)),
+      tap((manifest) => this.#apply(manifest)),
+      // A forgery must not stop the fetching.
+      filter((manifest) => manifest !== undefined),
+      filter((manifest) => !isOtherRoster(this.people.roster, manifest)),
+      switchMap((manifest) => this.#fetchAll$(connection, manifest)),
     );
+    return merge(manifests$, sendLog$(connection, this.door, this.keys, this.#leaderLog));
   }
 
-  private apply$(manifest: Manifest | undefined, fetched?: ReadonlyMap<string, Uint8Array>): Observable<Roster> {
-    return this.people.store
-      .update((copy) => (manifest ? applied(copy, manifest, fetched) : copy))
-      .pipe(
-        tap((copy) => {
-          this.status.set({ latest: copy.revision });
-          const trouble = troubleWith(copy, manifest);
-          this.status.report('site', trouble, trouble?.code === 'fetching' ? PATIENCE_MS : 0);
-        }),
-      );
+  #apply(manifest: Received | undefined, templates?: ReadonlyMap<string, Uint8Array>): void {
+    const { door, people } = this;
+    if (manifest) {
+      const next = applied(people.roster, manifest, templates);
+      const lacking = wanted(next, manifest).length;
+      // While templates keep arriving, nothing else is news.
+      people.learn(() => next, 'leader', templates !== undefined && lacking > 0);
+      door.status.set({ latest: next.revision });
+      if (!isOtherRoster(next, manifest)) {
+        this.#receipts.next(receiptOf(this.keys, door.id, { digest: manifest.digest, whole: lacking === 0 }));
+        this.#leaderLog.next(manifest.log);
+      }
+    }
+    const trouble = troubleWith(people.roster, manifest);
+    door.status.report('site', trouble, trouble?.code === 'fetching' ? PATIENCE_MS : 0);
   }
 
-  /** Asks for the templates that the copy lacks, a batch at a time, until it has them all. */
-  private fetchAll$(connection: Connection, manifest: Manifest): Observable<never> {
-    return this.people.store.load().pipe(
-      map((copy) => unknownTo(copy, manifest)),
-      concatMap((ids) =>
-        ids.length === 0
-          ? of('done')
-          : from(ids).pipe(
-              bufferCount(BATCH),
-              concatMap((batch) => this.fetch$(connection, manifest, batch)),
-            ),
-      ),
-      repeat({ delay: 10 * GATHER_MS }),
-      take(1),
-      ignoreElements(),
-    );
-  }
-
-  private fetch$(connection: Connection, manifest: Manifest, ids: readonly string[]): Observable<never> {
-    const fetched = new Map<string, Uint8Array>();
-    return connection.listen$(ids.map(fingerTopic)).pipe(
-      filter(({ topic, payload }) => {
-        const template = fetched.has(lastLevelOf(topic)) ? undefined : unseal(this.keys, topic, payload);
-        // A copy, since a small Buffer would keep a whole pool alive.
-        if (template) fetched.set(lastLevelOf(topic), new Uint8Array(template));
-        return template !== undefined;
-      }),
-      takeWhile(() => fetched.size < ids.length, true),
-      takeUntil(timer(BATCH_WAIT_MS)),
-      // It also passes the last one on completion, so a whole batch costs no wait.
-      onceQuiet(GATHER_MS),
-      defaultIfEmpty(undefined),
-      concatMap(() => this.apply$(manifest, fetched)),
-      ignoreElements(),
-    );
+  /** Asks for the templates that the copy lacks, until it has them all. */
+  #fetchAll$(connection: Connection, manifest: Received): Observable<never> {
+    const { scheduler } = this.door.status;
+    const round$ = defer(() => {
+      const ids = wanted(this.people.roster, manifest);
+      if (ids.length === 0) return of('done');
+      const apply = (templates: ReadonlyMap<string, Uint8Array>): void => this.#apply(manifest, templates);
+      return concat(
+        templates$(connection, this.keys, ids, scheduler).pipe(tap(apply)),
+        timer(FETCH_AGAIN_MS, scheduler),
+      ).pipe(ignoreElements());
+    });
+    return round$.pipe(repeat(), take(1), ignoreElements());
   }
 }

@@ -1,65 +1,242 @@
-// What the followers say of themselves. It is not signed, so the leader only reports it.
+// What the followers say of themselves, and so where a change holds.
 
 import * as t from 'io-ts';
-import { combineLatest, ignoreElements, map, startWith, tap, type Observable } from 'rxjs';
-import { atMostEvery, isDoorId, type Status } from '../../../lib/door/for-adapters.js';
-import type { DoorState } from '../../../lib/door/index.js';
+import {
+  defer,
+  filter,
+  finalize,
+  ignoreElements,
+  map,
+  merge,
+  startWith,
+  Subject,
+  take,
+  tap,
+  timer,
+  type Observable,
+} from 'rxjs';
+import {
+  atMostEvery,
+  isDoorId,
+  knownDoors,
+  MAX_DOORS,
+  type People,
+  type Site,
+} from '../../../lib/door/for-adapters.js';
+import type { Door, Doors, Pending } from '../../../lib/door/index.js';
 import type { Roster } from '../../../lib/people/index.js';
 import type { Connection, Message } from '../connection.js';
 import { jsonOf, topicOf } from '../topics.js';
+import type { Keys } from './keys.js';
 import { HOW_TO_GO_ON } from './manifest.js';
+import { readReceipt, type Receipt } from './receipt.js';
 
-const MAX_DOORS = 500;
 const MAX_STATE_BYTES = 16_384;
 const REPORT_MS = 250;
+const CONFIRM_MS = 3000;
+/** Far more than can be published while one change is waited for. */
+const MAX_VERSIONS = 1000;
+/** A door with one of these has people of whom the leader knows nothing. */
+const AHEAD = ['leader-behind', 'other-roster'];
+/** These keep no change from a door. */
+const HARMLESS = ['unlock-failed', 'late-match', 'log-failed', 'log-not-taken', 'no-socket', 'topic-denied'];
 
-const FollowerState = t.type({
-  role: t.literal('follow'),
-  sensor: t.string,
-  revision: t.union([t.number, t.null]),
-  problems: t.array(t.type({ code: t.string })),
-});
+const FollowerState = t.intersection([
+  t.type({
+    role: t.literal('follow'),
+    sensor: t.string,
+    revision: t.union([t.number, t.null]),
+    problems: t.array(t.type({ code: t.string })),
+  }),
+  t.partial({ saved: t.union([t.string, t.null]) }),
+]);
 
 interface Follower {
-  readonly state?: t.TypeOf<typeof FollowerState>;
-  readonly offline?: boolean;
+  readonly state?: t.TypeOf<typeof FollowerState> | undefined;
+  readonly receipt?: Receipt | undefined;
+  /** The number of the version that was the latest when its state came. */
+  readonly heardAt?: number;
+  readonly online?: boolean;
+  readonly offlineSince?: string | undefined;
 }
 
-/** Keeps the leader's state up to date on which doors are behind, and why. */
-export function followers$(connection: Connection, roster$: Observable<Roster>, status: Status): Observable<never> {
-  const doors = new Map<string, Follower>();
-  const note = ({ topic, payload }: Message): void => {
-    const [, door, name] = topic.split('/');
-    if (!isDoorId(door) || (doors.size >= MAX_DOORS && !doors.has(door))) return;
-    const json = name === 'state' && payload.length <= MAX_STATE_BYTES ? jsonOf(payload) : undefined;
-    const news =
-      name === 'state'
-        ? { state: FollowerState.is(json) ? json : undefined }
-        : { offline: payload.toString('utf8', 0, 7) !== 'online' };
-    doors.set(door, { ...doors.get(door), ...news });
-  };
-  const news$ = connection.listen$([topicOf('+', 'state'), topicOf('+', 'availability')]).pipe(map(note));
-  return combineLatest([roster$, news$.pipe(startWith(undefined))]).pipe(
-    atMostEvery(REPORT_MS),
-    tap(([{ revision }]) => {
-      status.set({ behind: behindOf(doors, revision) });
-      const ahead = [...doors].find(
-        ([, { state, offline }]) =>
-          !offline && state?.problems.some(({ code }) => ['leader-behind', 'other-roster'].includes(code)),
+/** A manifest that the leader has made. Each has all the removals of those before it. */
+interface Version {
+  readonly number: number;
+  readonly revision: number;
+}
+
+export class Followers implements Site {
+  readonly #heard = new Map<string, Follower>();
+  /** By digest, the latest last. */
+  readonly #versions = new Map<string, Version>();
+  readonly #news = new Subject<void>();
+  #latest: Version = { number: 0, revision: 0 };
+  #connected = false;
+  /** Why the leader cannot publish. */
+  #obstacle: string | undefined;
+
+  constructor(
+    private readonly door: Door,
+    private readonly people: People,
+    private readonly keys: Keys,
+  ) {}
+
+  noteVersion(digest: string, revision: number): void {
+    this.#versions.delete(digest);
+    this.#versions.set(digest, (this.#latest = { number: this.#latest.number + 1, revision }));
+    const [oldest = digest] = this.#versions.keys();
+    if (this.#versions.size > MAX_VERSIONS) this.#versions.delete(oldest);
+    this.#news.next();
+  }
+
+  noteObstacle(code: string | undefined): void {
+    this.#obstacle = code;
+    this.#news.next();
+  }
+
+  /** Listens for as long as a connection lasts, and keeps the leader's state up to date. */
+  watch$(connection: Connection): Observable<never> {
+    const messages$ = defer(() => {
+      this.#connected = true;
+      return connection.listen$([topicOf('+', 'state'), topicOf('+', 'availability')]);
+    }).pipe(
+      tap((message) => this.#note(message)),
+      finalize(() => {
+        this.#connected = false;
+        // The broker may forget them.
+        for (const [id, follower] of this.#heard) this.#heard.set(id, { ...follower, online: false });
+        this.#news.next();
+      }),
+    );
+    const reports$ = merge(this.#news, this.people.roster$).pipe(
+      atMostEvery(REPORT_MS, this.door.status.scheduler),
+      tap(() => this.#report()),
+    );
+    return merge(reports$, messages$).pipe(ignoreElements());
+  }
+
+  isOnline(door: string): boolean {
+    return this.#heard.get(door)?.online === true;
+  }
+
+  list(): Doors {
+    const ids = knownDoors(this.people.roster);
+    const doors = ids.map((door) => {
+      const follower = this.#heard.get(door) ?? {};
+      const revision = follower.state?.revision ?? null;
+      const hasAll =
+        revision === this.#latest.revision && (isOld(follower) || this.#hasSaved(follower, this.#latest, true));
+      const why = hasAll ? problemsOf(follower).find((code) => AHEAD.includes(code)) : this.#whyNot(follower);
+      return { door, revision, ...(why !== undefined && { why }) };
+    });
+    const since = ids.flatMap((door) => {
+      const { offlineSince } = this.#heard.get(door) ?? {};
+      return offlineSince === undefined ? [] : [[door, offlineSince] as const];
+    });
+    return { type: 'doors', doors, ...(since.length > 0 && { offlineSince: Object.fromEntries(since) }) };
+  }
+
+  confirm$(withTemplates: boolean): Observable<readonly Pending[]> {
+    return defer(() => {
+      const version = this.#latest;
+      const pending = (): Pending[] =>
+        knownDoors(this.people.roster).flatMap((door) => {
+          const follower = this.#heard.get(door) ?? {};
+          return this.#hasSaved(follower, version, withTemplates) ? [] : { door, why: this.#whyNot(follower) };
+        });
+      // A door that is offline is not waited for.
+      const settled$ = this.#news.pipe(
+        startWith(0),
+        filter(() => pending().every(({ door }) => this.#obstacle !== undefined || !this.isOnline(door))),
       );
-      const message = `Door ${ahead?.[0] ?? ''} has changes that this roster lacks: its file was replaced by an older or another one, or a second leader runs. ${HOW_TO_GO_ON}`;
-      status.report('followers', ahead && { code: 'leader-behind', message });
-    }),
-    ignoreElements(),
-  );
+      return merge(settled$, timer(CONFIRM_MS, this.door.status.scheduler)).pipe(take(1), map(pending));
+    });
+  }
+
+  /** The first release gives no receipt, only a revision, and those repeat. So it must have reached it since, and be well. */
+  #hasSaved(follower: Follower, { number, revision }: Version, withTemplates: boolean): boolean {
+    const { state, receipt, heardAt = 0, online = false } = follower;
+    if (isOld(follower)) {
+      const reached = state?.revision ?? -1;
+      return (
+        online &&
+        heardAt >= number &&
+        reached >= revision &&
+        reached <= this.#latest.revision &&
+        problemsOf(follower).length === 0
+      );
+    }
+    return (
+      receipt !== undefined &&
+      (this.#versions.get(receipt.digest)?.number ?? 0) >= number &&
+      (receipt.whole || !withTemplates)
+    );
+  }
+
+  #whyNot(follower: Follower): string {
+    if (!this.#connected) return 'broker-unreachable';
+    if (!follower.online) return 'offline';
+    const hasModule = follower.state?.sensor === 'ready';
+    return this.#obstacle ?? problemsOf(follower)[0]?.slice(0, 40) ?? (hasModule ? 'syncing' : 'no-module');
+  }
+
+  #note({ topic, payload }: Message): void {
+    const [, id, name] = topic.split('/');
+    if (!isDoorId(id) || id === this.door.id || (this.#heard.size >= 2 * MAX_DOORS && !this.#heard.has(id))) return;
+    const before = this.#heard.get(id) ?? {};
+    const follower = {
+      ...before,
+      ...(name === 'state' ? this.#stateIn(id, payload) : this.#availabilityIn(before, payload)),
+    };
+    this.#heard.set(id, follower);
+    if (follower.state) this.people.learn((roster) => withDoor(roster, id, follower.online === true), 'broker');
+    this.#news.next();
+  }
+
+  #stateIn(door: string, payload: Buffer): Follower {
+    const json = payload.length <= MAX_STATE_BYTES ? jsonOf(payload) : undefined;
+    const state = FollowerState.is(json) ? json : undefined;
+    return {
+      state,
+      receipt: state?.saved ? readReceipt(this.keys, door, state.saved) : undefined,
+      heardAt: this.#latest.number,
+    };
+  }
+
+  #availabilityIn(before: Follower, payload: Buffer): Follower {
+    const online = payload.toString('utf8', 0, 7) === 'online';
+    return {
+      online,
+      offlineSince: online ? undefined : before.online ? this.door.status.stamp().time : before.offlineSince,
+    };
+  }
+
+  #report(): void {
+    const { status } = this.door;
+    status.set({
+      behind: this.list().doors.flatMap(({ why, ...door }) => (why === undefined ? [] : { ...door, why })),
+    });
+    const [ahead] =
+      [...this.#heard].find(([, one]) => one.online && problemsOf(one).some((code) => AHEAD.includes(code))) ?? [];
+    const message = `Door ${ahead ?? ''} has changes that neither this roster nor the broker has, and may admit someone who is not listed here. ${HOW_TO_GO_ON}`;
+    status.report('followers', ahead === undefined ? undefined : { code: 'leader-behind', message });
+  }
 }
 
-function behindOf(doors: ReadonlyMap<string, Follower>, revision: number): DoorState['behind'] {
-  return [...doors].flatMap(([door, { state, offline }]) => {
-    if (!state || state.revision === revision) return [];
-    const why = offline
-      ? 'offline'
-      : (state.problems[0]?.code.slice(0, 40) ?? (state.sensor === 'ready' ? 'syncing' : 'no-module'));
-    return { door, revision: state.revision, why };
-  });
+function isOld({ state }: Follower): boolean {
+  return state !== undefined && state.saved === undefined;
+}
+
+function problemsOf({ state }: Follower): string[] {
+  return state?.problems.map(({ code }) => code).filter((code) => !HARMLESS.includes(code)) ?? [];
+}
+
+/** The broker keeps the state of a door that was forgotten, so only its coming online brings it back. */
+function withDoor(roster: Roster, id: string, online: boolean): Roster {
+  const { doors = [] } = roster;
+  const known = doors.find((door) => door.id === id);
+  if (known && !(known.forgotten && online)) return roster;
+  const others = doors.filter((door) => door !== known && !(door.forgotten && doors.length >= MAX_DOORS));
+  return others.length < MAX_DOORS ? { ...roster, doors: [...others, { id }] } : roster;
 }

@@ -1,9 +1,10 @@
 import {
-  catchError,
   combineLatest,
   concat,
   concatMap,
+  connect,
   defer,
+  distinctUntilChanged,
   EMPTY,
   filter,
   from,
@@ -12,32 +13,39 @@ import {
   merge,
   mergeMap,
   of,
-  pairwise,
-  share,
+  race,
+  ReplaySubject,
   startWith,
   Subject,
   take,
   tap,
+  timer,
   type Observable,
 } from 'rxjs';
 import {
   atMostEvery,
+  changesBetween,
   concatLatest,
+  healed,
   onceQuiet,
-  troubleOf,
   type People,
-  type Status,
 } from '../../../lib/door/for-adapters.js';
-import { mergeRosters, type Roster } from '../../../lib/people/index.js';
-import { MAX_PACKET_BYTES, type Connection } from '../connection.js';
+import type { Door } from '../../../lib/door/index.js';
+import type { Roster } from '../../../lib/people/index.js';
+import type { Connection } from '../connection.js';
 import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from '../topics.js';
-import { followers$ } from './followers.js';
+import { caughtUp, wanted } from './apply.js';
+import { templates$ } from './fetch.js';
+import { Followers } from './followers.js';
 import type { Keys } from './keys.js';
-import { HOW_TO_GO_ON, isBehind, missesRemoval, sealManifest, unsealManifest, type Manifest } from './manifest.js';
+import { takeLogs$ } from './log.js';
+import { digestOf, manifestOf, unsealManifest, type Received } from './manifest.js';
 import { seal, unseal } from './seal.js';
 
-/** It leaves room for the packet's header. */
-const MAX_MANIFEST_BYTES = MAX_PACKET_BYTES - 1000;
+/** For the packet's header. */
+const HEADER_BYTES = 100;
+/** How long the retained manifest and its templates are waited for. What comes later is still merged. */
+const RETAINED_WAIT_MS = 1500;
 /** Two leaders answer each other for ever, so neither may do it quickly. */
 const REPAIR_MS = 1000;
 /** A second leader that has not answered for this long has stopped. */
@@ -45,63 +53,93 @@ const RIVAL_GONE_MS = 5 * REPAIR_MS;
 /** Mosquitto takes 20 unacknowledged messages from a client. */
 const IN_FLIGHT = 8;
 
-function withRemovalsOf(other: Manifest, roster: Roster): Roster {
-  if (!missesRemoval(roster, other)) return roster;
-  return { ...mergeRosters(roster, { people: [], removed: other.removed }), revision: roster.revision + 1 };
+/** A roster, and the text of its manifest. */
+interface Edition {
+  readonly roster: Roster;
+  readonly content: Buffer;
+  readonly digest: string;
 }
 
-/** Publishes the site's roster. */
+/** Publishes the site's roster, once it has merged what the broker remembers of it. */
 export class Leader {
-  /** A manifest of this roster that has shown it to be behind. */
-  private ahead: Manifest | undefined;
+  readonly #followers: Followers;
+  readonly #editions = new ReplaySubject<Edition>(1);
+  /** The last manifest with fingers whose templates the broker has lost. Removing their owner must still name them. */
+  #unfetched: Received | undefined;
 
   constructor(
+    private readonly door: Door,
     private readonly people: People,
     private readonly keys: Keys,
-    private readonly status: Status,
-  ) {}
+  ) {
+    door.site = this.#followers = new Followers(door, people, keys);
+  }
 
-  /** The file may be put back to an older one while the leader runs, with or without a broker. */
-  readonly work$: Observable<never> = defer(() => this.people.roster$).pipe(
-    tap((roster) => this.judge(roster)),
-    pairwise(),
-    concatMap(([before]) => this.learn$(before)),
-  );
+  work$(): Observable<never> {
+    const { people } = this;
+    const editionOf = ([roster, log]: [Roster, string | undefined]): Edition => {
+      const content = Buffer.from(JSON.stringify(manifestOf(roster, log)));
+      return { roster, content, digest: digestOf(content) };
+    };
+    const roster$ = people.roster$.pipe(
+      tap(() => this.#unfetched && this.#learn(this.#unfetched)),
+      map(() => people.roster),
+    );
+    return combineLatest([roster$, this.door.logbook?.id$ ?? of(undefined)]).pipe(
+      map(editionOf),
+      distinctUntilChanged((a, b) => a.digest === b.digest),
+      tap((edition) => {
+        this.#followers.noteVersion(edition.digest, edition.roster.revision);
+        this.#editions.next(edition);
+      }),
+      ignoreElements(),
+    );
+  }
 
   exchange$(connection: Connection, then$: Observable<never>): Observable<never> {
-    const { roster$ } = this.people;
+    const { status } = this.door;
+    const { scheduler } = status;
     const rivals = new Subject<void>();
     const spoilt = new Subject<void>();
+    const merged = new ReplaySubject<void>(1);
     // By finger id, whether the broker has been given its template or told to drop it.
     const published = new Map<string, 'template' | 'nothing'>();
+    const again = (subject: Subject<void>): Observable<unknown> =>
+      subject.pipe(atMostEvery(REPAIR_MS, scheduler), startWith(0));
 
-    const manifests$ = combineLatest([roster$, rivals.pipe(atMostEvery(REPAIR_MS), startWith(0))]).pipe(
-      concatLatest(([roster]) => concat(this.publishManifest$(connection, roster), of(roster))),
-      share(),
-    );
-    const fingers$ = combineLatest([manifests$, spoilt.pipe(atMostEvery(REPAIR_MS), startWith(0))]).pipe(
-      concatLatest(([roster]) => this.publishFingers$(connection, roster, published)),
-    );
-    const publish$ = merge(
-      fingers$,
-      manifests$.pipe(
-        take(1),
-        concatMap(() => then$),
+    const publish$ = combineLatest([this.#editions, again(rivals)]).pipe(
+      concatLatest(([edition]) => concat(this.#publishManifest$(connection, edition), of(edition.roster))),
+      connect((rosters$) =>
+        merge(
+          combineLatest([rosters$, again(spoilt)]).pipe(
+            concatLatest(([roster]) => this.#publishFingers$(connection, roster, published)),
+          ),
+          rosters$.pipe(
+            take(1),
+            concatMap(() => then$),
+          ),
+        ),
       ),
     );
-
-    const foreignManifests$ = connection.listen$([MANIFEST_TOPIC], {}, publish$).pipe(
-      tap(() => rivals.next()),
-      // Only what is sealed may wait its turn, so that forgeries cannot crowd it out.
+    const onceMerged$ = race(merged, timer(RETAINED_WAIT_MS, scheduler)).pipe(
+      take(1),
+      concatMap(() => publish$),
+    );
+    const foreignManifests$ = connection.listen$([MANIFEST_TOPIC], {}, onceMerged$).pipe(
       map(({ payload }) => unsealManifest(this.keys, payload)),
+      tap((other) => {
+        if (other) this.#meet(other);
+        else merged.next();
+        rivals.next();
+      }),
+      // Only what is sealed may wait its turn, so that forgeries cannot crowd it out.
       filter((other) => other !== undefined),
-      concatLatest((other) => this.learn$(other)),
+      concatLatest((other) => this.#fetch$(connection, other).pipe(tap({ complete: () => merged.next() }))),
     );
     const calm$ = rivals.pipe(
       startWith(0),
-      onceQuiet(RIVAL_GONE_MS),
-      tap(() => this.status.report('rival', undefined)),
-      ignoreElements(),
+      onceQuiet(RIVAL_GONE_MS, scheduler),
+      tap(() => status.report('rival', undefined)),
     );
     const foreignFingers$ = connection.listen$([fingerTopic('+')], { stored: false }).pipe(
       filter(({ topic, payload }) => {
@@ -111,20 +149,68 @@ export class Leader {
         return !intact && published.delete(id);
       }),
       tap(() => spoilt.next()),
-      ignoreElements(),
     );
-    return merge(foreignManifests$, calm$, foreignFingers$, followers$(connection, roster$, this.status));
+    return merge(
+      this.#followers.watch$(connection),
+      foreignManifests$,
+      calm$,
+      foreignFingers$,
+      takeLogs$(connection, this.door, this.keys),
+    ).pipe(ignoreElements());
   }
 
-  private publishManifest$(connection: Connection, roster: Roster): Observable<never> {
-    const payload = sealManifest(this.keys, roster);
-    const fits = payload.length <= MAX_MANIFEST_BYTES;
-    const message = `The roster's manifest has ${payload.length} bytes, and the limit is ${MAX_MANIFEST_BYTES}. No change reaches the doors until names and labels are shorter.`;
-    this.status.report('manifest', fits ? undefined : { code: 'roster-too-large', message });
-    return fits ? connection.publish$(MANIFEST_TOPIC, payload, { retain: true }) : EMPTY;
+  /** Another version is the leader's own past, or a second leader's. Its removals hold here at once. */
+  #meet(other: Received): void {
+    const { status } = this.door;
+    const before = this.people.roster;
+    if (other.id !== before.id) {
+      const message =
+        "Another roster has been published with this site's key, by a second leader or from another people file. Doors keep to the roster that they have. To lead that one, stop the leader, and start it on a copy of a follower's people file.";
+      status.report('rival', { code: 'other-roster', message });
+      return;
+    }
+    this.#learn(other);
+    const owners = new Set(wanted(this.people.roster, other));
+    const fingers = other.people.flatMap(({ id, name, fingers }) =>
+      fingers
+        .filter((finger) => owners.has(finger.id))
+        .map(({ label }) => ({ change: 'enrolled' as const, person: { id, name }, label })),
+    );
+    const named = new Set(fingers.map(({ person }) => person.id));
+    const undone = changesBetween(before, this.people.roster).filter(
+      ({ change, person }) => change !== 'added' || !named.has(person?.id ?? ''),
+    );
+    if (undone.length + fingers.length > 0) status.tell({ type: 'problem', ...healed([...undone, ...fingers], true) });
   }
 
-  private publishFingers$(
+  #fetch$(connection: Connection, other: Received): Observable<never> {
+    return defer(() => {
+      const lacking = (): string[] => (other.id === this.people.roster.id ? wanted(this.people.roster, other) : []);
+      const ids = lacking();
+      if (ids.length > 0) this.#unfetched = other;
+      return templates$(connection, this.keys, ids, this.door.status.scheduler).pipe(
+        tap((templates) => this.#learn(other, templates)),
+        tap({ complete: () => this.#unfetched === other && lacking().length === 0 && (this.#unfetched = undefined) }),
+        ignoreElements(),
+      );
+    });
+  }
+
+  #learn(other: Received, templates?: ReadonlyMap<string, Uint8Array>): void {
+    this.people.learn((roster) => caughtUp(roster, other, templates), 'broker');
+  }
+
+  #publishManifest$(connection: Connection, { content }: Edition): Observable<never> {
+    const payload = seal(this.keys, MANIFEST_TOPIC, content);
+    const limit = connection.maxPacketBytes - HEADER_BYTES;
+    const message = `The roster's manifest has ${payload.length} bytes, and the limit here is ${limit}. No change reaches the doors until the broker takes larger packets, up to 2 MB, or the roster is smaller.`;
+    const trouble = payload.length > limit ? { code: 'roster-too-large', message } : undefined;
+    this.door.status.report('manifest', trouble);
+    this.#followers.noteObstacle(trouble?.code);
+    return trouble ? EMPTY : connection.publish$(MANIFEST_TOPIC, payload, { retain: true });
+  }
+
+  #publishFingers$(
     connection: Connection,
     { people, removed }: Roster,
     published: Map<string, 'template' | 'nothing'>,
@@ -139,37 +225,6 @@ export class Leader {
         const topic = fingerTopic(id);
         return connection.publish$(topic, template ? seal(this.keys, topic, template) : '', { retain: true });
       }, IN_FLIGHT),
-    );
-  }
-
-  /** Another version is the leader's own past, or a second leader's. Its removals hold here too. */
-  private learn$(other: Manifest): Observable<never> {
-    const { store } = this.people;
-    return store.load().pipe(
-      concatMap((roster) => {
-        if (other.id !== roster.id) {
-          const message = `Another roster has been published with this site's key, by a second leader or from another people file. Doors keep to the roster that they have. ${HOW_TO_GO_ON}`;
-          this.status.report('rival', { code: 'other-roster', message });
-        }
-        if (other.id !== roster.id || !isBehind(roster, other)) return EMPTY;
-        this.ahead = other;
-        this.judge(roster);
-        return store.update((own) => withRemovalsOf(other, own));
-      }),
-      ignoreElements(),
-      catchError((error: unknown) => {
-        this.status.report('rival', troubleOf(error));
-        return EMPTY;
-      }),
-    );
-  }
-
-  private judge(roster: Roster): void {
-    const { ahead } = this;
-    const message = `This roster lacks changes that revision ${ahead?.revision ?? 0} had: its file was put back to an older one, or a second leader runs. The doors keep those changes. ${HOW_TO_GO_ON}`;
-    this.status.report(
-      'behind',
-      ahead?.id === roster.id && isBehind(roster, ahead) ? { code: 'leader-behind', message } : undefined,
     );
   }
 }

@@ -1,78 +1,95 @@
 import * as t from 'io-ts';
+import { createHash } from 'node:crypto';
+import { byId, idsOf, type Version } from '../../../lib/door/for-adapters.js';
 import type { Roster } from '../../../lib/people/index.js';
 import { jsonOf, MANIFEST_TOPIC } from '../topics.js';
 import type { Keys } from './keys.js';
-import { seal, unseal } from './seal.js';
+import { unseal } from './seal.js';
 
-/** How many removals a roster remembers. */
-const MAX_REMOVED = 20_000;
-
-const Manifest = t.type({
-  id: t.string,
-  revision: t.number,
-  people: t.readonlyArray(
-    t.type({ id: t.string, name: t.string, fingers: t.readonlyArray(t.type({ id: t.string, label: t.string })) }),
-  ),
-  removed: t.readonlyArray(t.type({ id: t.string, digests: t.readonlyArray(t.string) })),
-});
+const Finger = t.type({ id: t.string, label: t.string });
+const Person = t.intersection([
+  t.type({ id: t.string, name: t.string, fingers: t.readonlyArray(Finger) }),
+  t.partial({ stamps: t.record(t.string, t.number) }),
+]);
+/** The first release wrote none of the optional fields, and passes over them. */
+const Manifest = t.intersection([
+  t.type({
+    id: t.string,
+    revision: t.number,
+    people: t.readonlyArray(Person),
+    removed: t.readonlyArray(t.type({ id: t.string, digests: t.readonlyArray(t.string) })),
+  }),
+  t.partial({ removedPeople: t.readonlyArray(t.string), log: t.string }),
+]);
 
 /** A roster without its templates. Each of those has a topic of its own, so a change moves no other. */
 export type Manifest = t.TypeOf<typeof Manifest>;
 
-export function manifestOf({ id, revision, people, removed }: Roster): Manifest {
+/** A manifest that has come from the broker. Unlike its revision, its `digest` is never that of another. */
+export type Received = Manifest & { readonly digest: string };
+
+/** `log` is the id of the leader's log, if it keeps one. */
+export function manifestOf({ id, revision, people, removed, removedPeople }: Roster, log?: string): Manifest {
   return {
     id,
     revision,
-    people: people.map(({ id, name, fingers }) => ({
+    people: people.map(({ id, name, fingers, stamps }) => ({
       id,
       name,
       fingers: fingers.map(({ id, label }) => ({ id, label })),
+      ...(stamps && { stamps }),
     })),
     removed: removed.map(({ id, digests }) => ({ id, digests })),
+    removedPeople,
+    log,
   };
 }
 
-export function sealManifest(keys: Keys, roster: Roster): Buffer {
-  return seal(keys, MANIFEST_TOPIC, Buffer.from(JSON.stringify(manifestOf(roster))));
+export function digestOf(content: Uint8Array): string {
+  return createHash('sha256').update(content).digest('base64url').slice(0, 22);
 }
 
-export function unsealManifest(keys: Keys, payload: Buffer): Manifest | undefined {
+export function unsealManifest(keys: Keys, payload: Buffer): Received | undefined {
   const content = unseal(keys, MANIFEST_TOPIC, payload);
   const json = content && jsonOf(content);
-  return Manifest.is(json) ? json : undefined;
+  return content && Manifest.is(json) ? { ...json, digest: digestOf(content) } : undefined;
 }
 
-type FingerOf<M extends Manifest> = M['people'][number]['fingers'][number];
-
-const indexes = new WeakMap<Manifest['people'], ReadonlyMap<string, FingerOf<Manifest>>>();
-
-export function fingersById<M extends Manifest>({ people }: M): ReadonlyMap<string, FingerOf<M>> {
-  const known = indexes.get(people);
-  if (known) return known;
-  const index = new Map<string, FingerOf<M>>();
-  for (const { fingers } of people) for (const finger of fingers) index.set(finger.id, finger);
-  indexes.set(people, index);
-  return index;
+export function withTemplates(manifest: Manifest, templates: ReadonlyMap<string, Uint8Array> | undefined): Version {
+  if (!templates?.size) return manifest;
+  const people = manifest.people.map((person) => ({
+    ...person,
+    fingers: person.fingers.map((finger) => ({ ...finger, template: templates.get(finger.id) })),
+  }));
+  return { ...manifest, people };
 }
 
 /** The fingers in `other` that `one` neither has nor has removed. */
-export function unknownTo(one: Manifest, other: Manifest): string[] {
-  const [living, removed] = [fingersById(one), new Set(one.removed.map(({ id }) => id))];
-  return [...fingersById(other).keys()].filter((id) => !living.has(id) && !removed.has(id));
+export function unknownTo(one: Version, other: Version): string[] {
+  const [known, gone] = [idsOf(one.removed), new Set(one.removedPeople)];
+  for (const { fingers } of one.people) for (const { id } of fingers) known.add(id);
+  return other.people.flatMap(({ id, fingers }) =>
+    gone.has(id) ? [] : fingers.filter((finger) => !known.has(finger.id)).map((finger) => finger.id),
+  );
 }
 
-/** Whether `other` has a removal that `one` lacks, even of a finger that `one` never had. */
-export function missesRemoval(one: Manifest, other: Manifest): boolean {
-  const known = new Set(one.removed.map(({ id }) => id));
-  // A full list has forgotten its oldest removals, and must not give up newer ones to learn those again.
-  const living = fingersById(one);
-  return other.removed.some(({ id }) => (known.size < MAX_REMOVED ? !known.has(id) : living.has(id)));
+/** Whether `other` has removed a person or a finger that `one` still lists. */
+export function missesRemoval(one: Version, other: Version): boolean {
+  const [dead, gone] = [idsOf(other.removed), new Set(other.removedPeople)];
+  return one.people.some(({ id, fingers }) => gone.has(id) || fingers.some((finger) => dead.has(finger.id)));
 }
 
-/** Whether `other` shows changes that `one` has lost or never had. */
-export function isBehind(one: Manifest, other: Manifest): boolean {
-  return one.revision < other.revision || missesRemoval(one, other) || unknownTo(one, other).length > 0;
+/** Whether `one` lacks a person, a finger, a removal or a later value that `other` has. */
+export function lacksChanges(one: Version, other: Version): boolean {
+  const [listed, gone] = [byId(one.people), new Set(one.removedPeople)];
+  const isNews = ({ id, name, stamps = {} }: Version['people'][number]): boolean => {
+    const known = listed.get(id);
+    if (!known) return !gone.has(id);
+    if (name !== known.name) return true;
+    return Object.entries(stamps).some(([field, stamp]) => field !== 'name' && stamp > (known.stamps?.[field] ?? 0));
+  };
+  return missesRemoval(one, other) || other.people.some(isNews) || unknownTo(one, other).length > 0;
 }
 
 export const HOW_TO_GO_ON =
-  "Stop the leader, put a copy of a follower's people file in place of its own, and start it again. Then repeat any change that is missing.";
+  "Stop the leader, put a copy of that door's people file in place of its own, and start it again. It takes the rest from the broker.";

@@ -1,14 +1,17 @@
 // Reading and replacing one file, so that a crash at any moment leaves the old one or the new.
 
 import { randomUUID } from 'node:crypto';
-import type { BigIntStats } from 'node:fs';
-import { constants, open, readdir, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
+import type { BigIntStats, Stats } from 'node:fs';
+import { constants, open, readdir, readlink, realpath, rename, rm, stat, type FileHandle } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { noop } from 'rxjs';
 import { SensorError } from '../../protocol/error.js';
 import { MAX_ROSTER_BYTES } from '../format.js';
 
 const PRIVATE = 0o600;
+const RENAME_TRIES = 10;
+const RENAME_PAUSE_MS = 50;
 const DRAFT = /^\.[\da-f-]{36}\.tmp$/;
 
 export function hasSystemCode(error: unknown, code: string): boolean {
@@ -21,7 +24,7 @@ export async function stampOf(path: string): Promise<string | undefined> {
   return stats && stamp(stats);
 }
 
-export async function read(path: string): Promise<{ bytes: Buffer; stamp: string } | undefined> {
+export async function read(path: string): Promise<{ bytes: Buffer; stamp: string; links: number } | undefined> {
   // Opening a pipe would block.
   const file = await open(path, constants.O_RDONLY | constants.O_NONBLOCK).catch(unlessMissing);
   if (!file) return undefined;
@@ -31,7 +34,7 @@ export async function read(path: string): Promise<{ bytes: Buffer; stamp: string
       throw new SensorError('invalid-file', 'It is a folder or a device.', { hint: 'Give the name of a file.' });
     if (stats.size > MAX_ROSTER_BYTES)
       throw new SensorError('invalid-file', 'The file is over 128 MiB, which no people file needs.');
-    return { bytes: await file.readFile(), stamp: stamp(stats) };
+    return { bytes: await file.readFile(), stamp: stamp(stats), links: Number(stats.nlink) };
   } finally {
     await file.close();
   }
@@ -65,7 +68,7 @@ export async function replace(
     const written = await writeDraft(draft, bytes, await stat(target).catch(unlessMissing));
     for (const entry of (await readdir(folder)).filter(isRival)) await rm(join(folder, entry), { force: true });
     if ((await stampOf(target)) !== expected) return undefined;
-    if (!(await rename(draft, target).then(() => true, unlessMissing))) return undefined;
+    if (!(await renameSoon(draft, target).then(() => true, unlessMissing))) return undefined;
     // Renaming sets the ctime. The rest comes from the draft, so that the stamp fits no later writer's file.
     const { ctimeNs } = await stat(target, { bigint: true }).catch(() => written);
     return stamp({ ...written, ctimeNs });
@@ -81,11 +84,34 @@ export async function syncFolder(target: string): Promise<void> {
     .catch(noop);
 }
 
-async function writeDraft(path: string, bytes: Uint8Array, owner?: { uid: number; gid: number }): Promise<BigIntStats> {
+/** Windows refuses to replace a file for as long as a reader or a virus scanner has it open. */
+async function renameSoon(draft: string, target: string, tries = RENAME_TRIES): Promise<void> {
+  try {
+    await rename(draft, target);
+  } catch (error) {
+    if (tries === 1 || !['EPERM', 'EACCES', 'EBUSY'].some((code) => hasSystemCode(error, code))) throw error;
+    await sleep(RENAME_PAUSE_MS);
+    await renameSoon(draft, target, tries - 1);
+  }
+}
+
+/** Whoever could use the old file, as the door's own user must, can use the new one. */
+async function keepAccess(file: FileHandle, { uid, gid, mode }: Stats): Promise<void> {
+  await file.chown(uid, gid).catch(() => file.chown(-1, gid).catch(noop));
+  const draft = await file.stat();
+  if (draft.uid !== uid && uid !== 0) {
+    throw new SensorError('invalid-file', `It belongs to user ${uid}, whom a save by you would lock out.`, {
+      hint: 'Nothing was changed. Run the command as that user, or as root.',
+    });
+  }
+  // A file that is closed to others and open to its group was shared on purpose.
+  if (draft.gid === gid && (mode & 0o007) === 0) await file.chmod(PRIVATE | (mode & 0o060)).catch(noop);
+}
+
+async function writeDraft(path: string, bytes: Uint8Array, old?: Stats): Promise<BigIntStats> {
   const file = await open(path, 'wx', PRIVATE);
   try {
-    // After a change under sudo, the service that owns the file must still be able to read it.
-    if (owner) await file.chown(owner.uid, owner.gid).catch(noop);
+    if (old) await keepAccess(file, old);
     await file.writeFile(bytes);
     await file.sync();
     return await file.stat({ bigint: true });

@@ -43,15 +43,21 @@ export function fileStore(path: string, options: FileStoreOptions = {}): RosterS
   let last: Snapshot | undefined;
   /** A save under way. The file holds it from the rename on, which a load may see before the save has ended. */
   let saving: Omit<Snapshot, 'stamp'> | undefined;
+  /** Not every file system does. */
+  let countsLinks = false;
   let writing: Promise<unknown> = Promise.resolve();
 
   /** Gives nothing only if the file is yet to be created. */
-  const reread = async (): Promise<Snapshot | undefined> => {
+  const reread = async (unlinked?: string): Promise<Snapshot | undefined> => {
     const known = last;
     const found = await read(file);
     if (!found && create && !known) return undefined;
     if (!found) throw missing();
-    const { bytes, stamp } = found;
+    const { bytes, stamp, links } = found;
+    // A file that was replaced just now has no link either, but then its path leads to the new one.
+    countsLinks ||= links > 0;
+    if (countsLinks && links === 0 && stamp === unlinked) throw orphaned();
+    if (countsLinks && links === 0) return reread(stamp);
     // The bytes may be those of a save or a load that ended meanwhile, and parsing costs far more than reading again.
     if (last?.bytes !== known?.bytes) return reread();
     const roster = [known, saving].find((one) => one?.bytes.equals(bytes))?.roster ?? orThrow(parseRoster(bytes));
@@ -110,6 +116,16 @@ function missing(): SensorError {
   return new SensorError('invalid-file', 'There is no such people file.', {
     hint: 'Check the path. Enrolling the first person creates the file.',
   });
+}
+
+function orphaned(): SensorError {
+  return new SensorError(
+    'invalid-file',
+    'It has been replaced, but its path still leads to the old file, so no change can be seen.',
+    {
+      hint: 'That happens when the file alone is mounted, as into a container. Mount its folder, and restart.',
+    },
+  );
 }
 
 /** Puts the path in front of whatever is wrong with the file. Node's own message would name a draft. */

@@ -23,6 +23,6 @@ describe('a small run of people, against a model', () => {
 
   it("catches an SDK that does not check a slot's content @sweep", async () => {
     const { runCampaign } = await loadCampaign(MUTANTS["no check of a slot's content"]);
-    expect(runCampaign(300, 1).violations.map(({ harm }) => harm)).to.include('wrong-name');
+    expect(runCampaign(1000, 1).violations.map(({ harm }) => harm)).to.include('wrong-name');
   });
 });

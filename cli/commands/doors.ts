@@ -1,0 +1,38 @@
+import type { Command } from 'commander';
+import { forgetDoor$, listDoors$ } from '../../lib/door/index.js';
+import { word } from '../arguments/values.js';
+import type { Context } from '../context.js';
+import { onPeople } from '../door/ask.js';
+import { table } from '../output/text.js';
+
+export function addDoors(program: Command, context: Context): void {
+  const { output } = context;
+  const doors = program
+    .command('doors')
+    .usage('[forget ID]')
+    .description("list the doors that a leader's --people file has reached, and which are behind")
+    .action(async () => {
+      const listed = await onPeople(context, { kind: 'doors' }, listDoors$);
+      const rows = listed.doors.map(({ door, revision, why }) => {
+        const since = new Map(Object.entries(listed.offlineSince ?? {})).get(door);
+        const details = [
+          why ?? 'in step',
+          revision !== null && `revision ${revision}`,
+          since && `offline since ${new Date(since).toLocaleString('sv')}`,
+        ];
+        return [door, details.filter(Boolean).join(', ')] as const;
+      });
+      output.event(listed, ...(rows.length === 0 ? ['No other door is known.'] : table(rows)));
+    });
+
+  doors
+    .command('forget')
+    .description('stop waiting for a door that is gone for good')
+    .argument('<id>', 'which', word('The id'))
+    .action(async (door: string) => {
+      const forgotten = await onPeople(context, { kind: 'forget-door', body: { door } }, (store) =>
+        forgetDoor$(store, { door }),
+      );
+      output.event(forgotten, `Forgot door ${door}. If it still runs, it keeps the people that it has.`);
+    });
+}

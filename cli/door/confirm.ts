@@ -1,0 +1,34 @@
+// Where a change to the people holds.
+
+import { firstValueFrom } from 'rxjs';
+import { listDoors$, type Doors, type Pending } from '../../lib/door/index.js';
+import type { Context } from '../context.js';
+import { peoplePath, requiredPeople } from '../files/people.js';
+import { pendingLines } from '../output/doors.js';
+import { ask } from './ask.js';
+import { findLeader } from './find.js';
+
+type Change = { readonly type: string; readonly pending?: readonly Pending[] };
+
+/**
+ * Prints the result of a change, with the doors at which it does not hold yet. One that went straight to the file is
+ * confirmed by the leader if that runs, and is otherwise pending at every door that the file knows.
+ */
+export async function announceChange(context: Context, change: Change, sentence: string): Promise<void> {
+  const flags = context.flags();
+  const store = peoplePath(flags) === undefined ? undefined : await requiredPeople(flags);
+  const known = store && (await firstValueFrom(listDoors$(store)).catch(() => undefined));
+  const leader = known?.doors.length === 0 && !change.pending?.length ? undefined : await findLeader(flags);
+  // The change is made, so a leader that goes away now is no error.
+  const askLeader = async <T>(kind: string, body = {}): Promise<T | undefined> =>
+    leader && ask<T>(context, leader, { kind, body }).catch(() => undefined);
+
+  const waiting = known?.doors.map(({ door }) => ({ door, why: 'no-leader' })) ?? [];
+  const pending =
+    change.pending ??
+    (await askLeader<Change>('confirm', { templates: change.type === 'enrolled' }))?.pending ??
+    (waiting.length > 0 ? waiting : undefined);
+  const doors = (await askLeader<Doors>('doors')) ?? known;
+  const holding = [leader?.about?.module && leader.id, ...(doors?.doors ?? []).map(({ door }) => door)];
+  context.output.event({ ...change, pending }, ...pendingLines(sentence, holding, pending ?? [], doors?.offlineSince));
+}

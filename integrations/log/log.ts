@@ -1,0 +1,128 @@
+import { BehaviorSubject, defer, EMPTY, Subject, type Observable } from 'rxjs';
+import { troubleOf, type Logbook, type Status } from '../../lib/door/for-adapters.js';
+import { failureOf } from './database.js';
+import { foreignEntry, type Entry } from './entry.js';
+import type { Page, Query } from './read.js';
+import { Writer } from './write.js';
+
+/** The calls block, so no more than this is written in one. */
+const BATCH = 200;
+/** How many entries wait in memory for a log that cannot be written. */
+const MAX_WAITING = 20_000;
+
+/** The entries on their way to the file. A file that fails is a problem of the door's, and is opened again. */
+export class Log implements Logbook {
+  readonly #waiting: Entry[] = [];
+  #writer: Writer | undefined;
+  #added = 0;
+  #dropped = 0;
+  /** A follower's. Until it has heard from its leader, there may be one. */
+  #leaderLog: string | undefined;
+  readonly id$ = new BehaviorSubject('');
+  readonly written$ = new Subject<void>();
+
+  constructor(
+    private readonly path: string,
+    private readonly days: number | undefined,
+    private readonly door: string,
+    private readonly status: Status,
+  ) {
+    if (status.current.role === 'follow') this.#leaderLog = '';
+  }
+
+  /** Says whether it is the first. */
+  add(entry: Entry): boolean {
+    if (this.#waiting.length < MAX_WAITING) this.#waiting.push(entry);
+    else this.#dropped++;
+    return this.#added++ === 0;
+  }
+
+  /** Does a little of what is due. */
+  step(): 'done' | 'more' | 'failed' {
+    try {
+      const writer = this.#open();
+      const batch = this.#waiting.slice(0, BATCH);
+      writer.append(batch);
+      this.#waiting.splice(0, batch.length);
+      const pruned =
+        this.#waiting.length === 0 &&
+        this.days !== undefined &&
+        writer.prune(this.days, this.#leaderLog === undefined ? undefined : this.door);
+      this.status.report('log', undefined);
+      if (writer.id !== this.id$.value) this.id$.next(writer.id);
+      this.written$.next();
+      if (this.#waiting.length === 0) this.#tellOfGap();
+      return pruned || this.#waiting.length > 0 ? 'more' : 'done';
+    } catch (error) {
+      this.#fail(error);
+      return 'failed';
+    }
+  }
+
+  read(query: Query): Page {
+    this.step();
+    try {
+      return this.#open().read(query);
+    } catch (error) {
+      throw failureOf(this.path, error);
+    }
+  }
+
+  sendTo(leaderLog: string | undefined): void {
+    this.#leaderLog = leaderLog;
+  }
+
+  unsent(): ReturnType<Logbook['unsent']> {
+    const [log = '', { door }] = [this.#leaderLog, this];
+    return this.#trying((writer) => {
+      const found = writer.unsent(door, log, BATCH);
+      const [last] = found.at(-1) ?? [];
+      if (last === undefined) return undefined;
+      const markSent = (): boolean => this.#trying(() => (writer.markSent(door, log, last), true)) ?? false;
+      return { entries: found.map(([, json]) => JSON.parse(json) as object), markSent };
+    });
+  }
+
+  take$(door: string, entries: readonly unknown[]): Observable<unknown> {
+    const valid = entries.slice(0, BATCH).flatMap((entry) => foreignEntry(door, entry) ?? []);
+    return defer(() => this.#trying((writer) => (writer.append(valid), writer.sync())) ?? EMPTY);
+  }
+
+  async sync(): Promise<void> {
+    await this.#writer?.sync();
+  }
+
+  close(): void {
+    while (this.#waiting.length > 0 && this.step() !== 'failed');
+    this.#writer?.close();
+  }
+
+  #trying<T>(work: (writer: Writer) => T): T | undefined {
+    try {
+      return work(this.#open());
+    } catch (error) {
+      this.#fail(error);
+      return undefined;
+    }
+  }
+
+  #fail(error: unknown): void {
+    const { message } = troubleOf(failureOf(this.path, error));
+    this.status.report('log', { code: 'log-failed', message: `Nothing is being logged. ${message}` });
+  }
+
+  #open(): Writer {
+    if (this.#writer?.isMoved) {
+      this.#writer.close();
+      this.#writer = undefined;
+    }
+    return (this.#writer ??= new Writer(this.path));
+  }
+
+  #tellOfGap(): void {
+    const message = `${this.#dropped} entries were lost while the log could not be written.`;
+    if (this.#dropped === 0) return;
+    this.#dropped = 0;
+    this.status.tell({ type: 'problem', code: 'log-failed', message });
+  }
+}

@@ -1,0 +1,65 @@
+// What a manifest and its templates do to a door's roster. All of it is pure.
+
+import { MAX_REMOVED, merge, type Trouble } from '../../../lib/door/for-adapters.js';
+import type { Roster } from '../../../lib/people/index.js';
+import { HOW_TO_GO_ON, lacksChanges, unknownTo, withTemplates, type Manifest } from './manifest.js';
+
+type Templates = ReadonlyMap<string, Uint8Array>;
+
+/** A copy keeps to the first roster that has anything in it. */
+export function isOtherRoster(copy: Roster, manifest: Manifest): boolean {
+  return copy.revision > 0 && copy.id !== manifest.id;
+}
+
+/** The templates to fetch. Once a roster has forgotten removals, an older manifest could bring those fingers back. */
+export function wanted(roster: Roster, manifest: Manifest): string[] {
+  const isRisky = manifest.revision < roster.revision && roster.removed.length >= MAX_REMOVED;
+  return isRisky || isOtherRoster(roster, manifest) ? [] : unknownTo(roster, manifest);
+}
+
+/** A follower's copy after a manifest. It is the same object if nothing changes. */
+export function applied(copy: Roster, manifest: Manifest, templates?: Templates): Roster {
+  if (isOtherRoster(copy, manifest)) return copy;
+  const merged = merge(copy, withTemplates(manifest, templates), manifest.revision >= copy.revision);
+  const revision = Math.max(copy.revision, manifest.revision);
+  const before = copy.following?.complete ?? 0;
+  const complete = unknownTo(merged, manifest).length === 0 ? Math.max(before, manifest.revision) : before;
+  const isSame = merged === copy && copy.id === manifest.id && revision === copy.revision && complete === before;
+  return isSame ? copy : { ...merged, id: manifest.id, revision, following: { complete } };
+}
+
+/** A leader's roster after a manifest of its own past, or a second leader's. Its revision rises only if it says something new. */
+export function caughtUp(roster: Roster, manifest: Manifest, templates?: Templates): Roster {
+  if (manifest.id !== roster.id) return roster;
+  const merged = merge(roster, withTemplates(manifest, templates), manifest.revision > roster.revision);
+  const isNew = manifest.revision < roster.revision ? merged.people !== roster.people : lacksChanges(manifest, merged);
+  const revision = Math.max(roster.revision, manifest.revision) + Number(isNew);
+  return revision === merged.revision ? merged : { ...merged, revision };
+}
+
+/** What is wrong with the last manifest, for a copy that it has been applied to. */
+export function troubleWith(copy: Roster, manifest: Manifest | undefined): Trouble | undefined {
+  if (!manifest) {
+    return {
+      code: 'wrong-key',
+      message:
+        "The site's manifest is not signed and encrypted with this door's key. The key is wrong, or the message is forged.",
+    };
+  }
+  if (isOtherRoster(copy, manifest)) {
+    return {
+      code: 'other-roster',
+      message:
+        "The leader publishes another roster than this door has. To follow it, stop the door and delete the door's people file.",
+    };
+  }
+  if (manifest.revision < copy.revision || lacksChanges(manifest, copy)) {
+    return {
+      code: 'leader-behind',
+      message: `Revision ${manifest.revision} lacks changes that this door has, and the door keeps them. If that lasts: ${HOW_TO_GO_ON}`,
+    };
+  }
+  return unknownTo(copy, manifest).length > 0
+    ? { code: 'fetching', message: `Revision ${manifest.revision} has templates that have not arrived yet.` }
+    : undefined;
+}

@@ -1,0 +1,59 @@
+// What a door makes of a file that it has not written itself. All of it is pure.
+
+import { byId, idsOf, merge } from '../people/merge.js';
+import type { Roster } from '../people/roster.js';
+import { changesBetween, type Difference } from './changes.js';
+import type { Trouble } from './events.js';
+
+const NAMES_SHOWN = 5;
+
+/**
+ * The roster to go by, and what the file had undone. A leader takes back whoever is missing, since other doors still admit
+ * them. A lone door does not, so deleting someone in an editor removes them there.
+ */
+export function reconcile(known: Roster, file: Roster, leads: boolean): { roster: Roster; undone: Difference[] } {
+  if (file.id !== known.id) return { roster: file, undone: [] };
+  const isOlder = file.revision < known.revision;
+  const merged = merge(file, leads ? known : onlyThoseIn(file, known), isOlder);
+  const undone = changesBetween(file, merged);
+  // One revision should not stand for two sets of people.
+  const isNew = isOlder ? changesBetween(known, merged).length > 0 : undone.length > 0;
+  const revision = Math.max(file.revision, known.revision) + Number(isNew);
+  return { roster: revision === merged.revision ? merged : { ...merged, revision }, undone };
+}
+
+function onlyThoseIn(file: Roster, known: Roster): Roster {
+  const listed = byId(file.people);
+  const people = known.people.flatMap((person) => {
+    const there = listed.get(person.id);
+    if (!there || there === person) return there ?? [];
+    const fingers = idsOf(there.fingers);
+    return { ...person, fingers: person.fingers.filter(({ id }) => fingers.has(id)) };
+  });
+  return { ...known, people };
+}
+
+/** Says what a people file lacked, and now has again. */
+export function healed(undone: readonly Difference[], leads: boolean): Trouble {
+  const isBack = ({ change }: Difference): boolean => change === 'added' || change === 'enrolled';
+  const isGone = ({ change }: Difference): boolean => change === 'removed' || change === 'finger-removed';
+  const list = (words: string, changes: readonly Difference[]): string => {
+    const names = [
+      ...new Set(changes.map(({ person, label }) => `${person?.name ?? ''}${label ? ` (${label})` : ''}`)),
+    ];
+    const more = names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : '';
+    return names.length === 0 ? '' : ` ${words}: ${names.slice(0, NAMES_SHOWN).join(', ')}${more}.`;
+  };
+  const lists = [
+    list('Still removed', undone.filter(isGone)),
+    list('Taken back, since the doors admit them until `people remove`', undone.filter(isBack)),
+    list(
+      'Changed again',
+      undone.filter((one) => !isGone(one) && !isBack(one)),
+    ),
+  ];
+  return {
+    code: leads ? 'leader-behind' : 'older-file',
+    message: `The people file lacked changes: it is an older one, or was edited by hand or by a second leader.${lists.join('')}`,
+  };
+}

@@ -1,0 +1,92 @@
+// What a door's requests need to know of its site, whatever joins the doors.
+
+import { map, of, type Observable } from 'rxjs';
+import { SensorError } from '../index.js';
+import type { Roster, RosterStore } from '../people/index.js';
+import { timed } from '../people/store.js';
+
+/** A door at which a change does not hold yet. */
+export interface Pending {
+  /** Its id. */
+  readonly door: string;
+  /** `offline`, `syncing`, `no-leader` and so on, or the code of its problem. */
+  readonly why: string;
+}
+
+/** The doors that a leader has seen. */
+export interface Doors {
+  /** Tells this event from the others. */
+  readonly type: 'doors';
+  /** One that is in step has no `why`. Its `revision` is `null` if that is not known. */
+  readonly doors: readonly { readonly door: string; readonly revision: number | null; readonly why?: string }[];
+  /** By door, when it went offline, if the leader saw that. */
+  readonly offlineSince?: Readonly<Record<string, string>>;
+}
+
+/** The door is no longer waited for. */
+export interface DoorForgotten {
+  /** Tells this event from the others. */
+  readonly type: 'door-forgotten';
+  /** Its id. */
+  readonly door: string;
+}
+
+/** @internal The running leader's view. */
+export interface Site {
+  list(): Doors;
+  isOnline(door: string): boolean;
+  /** Waits a while for every door to save the present roster, and emits those that have not. */
+  confirm$(withTemplates: boolean): Observable<readonly Pending[]>;
+}
+
+/** @internal A door's log, as its site needs it. A log that fails gives and takes nothing. */
+export interface Logbook {
+  /** Empty until the log has been opened. */
+  readonly id$: Observable<string>;
+  readonly written$: Observable<unknown>;
+  /** Names the leader's log, whose part is kept until it has taken it, or says that there is none. */
+  sendTo(leaderLog: string | undefined): void;
+  /** The next of this door's entries that the leader's log lacks, and what to call once it has them, which may fail. */
+  unsent(): { readonly entries: readonly object[]; readonly markSent: () => boolean } | undefined;
+  /** Adds another door's entries, and emits once they are safe. */
+  take$(door: string, entries: readonly unknown[]): Observable<unknown>;
+}
+
+export function knownDoors({ doors = [] }: Roster): string[] {
+  return doors.flatMap(({ id, forgotten }) => (forgotten ? [] : id));
+}
+
+/** The doors that a roster's leader has seen, for when it does not run. Each has the `why` of `no-leader`. Ends with `doors`. */
+export function listDoors$(store: RosterStore): Observable<Doors> {
+  return timed(store).load$.pipe(
+    map((roster) => {
+      if (roster.following)
+        throw new SensorError('unsupported', 'A follower knows no other doors.', { hint: 'Ask the leader.' });
+      return { type: 'doors', doors: knownDoors(roster).map((door) => ({ door, revision: null, why: 'no-leader' })) };
+    }),
+  );
+}
+
+/** Stops waiting for a door, until it comes online again. Ends with `door-forgotten`. */
+export function forgetDoor$(store: RosterStore, { door }: { readonly door: string }): Observable<DoorForgotten> {
+  const forget = (roster: Roster): Roster => {
+    if (!knownDoors(roster).includes(door)) {
+      throw new SensorError('invalid-argument', `The leader knows no door ${JSON.stringify(door.slice(0, 64))}.`, {
+        hint: 'List the doors to see their ids.',
+      });
+    }
+    return { ...roster, doors: roster.doors?.map((one) => (one.id === door ? { id: door, forgotten: true } : one)) };
+  };
+  return timed(store)
+    .update$(forget)
+    .pipe(map(() => ({ type: 'door-forgotten', door })));
+}
+
+/** @internal */
+export function pending$(
+  site: Site | undefined,
+  roster: Roster,
+  withTemplates: boolean,
+): Observable<readonly Pending[]> {
+  return site?.confirm$(withTemplates) ?? of(knownDoors(roster).map((door) => ({ door, why: 'no-leader' })));
+}

@@ -1,0 +1,87 @@
+import { concat, concatMap, EMPTY, merge, of, Subject, Subscription, throwError, timer } from 'rxjs';
+import { Follower } from '../../integrations/mqtt/site/follow.js';
+import { Leader } from '../../integrations/mqtt/site/lead.js';
+import { openPeople$ } from '../../lib/door/people.js';
+import { Status } from '../../lib/door/status.js';
+import type { Roster } from '../../lib/people/index.js';
+
+/** One door's machine: a disk that outlives its runs, and the site's code without a module. */
+export function createHost(
+  id: string,
+  role: 'lead' | 'follow',
+  first: Roster,
+  { scheduler, broker, keys, random, onRoster },
+) {
+  const changes = new Subject<void>();
+  let run = Subscription.EMPTY;
+  let link = Subscription.EMPTY;
+  let part: Leader | Follower;
+
+  const host = {
+    id,
+    file: first,
+    files: [] as Roster[],
+    diskFails: false,
+    /** Whether the file is an older one that the door has not yet written over. */
+    isPutBack: false,
+    door: undefined,
+    people: undefined,
+    get runs() {
+      return !run.closed;
+    },
+    get isLinked() {
+      return !link.closed;
+    },
+    write(roster: Roster) {
+      host.files.push((host.file = roster));
+      changes.next();
+    },
+    start() {
+      if (host.runs) return;
+      const status = new Status({ sensor: 'ready', role }, scheduler);
+      const store = {
+        load: () => of(host.file),
+        update: (change) =>
+          timer(host.runs ? random.integer(0, 40) : 0, scheduler).pipe(
+            concatMap(() => {
+              const next = change(host.file);
+              if (host.diskFails) return throwError(() => new Error('The disk fails.'));
+              host.isPutBack = false;
+              if (next !== host.file) host.write(next);
+              return of(next);
+            }),
+          ),
+        changes$: changes.pipe(concatMap(() => timer(random.integer(0, 100), scheduler))),
+      };
+      host.door = { id, status };
+      host.people = undefined;
+      run = new Subscription(() => (host.unlink(), status.end()));
+      run.add(
+        openPeople$(store, { door: id, role }, status).subscribe((people) => {
+          host.people = people;
+          part = new (role === 'lead' ? Leader : Follower)(host.door, people, keys[role]);
+          run.add(merge(people.work$(), part.work$()).subscribe());
+          run.add(onRoster(host, people.roster$));
+          run.add(people.tried$?.subscribe(({ following }) => status.set({ revision: following.complete })));
+        }),
+      );
+    },
+    stop: () => run.unsubscribe(),
+    link() {
+      if (!host.runs || !host.people || host.isLinked) return;
+      link = new Subscription(() => broker.publish(`r301t/${id}/availability`, Buffer.from('offline'), true));
+      const connection = broker.connect(link);
+      const say$ = (name, text) => connection.publish$(`r301t/${id}/${name}`, text, { retain: true });
+      const available$ = host.door.status.state$.pipe(
+        concatMap((state, i) =>
+          concat(say$('state', JSON.stringify(state)), i === 0 ? say$('availability', 'online') : EMPTY),
+        ),
+      );
+      link.add(part.exchange$(connection as never, available$ as never).subscribe());
+    },
+    unlink: () => link.unsubscribe(),
+    /** What it goes by now or, if it is stopped, would go by at its start. */
+    roster: (): Roster => (host.runs && host.people ? host.people.roster : host.file),
+  };
+  return host;
+}
