@@ -37,10 +37,10 @@ export function addEnroll(program: Command, context: Context): void {
             ? enrollByName(context, options)
             : runFlow(context, (sensor) => enroll$(sensor, { ...options, progress: true }), newFinger),
       );
-      if (!('person' in enrolled))
-        return context.output.event(enrolled, { text: `Enrolled in slot ${enrolled.slot}.`, tone: 'good' });
-      const { announceChange } = await import('../door/confirm.js');
-      return announceChange(context, enrolled, `Enrolled ${enrolled.person.name} in slot ${enrolled.slot}.`);
+      if ('person' in enrolled) {
+        const { announceChange } = await import('../door/confirm.js');
+        await announceChange(context, enrolled, `Enrolled ${enrolled.person.name} in slot ${enrolled.slot}.`);
+      } else context.output.event(enrolled, { text: `Enrolled in slot ${enrolled.slot}.`, tone: 'good' });
     });
 }
 

@@ -66,7 +66,7 @@ export interface Roster {
   /** The oldest first. */
   readonly removed: readonly RemovedFinger[];
   /** The ids of those who were removed, the oldest first. No finger of theirs counts, whichever version has it. */
-  readonly removedPeople?: readonly string[];
+  readonly removedPeople?: readonly string[] | undefined;
   /** The doors that its leader has seen. */
   readonly doors?: readonly KnownDoor[];
   /** Present in a follower's copy of another roster, which the flows refuse to edit. */

@@ -93,6 +93,8 @@ const CALLS = {
   identifyPerson$: (o) => pressed(people.identifyPerson$(sensor, people.memoryStore(), o)),
   watchPeople$: (o) => verdict(people.watchPeople$(sensor, people.memoryStore(), o)),
   syncPeople$: (o) => people.syncPeople$(sensor, people.memoryStore(), o),
+  mergeRosters: (o) =>
+    of({ type: Object.keys(people.mergeRosters(people.emptyRoster(), { ...o, people: [], removed: [] })).join() }),
   nameSlots$: (o) => people.nameSlots$(sensor, people.memoryStore(), o),
   removeFinger$: (o) => {
     const store = people.memoryStore();

@@ -70,7 +70,11 @@ export function runEpisode(seed: number, tell: (line: string) => void = noop) {
 
   const allIsWell = () => {
     broker.loss = 0;
-    for (const host of hosts) [(host.diskFails = false), host.unlink(), host.start()];
+    for (const host of hosts) {
+      host.diskFails = false;
+      host.unlink();
+      host.start();
+    }
     advance(100);
     for (const host of hosts) host.link();
     advance(15_000);

@@ -2,7 +2,6 @@ import {
   concat,
   defer,
   distinctUntilChanged,
-  EMPTY,
   filter,
   ignoreElements,
   mergeWith,
