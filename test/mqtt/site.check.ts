@@ -315,7 +315,8 @@ describe('a site', () => {
       expect(await door.roster()).to.eql(copy);
     }
     const leader = site.leader({ ...roster, revision: 0, people: [], removed: [] }, 'office', { siteKey: leaderKey });
-    await until(() => leader.state()?.behind?.length === 0 && leader.state().revision === 5);
+    await leader.serving();
+    await until(async () => (await leader.roster()).people[1]?.fingers.length === 1);
     await until(async () => (await leader.roster()).doors?.length === 3);
     expect(await leader.roster()).to.deep.include(roster);
   });
