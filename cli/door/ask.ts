@@ -1,5 +1,6 @@
+import { stat } from 'node:fs/promises';
 import { firstValueFrom, type Observable } from 'rxjs';
-import { toPromise, type Step } from '../../lib/index.js';
+import { SensorError, toPromise, type Step } from '../../lib/index.js';
 import type { RosterStore } from '../../lib/people/index.js';
 import type { CommonFlags } from '../arguments/common.js';
 import type { Context } from '../context.js';
@@ -40,16 +41,29 @@ export async function onPeople<T>(
   const alone = async (): Promise<T> => firstValueFrom(flow(await requiredPeople(flags, { create })));
   const door = mayFindDoor(flags) ? await (await import('./find.js')).findDoor(flags, false) : undefined;
   if (!door) return alone();
+  const before = await versionOf(flags);
   try {
     if (!door.about) throw door.silence;
     return await ask<T>(context, door, request);
   } catch (error) {
     const { DoorLost } = await import('./client.js');
     if (!(error instanceof DoorLost) || peoplePath(flags) === undefined) throw error;
+    if ((await versionOf(flags)) !== before) {
+      const hint = 'Look with `r301t people list` and `r301t doors` before you try again.';
+      throw new SensorError(error.code, `${error.message} It may have made the change.`, { hint });
+    }
     const text = `${error.message} The people file is used directly, and the door reads it when it runs again.`;
     context.output.aside({ text, tone: 'warning' });
     return alone();
   }
+}
+
+/** Differs once the people file has been saved. */
+function versionOf(flags: CommonFlags): Promise<number | undefined> {
+  return stat(peoplePath(flags) ?? '').then(
+    ({ ctimeMs }) => ctimeMs,
+    () => undefined,
+  );
 }
 
 /** The door runs the flow that the command would, so its result has the same type. */

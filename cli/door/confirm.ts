@@ -24,11 +24,17 @@ export async function announceChange(context: Context, change: Change, sentence:
     leader && ask<T>(context, leader, { kind, body }).catch(() => undefined);
 
   const waiting = known?.doors.map(({ door }) => ({ door, why: 'no-leader' })) ?? [];
+  const isConfirmed = change.pending?.every(({ why }) => why !== 'no-leader');
   const pending =
+    (isConfirmed ? undefined : await askLeader<Change>('confirm', { templates: change.type === 'enrolled' }))
+      ?.pending ??
     change.pending ??
-    (await askLeader<Change>('confirm', { templates: change.type === 'enrolled' }))?.pending ??
     (waiting.length > 0 ? waiting : undefined);
   const doors = (await askLeader<Doors>('doors')) ?? known;
   const holding = [leader?.about?.module && leader.id, ...(doors?.doors ?? []).map(({ door }) => door)];
+  for (const { door } of doors?.doors.filter(({ why }) => why === 'leader-behind') ?? []) {
+    const text = `Door ${door} has changes that the leader lacks, and may admit someone who is not listed. See the leader's output.`;
+    context.output.aside({ text, tone: 'warning' });
+  }
   context.output.event({ ...change, pending }, ...pendingLines(sentence, holding, pending ?? [], doors?.offlineSince));
 }

@@ -17,7 +17,10 @@ async function runningDoors(flags: CommonFlags): Promise<DoorClient[]> {
 export async function findDoor(flags: CommonFlags, needsModule: boolean): Promise<DoorClient | undefined> {
   const [id, module, people] = [doorIdOf(flags), await moduleOf(flags), await peopleFileOf(flags)];
   const running = await runningDoors(flags);
-  const stranger = running.find(({ about }) => about && people !== undefined && about.people !== people);
+  // A socket beside the file is its door's, whatever path that knows it by, as in a container.
+  const stranger = running.find(
+    ({ about }) => flags.socket && about && people !== undefined && about.people !== people,
+  );
   if (stranger)
     throw badUsage(`${stranger.name} does not use the people file ${people ?? ''}.`, 'Leave out --people or --socket.');
   if (running.length === 0 && flags.socket !== undefined && (needsModule ? module : people) === undefined)

@@ -7,7 +7,7 @@ import { badUsage } from '../arguments/usage-error.js';
 import { word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { ask, mayFindDoor } from './ask.js';
-import { findDoor } from './find.js';
+import { findDoor, findLeader } from './find.js';
 
 const HEADER = 'time,door,what,person,details,id';
 
@@ -45,9 +45,9 @@ export async function printLog(context: Context, { log, csv, ...filters }: LogFl
 
 async function readerOf(context: Context, path: string | undefined): Promise<(query: Query) => Page | Promise<Page>> {
   if (path !== undefined) return openReader(path);
-  // Here `--door` picks entries, and a leader has those of other doors.
-  const flags = { ...context.flags(), door: undefined };
-  const door = mayFindDoor(flags) ? await findDoor(flags, false) : undefined;
+  // A leader has the entries of other doors too.
+  const flags = context.flags();
+  const door = mayFindDoor(flags) ? ((await findDoor(flags, false)) ?? (await findLeader(flags))) : undefined;
   if (!door) throw badUsage('No log was named.', 'Give --log FILE, or set R301T_LOG.');
   if (!door.about) throw door.silence;
   return (body) => ask<Page>(context, door, { kind: 'log', body });

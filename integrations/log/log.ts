@@ -85,7 +85,7 @@ export class Log implements Logbook {
 
   take$(door: string, entries: readonly unknown[]): Observable<unknown> {
     const valid = entries.slice(0, BATCH).flatMap((entry) => foreignEntry(door, entry) ?? []);
-    return defer(() => this.#trying((writer) => (writer.append(valid), writer.sync())) ?? EMPTY);
+    return defer(() => this.#trying((writer) => (writer.append(valid), this.step(), writer.sync())) ?? EMPTY);
   }
 
   async sync(): Promise<void> {

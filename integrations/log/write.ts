@@ -13,13 +13,14 @@ export class Writer {
   /** Random, and the same for as long as the file lasts. */
   readonly id: string;
   readonly #database: Database;
-  readonly #inode: number;
+  /** Of the database and the two files beside it, by path. */
+  readonly #inodes: Map<string, number | undefined>;
   readonly #statements;
 
   constructor(private readonly path: string) {
     const database = (this.#database = openForWriting(path));
     this.id = rows<[string]>(database, 'SELECT id FROM identity')[0]?.[0] ?? '';
-    this.#inode = statSync(path).ino;
+    this.#inodes = new Map(['', '-wal', '-shm'].map((suffix) => [path + suffix, inodeOf(path + suffix)]));
     this.#statements = {
       entry: database.prepare(
         'INSERT OR IGNORE INTO entries (id, time, day, door, person, json) VALUES (?, ?, ?, ?, ?, ?)',
@@ -31,7 +32,7 @@ export class Writer {
 
   /** Whether the path names another file by now, or none. */
   get isMoved(): boolean {
-    return statSync(this.path, { throwIfNoEntry: false })?.ino !== this.#inode;
+    return inodeOf(this.path) !== this.#inodes.get(this.path);
   }
 
   /** Adds all or none. An entry that the log has already is passed over. */
@@ -101,11 +102,16 @@ export class Writer {
   close(): void {
     try {
       this.#database.exec('PRAGMA wal_checkpoint(TRUNCATE)');
-      // These have kept their names, and a new log must not take them for its own.
-      if (this.isMoved) for (const suffix of ['-wal', '-shm']) rmSync(this.path + suffix, { force: true });
+      // A new log must not take these for its own. Another door may have started one already.
+      if (this.isMoved)
+        for (const [path, inode] of this.#inodes) if (inodeOf(path) === inode) rmSync(path, { force: true });
     } catch {
       // The next to open the log finds the rest beside it.
     }
     this.#database.close();
   }
+}
+
+function inodeOf(path: string): number | undefined {
+  return statSync(path, { throwIfNoEntry: false })?.ino;
 }

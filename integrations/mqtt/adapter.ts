@@ -12,7 +12,7 @@ import {
   tap,
   type Observable,
 } from 'rxjs';
-import { troubleOf, type People } from '../../lib/door/for-adapters.js';
+import { LATE_MS, troubleOf, type People } from '../../lib/door/for-adapters.js';
 import type { Adapter, Door, DoorVerdict, Stamp } from '../../lib/door/index.js';
 import { addressOf } from './address.js';
 import { stayConnected$ } from './broker.js';
@@ -79,6 +79,7 @@ export function mqttAdapter(options: MqttOptions): Adapter {
       return merge(
         door.events$.pipe(
           filter((event) => event.type === 'matched' || event.type === 'no-match'),
+          filter(({ capturedAt }) => status.scheduler.now() - capturedAt <= LATE_MS),
           mergeMap((verdict) => publish$('event', eventOf(verdict), { qos: 0, properties })),
         ),
         answers.pipe(
@@ -92,6 +93,8 @@ export function mqttAdapter(options: MqttOptions): Adapter {
           connection,
           listen$(['+']).pipe(
             catchError(() => listen$(KINDS)),
+            // 3.1.1 does not show that an empty message only clears a retained one.
+            filter(({ payload }) => payload.length > 0 || !connection.isOlder),
             tap((request) => requests.next(request)),
             ignoreElements(),
           ),

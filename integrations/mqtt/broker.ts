@@ -29,8 +29,10 @@ export function stayConnected$(
     let failures = 0;
     let shortLives = 0;
     let warned = false;
+    let refusesTopic = false;
     const live$ = (connection: Connection): Observable<never> => {
-      status.report('broker', undefined);
+      // A refusal of a topic comes only after the connection, so this one has yet to show that it is over.
+      if (!refusesTopic) status.report('broker', undefined);
       status.set({ mqtt: connection.isOlder ? '3.1.1' : undefined });
       if (connection.isOlder && !warned) status.tell({ type: 'problem', code: 'older-broker', message: WEAKER });
       warned = connection.isOlder;
@@ -41,7 +43,8 @@ export function stayConnected$(
       const steady$ = timer(SHORT_LIFE_MS).pipe(
         tap(() => {
           failures = shortLives = 0;
-          status.report('evicted', undefined);
+          refusesTopic = false;
+          for (const part of ['evicted', 'broker']) status.report(part, undefined);
         }),
         ignoreElements(),
       );
@@ -51,6 +54,8 @@ export function stayConnected$(
       switchMap(live$),
       catchError((error: unknown) => {
         if (!(error instanceof MqttError) || (error.code !== 'broker-unreachable' && !mayRetry())) throw error;
+        refusesTopic = error.code === 'topic-denied' || error.code === 'broker-refused';
+        if (refusesTopic) shortLives = 0;
         status.report('broker', { code: error.code, message: `${error.message} ${error.hint}` });
         return EMPTY;
       }),

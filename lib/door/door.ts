@@ -1,6 +1,7 @@
 import * as t from 'io-ts';
 import {
   asyncScheduler,
+  AsyncSubject,
   combineLatest,
   concatMap,
   defer,
@@ -14,7 +15,6 @@ import {
   NEVER,
   of,
   ReplaySubject,
-  shareReplay,
   Subject,
   take,
   takeUntil,
@@ -65,7 +65,7 @@ export interface Door {
 /** Connects a door to something else. What it returns runs as long as the door, and its failure is the door's. */
 export type Adapter = (door: Door) => Observable<unknown>;
 
-/** How long the first verdict waits for `serving`, which may never come. */
+/** For this long after the start a verdict waits for `serving`, unless a problem shows that it may never come. */
 const START_WAIT_MS = 1000;
 
 /**
@@ -120,12 +120,15 @@ export function door$(options: DoorOptions, ...adapters: readonly Adapter[]): Ob
       take(1),
       map((): Serving => ({ type: 'serving', door: id })),
     );
-    const started$ = merge(serving$, timer(START_WAIT_MS, scheduler)).pipe(
+    const started = new AsyncSubject<unknown>();
+    const troubled$ = status.events$.pipe(filter(({ type }) => type === 'problem'));
+    const start$ = merge(serving$, troubled$, timer(START_WAIT_MS, scheduler)).pipe(
       take(1),
-      shareReplay({ bufferSize: 1, refCount: true }),
+      tap(started),
+      ignoreElements(),
     );
-    const events$ = status.events$.pipe(delayWhen((event) => ('capturedAt' in event ? started$ : of(0))));
-    return merge(serving$, events$, adapted$, work$).pipe(
+    const events$ = status.events$.pipe(delayWhen((event) => ('capturedAt' in event ? started : of(0))));
+    return merge(serving$, start$, events$, adapted$, work$).pipe(
       takeUntil(sensor?.state$.pipe(filter((state) => state === 'closed')) ?? NEVER),
       finalize(() => status.end()),
     );

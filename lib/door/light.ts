@@ -1,5 +1,6 @@
 import {
   catchError,
+  concatMap,
   distinctUntilChanged,
   EMPTY,
   filter,
@@ -24,7 +25,7 @@ const VERDICT_MS = 3 * CYCLE_MS;
 
 /** What the light shows while nobody is there. */
 export class RestingLight {
-  readonly #shows = new Subject<number>();
+  readonly #shows = new Subject<number | undefined>();
 
   constructor(
     private readonly sensor: Sensor,
@@ -39,8 +40,9 @@ export class RestingLight {
   set$(light: LightOptions): Observable<Light> {
     return light$(this.sensor, light).pipe(
       tap(() => {
-        if (light.count && light !== this.resting) this.#shows.next(light.count * CYCLE_MS);
-        else this.resting = light;
+        if (!light.count) this.resting = light;
+        // It also calls off the return of the light before, which may be waiting for the module.
+        this.#shows.next(light.count ? light.count * CYCLE_MS : undefined);
         this.status.report('light', undefined);
       }),
     );
@@ -64,10 +66,11 @@ export class RestingLight {
     const isDue = (): boolean =>
       this.resting.effect !== 'off' && status.current.prompt === null && status.current.sensor === 'ready';
     return waits$.pipe(
-      switchMap((ms) => timer(ms, status.scheduler)),
-      filter(isDue),
-      switchMap(() =>
-        this.set$(this.resting).pipe(
+      switchMap((ms) =>
+        (ms === undefined ? EMPTY : timer(ms, status.scheduler)).pipe(
+          filter(isDue),
+          concatMap(() => light$(this.sensor, this.resting)),
+          tap(() => status.report('light', undefined)),
           catchError((error: unknown) => {
             status.report('light', troubleOf(error));
             return EMPTY;

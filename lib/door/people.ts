@@ -54,7 +54,8 @@ export function openPeople$(store: RosterStore, { sensor, role }: DoorOptions, s
  * the store is kept up to date with it. Unless the door follows, what others write to the store is merged in.
  */
 export class People {
-  readonly #roster: BehaviorSubject<Roster>;
+  #roster: Roster;
+  readonly #news = new BehaviorSubject<void>(undefined);
   readonly #role: DoorOptions['role'];
   /** What the store last gave, and what it was last given to save. */
   #read: Roster;
@@ -77,18 +78,18 @@ export class People {
   ) {
     this.#role = status.current.role;
     this.#read = this.#written = first;
-    this.#roster = new BehaviorSubject(this.#role === 'follow' ? asCopy(first) : first);
+    this.#roster = this.#role === 'follow' ? asCopy(first) : first;
     // It shows at once whether the copy can be kept up to date.
     if (this.#role === 'follow') this.#saveSoon();
   }
 
   get roster(): Roster {
-    return this.#roster.value;
+    return this.#roster;
   }
 
   /** At once, and after each change. One subscriber may change it again before the next has heard. */
   get roster$(): Observable<Roster> {
-    return this.#roster.pipe(
+    return this.#news.pipe(
       map(() => this.roster),
       distinctUntilChanged(),
     );
@@ -138,7 +139,8 @@ export class People {
     if (next === this.roster) return next;
     this.#saveSoon(canWait ? PAUSE_MS : 0);
     this.#goBy(next, by);
-    return next;
+    this.#news.next();
+    return this.roster;
   }
 
   /** From now on, whether the store holds all that has been learnt so far. */
@@ -157,7 +159,7 @@ export class People {
 
   /** Watches the store, and keeps it up to date. */
   work$(): Observable<never> {
-    const look$ = this.#role === 'follow' ? this.#checkCopy$() : this.store.load();
+    const look$ = this.#role === 'follow' ? this.#checkCopy$() : this.store.load().pipe(tap(() => this.#news.next()));
     return merge(
       this.changes$.pipe(
         startWith(0),
@@ -190,7 +192,10 @@ export class People {
 
   #goBy(roster: Roster, by: string): void {
     const changes = changesBetween(this.roster, roster);
-    this.#roster.next(roster);
+    // A store may give a new object at every load, and a sync that each of those started would load it again.
+    const isNews = changes.length > 0 || roster.revision !== this.roster.revision;
+    this.#roster = roster;
+    if (isNews) this.#news.next();
     for (const change of changes) this.status.tell({ type: 'change', ...change, by });
   }
 

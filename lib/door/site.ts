@@ -56,6 +56,15 @@ export function knownDoors({ doors = [] }: Roster): string[] {
   return doors.flatMap(({ id, forgotten }) => (forgotten ? [] : id));
 }
 
+/** @internal */
+export function withoutDoor(roster: Roster, id: string): Roster {
+  if (!knownDoors(roster).includes(id)) return roster;
+  const doors = roster.doors?.map((one) =>
+    one.id === id ? { id, forgotten: true as const, stamp: (one.stamp ?? 0) + 1 } : one,
+  );
+  return { ...roster, doors };
+}
+
 /** The doors that a roster's leader has seen, for when it does not run. Each has the `why` of `no-leader`. Ends with `doors`. */
 export function listDoors$(store: RosterStore): Observable<Doors> {
   return timed(store).load$.pipe(
@@ -75,7 +84,7 @@ export function forgetDoor$(store: RosterStore, { door }: { readonly door: strin
         hint: 'List the doors to see their ids.',
       });
     }
-    return { ...roster, doors: roster.doors?.map((one) => (one.id === door ? { id: door, forgotten: true } : one)) };
+    return withoutDoor(roster, door);
   };
   return timed(store)
     .update$(forget)

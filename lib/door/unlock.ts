@@ -16,7 +16,7 @@ import { RequestError } from './request-error.js';
 import type { Status } from './status.js';
 
 /** By then the person may have left. */
-const LATE_MS = 10_000;
+export const LATE_MS = 10_000;
 const STUCK_MS = 60_000;
 /** A request is answered once `unlock` has ended, or has been at work this long without failing. */
 const ANSWER_MS = 1000;

@@ -70,7 +70,10 @@ const Following = rule(
 );
 
 const Stamps = rule('an object of whole numbers', t.record(t.string, Revision).is);
-const KnownDoor = t.intersection([t.type({ id: Id }), t.partial({ forgotten: t.literal(true) })], 'an object');
+const KnownDoor = t.intersection(
+  [t.type({ id: Id }), t.partial({ forgotten: t.literal(true), stamp: Revision })],
+  'an object',
+);
 
 type PersonOf<F> = Omit<Member, 'fingers'> & { readonly fingers: F[] };
 type RosterOf<P> = Omit<Roster, 'people'> & { readonly people: readonly P[] };
@@ -99,10 +102,15 @@ const InMemory = rosterWith(personWith(t.type({ ...FINGER, template: Template },
 
 /** The text of a people file: versioned JSON. It holds fingerprints, so keep it private. */
 export function formatRoster(roster: Roster): string {
+  return formatWith(roster, bytesToHex);
+}
+
+/** Most of a save's time goes into `toHex`, and Node has a quicker one than browsers. */
+export function formatWith(roster: Roster, toHex: (bytes: Uint8Array) => string): string {
   const head = { format: FORMAT, version: VERSION };
   const entryOf = (finger: Finger): object => ({
     ...finger,
-    template: bytesToHex(finger.template),
+    template: toHex(finger.template),
     sha256: digestOf(finger.template),
   });
   const people = roster.people.map((person) => ({ ...person, fingers: person.fingers.map(entryOf) }));

@@ -21,6 +21,8 @@ export type Listed = Omit<Member, 'fingers'> & { readonly fingers: readonly List
 /** A roster whose templates may not all be at hand. */
 export interface Version extends Pick<Roster, 'removed' | 'removedPeople' | 'doors'> {
   readonly people: readonly Listed[];
+  /** Set if its writer is known to stamp every change. */
+  readonly stamped?: boolean;
 }
 
 /**
@@ -63,7 +65,8 @@ function join(own: Roster, other: Version, otherLeads: boolean): Roster {
   const [seen, killed] = [new Set<string>(), [] as RemovedFinger[]];
   const living = (person: string, listed: ListedFinger): Finger[] => {
     const known = ownFingers.get(listed.id);
-    const { id, label, template } = { ...listed, ...known, label: listed.label };
+    const { id, label } = listed;
+    const template = known?.template ?? listed.template;
     if (seen.has(id)) return [];
     if (gone.has(person) || dead.has(id)) killed.push(tombstoneOf(known ?? listed));
     else if (template) {
@@ -76,28 +79,30 @@ function join(own: Roster, other: Version, otherLeads: boolean): Roster {
   for (const { id } of byId(inOrder<Listed>(own.people, other.people)).values()) {
     const [a, b] = [mine.get(id), theirs.get(id)];
     const fingers = inOrder<ListedFinger>(a?.fingers, b?.fingers).flatMap((finger) => living(id, finger));
-    const person = a && b ? withNewerFields(a, b, otherLeads) : (a ?? b);
+    const person = a && b ? withNewerFields(a, b, otherLeads, otherLeads && other.stamped === true) : (a ?? b);
     if (person && !gone.has(id)) people.push(withFingers(person, fingers));
   }
 
   // A full list forgets first what only the version that does not lead still has.
   const oldestFirst = <T>(mine: readonly T[] = [], theirs: readonly T[] = []): readonly T[] =>
     otherLeads ? mine.concat(theirs) : theirs.concat(mine);
+  const unique = withUniqueTemplates(people.slice(0, MAX_FINGERS), (id) => killed.push({ id, digests: [] }));
+  const doors = [...(other.doors ?? []), ...(own.doors ?? [])].sort((a, b) => (a.stamp ?? 0) - (b.stamp ?? 0));
   const changes = {
-    people: sameOr(own.people, withUniqueNames(withUniqueTemplates(people.slice(0, MAX_FINGERS)))),
+    people: sameOr(own.people, withUniqueNames(unique)),
     removed: mergeRemoved(own.removed, [...oldestFirst(own.removed, other.removed), ...killed]),
     removedPeople: sameSetOr(own.removedPeople, lastOf(oldestFirst(own.removedPeople, other.removedPeople))),
-    doors: sameSetOr(own.doors, [...byId([...(other.doors ?? []), ...(own.doors ?? [])]).values()].slice(-MAX_DOORS)),
+    doors: sameSetOr(own.doors, [...byId(doors).values()].slice(-MAX_DOORS)),
   };
   const news = Object.entries(changes).filter(([key, value]) => value !== own[key as keyof typeof changes]);
   return news.length === 0 ? own : { ...own, ...Object.fromEntries(news) };
 }
 
-/** An old release stamps nothing, so the name of a leading version that has no stamp wins too. */
-function withNewerFields(own: Member, other: Listed, otherLeads: boolean): Member {
+/** An old release stamps nothing, so a leading version's name that has no stamp wins too, unless that version is `stamped`. */
+function withNewerFields(own: Member, other: Listed, otherLeads: boolean, stamped: boolean): Member {
   const [first, second] = otherLeads ? [other, own] : [own, other];
   const [a, b] = [first.stamps?.name, second.stamps?.name];
-  const { name } = a !== undefined && b !== undefined && b > a ? second : first;
+  const { name } = (a !== undefined || stamped) && (b ?? 0) > (a ?? 0) ? second : first;
   const stamp = b === undefined ? a : Math.max(a ?? 0, b);
   if (name === own.name && stamp === own.stamps?.name) return own;
   return { ...own, name, ...(stamp !== undefined && { stamps: { ...own.stamps, name: stamp } }) };
@@ -119,12 +124,13 @@ function mergeRemoved(own: readonly RemovedFinger[], all: readonly RemovedFinger
   return sameSetOr(own, [...merged.values()].slice(-MAX_REMOVED));
 }
 
-/** One finger has one name. Of two enrolments with one template, every door keeps the same. */
-function withUniqueTemplates(people: readonly Member[]): readonly Member[] {
+/** One finger has one name. Of two enrolments with one template, every door keeps the same, and `drop` hears of the other. */
+function withUniqueTemplates(people: readonly Member[], drop: (id: string) => void): readonly Member[] {
   const fingers = fingersOf(people);
   const kept = new Map<string, Finger>();
   for (const finger of fingers) {
     const rival = kept.get(digestOf(finger.template));
+    if (rival) drop(finger.id < rival.id ? rival.id : finger.id);
     if (rival ? finger.id < rival.id : kept.size < MAX_FINGERS) kept.set(digestOf(finger.template), finger);
   }
   if (kept.size === fingers.length) return people;

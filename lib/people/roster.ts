@@ -45,6 +45,8 @@ export interface KnownDoor {
   readonly id: string;
   /** Present once it has been given up, and until it comes online again. */
   readonly forgotten?: true;
+  /** How often that has changed. */
+  readonly stamp?: number;
 }
 
 /** What is kept of a removed finger: enough to know its template again, and not enough to rebuild it. */

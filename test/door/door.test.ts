@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { concat, defer, finalize, ignoreElements, NEVER, of, throwError, timer } from 'rxjs';
+import { concat, defer, finalize, ignoreElements, map, NEVER, of, tap, throwError, timer } from 'rxjs';
 import { door$ } from '../../lib/door/index.js';
 import { clearLibrary$, SensorError } from '../../lib/index.js';
 import { memoryStore, removePerson$, renamePerson$ } from '../../lib/people/index.js';
@@ -44,6 +44,23 @@ describe('door$', () => {
     void other.sensor.close();
     other.advance(1000);
     expect(other.running).to.include({ ended: true, error: undefined });
+  });
+
+  it('holds up no verdict for an adapter that never gets ready', () => {
+    const { sensor, sim, start, advance, scheduler } = rig();
+    const [heard, printed] = [[], []];
+    const note = (times) => tap(({ type }) => type === 'matched' && times.push(scheduler.now()));
+    start(
+      door$({ door: 'front', sensor }, (door) => (door.waitFor(NEVER), door.events$.pipe(note(heard)))).pipe(
+        note(printed),
+      ),
+    );
+    for (let i = 0; i < 3; i++) {
+      advance(2000);
+      sim.person.tap('ann', 900);
+    }
+    advance(2000);
+    expect(printed).to.have.length(3).and.deep.equal(heard);
   });
 
   it('refuses bad options, and fails with an adapter', () => {
@@ -101,6 +118,15 @@ describe('door$', () => {
     advance(60_000);
     press('Ann');
     expect([writes, of('matched')[0].person.name, of('problem')]).to.deep.equal([3, 'Annie', []]);
+  });
+
+  it('syncs no more often with a store that gives a new object at every load', () => {
+    const inner = memoryStore(rosterOf('Ann'));
+    let loads = 0;
+    const store = { ...inner, load: () => inner.load().pipe(map((roster) => (loads++, structuredClone(roster)))) };
+    const { advance } = doorRig({ store }, { enrolled: [] });
+    advance(30_000);
+    expect(loads).to.be.below(10);
   });
 
   it('says when the module goes and returns, and claims no count or revision while another is being filled', () => {

@@ -90,6 +90,27 @@ describe('brokers', () => {
     expect(manifests.messages).to.have.length(2);
   });
 
+  it('takes the clearing of a retained request on 3.1.1 for no request', async () => {
+    const site = await start();
+    const door = site.door('front', { url: await older(site.broker, refuse), allowManagement: true });
+    await door.serving();
+    await site.broker.publish('r301t/front/request/enroll', '\n', { retain: true, lines: true });
+    expect((await door.ask('cancel')).data).to.deep.equal({ cancelled: false });
+  });
+
+  it('tells once of a topic that stays denied', async () => {
+    let connections = 0;
+    const url = await scripted({}, ({ cmd, qos, messageId }, send) => {
+      if (cmd === 'connect') connections++;
+      if (cmd === 'publish' && qos > 0) send({ cmd: 'puback', messageId, reasonCode: 0x87 });
+    });
+    const door = (await start()).door('front', { url, keepTrying: true });
+    await until(() => connections > 4);
+    expect(
+      door.events.filter(({ message }) => !message.includes('Home Assistant')).map(({ code }) => code),
+    ).to.deep.equal(['topic-denied']);
+  });
+
   it("keeps to the broker's Receive Maximum", async () => {
     let [open, most, responses] = [0, 0, 0];
     const url = await scripted({ receiveMaximum: 3 }, ({ cmd, topic, qos, messageId }, send) => {

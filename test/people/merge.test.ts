@@ -82,6 +82,29 @@ describe('the merge', () => {
         expect(merged.people[0].name).to.equal('Anne');
   });
 
+  it('leaves a tombstone for the one of two fingers with one template that it drops', () => {
+    const twin = addFinger(
+      emptyRoster(),
+      { id: 'q', name: 'Twin' },
+      { id: 'z', template: one.people[0].fingers[0].template },
+    );
+    for (const merged of [merge(one, twin, true), merge(twin, one, true)])
+      expect(ids(merged.removed)).to.deep.equal(['z']);
+  });
+
+  it('keeps a door that came back after it was forgotten, and a name against a version that is known to stamp', () => {
+    const [gone, back] = [
+      { id: 'side', forgotten: true, stamp: 1 },
+      { id: 'side', stamp: 2 },
+    ];
+    for (const [a, b] of [
+      [gone, back],
+      [back, gone],
+    ])
+      expect(merge({ ...one, doors: [a] }, { ...one, doors: [b] }, true).doors).to.deep.equal([back]);
+    expect(merge(rename(one, name, 'Ann'), { ...one, stamped: true }, true).people[0].name).to.equal('Ann');
+  });
+
   it("reads an old release's removal as that of the person, and takes its names when it leads", () => {
     const old = { ...remove(one, name), removedPeople: undefined };
     for (const merged of [merge(two, old, true), merge(old, two, false)])

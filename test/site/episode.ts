@@ -20,6 +20,7 @@ const admitted = ({ people }: Roster) =>
   people.flatMap(({ id, fingers }) => fingers.flatMap((finger) => [id, finger.id]));
 const summary = ({ people }: Roster) =>
   people
+    .filter(({ fingers }) => fingers.length > 0)
     .map(({ id, name, fingers }) => `${id} ${name} ${fingers.map((finger) => finger.id).sort()}`)
     .sort()
     .join('; ');

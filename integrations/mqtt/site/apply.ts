@@ -53,7 +53,7 @@ export function troubleWith(copy: Roster, manifest: Manifest | undefined): Troub
         "The leader publishes another roster than this door has. To follow it, stop the door and delete the door's people file.",
     };
   }
-  if (manifest.revision < copy.revision || lacksChanges(manifest, copy)) {
+  if (lacksChanges(manifest, copy)) {
     return {
       code: 'leader-behind',
       message: `Revision ${manifest.revision} lacks changes that this door has, and the door keeps them. If that lasts: ${HOW_TO_GO_ON}`,

@@ -125,8 +125,9 @@ export class Followers implements Site {
     const doors = ids.map((door) => {
       const follower = this.#heard.get(door) ?? {};
       const revision = follower.state?.revision ?? null;
-      const hasAll =
-        revision === this.#latest.revision && (isOld(follower) || this.#hasSaved(follower, this.#latest, true));
+      const hasAll = isOld(follower)
+        ? revision === this.#latest.revision
+        : (revision ?? -1) >= this.#latest.revision && this.#hasSaved(follower, this.#latest, true);
       const why = hasAll ? problemsOf(follower).find((code) => AHEAD.includes(code)) : this.#whyNot(follower);
       return { door, revision, ...(why !== undefined && { why }) };
     });
@@ -238,5 +239,7 @@ function withDoor(roster: Roster, id: string, online: boolean): Roster {
   const known = doors.find((door) => door.id === id);
   if (known && !(known.forgotten && online)) return roster;
   const others = doors.filter((door) => door !== known && !(door.forgotten && doors.length >= MAX_DOORS));
-  return others.length < MAX_DOORS ? { ...roster, doors: [...others, { id }] } : roster;
+  return others.length < MAX_DOORS
+    ? { ...roster, doors: [...others, known ? { id, stamp: (known.stamp ?? 0) + 1 } : { id }] }
+    : roster;
 }

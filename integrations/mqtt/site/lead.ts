@@ -28,6 +28,7 @@ import {
   concatLatest,
   healed,
   onceQuiet,
+  withoutDoor,
   type People,
 } from '../../../lib/door/for-adapters.js';
 import type { Door } from '../../../lib/door/index.js';
@@ -39,7 +40,7 @@ import { templates$ } from './fetch.js';
 import { Followers } from './followers.js';
 import type { Keys } from './keys.js';
 import { takeLogs$ } from './log.js';
-import { digestOf, manifestOf, unsealManifest, type Received } from './manifest.js';
+import { manifestOf, unsealManifest, versionOf, type Manifest, type Received } from './manifest.js';
 import { seal, unseal } from './seal.js';
 
 /** For the packet's header. */
@@ -53,10 +54,10 @@ const RIVAL_GONE_MS = 5 * REPAIR_MS;
 /** Mosquitto takes 20 unacknowledged messages from a client. */
 const IN_FLIGHT = 8;
 
-/** A roster, and the text of its manifest. */
+/** A roster, and its manifest. */
 interface Edition {
   readonly roster: Roster;
-  readonly content: Buffer;
+  readonly manifest: Manifest;
   readonly digest: string;
 }
 
@@ -78,12 +79,13 @@ export class Leader {
   work$(): Observable<never> {
     const { people } = this;
     const editionOf = ([roster, log]: [Roster, string | undefined]): Edition => {
-      const content = Buffer.from(JSON.stringify(manifestOf(roster, log)));
-      return { roster, content, digest: digestOf(content) };
+      const manifest = manifestOf(roster, log);
+      return { roster, manifest, digest: versionOf(manifest) };
     };
     const roster$ = people.roster$.pipe(
       tap(() => this.#unfetched && this.#learn(this.#unfetched)),
-      map(() => people.roster),
+      // It may have followed before.
+      map(() => people.learn((roster) => withoutDoor(roster, this.door.id), 'broker')),
     );
     return combineLatest([roster$, this.door.logbook?.id$ ?? of(undefined)]).pipe(
       map(editionOf),
@@ -153,6 +155,7 @@ export class Leader {
     return merge(
       this.#followers.watch$(connection),
       foreignManifests$,
+      this.#unfetched ? this.#fetch$(connection, this.#unfetched) : EMPTY,
       calm$,
       foreignFingers$,
       takeLogs$(connection, this.door, this.keys),
@@ -200,8 +203,8 @@ export class Leader {
     this.people.learn((roster) => caughtUp(roster, other, templates), 'broker');
   }
 
-  #publishManifest$(connection: Connection, { content }: Edition): Observable<never> {
-    const payload = seal(this.keys, MANIFEST_TOPIC, content);
+  #publishManifest$(connection: Connection, { manifest }: Edition): Observable<never> {
+    const payload = seal(this.keys, MANIFEST_TOPIC, Buffer.from(JSON.stringify(manifest)));
     const limit = connection.maxPacketBytes - HEADER_BYTES;
     const message = `The roster's manifest has ${payload.length} bytes, and the limit here is ${limit}. No change reaches the doors until the broker takes larger packets, up to 2 MB, or the roster is smaller.`;
     const trouble = payload.length > limit ? { code: 'roster-too-large', message } : undefined;

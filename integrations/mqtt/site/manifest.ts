@@ -11,6 +11,7 @@ const Person = t.intersection([
   t.type({ id: t.string, name: t.string, fingers: t.readonlyArray(Finger) }),
   t.partial({ stamps: t.record(t.string, t.number) }),
 ]);
+const Door = t.intersection([t.type({ id: t.string }), t.partial({ forgotten: t.literal(true), stamp: t.number })]);
 /** The first release wrote none of the optional fields, and passes over them. */
 const Manifest = t.intersection([
   t.type({
@@ -19,7 +20,12 @@ const Manifest = t.intersection([
     people: t.readonlyArray(Person),
     removed: t.readonlyArray(t.type({ id: t.string, digests: t.readonlyArray(t.string) })),
   }),
-  t.partial({ removedPeople: t.readonlyArray(t.string), log: t.string }),
+  t.partial({
+    removedPeople: t.readonlyArray(t.string),
+    log: t.string,
+    stamped: t.boolean,
+    doors: t.readonlyArray(Door),
+  }),
 ]);
 
 /** A roster without its templates. Each of those has a topic of its own, so a change moves no other. */
@@ -29,7 +35,7 @@ export type Manifest = t.TypeOf<typeof Manifest>;
 export type Received = Manifest & { readonly digest: string };
 
 /** `log` is the id of the leader's log, if it keeps one. */
-export function manifestOf({ id, revision, people, removed, removedPeople }: Roster, log?: string): Manifest {
+export function manifestOf({ id, revision, people, removed, removedPeople, doors }: Roster, log?: string): Manifest {
   return {
     id,
     revision,
@@ -42,6 +48,8 @@ export function manifestOf({ id, revision, people, removed, removedPeople }: Ros
     removed: removed.map(({ id, digests }) => ({ id, digests })),
     removedPeople,
     log,
+    stamped: true,
+    doors,
   };
 }
 
@@ -49,10 +57,15 @@ export function digestOf(content: Uint8Array): string {
   return createHash('sha256').update(content).digest('base64url').slice(0, 22);
 }
 
+/** Its doors are only for a follower that may one day lead, so a new door is no new version. */
+export function versionOf(manifest: Manifest): string {
+  return digestOf(Buffer.from(JSON.stringify({ ...manifest, doors: undefined })));
+}
+
 export function unsealManifest(keys: Keys, payload: Buffer): Received | undefined {
   const content = unseal(keys, MANIFEST_TOPIC, payload);
   const json = content && jsonOf(content);
-  return content && Manifest.is(json) ? { ...json, digest: digestOf(content) } : undefined;
+  return Manifest.is(json) ? { ...json, digest: versionOf(json) } : undefined;
 }
 
 export function withTemplates(manifest: Manifest, templates: ReadonlyMap<string, Uint8Array> | undefined): Version {
@@ -82,9 +95,10 @@ export function missesRemoval(one: Version, other: Version): boolean {
 /** Whether `one` lacks a person, a finger, a removal or a later value that `other` has. */
 export function lacksChanges(one: Version, other: Version): boolean {
   const [listed, gone] = [byId(one.people), new Set(one.removedPeople)];
-  const isNews = ({ id, name, stamps = {} }: Version['people'][number]): boolean => {
+  const isNews = ({ id, name, fingers, stamps = {} }: Version['people'][number]): boolean => {
     const known = listed.get(id);
-    if (!known) return !gone.has(id);
+    // Someone without a finger gets in nowhere, and an old leader leaves no trace of removing them.
+    if (!known) return !gone.has(id) && fingers.length > 0;
     if (name !== known.name) return true;
     return Object.entries(stamps).some(([field, stamp]) => field !== 'name' && stamp > (known.stamps?.[field] ?? 0));
   };

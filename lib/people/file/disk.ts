@@ -104,8 +104,9 @@ async function keepAccess(file: FileHandle, { uid, gid, mode }: Stats): Promise<
       hint: 'Nothing was changed. Run the command as that user, or as root.',
     });
   }
-  // A file that is closed to others and open to its group was shared on purpose.
-  if (draft.gid === gid && (mode & 0o007) === 0) await file.chmod(PRIVATE | (mode & 0o060)).catch(noop);
+  // A file that its group may write, or that only its group may read, was shared on purpose.
+  if (draft.gid === gid && ((mode & 0o020) !== 0 || (mode & 0o007) === 0))
+    await file.chmod(PRIVATE | (mode & 0o060)).catch(noop);
 }
 
 async function writeDraft(path: string, bytes: Uint8Array, old?: Stats): Promise<BigIntStats> {
