@@ -7,6 +7,8 @@ import { people, remoteModule } from './remote.js';
 
 const TEMPLATES = 40;
 const PRESS_MS = 900;
+/** While a finger is down, a job lets a poll in only this often, and a shorter lift can go unseen. */
+const LIFT_MS = 750;
 const PRESSES = 10;
 
 /** A watcher beside a backup and a restore: what it costs the job, and how long a person waits. */
@@ -44,7 +46,11 @@ export async function* sharing(): AsyncGenerator<Row> {
         let running = true;
         const done = timeJob().then(() => (running = false));
         // The gaps grow, so that the presses fall at every point between two polls.
-        for (await sleep(31 * waits.length); running; await sleep(PRESS_MS - waits.at(-1) + 500 + 31 * waits.length)) {
+        for (
+          await sleep(31 * waits.length);
+          running;
+          await sleep(PRESS_MS - waits.at(-1) + LIFT_MS + 31 * waits.length)
+        ) {
           const answer = firstValueFrom(verdict$.pipe(timeout(5000)));
           const pressedAt = await call('tap', 'person 0', PRESS_MS);
           equal((await answer).type, 'matched');

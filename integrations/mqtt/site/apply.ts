@@ -1,6 +1,6 @@
 // What a manifest and its templates do to a door's roster. All of it is pure.
 
-import { MAX_REMOVED, merge, type Trouble } from '../../../lib/door/for-adapters.js';
+import { changesBetween, MAX_REMOVED, merge, type Trouble } from '../../../lib/door/for-adapters.js';
 import type { Roster } from '../../../lib/people/index.js';
 import { HOW_TO_GO_ON, lacksChanges, unknownTo, withTemplates, type Manifest } from './manifest.js';
 
@@ -15,6 +15,15 @@ export function isOtherRoster(copy: Roster, manifest: Manifest): boolean {
 export function wanted(roster: Roster, manifest: Manifest): string[] {
   const isRisky = manifest.revision < roster.revision && roster.removed.length >= MAX_REMOVED;
   return isRisky || isOtherRoster(roster, manifest) ? [] : unknownTo(roster, manifest);
+}
+
+/** Such a manifest can wait for its first templates, which spares the door one save and one sync. */
+export function onlyAdds(copy: Roster, manifest: Manifest): boolean {
+  const isQuiet = (): boolean => {
+    const next = applied(copy, manifest);
+    return next.removed === copy.removed && changesBetween(copy, next).every(({ change }) => change === 'added');
+  };
+  return wanted(copy, manifest).length > 0 && isQuiet();
 }
 
 /** A follower's copy after a manifest. It is the same object if nothing changes. */

@@ -1,5 +1,6 @@
 import {
   concat,
+  defaultIfEmpty,
   defer,
   distinctUntilChanged,
   filter,
@@ -21,7 +22,7 @@ import type { People } from '../../../lib/door/for-adapters.js';
 import type { Door } from '../../../lib/door/index.js';
 import type { Connection } from '../connection.js';
 import { MANIFEST_TOPIC } from '../topics.js';
-import { applied, isOtherRoster, troubleWith, wanted } from './apply.js';
+import { applied, isOtherRoster, onlyAdds, troubleWith, wanted } from './apply.js';
 import { templates$ } from './fetch.js';
 import type { Keys } from './keys.js';
 import { sendLog$ } from './log.js';
@@ -63,7 +64,7 @@ export class Follower {
     const manifests$ = connection.listen$([MANIFEST_TOPIC], {}, then$).pipe(
       distinctUntilChanged((a, b) => a.payload.equals(b.payload)),
       map(({ payload }) => unsealManifest(this.keys, payload)),
-      tap((manifest) => this.#apply(manifest)),
+      tap((manifest) => (manifest && onlyAdds(this.people.roster, manifest)) || this.#apply(manifest)),
       // A forgery must not stop the fetching.
       filter((manifest) => manifest !== undefined),
       filter((manifest) => !isOtherRoster(this.people.roster, manifest)),
@@ -95,9 +96,9 @@ export class Follower {
     const round$ = defer(() => {
       const ids = wanted(this.people.roster, manifest);
       if (ids.length === 0) return of('done');
-      const apply = (templates: ReadonlyMap<string, Uint8Array>): void => this.#apply(manifest, templates);
+      const apply = (templates?: ReadonlyMap<string, Uint8Array>): void => this.#apply(manifest, templates);
       return concat(
-        templates$(connection, this.keys, ids, scheduler).pipe(tap(apply)),
+        templates$(connection, this.keys, ids, scheduler).pipe(defaultIfEmpty(undefined), tap(apply)),
         timer(FETCH_AGAIN_MS, scheduler),
       ).pipe(ignoreElements());
     });
