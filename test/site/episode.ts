@@ -44,6 +44,8 @@ export function runEpisode(seed: number, tell: (line: string) => void = noop) {
 
   /** The people and fingers whose removal was asked for, and by door those that it has confirmed. */
   const doomed = new Set<string>();
+  /** A file that leaves someone out, and has a tombstone for one of their fingers, has removed them. */
+  const lostAFinger = new Set<string>();
   const confirmed = new Map<string, Set<string>>();
   const judge = (host) => {
     const back = admitted(host.roster()).find((id) => confirmed.get(host.id).has(id));
@@ -128,6 +130,7 @@ export function runEpisode(seed: number, tell: (line: string) => void = noop) {
     'remove a finger': () =>
       change(anyone(), (roster, person) => {
         const finger = person?.fingers.at(-1);
+        if (finger) lostAFinger.add(person.id);
         return finger ? [removeFinger(roster, person, finger), finger.id] : roster;
       }),
     rename: (name = anyone(), other = anyone()) =>
@@ -142,10 +145,12 @@ export function runEpisode(seed: number, tell: (line: string) => void = noop) {
     'edit by hand': () => {
       const { people } = leader.file;
       const [victim, finger] = [people.at(-1), fingersOf(people)[0]];
+      const dropsPerson = random.chance(0.5);
+      if (dropsPerson && lostAFinger.has(victim?.id)) doomed.add(victim.id);
       const without = (person) => ({ ...person, fingers: person.fingers.filter((one) => one !== finger) });
       leader.write({
         ...leader.file,
-        people: random.chance(0.5) ? people.filter((one) => one !== victim) : people.map(without),
+        people: dropsPerson ? people.filter((one) => one !== victim) : people.map(without),
       });
     },
     'fail a disk': (host = anyHost()) => (tell(host.id), (host.diskFails = true)),
