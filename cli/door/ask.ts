@@ -35,10 +35,9 @@ export async function onPeople<T>(
   context: Context,
   request: Request,
   flow: (store: RosterStore) => Observable<T>,
-  { create = false } = {},
 ): Promise<T> {
   const flags = context.flags();
-  const alone = async (): Promise<T> => firstValueFrom(flow(await requiredPeople(flags, { create })));
+  const alone = async (): Promise<T> => firstValueFrom(flow(await requiredPeople(flags)));
   const door = mayFindDoor(flags) ? await (await import('./find.js')).findDoor(flags, false) : undefined;
   if (!door) return alone();
   const before = await versionOf(flags);

@@ -25,9 +25,10 @@ export class Output {
   }
 
   step(step: Step): void {
-    if (!this.json && step.type === 'progress') this.bar.show(step);
-    else if (!this.json && step.type !== 'progress') this.aside(promptFor(step));
-    else if (step.type !== 'progress' || this.jsonProgress) this.event(step);
+    if (this.json) {
+      if (step.type !== 'progress' || this.jsonProgress) this.event(step);
+    } else if (step.type === 'progress') this.bar.show(step);
+    else this.aside(promptFor(step));
   }
 
   keepProgressOutOfJson(): void {

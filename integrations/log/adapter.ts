@@ -1,7 +1,7 @@
 import * as t from 'io-ts';
 import { resolve } from 'node:path';
-import { concatMap, defer, EMPTY, filter, finalize, map, of, repeat, take, timer, type Observable } from 'rxjs';
-import { concatLatest, keyOf, kind } from '../../lib/door/for-adapters.js';
+import { concatMap, defer, EMPTY, filter, finalize, map, of, repeat, take, tap, timer, type Observable } from 'rxjs';
+import { concatLatest, findByName, kind } from '../../lib/door/for-adapters.js';
 import type { Adapter } from '../../lib/door/index.js';
 import { entryOf } from './entry.js';
 import { Log } from './log.js';
@@ -18,8 +18,11 @@ export function logAdapter({ path, days }: { readonly path: string; readonly day
     const log = (door.logbook = new Log(resolve(path), days, door.id, door.status));
     const idOf$ = (name: string | undefined): Observable<string | undefined> =>
       door.people$.pipe(
-        concatMap((people) => (people && name !== undefined ? people.store.load() : of(undefined))),
-        map((roster) => roster?.people.find((person) => keyOf(person.name) === keyOf(name ?? ''))?.id),
+        concatMap((people) =>
+          people && name !== undefined
+            ? people.store.load().pipe(map((roster) => findByName(roster, name)?.id))
+            : of(undefined),
+        ),
       );
     door.offer(
       'log',
@@ -35,7 +38,8 @@ export function logAdapter({ path, days }: { readonly path: string; readonly day
     return door.events$.pipe(
       map((event) => entryOf(door.id, event)),
       filter((entry) => entry !== undefined),
-      map((entry) => log.add(entry)),
+      tap((entry) => log.add(entry)),
+      map((_, i) => i === 0),
       // The first is written at once, so that a door that says `serving` has a log.
       concatLatest((isFirst) => (isFirst ? work$ : timer(DELAY_MS).pipe(concatMap(() => work$)))),
       concatLatest(() => defer(() => log.sync())),

@@ -14,7 +14,6 @@ const MAX_WAITING = 20_000;
 export class Log implements Logbook {
   readonly #waiting: Entry[] = [];
   #writer: Writer | undefined;
-  #added = 0;
   #dropped = 0;
   /** A follower's. Until it has heard from its leader, there may be one. */
   #leaderLog: string | undefined;
@@ -30,11 +29,9 @@ export class Log implements Logbook {
     if (status.current.role === 'follow') this.#leaderLog = '';
   }
 
-  /** Says whether it is the first. */
-  add(entry: Entry): boolean {
+  add(entry: Entry): void {
     if (this.#waiting.length < MAX_WAITING) this.#waiting.push(entry);
     else this.#dropped++;
-    return this.#added++ === 0;
   }
 
   /** Does a little of what is due. */

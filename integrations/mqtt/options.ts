@@ -1,4 +1,4 @@
-import { invalid } from '../../lib/door/for-adapters.js';
+import { invalid, refuseOtherOptions } from '../../lib/door/for-adapters.js';
 import type { DoorOptions } from '../../lib/door/index.js';
 
 /** What {@link mqttAdapter} takes. */
@@ -21,8 +21,7 @@ export interface ServeOptions extends DoorOptions, MqttOptions {}
 const KEYS = ['url', 'ca', 'siteKey', 'allowManagement', 'keepTrying'];
 
 export function checkOptions(options: MqttOptions): void {
-  const unknown = Object.keys(options).find((key) => !KEYS.includes(key));
-  if (unknown !== undefined) throw invalid(`There is no option ${JSON.stringify(unknown.slice(0, 40))} here.`);
+  refuseOtherOptions(options, KEYS);
   for (const key of ['allowManagement', 'keepTrying'] as const)
     if (![undefined, true, false].includes(options[key])) throw invalid(`\`${key}\` must be true or false.`);
 }

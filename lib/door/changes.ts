@@ -1,4 +1,5 @@
 import type { Member, Person, Roster } from '../people/index.js';
+import { byId } from '../people/merge.js';
 import { personOf } from '../people/roster.js';
 
 /** Who may enter has changed. */
@@ -22,7 +23,7 @@ export interface Change {
 export type Difference = Omit<Change, 'type' | 'by'>;
 
 export function changesBetween(before: Roster, after: Roster): Difference[] {
-  const earlier = new Map(before.people.map((person) => [person.id, person]));
+  const earlier = byId(before.people);
   const changes = after.people.flatMap((person) => {
     const was = earlier.get(person.id);
     earlier.delete(person.id);

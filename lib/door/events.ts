@@ -50,8 +50,19 @@ export type DoorEvent = Happening & Stamp;
 
 export type Trouble = Omit<Problem, 'type'>;
 
-export function troubleOf(error: unknown): Trouble {
-  return error instanceof SensorError || error instanceof RequestError
-    ? { code: error.code, message: `${error.message} ${error.hint}`.trim() }
-    : { code: 'internal', message: String(error) };
+const NAMES_SHOWN = 5;
+
+/** `consequence` is a sentence to put ahead of the error's own. */
+export function troubleOf(error: unknown, consequence?: string): Trouble {
+  const { code, message } =
+    error instanceof SensorError || error instanceof RequestError
+      ? { code: error.code, message: `${error.message} ${error.hint}`.trim() }
+      : { code: 'internal', message: String(error) };
+  return { code, message: consequence === undefined ? message : `${consequence} ${message}` };
+}
+
+/** The first few names, and how many more there are. */
+export function someOf(names: readonly string[]): string {
+  const more = names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : '';
+  return names.slice(0, NAMES_SHOWN).join(', ') + more;
 }

@@ -2,14 +2,14 @@
 
 export { isResult } from '../events.js';
 export { byId, idsOf, merge, type Version } from '../people/merge.js';
-export { MAX_DOORS, MAX_REMOVED } from '../people/roster.js';
+export { findByName, MAX_DOORS, MAX_REMOVED } from '../people/roster.js';
 export { changesBetween } from './changes.js';
 export { healed } from './older-file.js';
 export { knownDoors, withoutDoor, type Logbook, type Site } from './site.js';
 export { keyOf } from '../people/name.js';
 export { troubleOf, type Trouble } from './events.js';
 export { atMostEvery, concatLatest, onceQuiet } from './operators.js';
-export { invalid, isDoorId } from './options.js';
+export { invalid, isDoorId, refuseOtherOptions } from './options.js';
 export type { People } from './people.js';
 export { kind } from './requests.js';
 export { response$, type Response } from './response.js';

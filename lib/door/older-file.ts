@@ -3,9 +3,7 @@
 import { byId, idsOf, merge } from '../people/merge.js';
 import type { Roster } from '../people/roster.js';
 import { changesBetween, type Difference } from './changes.js';
-import type { Trouble } from './events.js';
-
-const NAMES_SHOWN = 5;
+import { someOf, type Trouble } from './events.js';
 
 /**
  * The roster to go by, and what the file had undone. A leader takes back whoever is missing, since other doors still admit
@@ -41,8 +39,7 @@ export function healed(undone: readonly Difference[], leads: boolean): Trouble {
     const names = [
       ...new Set(changes.map(({ person, label }) => `${person?.name ?? ''}${label ? ` (${label})` : ''}`)),
     ];
-    const more = names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : '';
-    return names.length === 0 ? '' : ` ${words}: ${names.slice(0, NAMES_SHOWN).join(', ')}${more}.`;
+    return names.length === 0 ? '' : ` ${words}: ${someOf(names)}.`;
   };
   const lists = [
     list('Still removed', undone.filter(isGone)),

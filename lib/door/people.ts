@@ -107,8 +107,7 @@ export class People {
       store.load().pipe(
         tap(() => this.status.report('store', undefined)),
         catchError((error: unknown) => {
-          const { code, message } = troubleOf(error);
-          this.status.report('store', { code, message: `The last good roster stays in use. ${message}` });
+          this.status.report('store', troubleOf(error, 'The last good roster stays in use.'));
           return of(this.roster);
         }),
       );
@@ -234,11 +233,8 @@ export class People {
         this.#saved.next(edition);
       }),
       catchError((error: unknown) => {
-        const { code, message } = troubleOf(error);
-        this.status.report('save', {
-          code,
-          message: `The door goes by the roster in its memory, whose changes a restart would lose. ${message}`,
-        });
+        const consequence = 'The door goes by the roster in its memory, whose changes a restart would lose.';
+        this.status.report('save', troubleOf(error, consequence));
         this.#saves.next(RETRY_MS);
         return of(0);
       }),

@@ -25,6 +25,7 @@ import {
   type RosterStore,
 } from '../people/index.js';
 import { isResult } from '../events.js';
+import { timed } from '../people/store.js';
 import { checked, Flag, oneOf, rule } from '../protocol/check.js';
 import { COLORS, EFFECTS } from '../protocol/light.js';
 import type { Change } from './changes.js';
@@ -158,7 +159,7 @@ export function requestsOf({ status, sensor, people, light, unlocker, onWrite, s
       return forgetDoor$(store(by), { door: given(door, 'door') });
     }),
     confirm: kind({ templates: Flag }, ({ templates }, by) =>
-      confirmed$(listPeople$(store(by)).pipe(map(() => ({}))), templates),
+      confirmed$(timed(store(by)).load$.pipe(map(() => ({}))), templates),
     ),
     unlock: kind({}, (_, by) =>
       (unlocker ?? lacking('This door has no unlock command.', 'Start it with one.')).request$(by),

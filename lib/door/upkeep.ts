@@ -22,7 +22,7 @@ import {
 import { info$, results, type Progress, type Sensor } from '../index.js';
 import { syncPeople$, type Roster, type Synced } from '../people/index.js';
 import { monotonicNow } from '../protocol/clock.js';
-import { troubleOf, type Trouble } from './events.js';
+import { someOf, troubleOf, type Trouble } from './events.js';
 import { atMostEvery, concatLatest, onceQuiet } from './operators.js';
 import type { People } from './people.js';
 import type { Status } from './status.js';
@@ -32,7 +32,6 @@ const CHECK_MS = 60_000;
 const LEAST_CHECK_MS = 5000;
 const RETRY_MS = 2000;
 const PROGRESS_MS = 1000;
-const NAMES_SHOWN = 5;
 
 /** What the module holds. It has no `revision` while a finger is left out. */
 interface Holdings {
@@ -90,10 +89,9 @@ export function upkeep$(
             tap(() => (checked = due)),
             tap(() => status.report('sync', undefined)),
             catchError((error: unknown) => {
-              const { code, message } = troubleOf(error);
               // That the module is gone has been said.
               if (status.current.sensor === 'ready')
-                status.report('sync', { code, message: `The module could not be brought up to date. ${message}` });
+                status.report('sync', troubleOf(error, 'The module could not be brought up to date.'));
               failures.next();
               return EMPTY;
             }),
@@ -129,7 +127,6 @@ function revisionOf({ following, revision }: Roster): number {
 
 function leftOut({ leftOut: fingers }: Synced): Trouble | undefined {
   if (!fingers) return undefined;
-  const names = fingers.slice(0, NAMES_SHOWN).map(({ person, reason }) => `${person.name} (${reason})`);
-  const more = fingers.length > NAMES_SHOWN ? ` and ${fingers.length - NAMES_SHOWN} more` : '';
-  return { code: 'left-out', message: `The module could not take the fingers of ${names.join(', ')}${more}.` };
+  const names = fingers.map(({ person, reason }) => `${person.name} (${reason})`);
+  return { code: 'left-out', message: `The module could not take the fingers of ${someOf(names)}.` };
 }

@@ -129,7 +129,7 @@ export function addFinger(
   return revised(roster, { people: known ? replaced(roster, grown) : [...roster.people, grown] });
 }
 
-export function refuseIfFull({ people }: Roster): void {
+function refuseIfFull({ people }: Roster): void {
   if (people.length < MAX_FINGERS) return;
   throw new SensorError('library-full', `The roster has ${MAX_FINGERS} people, which is its limit.`, {
     hint: 'Remove someone to make room.',
