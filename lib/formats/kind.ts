@@ -47,7 +47,7 @@ const FORMATS: readonly Format[] = [
   packed('an LZ4 archive', /^\x04"M\x18/),
   packed('a 7-Zip archive', /^7z\xbc\xaf/),
   packed('a RAR archive', /^Rar!\x1a/),
-  packed('a tar archive', /^.{257}ustar/s),
+  packed('a tar archive', /^.{257}ustar {0,2}\0/s),
   { name: 'a NumPy .npy array', signature: /^\x93NUMPY/, hint: "Save its bytes with `.astype('uint8').tofile(path)`." },
   wrapped('a Python pickle', /^\x80([\x04\x05]\x95.{3}\0{5}|\x03B..\0\0|[\x02\x03]([\]}]q\0|c[a-z_]{5}))/s),
   wrapped('a serialized Java object', /^\xac\xed\0\x05/),
