@@ -15,3 +15,6 @@ export { kind } from './requests.js';
 export { response$, type Response } from './response.js';
 export type { Status } from './status.js';
 export { LATE_MS } from './unlock.js';
+export { formatOf } from '../formats/kind.js';
+export { countOf, encodingOf, lineAt } from '../formats/text.js';
+export { Name } from '../people/name.js';

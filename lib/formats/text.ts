@@ -59,7 +59,8 @@ function withoutCodes(text: string): string {
   return text.replace(/^\uFEFF+/, '').replace(COLOUR_CODE, '');
 }
 
-function encodingOf(file: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
+/** Which form of Unicode a file is in, if it is in any. */
+export function encodingOf(file: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
   if (file[0] === 0xff && file[1] === 0xfe) return 'utf-16le';
   if (file[0] === 0xfe && file[1] === 0xff) return 'utf-16be';
   // With no mark, UTF-16 shows by the zero half of each ASCII character, which UTF-8 text never has.
