@@ -2,6 +2,9 @@ import * as E from '#either';
 import { expect } from 'chai';
 import { readFileSync } from 'node:fs';
 import { deflateSync } from 'node:zlib';
+import { readDate } from '../../integrations/members/date.js';
+import { readList } from '../../integrations/members/read.js';
+import { formatList } from '../../integrations/members/write.js';
 import { encodeBmp, encodePacket, parseBackup, parseImage, parseTemplate, type SensorError } from '../../lib/index.js';
 import { formatRoster, parseRoster } from '../../lib/people/index.js';
 import { splitBytes } from '../../lib/protocol/bytes.js';
@@ -12,6 +15,7 @@ import { loadFlash, saveFlash } from '../../transports/simulator/module/flash-fi
 import { bmp, chunk, ridges, rleBmp, rleCodes } from '../formats/image-writers.js';
 import { accepted, ENCODINGS, noise, refused } from '../formats/samples.js';
 import { FORMS, hiLink } from '../formats/template-writers.js';
+import { DATES, listed, LISTS } from '../members/list-samples.js';
 import { mutate, pick, randomOf, type Random } from './mutate.js';
 
 /** Makes an input and parses it. Says whether it gave a value, and throws if the outcome breaks a rule. */
@@ -131,6 +135,33 @@ export const TARGETS: Record<string, Target> = {
     }
     expect(framed + skipped + state.pending.length).to.equal(line.length);
     return framed > 0;
+  },
+  'member list'(random) {
+    const text = pick(random, LISTS);
+    const file = mutate(random, random(4) ? encoded(random, text) : Buffer.from(text, 'latin1'));
+    const read = () => readList(file, { dates: pick(random, [undefined, 'dmy', 'mdy'] as const) });
+    return judge(
+      E.tryCatch(read, (error) => error as SensorError),
+      ({ people }) => {
+        const whole = people.map(listed);
+        expect(readList(formatList(whole), {}).people.map(listed)).to.eql(whole);
+      },
+    );
+  },
+  "a member list's date"(random) {
+    const characters = [...pick(random, Object.keys(DATES))];
+    for (let edits = random(3); edits >= 0; edits--)
+      characters.splice(random(characters.length), random(2), pick(random, [...'0123456789 ./-:+,TZap年', '']));
+    const reading = readDate(characters.join(''));
+    if (!reading) return false;
+    for (const day of [reading.dmy, reading.mdy].filter((day) => day !== undefined)) {
+      expect(new Date(day).toISOString().slice(0, 10)).to.equal(day);
+      expect(Date.parse(day + reading.time), reading.time)
+        .to.be.a('number')
+        .and.not.eql(NaN);
+      expect(readDate(day + reading.time)).to.eql({ dmy: day, mdy: day, time: reading.time });
+    }
+    return true;
   },
 };
 
