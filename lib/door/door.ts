@@ -26,10 +26,11 @@ import { SensorError } from '../index.js';
 import { turnOf } from '../link/index.js';
 import type { DoorEvent, Serving } from './events.js';
 import { RestingLight } from './light.js';
+import type { Logbook } from './logbook.js';
 import { checkOptions, invalid, type DoorOptions } from './options.js';
 import { openPeople$, type People } from './people.js';
 import { requestsOf, type Kind } from './requests.js';
-import type { Logbook, Site } from './site.js';
+import type { Site } from './site.js';
 import { Status, type DoorState } from './status.js';
 import { Unlocker } from './unlock.js';
 import { upkeep$ } from './upkeep.js';
@@ -142,6 +143,7 @@ function run$(options: DoorOptions, people: People | undefined, door: Door): Obs
   const light = sensor && new RestingLight(sensor, status, options.light);
   const writes = new Subject<void>();
   const requests = requestsOf({
+    door: door.id,
     status,
     sensor,
     people,
@@ -151,8 +153,10 @@ function run$(options: DoorOptions, people: People | undefined, door: Door): Obs
     site: () => door.site,
   });
   for (const [name, kind] of Object.entries(requests)) door.offer(name, kind);
-  if (sensor && light)
-    return merge(light.keep$(), verdicts$(sensor, people, status, unlocker), upkeep$(sensor, people, status, writes));
+  if (sensor && light) {
+    const module = { door: door.id, sensor };
+    return merge(light.keep$(), verdicts$(module, people, status, unlocker), upkeep$(module, people, status, writes));
+  }
   return (people?.roster$ ?? EMPTY).pipe(
     tap(({ revision }) => status.set({ revision })),
     ignoreElements(),

@@ -11,7 +11,7 @@ export interface Stamp {
   readonly time: string;
 }
 
-/** A verdict, with its time of capture, and with `person` for a match if the door has a store. */
+/** A verdict, with its time of capture, and with `person` for a match or `denied` for a denial if the door has a store. */
 export type DoorVerdict = Exclude<DetailedPress | DetailedPersonPress, { type: 'retry' }>;
 
 /** Something is wrong, and the door goes on as well as it can. */

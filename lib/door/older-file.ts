@@ -31,14 +31,17 @@ function onlyThoseIn(file: Roster, known: Roster): Roster {
   return { ...known, people };
 }
 
+function subjectOf({ person, label, group }: Difference): string {
+  if (person) return label ? `${person.name} (${label})` : person.name;
+  return group === undefined ? 'the time zone' : `the group ${group}`;
+}
+
 /** Says what a people file lacked, and now has again. */
 export function healed(undone: readonly Difference[], leads: boolean): Trouble {
   const isBack = ({ change }: Difference): boolean => change === 'added' || change === 'enrolled';
   const isGone = ({ change }: Difference): boolean => change === 'removed' || change === 'finger-removed';
   const list = (words: string, changes: readonly Difference[]): string => {
-    const names = [
-      ...new Set(changes.map(({ person, label }) => `${person?.name ?? ''}${label ? ` (${label})` : ''}`)),
-    ];
+    const names = [...new Set(changes.map(subjectOf))];
     return names.length === 0 ? '' : ` ${words}: ${someOf(names)}.`;
   };
   const lists = [

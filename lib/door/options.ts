@@ -1,6 +1,7 @@
 import type { ObservableInput } from 'rxjs';
 import { SensorError, type LightOptions, type Sensor } from '../index.js';
 import type { Person, RosterStore } from '../people/index.js';
+import { DOOR_ID } from '../people/roster.js';
 
 /** The event for which a door is unlocked: a match, or a request. */
 export interface Opening {
@@ -36,7 +37,7 @@ export function invalid(message: string, hint?: string): SensorError {
 }
 
 export function isDoorId(id: unknown): id is string {
-  return typeof id === 'string' && /^[\w-]{1,64}$/.test(id) && id !== 'site';
+  return typeof id === 'string' && DOOR_ID.test(id) && id !== 'site';
 }
 
 export function refuseOtherOptions(options: object, keys: readonly string[]): void {

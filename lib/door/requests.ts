@@ -14,19 +14,27 @@ import {
   type Sensor,
 } from '../index.js';
 import {
+  addPerson$,
   adoptSlot$,
+  checkPerson$,
   enrollPerson$,
+  listGroups$,
   listPeople$,
   nameSlots$,
   removeFinger$,
+  removeGroup$,
   removePerson$,
   renamePerson$,
+  setGroup$,
+  setPerson$,
   syncPeople$,
+  timeZone$,
   type RosterStore,
 } from '../people/index.js';
 import { isResult } from '../events.js';
+import { GROUP_OPTIONS, RULE_OPTIONS, setsRules, ZONE_OPTION } from '../people/access/edit.js';
 import { timed } from '../people/store.js';
-import { checked, Flag, oneOf, rule } from '../protocol/check.js';
+import { checked, Flag, oneOf, rule, Text } from '../protocol/check.js';
 import { COLORS, EFFECTS } from '../protocol/light.js';
 import type { Change } from './changes.js';
 import { Enrolment } from './enrolment.js';
@@ -42,6 +50,7 @@ export type Kind = (body: Readonly<Record<string, unknown>>, by: string) => Obse
 
 /** What a door's requests work on. */
 export interface Parts {
+  readonly door: string;
   readonly status: Status;
   readonly sensor: Sensor | undefined;
   readonly people: People | undefined;
@@ -53,7 +62,6 @@ export interface Parts {
 }
 
 const LONGEST_NAME = 100;
-const Text = rule('text', t.string.is);
 const Numeric = rule('a number', t.number.is);
 /** Home Assistant's buttons cannot carry a name, so they point to the one in its text field. */
 const NAMED = { name: Text, use_name_field: t.unknown };
@@ -80,15 +88,23 @@ function lacking(message: string, hint: string): never {
   throw new SensorError('unsupported', message, { hint });
 }
 
-export function requestsOf({ status, sensor, people, light, unlocker, onWrite, site }: Parts): Record<string, Kind> {
+export function noNames(): never {
+  return lacking('This door goes by slots, and knows no names.', 'Start it with a people file.');
+}
+
+export function requestsOf(parts: Parts): Record<string, Kind> {
+  const { door, status, sensor, people, light, unlocker, onWrite, site } = parts;
   const enrolment = new Enrolment(status);
   const noModule = (): never =>
     lacking('This leader has no module.', 'Enroll on another module, into its people file.');
-  const noNames = (): never => lacking('This door goes by slots, and knows no names.', 'Start it with a people file.');
   const module = (): Sensor => sensor ?? noModule();
   const store = (by: string): RosterStore => (people ?? noNames()).storeFor(by);
   const nameIn = ({ name, use_name_field }: t.TypeOf<t.PartialC<typeof NAMED>>): string =>
     use_name_field === true ? status.current.name : given(name, 'name');
+  const named = <T extends { name?: string }>(body: T): T & { name: string } => ({
+    ...body,
+    name: given(body.name, 'name'),
+  });
   const writing$ = <T>(flow$: Observable<T>): Observable<T> => flow$.pipe(tap({ complete: onWrite }));
   /** Adds to the result of a change to the people the doors at which it does not hold yet. */
   const confirmed$ = (flow$: Observable<object>, withTemplates = false): Observable<object> =>
@@ -106,6 +122,7 @@ export function requestsOf({ status, sensor, people, light, unlocker, onWrite, s
     enroll: kind(
       {
         ...NAMED,
+        ...RULE_OPTIONS,
         label: Text,
         slot: Numeric,
         presses: Numeric,
@@ -117,8 +134,8 @@ export function requestsOf({ status, sensor, people, light, unlocker, onWrite, s
         // It is in seconds, and JSON has no Infinity.
         const options = { ...rest, fingerTimeout: timeout === 0 ? Infinity : timeout && 1000 * timeout };
         const flow$ =
-          people || name !== undefined
-            ? enrollPerson$(module(), store(by), { ...options, name: nameIn({ name, use_name_field }), label })
+          people || name !== undefined || setsRules(rest)
+            ? enrollPerson$(module(), store(by), { ...options, name: nameIn({ name, use_name_field }), label, door })
             : enroll$(module(), { ...options, progress: true }).pipe(
                 tap((event) => event.type === 'enrolled' && tell('enrolled', event.slot, by)),
               );
@@ -152,6 +169,20 @@ export function requestsOf({ status, sensor, people, light, unlocker, onWrite, s
       return of({ name });
     }),
     people: kind({}, (_, by) => listPeople$(store(by))),
+    add: kind({ name: Text, ...RULE_OPTIONS }, (body, by) => confirmed$(addPerson$(store(by), named(body)))),
+    set: kind({ name: Text, ...RULE_OPTIONS }, (body, by) => confirmed$(setPerson$(store(by), named(body)))),
+    groups: kind({}, (_, by) => listGroups$(store(by))),
+    'set-group': kind({ name: Text, ...GROUP_OPTIONS }, (body, by) => confirmed$(setGroup$(store(by), named(body)))),
+    'remove-group': kind({ name: Text }, (body, by) => confirmed$(removeGroup$(store(by), named(body)))),
+    'time-zone': kind({ timeZone: Text }, (body, by) => {
+      const zone$ = timeZone$(store(by), body);
+      return body.timeZone === undefined ? zone$ : confirmed$(zone$);
+    }),
+    check: kind(
+      { name: Text, door: rule('text, or null', t.union([t.string, t.null]).is), at: Text, ...ZONE_OPTION },
+      (body, by) =>
+        checkPerson$(store(by), { ...named(body), door: body.door === null ? undefined : (body.door ?? door) }),
+    ),
     doors: kind({}, (_, by) => listDoors$(store(by)).pipe(map((known) => site()?.list() ?? known))),
     'forget-door': kind({ door: Text }, ({ door }, by) => {
       if (site()?.isOnline(given(door, 'door')))
@@ -164,13 +195,12 @@ export function requestsOf({ status, sensor, people, light, unlocker, onWrite, s
     unlock: kind({}, (_, by) =>
       (unlocker ?? lacking('This door has no unlock command.', 'Start it with one.')).request$(by),
     ),
-    adopt: kind({ name: Text, slot: Numeric, label: Text }, ({ name, slot, label }, by) =>
-      confirmed$(
-        adoptSlot$(module(), store(by), { name: given(name, 'name'), slot: given(slot, 'slot'), label }),
-        true,
-      ),
+    adopt: kind({ name: Text, slot: Numeric, label: Text, ...RULE_OPTIONS }, (body, by) =>
+      confirmed$(adoptSlot$(module(), store(by), { ...named(body), slot: given(body.slot, 'slot'), door }), true),
     ),
-    sync: kind({ prune: Flag, deleteOnly: Flag }, (body, by) => writing$(syncPeople$(module(), store(by), body))),
+    sync: kind({ prune: Flag, deleteOnly: Flag }, (body, by) =>
+      writing$(syncPeople$(module(), store(by), { ...body, door })),
+    ),
     info: kind({}, () => info$(module())),
     list: kind({ skipDamaged: Flag }, (body, by) =>
       people ? nameSlots$(module(), store(by)) : listSlots$(module(), body),

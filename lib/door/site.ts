@@ -39,19 +39,6 @@ export interface Site {
   confirm$(withTemplates: boolean): Observable<readonly Pending[]>;
 }
 
-/** @internal A door's log, as its site needs it. A log that fails gives and takes nothing. */
-export interface Logbook {
-  /** Empty until the log has been opened. */
-  readonly id$: Observable<string>;
-  readonly written$: Observable<unknown>;
-  /** Names the leader's log, whose part is kept until it has taken it, or says that there is none. */
-  sendTo(leaderLog: string | undefined): void;
-  /** The next of this door's entries that the leader's log lacks, and what to call once it has them, which may fail. */
-  unsent(): { readonly entries: readonly object[]; readonly markSent: () => boolean } | undefined;
-  /** Adds another door's entries, and emits once they are safe. */
-  take$(door: string, entries: readonly unknown[]): Observable<unknown>;
-}
-
 export function knownDoors({ doors = [] }: Roster): string[] {
   return doors.flatMap(({ id, forgotten }) => (forgotten ? [] : id));
 }

@@ -20,6 +20,8 @@ import {
   type Observable,
 } from 'rxjs';
 import { info$, results, type Progress, type Sensor } from '../index.js';
+import { siteClock } from '../people/access/decide.js';
+import { hasTimedRules } from '../people/access/rules.js';
 import { syncPeople$, type Roster, type Synced } from '../people/index.js';
 import { monotonicNow } from '../protocol/clock.js';
 import { someOf, troubleOf, type Trouble } from './events.js';
@@ -41,7 +43,7 @@ interface Holdings {
 
 /** Syncs and counts the templates when the module or the roster is new, after a miss or one of `writes$`, and now and then. */
 export function upkeep$(
-  sensor: Sensor,
+  { door, sensor }: { readonly door: string; readonly sensor: Sensor },
   people: People | undefined,
   status: Status,
   writes$: Observable<unknown>,
@@ -50,7 +52,7 @@ export function upkeep$(
   const count$ = info$(sensor).pipe(map(({ templateCount }) => ({ templates: templateCount })));
   const work$ = (roster: Roster | undefined, trustCount: boolean): Observable<Holdings> => {
     if (!people || !roster) return count$;
-    return showingProgress$(syncPeople$(sensor, people.store, { trustCount }), status).pipe(
+    return showingProgress$(syncPeople$(sensor, people.store, { trustCount, door }), status).pipe(
       tap((synced) => synced.written + synced.deleted > 0 && status.tell(synced)),
       concatMap((synced) =>
         count$.pipe(
@@ -82,6 +84,7 @@ export function upkeep$(
     map((_, i) => i),
   );
   return combineLatest([people?.roster$ ?? of(undefined), sensor.state$, due$]).pipe(
+    tap(([roster]) => status.report('clock', roster && wrongClock(roster, scheduler.now()))),
     concatLatest(([roster, state, due]) =>
       state !== 'ready'
         ? EMPTY
@@ -123,6 +126,15 @@ function showingProgress$(sync$: Observable<Progress | Synced>, status: Status):
 
 function revisionOf({ following, revision }: Roster): number {
   return following?.complete ?? revision;
+}
+
+function wrongClock(roster: Roster, now: number): Trouble | undefined {
+  if (!roster.accessRules || siteClock(roster, now) !== undefined || !hasTimedRules(roster)) return undefined;
+  return {
+    code: 'clock',
+    message:
+      "Those with dates or hours are kept out, since this host's clock is over a day behind the roster's last change, or the host does not know the site's time zone. Set the clock. If the other host's was wrong, set that, and save any change there.",
+  };
 }
 
 function leftOut({ leftOut: fingers }: Synced): Trouble | undefined {

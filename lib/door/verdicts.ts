@@ -11,14 +11,14 @@ const RETRY_MS = 2000;
 
 /** Tells of each press, and unlocks for a match. It outlives the loss of the module, also at the start. */
 export function verdicts$(
-  sensor: Sensor,
+  { door, sensor }: { readonly door: string; readonly sensor: Sensor },
   people: People | undefined,
   status: Status,
   unlocker: Unlocker | undefined,
 ): Observable<never> {
   const { scheduler } = status;
   const presses$: Observable<DetailedPress | DetailedPersonPress> = people
-    ? watchPeople$(sensor, people.store, { detailed: true })
+    ? watchPeople$(sensor, people.store, { detailed: true, door })
     : watchIdentify$(sensor, { detailed: true });
   // No press ends a door, whatever the module makes of it.
   const afterRefusal$ = (error: unknown): Observable<unknown> => {

@@ -4,20 +4,27 @@ import { concatMap, defer, EMPTY, map, tap, type Observable } from 'rxjs';
 import { identify$, readTemplate$, results, SensorError, type Enrolled, type Progress, type Sensor } from '../index.js';
 import { libraryOf, Swapped } from '../library/index.js';
 import { job$, turnOf } from '../link/index.js';
+import { optional } from '../protocol/check.js';
+import { RULE_OPTIONS, ruleReader, setRules, setsRules, type RuleOptions } from './access/edit.js';
+import { rulesOf } from './access/rules.js';
+import { DoorId } from './codecs.js';
 import { digestOf } from './digest.js';
+import { Name } from './name.js';
 import { ownerOf } from './owners.js';
 import { ownerOfHit$ } from './recognize.js';
-import { addFinger, getByName, newId, personOf, refuseCopy, type Person, type Roster } from './roster.js';
-import { timed, type RosterStore, type TimedStore } from './store.js';
+import { addFinger, findByName, getByName, newId, personOf, refuseCopy, type Person, type Roster } from './roster.js';
+import { timed, updateWhole$, type RosterStore, type TimedStore } from './store.js';
 import type { Survey } from './survey.js';
 import { sync$, type Synced } from './sync.js';
 
-/** Whose finger is being added. */
-export interface NewFinger {
+/** Whose finger is being added, and any changes to their rules, which are saved with it. */
+export interface NewFinger extends RuleOptions {
   /** A known name gets another finger. */
   readonly name: string;
   /** Which finger it is. The default is "finger 1", "finger 2" and so on. */
   readonly label?: string | undefined;
+  /** The id of the module's door, as for a sync. */
+  readonly door?: string | undefined;
 }
 
 /** The finger is on the roster and in the module. */
@@ -25,6 +32,8 @@ export interface PersonEnrolled extends Enrolled {
   /** Whose it is. */
   readonly person: Person;
 }
+
+export const FINGER_OPTIONS = { name: Name, label: optional(Name), door: optional(DoorId), ...RULE_OPTIONS };
 
 /** A module that has just been synced, so that a search of it is a search of the roster. */
 export interface InSync {
@@ -38,13 +47,21 @@ export interface InSync {
 export function afterSync$<T>(
   sensor: Sensor,
   rosterStore: RosterStore,
+  finger: NewFinger,
+  spareSlots: number,
   work: (module: InSync) => Observable<T>,
 ): Observable<Progress | T> {
   return job$(sensor, (held) => {
     const store = timed(rosterStore, turnOf(held));
     return store.load$.pipe(
       tap(refuseCopy),
-      concatMap(() => sync$(held, store, {}, (synced, survey) => work({ held, store, synced, survey }))),
+      // Nobody is asked to press for rules that will be refused.
+      tap((roster) => ruleReader(roster, finger)(finger, rulesOf(findByName(roster, finger.name) ?? {}))),
+      concatMap(() =>
+        sync$(held, store, { door: finger.door, spareSlots }, (synced, survey) =>
+          work({ held, store, synced, survey }),
+        ),
+      ),
     );
   });
 }
@@ -52,7 +69,7 @@ export function afterSync$<T>(
 /** Puts a finger on the roster. `kept` is what its slot holds. */
 export function save$(
   { held, store, survey }: InSync,
-  { name, label }: NewFinger,
+  { name, label, ...rules }: NewFinger,
   template: Uint8Array,
   kept = template,
 ): Observable<Person> {
@@ -64,11 +81,12 @@ export function save$(
       { id: newId(), name },
       { id: newId(), label, template, copies },
     ];
-    return store.update$((roster: Roster) => {
+    return updateWhole$(store, (roster: Roster) => {
       // Another writer may have saved this very template since the sync.
       const owner = ownerOf(roster, kept);
       if (typeof owner === 'object') throw belongsTo(owner.person);
-      return addFinger(roster, newcomer, finger);
+      const grown = addFinger(roster, newcomer, finger);
+      return setsRules(rules) ? { ...setRules(grown, getByName(grown, name), rules), revision: grown.revision } : grown;
     });
   }).pipe(map((roster) => personOf(getByName(roster, name))));
 }

@@ -8,13 +8,14 @@ import { checkedOptions } from '../protocol/check.js';
 import {
   afterSync$,
   belongsTo,
+  FINGER_OPTIONS,
   save$,
   taken$,
   type InSync,
   type NewFinger,
   type PersonEnrolled,
 } from './add-finger.js';
-import { keyOf, Name } from './name.js';
+import { keyOf } from './name.js';
 import { ownerOfHit$ } from './recognize.js';
 import type { RosterStore } from './store.js';
 import type { Synced } from './sync.js';
@@ -25,7 +26,7 @@ export interface AdoptOptions extends NewFinger {
   readonly slot: number;
 }
 
-const Options = t.intersection([t.type({ name: Name, slot: Slot }), t.partial({ label: Name })]);
+const Options = t.type({ ...FINGER_OPTIONS, slot: Slot });
 
 /** Syncs, and gives a name to a finger that is in the module already. Ends with `enrolled`. */
 export function adoptSlot$(
@@ -35,7 +36,7 @@ export function adoptSlot$(
 ): Observable<Progress | PersonEnrolled> {
   // The slot is read first, since a sync may fill an empty one with someone else.
   return defer(() => readTemplate$(sensor, { slot: checkedOptions(Options, options).slot })).pipe(
-    concatMap(({ data }) => afterSync$(sensor, store, (module) => adopt$(module, options, data))),
+    concatMap(({ data }) => afterSync$(sensor, store, options, 0, (module) => adopt$(module, options, data))),
   );
 }
 

@@ -4,8 +4,15 @@ import { enroll$, type EnrollOptions, type Sensor, type Step } from '../index.js
 import { Swapped } from '../library/index.js';
 import { checkedOptions } from '../protocol/check.js';
 import { hasCode } from '../protocol/error.js';
-import { afterSync$, save$, taken$, type InSync, type NewFinger, type PersonEnrolled } from './add-finger.js';
-import { Name } from './name.js';
+import {
+  afterSync$,
+  FINGER_OPTIONS,
+  save$,
+  taken$,
+  type InSync,
+  type NewFinger,
+  type PersonEnrolled,
+} from './add-finger.js';
 import type { Person } from './roster.js';
 import type { RosterStore } from './store.js';
 
@@ -15,10 +22,7 @@ export interface EnrollPersonOptions
 
 /** `enroll$` checks the values of its own options. */
 const PASSED_ON = ['slot', 'presses', 'fingerTimeout', 'rescans', 'pollInterval', 'touch$'];
-const Options = t.intersection([
-  t.type({ name: Name }),
-  t.partial({ label: Name, ...Object.fromEntries(PASSED_ON.map((key) => [key, t.unknown])) }),
-]);
+const Options = t.type({ ...FINGER_OPTIONS, ...Object.fromEntries(PASSED_ON.map((key) => [key, t.unknown])) });
 
 /**
  * Syncs, enrolls a finger, and saves it under a name. Ends with `enrolled`, or fails with `already-enrolled` for a finger
@@ -37,19 +41,16 @@ export function enrollPerson$(
 ): Observable<Step | PersonEnrolled> {
   return defer(() => {
     checkedOptions(Options, options);
-    return afterSync$(sensor, store, (module) => enrollAndSave$(module, options));
+    return afterSync$(sensor, store, options, 1, (module) => enrollAndSave$(module, options));
   }).pipe(retry({ count: 1, delay: (error: unknown) => (error instanceof Swapped ? of(0) : throwError(() => error)) }));
 }
 
-function enrollAndSave$(
-  module: InSync,
-  { name, label, ...options }: EnrollPersonOptions,
-): Observable<Step | PersonEnrolled> {
-  let person: Person = { id: '', name };
+function enrollAndSave$(module: InSync, options: EnrollPersonOptions): Observable<Step | PersonEnrolled> {
+  let person: Person = { id: '', name: options.name };
   return enroll$(module.held, {
-    ...options,
+    ...Object.fromEntries(Object.entries(options).filter(([key]) => PASSED_ON.includes(key))),
     allowDuplicate: module.synced.unknown,
-    commit: ({ made, data }) => save$(module, { name, label }, made, data).pipe(tap((saved) => (person = saved))),
+    commit: ({ made, data }) => save$(module, options, made, data).pipe(tap((saved) => (person = saved))),
   }).pipe(
     map((event) => (event.type === 'enrolled' ? { ...event, person } : event)),
     catchError((error: unknown) =>

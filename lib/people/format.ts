@@ -6,9 +6,11 @@ import { formatOf } from '../formats/kind.js';
 import { refuse, type Parsed } from '../formats/refusal.js';
 import { decodeJsonText, decodeText } from '../formats/text.js';
 import { isBlank } from '../protocol/bytes.js';
-import { integer, rule, validate } from '../protocol/check.js';
+import { rule, validate } from '../protocol/check.js';
 import { messageOf, type SensorError } from '../protocol/error.js';
 import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES, Template } from '../protocol/template.js';
+import { hasRules } from './access/rules.js';
+import { list, Revision, Stamps, StoredPersonRules, StoredSiteRules } from './codecs.js';
 import { digestOf } from './digest.js';
 import { keyOf, Name } from './name.js';
 import {
@@ -23,8 +25,9 @@ import {
 } from './roster.js';
 
 const FORMAT = 'r301t-people';
-const VERSION = 1;
-/** With every list full, the largest templates and ordinary names, a file has 128 MB and 660,000 commas and brackets. */
+/** Only a file with rules has it, so that a release that would pass over them refuses that file and no other. */
+const VERSION = 2;
+/** With every list full, the largest templates and ordinary names, a file has 128 MB and under 900,000 commas and brackets. */
 export const MAX_ROSTER_BYTES = 2 ** 27;
 export const MAX_MARKS = 1_000_000;
 const MAX_DEPTH = 1000;
@@ -41,35 +44,14 @@ const HexTemplate = text(
   new RegExp(`^(?:[\\da-f]{2}){${MIN_TEMPLATE_BYTES},${MAX_TEMPLATE_BYTES}}$`, 'i'),
 );
 
-/** It stops at the first bad item, where `t.array` would describe every one. */
-function list<A>(item: t.Type<A>, most: number): t.Type<A[]> {
-  const Items = rule(
-    `a list of up to ${most}`,
-    (value): value is unknown[] => Array.isArray(value) && value.length <= most,
-  );
-  return new t.Type(
-    Items.name,
-    (value): value is A[] => Items.is(value) && value.every(item.is),
-    (value, context) => {
-      if (!Items.is(value)) return t.failure(value, context);
-      if (value.every(item.is)) return t.success(value);
-      const bad = value.findIndex((one) => !item.is(one));
-      return E.map(() => [])(item.validate(value[bad], t.appendContext(context, String(bad), item)));
-    },
-    t.identity,
-  );
-}
-
 const FINGER = { id: Id, label: Name, copies: list(Digest, MAX_COPIES) };
 const FingerEntry = t.type({ ...FINGER, template: HexTemplate, sha256: Digest }, 'an object');
 type Entry = t.TypeOf<typeof FingerEntry>;
-const Revision = integer(0, Number.MAX_SAFE_INTEGER);
 const Following = rule(
   'an object with a revision as `complete`',
   t.union([t.undefined, t.type({ complete: Revision })]).is,
 );
 
-const Stamps = rule('an object of whole numbers', t.record(t.string, Revision).is);
 const KnownDoor = t.intersection(
   [t.type({ id: Id }), t.partial({ forgotten: t.literal(true), stamp: Revision })],
   'an object',
@@ -80,7 +62,7 @@ type RosterOf<P> = Omit<Roster, 'people'> & { readonly people: readonly P[] };
 
 function personWith<F>(finger: t.Type<F>): t.Type<PersonOf<F>> {
   const required = t.type({ id: Id, name: Name, fingers: list(finger, MAX_FINGERS) }, 'an object');
-  return t.intersection([required, t.partial({ stamps: Stamps })], 'an object');
+  return t.intersection([required, t.partial({ stamps: Stamps, accessRules: StoredPersonRules })], 'an object');
 }
 
 function rosterWith<P>(person: t.Type<P>): t.Decoder<unknown, RosterOf<P>> {
@@ -93,7 +75,11 @@ function rosterWith<P>(person: t.Type<P>): t.Decoder<unknown, RosterOf<P>> {
   });
   return t.intersection([
     required,
-    t.partial({ removedPeople: list(Id, MAX_REMOVED), doors: list(KnownDoor, MAX_DOORS) }),
+    t.partial({
+      removedPeople: list(Id, MAX_REMOVED),
+      doors: list(KnownDoor, MAX_DOORS),
+      accessRules: StoredSiteRules,
+    }),
   ]);
 }
 
@@ -107,7 +93,7 @@ export function formatRoster(roster: Roster): string {
 
 /** Most of a save's time goes into `toHex`, and Node has a quicker one than browsers. */
 export function formatWith(roster: Roster, toHex: (bytes: Uint8Array) => string): string {
-  const head = { format: FORMAT, version: VERSION };
+  const head = { format: FORMAT, version: hasRules(roster) ? VERSION : 1 };
   const entryOf = (finger: Finger): object => ({
     ...finger,
     template: toHex(finger.template),
@@ -130,10 +116,10 @@ export function parseRoster(file: Uint8Array | string): Either<SensorError, Rost
       return refuse(`The file is not a people file: it lacks "format": "${FORMAT}".`, OTHER_FILE);
     }
     const { version } = json;
-    if (version !== VERSION) {
+    if (version !== 1 && version !== VERSION) {
       return t.Int.is(version) && version > VERSION
-        ? refuse(`The people file is of version ${version}, and this release reads ${VERSION}.`, 'Update r301t.')
-        : damaged('`version` must be 1.');
+        ? refuse(`The people file is of version ${version}, and this release reads 1 and ${VERSION}.`, 'Update r301t.')
+        : damaged('`version` must be 1 or 2.');
     }
     if (isDeeperThan(MAX_DEPTH, json))
       return damaged(`a field is nested over ${MAX_DEPTH} deep, and could not be saved again.`);
@@ -196,10 +182,11 @@ function consistent(roster: Roster): Parsed<Roster> {
   return fault === undefined ? E.right(roster) : damaged(fault);
 }
 
-function contradictionIn({ people, removed, removedPeople = [] }: Roster): string | undefined {
+function contradictionIn({ people, removed, removedPeople = [], accessRules }: Roster): string | undefined {
   const fingers = fingersOf(people);
   if (fingers.length > MAX_FINGERS) return `it has over ${MAX_FINGERS} fingers.`;
   if (repeats(people.map(({ name }) => keyOf(name)))) return 'two people have the same name.';
+  if (repeats((accessRules?.groups ?? []).map(({ name }) => keyOf(name)))) return 'two groups have the same name.';
   if (repeats([...people.map(({ id }) => id), ...removedPeople]))
     return 'someone is both listed and in `removedPeople`.';
   if (repeats([...people, ...fingers, ...removed].map(({ id }) => id))) return 'an id occurs twice.';

@@ -4,6 +4,39 @@
  * @module r301t/people
  */
 
+export { checkAccess, type Access, type DenialReason } from './access/decide.js';
+export type { GroupOptions, RuleOptions, ZoneOption } from './access/edit.js';
+export {
+  addPerson$,
+  checkPerson$,
+  listGroups$,
+  removeGroup$,
+  setGroup$,
+  setPerson$,
+  timeZone$,
+  type Added,
+  type Changed,
+  type CheckOptions,
+  type GroupList,
+  type GroupRemoved,
+  type GroupSet,
+  type TimeZone,
+} from './access/flows.js';
+export {
+  importPeople$,
+  type ImportedChange,
+  type ImportOptions,
+  type ListedPerson,
+  type PeopleImported,
+} from './access/import.js';
+export {
+  hasRules,
+  type Group,
+  type PersonRules,
+  type SiteRules,
+  type Stamped,
+  type StoredGroup,
+} from './access/rules.js';
 export type { NewFinger, PersonEnrolled } from './add-finger.js';
 export { adoptSlot$, type AdoptOptions } from './adopt.js';
 export { removeFinger$, removePerson$, renamePerson$, type FingerRemoved, type Removed, type Renamed } from './edit.js';
@@ -16,7 +49,9 @@ export {
   identifyPerson$,
   watchPeople$,
   type DetailedPersonPress,
+  type DoorOption,
   type PersonMatched,
+  type PersonNoMatch,
   type PersonVerdict,
 } from './recognize.js';
 export {

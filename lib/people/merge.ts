@@ -1,5 +1,6 @@
 // The one merge of two versions of a roster. A tombstone beats whatever it names, and a field goes by its stamp.
 
+import { mergePersonRules, mergeSiteRules } from './access/merge.js';
 import { digestOf } from './digest.js';
 import { keyOf } from './name.js';
 import {
@@ -19,7 +20,7 @@ type ListedFinger = Pick<Finger, 'id' | 'label'> & Partial<Finger>;
 export type Listed = Omit<Member, 'fingers'> & { readonly fingers: readonly ListedFinger[] };
 
 /** A roster whose templates may not all be at hand. */
-export interface Version extends Pick<Roster, 'removed' | 'removedPeople' | 'doors'> {
+export interface Version extends Pick<Roster, 'removed' | 'removedPeople' | 'doors' | 'accessRules'> {
   readonly people: readonly Listed[];
   /** Set if its writer is known to stamp every change. */
   readonly stamped?: boolean;
@@ -28,10 +29,13 @@ export interface Version extends Pick<Roster, 'removed' | 'removedPeople' | 'doo
 /**
  * Brings a roster up to date with another version of it. A person or a finger that either has removed is gone, and every
  * other finger of either stays. So a version that is old or incomplete can neither lose anyone nor let anyone back in.
- * Names and labels are those of `update`, unless a name was changed later, and the id and the revision stay as they are.
+ * Names, labels and rules are those of `update`, unless they were changed later, and the id and the revision stay as they are.
  * So does the object of anyone whom both versions share.
  */
-export function mergeRosters(roster: Roster, update: Pick<Roster, 'people' | 'removed' | 'removedPeople'>): Roster {
+export function mergeRosters(
+  roster: Roster,
+  update: Pick<Roster, 'people' | 'removed' | 'removedPeople' | 'accessRules'>,
+): Roster {
   const merged = join(roster, update, true);
   const fingerless = new Set(roster.people.flatMap(({ id, fingers }) => (fingers.length === 0 ? id : [])));
   return { ...merged, people: merged.people.filter(({ id, fingers }) => fingers.length > 0 || fingerless.has(id)) };
@@ -79,7 +83,8 @@ function join(own: Roster, other: Version, otherLeads: boolean): Roster {
   for (const { id } of byId(inOrder<Listed>(own.people, other.people)).values()) {
     const [a, b] = [mine.get(id), theirs.get(id)];
     const fingers = inOrder<ListedFinger>(a?.fingers, b?.fingers).flatMap((finger) => living(id, finger));
-    const person = a && b ? withNewerFields(a, b, otherLeads, otherLeads && other.stamped === true) : (a ?? b);
+    const stamped = otherLeads && other.stamped === true;
+    const person = a && b ? withNewerRules(withNewerName(a, b, otherLeads, stamped), b, otherLeads) : (a ?? b);
     if (person && !gone.has(id)) people.push(withFingers(person, fingers));
   }
 
@@ -93,19 +98,25 @@ function join(own: Roster, other: Version, otherLeads: boolean): Roster {
     removed: mergeRemoved(own.removed, [...oldestFirst(own.removed, other.removed), ...killed]),
     removedPeople: sameSetOr(own.removedPeople, lastOf(oldestFirst(own.removedPeople, other.removedPeople))),
     doors: sameSetOr(own.doors, [...byId(doors).values()].slice(-MAX_DOORS)),
+    accessRules: mergeSiteRules(own.accessRules, other.accessRules, otherLeads),
   };
   const news = Object.entries(changes).filter(([key, value]) => value !== own[key as keyof typeof changes]);
   return news.length === 0 ? own : { ...own, ...Object.fromEntries(news) };
 }
 
 /** An old release stamps nothing, so a leading version's name that has no stamp wins too, unless that version is `stamped`. */
-function withNewerFields(own: Member, other: Listed, otherLeads: boolean, stamped: boolean): Member {
+function withNewerName(own: Member, other: Listed, otherLeads: boolean, stamped: boolean): Member {
   const [first, second] = otherLeads ? [other, own] : [own, other];
   const [a, b] = [first.stamps?.name, second.stamps?.name];
   const { name } = (a !== undefined || stamped) && (b ?? 0) > (a ?? 0) ? second : first;
   const stamp = b === undefined ? a : Math.max(a ?? 0, b);
   if (name === own.name && stamp === own.stamps?.name) return own;
   return { ...own, name, ...(stamp !== undefined && { stamps: { ...own.stamps, name: stamp } }) };
+}
+
+function withNewerRules(own: Member, other: Listed, otherLeads: boolean): Member {
+  const accessRules = mergePersonRules(own.accessRules, other.accessRules, otherLeads);
+  return accessRules === own.accessRules ? own : { ...own, accessRules };
 }
 
 function mergeRemoved(own: readonly RemovedFinger[], all: readonly RemovedFinger[]): readonly RemovedFinger[] {

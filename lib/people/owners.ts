@@ -6,6 +6,8 @@ import type { Finger, Member, Roster } from './roster.js';
 export interface Owner {
   readonly person: Member;
   readonly finger: Finger;
+  /** The version that says so. */
+  readonly roster: Roster;
 }
 
 interface Index {
@@ -29,7 +31,7 @@ function indexOf(roster: Roster): Index {
   const known = indexes.get(roster);
   if (known) return known;
   const owners: Owner[] = [];
-  for (const person of roster.people) for (const finger of person.fingers) owners.push({ person, finger });
+  for (const person of roster.people) for (const finger of person.fingers) owners.push({ person, finger, roster });
   const byDigest = new Map<string, Owner | 'removed'>();
   for (const { digests } of roster.removed) for (const digest of digests) byDigest.set(digest, 'removed');
   for (const owner of owners) {

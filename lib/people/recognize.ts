@@ -1,3 +1,4 @@
+import * as t from 'io-ts';
 import {
   catchError,
   concatMap,
@@ -28,26 +29,42 @@ import {
 } from '../index.js';
 import { Found, libraryOf, type StoredTemplate, isInRange } from '../library/index.js';
 import { turnOf, type Turn } from '../link/index.js';
+import { checked, optional } from '../protocol/check.js';
 import { hasCode } from '../protocol/error.js';
+import { decider, type DenialReason } from './access/decide.js';
+import { DoorId } from './codecs.js';
 import { candidatesFor, originalOf$, ownerInSlot, renewal } from './copies.js';
 import { ownerOf, ownersIn, type Owner } from './owners.js';
 import { personOf, type Person } from './roster.js';
 import { timed, type RosterStore, type TimedStore } from './store.js';
 
-/** The finger is that of someone on the roster. */
+/** The finger is that of someone on the roster who may come in. */
 export interface PersonMatched extends Matched {
   /** Whose it is. */
   readonly person: Person;
 }
 
+/** The finger is nobody's, or that of someone who may not come in. */
+export interface PersonNoMatch extends NoMatch {
+  /** Present for someone whom the rules keep out. */
+  readonly denied?: { readonly reason: DenialReason; readonly person: Person };
+}
+
+/** Where a finger is pressed. */
+export interface DoorOption {
+  /** The door's id. Without one, only the groups that cover all doors count. */
+  readonly door?: string | undefined;
+}
+
 /** Who it is. A `no-match` has `unknownSlot` if the finger is in a slot, but unnamed or removed. */
-export type PersonVerdict = PersonMatched | NoMatch;
+export type PersonVerdict = PersonMatched | PersonNoMatch;
 
 /** What {@link watchPeople$} emits with `detailed`. */
-export type DetailedPersonPress = Exclude<DetailedPress, Matched> | (Extract<DetailedPress, Matched> & PersonMatched);
+export type DetailedPersonPress =
+  Extract<DetailedPress, { type: 'retry' }> | (PersonVerdict & Pick<DetailedPress, 'capturedAt'>);
 
 /**
- * As `identify$`, and only someone on the roster is `matched`. The name comes from the template that the slot holds at
+ * As `identify$`, and only someone who may come in is `matched`. The name comes from the template that the slot holds at
  * that moment, and never from its number.
  *
  * @example
@@ -59,42 +76,45 @@ export type DetailedPersonPress = Exclude<DetailedPress, Matched> | (Extract<Det
 export function identifyPerson$(
   sensor: Sensor,
   store: RosterStore,
-  options: Omit<IdentifyOptions, 'accept'> = {},
+  options: Omit<IdentifyOptions, 'accept'> & DoorOption = {},
 ): Observable<Prompt | PersonVerdict> {
-  return named$(sensor, store, options, false, (accept) => identify$(sensor, { ...options, accept }));
+  return named$(sensor, store, options, false, (all) => identify$(sensor, all));
 }
 
 /** As the plain watcher, and it also emits one `retry` for a poor press. Every event has `capturedAt`. */
 export function watchPeople$(
   sensor: Sensor,
   store: RosterStore,
-  options: Omit<WatchIdentifyOptions, 'accept'> & { readonly detailed: true },
+  options: Omit<WatchIdentifyOptions, 'accept'> & DoorOption & { readonly detailed: true },
 ): Observable<DetailedPersonPress>;
-/** As `watchIdentify$`, and only someone on the roster is `matched`. A removal holds from the next press. */
+/** As `watchIdentify$`, and only someone who may come in is `matched`. A removal or a rule holds from the next press. */
 export function watchPeople$(
   sensor: Sensor,
   store: RosterStore,
-  options?: Omit<WatchIdentifyOptions, 'accept'> & { readonly detailed?: false | undefined },
+  options?: Omit<WatchIdentifyOptions, 'accept'> & DoorOption & { readonly detailed?: false | undefined },
 ): Observable<PersonVerdict>;
 export function watchPeople$(
   sensor: Sensor,
   store: RosterStore,
-  options: Omit<WatchIdentifyOptions, 'accept'> = {},
+  options: Omit<WatchIdentifyOptions, 'accept'> & DoorOption = {},
 ): Observable<Prompt | PersonVerdict> {
-  return named$(sensor, store, options, true, (accept) => watchIdentify$(sensor, { ...options, accept }));
+  return named$(sensor, store, options, true, (all) => watchIdentify$(sensor, all));
 }
 
 /** The roster is loaded first, so that nobody is asked to press for a store that does not open. */
 function named$(
   sensor: Sensor,
   rosterStore: RosterStore,
-  range: SlotRange,
+  options: SlotRange & DoorOption,
   watching: boolean,
-  flow: (accept: (hit: Hit) => Observable<boolean>) => Observable<Prompt | Verdict>,
+  flow: (options: SlotRange & Pick<IdentifyOptions, 'accept'>) => Observable<Prompt | Verdict>,
 ): Observable<Prompt | PersonVerdict> {
   return defer(() => {
+    const { door, ...range } = { ...options };
+    checked(t.type({ door: optional(DoorId) }), { door });
     const store = timed(rosterStore, turnOf(sensor));
-    // A `matched` comes straight after the answer that accepted it.
+    // A `matched` comes straight after the answer that accepted it. Someone who is denied is accepted too, or their
+    // finger would be tried against other people's slots.
     let owner: Owner | undefined;
     const accept = (hit: Hit): Observable<boolean> => {
       const turn = Found.turnOf(hit);
@@ -113,10 +133,15 @@ function named$(
       catchError((error: unknown) =>
         watching && hasCode(error, 'callback-timeout') ? of(0) : throwError(() => error),
       ),
-      concatMap(() => flow(accept)),
+      concatMap(() => flow({ ...range, accept })),
       map((event): Prompt | PersonVerdict => {
         if (event.type !== 'matched') return event;
-        return owner ? { ...event, person: personOf(owner.person) } : { type: 'no-match' };
+        if (!owner) return { type: 'no-match' };
+        const person = personOf(owner.person);
+        const reason = decider(owner.roster, door, turnOf(sensor).scheduler.now())(owner.person);
+        if (reason === undefined) return { ...event, person };
+        const capture = 'capturedAt' in event && { capturedAt: event.capturedAt };
+        return { type: 'no-match', denied: { reason, person }, ...capture };
       }),
     );
   });

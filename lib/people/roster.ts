@@ -2,6 +2,7 @@
 
 import { bytesToHex, randomBytes } from '@noble/hashes/utils.js';
 import { SensorError } from '../protocol/error.js';
+import type { PersonRules, SiteRules, Stamped } from './access/rules.js';
 import { digestOf } from './digest.js';
 import { keyOf } from './name.js';
 
@@ -10,6 +11,7 @@ export const MAX_FINGERS = 10_000;
 export const MAX_REMOVED = 20_000;
 export const MAX_COPIES = 16;
 export const MAX_DOORS = 500;
+export const DOOR_ID = /^[\w-]{1,64}$/;
 
 /** Someone who can be recognised. */
 export interface Person {
@@ -37,6 +39,8 @@ export interface Member extends Person {
   readonly fingers: readonly Finger[];
   /** By field, when it was last changed. A stamp is above the one that it replaces, whatever the clock says. */
   readonly stamps?: Readonly<Record<string, number>>;
+  /** Where and when they may come in, if that has ever been set. A store must keep it. */
+  readonly accessRules?: Stamped<PersonRules> | undefined;
 }
 
 /** A door that has followed a roster. */
@@ -71,6 +75,8 @@ export interface Roster {
   readonly removedPeople?: readonly string[] | undefined;
   /** The doors that its leader has seen. */
   readonly doors?: readonly KnownDoor[];
+  /** The groups and the time zone, if any has ever been set. A store must keep it. */
+  readonly accessRules?: SiteRules | undefined;
   /** Present in a follower's copy of another roster, which the flows refuse to edit. */
   readonly following?: {
     /** The last revision of which the copy has every template. */
@@ -122,16 +128,28 @@ export function addFinger(
     });
   }
   const known = findByName(roster, newcomer.name);
-  if (!known) refuseIfFull(roster);
+  if (!known) refuseOverfull(roster.people.length + 1);
   const person = known ?? { id: newcomer.id, name: newcomer.name.trim(), fingers: [] };
   const finger = { id, label: label?.trim() ?? nextLabel(person.fingers), template, copies };
   const grown = { ...person, fingers: [...person.fingers, finger] };
   return revised(roster, { people: known ? replaced(roster, grown) : [...roster.people, grown] });
 }
 
-function refuseIfFull({ people }: Roster): void {
-  if (people.length < MAX_FINGERS) return;
-  throw new SensorError('library-full', `The roster has ${MAX_FINGERS} people, which is its limit.`, {
+export function addPerson(roster: Roster, { id, name }: Person): Roster {
+  refuseTaken(roster, name);
+  refuseOverfull(roster.people.length + 1);
+  return revised(roster, { people: [...roster.people, { id, name: name.trim(), fingers: [] }] });
+}
+
+function refuseTaken(roster: Roster, name: string, except?: Member): void {
+  const rival = findByName(roster, name);
+  if (rival && rival !== except)
+    throw new SensorError('name-taken', `Someone else is already called ${JSON.stringify(rival.name)}.`);
+}
+
+export function refuseOverfull(people: number): void {
+  if (people <= MAX_FINGERS) return;
+  throw new SensorError('library-full', `A roster has at most ${MAX_FINGERS} people.`, {
     hint: 'Remove someone to make room.',
   });
 }
@@ -151,11 +169,8 @@ export function stamped<T extends Pick<Member, 'stamps'>>(before: T, changes: Pa
 
 export function rename(roster: Roster, name: string, newName: string, now = Date.now()): Roster {
   const person = getByName(roster, name);
-  const rival = findByName(roster, newName);
-  if (rival && rival !== person) {
-    throw new SensorError('name-taken', `Someone else is already called ${JSON.stringify(rival.name)}.`);
-  }
-  return revised(roster, { people: replaced(roster, stamped(person, { name: newName.trim() }, now)) });
+  refuseTaken(roster, newName, person);
+  return revised(roster, { people: replaced(roster, stamped(person, { name: newName.trim() }, now)) }, now);
 }
 
 export function remove(roster: Roster, name: string): Roster {
@@ -215,7 +230,7 @@ export function addCopies(roster: Roster, copies: ReadonlyMap<string, string>): 
   };
 }
 
-function replaced({ people }: Roster, person: Member): Member[] {
+export function replaced({ people }: Roster, person: Member): Member[] {
   return people.map((other) => (other.id === person.id ? person : other));
 }
 
@@ -226,7 +241,9 @@ export function refuseCopy({ following }: Roster): void {
   });
 }
 
-function revised(roster: Roster, changes: Partial<Roster>): Roster {
+/** Each change overwrites the time of the last, even with an earlier one, so a save from a corrected clock repairs it. */
+export function revised(roster: Roster, changes: Partial<Roster>, now = Date.now()): Roster {
   refuseCopy(roster);
-  return { ...roster, ...changes, revision: roster.revision + 1 };
+  const next = { ...roster, ...changes, revision: roster.revision + 1 };
+  return next.accessRules ? { ...next, accessRules: { ...next.accessRules, changedAt: Math.floor(now) } } : next;
 }

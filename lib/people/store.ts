@@ -1,13 +1,16 @@
 import {
+  catchError,
   concatMap,
   defer,
   distinctUntilChanged,
   EMPTY,
   tap,
+  map,
   mergeWith,
   of,
   Subject,
   take,
+  throwError,
   throwIfEmpty,
   type Observable,
   type ObservableInput,
@@ -16,7 +19,9 @@ import * as t from 'io-ts';
 import { callback$, type Turn } from '../link/index.js';
 import { Method } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
-import { emptyRoster, type Roster } from './roster.js';
+import { dropsRule, hasRules } from './access/rules.js';
+import { idsOf } from './merge.js';
+import { emptyRoster, fingersOf, MAX_REMOVED, revised, type Roster } from './roster.js';
 
 /** Where a roster lives. Its methods may return promises or observables. */
 export interface RosterStore {
@@ -59,24 +64,66 @@ export function roster$(store: RosterStore): Observable<Roster> {
 /** A store that answers in time, or fails with `callback-timeout`. */
 export interface TimedStore {
   readonly load$: Observable<Roster>;
-  update$(change: (roster: Roster) => Roster): Observable<Roster>;
+  readonly update$: (change: (roster: Roster) => Roster) => Observable<Roster>;
 }
 
 /** With a turn, the time and its limits are that sensor's. */
 export function timed(store: RosterStore, turn?: Turn): TimedStore {
+  const load$ = callback$(turn, 'load', () => checkedStore(store).load()).pipe(firstRoster);
   const update$ = (change: (roster: Roster) => Roster): Observable<Roster> => {
     let failure: unknown;
+    let given: Roster | undefined;
     // A change that has been reported as failed is not made when the store gets round to it.
-    const inTime = (roster: Roster): Roster => (failure ? roster : change(roster));
+    const inTime = (roster: Roster): Roster => (failure ? roster : (given = change(roster)));
     return callback$(turn, 'update', () => checkedStore(store).update(inTime)).pipe(
       tap({ error: (error: unknown) => (failure = error) }),
       firstRoster,
+      concatMap((saved) => (given ? keeping$(given, load$).pipe(map(() => saved)) : of(saved))),
     );
   };
-  return {
-    load$: callback$(turn, 'load', () => checkedStore(store).load()).pipe(firstRoster),
-    update$: (change) => defer(() => update$(change)),
+  return { load$, update$: (change) => defer(() => update$(change)) };
+}
+
+class RuleDropped extends SensorError {
+  constructor() {
+    super('unsupported', 'The store has dropped a rule, so that rule does not hold.', {
+      hint: 'Have the store keep `accessRules`, on the roster and on each person.',
+    });
+  }
+}
+
+/** A store that was written for an earlier release may have no place for rules. */
+function keeping$(given: Roster, load$: Observable<Roster>): Observable<unknown> {
+  if (!given.accessRules && !hasRules(given)) return of(given);
+  return load$.pipe(
+    tap((kept) => {
+      if (kept !== given && dropsRule(given, kept)) throw new RuleDropped();
+    }),
+  );
+}
+
+/** Saves a change that adds people or fingers with their rules. If the store drops the rules, it takes them out again. */
+export function updateWhole$(store: TimedStore, change: (roster: Roster) => Roster): Observable<Roster> {
+  const idsIn = ({ people }: Roster): Set<string> => idsOf([...people, ...fingersOf(people)]);
+  let versions: readonly [Roster, Roster] | undefined;
+  const undo = (roster: Roster): Roster => {
+    const [before, after] = (versions ?? [roster, roster]).map(idsIn);
+    const stays = ({ id }: { readonly id: string }): boolean => before?.has(id) === true || !after?.has(id);
+    const dropped = fingersOf(roster.people).filter((finger) => !stays(finger));
+    return revised(roster, {
+      people: roster.people.filter(stays).map((person) => ({ ...person, fingers: person.fingers.filter(stays) })),
+      // With no digests, since an adopted template must stay in its module.
+      removed: [...roster.removed, ...dropped.map(({ id }) => ({ id, digests: [] }))].slice(-MAX_REMOVED),
+    });
   };
+  return store
+    .update$((roster) => (versions = [roster, change(roster)])[1])
+    .pipe(
+      catchError((error: unknown) => {
+        const fail$ = throwError(() => error);
+        return error instanceof RuleDropped ? store.update$(undo).pipe(concatMap(() => fail$)) : fail$;
+      }),
+    );
 }
 
 function firstRoster(answer$: Observable<Roster>): Observable<Roster> {

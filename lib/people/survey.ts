@@ -28,6 +28,7 @@ export interface Survey {
   readonly type: 'survey';
   /** From before the library was read. */
   readonly since: Checkpoint;
+  readonly roster: Roster;
   /** By ascending slot. */
   readonly occupants: readonly Occupant[];
   /** The fingers that the module lacks. */
@@ -78,7 +79,7 @@ function surveyOf(job: Turn, roster: Roster, { since, templates, damaged }: Read
     ...damaged.map((slot) => ({ slot, owner: undefined })),
   ].sort((a, b) => a.slot - b.slot);
   const present = new Set(occupants.map(({ owner }) => owner));
-  return { type: 'survey', since, occupants, missing: ownersIn(roster).filter((owner) => !present.has(owner)) };
+  return { type: 'survey', since, roster, occupants, missing: ownersIn(roster).filter((owner) => !present.has(owner)) };
 }
 
 /** Asks the module about the unknown templates that may be copies. Emits whether there were any to ask about. */

@@ -5,9 +5,11 @@ import { confirm$, deleteSlot$, readWhole$, Swapped, type Checkpoint } from '../
 import { job$, TRIES, turnOf, type Sensor, type Turn } from '../link/index.js';
 import { equalBytes } from '../protocol/bytes.js';
 import { checkedOptions, Flag } from '../protocol/check.js';
+import { DoorId } from './codecs.js';
 import { candidatesFor, ownerInSlot } from './copies.js';
 import { fill$, type Filled, type LeftOut } from './fill.js';
 import { CopyRecord } from './record.js';
+import { planRoom } from './room.js';
 import { timed, type RosterStore, type TimedStore } from './store.js';
 import { findCopy$, survey$, type Occupant, type Survey } from './survey.js';
 
@@ -21,9 +23,11 @@ export interface SyncOptions {
   readonly trustCount?: boolean | undefined;
   /** Whether to write nothing. */
   readonly deleteOnly?: boolean | undefined;
+  /** The id of the module's door. If the roster does not fit, the fingers of those who may not use it make room. */
+  readonly door?: string | undefined;
 }
 
-/** The module holds the roster's fingers, except for those in `leftOut`. */
+/** The module holds the roster's fingers, except for those in `leftOut` and `notNeeded`. */
 export interface Synced {
   /** Tells this event from the others. */
   readonly type: 'synced';
@@ -35,11 +39,13 @@ export interface Synced {
   readonly unknown: readonly number[];
   /** Present only if the module could not take every finger. */
   readonly leftOut?: readonly LeftOut[];
+  /** Present only if the roster does not fit: how many fingers the module lacks because they may not use its door. */
+  readonly notNeeded?: number;
   /** Present only if the module has altered templates and the store would not record them: why. Only this sensor knows them. */
   readonly unrecorded?: Error;
 }
 
-const Options = t.partial({ prune: Flag, reread: Flag, trustCount: Flag, deleteOnly: Flag });
+const Options = t.partial({ prune: Flag, reread: Flag, trustCount: Flag, deleteOnly: Flag, door: DoorId });
 
 /**
  * Deletes from the module what was removed from the roster, and writes what it lacks. Ends with `synced`.
@@ -60,20 +66,31 @@ export function syncPeople$(
 export function sync$<T>(
   held: Sensor,
   store: TimedStore,
-  options: SyncOptions,
+  options: SyncOptions & { readonly spareSlots?: number },
   then: (synced: Synced, survey: Survey) => Observable<T>,
 ): Observable<Progress | T> {
   const job = turnOf(held);
   const record = new CopyRecord(store);
   const counts = { written: 0, deleted: 0 };
 
+  const workFor = (survey: Survey): { doomed: Occupant[]; missing: Survey['missing']; notNeeded: number } => {
+    const { door, prune, deleteOnly, spareSlots = 0 } = options;
+    const doomed = prune ? surplusOf(survey) : survey.occupants.filter(({ owner }) => owner === 'removed');
+    if (deleteOnly || door === undefined) return { doomed, missing: deleteOnly ? [] : survey.missing, notNeeded: 0 };
+    const leaving = new Set(doomed);
+    const staying = survey.occupants.filter((occupant) => !leaving.has(occupant));
+    const room = { slots: job.capacity - spareSlots, door, at: job.scheduler.now() };
+    const { evicted, wanted } = planRoom(survey, staying, room);
+    const notNeeded = survey.missing.length - wanted.length + evicted.length;
+    return { doomed: [...doomed, ...evicted], missing: wanted, notNeeded };
+  };
+
   const pass$ = (count: number): Observable<Progress | T> => {
     const cached = count > 1 || !(options.prune === true || options.reread);
     let next$ = defer(() => pass$(count + 1));
     const apply$ = (survey: Survey): Observable<Progress> => {
       const { since, occupants } = survey;
-      const doomed = options.prune ? surplusOf(survey) : occupants.filter(({ owner }) => owner === 'removed');
-      const missing = options.deleteOnly ? [] : survey.missing;
+      const { doomed, missing, notNeeded } = workFor(survey);
       const unknown = new Set(occupants.flatMap(({ slot, owner }) => (owner ? [] : slot)));
       const outcomes: Filled[] = [];
       const deletions$ = from(doomed).pipe(
@@ -95,6 +112,7 @@ export function sync$<T>(
           ...counts,
           unknown: [...unknown],
           ...(leftOut.length > 0 && { leftOut }),
+          ...(notNeeded > 0 && { notNeeded }),
           ...(record.failure && { unrecorded: record.failure }),
         };
         next$ = defer(() => then(synced, survey));

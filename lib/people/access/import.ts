@@ -1,0 +1,176 @@
+// Brings the roster in line with a list of people. It removes nobody.
+
+import * as t from 'io-ts';
+import { defer, map, tap, type Observable } from 'rxjs';
+import { checkedOptions, Flag, integer, optional, Text } from '../../protocol/check.js';
+import { SensorError } from '../../protocol/error.js';
+import { list } from '../codecs.js';
+import { byId } from '../merge.js';
+import { keyOf, Name } from '../name.js';
+import {
+  fingersOf,
+  MAX_FINGERS,
+  newId,
+  personOf,
+  refuseCopy,
+  refuseOverfull,
+  revised,
+  stamped,
+  type Member,
+  type Person,
+  type Roster,
+} from '../roster.js';
+import { timed, updateWhole$, type RosterStore } from '../store.js';
+import { RULE_OPTIONS, ruleReader, withRules, ZONE_OPTION, zoned, type RuleOptions, type ZoneOption } from './edit.js';
+import { differences, rulesOf, type PersonRules } from './rules.js';
+import { widening } from './widening.js';
+
+/** Someone in a list. A rule that is left out stays as it is. */
+export interface ListedPerson extends Omit<RuleOptions, 'localZone'> {
+  /** It finds the person, unless `id` does. */
+  readonly name: string;
+  /** One that the roster has finds that person, who gets this name. */
+  readonly id?: string | undefined;
+  /** Where they stand in a file, for errors. */
+  readonly line?: number | undefined;
+}
+
+/** What {@link importPeople$} takes. */
+export interface ImportOptions extends ZoneOption {
+  /** Up to 10,000. */
+  readonly people: readonly ListedPerson[];
+  /** Whether to say what would change, and save nothing. */
+  readonly dryRun?: boolean | undefined;
+}
+
+/** What an import does to one person. */
+export interface ImportedChange {
+  /** Who they are afterwards. */
+  readonly person: Person;
+  /** The fields that change, as they were. It is absent for someone new. */
+  readonly before?: Partial<PersonRules & Pick<Person, 'name'>>;
+  /** The same fields afterwards. For someone new, the rules that are not the default. */
+  readonly after: Partial<PersonRules & Pick<Person, 'name'>>;
+}
+
+/** The roster has everyone in the list. */
+export interface PeopleImported {
+  /** Tells this event from the others. */
+  readonly type: 'people-imported';
+  /** How many are new. */
+  readonly added: number;
+  /** How many have another name or other rules. */
+  readonly changed: number;
+  /** How many of those in the list were the same already. */
+  readonly unchanged: number;
+  /** Those who were on the roster, and may now come in somewhere or at some time that they could not. */
+  readonly widened: readonly Person[];
+  /** In the list's order. */
+  readonly changes: readonly ImportedChange[];
+  /** Present if nothing was saved. */
+  readonly dryRun?: true;
+}
+
+const Listed = t.type(
+  { name: Name, id: optional(Text), line: optional(integer(1, 2 ** 32)), ...RULE_OPTIONS },
+  'an object',
+);
+const Options = t.type({ people: list(Listed, MAX_FINGERS), dryRun: optional(Flag), ...ZONE_OPTION });
+/** Other ids, such as a club's member numbers, are passed over. */
+const OUR_ID = /^[\da-f]{24}$/;
+
+/** Adds and changes people from a list, in one save or not at all. Ends with `people-imported`. */
+export function importPeople$(store: RosterStore, options: ImportOptions): Observable<PeopleImported> {
+  return defer(() => {
+    const { people, dryRun } = checkedOptions(Options, options);
+    for (const row of people) checkedOptions(Listed, row);
+    let result: PeopleImported;
+    const change = (roster: Roster): Roster => {
+      const done = imported(roster, options);
+      result = { ...done.result, ...(dryRun && { dryRun }) };
+      return done.roster;
+    };
+    const done$ = dryRun ? timed(store).load$.pipe(tap(change)) : updateWhole$(timed(store), change);
+    return done$.pipe(map(() => result));
+  });
+}
+
+function imported(roster: Roster, options: ImportOptions): { roster: Roster; result: PeopleImported } {
+  refuseCopy(roster);
+  const [find, read, widens] = [finder(roster, options.people), ruleReader(roster, options), widening(roster, options)];
+  const [people, changes, widened] = [byId(roster.people), [] as ImportedChange[], [] as Person[]];
+  const rows = new Map<string, number>();
+  const lineOf = (i: number): number => options.people[i]?.line ?? i + 1;
+  const now = Date.now();
+  const atLine = (i: number, work: () => void): void => {
+    try {
+      work();
+    } catch (error) {
+      if (!(error instanceof SensorError)) throw error;
+      throw new SensorError(error.code, `Line ${lineOf(i)}: ${error.message}`, { hint: error.hint });
+    }
+  };
+  const claim = (key: string, i: number, name: string): void => {
+    const other = rows.get(key);
+    if (other !== undefined) throw conflict(`${JSON.stringify(name)} is in line ${lineOf(other)} too.`);
+    rows.set(key, i);
+  };
+
+  options.people.forEach((row, i) =>
+    atLine(i, () => {
+      const [name, person] = [row.name.trim(), find(row)];
+      claim(`name ${keyOf(name)}`, i, name);
+      claim(`id ${person.id}`, i, person.name);
+      const isNew = !people.has(person.id);
+      const before = rulesOf(person);
+      const rules = differences(before, { ...before, ...read(row, before) });
+      // Without an id, another spelling is only a way to find them.
+      const renamed = row.id?.trim() === person.id && name !== person.name ? { name } : undefined;
+      if (!isNew && !renamed && Object.keys(rules).length === 0) return;
+      const next = withRules(renamed ? stamped(person, renamed, now) : person, rules, now);
+      const after = { ...renamed, ...rules };
+      const was = differences({ name: next.name, ...rulesOf(next) }, { name: person.name, ...before });
+      people.set(next.id, next);
+      changes.push({ person: personOf(next), ...(!isNew && { before: was }), after });
+      if (!isNew && widens(before, rulesOf(next))) widened.push(personOf(next));
+    }),
+  );
+  for (const { id, name } of people.values()) {
+    const i = rows.get(`name ${keyOf(name)}`);
+    if (i !== undefined && !rows.has(`id ${id}`))
+      atLine(i, () => {
+        throw conflict(`Someone with another id is already called ${JSON.stringify(name)}.`);
+      });
+  }
+  refuseOverfull(people.size);
+
+  const added = people.size - roster.people.length;
+  const counts = { added, changed: changes.length - added, unchanged: options.people.length - changes.length };
+  return {
+    roster: changes.length === 0 ? roster : zoned(revised(roster, { people: [...people.values()] }), options),
+    result: { type: 'people-imported', ...counts, widened, changes },
+  };
+}
+
+/** Returns a function that finds whom a row means, or makes someone new. */
+function finder(roster: Roster, rows: readonly ListedPerson[]): (row: ListedPerson) => Member {
+  const [known, claimed] = [byId(roster.people), new Set(rows.map(({ id }) => id?.trim()))];
+  // Someone whom a row has by their id may be giving up their name.
+  const named = new Map(roster.people.filter(({ id }) => !claimed.has(id)).map((one) => [keyOf(one.name), one]));
+  const fingers = [...fingersOf(roster.people), ...roster.removed];
+  const used = new Set([...(roster.removedPeople ?? []), ...fingers.map(({ id }) => id)]);
+  return ({ name, id: given = '' }) => {
+    const id = given.trim();
+    const person = known.get(id) ?? named.get(keyOf(name));
+    // It may be a list from before they were removed, and the name now someone else's.
+    if (person && person.id !== id && OUR_ID.test(id))
+      throw conflict(`Someone with another id is already called ${JSON.stringify(person.name)}.`);
+    return person ?? { id: OUR_ID.test(id) && !used.has(id) ? id : newId(), name: name.trim(), fingers: [] };
+  };
+}
+
+function conflict(message: string): SensorError {
+  return new SensorError('name-taken', message, {
+    hint: 'Each person has one row and a name of their own. Without an id, a row goes by its name.',
+  });
+}
