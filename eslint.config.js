@@ -25,7 +25,7 @@ const internals = (...allowed) => ({
   regex: `^(\\.\\./)+(lib/(?!(${['(door/|people/(file/)?)?index', ...allowed].join('|')})\\.js$)|transports/(?![a-z-]+/index\\.js$)|integrations/(?![a-z]+/index\\.js$)|dist/)`,
   message: 'Use a public entry point.',
 });
-const otherAdapter = { regex: '^(\\.\\./)+(mqtt|http|log|cli)/', message: 'No adapter knows another.' };
+const otherAdapter = { regex: '^(\\.\\./)+(mqtt|http|log|members|cli)/', message: 'No adapter knows another.' };
 const wallClock = { regex: '^rxjs$', importNames: ['debounceTime'], message: 'It reads the wall clock, which jumps.' };
 const forbid = (files, ...patterns) => ({
   files,

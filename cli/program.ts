@@ -3,8 +3,8 @@ import { noop } from 'rxjs';
 import manifest from '../package.json' with { type: 'json' };
 import { firstOperand } from './arguments/argv.js';
 import { addCommonFlags, type CommonFlags } from './arguments/common.js';
+import { COMMANDS } from './command-table.js';
 import type { Context } from './context.js';
-import { GROUPS } from './groups.js';
 import type { Output } from './output/output.js';
 
 const EPILOGUE = `
@@ -25,8 +25,8 @@ export async function createProgram(argv: readonly string[], output: Output, sig
 
   const context: Context = { flags: () => program.opts<CommonFlags>(), output, signal };
   const wanted = firstOperand(argv, program.options);
-  const known = Object.values(GROUPS).some((commands) => Object.hasOwn(commands, wanted));
-  for (const [heading, commands] of Object.entries(GROUPS)) {
+  const known = Object.values(COMMANDS).some((commands) => Object.hasOwn(commands, wanted));
+  for (const [heading, commands] of Object.entries(COMMANDS)) {
     program.commandsGroup(heading);
     for (const [name, load] of Object.entries(commands)) {
       if (!known || name === wanted) (await load())(program, context);

@@ -65,7 +65,7 @@ export function addCommonFlags(program: Command): void {
 
     .optionsGroup('Options:')
     .option('--people <file>', 'go by the names in this file (or R301T_PEOPLE)', word('--people'))
-    .option('--door <id>', 'the door to run, or to go through (or R301T_DOOR)', word('--door'))
+    .option('--door <id>', 'the door to run, to go through, or whose rules apply (or R301T_DOOR)', word('--door'))
     .option('--socket <path>', 'where that door listens (default: beside its people file)', word('--socket'))
     .option('--timeout <seconds>', 'the wait for a finger, or "forever" (default: 10)', wait('--timeout'))
     .option('--no-sunlight', 'wait for an empty glass after each press, even if bright light hides it')

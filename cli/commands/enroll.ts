@@ -2,6 +2,8 @@ import type { Command } from 'commander';
 import { firstValueFrom } from 'rxjs';
 import { enroll$, type Enrolled, type EnrollOptions } from '../../lib/index.js';
 import { enrollPerson$, roster$, type NewFinger, type PersonEnrolled } from '../../lib/people/index.js';
+import { doorIdOf } from '../arguments/environment.js';
+import { withRuleFlags, withRuleOptions, type RuleFlags } from '../arguments/rules.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { integer, personName, slot } from '../arguments/values.js';
 import type { Context } from '../context.js';
@@ -13,7 +15,7 @@ import { newFinger, newFingerFor } from '../simulation/fingers.js';
 type Options = EnrollOptions & Partial<NewFinger>;
 
 export function addEnroll(program: Command, context: Context): void {
-  program
+  const command = program
     .command('enroll')
     .description('store a new finger')
     .option('--name <name>', 'whose it is, with --people', personName('--name'))
@@ -21,27 +23,29 @@ export function addEnroll(program: Command, context: Context): void {
     .option('--slot <n>', 'where to store it (default: the lowest free slot)', slot('--slot'))
     .option('--overwrite', 'replace what that slot holds')
     .option('--allow-duplicate', 'accept a finger that is already in another slot')
-    .option('--presses <n>', "how many presses to take (default: the model's)", integer('--presses', 2, 6))
-    .action(async (options: Options) => {
-      const flags = context.flags();
-      const byName = (peoplePath(flags) ?? options.name ?? options.label) !== undefined;
-      if (byName) checkNamed(options);
-      // A program that reads the JSON may take any event but the last for a prompt, so it gets no progress.
-      context.output.keepProgressOutOfJson();
-      const timeout = flags.timeout === Infinity ? 0 : flags.timeout && flags.timeout / 1000;
-      const enrolled = await onModule<Enrolled | PersonEnrolled>(
-        context,
-        { kind: 'enroll', body: { ...options, timeout } },
-        () =>
-          byName
-            ? enrollByName(context, options)
-            : runFlow(context, (sensor) => enroll$(sensor, { ...options, progress: true }), newFinger),
-      );
-      if ('person' in enrolled) {
-        const { announceChange } = await import('../door/confirm.js');
-        await announceChange(context, enrolled, `Enrolled ${enrolled.person.name} in slot ${enrolled.slot}.`);
-      } else context.output.event(enrolled, { text: `Enrolled in slot ${enrolled.slot}.`, tone: 'good' });
-    });
+    .option('--presses <n>', "how many presses to take (default: the model's)", integer('--presses', 2, 6));
+  withRuleFlags(command).action(async (given: Options & RuleFlags) => {
+    const options = withRuleOptions(given);
+    const flags = context.flags();
+    const { name, label, groups, from, until, suspended } = options;
+    const byName = (peoplePath(flags) ?? name ?? label ?? groups ?? from ?? until ?? suspended) !== undefined;
+    if (byName) checkNamed(options);
+    // A program that reads the JSON may take any event but the last for a prompt, so it gets no progress.
+    context.output.keepProgressOutOfJson();
+    const timeout = flags.timeout === Infinity ? 0 : flags.timeout && flags.timeout / 1000;
+    const enrolled = await onModule<Enrolled | PersonEnrolled>(
+      context,
+      { kind: 'enroll', body: { ...options, timeout } },
+      () =>
+        byName
+          ? enrollByName(context, options)
+          : runFlow(context, (sensor) => enroll$(sensor, { ...options, progress: true }), newFinger),
+    );
+    if ('person' in enrolled) {
+      const { announceChange } = await import('../door/confirm.js');
+      await announceChange(context, enrolled, `Enrolled ${enrolled.person.name} in slot ${enrolled.slot}.`);
+    } else context.output.event(enrolled, { text: `Enrolled in slot ${enrolled.slot}.`, tone: 'good' });
+  });
 }
 
 function checkNamed({ name, overwrite, allowDuplicate }: Options): void {
@@ -56,7 +60,7 @@ async function enrollByName(context: Context, { name = '', ...options }: Options
   const roster = await firstValueFrom(roster$(store));
   return runFlow(
     context,
-    (sensor) => enrollPerson$(sensor, store, { ...options, name }),
+    (sensor) => enrollPerson$(sensor, store, { ...options, name, door: doorIdOf(context.flags()) }),
     (sim) => newFingerFor(sim, roster, name),
   );
 }

@@ -11,6 +11,7 @@ import {
   type Verdict,
 } from '../../lib/index.js';
 import { identifyPerson$, roster$ } from '../../lib/people/index.js';
+import { doorIdOf } from '../arguments/environment.js';
 import { withRange } from '../arguments/range.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { slot, word } from '../arguments/values.js';
@@ -38,9 +39,10 @@ export function addIdentify(program: Command, context: Context): void {
       const store = await optionalPeople(context.flags());
       const roster = store && (await firstValueFrom(roster$(store)));
       const all = { ...range, image, template };
+      const door = doorIdOf(context.flags());
       const verdict = await runFlow(
         context,
-        (sensor) => (store ? identifyPerson$(sensor, store, all) : identify$(sensor, all)),
+        (sensor) => (store ? identifyPerson$(sensor, store, { ...all, door }) : identify$(sensor, all)),
         (sim) => (roster ? namedFinger(sim, roster) : knownFinger(sim, range)),
       );
       announce(context, verdict);
@@ -66,7 +68,9 @@ async function verifySlot(context: Context, slot: number): Promise<Verdict> {
     if (!store) return verify$(sensor, { slot });
     // Reading the slot makes an empty one the same error as it is without names.
     return readTemplate$(sensor, { slot }).pipe(
-      concatMap(() => identifyPerson$(sensor, store, { firstSlot: slot, lastSlot: slot })),
+      concatMap(() =>
+        identifyPerson$(sensor, store, { firstSlot: slot, lastSlot: slot, door: doorIdOf(context.flags()) }),
+      ),
     );
   };
   return runFlow(context, flow, (sim) => fingerInSlot(sim, slot));

@@ -13,7 +13,9 @@ import {
   type Synced,
   type SyncOptions,
 } from '../../lib/people/index.js';
+import { doorIdOf } from '../arguments/environment.js';
 import { namesModule, routeOf } from '../arguments/route.js';
+import { withRuleFlags, withRuleOptions, type RuleFlags } from '../arguments/rules.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { integer, personName, slot } from '../arguments/values.js';
 import type { Context } from '../context.js';
@@ -22,7 +24,10 @@ import { onModule, onPeople } from '../door/ask.js';
 import { announceChange } from '../door/confirm.js';
 import { requiredPeople } from '../files/people.js';
 import type { Line } from '../output/line.js';
+import { unusualRules } from '../output/rules.js';
 import { counted, runs } from '../output/text.js';
+import { addAccess } from './access.js';
+import { addMembers } from './members.js';
 
 const name = personName('The name');
 
@@ -30,20 +35,24 @@ export function addPeople(program: Command, context: Context): void {
   const { flags, output } = context;
   const people = program
     .command('people')
-    .usage('list|rename|remove|adopt|sync')
-    .description('manage the names in a --people file');
+    .usage('<command>')
+    .description('manage the people in a --people file, and their access');
 
   people
     .command('list')
-    .description('list everyone, with their fingers')
+    .description('list everyone, with their fingers and rules')
     .action(async () => {
       const listed = await onPeople(context, { kind: 'people' }, listPeople$);
       const all = listed.people;
       const lines = all.map(
-        ({ name, fingers }) => `${name} (${fingers.map(({ label }) => label).join(', ') || 'no finger'})`,
+        ({ name, fingers, ...rules }) =>
+          `${name} (${fingers.map(({ label }) => label).join(', ') || 'no finger'})${unusualRules(rules)}`,
       );
       output.event(listed, ...(all.length === 0 ? ['Nobody is enrolled.'] : lines));
     });
+
+  addAccess(people, context);
+  addMembers(people, context);
 
   people
     .command('rename')
@@ -76,17 +85,16 @@ export function addPeople(program: Command, context: Context): void {
       await announceChange(context, removed, `Removed ${what}${removed.person.name}.`);
     });
 
-  people
-    .command('adopt')
+  withRuleFlags(people.command('adopt'))
     .description('give a name to a finger that is already in the module')
     .argument('<slot>', 'the slot that holds it', slot('The slot'))
     .argument('<name>', 'whose it is', name)
     .option('--label <text>', 'which of their fingers it is', personName('--label'))
-    .action(async (slot: number, name: string, { label }: { label?: string }) => {
-      const body = { slot, name, label };
+    .action(async (slot: number, name: string, given: RuleFlags & { label?: string }) => {
+      const body = { slot, name, ...withRuleOptions(given) };
       const enrolled = await onModule(context, { kind: 'adopt', body }, async () => {
         const store = await requiredPeople(flags(), { create: true });
-        return runFlow(context, (sensor) => adoptSlot$(sensor, store, body));
+        return runFlow(context, (sensor) => adoptSlot$(sensor, store, { ...body, door: doorIdOf(flags()) }));
       });
       await announceChange(context, enrolled, `The finger in slot ${slot} now belongs to ${enrolled.person.name}.`);
     });
@@ -104,7 +112,7 @@ export function addPeople(program: Command, context: Context): void {
 function sync(context: Context, body: SyncOptions): Promise<Synced> {
   return onModule(context, { kind: 'sync', body }, async () => {
     const store = await requiredPeople(context.flags());
-    return runFlow(context, (sensor) => syncPeople$(sensor, store, body));
+    return runFlow(context, (sensor) => syncPeople$(sensor, store, { ...body, door: doorIdOf(context.flags()) }));
   });
 }
 
@@ -119,11 +127,14 @@ async function deleteRemoved(context: Context): Promise<void> {
   }
 }
 
-function report({ written, deleted, unknown, leftOut = [], unrecorded }: Synced): Line[] {
+function report({ written, deleted, unknown, leftOut = [], notNeeded, unrecorded }: Synced): Line[] {
   const strangers = `Nobody on the roster owns slot ${runs(unknown)}. See \`people adopt\` and --prune.`;
   return [
     { text: `Wrote ${counted(written, 'template')} and deleted ${deleted}.`, tone: 'good' },
     ...(unknown.length > 0 ? [strangers] : []),
+    ...(notNeeded
+      ? [`The roster does not fit, so the module lacks ${counted(notNeeded, 'finger')} that this door does not admit.`]
+      : []),
     ...(unrecorded
       ? [`The module alters templates, and the people file could not record that: ${unrecorded.message}`]
       : []),

@@ -23,6 +23,7 @@ import {
   type Verdict,
 } from '../../lib/index.js';
 import { watchPeople$, type RosterStore } from '../../lib/people/index.js';
+import { doorIdOf } from '../arguments/environment.js';
 import { withRange } from '../arguments/range.js';
 import type { Context } from '../context.js';
 import { withSensor } from '../device/run-flow.js';
@@ -63,7 +64,7 @@ export function addWatch(program: Command, context: Context): void {
         show(
           merge(
             changes$(sensor),
-            presses$(sensor, store, range, detailed),
+            presses$(sensor, store && { store, door: doorIdOf(flags()) }, range, detailed),
             sim ? visitors$(sim, flags().finger) : EMPTY,
           ),
         ),
@@ -96,12 +97,15 @@ function throughDoor$(
 
 function presses$(
   sensor: Sensor,
-  store: RosterStore | undefined,
+  people: { readonly store: RosterStore; readonly door: string | undefined } | undefined,
   range: SlotRange,
   detailed?: true,
 ): Observable<Verdict | DetailedPress> {
-  if (store) return detailed ? watchPeople$(sensor, store, { ...range, detailed }) : watchPeople$(sensor, store, range);
-  return detailed ? watchIdentify$(sensor, { ...range, detailed }) : watchIdentify$(sensor, range);
+  if (!people) return detailed ? watchIdentify$(sensor, { ...range, detailed }) : watchIdentify$(sensor, range);
+  const { store, door } = people;
+  return detailed
+    ? watchPeople$(sensor, store, { ...range, door, detailed })
+    : watchPeople$(sensor, store, { ...range, door });
 }
 
 function changes$(sensor: Sensor): Observable<StateChange> {

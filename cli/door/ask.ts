@@ -10,6 +10,8 @@ import type { DoorClient } from './client.js';
 export interface Request {
   readonly kind: string;
   readonly body?: object;
+  /** Whether a missing people file is made for it. */
+  readonly creates?: boolean;
 }
 
 export function mayFindDoor(flags: CommonFlags): boolean {
@@ -37,7 +39,7 @@ export async function onPeople<T>(
   flow: (store: RosterStore) => Observable<T>,
 ): Promise<T> {
   const flags = context.flags();
-  const alone = async (): Promise<T> => firstValueFrom(flow(await requiredPeople(flags)));
+  const alone = async (): Promise<T> => firstValueFrom(flow(await requiredPeople(flags, { create: request.creates })));
   const door = mayFindDoor(flags) ? await (await import('./find.js')).findDoor(flags, false) : undefined;
   if (!door) return alone();
   const before = await versionOf(flags);

@@ -2,11 +2,16 @@
 
 import { firstValueFrom } from 'rxjs';
 import { listDoors$, type Doors, type Pending } from '../../lib/door/index.js';
+import { hasRules, roster$ } from '../../lib/people/index.js';
 import type { Context } from '../context.js';
 import { peoplePath, requiredPeople } from '../files/people.js';
 import { pendingLines } from '../output/doors.js';
+import type { Line } from '../output/line.js';
 import { ask } from './ask.js';
 import { findLeader } from './find.js';
+
+const UNCONFIRMED =
+  'No running door has confirmed this. A door of a release without rules cannot read this file, and keeps the people that it has until it is updated.';
 
 type Change = { readonly type: string; readonly pending?: readonly Pending[] };
 
@@ -14,7 +19,12 @@ type Change = { readonly type: string; readonly pending?: readonly Pending[] };
  * Prints the result of a change, with the doors at which it does not hold yet. One that went straight to the file is
  * confirmed by the leader if that runs, and is otherwise pending at every door that the file knows.
  */
-export async function announceChange(context: Context, change: Change, sentence: string): Promise<void> {
+export async function announceChange(
+  context: Context,
+  change: Change,
+  sentence: string,
+  details: readonly Line[] = [],
+): Promise<void> {
   const flags = context.flags();
   const store = peoplePath(flags) === undefined ? undefined : await requiredPeople(flags);
   const known = store && (await firstValueFrom(listDoors$(store)).catch(() => undefined));
@@ -36,5 +46,8 @@ export async function announceChange(context: Context, change: Change, sentence:
     const text = `Door ${door} has changes that the leader lacks, and may admit someone who is not listed. See the leader's output.`;
     context.output.aside({ text, tone: 'warning' });
   }
-  context.output.event({ ...change, pending }, ...pendingLines(sentence, holding, pending ?? [], doors?.offlineSince));
+  if (store && !change.pending && !leader && hasRules(await firstValueFrom(roster$(store))))
+    context.output.aside({ text: UNCONFIRMED, tone: 'warning' });
+  const lines = pendingLines(sentence, holding, pending ?? [], doors?.offlineSince);
+  context.output.event({ ...change, pending }, ...details, ...lines);
 }

@@ -1,7 +1,8 @@
 import { stringify } from 'csv-stringify/sync';
 import { fstatSync } from 'node:fs';
 import { setImmediate as breathe } from 'node:timers/promises';
-import { describe, localTime, openReader, type Entry, type Page, type Query } from '../../integrations/log/index.js';
+import { openReader, type Entry, type Page, type Query } from '../../integrations/log/index.js';
+import { describe, localTime } from '../../integrations/words/index.js';
 import { fromEnvironment } from '../arguments/environment.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { word } from '../arguments/values.js';

@@ -1,7 +1,8 @@
 // Puts a door and its adapters together. Each adapter is imported only if it is asked for.
 
 import { catchError, lastValueFrom, takeUntil, tap } from 'rxjs';
-import { localTime } from '../../integrations/log/index.js';
+import { membersAdapter } from '../../integrations/members/index.js';
+import { localTime } from '../../integrations/words/index.js';
 import { door$, type Adapter, type DoorEvent, type DoorOptions, type Serving } from '../../lib/door/index.js';
 import type { LightOptions, Sensor } from '../../lib/index.js';
 import type { Simulator } from '../../transports/simulator/index.js';
@@ -48,7 +49,9 @@ export async function serve(context: Context, given: ServeFlags): Promise<void> 
   const options = await optionsOf(common, flags);
   const adapters = await Promise.all([logOf(flags), socketOf(common, options), brokerOf(context, flags)]);
   const run = async (sensor?: Sensor, sim?: Simulator): Promise<void> => {
-    const all = [...adapters, sim && simulatedPeople(sim, common.finger)].filter((adapter) => adapter !== undefined);
+    const all = [...adapters, membersAdapter, sim && simulatedPeople(sim, common.finger)].filter(
+      (adapter) => adapter !== undefined,
+    );
     const events$ = door$({ ...options, sensor }, ...all).pipe(tap(printer(context.output)));
     await lastValueFrom(events$.pipe(takeUntil(interruption$(context.signal))), { defaultValue: undefined });
   };

@@ -1,3 +1,4 @@
+import { listOf } from '../../integrations/words/index.js';
 import type { Doors, Pending } from '../../lib/door/index.js';
 import type { Line } from './line.js';
 
@@ -9,10 +10,9 @@ const REASONS = new Map([
   ['no-leader', 'cannot hear of it until the leader runs'],
   ['broker-unreachable', 'cannot hear of it until the leader reaches the broker'],
   ['roster-too-large', 'cannot hear of it while the roster is too large for the broker'],
+  ['outdated', 'runs a release that passes over rules, and must be updated'],
   ['leader-behind', 'has changes that the leader lacks'],
 ]);
-
-const list = (items: readonly string[]): string => new Intl.ListFormat('en-GB').format(items);
 
 /** The rest of a sentence that starts with the door. */
 function reasonOf({ door, why }: Pending, offlineSince: Doors['offlineSince'] = {}): string {
@@ -31,8 +31,8 @@ export function pendingLines(
 ): Line[] {
   const holding = all.flatMap((id) => (id && !pending.some(({ door }) => door === id) ? id : []));
   if (pending.length === 0)
-    return [{ text: all.length > 1 ? `${sentence} It holds at ${list(holding)}.` : sentence, tone: 'good' }];
-  const where = holding.length > 0 ? `It holds at ${list(holding)}` : 'It does not hold everywhere';
+    return [{ text: all.length > 1 ? `${sentence} It holds at ${listOf(holding)}.` : sentence, tone: 'good' }];
+  const where = holding.length > 0 ? `It holds at ${listOf(holding)}` : 'It does not hold everywhere';
   const reasons = pending.map((one) => `${one.door} ${reasonOf(one, offlineSince)}`);
   return [{ text: `${sentence} ${[where, ...reasons].join('; ')}.`, tone: 'warning' }];
 }

@@ -1,4 +1,4 @@
-import { Hono } from 'hono';
+import { Hono, type MiddlewareHandler } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import {
@@ -19,6 +19,8 @@ import { RequestError, type Door } from '../../lib/door/index.js';
 import { SensorError } from '../../lib/index.js';
 
 const MAX_BODY_BYTES = 65_536;
+/** A member list of 8 MiB, in base64. */
+const MAX_IMPORT_BYTES = 11 * 2 ** 20;
 /** A client that has left this many messages unread is dropped. A sync may send two for each slot at once. */
 const MAX_UNREAD = 25_000;
 /** It lets a client tell a door that works from one that has stopped. */
@@ -26,7 +28,7 @@ const HEARTBEAT_MS = 1000;
 const LINES = 'application/x-ndjson';
 
 const STATUSES: readonly (readonly [ContentfulStatusCode, ...string[]])[] = [
-  [400, 'invalid-argument'],
+  [400, 'invalid-argument', 'invalid-file'],
   [403, 'not-allowed'],
   [404, 'unknown-person', 'slot-empty'],
   [409, 'busy', 'cancelled', 'name-taken', 'already-enrolled', 'slot-occupied', 'library-full'],
@@ -38,10 +40,11 @@ const STATUSES: readonly (readonly [ContentfulStatusCode, ...string[]])[] = [
 /** The door's API. It asks for no login. `by` names the way that its requests come. */
 export function routes(door: Door, by: string): Hono {
   const refusal = (error: string): object => ({ status: 'error', error, code: 'invalid-argument' });
-  const limit = bodyLimit({
-    maxSize: MAX_BODY_BYTES,
-    onError: (c) => c.json(refusal(`A request has at most ${MAX_BODY_BYTES} bytes.`), 413),
-  });
+  const limit: MiddlewareHandler = (c, next) => {
+    const maxSize = c.req.param('kind') === 'import' ? MAX_IMPORT_BYTES : MAX_BODY_BYTES;
+    const onError = (): Response => c.json(refusal(`This request has at most ${maxSize} bytes.`), 413);
+    return bodyLimit({ maxSize, onError })(c, next);
+  };
   const state$ = door.state$.pipe(map((state) => ({ type: 'state', state })));
   const app = new Hono();
   app

@@ -1,19 +1,6 @@
 import * as t from 'io-ts';
-import type { Change, DoorEvent } from '../../lib/door/index.js';
-import type { Person } from '../../lib/people/index.js';
-
-/** One line of the log. The fields after `what` are those of the event. */
-export interface Entry extends Partial<Omit<Change, 'type'>> {
-  readonly id: string;
-  readonly time: string;
-  readonly door: string;
-  readonly what: 'matched' | 'no-match' | 'unlock' | 'change' | 'problem' | 'start';
-  readonly person?: Person;
-  readonly score?: number;
-  readonly unknownSlot?: number;
-  readonly code?: string;
-  readonly message?: string;
-}
+import type { Entry } from '../../lib/door/for-adapters.js';
+import type { DoorEvent } from '../../lib/door/index.js';
 
 /** Gives nothing for an event that is not logged. */
 export function entryOf(door: string, event: DoorEvent): Entry | undefined {
@@ -25,6 +12,7 @@ export function entryOf(door: string, event: DoorEvent): Entry | undefined {
       return { ...head, what: 'matched', ...('person' in event && { person: event.person }), slot, score };
     }
     case 'no-match':
+      if ('denied' in event && event.denied) return { ...head, what: 'denied', ...event.denied };
       return { ...head, what: 'no-match', unknownSlot: event.unknownSlot, code: event.error?.code };
     case 'offline':
       return { ...head, what: 'problem', code: 'disconnected', message: 'The module is gone.' };
@@ -64,35 +52,4 @@ export function foreignEntry(door: string, value: unknown): Entry | undefined {
     ...(Named.is(person) && { person: { id: person.id, name: person.name } }),
   };
   return JSON.stringify(entry).length <= MAX_ENTRY_LENGTH ? (entry as Entry) : undefined;
-}
-
-/** What happened, in a sentence. */
-export function describe(entry: Entry): string {
-  const { person, slot, by = '', label = '', previous = '' } = entry;
-  const who = person?.name ?? `slot ${slot ?? ''}`;
-  const finger = label === '' ? '' : ` (${label})`;
-  switch (entry.what) {
-    case 'matched':
-      return `Matched ${who}.`;
-    case 'no-match':
-      return 'No match.';
-    case 'unlock':
-      return `Unlocked, by ${by}.`;
-    case 'start':
-      return 'The door started.';
-    case 'change':
-      if (entry.change === 'added') return `Added ${who}, by ${by}.`;
-      if (entry.change === 'renamed') return `Renamed ${previous} to ${who}, by ${by}.`;
-      if (entry.change === 'finger-removed') return `Removed a finger of ${who}${finger}, by ${by}.`;
-      return `${entry.change === 'removed' ? 'Removed' : 'Enrolled'} ${who}${finger}, by ${by}.`;
-    default:
-      return entry.message ?? entry.what;
-  }
-}
-
-/** As in `2027-01-31 18:00:05`, on this host's clock. */
-export function localTime(time: string | number): string {
-  const date = new Date(time);
-  const wallClock = new Date(date.getTime() - 60_000 * date.getTimezoneOffset());
-  return wallClock.toISOString().slice(0, 19).replace('T', ' ');
 }

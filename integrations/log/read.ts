@@ -1,8 +1,6 @@
 import { resolve } from 'node:path';
-import { invalid } from '../../lib/door/for-adapters.js';
+import { hostZone, instantOf, invalid, type Entry } from '../../lib/door/for-adapters.js';
 import { failureOf, nameKey, openForReading, rows, type Database } from './database.js';
-import type { Entry } from './entry.js';
-import { instantOf } from './when.js';
 
 const MAX_PAGE = 1000;
 
@@ -45,8 +43,8 @@ export function readPage(database: Database, query: Query): Page {
   if (!Number.isInteger(limit) || limit < 1 || limit > MAX_PAGE)
     throw invalid(`\`limit\` must be a whole number from 1 to ${MAX_PAGE}.`);
   if (after !== undefined && !/^-?\d+ \d+$/.test(after)) throw invalid('`after` must be the `next` of a page.');
-  const start = since === undefined ? Number.MIN_SAFE_INTEGER : instantOf(since, 'start');
-  const end = until === undefined ? Number.MAX_SAFE_INTEGER : instantOf(until, 'end');
+  const start = since === undefined ? Number.MIN_SAFE_INTEGER : instantOf(since, 'start', hostZone());
+  const end = until === undefined ? Number.MAX_SAFE_INTEGER : instantOf(until, 'end', hostZone());
   if (start > end) throw invalid('`since` must not be later than `until`.');
   const [time, seq] = after?.split(' ').map(Number) ?? [start, 0];
   const ids = person === undefined ? undefined : idsOf(database, person, personId);

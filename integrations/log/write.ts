@@ -2,7 +2,8 @@ import { rmSync, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { noop } from 'rxjs';
 import { inTransaction, nameKey, openForWriting, rows, type Database } from './database.js';
-import { localTime, type Entry } from './entry.js';
+import type { Entry } from '../../lib/door/for-adapters.js';
+import { localTime } from '../words/index.js';
 import { readPage, type Page, type Query } from './read.js';
 
 /** How many entries one call deletes, so that it does not hold up a verdict. */

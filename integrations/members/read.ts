@@ -40,7 +40,7 @@ export function readList(
     return {
       line,
       name: nameOf(name, line),
-      ...(id && { id: idOf(id, line) }),
+      ...(id && { id }),
       ...(groups !== undefined && { groups: groupsOf(groups, line) }),
       ...(from !== undefined && { from: dates.from.get(entry) ?? null }),
       ...(until !== undefined && { until: dates.until.get(entry) ?? null }),
@@ -55,12 +55,6 @@ function nameOf(text: string, line: number): string {
   const tooLong = `the name that starts ${quote(text)} is too long.`;
   if (!Name.is(text)) throw badLine(line, tooLong, `A name is ${Name.name}.`);
   return text;
-}
-
-function idOf(text: string, line: number): string {
-  if (/^[\w-]{1,64}$/.test(text)) return text;
-  const hint = 'An id comes from an export, and a spreadsheet may have taken it for a number. Empty the cell.';
-  throw badLine(line, `${quote(text)} is no id.`, hint);
 }
 
 function groupsOf(text: string, line: number): string[] {

@@ -19,7 +19,7 @@ import { stayConnected$ } from './broker.js';
 import type { Connection, Message } from './connection.js';
 import { announce$ } from './home-assistant.js';
 import { checkOptions, type MqttOptions } from './options.js';
-import { answer, KINDS, type Answer } from './requests.js';
+import { answer, FIRST_KINDS, KINDS, type Answer } from './requests.js';
 import { Follower } from './site/follow.js';
 import { parseKey, type Keys } from './site/keys.js';
 import { Leader } from './site/lead.js';
@@ -85,7 +85,7 @@ export function mqttAdapter(options: MqttOptions): Adapter {
         answers.pipe(
           mergeMap(({ kind, body }) => {
             const sent$ = publish$(`response/${kind}`, body);
-            return KINDS.includes(kind) ? sent$ : sent$.pipe(catchError(() => EMPTY));
+            return FIRST_KINDS.includes(kind) ? sent$ : sent$.pipe(catchError(() => EMPTY));
           }),
         ),
         announce$(connection, { ...features, allowManagement: options.allowManagement }, status),
@@ -93,6 +93,7 @@ export function mqttAdapter(options: MqttOptions): Adapter {
           connection,
           listen$(['+']).pipe(
             catchError(() => listen$(KINDS)),
+            catchError(() => listen$(FIRST_KINDS)),
             // 3.1.1 does not show that an empty message only clears a retained one.
             filter(({ payload }) => payload.length > 0 || !connection.isOlder),
             tap((request) => requests.next(request)),

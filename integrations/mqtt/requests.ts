@@ -32,9 +32,11 @@ const MAX_REQUESTS = 20;
 /** Whoever asked is no longer at the door after this, and a passer-by would be enrolled under their name. */
 const PROMPT_WITHIN_MS = 5000;
 
+/** The kinds of the first release, which are all that its ACL file may name. */
+export const FIRST_KINDS = ['enroll', 'cancel', 'rename', 'remove', 'light', 'name'];
 /** The kinds that a broker may carry. */
-export const KINDS = ['enroll', 'cancel', 'rename', 'remove', 'light', 'name'];
-/** A field that is none of these is passed over. One of these that its kind does not take is refused. */
+export const KINDS = [...FIRST_KINDS, 'add', 'set', 'set-group', 'remove-group'];
+/** The first kinds pass over a field that is none of these. Any other that a kind does not take is refused. */
 const FIELDS = [
   ...['name', 'use_name_field', 'new_name', 'newName', 'label', 'nth', 'slot', 'effect', 'color', 'speed', 'count'],
   ...['groups', 'from', 'until', 'suspended', 'doors', 'hours'],
@@ -75,7 +77,7 @@ export function answer(door: Door, { allowManagement }: MqttOptions): OperatorFu
     const json = payload.length > MAX_REQUEST_BYTES ? undefined : payload.length === 0 ? {} : jsonOf(payload);
     const { transaction: given, ...request } = t.UnknownRecord.is(json) ? json : {};
     const transaction = isTransaction(given) ? given : undefined;
-    const ignored = Object.keys(request).filter((field) => !FIELDS.includes(field));
+    const ignored = Object.keys(request).filter((field) => FIRST_KINDS.includes(kind) && !FIELDS.includes(field));
     const answer$ = (result$: Observable<object>): Observable<Answer> =>
       response$(result$).pipe(
         map((response) => ({ kind, body: { ...response, ...(ignored.length > 0 && { ignored }), transaction } })),
@@ -89,7 +91,7 @@ export function answer(door: Door, { allowManagement }: MqttOptions): OperatorFu
     if (given !== transaction)
       return refuse$(invalid(`A transaction is a number, or text of up to ${LONGEST_TRANSACTION} characters.`));
 
-    const body = Object.fromEntries(Object.entries(request).filter(([field]) => FIELDS.includes(field)));
+    const body = Object.fromEntries(Object.entries(request).filter(([field]) => !ignored.includes(field)));
     const fresh$ = answer$(defer(() => run$(kind, body)));
     if (transaction === undefined) return fresh$;
     const key = `${kind} ${transaction}`;

@@ -138,7 +138,6 @@ describe('reading a member list', () => {
     ['text after a closing quote', 'name\n"Bob" Hay', /^Line 2: a cell goes on/],
     ['a row with no name', 'name,groups\n ,staff', /^Line 2: the row has no name/],
     ['a long name', `name\n${'a'.repeat(101)}`, /^Line 2: the name that starts "a{40}" is too long/],
-    ['an id that was rounded', 'name,id\nAnn,1.23457E+23', /^Line 2: "1.23457E\+23" is no id/],
     ['none beside a group', 'name,groups\nAnn,none;staff', /^Line 2: "none;staff" has "none" beside/],
     ['an unknown yes or no', 'name,suspended\nAnn,maybe\x9b', /^Line 2: "maybe\uFFFD" under "suspended"/],
     ['too many rows', `name\n${'Ann\n'.repeat(10_001)}`, /over 10000 rows/],

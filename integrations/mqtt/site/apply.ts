@@ -41,7 +41,8 @@ export function applied(copy: Roster, manifest: Manifest, templates?: Templates)
 export function caughtUp(roster: Roster, manifest: Manifest, templates?: Templates): Roster {
   if (manifest.id !== roster.id) return roster;
   const merged = merge(roster, withTemplates(manifest, templates), manifest.revision > roster.revision);
-  const isNew = manifest.revision < roster.revision ? merged.people !== roster.people : lacksChanges(manifest, merged);
+  const hasLearnt = merged.people !== roster.people || merged.accessRules !== roster.accessRules;
+  const isNew = manifest.revision < roster.revision ? hasLearnt : lacksChanges(manifest, merged);
   const revision = Math.max(roster.revision, manifest.revision) + Number(isNew);
   return revision === merged.revision ? merged : { ...merged, revision };
 }

@@ -26,7 +26,7 @@ import { applied, isOtherRoster, onlyAdds, troubleWith, wanted } from './apply.j
 import { templates$ } from './fetch.js';
 import type { Keys } from './keys.js';
 import { sendLog$ } from './log.js';
-import { unsealManifest, type Received } from './manifest.js';
+import { admitAlike, unsealManifest, type Received } from './manifest.js';
 import { receiptOf } from './receipt.js';
 
 /** Every connection and every new finger passes through these, so they are worth an event only if they last. */
@@ -82,7 +82,9 @@ export class Follower {
       people.learn(() => next, 'leader', templates !== undefined && lacking > 0);
       door.status.set({ latest: next.revision });
       if (!isOtherRoster(next, manifest)) {
-        this.#receipts.next(receiptOf(this.keys, door.id, { digest: manifest.digest, whole: lacking === 0 }));
+        // A later rule that only this door has may be the laxer one.
+        if (admitAlike(manifest, next))
+          this.#receipts.next(receiptOf(this.keys, door.id, { digest: manifest.digest, whole: lacking === 0 }));
         this.#leaderLog.next(manifest.log);
       }
     }

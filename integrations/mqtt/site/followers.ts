@@ -17,6 +17,7 @@ import {
 } from 'rxjs';
 import {
   atMostEvery,
+  hasRules,
   isDoorId,
   knownDoors,
   MAX_DOORS,
@@ -39,7 +40,7 @@ const MAX_VERSIONS = 1000;
 /** A door with one of these has people of whom the leader knows nothing. */
 const AHEAD = ['leader-behind', 'other-roster'];
 /** These keep no change from a door. */
-const HARMLESS = ['unlock-failed', 'late-match', 'log-failed', 'log-not-taken', 'no-socket', 'topic-denied'];
+const HARMLESS = ['clock', 'unlock-failed', 'late-match', 'log-failed', 'log-not-taken', 'no-socket', 'topic-denied'];
 
 const FollowerState = t.intersection([
   t.type({
@@ -126,7 +127,7 @@ export class Followers implements Site {
       const follower = this.#heard.get(door) ?? {};
       const revision = follower.state?.revision ?? null;
       const hasAll = isOld(follower)
-        ? revision === this.#latest.revision
+        ? revision === this.#latest.revision && !this.#isOutdated(follower)
         : (revision ?? -1) >= this.#latest.revision && this.#hasSaved(follower, this.#latest, true);
       const why = hasAll ? problemsOf(follower).find((code) => AHEAD.includes(code)) : this.#whyNot(follower);
       return { door, revision, ...(why !== undefined && { why }) };
@@ -146,10 +147,11 @@ export class Followers implements Site {
           const follower = this.#heard.get(door) ?? {};
           return this.#hasSaved(follower, version, withTemplates) ? [] : { door, why: this.#whyNot(follower) };
         });
-      // A door that is offline is not waited for.
+      // A door that is offline or outdated is not waited for.
+      const isHopeless = ({ door, why }: Pending): boolean => why === 'outdated' || !this.isOnline(door);
       const settled$ = this.#news.pipe(
         startWith(0),
-        filter(() => pending().every(({ door }) => this.#obstacle !== undefined || !this.isOnline(door))),
+        filter(() => pending().every((one) => this.#obstacle !== undefined || isHopeless(one))),
       );
       return merge(settled$, timer(CONFIRM_MS, this.door.status.scheduler)).pipe(take(1), map(pending));
     });
@@ -162,6 +164,7 @@ export class Followers implements Site {
       const reached = state?.revision ?? -1;
       return (
         online &&
+        !this.#isOutdated(follower) &&
         heardAt >= number &&
         reached >= revision &&
         reached <= this.#latest.revision &&
@@ -175,7 +178,13 @@ export class Followers implements Site {
     );
   }
 
+  /** The first release passes over rules. */
+  #isOutdated(follower: Follower): boolean {
+    return isOld(follower) && hasRules(this.people.roster);
+  }
+
   #whyNot(follower: Follower): string {
+    if (this.#isOutdated(follower)) return 'outdated';
     if (!this.#connected) return 'broker-unreachable';
     if (!follower.online) return 'offline';
     const hasModule = follower.state?.sensor === 'ready';

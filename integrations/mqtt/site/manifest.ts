@@ -1,6 +1,14 @@
 import * as t from 'io-ts';
 import { createHash } from 'node:crypto';
-import { byId, idsOf, type Version } from '../../../lib/door/for-adapters.js';
+import {
+  byId,
+  hasRules,
+  haveSameRules,
+  idsOf,
+  StoredPersonRules,
+  StoredSiteRules,
+  type Version,
+} from '../../../lib/door/for-adapters.js';
 import type { Roster } from '../../../lib/people/index.js';
 import { jsonOf, MANIFEST_TOPIC } from '../topics.js';
 import type { Keys } from './keys.js';
@@ -9,7 +17,7 @@ import { unseal } from './seal.js';
 const Finger = t.type({ id: t.string, label: t.string });
 const Person = t.intersection([
   t.type({ id: t.string, name: t.string, fingers: t.readonlyArray(Finger) }),
-  t.partial({ stamps: t.record(t.string, t.number) }),
+  t.partial({ stamps: t.record(t.string, t.number), accessRules: StoredPersonRules }),
 ]);
 const Door = t.intersection([t.type({ id: t.string }), t.partial({ forgotten: t.literal(true), stamp: t.number })]);
 /** The first release wrote none of the optional fields, and passes over them. */
@@ -25,6 +33,7 @@ const Manifest = t.intersection([
     log: t.string,
     stamped: t.boolean,
     doors: t.readonlyArray(Door),
+    accessRules: StoredSiteRules,
   }),
 ]);
 
@@ -35,21 +44,24 @@ export type Manifest = t.TypeOf<typeof Manifest>;
 export type Received = Manifest & { readonly digest: string };
 
 /** `log` is the id of the leader's log, if it keeps one. */
-export function manifestOf({ id, revision, people, removed, removedPeople, doors }: Roster, log?: string): Manifest {
+export function manifestOf(roster: Roster, log?: string): Manifest {
+  const { id, revision, people, removed, removedPeople, doors, accessRules } = roster;
   return {
     id,
     revision,
-    people: people.map(({ id, name, fingers, stamps }) => ({
+    people: people.map(({ id, name, fingers, stamps, accessRules }) => ({
       id,
       name,
       fingers: fingers.map(({ id, label }) => ({ id, label })),
       ...(stamps && { stamps }),
+      ...(accessRules && { accessRules }),
     })),
     removed: removed.map(({ id, digests }) => ({ id, digests })),
     removedPeople,
     log,
     stamped: true,
     doors,
+    ...(accessRules && { accessRules }),
   };
 }
 
@@ -95,14 +107,21 @@ export function missesRemoval(one: Version, other: Version): boolean {
 /** Whether `one` lacks a person, a finger, a removal or a later value that `other` has. */
 export function lacksChanges(one: Version, other: Version): boolean {
   const [listed, gone] = [byId(one.people), new Set(one.removedPeople)];
-  const isNews = ({ id, name, fingers, stamps = {} }: Version['people'][number]): boolean => {
+  const isNews = ({ id, name, fingers }: Version['people'][number]): boolean => {
     const known = listed.get(id);
     // Someone without a finger gets in nowhere, and an old leader leaves no trace of removing them.
-    if (!known) return !gone.has(id) && fingers.length > 0;
-    if (name !== known.name) return true;
-    return Object.entries(stamps).some(([field, stamp]) => field !== 'name' && stamp > (known.stamps?.[field] ?? 0));
+    return known ? name !== known.name : !gone.has(id) && fingers.length > 0;
   };
-  return missesRemoval(one, other) || other.people.some(isNews) || unknownTo(one, other).length > 0;
+  return (
+    missesRemoval(one, other) ||
+    other.people.some(isNews) ||
+    unknownTo(one, other).length > 0 ||
+    !admitAlike(one, other)
+  );
+}
+
+export function admitAlike(one: Version, other: Version): boolean {
+  return !(hasRules(one) || hasRules(other)) || haveSameRules(one, other);
 }
 
 export const HOW_TO_GO_ON =

@@ -1,0 +1,49 @@
+import type { Command } from 'commander';
+import { describeGroup } from '../../integrations/words/index.js';
+import { listGroups$, removeGroup$, setGroup$ } from '../../lib/people/index.js';
+import { localZone } from '../arguments/rules.js';
+import { personName, word } from '../arguments/values.js';
+import type { Context } from '../context.js';
+import { onPeople } from '../door/ask.js';
+import { announceChange } from '../door/confirm.js';
+import { table } from '../output/text.js';
+
+const name = personName('The name');
+
+export function addGroups(program: Command, context: Context): void {
+  const groups = program
+    .command('groups')
+    .usage('list|set|remove')
+    .description('say which doors and hours the groups in a --people file cover');
+
+  groups
+    .command('list')
+    .description('list the groups')
+    .action(async () => {
+      const listed = await onPeople(context, { kind: 'groups' }, listGroups$);
+      context.output.event(listed, ...table(listed.groups.map((group) => [group.name, describeGroup(group)])));
+    });
+
+  groups
+    .command('set')
+    .description('make a group, or change what is given')
+    .argument('<name>', 'which', name)
+    .option('--doors <ids>', 'as A,B, or "all", as a new group has', word('--doors'))
+    .option('--hours <text>', 'as "Mon-Fri 18:00-22:00; Sat 10:00-14:00", or "always"', word('--hours'))
+    .action(async (name: string, options: { doors?: string; hours?: string }) => {
+      const body = { name, ...options, localZone: localZone() };
+      const request = { kind: 'set-group', body, creates: true };
+      const group = await onPeople(context, request, (store) => setGroup$(store, body));
+      await announceChange(context, group, `The group ${group.name} covers ${describeGroup(group)}.`);
+    });
+
+  groups
+    .command('remove')
+    .description('remove a group that has no members')
+    .argument('<name>', 'which', name)
+    .action(async (name: string) => {
+      const body = { name };
+      const removed = await onPeople(context, { kind: 'remove-group', body }, (store) => removeGroup$(store, body));
+      await announceChange(context, removed, `Removed the group ${removed.name}.`);
+    });
+}

@@ -1,0 +1,64 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { exportList$, importList$, MAX_LIST_BYTES, type ListImported } from '../../integrations/members/index.js';
+import { describeRules, listOf } from '../../integrations/words/index.js';
+import { memoryStore, type ImportedChange } from '../../lib/people/index.js';
+import { localZone } from '../arguments/rules.js';
+import type { Context } from '../context.js';
+import { onPeople } from '../door/ask.js';
+import { announceChange } from '../door/confirm.js';
+import type { Line } from '../output/line.js';
+import { peoplePath } from './people.js';
+import { badFile } from './problem.js';
+import { readInput } from './read.js';
+import { claimOutput } from './write.js';
+
+export interface ImportFlags {
+  readonly dryRun?: true;
+  readonly dates?: 'dmy' | 'mdy';
+  readonly encoding?: string;
+}
+
+export async function importList(context: Context, path: string, given: ImportFlags): Promise<void> {
+  const { flags, output, signal } = context;
+  const file = await readInput(path, MAX_LIST_BYTES, (bytes) => Buffer.from(bytes), signal);
+  const options = { ...given, localZone: localZone() };
+  const request = { kind: 'import', body: { ...options, base64: file.toString('base64') }, creates: true };
+  // Reading a people file that is yet to be made would make it.
+  const isTrial = given.dryRun && !existsSync(peoplePath(flags()) ?? '');
+  const result = await onPeople(context, request, (store) =>
+    importList$(isTrial ? memoryStore() : store, file, options),
+  );
+
+  const { added, changed, unchanged } = result;
+  const details = [...(given.dryRun ? result.changes.map(changeLine) : []), ...notesOn(result)];
+  const counts = `${added} added, ${changed} changed and ${unchanged} unchanged.`;
+  if (given.dryRun) output.event(result, ...details, `Nothing was saved. There would be ${counts}`);
+  else await announceChange(context, result, `Imported the list: ${counts}`, details);
+}
+
+function changeLine({ person, before, after }: ImportedChange): string {
+  const [was, now] = [describeRules(before ?? {}), describeRules(after)];
+  if (!before) return `Add ${person.name}${now && `: ${now}`}.`;
+  const who = before.name === undefined ? `Change ${person.name}` : `Rename ${before.name} to ${person.name}`;
+  return `${who}${now && `: ${now} (was ${was})`}.`;
+}
+
+function notesOn({ widened, ignoredColumns, encoding }: ListImported): Line[] {
+  const notes = [
+    ignoredColumns.length > 0 && `Passed over these columns: ${listOf(ignoredColumns)}.`,
+    encoding !== undefined && `Read the file as ${encoding}. If the names look wrong, give --encoding.`,
+    widened.length > 0 && `Wider access for: ${listOf(widened.map(({ name }) => name))}.`,
+  ];
+  return notes.flatMap((text) => (text ? { text, tone: 'warning' } : []));
+}
+
+export async function exportList(context: Context, path: string, options: { overwrite?: true }): Promise<void> {
+  const file = await claimOutput(path, options);
+  const { csv, ...exported } = await onPeople(context, { kind: 'export' }, exportList$);
+  const people = peoplePath(context.flags());
+  if (file.existed && people !== undefined && realpathSync(people) === realpathSync(path))
+    throw badFile(`${path} is the people file, and a list holds no fingerprints.`, 'Choose another name.');
+  await file.write(csv);
+  const count = exported.count === 1 ? '1 person' : `${exported.count} people`;
+  context.output.event(exported, { text: `Wrote ${count} to ${path}.`, tone: 'good' });
+}

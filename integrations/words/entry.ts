@@ -1,0 +1,53 @@
+import type { Entry } from '../../lib/door/for-adapters.js';
+import { describeGroup, describeRules, whyDenied } from './rules.js';
+
+/** What happened, in a sentence. */
+export function describe(entry: Entry): string {
+  const { by = '', reason = '' } = entry;
+  switch (entry.what) {
+    case 'matched':
+      return `Matched ${whoIn(entry)}.`;
+    case 'no-match':
+      return 'No match.';
+    case 'denied':
+      return `Denied ${whoIn(entry)}: ${whyDenied(reason)}.`;
+    case 'unlock':
+      return `Unlocked, by ${by}.`;
+    case 'start':
+      return 'The door started.';
+    case 'change':
+      return `${changeIn(entry)}, by ${by}.`;
+    default:
+      return entry.message ?? entry.what;
+  }
+}
+
+function whoIn({ person, slot }: Entry): string {
+  return person?.name ?? `slot ${slot ?? ''}`;
+}
+
+function changeIn(entry: Entry): string {
+  const { label = '', previous = '', group = '', timeZone = '' } = entry;
+  const details = label || describeRules(entry);
+  const who = details === '' ? whoIn(entry) : `${whoIn(entry)} (${details})`;
+  switch (entry.change) {
+    case 'added':
+      return `Added ${who}`;
+    case 'enrolled':
+      return `Enrolled ${who}`;
+    case 'renamed':
+      return `Renamed ${previous} to ${who}`;
+    case 'removed':
+      return `Removed ${who}`;
+    case 'finger-removed':
+      return `Removed a finger of ${who}`;
+    case 'group-set':
+      return `Set the group ${group} (${describeGroup(entry)})`;
+    case 'group-removed':
+      return `Removed the group ${group}`;
+    case 'time-zone':
+      return `Set the time zone to ${timeZone}`;
+    default:
+      return `Changed ${who}`;
+  }
+}
