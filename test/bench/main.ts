@@ -11,6 +11,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   image: async () => (await import('./transfers.js')).image,
   scaling: async () => (await import('./scaling.js')).scaling,
   people: async () => (await import('./people.js')).named,
+  access: async () => (await import('./access.js')).access,
   framing: async () => (await import('./framing.js')).framing,
   cpu: async () => (await import('./watcher.js')).cpu,
   heap: async () => (await import('./watcher.js')).heap,

@@ -31,11 +31,12 @@ describe('people on the command line', () => {
       cli.json('people list', 0, { env: { R301T_PEOPLE: 'people.json' } }),
     ]);
     expect(matched).to.deep.include({ type: 'matched', slot: 3, person }).and.have.property('score');
+    const rules = { groups: ['default'], from: null, until: null, suspended: false };
     expect(listed).to.eql({
       type: 'people',
       people: [
-        { ...person, fingers: [{ label: 'thumb' }, { label: 'finger 2' }] },
-        { ...(adopted.person as object), fingers: [{ label: 'finger 1' }] },
+        { ...person, ...rules, fingers: [{ label: 'thumb' }, { label: 'finger 2' }] },
+        { ...(adopted.person as object), ...rules, fingers: [{ label: 'finger 1' }] },
       ],
     });
 

@@ -6,7 +6,9 @@ import { readDate } from '../../integrations/members/date.js';
 import { readList } from '../../integrations/members/read.js';
 import { formatList } from '../../integrations/members/write.js';
 import { encodeBmp, encodePacket, parseBackup, parseImage, parseTemplate, type SensorError } from '../../lib/index.js';
-import { formatRoster, parseRoster } from '../../lib/people/index.js';
+import { weekOf, WHOLE_WEEK } from '../../lib/people/access/hours.js';
+import { instantOf, parseWhen } from '../../lib/people/access/time.js';
+import { checkAccess, formatRoster, parseRoster } from '../../lib/people/index.js';
 import { splitBytes } from '../../lib/protocol/bytes.js';
 import { frameStep, isPacket, NO_FRAMING } from '../../lib/protocol/framing.js';
 import { isImageSize } from '../../lib/protocol/image.js';
@@ -30,6 +32,7 @@ function judge<T>(result: E.Either<SensorError, T>, check: (value: T) => unknown
 const fixture = (path: string) => readFileSync(new URL(path, import.meta.url), 'utf8');
 const backup = fixture('../formats/fixtures/backup-v1.json');
 const people = fixture('../people/fixtures/people-v1.json');
+const peopleWithRules = fixture('../people/fixtures/people-v2.json');
 const templatesOf = (roster) => roster.people.flatMap(({ fingers }) => fingers.map(({ template }) => template));
 const flash = fixture('../transports/simulator/fixtures/flash-v1.json');
 const encoded = (random: Random, text: string) => Buffer.from(pick(random, Object.values(ENCODINGS))(text));
@@ -83,7 +86,33 @@ const judgeImage = (file: Uint8Array) =>
     expect([isImageSize(width, height), pixels.length]).to.eql([true, width * height]),
   );
 
+const HOURS = ['Mon-Fri 18:00-22:00; Sat,Sun 10:00-14:00', 'sun 22:00 – 6:00', 'Friday-Mo', '0:00-24:00', 'always'];
+const WHENS = ['2027-01-31', '2028-02-29 8:00', '2027-10-31T02:30:00.5+01:00', '0001-01-01 00:00', '9999-12-31 24:00'];
+
+function judgeText<T>(random: Random, samples: string[], parse: (text: string) => T, check: (value: T) => unknown) {
+  const text = Buffer.from(mutate(random, Buffer.from(pick(random, samples)))).toString();
+  return judge(
+    E.tryCatch(
+      () => parse(text),
+      (error) => error as SensorError,
+    ),
+    check,
+    'invalid-argument',
+  );
+}
+
 export const TARGETS: Record<string, Target> = {
+  hours: (random) => judgeText(random, HOURS, weekOf, (week) => expect(week > 0n && week <= WHOLE_WEEK).to.equal(true)),
+  'date of a rule': (random) =>
+    judgeText(random, WHENS, parseWhen, (when) => {
+      expect(parseWhen(when.text)).to.eql(when);
+      expect(instantOf(when.text, 'end', 'Europe/Berlin')).to.be.within(when.end - 3 * 3_600_000, when.end);
+    }),
+  'people with rules': (random) =>
+    judge(parseRoster(damagedJson(random, peopleWithRules)), (read) => {
+      for (const person of read.people) expect(checkAccess(read, person, 'front', 2e12).granted).to.be.a('boolean');
+      expect(accepted(parseRoster(formatRoster(read)))).to.eql(read);
+    }),
   template(random) {
     const bytes = noise(pick(random, [256, 496, 1536]), random(1e9));
     const file = random(10) ? encoded(random, pick(random, Object.values(FORMS))(bytes)) : hiLink(bytes);

@@ -60,7 +60,7 @@ describe('the people format', () => {
     ['gzip', gzipSync(FIXTURE)],
     ['cut short', FIXTURE.slice(0, -3)],
     ['neither UTF-8 nor UTF-16', Buffer.from(FIXTURE, 'latin1')],
-    ['version 2', edited((json) => (json.version = 2))],
+    ['version 3', edited((json) => (json.version = 3))],
     ['`people` must be', edited((json) => delete json.people)],
     ['`removed` must be', edited((json) => delete json.removed)],
     ['`people.1.name` must be', edited((json) => (json.people[1].name = ' '))],
