@@ -13,9 +13,12 @@ export async function optionalPeople(flags: CommonFlags): Promise<RosterStore | 
   return peoplePath(flags) === undefined ? undefined : requiredPeople(flags);
 }
 
+/** A command has one, which has read the file once however many of its parts ask. */
+let store: RosterStore | undefined;
+
 export async function requiredPeople(flags: CommonFlags, { create = false } = {}): Promise<RosterStore> {
   const path = peoplePath(flags);
   if (path === undefined) throw badUsage('No people file was named.', 'Give --people FILE, or set R301T_PEOPLE.');
   const { fileStore } = await import('../../lib/people/file/index.js');
-  return fileStore(path, { create });
+  return (store ??= fileStore(path, { create }));
 }

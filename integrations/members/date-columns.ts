@@ -1,5 +1,6 @@
+import { quote } from '../../lib/door/for-adapters.js';
 import { readDate, type Reading } from './date.js';
-import { badLine, quote } from './refusal.js';
+import { badLine } from './refusal.js';
 import type { Entry } from './table.js';
 
 export type DateOrder = 'dmy' | 'mdy';

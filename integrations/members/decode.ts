@@ -1,5 +1,5 @@
-import { encodingOf, formatOf, invalid, lineAt } from '../../lib/door/for-adapters.js';
-import { badLine, badList, quote } from './refusal.js';
+import { encodingOf, formatOf, invalid, lineAt, quote } from '../../lib/door/for-adapters.js';
+import { badLine, badList } from './refusal.js';
 
 export const SAVE_AS_CSV = 'In the spreadsheet, save the list as "CSV UTF-8".';
 const NAME_ENCODING =

@@ -1,7 +1,7 @@
-import { Name } from '../../lib/door/for-adapters.js';
+import { Name, quote } from '../../lib/door/for-adapters.js';
 import { datesOf } from './date-columns.js';
 import { decodeList } from './decode.js';
-import { badLine, badList, quote } from './refusal.js';
+import { badLine, badList } from './refusal.js';
 import { tableOf } from './table.js';
 import { truthOf } from './words.js';
 

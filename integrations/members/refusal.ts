@@ -9,8 +9,3 @@ export function badList(message: string, hint: string): SensorError {
 export function badLine(line: number, cause: string, hint: string): SensorError {
   return badList(`Line ${line}: ${cause}`, hint);
 }
-
-/** The start of a user's text for a message, with nothing that a terminal would obey. */
-export function quote(text: string): string {
-  return JSON.stringify(text.slice(0, 40).replace(/[^\P{Cc}\t\r\n]/gu, '\uFFFD'));
-}

@@ -1,7 +1,8 @@
+import { quote } from '../../lib/door/for-adapters.js';
 import { COLUMNS, textOf, tidy, type Column } from './cell.js';
 import { SAVE_AS_CSV } from './decode.js';
 import { recordsOf, type CsvRecord } from './records.js';
-import { badLine, badList, quote } from './refusal.js';
+import { badLine, badList } from './refusal.js';
 
 const MAX_ROWS = 10_000;
 /** Leaves room for a title, and for an empty row after each person. */

@@ -24,6 +24,7 @@ import {
 } from 'rxjs';
 import { SensorError } from '../index.js';
 import { turnOf } from '../link/index.js';
+import { quote } from '../protocol/error.js';
 import type { DoorEvent, Serving } from './events.js';
 import { RestingLight } from './light.js';
 import type { Logbook } from './logbook.js';
@@ -165,8 +166,7 @@ function run$(options: DoorOptions, people: People | undefined, door: Door): Obs
 
 function carryOut$(kinds: ReadonlyMap<string, Kind>, name: string, body: unknown, by: string): Observable<object> {
   const kind = kinds.get(name);
-  if (!kind)
-    throw invalid(`This door has no request ${JSON.stringify(name.slice(0, 40))}.`, 'See the manual on doors.');
+  if (!kind) throw invalid(`This door has no request ${quote(name)}.`, 'See the manual on doors.');
   if (!t.UnknownRecord.is(body)) throw invalid('A request is a JSON object.');
   return kind(body, by);
 }

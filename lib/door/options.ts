@@ -2,6 +2,7 @@ import type { ObservableInput } from 'rxjs';
 import { SensorError, type LightOptions, type Sensor } from '../index.js';
 import type { Person, RosterStore } from '../people/index.js';
 import { DOOR_ID } from '../people/roster.js';
+import { quote } from '../protocol/error.js';
 
 /** The event for which a door is unlocked: a match, or a request. */
 export interface Opening {
@@ -42,7 +43,7 @@ export function isDoorId(id: unknown): id is string {
 
 export function refuseOtherOptions(options: object, keys: readonly string[]): void {
   const unknown = Object.keys(options).find((key) => !keys.includes(key));
-  if (unknown !== undefined) throw invalid(`There is no option ${JSON.stringify(unknown.slice(0, 40))} here.`);
+  if (unknown !== undefined) throw invalid(`There is no option ${quote(unknown)} here.`);
 }
 
 export function checkOptions(options: DoorOptions): void {

@@ -36,6 +36,7 @@ import { GROUP_OPTIONS, RULE_OPTIONS, setsRules, ZONE_OPTION } from '../people/a
 import { timed } from '../people/store.js';
 import { checked, Flag, oneOf, rule, Text } from '../protocol/check.js';
 import { COLORS, EFFECTS } from '../protocol/light.js';
+import { quote } from '../protocol/error.js';
 import type { Change } from './changes.js';
 import { Enrolment } from './enrolment.js';
 import type { RestingLight } from './light.js';
@@ -75,7 +76,7 @@ export function kind<P extends t.Props>(
     const unknown = Object.keys(body).find((key) => !Object.hasOwn(fields, key) && body[key] !== undefined);
     if (unknown === undefined) return run(checked(t.partial(fields), body), by);
     const hint = `It takes ${Object.keys(fields).join(', ') || 'none'}.`;
-    throw invalid(`This request has no field ${JSON.stringify(unknown.slice(0, 40))}.`, hint);
+    throw invalid(`This request has no field ${quote(unknown)}.`, hint);
   };
 }
 

@@ -4,6 +4,7 @@ import { map, of, type Observable } from 'rxjs';
 import { SensorError } from '../index.js';
 import type { Roster, RosterStore } from '../people/index.js';
 import { timed } from '../people/store.js';
+import { quote } from '../protocol/error.js';
 
 /** A door at which a change does not hold yet. */
 export interface Pending {
@@ -67,7 +68,7 @@ export function listDoors$(store: RosterStore): Observable<Doors> {
 export function forgetDoor$(store: RosterStore, { door }: { readonly door: string }): Observable<DoorForgotten> {
   const forget = (roster: Roster): Roster => {
     if (!knownDoors(roster).includes(door)) {
-      throw new SensorError('invalid-argument', `The leader knows no door ${JSON.stringify(door.slice(0, 64))}.`, {
+      throw new SensorError('invalid-argument', `The leader knows no door ${quote(door, 64)}.`, {
         hint: 'List the doors to see their ids.',
       });
     }

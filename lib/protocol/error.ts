@@ -134,3 +134,8 @@ export function amend(error: unknown, fact: string, advice: string, details: Sen
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** The start of a user's text for a message, with nothing that a terminal would obey. */
+export function quote(text: string, length = 40): string {
+  return JSON.stringify(text.slice(0, length).replace(/[^\P{Cc}\t\r\n]/gu, '\uFFFD'));
+}

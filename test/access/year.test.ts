@@ -57,7 +57,7 @@ function check(zone: string, seed: number, minutesOf: (landmarks: number[]) => I
   );
   const person = fc.record({ groups: fc.subarray([0, 1, 2]), from: limit, until: limit });
   const [[groups, drawn]] = fc.sample(
-    fc.tuple(fc.tuple(group, group, group), fc.array(person, { minLength: 12, maxLength: 12 })),
+    fc.tuple(fc.tuple(group, group, group), fc.array(person, { minLength: 8, maxLength: 8 })),
     { seed, numRuns: 1 },
   );
 

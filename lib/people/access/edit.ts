@@ -2,7 +2,7 @@
 
 import * as t from 'io-ts';
 import { optional, rule, Text } from '../../protocol/check.js';
-import { SensorError } from '../../protocol/error.js';
+import { quote, SensorError } from '../../protocol/error.js';
 import { keyOf } from '../name.js';
 import { DOOR_ID, MAX_DOORS, replaced, revised, stamped, type Member, type Roster } from '../roster.js';
 import { ALWAYS, parseHours } from './hours.js';
@@ -150,7 +150,7 @@ export function setRules(roster: Roster, person: Member, options: RuleOptions, n
 export function getGroup(groups: ReadonlyMap<string, Group>, name: string): Group {
   const group = groups.get(keyOf(name));
   if (group) return group;
-  throw invalid(`There is no group ${JSON.stringify(name.slice(0, 100))}.`, 'List the groups, or set this one first.');
+  throw invalid(`There is no group ${quote(name, 100)}.`, 'List the groups, or set this one first.');
 }
 
 export function setGroup(roster: Roster, options: GroupOptions, now = Date.now()): Roster {
@@ -173,7 +173,7 @@ function doorsIn(given: readonly string[] | string): Group['doors'] {
   const ids = listIn(given, MAX_DOORS, 'doors');
   const bad = ids.find((id) => !DOOR_ID.test(id));
   if (bad === undefined) return [...new Set(ids)];
-  throw invalid(`${JSON.stringify(bad.slice(0, 40))} is no door's id.`, 'An id has 1 to 64 letters, digits, _ and -.');
+  throw invalid(`${quote(bad)} is no door's id.`, 'An id has 1 to 64 letters, digits, _ and -.');
 }
 
 function hoursIn(given: string): string {

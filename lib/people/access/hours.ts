@@ -1,6 +1,6 @@
 // Weekly hours, as in "Mon-Fri 18:00-22:00; Sat,Sun 10:00-14:00".
 
-import { SensorError } from '../../protocol/error.js';
+import { quote, SensorError } from '../../protocol/error.js';
 
 export const ALWAYS = 'always';
 export const DAYS = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'];
@@ -49,7 +49,7 @@ function daysIn(range: string): number[] {
     .split('-')
     .map((word) => DAYS.findIndex((day) => word.length > 1 && day.toLowerCase().startsWith(word)));
   const [first = -1, last = first] = ends;
-  if (ends.length > 2 || ends.includes(-1)) refuse(`${quoted(range)} is no day, nor a range of days.`);
+  if (ends.length > 2 || ends.includes(-1)) refuse(`${quote(range)} is no day, nor a range of days.`);
   return Array.from({ length: ((last - first + 7) % 7) + 1 }, (_, i) => (first + i) % 7);
 }
 
@@ -57,8 +57,8 @@ function daysIn(range: string): number[] {
 function timesIn(range: string): Omit<Period, 'days'> {
   const [h1, m1, h2, m2] = /^(\d\d?):([0-5]\d)-(\d\d?):([0-5]\d)$/.exec(range)?.slice(1) ?? [];
   const [start, end] = [60 * Number(h1) + Number(m1), 60 * Number(h2) + Number(m2)];
-  if (!(start < DAY_MINUTES && end <= DAY_MINUTES)) refuse(`${quoted(range)} is no range of times.`);
-  if (start === end) refuse(`${quoted(range)} could mean no time or all day.`);
+  if (!(start < DAY_MINUTES && end <= DAY_MINUTES)) refuse(`${quote(range)} is no range of times.`);
+  if (start === end) refuse(`${quote(range)} could mean no time or all day.`);
   return { start, end: end < start ? end + DAY_MINUTES : end };
 }
 
@@ -75,10 +75,6 @@ export function includes(week: Week, wallClock: number): boolean {
   const date = new Date(wallClock);
   const minute = ((date.getUTCDay() + 6) % 7) * DAY_MINUTES + 60 * date.getUTCHours() + date.getUTCMinutes();
   return ((week >> BigInt(minute)) & 1n) === 1n;
-}
-
-function quoted(text: string): string {
-  return JSON.stringify(text.slice(0, 40));
 }
 
 function refuse(message: string): never {

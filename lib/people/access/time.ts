@@ -1,6 +1,6 @@
 // Dates, time zones and wall clocks. A wall clock is a local time, in milliseconds as if it were UTC.
 
-import { SensorError } from '../../protocol/error.js';
+import { quote, SensorError } from '../../protocol/error.js';
 
 export const DAY_MS = 86_400_000;
 const WHEN = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d?)(:\d\d(?::\d\d(?:\.\d{1,9})?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/i;
@@ -22,7 +22,7 @@ export function parseWhen(given: string): When {
   const start = Date.parse(iso);
   // The 30th of February would pass for a day in March.
   if (Number.isNaN(start) || !new Date(day).toISOString().startsWith(day)) {
-    throw new SensorError('invalid-argument', `${JSON.stringify(given.slice(0, 40))} is no date.`, {
+    throw new SensorError('invalid-argument', `${quote(given)} is no date.`, {
       hint: 'Write it as 2027-01-31, as "2027-01-31 18:00", or as a full ISO time with its offset.',
     });
   }
@@ -59,7 +59,7 @@ export function isZone(zone: string): boolean {
 /** With its capitals put right. `Intl` would also swap some names for older ones. */
 export function zoneNamed(name: string): string {
   if (name.length > 64 || !isZone(name)) {
-    throw new SensorError('invalid-argument', `This host knows no time zone ${JSON.stringify(name.slice(0, 40))}.`, {
+    throw new SensorError('invalid-argument', `This host knows no time zone ${quote(name)}.`, {
       hint: 'Give a name such as Europe/Berlin or America/New_York.',
     });
   }
