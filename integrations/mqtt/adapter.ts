@@ -17,9 +17,10 @@ import type { Adapter, Door, DoorVerdict, Stamp } from '../../lib/door/index.js'
 import { addressOf } from './address.js';
 import { stayConnected$ } from './broker.js';
 import type { Connection, Message } from './connection.js';
+import { MqttError } from './error.js';
 import { announce$ } from './home-assistant.js';
 import { checkOptions, type MqttOptions } from './options.js';
-import { answer, FIRST_KINDS, KINDS, type Answer } from './requests.js';
+import { answer, FIRST_KINDS, LATER_KINDS, type Answer } from './requests.js';
 import { Follower } from './site/follow.js';
 import { parseKey, type Keys } from './site/keys.js';
 import { Leader } from './site/lead.js';
@@ -67,15 +68,27 @@ export function mqttAdapter(options: MqttOptions): Adapter {
       const available$ = door.state$.pipe(
         concatMap((state, i) => concat(publish$('state', state, { retain: true }), i === 0 ? online$ : EMPTY)),
       );
-      const listen$ = (kinds: readonly string[]): Observable<Message> =>
+      const listen$ = (kinds: readonly string[], then$?: Observable<never>): Observable<Message> =>
         connection.listen$(
           kinds.map((kind) => topicOf(id, `request/${kind}`)),
           { stored: false },
-          available$,
+          then$,
         );
+      // An ACL may name the first kinds one by one. Then the others get no answer, and nothing else is lost.
+      const optional$ = <T>(kind: string, work$: Observable<T>): Observable<T> =>
+        work$.pipe(
+          catchError((error: unknown) => {
+            const matters = options.allowManagement && roleName !== 'follow' && LATER_KINDS.includes(kind);
+            if (matters && error instanceof MqttError) {
+              const message = `The request \`${kind}\` gets no answer. ${error.message} ${error.hint}`;
+              status.report(`request/${kind}`, { code: error.code, message });
+            }
+            return EMPTY;
+          }),
+        );
+      for (const kind of LATER_KINDS) status.report(`request/${kind}`, undefined);
       const properties = { messageExpiryInterval: VERDICT_EXPIRY_SECONDS };
       const features = { door: id, sensor: sensor !== 'none', store: named, role: roleName };
-      // An ACL may name the known kinds one by one. Then the others get no answer, and nothing else is lost.
       return merge(
         door.events$.pipe(
           filter((event) => event.type === 'matched' || event.type === 'no-match'),
@@ -85,15 +98,16 @@ export function mqttAdapter(options: MqttOptions): Adapter {
         answers.pipe(
           mergeMap(({ kind, body }) => {
             const sent$ = publish$(`response/${kind}`, body);
-            return FIRST_KINDS.includes(kind) ? sent$ : sent$.pipe(catchError(() => EMPTY));
+            return FIRST_KINDS.includes(kind) ? sent$ : optional$(kind, sent$);
           }),
         ),
         announce$(connection, { ...features, allowManagement: options.allowManagement }, status),
         role.exchange$(
           connection,
-          listen$(['+']).pipe(
-            catchError(() => listen$(KINDS)),
-            catchError(() => listen$(FIRST_KINDS)),
+          listen$(['+'], available$).pipe(
+            catchError(() =>
+              merge(...LATER_KINDS.map((kind) => optional$(kind, listen$([kind]))), listen$(FIRST_KINDS, available$)),
+            ),
             // 3.1.1 does not show that an empty message only clears a retained one.
             filter(({ payload }) => payload.length > 0 || !connection.isOlder),
             tap((request) => requests.next(request)),

@@ -34,8 +34,9 @@ const PROMPT_WITHIN_MS = 5000;
 
 /** The kinds of the first release, which are all that its ACL file may name. */
 export const FIRST_KINDS = ['enroll', 'cancel', 'rename', 'remove', 'light', 'name'];
+export const LATER_KINDS = ['add', 'set', 'set-group', 'remove-group'];
 /** The kinds that a broker may carry. */
-export const KINDS = [...FIRST_KINDS, 'add', 'set', 'set-group', 'remove-group'];
+const KINDS = [...FIRST_KINDS, ...LATER_KINDS];
 /** The first kinds pass over a field that is none of these. Any other that a kind does not take is refused. */
 const FIELDS = [
   ...['name', 'use_name_field', 'new_name', 'newName', 'label', 'nth', 'slot', 'effect', 'color', 'speed', 'count'],
