@@ -172,11 +172,11 @@ describe('brokers', () => {
   it('answers a request of any kind, and tells a field that it passes over from one that it refuses', async () => {
     const door = (await start()).door('front', { store: memoryStore(rosterOf('Ann')), allowManagement: true });
     await door.serving();
-    for (const kind of ['explode', 'unlock', 'backup', 'people', 'set'])
+    for (const kind of ['explode', 'unlock', 'backup', 'people'])
       expect(await door.ask(kind)).to.include({ status: 'error', code: 'not-allowed' });
     for (const [kind, more] of [
       ['remove', { until: '2030-01-01' }],
-      ['enroll', { groups: ['a'] }],
+      ['enroll', { hours: 'Mon' }],
     ])
       expect(await door.ask(kind, { name: 'Ann', ...more })).to.include({ code: 'invalid-argument' });
     expect(await door.ask('remove', { name: 'Ann', source: 'panel' })).to.deep.include({

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { connectAsync } from 'mqtt';
 import { readFileSync } from 'node:fs';
 import { until } from './mosquitto.js';
 import { buildRelease, RELEASE } from './release.js';
@@ -16,7 +17,7 @@ describe(`a site with release ${RELEASE}, and its ACL`, () => {
     }
     main = `${folder}/dist/cli/main.js`;
     broker = {
-      logins: { front: 'secret', back: 'secret' },
+      logins: { front: 'secret', back: 'secret', homeassistant: 'secret' },
       acl: readFileSync(`${folder}/examples/site/mosquitto.acl`, 'utf8'),
     };
   });
@@ -41,6 +42,38 @@ describe(`a site with release ${RELEASE}, and its ACL`, () => {
     const upgraded = await door('back');
     await inStep(1);
     expect([await upgraded.press('Bob'), read('back').includes('"Cho"')]).to.deep.equal(['Rob', true]);
+  });
+
+  it('calls it outdated while there are rules, still removes there, and gives it the rules once it is upgraded', async () => {
+    const site = await newSite(rosterOf('Ann', 'Bob', 'Cho'), broker);
+    const { door, atLeader, inStep } = site;
+    const [, old] = [await door('front', { flags: '--allow-management' }), await door('back', { main })];
+    await inStep(1);
+    const client = await connectAsync(site.broker.url, { username: 'homeassistant', password: 'secret' });
+    const heard = {};
+    client.on('message', (topic, text) => (heard[topic] = JSON.parse(String(text))));
+    const behind = () => heard['r301t/front/state']?.behind.map(({ door, why }) => `${door} ${why}`).join();
+    const outdated = [{ door: 'back', why: 'outdated' }];
+    try {
+      await client.subscribeAsync(['r301t/front/state', 'r301t/front/response/set']);
+      await client.publishAsync('r301t/front/request/set', '{"name":"Ann","suspended":true}');
+      expect((await until(() => heard['r301t/front/response/set'])).data.pending).to.deep.equal(outdated);
+      await until(() => behind() === 'back outdated');
+      expect((await atLeader('people set Ann --resume')).pending).to.deep.equal([]);
+      await until(() => behind() === '');
+    } finally {
+      await client.endAsync();
+    }
+
+    for (const line of ['people set Ann --suspend', 'people remove Bob'])
+      expect((await atLeader(line)).pending).to.deep.equal(outdated);
+    await old.admits('Bob', 'no-match');
+    expect(await old.press('Ann')).to.equal('Ann');
+
+    await old.stop();
+    const upgraded = await door('back');
+    await inStep(1);
+    expect([await upgraded.press('Ann'), await upgraded.press('Cho')]).to.deep.equal(['suspended', 'Cho']);
   });
 
   it('has it lead, also after a later release has, and takes its names and removals', async () => {

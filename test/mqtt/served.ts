@@ -21,7 +21,11 @@ export function useServedSites() {
 
     async function door(
       id: string,
-      { flags = '', ...options }: { flags?: string; main?: string; under?: string[] } = {},
+      {
+        flags = '',
+        alone = false,
+        ...options
+      }: { flags?: string; alone?: boolean; main?: string; under?: string[] } = {},
     ) {
       if (!modules.has(id)) modules.set(id, await cli.module());
       const { sim, port } = modules.get(id);
@@ -34,15 +38,17 @@ export function useServedSites() {
       });
       let said = '';
       run.child.stderr.on('data', (chunk) => (said += chunk));
-      await run.seen({ type: 'serving' });
+      // With no broker, it never says `serving`.
+      if (alone) await until(() => said.includes('broker'));
+      else await run.seen({ type: 'serving' });
       let presses = 0;
-      /** Gives the name that matched, or `no-match`. */
+      /** Gives the name that matched, the reason for a denial, or `no-match`. */
       const press = async (finger: string) => {
         await seesEmptyGlass(sim);
         sim.person.press(finger);
         const verdicts$ = run.events$.pipe(filter(({ type }) => type !== 'serving'));
         const verdict = await firstValueFrom(verdicts$.pipe(skip(presses++))).finally(() => sim.person.lift());
-        return verdict.person?.name ?? verdict.type;
+        return verdict.person?.name ?? verdict.denied?.reason ?? verdict.type;
       };
       return {
         ...run,
