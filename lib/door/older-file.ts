@@ -1,23 +1,35 @@
 // What a door makes of a file that it has not written itself. All of it is pure.
 
 import { byId, idsOf, merge } from '../people/merge.js';
-import type { Roster } from '../people/roster.js';
+import { MAX_FINGERS, type Member, type Roster } from '../people/roster.js';
 import { changesBetween, type Difference } from './changes.js';
 import { someOf, type Trouble } from './events.js';
 
 /**
  * The roster to go by, and what the file had undone. A leader takes back whoever is missing, since other doors still admit
- * them. A lone door does not, so deleting someone in an editor removes them there.
+ * them. A lone door does not, so deleting someone in an editor removes them there. It keeps their rules among the `absent`,
+ * in case another old file has them.
  */
-export function reconcile(known: Roster, file: Roster, leads: boolean): { roster: Roster; undone: Difference[] } {
-  if (file.id !== known.id) return { roster: file, undone: [] };
+export function reconcile(
+  known: Roster,
+  file: Roster,
+  leads: boolean,
+  absent: readonly Member[] = [],
+): { roster: Roster; undone: Difference[]; absent: Member[] } {
+  if (file.id !== known.id) return { roster: file, undone: [], absent: [] };
+  const everyone = [...absent, ...known.people];
   const isOlder = file.revision < known.revision;
-  const merged = merge(file, leads ? known : onlyThoseIn(file, known), isOlder);
+  const merged = merge(file, leads ? known : onlyThoseIn(file, { ...known, people: everyone }), isOlder);
   const undone = changesBetween(file, merged);
   // One revision should not stand for two sets of people.
   const isNew = isOlder ? changesBetween(known, merged).length > 0 : undone.length > 0;
   const revision = Math.max(file.revision, known.revision) + Number(isNew);
-  return { roster: revision === merged.revision ? merged : { ...merged, revision }, undone };
+  const settled = new Set([...idsOf(merged.people), ...(merged.removedPeople ?? [])]);
+  return {
+    roster: revision === merged.revision ? merged : { ...merged, revision },
+    undone,
+    absent: everyone.filter(({ id, accessRules }) => accessRules && !settled.has(id)).slice(-MAX_FINGERS),
+  };
 }
 
 function onlyThoseIn(file: Roster, known: Roster): Roster {

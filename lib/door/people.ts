@@ -19,7 +19,7 @@ import {
 } from 'rxjs';
 import { SensorError } from '../index.js';
 import { turnOf } from '../link/index.js';
-import type { Roster, RosterStore } from '../people/index.js';
+import type { Member, Roster, RosterStore } from '../people/index.js';
 import { timed, type TimedStore } from '../people/store.js';
 import { changesBetween } from './changes.js';
 import { troubleOf } from './events.js';
@@ -69,6 +69,7 @@ export class People {
   /** A load may see a save before the save has ended. */
   #author: { readonly revision: number; readonly by: string } | undefined;
   #olderRevision: number | undefined;
+  #absent: readonly Member[] = [];
 
   constructor(
     private readonly disk: TimedStore,
@@ -176,7 +177,8 @@ export class People {
     const before = this.#read;
     this.#read = file;
     const [known, leads] = [this.roster, this.#role === 'lead'];
-    const { roster, undone } = reconcile(known, leads ? asOriginal(file) : file, leads);
+    const { roster, undone, absent } = reconcile(known, leads ? asOriginal(file) : file, leads, this.#absent);
+    this.#absent = absent;
     // A store that drops tombstones or revisions would otherwise be written for ever.
     const isOlder = file.revision < roster.revision && file.revision !== this.#olderRevision;
     if (isOlder) this.#olderRevision = file.revision;

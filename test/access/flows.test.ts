@@ -169,12 +169,14 @@ describe('a denial', () => {
     ]);
   });
 
-  it('is not lifted by an older file', () => {
+  it('is not lifted by an older file, even after one that lacks the person', () => {
     const { ask, press, of, store, result, advance } = doorRig();
     const older = result(store.load());
     ask('set', { name: 'Ann', suspended: true });
-    store.update(() => older);
-    advance(100);
+    for (const file of [{ ...older, people: older.people.slice(1) }, older]) {
+      store.update(() => file);
+      advance(2000);
+    }
     press('ann');
     expect(of('no-match')).to.have.length(1);
     expect(of('problem')[0].message).to.include('Changed again: Ann');
