@@ -150,9 +150,9 @@ describe('rules on MQTT', () => {
         writeFileSync(join(folder, 'security.json'), JSON.stringify(security));
         const config = [`plugin ${plugin}`, `plugin_opt_config_file ${join(folder, 'security.json')}`];
         const { door } = await front({}, { config });
-        expect(deniedTopics(door)).to.deep.equal(denied.slice(1).map((topic) => `topic-denied ${topic}`));
         expect(await door.ask('set', { name: 'Ann', suspended: true })).to.include({ status: 'ok' });
         expect(await door.ask('remove', { name: 'Bob' })).to.include({ status: 'ok' });
+        expect(deniedTopics(door)).to.deep.equal(denied.slice(1).map((topic) => `topic-denied ${topic}`));
       } finally {
         rmSync(folder, { recursive: true });
       }
