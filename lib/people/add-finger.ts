@@ -41,6 +41,8 @@ export interface InSync {
   readonly store: TimedStore;
   readonly synced: Synced;
   readonly survey: Survey;
+  /** Who had the name at the start. They get the finger, even under a new name. */
+  readonly known: Person | undefined;
 }
 
 /** Syncs, and keeps other flows away until `work` is done. */
@@ -55,40 +57,45 @@ export function afterSync$<T>(
     const store = timed(rosterStore, turnOf(held));
     return store.load$.pipe(
       tap(refuseCopy),
-      // Nobody is asked to press for rules that will be refused.
-      tap((roster) => ruleReader(roster, finger)(finger, rulesOf(findByName(roster, finger.name) ?? {}))),
-      concatMap(() =>
-        sync$(held, store, { door: finger.door, spareSlots }, (synced, survey) =>
-          work({ held, store, synced, survey }),
-        ),
-      ),
+      concatMap((roster) => {
+        const known = findByName(roster, finger.name);
+        // Nobody is asked to press for rules that will be refused.
+        ruleReader(roster, finger)(finger, rulesOf(known ?? {}));
+        return sync$(held, store, { door: finger.door, spareSlots }, (synced, survey) =>
+          work({ held, store, synced, survey, known }),
+        );
+      }),
     );
   });
 }
 
 /** Puts a finger on the roster. `kept` is what its slot holds. */
 export function save$(
-  { held, store, survey }: InSync,
-  { name, label, ...rules }: NewFinger,
+  { held, store, survey, known }: InSync,
+  { name: given, label, ...rules }: NewFinger,
   template: Uint8Array,
   kept = template,
 ): Observable<Person> {
+  const nameIn = ({ people }: Roster): string => {
+    const name = known ? people.find(({ id }) => id === known.id)?.name : given;
+    // Adding them anew would let them in, and without their rules.
+    if (name === undefined) throw new SensorError('unknown-person', `${JSON.stringify(given)} was removed meanwhile.`);
+    return name;
+  };
   return defer(() => {
     // Another module may lack someone who has this finger.
     if (libraryOf(turnOf(held)).identity !== survey.since.identity) throw new Swapped();
     const copies = digestOf(kept) === digestOf(template) ? [] : [digestOf(kept)];
-    const [newcomer, finger] = [
-      { id: newId(), name },
-      { id: newId(), label, template, copies },
-    ];
+    const [id, finger] = [newId(), { id: newId(), label, template, copies }];
     return updateWhole$(store, (roster: Roster) => {
       // Another writer may have saved this very template since the sync.
       const owner = ownerOf(roster, kept);
       if (typeof owner === 'object') throw belongsTo(owner.person);
-      const grown = addFinger(roster, newcomer, finger);
+      const name = nameIn(roster);
+      const grown = addFinger(roster, { id, name }, finger);
       return setsRules(rules) ? { ...setRules(grown, getByName(grown, name), rules), revision: grown.revision } : grown;
     });
-  }).pipe(map((roster) => personOf(getByName(roster, name))));
+  }).pipe(map((roster) => personOf(getByName(roster, nameIn(roster)))));
 }
 
 /** Fails with `already-enrolled`, and says whose finger the slot holds. */
