@@ -22,10 +22,10 @@ const clientCodecs = {
   message: 'The simulator reads each command by itself, so that one mistake cannot pass on both sides.',
 };
 const internals = (...allowed) => ({
-  regex: `^(\\.\\./)+(lib/(?!(${['(door/|people/(file/)?)?index', ...allowed].join('|')})\\.js$)|transports/(?![a-z-]+/index\\.js$)|integrations/(?![a-z]+/index\\.js$)|dist/)`,
+  regex: `^(\\.\\./)+(lib/(?!(${['(door/|people/(file/)?)?index', ...allowed].join('|')})\\.js$)|transports/(?![a-z-]+/index\\.js$)|integrations/(?![a-z/]+/index\\.js$)|dist/)`,
   message: 'Use a public entry point.',
 });
-const otherAdapter = { regex: '^(\\.\\./)+(mqtt|http|log|members|cli)/', message: 'No adapter knows another.' };
+const otherAdapter = { regex: '^(\\.\\./)+(mqtt|http|log|members|page|cli)/', message: 'No adapter knows another.' };
 const wallClock = { regex: '^rxjs$', importNames: ['debounceTime'], message: 'It reads the wall clock, which jumps.' };
 const forbid = (files, ...patterns) => ({
   files,
@@ -43,7 +43,7 @@ export default defineConfig(
   { files: ['test/**', 'examples/**'], extends: [ts.configs.recommended] },
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
   {
-    files: ['{lib,transports,integrations,cli}/**/*.ts'],
+    files: ['{lib,transports,integrations,cli}/**/*.{ts,tsx}'],
     extends: [ts.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -41,10 +41,21 @@ const options = {
   },
 } satisfies BuildOptions;
 
-const bundles = await Promise.all(['cli/main.ts', 'cli/run.ts'].map((input) => build({ ...options, input })));
+const PAGE = 'integrations/page';
+const bundles = await Promise.all([
+  ...['cli/main.ts', 'cli/run.ts'].map((input) => build({ ...options, input })),
+  build({
+    input: `${PAGE}/main.tsx`,
+    tsconfig: `${PAGE}/tsconfig.json`,
+    resolve: { alias: { rxjs: options.resolve.alias.rxjs } },
+    write: false,
+    output: { minify: true, entryFileNames: 'page/app.js' },
+  }),
+]);
 const chunks = bundles.flatMap(({ output }) => output).filter((file) => file.type === 'chunk');
 const files = [
   ...chunks.map(({ fileName, code }) => ({ path: join(OUT, fileName), text: code })),
+  ...['style.css', 'icon.svg'].map((name) => ({ path: join(OUT, 'page', name), text: read(join(PAGE, name)) })),
   { path: join(OUT, 'package.json'), text: '{ "type": "commonjs" }\n' },
   { path: join(OUT, 'LICENSES.txt'), text: licences(chunks.flatMap(({ moduleIds }) => moduleIds)) },
 ];
@@ -53,7 +64,7 @@ const run = resolve(OUT, 'run.js');
 // A bundle that is up to date is left alone, since it may be running.
 if (!existsSync(cacheOf(run)) || files.some(({ path, text }) => !existsSync(path) || read(path) !== text)) {
   rmSync(OUT, { recursive: true, force: true });
-  mkdirSync(OUT, { recursive: true });
+  mkdirSync(join(OUT, 'page'), { recursive: true });
   for (const { path, text } of files) writeFileSync(path, text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
   writeFileSync(cacheOf(run), bytecode(run));
 }

@@ -108,6 +108,15 @@ export function word(name: string, longest = Infinity): Parser<string> {
   };
 }
 
+/** Where to listen. Port 0 is any free one. */
+export function endpoint(name: string): Parser<{ host: string; port: number }> {
+  return (text) => {
+    const [, ipv6, host = ipv6 ?? '127.0.0.1', port] = /^(?:(?:\[([\w:.%]+)\]|(\w[\w.-]*)):)?(\d+)$/.exec(text) ?? [];
+    if (port === undefined) throw badUsage(`${name} takes a port, or a host and a port, such as 8301 or 0.0.0.0:8301.`);
+    return { host, port: integer(`The port of ${name}`, 0, 0xffff)(port) };
+  };
+}
+
 export function usbIds(text: string): { vendorId?: number; productId?: number } {
   if (text === '') return {};
   const [, vendor, product] = /^(?:0x)?([\da-f]{1,4}):(?:0x)?([\da-f]{1,4})$/i.exec(text) ?? [];

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { integer, light, word } from '../arguments/values.js';
+import { endpoint, integer, light, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import type { ServeFlags } from '../door/serve.js';
 
@@ -10,6 +10,9 @@ export function addServe(program: Command, context: Context): void {
     .option('--unlock <command>', 'what the shell runs for each match (or R301T_UNLOCK)', word('--unlock'))
     .option('--log <file>', 'keep a log in this file (or R301T_LOG)', word('--log'))
     .option('--log-days <n>', 'how many days of it to keep (default: all)', integer('--log-days', 1, 100_000))
+    .option('--web <[host:]port>', 'serve a page, on loopback by default (needs R301T_WEB_PASSWORD)', endpoint('--web'))
+    .option('--web-cert <file>', "the page's certificate for TLS, in PEM", word('--web-cert'))
+    .option('--web-key <file>', 'its private key', word('--web-key'))
     .option('--light <effect[,color]>', 'what the light shows while nobody is there (default: off)', light('--light'))
     .option('--mqtt <url>', 'the broker, as mqtt://user:password@host (or R301T_MQTT)', word('--mqtt'))
     .option('--ca <file>', 'the authority to trust for mqtts://, in PEM', word('--ca'))

@@ -14,6 +14,7 @@ import {
   tap,
   type Observable,
 } from 'rxjs';
+import { promptFor } from '../../integrations/words/index.js';
 import {
   watchIdentify$,
   type DetailedPress,
@@ -32,7 +33,6 @@ import type { DoorClient } from '../door/client.js';
 import { optionalPeople } from '../files/people.js';
 import { interruption$ } from '../interruption.js';
 import { timed, type TonedLine } from '../output/line.js';
-import { promptFor } from '../output/prompts.js';
 import { verdictLine } from '../output/verdict.js';
 import { visitors$ } from '../simulation/visitors.js';
 

@@ -1,16 +1,14 @@
-import { stringify } from 'csv-stringify/sync';
 import { fstatSync } from 'node:fs';
 import { setImmediate as breathe } from 'node:timers/promises';
-import { openReader, type Entry, type Page, type Query } from '../../integrations/log/index.js';
+import { CSV_HEADER, csvOf, openReader, type Entry, type Page, type Query } from '../../integrations/log/index.js';
 import { describe, localTime } from '../../integrations/words/index.js';
 import { fromEnvironment } from '../arguments/environment.js';
+import { localZone } from '../arguments/rules.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { ask, mayFindDoor } from './ask.js';
 import { findDoor, findLeader } from './find.js';
-
-const HEADER = 'time,door,what,person,details,id';
 
 export interface LogFlags extends Pick<Query, 'person' | 'since' | 'until'> {
   readonly log?: string;
@@ -22,10 +20,10 @@ export async function printLog(context: Context, { log, csv, ...filters }: LogFl
   const { flags, output, signal } = context;
   if (csv && flags().json) throw badUsage('--csv and --json cannot be used together.');
   const read = await readerOf(context, log ?? fromEnvironment('R301T_LOG', word));
-  const query = { ...filters, door: flags().door };
+  const query = { ...filters, door: flags().door, timeZone: (filters.since ?? filters.until) && localZone() };
   let page = await read(query);
   // Excel needs the byte-order mark to read accents, and a program behind a pipe would trip over it.
-  if (csv) await output.bulk([], () => [fstatSync(1).isFile() ? `\ufeff${HEADER}` : HEADER]);
+  if (csv) await output.bulk([], () => [fstatSync(1).isFile() ? `\ufeff${CSV_HEADER}` : CSV_HEADER]);
   let count = 0;
   for (;;) {
     const { entries, next } = page;
@@ -56,14 +54,5 @@ async function readerOf(context: Context, path: string | undefined): Promise<(qu
 
 /** A name with a line break in it makes more than one line. */
 function csvLines(entries: readonly Entry[]): string[] {
-  const rows = entries.map((entry) => [
-    localTime(entry.time),
-    entry.door,
-    entry.what,
-    entry.person?.name,
-    describe(entry),
-    entry.id,
-  ]);
-  // A spreadsheet that splits at semicolons must not find a formula after one.
-  return stringify(rows, { escape_formulas: true, quoted_match: /[;\t]/ }).split('\n').slice(0, -1);
+  return csvOf(entries, localTime).split('\n').slice(0, -1);
 }

@@ -1,6 +1,6 @@
 // Puts a door and its adapters together. Each adapter is imported only if it is asked for.
 
-import { catchError, lastValueFrom, takeUntil, tap } from 'rxjs';
+import { catchError, lastValueFrom, map, takeUntil, tap } from 'rxjs';
 import { membersAdapter } from '../../integrations/members/index.js';
 import { localTime } from '../../integrations/words/index.js';
 import { door$, type Adapter, type DoorEvent, type DoorOptions, type Serving } from '../../lib/door/index.js';
@@ -15,7 +15,7 @@ import type { Context } from '../context.js';
 import { withSensor } from '../device/run-flow.js';
 import { Stopped } from '../failure.js';
 import { peoplePath, requiredPeople } from '../files/people.js';
-import { readInput } from '../files/read.js';
+import { readPem } from '../files/read.js';
 import { interruption$ } from '../interruption.js';
 import type { TonedLine } from '../output/line.js';
 import type { Output } from '../output/output.js';
@@ -23,11 +23,9 @@ import { verdictLine } from '../output/verdict.js';
 import { simulatedPeople } from '../simulation/at-door.js';
 import { moduleOf, peopleFileOf, placesFor, type About } from './sockets.js';
 import { unlockCommand } from './unlock-command.js';
+import type { WebFlags } from './web.js';
 
-const MAX_CA_BYTES = 2 ** 20;
-
-export interface ServeFlags {
-  readonly unlock?: string | undefined;
+export interface ServeFlags extends Partial<WebFlags> {
   readonly log?: string | undefined;
   readonly logDays?: number;
   readonly light?: LightOptions;
@@ -47,12 +45,23 @@ export async function serve(context: Context, given: ServeFlags): Promise<void> 
     ...given,
   };
   const options = await optionsOf(common, flags);
-  const adapters = await Promise.all([logOf(flags), socketOf(common, options), brokerOf(context, flags)]);
+  let web: string | undefined;
+  const adapters = await Promise.all([
+    logOf(flags),
+    socketOf(common, options),
+    brokerOf(context, flags),
+    pageOf(context, flags, (url) => (web = url)),
+  ]);
   const run = async (sensor?: Sensor, sim?: Simulator): Promise<void> => {
-    const all = [...adapters, membersAdapter, sim && simulatedPeople(sim, common.finger)].filter(
-      (adapter) => adapter !== undefined,
+    const all = [
+      ...adapters,
+      membersAdapter,
+      sim && simulatedPeople(sim, common.finger, flags.web !== undefined),
+    ].filter((adapter) => adapter !== undefined);
+    const events$ = door$({ ...options, sensor }, ...all).pipe(
+      map((event) => (event.type === 'serving' ? { ...event, web } : event)),
+      tap(printer(context.output)),
     );
-    const events$ = door$({ ...options, sensor }, ...all).pipe(tap(printer(context.output)));
     await lastValueFrom(events$.pipe(takeUntil(interruption$(context.signal))), { defaultValue: undefined });
   };
   await (flags.lead && !namesModule(common) ? run() : withSensor(context, run));
@@ -84,8 +93,15 @@ async function socketOf(common: CommonFlags, { door, role }: DoorOptions): Promi
   return (await import('../../integrations/http/index.js')).socketAdapter({ paths, about });
 }
 
+async function pageOf(context: Context, flags: ServeFlags, onUrl: (url: string) => void): Promise<Adapter | undefined> {
+  const { web, webCert, webKey } = flags;
+  if (web) return (await import('./web.js')).pageAdapter(context, { ...flags, web }, onUrl);
+  if (webCert ?? webKey) throw badUsage('--web-cert and --web-key need a page.', 'Give --web PORT.');
+  return undefined;
+}
+
 async function brokerOf({ signal }: Context, flags: ServeFlags): Promise<Adapter | undefined> {
-  const { mqtt: url, ca, lead, follow, allowManagement, unlock, log } = flags;
+  const { mqtt: url, ca, lead, follow, allowManagement, unlock, log, web } = flags;
   if (url === undefined) {
     if (lead ?? follow ?? ca ?? allowManagement)
       throw badUsage('No broker was named.', 'Give --mqtt URL, or set R301T_MQTT.');
@@ -94,11 +110,11 @@ async function brokerOf({ signal }: Context, flags: ServeFlags): Promise<Adapter
   const { MqttError, mqttAdapter } = await import('../../integrations/mqtt/index.js');
   const adapter = mqttAdapter({
     url,
-    ca: ca && (await readInput(ca, MAX_CA_BYTES, (bytes) => Buffer.from(bytes).toString(), signal)),
+    ca: ca && (await readPem(ca, signal)),
     siteKey: fromEnvironment('R301T_SITE_KEY', () => String),
     allowManagement,
     // A door that does more than tell the broker has reason to run without it.
-    keepTrying: (unlock ?? log) !== undefined,
+    keepTrying: (unlock ?? log ?? web) !== undefined,
   });
   const stop = (error: unknown): never => {
     throw error instanceof MqttError ? new Stopped(error.code, error.message, error.hint) : error;

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { exportList$, importList$, MAX_LIST_BYTES, type ListImported } from '../../integrations/members/index.js';
-import { describeRules, listOf } from '../../integrations/words/index.js';
-import { memoryStore, type ImportedChange } from '../../lib/people/index.js';
+import { describeImported, listOf } from '../../integrations/words/index.js';
+import { memoryStore } from '../../lib/people/index.js';
 import { localZone } from '../arguments/rules.js';
 import type { Context } from '../context.js';
 import { onPeople } from '../door/ask.js';
@@ -30,17 +30,10 @@ export async function importList(context: Context, path: string, given: ImportFl
   );
 
   const { added, changed, unchanged } = result;
-  const details = [...(given.dryRun ? result.changes.map(changeLine) : []), ...notesOn(result)];
+  const details = [...(given.dryRun ? result.changes.map(describeImported) : []), ...notesOn(result)];
   const counts = `${added} added, ${changed} changed and ${unchanged} unchanged.`;
   if (given.dryRun) output.event(result, ...details, `Nothing was saved. There would be ${counts}`);
   else await announceChange(context, result, `Imported the list: ${counts}`, details);
-}
-
-function changeLine({ person, before, after }: ImportedChange): string {
-  const [was, now] = [describeRules(before ?? {}), describeRules(after)];
-  if (!before) return `Add ${person.name}${now && `: ${now}`}.`;
-  const who = before.name === undefined ? `Change ${person.name}` : `Rename ${before.name} to ${person.name}`;
-  return `${who}${now && `: ${now} (was ${was})`}.`;
 }
 
 function notesOn({ widened, ignoredColumns, encoding }: ListImported): Line[] {

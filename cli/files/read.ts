@@ -6,6 +6,7 @@ import { badFile, cannot } from './problem.js';
 
 const CHUNK_BYTES = 2 ** 20;
 const PIPE_POLL_MS = 10;
+const MAX_PEM_BYTES = 2 ** 20;
 
 /** Reads and parses a file, a pipe or a device. Whatever is wrong with it is an `invalid-file` that names it. */
 export async function readInput<T>(
@@ -22,6 +23,10 @@ export async function readInput<T>(
       ? badFile(`${path}: ${error.message}`, error.hint)
       : error;
   }
+}
+
+export function readPem(path: string, signal: AbortSignal): Promise<string> {
+  return readInput(path, MAX_PEM_BYTES, (bytes) => Buffer.from(bytes).toString(), signal);
 }
 
 /** Counts as it reads, since a pipe or a device has no size to check first. */

@@ -1,25 +1,13 @@
-import { listOf } from '../../integrations/words/index.js';
+import { listOf, whyPending } from '../../integrations/words/index.js';
 import type { Doors, Pending } from '../../lib/door/index.js';
 import type { Line } from './line.js';
 
 const WEEK_MS = 6 * 86_400_000;
-const REASONS = new Map([
-  ['offline', 'is offline'],
-  ['syncing', 'has not saved it yet'],
-  ['no-module', 'has no module'],
-  ['no-leader', 'cannot hear of it until the leader runs'],
-  ['broker-unreachable', 'cannot hear of it until the leader reaches the broker'],
-  ['roster-too-large', 'cannot hear of it while the roster is too large for the broker'],
-  ['outdated', 'runs a release that passes over rules, and must be updated'],
-  ['leader-behind', 'has changes that the leader lacks'],
-]);
 
 /** The rest of a sentence that starts with the door. */
 function reasonOf({ door, why }: Pending, offlineSince: Doors['offlineSince'] = {}): string {
   const since = why === 'offline' && Object.hasOwn(offlineSince, door) ? offlineSince[door] : undefined;
-  return since === undefined
-    ? (REASONS.get(why) ?? `has the problem ${why}`)
-    : `has been offline since ${when(new Date(since))}`;
+  return since === undefined ? whyPending(why) : `has been offline since ${when(new Date(since))}`;
 }
 
 /** As in "Removed Ann. It holds at front and back; side has been offline since Tuesday." */

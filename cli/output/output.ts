@@ -1,14 +1,10 @@
+import { promptFor, toJson } from '../../integrations/words/index.js';
 import type { Step } from '../../lib/index.js';
 import { EXIT, type ExitStatus } from '../exit.js';
 import type { Failure } from '../failure.js';
 import { COLOURS, type Line } from './line.js';
 import { ProgressBar } from './progress-bar.js';
-import { promptFor } from './prompts.js';
 import { printable } from './text.js';
-
-function plainErrors(_: string, value: unknown): unknown {
-  return value instanceof Error ? { code: 'code' in value ? value.code : 'internal', message: value.message } : value;
-}
 
 /** Results go to standard output, as text or JSON. Prompts, progress and all else go to standard error. */
 export class Output {
@@ -37,7 +33,7 @@ export class Output {
 
   /** Prints the event with `--json`, and otherwise the lines. */
   event(event: object, ...lines: readonly Line[]): void {
-    if (!this.over) this.write(process.stdout, this.json ? [JSON.stringify(event, plainErrors)] : lines);
+    if (!this.over) this.write(process.stdout, this.json ? [toJson(event)] : lines);
   }
 
   /** Prints many results in one write, and waits until the reader has taken them. */

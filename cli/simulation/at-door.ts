@@ -1,20 +1,34 @@
-import { concatMap, distinctUntilChanged, map, of, switchMap, type Observable } from 'rxjs';
+import { concatMap, distinctUntilChanged, EMPTY, finalize, map, of, switchMap, timer, type Observable } from 'rxjs';
 import type { Adapter } from '../../lib/door/index.js';
 import type { Simulator } from '../../transports/simulator/index.js';
 import { badUsage } from '../arguments/usage-error.js';
-import { newFinger } from './fingers.js';
+import { enrolledFingers, newFinger } from './fingers.js';
 import { PRESS_MS, visitors$ } from './visitors.js';
 
-/** The people at a simulated door: visitors come and go, and make way for a newcomer during an enrolment. */
-export function simulatedPeople(sim: Simulator, only: string | undefined): Adapter {
+const MOST_OFFERED = 12;
+
+/**
+ * The people at a simulated door: visitors come and go, and make way for a newcomer during an enrolment. If fingers are
+ * pressed `byHand`, nobody comes, and only a finger that is named follows the prompts.
+ */
+export function simulatedPeople(sim: Simulator, only: string | undefined, byHand: boolean): Adapter {
   return (door) => {
     const { state$ } = door;
-    door.offer('press', ({ finger, ...rest }) => {
-      if (typeof finger !== 'string' || Object.keys(rest).length > 0)
-        throw badUsage('This request takes only `finger`.', 'Give its name.');
+    door.offer('fingers', () => of({ fingers: enrolledFingers(sim).slice(-MOST_OFFERED) }));
+    door.offer('press', ({ finger, smudged = false, ...rest }) => {
+      if (typeof finger !== 'string' || typeof smudged !== 'boolean' || Object.keys(rest).length > 0)
+        throw badUsage('This request takes only `finger` and `smudged`.', "Give the finger's name.");
+      if (smudged) {
+        sim.person.smudge(finger);
+        return timer(PRESS_MS).pipe(
+          map(() => ({ finger })),
+          finalize(() => sim.person.lift()),
+        );
+      }
       sim.person.tap(finger, PRESS_MS);
       return of({ finger });
     });
+    if (byHand && only === undefined) return EMPTY;
     const prompts$ = state$.pipe(
       map(({ prompt }) => prompt),
       distinctUntilChanged(),
@@ -29,7 +43,7 @@ export function simulatedPeople(sim: Simulator, only: string | undefined): Adapt
     return prompts$.pipe(
       map((prompt) => prompt !== null),
       distinctUntilChanged(),
-      switchMap((enrolling) => (enrolling ? newcomer$() : visitors$(sim, only))),
+      switchMap((enrolling) => (enrolling ? newcomer$() : byHand ? EMPTY : visitors$(sim, only))),
     );
   };
 }

@@ -1,7 +1,7 @@
 import { BehaviorSubject, defer, EMPTY, Subject, type Observable } from 'rxjs';
 import { troubleOf, type Logbook, type Status, type Entry } from '../../lib/door/for-adapters.js';
 import { failureOf } from './database.js';
-import { foreignEntry } from './entry.js';
+import { foreignEntry } from './foreign-entry.js';
 import type { Page, Query } from './read.js';
 import { Writer } from './write.js';
 

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { hostZone, instantOf, invalid, type Entry } from '../../lib/door/for-adapters.js';
+import { hostZone, instantOf, invalid, zoneNamed, type Entry } from '../../lib/door/for-adapters.js';
 import { failureOf, nameKey, openForReading, rows, type Database } from './database.js';
 
 const MAX_PAGE = 1000;
@@ -12,12 +12,15 @@ export interface Query {
   readonly personId?: string | undefined;
   readonly since?: string | undefined;
   readonly until?: string | undefined;
+  /** That of `since` and `until`. The default is this host's. */
+  readonly timeZone?: string | undefined;
+  readonly newestFirst?: boolean | undefined;
   readonly limit?: number | undefined;
   /** The `next` of the page before. */
   readonly after?: string | undefined;
 }
 
-/** Entries, oldest first. */
+/** Entries, in the order of their times. */
 export interface Page {
   readonly entries: readonly Entry[];
   /** Present if there may be more. */
@@ -39,27 +42,30 @@ export function openReader(path: string): (query: Query) => Page {
 
 /** Each page is a read of its own, so a slow reader never keeps the door from tidying its file. */
 export function readPage(database: Database, query: Query): Page {
-  const { door, person, personId, since, until, after, limit = MAX_PAGE } = query;
+  const { door, person, personId, since, until, timeZone, newestFirst, after, limit = MAX_PAGE } = query;
   if (!Number.isInteger(limit) || limit < 1 || limit > MAX_PAGE)
     throw invalid(`\`limit\` must be a whole number from 1 to ${MAX_PAGE}.`);
   if (after !== undefined && !/^-?\d+ \d+$/.test(after)) throw invalid('`after` must be the `next` of a page.');
-  const start = since === undefined ? Number.MIN_SAFE_INTEGER : instantOf(since, 'start', hostZone());
-  const end = until === undefined ? Number.MAX_SAFE_INTEGER : instantOf(until, 'end', hostZone());
+  const zone = (): string => zoneNamed(timeZone ?? hostZone());
+  const start = since === undefined ? Number.MIN_SAFE_INTEGER : instantOf(since, 'start', zone());
+  const end = until === undefined ? Number.MAX_SAFE_INTEGER : instantOf(until, 'end', zone());
   if (start > end) throw invalid('`since` must not be later than `until`.');
-  const [time, seq] = after?.split(' ').map(Number) ?? [start, 0];
+  const [time, seq] = after?.split(' ').map(Number) ?? [newestFirst ? end : start, 0];
   const ids = person === undefined ? undefined : idsOf(database, person, personId);
 
-  const sql = `SELECT time, seq, json FROM entries
-    WHERE time >= ?1 AND (time > ?1 OR seq > ?2) AND time < ?3
+  const [range, order] = newestFirst
+    ? ['time <= ?1 AND (time < ?1 OR seq < ?2) AND time >= ?3', 'time DESC, seq DESC']
+    : ['time >= ?1 AND (time > ?1 OR seq > ?2) AND time < ?3', 'time, seq'];
+  const sql = `SELECT time, seq, json FROM entries WHERE ${range}
     ${ids ? `AND person IN (${ids.map(() => '?').join()})` : ''}
     ${door === undefined ? '' : `AND ${ids ? '+' : ''}door = ?`}
-    ORDER BY time, seq LIMIT ${limit}`;
+    ORDER BY ${order} LIMIT ${limit}`;
   const found = rows<[number, number, string]>(
     database,
     sql,
     time,
     seq,
-    end,
+    newestFirst ? start : end,
     ...(ids ?? []),
     ...(door === undefined ? [] : [door]),
   );

@@ -1,4 +1,5 @@
 import type { Entry } from '../../lib/door/for-adapters.js';
+import type { ImportedChange } from '../../lib/people/index.js';
 import { describeGroup, describeRules, whyDenied } from './rules.js';
 
 /** What happened, in a sentence. */
@@ -50,4 +51,12 @@ function changeIn(entry: Entry): string {
     default:
       return `Changed ${who}`;
   }
+}
+
+/** What an import does to one person, in a sentence. */
+export function describeImported({ person, before, after }: ImportedChange): string {
+  const [was, now] = [describeRules(before ?? {}), describeRules(after)];
+  if (!before) return `Add ${person.name}${now && `: ${now}`}.`;
+  const who = before.name === undefined ? `Change ${person.name}` : `Rename ${before.name} to ${person.name}`;
+  return `${who}${now && `: ${now} (was ${was})`}.`;
 }

@@ -1,5 +1,8 @@
-// How a door's doings are put to people, wherever they are shown. It is pure, and no entry point of the package.
+// How a door's doings are put, wherever they are shown. It is pure, and no entry point of the package.
 
-export { describe } from './entry.js';
+export { whyPending } from './doors.js';
+export { describe, describeImported } from './entry.js';
+export { toJson } from './json.js';
+export { promptFor, whyRetry } from './prompts.js';
 export { describeGroup, describeRules, listOf, whyDenied } from './rules.js';
 export { localTime } from './time.js';

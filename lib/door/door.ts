@@ -60,6 +60,8 @@ export interface Door {
   logbook?: Logbook;
   /** @internal Adds a kind of request. */
   offer(name: string, kind: Kind): void;
+  /** @internal Whether it has this kind of request. */
+  takes(name: string): boolean;
   /** @internal Holds `serving` back until `ready$` has emitted. */
   waitFor(ready$: Observable<unknown>): void;
 }
@@ -104,6 +106,7 @@ export function door$(options: DoorOptions, ...adapters: readonly Adapter[]): Ob
           takeUntil(status.end$.pipe(map(stopped))),
         ),
       offer: (name, kind) => void kinds.set(name, kind),
+      takes: (name) => kinds.has(name),
       waitFor: (ready$) => void conditions.push(ready$),
     };
     // Adapters check their options before the store is opened, which may create a file.

@@ -3,6 +3,7 @@
 import type { Observable } from 'rxjs';
 import type { DenialReason } from '../people/index.js';
 import type { Change } from './changes.js';
+import type { DoorEvent } from './events.js';
 
 /** @internal One line of the log. The fields after `what` are those of the event. */
 export interface Entry extends Partial<Omit<Change, 'type'>> {
@@ -15,6 +16,34 @@ export interface Entry extends Partial<Omit<Change, 'type'>> {
   readonly unknownSlot?: number;
   readonly code?: string;
   readonly message?: string;
+}
+
+/** @internal Gives nothing for an event that is not logged. */
+export function entryOf(door: string, event: DoorEvent): Entry | undefined {
+  const { id, time } = event;
+  const head = { id, time, door };
+  switch (event.type) {
+    case 'matched': {
+      const { slot, score } = event;
+      return { ...head, what: 'matched', ...('person' in event && { person: event.person }), slot, score };
+    }
+    case 'no-match':
+      if ('denied' in event && event.denied) return { ...head, what: 'denied', ...event.denied };
+      return { ...head, what: 'no-match', unknownSlot: event.unknownSlot, code: event.error?.code };
+    case 'offline':
+      return { ...head, what: 'problem', code: 'disconnected', message: 'The module is gone.' };
+    case 'start':
+    case 'unlock':
+    case 'change':
+    case 'problem': {
+      // The leader logs its changes, once for all doors.
+      if ('by' in event && event.by === 'leader') return undefined;
+      const { type, ...details } = event;
+      return { ...head, what: type, ...details };
+    }
+    default:
+      return undefined;
+  }
 }
 
 /** @internal A door's log, as its site needs it. A log that fails gives and takes nothing. */

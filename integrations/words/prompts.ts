@@ -1,5 +1,4 @@
 import type { Prompt, RetryReason } from '../../lib/index.js';
-import type { TonedLine } from './line.js';
 
 const REASONS: Record<RetryReason, string> = {
   smudged: 'The print was smudged.',
@@ -12,7 +11,11 @@ const REASONS: Record<RetryReason, string> = {
   interrupted: 'The scan was interrupted.',
 };
 
-export function promptFor(prompt: Prompt): TonedLine {
+export function whyRetry(reason: RetryReason): string {
+  return REASONS[reason];
+}
+
+export function promptFor(prompt: Prompt): { readonly text: string; readonly tone: 'strong' | 'quiet' | 'warning' } {
   switch (prompt.type) {
     case 'place-finger':
       return {
@@ -24,6 +27,6 @@ export function promptFor(prompt: Prompt): TonedLine {
     case 'lift-finger':
       return { text: 'Lift your finger.', tone: 'strong' };
     case 'retry':
-      return { text: `${REASONS[prompt.reason]} Try again.`, tone: 'warning' };
+      return { text: `${whyRetry(prompt.reason)} Try again.`, tone: 'warning' };
   }
 }

@@ -1,0 +1,121 @@
+import type { HttpBindings } from '@hono/node-server';
+import { Hono, type Context } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import { deleteCookie, getCookie, setCookie } from 'hono/cookie';
+import { secureHeaders } from 'hono/secure-headers';
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Door } from '../../../lib/door/index.js';
+import { Allowance } from './allowance.js';
+import { formOf, pageOf } from './documents.js';
+import { clientOf, hostOf, isEncrypted, isForeign } from './origin.js';
+import type { PageFile } from './page-files.js';
+import { Password } from './password.js';
+import { refusal, routes, type Caller } from '../routes.js';
+import { SESSION_SECONDS, type Session, type Sessions } from './sessions.js';
+
+const MAX_FORM_BYTES = 4096;
+/** Requests at once, and the milliseconds that earn another. Beyond that each waits, so a flood leaves the door its time. */
+const RATE = [200, 10] as const;
+const FLOOD_WAIT_MS = 500;
+/** No other kind is taken here, so none gives a template. */
+const KINDS = new Set([
+  ...['about', 'people', 'add', 'set', 'rename', 'remove', 'enroll', 'cancel', 'check', 'import', 'export', 'confirm'],
+  ...['groups', 'set-group', 'remove-group', 'time-zone', 'doors', 'forget-door'],
+  ...['log', 'unlock', 'light', 'name', 'press', 'fingers'],
+]);
+const REFUSALS = { 401: 'That is not the password.', 429: 'There have been too many wrong passwords. Wait a moment.' };
+
+const SELF = ["'self'"];
+const NONE = ["'none'"];
+const HEADERS = secureHeaders({
+  contentSecurityPolicy: {
+    ...{ defaultSrc: NONE, baseUri: NONE, frameAncestors: NONE },
+    ...{ scriptSrc: SELF, styleSrc: SELF, imgSrc: SELF, connectSrc: SELF, formAction: SELF },
+  },
+  // With no referrer at all, a form would send no `Origin` either.
+  referrerPolicy: 'same-origin',
+  strictTransportSecurity: false,
+  xFrameOptions: 'DENY',
+});
+
+export interface Login {
+  readonly password: string;
+  readonly sessions: Sessions;
+}
+
+type Env = { Bindings: HttpBindings } & Caller;
+
+export function webApp(door: Door, { password, sessions }: Login, files: ReadonlyMap<string, PageFile>): Hono<Env> {
+  const guesses = new Password(password);
+  const [known, strangers] = [new Allowance(...RATE), new Allowance(...RATE)];
+  // Cookies know no ports, and two doors may share a host.
+  const cookie = `r301t-${door.id}`;
+  const proof = randomUUID();
+  const sessionOf = (c: Context): Session | undefined => sessions.find(getCookie(c, cookie), hostOf(c));
+  const guess = (c: Context, text: string): 200 | 401 | 429 => {
+    const outcome = guesses.check(clientOf(c as Context<{ Bindings: HttpBindings }>), text);
+    if (typeof outcome === 'object') c.header('Retry-After', String(outcome.retryAfter));
+    return typeof outcome === 'object' ? 429 : outcome ? 200 : 401;
+  };
+  const file = (c: Context): Response | Promise<Response> => {
+    const found = files.get(c.req.path);
+    if (!found) return c.notFound();
+    const isZipped = /\bgzip\b/.test(c.req.header('Accept-Encoding') ?? '');
+    const headers = { 'Content-Type': found.type, ...(isZipped && { 'Content-Encoding': 'gzip' }) };
+    return c.body(isZipped ? found.gzipped : found.bytes, 200, headers);
+  };
+
+  const app = new Hono<Env>();
+  app.use(HEADERS, async (c, next) => {
+    if (!(sessionOf(c) ? known : strangers).take()) await sleep(FLOOD_WAIT_MS, undefined, { ref: false });
+    c.header('Cache-Control', 'no-store');
+    await next();
+  });
+
+  app
+    .get('/health', (c) => (door.status.current.sensor === 'ready' ? c.text('ok') : c.text('unavailable', 503)))
+    .get('/style.css', file)
+    .get('/icon.svg', file)
+    .get('/', (c) => c.html(sessionOf(c) ? pageOf(door.id) : formOf(proof)))
+    .post('/', bodyLimit({ maxSize: MAX_FORM_BYTES }), async (c) => {
+      const form = new URLSearchParams(await c.req.text());
+      if (isForeign(c, form.get('proof') === proof)) return c.html(formOf(proof, 'Sign in on this page.'), 403);
+      const status = form.get('password') ? guess(c, form.get('password') ?? '') : 401;
+      if (status !== 200) return c.html(formOf(proof, REFUSALS[status]), status);
+      const options = { httpOnly: true, sameSite: 'Strict', secure: isEncrypted(c), maxAge: SESSION_SECONDS } as const;
+      setCookie(c, cookie, sessions.open(hostOf(c)), options);
+      return c.redirect('./', 303);
+    });
+
+  // Every route from here on needs a login.
+  app.use(async (c, next) => {
+    if (isForeign(c, c.req.header('X-Requested-With') === 'r301t'))
+      return c.json(refusal('Another site may not use this door.', 'not-allowed'), 403);
+    const [session, bearer] = [sessionOf(c), /^Bearer +(.+)/i.exec(c.req.header('Authorization') ?? '')?.[1]];
+    const status = session ? 200 : bearer === undefined ? 401 : guess(c, Buffer.from(bearer, 'latin1').toString());
+    if (status === 429) return c.json(refusal(REFUSALS[status], 'too-many-requests'), status);
+    if (status === 401)
+      return c.json(refusal('Sign in, or give the password.', 'not-allowed'), status, { 'WWW-Authenticate': 'Bearer' });
+    if (session) c.set('gone$', session.ended$);
+    return next();
+  });
+  app
+    .get('/app.js', file)
+    .post('/sign-out', (c) => {
+      sessionOf(c)?.end();
+      deleteCookie(c, cookie);
+      return c.redirect('./', 303);
+    })
+    .post('/api/:kind', (c, next) =>
+      KINDS.has(c.req.param('kind')) || !door.takes(c.req.param('kind'))
+        ? next()
+        : c.json(refusal("Only the door's local socket takes this request.", 'not-allowed'), 403),
+    )
+    .route('/', routes(door, 'web'))
+    .notFound((c) => c.json(refusal('There is no such route.'), 404))
+    .onError((error, c) =>
+      'getResponse' in error ? error.getResponse() : c.json(refusal('The request is broken.'), 400),
+    );
+  return app;
+}

@@ -1,0 +1,18 @@
+import { stringify } from 'csv-stringify/sync';
+import type { Entry } from '../../lib/door/for-adapters.js';
+import { describe } from '../words/index.js';
+
+export const CSV_HEADER = 'time,door,what,person,details,id';
+
+export function csvOf(entries: readonly Entry[], timeOf: (time: string) => string): string {
+  const rows = entries.map((entry) => [
+    timeOf(entry.time),
+    entry.door,
+    entry.what,
+    entry.person?.name,
+    describe(entry),
+    entry.id,
+  ]);
+  // A spreadsheet that splits at semicolons must not find a formula after one.
+  return stringify(rows, { escape_formulas: true, quoted_match: /[;\t]/ });
+}

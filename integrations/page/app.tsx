@@ -1,0 +1,100 @@
+import type { VNode } from 'preact';
+import { useEffect } from 'preact/hooks';
+import { fromEvent, map, startWith } from 'rxjs';
+import { DoorContext, useLatest, type ThisDoor } from './door/hooks.js';
+import { about$, link$, state$ } from './door/live.js';
+import { localZone } from './door/time.js';
+import { Doors } from './doors.js';
+import { Groups } from './groups/groups.js';
+import { History } from './history.js';
+import { Now } from './now/now.js';
+import { healthOf } from './now/health.js';
+import { People } from './people/people.js';
+import { Dialogs } from './widgets/dialog.js';
+import { Notices } from './widgets/notice.js';
+import { Waiting } from './widgets/parts.js';
+
+/** Each gets what follows its name in the address, as in `#people/ID`. */
+const SCREENS: Record<string, (props: { readonly id: string }) => VNode> = { Now, People, Groups, History, Doors };
+
+const route$ = fromEvent(window, 'hashchange').pipe(
+  startWith(0),
+  map(() => location.hash.slice(1)),
+);
+
+export function App(): VNode {
+  const link = useLatest(() => link$) ?? 'connecting';
+  const state = useLatest(() => state$);
+  const about = useLatest(() => about$);
+  const [wanted, id = ''] = (useLatest(() => route$) ?? location.hash.slice(1)).split('/');
+  const names = Object.keys(SCREENS).filter((name) => name !== 'Doors' || state?.role === 'lead');
+  const current = names.find((name) => name.toLowerCase() === wanted) ?? 'Now';
+  const Screen = SCREENS[current] ?? Now;
+  const door: ThisDoor | undefined = state &&
+    about?.data && {
+      about: about.data,
+      state,
+      link,
+      zone: about.data.timeZone ?? localZone,
+      canEdit: state.role !== 'follow',
+    };
+  const health = door && healthOf(door);
+  const behind = link === 'live' && current !== 'Doors' ? (state?.behind ?? []) : [];
+  useEffect(keepFocus, []);
+
+  return (
+    <DoorContext.Provider value={door}>
+      <header>
+        <span class="mark" />
+        <h1>Door {about?.data?.door}</h1>
+        <nav aria-label="Screens">
+          {names.map((name) => (
+            <a key={name} href={`#${name.toLowerCase()}`} aria-current={name === current ? 'page' : undefined}>
+              {name}
+            </a>
+          ))}
+        </nav>
+        <p class="health muted" role="status">
+          <span class={`dot ${health?.tone ?? ''}`} /> {health?.word}
+        </p>
+        <form method="post" action="sign-out">
+          <button class="quiet">Sign out</button>
+        </form>
+      </header>
+      {link === 'lost' && (
+        <p class="banner bad" role="alert">
+          This page has lost the door, and what it shows may be out of date. It keeps trying to reconnect. Check your
+          network, and that the door's computer is on.
+        </p>
+      )}
+      <main class="stack" inert={link === 'lost'} tabIndex={-1}>
+        {behind.length > 0 && (
+          <p class="banner">
+            The latest changes do not hold yet at {behind.map(({ door }) => door).join(', ')}.{' '}
+            <a href="#doors">See why</a>
+          </p>
+        )}
+        {door ? <Screen id={id} /> : <Waiting error={about?.error} />}
+      </main>
+      {door && <Dialogs />}
+      <Notices />
+    </DoorContext.Provider>
+  );
+}
+
+/** When the control that has the focus goes, the keyboard would be back at the top of the page. */
+function keepFocus(): () => void {
+  let focused: Element | null = null;
+  const focuses = fromEvent(document, 'focusin').subscribe(() => (focused = document.activeElement));
+  const observer = new MutationObserver(() => {
+    if (focused?.isConnected === false && document.activeElement === document.body)
+      (document.querySelector<HTMLElement>('dialog button') ?? document.querySelector('main'))?.focus({
+        preventScroll: true,
+      });
+  });
+  observer.observe(document.body, { childList: true, subtree: true });
+  return () => {
+    focuses.unsubscribe();
+    observer.disconnect();
+  };
+}

@@ -1,0 +1,101 @@
+// What the page knows of the door, kept up to date.
+
+import {
+  auditTime,
+  catchError,
+  concat,
+  distinctUntilChanged,
+  EMPTY,
+  filter,
+  fromEvent,
+  ignoreElements,
+  map,
+  merge,
+  of,
+  repeat,
+  share,
+  shareReplay,
+  startWith,
+  switchMap,
+  timer,
+  type Observable,
+} from 'rxjs';
+import type { DoorEvent } from '../../../lib/door/index.js';
+import type { GroupList, PeopleList } from '../../../lib/people/index.js';
+import { ask$, events$, Refusal } from './api.js';
+
+const RECONNECT_MS = 1000;
+const GATHER_MS = 50;
+
+export interface About {
+  readonly door: string;
+  readonly people: boolean;
+  readonly log: boolean;
+  readonly unlock: boolean;
+  readonly simulator: boolean;
+  readonly timeZone: string | null;
+}
+
+export type Member = PeopleList['people'][number];
+
+export type Answer<T> =
+  { readonly data: T; readonly error?: undefined } | { readonly data?: undefined; readonly error: unknown };
+
+const connected$ = events$.pipe(
+  catchError(() => concat(of({ type: 'lost' } as const), timer(RECONNECT_MS).pipe(ignoreElements()))),
+  repeat(),
+);
+
+/** A browser opens six connections to a host, so a hidden tab gives up its own. */
+const feed$ = fromEvent(document, 'visibilitychange').pipe(
+  startWith(0),
+  switchMap(() => (document.hidden ? of({ type: 'connecting' } as const) : connected$)),
+  share(),
+);
+
+export const link$ = feed$.pipe(
+  map(({ type }) => (type === 'lost' || type === 'connecting' ? type : 'live')),
+  distinctUntilChanged(),
+  shareReplay(1),
+);
+
+/** The last that was heard. It is the present one only while `link$` is `live`. */
+export const state$ = feed$.pipe(
+  filter((event) => event.type === 'state'),
+  map(({ state }) => state),
+  shareReplay(1),
+);
+
+export const doorEvents$ = feed$.pipe(filter((event): event is DoorEvent => 'id' in event));
+
+export const connections$ = feed$.pipe(
+  map(({ type }) => type !== 'lost' && type !== 'connecting'),
+  distinctUntilChanged(),
+  filter(Boolean),
+  share(),
+);
+
+/** Emits when the people, the groups or the time zone may have changed, also while the page was away. */
+export const changes$ = merge(connections$, doorEvents$.pipe(filter(({ type }) => type === 'change'))).pipe(
+  auditTime(GATHER_MS),
+  share(),
+);
+
+/** Asks now, and again at each of `again$`. A lost door is no answer, since the page says so itself and asks when it is back. */
+export function answer$<T>(kind: string, body?: object, again$: Observable<unknown> = changes$): Observable<Answer<T>> {
+  const once$ = ask$<T>(kind, body).pipe(
+    map((data) => ({ data })),
+    catchError((error: unknown) => (error instanceof Refusal && error.code === 'lost' ? EMPTY : of({ error }))),
+  );
+  return again$.pipe(
+    startWith(0),
+    switchMap(() => once$),
+  );
+}
+
+const shared$ = <T>(kind: string): Observable<Answer<T>> =>
+  answer$<T>(kind).pipe(shareReplay({ bufferSize: 1, refCount: true }));
+
+export const about$ = shared$<About>('about');
+export const people$ = shared$<PeopleList>('people');
+export const groups$ = shared$<GroupList>('groups');

@@ -1,0 +1,90 @@
+import type { VNode } from 'preact';
+import { EMPTY, interval, merge, skip } from 'rxjs';
+import type { Doors as DoorList } from '../../lib/door/index.js';
+import { whyPending } from '../words/index.js';
+import { useDoor, useLatest } from './door/hooks.js';
+import { answer$, state$, type Answer } from './door/live.js';
+import { showWhen } from './door/time.js';
+import { healthOf } from './now/health.js';
+import { FormDialog, openDialog } from './widgets/dialog.js';
+import { change } from './widgets/notice.js';
+import { Card, Waiting } from './widgets/parts.js';
+
+/** A new door that is in step changes nothing in the leader's state. */
+const REFRESH_MS = 3000;
+
+function useDoorList(): Answer<DoorList> | undefined {
+  const leads = useDoor().state.role === 'lead';
+  return useLatest(
+    () => (leads ? answer$<DoorList>('doors', {}, merge(state$.pipe(skip(1)), interval(REFRESH_MS))) : EMPTY),
+    [leads],
+  );
+}
+
+/** This door first, and those that it leads. */
+export function useDoorIds(): string[] {
+  return [useDoor().about.door, ...(useDoorList()?.data?.doors.map(({ door }) => door) ?? [])];
+}
+
+export function Doors(): VNode {
+  const thisDoor = useDoor();
+  const answer = useDoorList();
+  const offlineSince = new Map(Object.entries(answer?.data?.offlineSince ?? {}));
+  return (
+    <Card title="Doors">
+      <p class="muted">
+        A door that is behind goes by the people and rules that it last heard of, and catches up by itself.
+      </p>
+      <ul class="rows">
+        <li class="entry">
+          <span class={`dot ${healthOf(thisDoor).tone}`} />
+          <p>
+            <span class="name">{thisDoor.about.door}</span>{' '}
+            <span class="muted">is this door, and leads the others</span>
+          </p>
+        </li>
+        {answer?.data?.doors.map(({ door, why }) => {
+          const since = offlineSince.get(door);
+          return (
+            <li key={door} class="entry">
+              <span class={`dot ${why ? 'bad' : since ? 'warn' : 'good'}`} />
+              <p>
+                <span class="name">{door}</span>{' '}
+                <span class="muted">
+                  {why === undefined ? 'is in step' : `is behind: it ${whyPending(why)}`}
+                  {since && ` (offline since ${showWhen(since, thisDoor.zone)})`}
+                </span>
+              </p>
+              {(why ?? since) && (
+                <button
+                  class="quiet erase"
+                  aria-label={`Forget ${door}`}
+                  onClick={() => openDialog(<Forget door={door} />)}
+                >
+                  Forget
+                </button>
+              )}
+            </li>
+          );
+        })}
+      </ul>
+      {answer?.data ? (
+        answer.data.doors.length === 0 && <p class="muted">No other door has joined yet.</p>
+      ) : (
+        <Waiting error={answer?.error} />
+      )}
+    </Card>
+  );
+}
+
+function Forget({ door }: { readonly door: string }): VNode {
+  const forget = (): Promise<unknown> => change('forget-door', { door }, () => `Forgot the door ${door}.`);
+  return (
+    <FormDialog title={`Forget the door ${door}?`} action="Forget" tone="danger" onSubmit={forget}>
+      <p>
+        Do this only for a door that is gone for good. If it still runs, it keeps letting in the people that it has, and
+        you are no longer told.
+      </p>
+    </FormDialog>
+  );
+}

@@ -1,0 +1,78 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { keyOf } from '../../../lib/door/for-adapters.js';
+import type { Group } from '../../../lib/people/index.js';
+import { useLatest } from '../door/hooks.js';
+import { groups$ } from '../door/live.js';
+import { localZone } from '../door/time.js';
+import { useDoorIds } from '../doors.js';
+import { FormDialog } from '../widgets/dialog.js';
+import { Field, Tick, tidy, toggled } from '../widgets/form.js';
+import { change } from '../widgets/notice.js';
+import { draftsOf, HoursFields, hoursOf, WORKING_DAY, type Draft } from './hours-fields.js';
+
+/** Edits a group, or without one makes a new one. Only what was edited is saved. */
+export function GroupDialog({ group }: { readonly group?: Group }): VNode {
+  const groups = useLatest(() => groups$)?.data?.groups;
+  const [typedName, setName] = useState('');
+  const [editedDoors, setDoors] = useState<Group['doors']>();
+  const [otherDoors, setOtherDoors] = useState('');
+  const [editedHours, setHours] = useState<readonly Draft[] | 'always'>();
+  const name = group?.name ?? tidy(typedName);
+  const present = groups?.find((one) => keyOf(one.name) === keyOf(name));
+  const base = (group && present) ?? group ?? { doors: 'all', hours: 'always' };
+  const doors = editedDoors ?? base.doors;
+  const hours = editedHours ?? (base.hours === 'always' ? 'always' : draftsOf(base.hours));
+  const offered = [
+    ...new Set([...useDoorIds(), ...(groups ?? []).flatMap((one) => (one.doors === 'all' ? [] : one.doors))]),
+  ];
+
+  const save = async (): Promise<void> => {
+    if (!group && present)
+      throw new Error(`There is a group called ${present.name} already. Edit that one, or choose another name.`);
+    if (group && !present) throw new Error('This group has been removed meanwhile.');
+    const others = otherDoors.split(/[\s,;]+/).filter(Boolean);
+    const body = {
+      name,
+      doors: doors === 'all' || others.length === 0 ? editedDoors : [...doors, ...others],
+      hours: typeof editedHours === 'object' ? hoursOf(editedHours) : editedHours,
+      localZone,
+    };
+    await change('set-group', body, () => `Saved the group ${name}.`);
+  };
+  return (
+    <FormDialog
+      title={group ? `The group ${name}` : 'A new group'}
+      action="Save"
+      isReady={groups !== undefined}
+      onSubmit={save}
+    >
+      {!group && <Field label="Name" required value={typedName} onChange={setName} />}
+      <fieldset class="stack">
+        <legend>Where</legend>
+        <Tick checked={doors === 'all'} onChange={(isAll) => setDoors(isAll ? 'all' : offered.slice(0, 1))}>
+          At all doors
+        </Tick>
+        {doors !== 'all' && (
+          <>
+            <div class="days">
+              {offered.map((id) => (
+                <Tick key={id} checked={doors.includes(id)} onChange={(isIn) => setDoors(toggled(doors, id, isIn))}>
+                  {id}
+                </Tick>
+              ))}
+            </div>
+            <Field label="Other doors, by their ids (optional)" value={otherDoors} onChange={setOtherDoors} />
+          </>
+        )}
+      </fieldset>
+      <fieldset class="stack">
+        <legend>When</legend>
+        <Tick checked={hours === 'always'} onChange={(isAlways) => setHours(isAlways ? 'always' : [WORKING_DAY])}>
+          At all hours
+        </Tick>
+        {hours !== 'always' && <HoursFields drafts={hours} onChange={setHours} />}
+      </fieldset>
+    </FormDialog>
+  );
+}

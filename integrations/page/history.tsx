@@ -1,0 +1,139 @@
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { auditTime, EMPTY, expand, interval, lastValueFrom, merge, NEVER, switchMap, timer, toArray } from 'rxjs';
+import type { Entry } from '../../lib/door/for-adapters.js';
+import { ask, ask$ } from './door/api.js';
+import { useDoor, useLatest } from './door/hooks.js';
+import { answer$, connections$, doorEvents$, people$ } from './door/live.js';
+import { useDoorIds } from './doors.js';
+import { search } from './people/people.js';
+import { Entries, rowOf } from './widgets/entries.js';
+import { Choice, Field, tidy } from './widgets/form.js';
+import { notifyFailure } from './widgets/notice.js';
+import { Card, download, Waiting } from './widgets/parts.js';
+
+const PAGE = 100;
+const TYPING_MS = 150;
+const SUGGESTIONS = 10;
+/** Other doors' entries come with no event. */
+const news$ = merge(connections$, doorEvents$, interval(5000)).pipe(auditTime(200));
+
+interface Page {
+  readonly entries: readonly Entry[];
+  readonly next?: string;
+}
+
+export function History({ id }: { readonly id: string }): VNode {
+  if (useDoor().about.log) return <Search key={id} id={id} />;
+  return (
+    <Card title="This door keeps no history">
+      <p>
+        Whoever set it up can have it keep one, by starting it with <code>--log</code>. Until then, presses show only
+        under Now.
+      </p>
+    </Card>
+  );
+}
+
+function Search({ id }: { readonly id: string }): VNode {
+  const { about, zone } = useDoor();
+  const people = useLatest(() => (about.people ? people$ : EMPTY))?.data?.people ?? [];
+  const doors = useDoorIds();
+  const [filters, setFilters] = useState<{ person?: string; door?: string; since?: string; until?: string }>({});
+  const [isSaving, setSaving] = useState(false);
+  const { person = people.find((one) => one.id === id)?.name ?? '', door = '', since = '', until = '' } = filters;
+  const edit = (field: keyof typeof filters) => (value: string) => setFilters({ ...filters, [field]: value });
+  const given = Object.entries({ person: tidy(person), door, since, until, timeZone: zone }).filter(
+    ([, value]) => value,
+  );
+  const query = Object.fromEntries(given);
+
+  const save = (): void => {
+    if (isSaving) return;
+    setSaving(true);
+    saveCsv(query)
+      .catch(notifyFailure)
+      .finally(() => setSaving(false));
+  };
+  return (
+    <Card
+      title="History"
+      actions={
+        <button aria-disabled={isSaving} onClick={save}>
+          {isSaving ? 'Saving…' : 'Save as CSV'}
+        </button>
+      }
+    >
+      <div class="filters">
+        {about.people && <Field label="Person" type="search" list="names" value={person} onChange={edit('person')} />}
+        {doors.length > 1 && (
+          <Choice
+            label="Door"
+            value={door}
+            options={[['', 'All doors'], ...doors.map((one) => [one, one] as const)]}
+            onChange={edit('door')}
+          />
+        )}
+        <Field label="From" type="date" value={since} onChange={edit('since')} />
+        <Field label="Until" type="date" value={until} onChange={edit('until')} />
+      </div>
+      <datalist id="names">
+        {search(people, person)
+          .slice(0, SUGGESTIONS)
+          .map(({ id, name }) => (
+            <option key={id} value={name} />
+          ))}
+      </datalist>
+      {id && people.length === 0 ? (
+        <Waiting />
+      ) : (
+        <Results key={JSON.stringify(query)} query={query} withDoors={doors.length > 1} />
+      )}
+      <p class="muted">Times are in {zone}.</p>
+    </Card>
+  );
+}
+
+/** The newest entries stay up to date, until older ones are asked for. */
+function Results({ query, withDoors }: { readonly query: Record<string, string>; readonly withDoors: boolean }): VNode {
+  const body = { ...query, newestFirst: true, limit: PAGE };
+  const [longer, setLonger] = useState<Page>();
+  const isLonger = longer !== undefined;
+  const newest = useLatest(
+    () =>
+      isLonger ? NEVER : timer(query.person ? TYPING_MS : 0).pipe(switchMap(() => answer$<Page>('log', body, news$))),
+    [isLonger],
+  );
+  useEffect(() => {
+    const subscription = connections$.subscribe(() => setLonger(undefined));
+    return () => subscription.unsubscribe();
+  }, []);
+  const page = longer ?? newest?.data;
+  if (!page) return <Waiting error={newest?.error} />;
+  const showOlder = async (): Promise<void> => {
+    const older = await ask<Page>('log', { ...body, after: page.next });
+    setLonger({ ...older, entries: [...page.entries, ...older.entries] });
+  };
+  return (
+    <>
+      {page.entries.length === 0 && (
+        <p role="status">There are no such entries.{query.person && ' A name must be given whole.'}</p>
+      )}
+      <Entries rows={page.entries.map(rowOf)} withDoors={withDoors} />
+      {page.next && <button onClick={() => void showOlder().catch(notifyFailure)}>Show older</button>}
+    </>
+  );
+}
+
+async function saveCsv(query: object): Promise<void> {
+  const page$ = (after?: string): ReturnType<typeof ask$<{ csv: string; next?: string }>> =>
+    ask$('log', { ...query, csv: true, after });
+  const pages = await lastValueFrom(
+    page$().pipe(
+      expand(({ next }) => (next === undefined ? EMPTY : page$(next))),
+      toArray(),
+    ),
+  );
+  // Excel needs the byte-order mark to read accents.
+  download('history.csv', ['\uFEFF', ...pages.map(({ csv }) => csv)]);
+}

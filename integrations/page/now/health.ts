@@ -1,0 +1,39 @@
+import { adviceOn } from '../door/advice.js';
+import type { ThisDoor } from '../door/hooks.js';
+
+export interface Health {
+  readonly tone: '' | 'good' | 'warn' | 'bad';
+  /** For the top of every screen. */
+  readonly word: string;
+  readonly title: string;
+  readonly text: string;
+}
+
+/** Whether the door works, in plain words. */
+export function healthOf({ about, state, link }: ThisDoor): Health {
+  const is = (tone: Health['tone'], word: string, title: string, text = ''): Health => ({ tone, word, title, text });
+  if (link === 'connecting') return is('', 'Connecting', 'Connecting…');
+  if (link === 'lost')
+    return is('bad', 'No connection', 'No connection to the door', 'It may still be letting people in.');
+  if (state.sensor === 'connecting' || state.sensor === 'reconnecting')
+    return is('bad', 'Not working', 'The door cannot read fingers', adviceOn('disconnected').join(' '));
+  if (state.progress)
+    return is(
+      'warn',
+      'Loading people',
+      'The reader is still loading people',
+      'Some may not be recognised until it is done.',
+    );
+  if (state.prompt)
+    return is('warn', 'Enrolling', 'A finger is being enrolled', 'The door recognises nobody meanwhile.');
+  if (state.problems.length > 0) return is('warn', 'Needs attention', 'The door needs attention');
+  if (state.sensor === 'none')
+    return is(
+      'good',
+      'Leading',
+      'This leader is working',
+      'It has no reader of its own, and keeps the people for the other doors.',
+    );
+  if (about.people && state.revision === null) return is('', 'Checking', 'Checking the reader…');
+  return is('good', 'Working', 'The door is working', 'It is waiting for a finger.');
+}

@@ -1,0 +1,40 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { ask } from '../door/api.js';
+import { useDoor, useLatest } from '../door/hooks.js';
+import { answer$ } from '../door/live.js';
+import { notifyFailure } from '../widgets/notice.js';
+
+/** A press, and the lift that the reader must see before the next. */
+const PRESS_MS = 1100;
+
+/** The fingers that a simulated reader has, and a stranger's or, for an enrolment, a `newcomer`'s. */
+export function SimulatedFingers({ newcomer }: { readonly newcomer?: string }): VNode {
+  const { templates } = useDoor().state;
+  const known = useLatest(() => answer$<{ fingers: string[] }>('fingers'), [templates])?.data?.fingers ?? [];
+  const [isDown, setDown] = useState(false);
+  const chip = (text: string, body: object): VNode => (
+    <button
+      key={text}
+      type="button"
+      aria-disabled={isDown}
+      onClick={() => {
+        if (isDown) return;
+        setDown(true);
+        setTimeout(() => setDown(false), PRESS_MS);
+        ask('press', body).catch(notifyFailure);
+      }}
+    >
+      {text}
+    </button>
+  );
+  return (
+    <fieldset class="chips">
+      <legend>Press a simulated finger</legend>
+      {newcomer !== undefined && chip('A new finger', { finger: newcomer })}
+      {known.map((finger) => chip(finger, { finger }))}
+      {newcomer === undefined && chip('A stranger', { finger: 'stranger' })}
+      {chip('A smudge', { finger: 'smudge', smudged: true })}
+    </fieldset>
+  );
+}

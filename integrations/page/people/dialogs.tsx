@@ -1,0 +1,101 @@
+// The short questions about one person. Each goes by their id, so it follows a change that another page makes.
+
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { filter, firstValueFrom, of, timeout } from 'rxjs';
+import { keyOf } from '../../../lib/door/for-adapters.js';
+import type { Added, PersonRules, Renamed } from '../../../lib/people/index.js';
+import { usePerson } from '../door/hooks.js';
+import { people$, type Member } from '../door/live.js';
+import { localZone } from '../door/time.js';
+import { FormDialog } from '../widgets/dialog.js';
+import { Alert, Field, tidy } from '../widgets/form.js';
+import { change } from '../widgets/notice.js';
+import { counted } from '../widgets/parts.js';
+import { RuleFields } from './rule-fields.js';
+
+const LISTED_WITHIN_MS = 2000;
+export const GONE = 'This person has been removed meanwhile.';
+
+export function AddPerson(): VNode {
+  const [name, setName] = useState('');
+  const [edits, setEdits] = useState<Partial<PersonRules>>({});
+  const add = async (): Promise<void> => {
+    const body = { name: tidy(name), ...edits, localZone };
+    const { person } = await change<Added>('add', body, () => `Added ${body.name}.`);
+    const listed$ = people$.pipe(filter(({ data }) => data?.people.some(({ id }) => id === person.id) === true));
+    await firstValueFrom(listed$.pipe(timeout({ first: LISTED_WITHIN_MS, with: () => of(0) })));
+    location.hash = `people/${person.id}`;
+  };
+  return (
+    <FormDialog title="Add a person" action="Add" onSubmit={add}>
+      <Field label="Name" required value={name} onChange={setName} />
+      <RuleFields
+        rules={{ groups: ['default'], from: null, until: null, ...edits }}
+        onEdit={(edit) => setEdits({ ...edits, ...edit })}
+      />
+    </FormDialog>
+  );
+}
+
+export function RenamePerson({ id }: { readonly id: string }): VNode {
+  const person = usePerson(id);
+  const [typed, setTyped] = useState<string>();
+  const [name = '', newName = name] = [person?.name, typed];
+  const rename = (): Promise<unknown> =>
+    change<Renamed>(
+      'rename',
+      { name, newName: tidy(newName) },
+      (renamed) => `Renamed ${name} to ${renamed.person.name}.`,
+    );
+  return (
+    <FormDialog title={`Rename ${name}`} action="Rename" isReady={Boolean(person)} onSubmit={rename}>
+      <Field label="Name" required value={newName} onChange={setTyped} />
+      <Alert text={person === null && GONE} />
+    </FormDialog>
+  );
+}
+
+export function RemovePerson({ id }: { readonly id: string }): VNode {
+  const person = usePerson(id);
+  const { name = '', fingers = [] } = person ?? {};
+  const remove = async (): Promise<void> => {
+    await change('remove', { name }, () => `Removed ${name}.`);
+    location.hash = 'people';
+  };
+  return (
+    <FormDialog title={`Remove ${name}?`} action="Remove" tone="danger" isReady={Boolean(person)} onSubmit={remove}>
+      {person && (
+        <p>
+          This erases their {counted(fingers.length, 'finger')}, groups and dates at every door, and cannot be undone.
+          To keep them out for a while, suspend them instead.
+        </p>
+      )}
+      <Alert text={person === null && GONE} />
+    </FormDialog>
+  );
+}
+
+export function RemoveFinger({
+  id,
+  fingers,
+  index,
+}: Pick<Member, 'id' | 'fingers'> & { readonly index: number }): VNode {
+  const person = usePerson(id);
+  const [name = '', label = ''] = [person?.name, fingers[index]?.label];
+  // Several may have one label, and then only their order tells them apart.
+  const nth = fingers.slice(0, index + 1).filter((finger) => keyOf(finger.label) === keyOf(label)).length;
+  const isSame = JSON.stringify(person?.fingers) === JSON.stringify(fingers);
+  const remove = (): Promise<unknown> => change('remove', { name, label, nth }, () => `Removed ${label} of ${name}.`);
+  return (
+    <FormDialog title={`Remove ${label} of ${name}?`} action="Remove" tone="danger" isReady={isSame} onSubmit={remove}>
+      <p>
+        This erases the finger at every door, and cannot be undone.{' '}
+        {fingers.length === 1 && 'It is their only one, so they cannot come in until they enroll another.'}
+      </p>
+      <Alert
+        text={person !== undefined && !isSame && 'Their fingers have changed meanwhile. Close this, and look again.'}
+      />
+    </FormDialog>
+  );
+}

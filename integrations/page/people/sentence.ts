@@ -1,0 +1,21 @@
+import { keyOf } from '../../../lib/door/for-adapters.js';
+import type { Group, PersonRules } from '../../../lib/people/index.js';
+import { describeGroup } from '../../words/index.js';
+import { isPast, showWhen } from '../door/time.js';
+
+/** Where and when someone may come in. */
+export function sentenceOf(rules: PersonRules, groups: readonly Group[], zone: string): string {
+  const { from, until, suspended } = rules;
+  if (suspended) return 'Suspended, and may not come in anywhere.';
+  if (until !== null && isPast(until, 'end', zone)) return `Access ended on ${showWhen(until, zone)}.`;
+  const theirs = groups.filter((group) => group.doors.length > 0 && isIn(rules, group));
+  if (theirs.length === 0) return 'May not come in anywhere.';
+  const everything = theirs.filter(({ doors, hours }) => doors === 'all' && hours === 'always');
+  const places = new Set((everything.length > 0 ? everything : theirs).map((group) => `at ${describeGroup(group)}`));
+  const dates = [from && ` from ${showWhen(from, zone)}`, until && ` until ${showWhen(until, zone)}`].filter(Boolean);
+  return `May come in ${[...places].join(', and ')}${dates.length > 0 ? ',' : ''}${dates.join('')}.`;
+}
+
+export function isIn({ groups }: Pick<PersonRules, 'groups'>, { name }: Group): boolean {
+  return groups.some((one) => keyOf(one) === keyOf(name));
+}

@@ -1,0 +1,73 @@
+// What became of the last thing that was asked for.
+
+import type { VNode } from 'preact';
+import { map, merge, of, Subject, switchMap, timer, type Observable } from 'rxjs';
+import type { Pending } from '../../../lib/door/index.js';
+import { whyPending } from '../../words/index.js';
+import { explain } from '../door/advice.js';
+import { ask } from '../door/api.js';
+import { useLatest } from '../door/hooks.js';
+import { link$, state$ } from '../door/live.js';
+
+const SHOWN_MS = 6000;
+
+interface Notice {
+  readonly text: string;
+  readonly isBad?: boolean;
+  readonly pending?: readonly Pending[] | undefined;
+}
+
+const notices = new Subject<Notice | undefined>();
+
+export function notify(notice: Notice): void {
+  notices.next(notice);
+}
+
+export function notifyFailure(error: unknown): void {
+  notify({ text: explain(error), isBad: true });
+}
+
+/** Makes a change, and says so, with the doors at which it does not hold yet. */
+export async function change<T>(kind: string, body: object, sentence: (result: T) => string): Promise<T> {
+  const result = await ask<T & Pick<Notice, 'pending'>>(kind, body);
+  notify({ text: sentence(result), pending: result.pending });
+  return result;
+}
+
+/** Good news goes by itself. Doors are named until they have caught up, and a failure stays until the door is lost or back. */
+function life$(notice: Notice | undefined): Observable<Notice | undefined> {
+  const { pending = [], isBad } = notice ?? {};
+  if (!notice || isBad) return link$.pipe(map((_, i) => (i === 0 ? notice : undefined)));
+  if (pending.length === 0) return merge(of(notice), timer(SHOWN_MS).pipe(map(() => undefined)));
+  return state$.pipe(
+    map(({ behind }, i) =>
+      i > 0 && behind ? behind.filter(({ door }) => pending.some((one) => one.door === door)) : pending,
+    ),
+    switchMap((still) => (still.length === 0 ? life$({ text: notice.text }) : of({ ...notice, pending: still }))),
+  );
+}
+
+export function Notices(): VNode {
+  const notice = useLatest(() => notices.pipe(switchMap(life$)));
+  const tone = notice?.isBad ? 'bad' : notice?.pending?.length ? 'warn' : 'good';
+  return (
+    <div role="status" class="notices">
+      {notice && (
+        <div class="card notice">
+          <span class={`dot ${tone}`} />
+          <p>
+            {notice.text} <PendingDoors pending={notice.pending} />
+          </p>
+          <button class="quiet" onClick={() => notices.next(undefined)}>
+            Dismiss
+          </button>
+        </div>
+      )}
+    </div>
+  );
+}
+
+export function PendingDoors({ pending = [] }: Pick<Notice, 'pending'>): VNode | null {
+  const reasons = pending.map(({ door, why }) => `${door} ${whyPending(why)}`);
+  return pending.length === 0 ? null : <strong>It does not hold everywhere yet: {reasons.join('; ')}.</strong>;
+}
