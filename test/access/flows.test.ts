@@ -11,6 +11,8 @@ import {
   listPeople$,
   memoryStore,
   removeGroup$,
+  removePerson$,
+  renamePerson$,
   setGroup$,
   setPerson$,
   timeZone$,
@@ -92,6 +94,16 @@ describe('the flows for rules', () => {
     );
     run(enrollPerson$(sensor, store, { name: 'Ann', suspended: true }).pipe(by('ann')));
     expect(saves).to.eql([[[true, 1]]]);
+  });
+
+  it('give a finger to someone who is renamed meanwhile, and to nobody who is removed', () => {
+    const { store, enrolment$, at, result, failure, names, who } = door();
+    const { person } = result(addPerson$(store, { name: 'Ann', suspended: true }));
+    at(500, () => renamePerson$(store, { name: 'Ann', newName: 'Anne' }).subscribe());
+    expect(result(enrolment$('Ann')).person).to.eql({ id: person.id, name: 'Anne' });
+    at(500, () => removePerson$(store, { name: 'Anne' }).subscribe());
+    expect(failure(enrolment$('Anne', 'other')).code).to.equal('unknown-person');
+    expect([names(), who()]).to.eql([[], { 0: 'ann' }]);
   });
 
   it('fail on a store that drops a rule, and leave nobody there without theirs', () => {

@@ -48,3 +48,10 @@ export function liveBytes(): number {
 export function kB(bytes: number): string {
   return `${(bytes / 1000).toFixed(1)} kB`;
 }
+
+export const within = (name: string, ms: number, limit: number): Row => ({
+  name,
+  figure: `${ms.toFixed(1)} ms`,
+  target: `≤ ${limit} ms`,
+  pass: ms <= limit,
+});

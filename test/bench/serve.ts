@@ -18,19 +18,12 @@ import { createSimulator } from '../../transports/simulator/index.js';
 import { rosterOf } from '../mqtt/rosters.js';
 import { serveOnPty } from '../support/pty.js';
 import { rig } from '../support/rig.js';
-import { kB, liveBytes, median, now, type Row } from './figures.js';
+import { kB, liveBytes, median, now, within, type Row } from './figures.js';
 
 const MAIN = join(import.meta.dirname, '../../dist/cli/main.js');
 const ENTRIES = 1_000_000;
 const PRESSES = 15;
 const START = Date.parse('2024-01-01T00:00:00Z');
-
-const within = (name: string, ms: number, limit: number): Row => ({
-  name,
-  figure: `${ms.toFixed(1)} ms`,
-  target: `≤ ${limit} ms`,
-  pass: ms <= limit,
-});
 
 export async function* serve(): AsyncGenerator<Row> {
   const cwd = mkdtempSync(join(tmpdir(), 'r301t-serve-'));
@@ -44,7 +37,7 @@ export async function* serve(): AsyncGenerator<Row> {
 }
 
 /** A thousand days of a thousand presses, by 500 people. */
-function fillLog(path: string): void {
+export function fillLog(path: string): void {
   const writer = new Writer(path);
   for (let first = 0; first < ENTRIES; first += 20_000) {
     writer.append(

@@ -75,6 +75,8 @@ export function webAdapter(options: WebOptions): Adapter {
 
 function serverOf({ tls }: WebOptions): http.Server {
   if (!tls) return http.createServer(TIMEOUTS);
+  // Node takes an empty one for none, and would then fail every handshake.
+  if (!tls.cert || !tls.key) throw invalid("The page's certificate or key is empty.");
   try {
     return https.createServer({ ...TIMEOUTS, ...tls, handshakeTimeout: TIMEOUTS.headersTimeout });
   } catch (error) {
