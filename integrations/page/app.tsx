@@ -12,7 +12,7 @@ import { healthOf } from './now/health.js';
 import { People } from './people/people.js';
 import { Dialogs } from './widgets/dialog.js';
 import { Notices } from './widgets/notice.js';
-import { Waiting } from './widgets/parts.js';
+import { LostDoor, Waiting } from './widgets/parts.js';
 
 /** Each gets what follows its name in the address, as in `#people/ID`. */
 const SCREENS: Record<string, (props: { readonly id: string }) => VNode> = { Now, People, Groups, History, Doors };
@@ -61,12 +61,7 @@ export function App(): VNode {
           <button class="quiet">Sign out</button>
         </form>
       </header>
-      {link === 'lost' && (
-        <p class="banner bad" role="alert">
-          This page has lost the door, and what it shows may be out of date. It keeps trying to reconnect. Check your
-          network, and that the door's computer is on.
-        </p>
-      )}
+      <LostDoor />
       <main class="stack" inert={link === 'lost'} tabIndex={-1}>
         {behind.length > 0 && (
           <p class="banner">

@@ -3,6 +3,7 @@ import { useLayoutEffect, useRef } from 'preact/hooks';
 import { BehaviorSubject } from 'rxjs';
 import { useLatest } from '../door/hooks.js';
 import { Form } from './form.js';
+import { LostDoor } from './parts.js';
 
 const shown = new BehaviorSubject<VNode | undefined>(undefined);
 
@@ -35,6 +36,7 @@ export function Dialog({ title, children }: { readonly title: string; readonly c
       onClose={({ currentTarget }) => currentTarget.isConnected && closeDialog()}
     >
       <h2 id="dialog-title">{title}</h2>
+      <LostDoor />
       {children}
     </dialog>
   );

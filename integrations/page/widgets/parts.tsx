@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { explain } from '../door/advice.js';
-import { useDoor } from '../door/hooks.js';
+import { useDoor, useLatest } from '../door/hooks.js';
+import { link$ } from '../door/live.js';
 import { Alert } from './form.js';
 
 interface CardProps {
@@ -24,6 +25,15 @@ export function Card({ title, actions, children }: CardProps): VNode {
 /** In place of an answer that has not come, or that is a refusal. */
 export function Waiting({ error }: { readonly error?: unknown }): VNode {
   return error === undefined ? <p class="muted">Loading…</p> : <Alert text={explain(error)} />;
+}
+
+export function LostDoor(): VNode | null {
+  return useLatest(() => link$) === 'lost' ? (
+    <p class="banner bad" role="alert">
+      This page has lost the door, and what it shows may be out of date. It keeps trying to reconnect. Check your
+      network, and that the door's computer is on.
+    </p>
+  ) : null;
 }
 
 export function NoPeople(): VNode {
