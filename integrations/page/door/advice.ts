@@ -55,6 +55,11 @@ const REMEDIES = new Map([
   ['busy', 'Try again in a moment.'],
 ]);
 
+/** Whether a request failed only because the door or its reader was away, which is old news once they are back. */
+export function isOutage(error: unknown): boolean {
+  return error instanceof Refusal && (error.code === 'lost' || adviceOn(error.code) === READER);
+}
+
 /** Why a request failed, and what to do about it. */
 export function explain(error: unknown): string {
   if (!(error instanceof Refusal)) return error instanceof Error ? error.message : String(error);

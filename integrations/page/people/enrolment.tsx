@@ -4,7 +4,7 @@ import { catchError, filter, map, merge, of, scan, startWith, takeUntil, type Ob
 import type { Pending } from '../../../lib/door/index.js';
 import type { Progress, Step } from '../../../lib/index.js';
 import { promptFor } from '../../words/index.js';
-import { explain } from '../door/advice.js';
+import { adviceOn, explain, isOutage } from '../door/advice.js';
 import { lost, Refusal, request$ } from '../door/api.js';
 import { useDoor, useLatest, usePerson } from '../door/hooks.js';
 import { link$, state$ } from '../door/live.js';
@@ -76,7 +76,7 @@ function Scan({
   readonly isSaved: boolean;
   readonly onAgain: () => void;
 }): VNode {
-  const { about } = useDoor();
+  const { about, state, link } = useDoor();
   const [isCancelled, setCancelled] = useState(false);
   const heard = useLatest(
     () => (isCancelled ? of<Stage>({ text: 'Cancelled.', tone: 'bad' }) : stages$(attempt)),
@@ -91,6 +91,7 @@ function Scan({
       <div class={`hero ${stage?.tone ?? 'waiting'}`} role="status">
         <span class="mark" />
         <p class="prompt">{stage?.text}</p>
+        {link === 'live' && state.sensor !== 'ready' && <p>{adviceOn('disconnected').join(' ')}</p>}
         <PendingDoors pending={stage?.pending} />
         {stage?.progress && <progress aria-label="Progress" value={stage.progress.done} max={stage.progress.total} />}
       </div>
@@ -138,6 +139,8 @@ function stages$({ name, label }: Attempt): Observable<Stage> {
     }),
     map(({ stage }) => stage),
     startWith(first),
-    catchError((error: unknown) => of<Stage>({ text: explain(error), tone: 'bad' })),
+    catchError((error: unknown) =>
+      of<Stage>({ text: isOutage(error) ? 'The enrolment was interrupted.' : explain(error), tone: 'bad' }),
+    ),
   );
 }

@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import { explain } from '../door/advice.js';
+import { connections$ } from '../door/live.js';
 
 interface FormProps {
   /** The words on its button. */
@@ -12,10 +13,14 @@ interface FormProps {
   readonly children?: ComponentChildren;
 }
 
-/** It runs one submission at a time, and shows why one failed until something is edited. */
+/** It runs one submission at a time, and shows why one failed until something is edited or a lost door is back. */
 export function Form({ action, tone = 'primary', isReady = true, onSubmit, onCancel, children }: FormProps): VNode {
   const [isBusy, setBusy] = useState(false);
   const [problem, setProblem] = useState('');
+  useEffect(() => {
+    const subscription = connections$.subscribe(() => setProblem(''));
+    return () => subscription.unsubscribe();
+  }, []);
   const submit = async (): Promise<void> => {
     setBusy(true);
     setProblem('');
