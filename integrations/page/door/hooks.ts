@@ -1,5 +1,5 @@
 import { createContext } from 'preact';
-import { useContext, useLayoutEffect, useState } from 'preact/hooks';
+import { useContext, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { merge, type Observable } from 'rxjs';
 import type { DoorState } from '../../../lib/door/index.js';
 import { people$, type About, type Member } from './live.js';
@@ -36,4 +36,10 @@ export function useLatest<T>(make: () => Observable<T>, inputs: readonly unknown
 export function usePerson(id: string): Member | null | undefined {
   const people = useLatest(() => people$)?.data?.people;
   return people && (people.find((person) => person.id === id) ?? null);
+}
+
+/** Their name, or the last that they had. */
+export function useName(person: Member | null | undefined): string {
+  const last = useRef('');
+  return (last.current = person?.name ?? last.current);
 }

@@ -5,7 +5,7 @@ import { useState } from 'preact/hooks';
 import { filter, firstValueFrom, of, timeout } from 'rxjs';
 import { keyOf } from '../../../lib/door/for-adapters.js';
 import type { Added, PersonRules, Renamed } from '../../../lib/people/index.js';
-import { usePerson } from '../door/hooks.js';
+import { useName, usePerson } from '../door/hooks.js';
 import { people$, type Member } from '../door/live.js';
 import { localZone } from '../door/time.js';
 import { FormDialog } from '../widgets/dialog.js';
@@ -41,7 +41,8 @@ export function AddPerson(): VNode {
 export function RenamePerson({ id }: { readonly id: string }): VNode {
   const person = usePerson(id);
   const [typed, setTyped] = useState<string>();
-  const [name = '', newName = name] = [person?.name, typed];
+  const name = useName(person);
+  const newName = typed ?? name;
   const rename = (): Promise<unknown> =>
     change<Renamed>(
       'rename',
@@ -58,7 +59,7 @@ export function RenamePerson({ id }: { readonly id: string }): VNode {
 
 export function RemovePerson({ id }: { readonly id: string }): VNode {
   const person = usePerson(id);
-  const { name = '', fingers = [] } = person ?? {};
+  const name = useName(person);
   const remove = async (): Promise<void> => {
     await change('remove', { name }, () => `Removed ${name}.`);
     location.hash = 'people';
@@ -67,8 +68,8 @@ export function RemovePerson({ id }: { readonly id: string }): VNode {
     <FormDialog title={`Remove ${name}?`} action="Remove" tone="danger" isReady={Boolean(person)} onSubmit={remove}>
       {person && (
         <p>
-          This erases their {counted(fingers.length, 'finger')}, groups and dates at every door, and cannot be undone.
-          To keep them out for a while, suspend them instead.
+          This erases their {counted(person.fingers.length, 'finger')}, groups and dates at every door, and cannot be
+          undone. To keep them out for a while, suspend them instead.
         </p>
       )}
       <Alert text={person === null && GONE} />
@@ -82,7 +83,8 @@ export function RemoveFinger({
   index,
 }: Pick<Member, 'id' | 'fingers'> & { readonly index: number }): VNode {
   const person = usePerson(id);
-  const [name = '', label = ''] = [person?.name, fingers[index]?.label];
+  const name = useName(person);
+  const label = fingers[index]?.label ?? '';
   // Several may have one label, and then only their order tells them apart.
   const nth = fingers.slice(0, index + 1).filter((finger) => keyOf(finger.label) === keyOf(label)).length;
   const isSame = JSON.stringify(person?.fingers) === JSON.stringify(fingers);

@@ -6,7 +6,7 @@ import type { Progress, Step } from '../../../lib/index.js';
 import { promptFor } from '../../words/index.js';
 import { adviceOn, explain, isOutage } from '../door/advice.js';
 import { lost, Refusal, request$ } from '../door/api.js';
-import { useDoor, useLatest, usePerson } from '../door/hooks.js';
+import { useDoor, useLatest, useName, usePerson } from '../door/hooks.js';
 import { link$, state$ } from '../door/live.js';
 import { SimulatedFingers } from '../now/simulated-fingers.js';
 import { closeDialog, Dialog } from '../widgets/dialog.js';
@@ -38,7 +38,8 @@ export function Enrolment({ id }: { readonly id: string }): VNode {
   const person = usePerson(id);
   const [typed, setTyped] = useState<string>();
   const [attempt, setAttempt] = useState<Attempt>();
-  const { name = '', fingers = [] } = person ?? {};
+  const name = useName(person);
+  const fingers = person?.fingers ?? [];
   const free = LABELS.filter((label) => !fingers.some((finger) => finger.label === label));
   const label = typed ?? free[0] ?? '';
   const start = (): undefined => {
@@ -46,7 +47,7 @@ export function Enrolment({ id }: { readonly id: string }): VNode {
   };
   return (
     <Dialog title={`Enroll a finger for ${name}`}>
-      {attempt ? (
+      {attempt && person ? (
         <Scan attempt={attempt} isSaved={fingers.length > attempt.had} onAgain={() => setAttempt(undefined)} />
       ) : (
         <Form action="Start" isReady={Boolean(person)} onSubmit={start} onCancel={closeDialog}>
