@@ -37,15 +37,16 @@ export function History({ id }: { readonly id: string }): VNode {
 
 function Search({ id }: { readonly id: string }): VNode {
   const { about, zone } = useDoor();
-  const people = useLatest(() => (about.people ? people$ : EMPTY))?.data?.people ?? [];
+  const listed = useLatest(() => (about.people ? people$ : EMPTY));
+  const people = listed?.data?.people ?? [];
   const doors = useDoorIds();
   const [filters, setFilters] = useState<{ person?: string; door?: string; since?: string; until?: string }>({});
   const [isSaving, setSaving] = useState(false);
   const { person = people.find((one) => one.id === id)?.name ?? '', door = '', since = '', until = '' } = filters;
   const edit = (field: keyof typeof filters) => (value: string) => setFilters({ ...filters, [field]: value });
-  const given = Object.entries({ person: tidy(person), door, since, until, timeZone: zone }).filter(
-    ([, value]) => value,
-  );
+  // A stored name may have two spaces.
+  const name = people.some((one) => one.name === person) ? person : tidy(person);
+  const given = Object.entries({ person: name, door, since, until, timeZone: zone }).filter(([, value]) => value);
   const query = Object.fromEntries(given);
 
   const save = (): void => {
@@ -84,8 +85,12 @@ function Search({ id }: { readonly id: string }): VNode {
             <option key={id} value={name} />
           ))}
       </datalist>
-      {id && people.length === 0 ? (
-        <Waiting />
+      {id && about.people && !person && filters.person === undefined ? (
+        listed?.data ? (
+          <p>This person is not on the list. Type their name to find their entries.</p>
+        ) : (
+          <Waiting error={listed?.error} />
+        )
       ) : (
         <Results key={JSON.stringify(query)} query={query} withDoors={doors.length > 1} />
       )}
