@@ -77,17 +77,17 @@ export function App(): VNode {
   );
 }
 
-/** When the control that has the focus goes, the keyboard would be back at the top of the page. */
+/** When the control that has the focus goes, or is inert for a while, the keyboard would be back at the top of the page. */
 function keepFocus(): () => void {
   let focused: Element | null = null;
   const focuses = fromEvent(document, 'focusin').subscribe(() => (focused = document.activeElement));
-  const observer = new MutationObserver(() => {
-    if (focused?.isConnected === false && document.activeElement === document.body)
-      (document.querySelector<HTMLElement>('dialog button') ?? document.querySelector('main'))?.focus({
-        preventScroll: true,
-      });
+  const observer = new MutationObserver((changes) => {
+    if (!(focused instanceof HTMLElement) || document.activeElement !== document.body) return;
+    if (focused.isConnected && !changes.some(({ type }) => type === 'attributes')) return;
+    const heir = document.querySelector<HTMLElement>('dialog :is(input, button)') ?? document.querySelector('main');
+    (focused.isConnected ? focused : heir)?.focus({ preventScroll: true });
   });
-  observer.observe(document.body, { childList: true, subtree: true });
+  observer.observe(document.body, { childList: true, subtree: true, attributeFilter: ['inert'] });
   return () => {
     focuses.unsubscribe();
     observer.disconnect();
