@@ -17,14 +17,19 @@ import { RuleFields } from './rule-fields.js';
 const LISTED_WITHIN_MS = 2000;
 export const GONE = 'This person has been removed meanwhile.';
 
+/** Requests go by name, so a dialog stays until the page knows the new one. */
+function listed({ id, name }: Pick<Member, 'id' | 'name'>): Promise<unknown> {
+  const listed$ = people$.pipe(filter(({ data }) => data?.people.find((one) => one.id === id)?.name === name));
+  return firstValueFrom(listed$.pipe(timeout({ first: LISTED_WITHIN_MS, with: () => of(0) })));
+}
+
 export function AddPerson(): VNode {
   const [name, setName] = useState('');
   const [edits, setEdits] = useState<Partial<PersonRules>>({});
   const add = async (): Promise<void> => {
     const body = { name: tidy(name), ...edits, localZone };
     const { person } = await change<Added>('add', body, () => `Added ${body.name}.`);
-    const listed$ = people$.pipe(filter(({ data }) => data?.people.some(({ id }) => id === person.id) === true));
-    await firstValueFrom(listed$.pipe(timeout({ first: LISTED_WITHIN_MS, with: () => of(0) })));
+    await listed(person);
     location.hash = `people/${person.id}`;
   };
   return (
@@ -43,12 +48,10 @@ export function RenamePerson({ id }: { readonly id: string }): VNode {
   const [typed, setTyped] = useState<string>();
   const name = useName(person);
   const newName = typed ?? name;
-  const rename = (): Promise<unknown> =>
-    change<Renamed>(
-      'rename',
-      { name, newName: tidy(newName) },
-      (renamed) => `Renamed ${name} to ${renamed.person.name}.`,
-    );
+  const rename = async (): Promise<void> => {
+    const body = { name, newName: tidy(newName) };
+    await listed((await change<Renamed>('rename', body, () => `Renamed ${name} to ${body.newName}.`)).person);
+  };
   return (
     <FormDialog title={`Rename ${name}`} action="Rename" isReady={Boolean(person)} onSubmit={rename}>
       <Field label="Name" required value={newName} onChange={setTyped} />
