@@ -61,15 +61,17 @@ export function App(): VNode {
           <button class="quiet">Sign out</button>
         </form>
       </header>
-      <LostDoor />
-      <main class="stack" inert={link === 'lost'} tabIndex={-1}>
-        {behind.length > 0 && (
-          <p class="banner">
-            The latest changes do not hold yet at {behind.map(({ door }) => door).join(', ')}.{' '}
-            <a href="#doors">See why</a>
-          </p>
-        )}
-        {door ? <Screen id={id} /> : <Waiting error={about?.error} />}
+      <main tabIndex={-1}>
+        <LostDoor />
+        <div class="stack" inert={link === 'lost'}>
+          {behind.length > 0 && (
+            <p class="banner">
+              The latest changes do not hold yet at {behind.map(({ door }) => door).join(', ')}.{' '}
+              <a href="#doors">See why</a>
+            </p>
+          )}
+          {door ? <Screen id={id} /> : <Waiting error={about?.error} />}
+        </div>
       </main>
       {door && <Dialogs />}
       <Notices />
