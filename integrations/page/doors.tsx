@@ -52,7 +52,7 @@ export function Doors(): VNode {
                 <span class="name">{door}</span>{' '}
                 <span class="muted">
                   {why === undefined ? 'is in step' : `is behind: it ${whyPending(why)}`}
-                  {since && ` (offline since ${showWhen(since, thisDoor.zone)})`}
+                  {since && ` (${why === 'offline' ? '' : 'offline '}since ${showWhen(since, thisDoor.zone)})`}
                 </span>
               </p>
               {(why ?? since) && (

@@ -71,8 +71,8 @@ export function RemovePerson({ id }: { readonly id: string }): VNode {
     <FormDialog title={`Remove ${name}?`} action="Remove" tone="danger" isReady={Boolean(person)} onSubmit={remove}>
       {person && (
         <p>
-          This erases their {counted(person.fingers.length, 'finger')}, groups and dates at every door, and cannot be
-          undone. To keep them out for a while, suspend them instead.
+          This erases their {person.fingers.length > 0 && `${counted(person.fingers.length, 'finger')}, `}groups and
+          dates at every door, and cannot be undone. To keep them out for a while, suspend them instead.
         </p>
       )}
       <Alert text={person === null && GONE} />
