@@ -87,7 +87,7 @@ export async function* page(): AsyncGenerator<Row> {
 async function* inBrowser(url: string, press: () => Promise<{ at: number }>): AsyncGenerator<Row> {
   const browser = await launchChromium();
   try {
-    const tab = await browser.newPage();
+    const tab = await browser.newPage({ bypassCSP: true });
     await tab.goto(url);
     await tab.getByLabel('Password').fill(PASSWORD);
     await tab.keyboard.press('Enter');
