@@ -19,10 +19,10 @@ interface Options {
 
 /** Doors that the built `serve` runs with their pages, and visitors to them. Call it inside `describe`. */
 export function usePages() {
-  const visit = useVisitors();
   const cli = useCli();
   const brokers = [];
   afterEach(() => Promise.all(brokers.splice(0).map((broker) => broker.close())));
+  const visit = useVisitors();
 
   async function serve({ id = 'front', names = ['Ann', 'Bob'], flags, more = [], env }: Options = {}) {
     const { sim, served } = await cli.module({ enrolled: flags ? names : [] });

@@ -5,8 +5,8 @@ import { PASSWORD, useVisitors } from './visitor.js';
 
 describe('the page of the installed package', function () {
   this.timeout(600_000);
-  const visit = useVisitors();
   const cli = useCli();
+  const visit = useVisitors();
   const npm = (cwd: string, ...words: string[]) =>
     execFileSync('npm', [...words, '--silent', '--ignore-scripts'], { cwd, encoding: 'utf8' });
 

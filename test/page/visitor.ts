@@ -62,7 +62,8 @@ function visitorAt(page: Page) {
 
 /**
  * Gives a function that signs in from a new browser profile. A test fails if one of its pages throws, breaks the
- * content security policy or asks another origin for anything. Call it inside `describe`.
+ * content security policy or asks another origin for anything. Call it inside `describe`, after whatever else
+ * cleans up, since Mocha skips the hooks that follow a failed one.
  */
 export function useVisitors() {
   let browser: Browser;
