@@ -14,7 +14,7 @@ const libBeyondProtocol = {
   message: 'A transport sees only the protocol, the Transport type and the decoding of text.',
 };
 const otherTransport = {
-  regex: '^(\\.\\./)+(uart|usb|web-serial|simulator|cli)/',
+  regex: '^(\\.\\./)+(uart|usb|tcp|web-serial|simulator|cli)/',
   message: 'A transport stands alone, so that none loads the native code of another.',
 };
 const clientCodecs = {
@@ -22,7 +22,7 @@ const clientCodecs = {
   message: 'The simulator reads each command by itself, so that one mistake cannot pass on both sides.',
 };
 const internals = (...allowed) => ({
-  regex: `^(\\.\\./)+(lib/(?!(${['(door/|people/(file/)?)?index', ...allowed].join('|')})\\.js$)|transports/(?![a-z-]+/index\\.js$)|integrations/(?![a-z/]+/index\\.js$)|dist/)`,
+  regex: `^(\\.\\./)+(lib/(?!(${['(door/|people/(file/)?)?index', ...allowed].join('|')})\\.js$)|transports/(?!([a-z-]+/index|tcp/telnet)\\.js$)|integrations/(?![a-z/]+/index\\.js$)|dist/)`,
   message: 'Use a public entry point.',
 });
 const otherAdapter = { regex: '^(\\.\\./)+(mqtt|http|log|members|page|cli)/', message: 'No adapter knows another.' };

@@ -40,11 +40,11 @@ const USB_MODES = ['bulk', 'mass-storage', 'control-bulk'];
 export function addCommonFlags(program: Command): void {
   program
     .optionsGroup('Connection:')
-    .option('--port <path>', 'a serial port (or R301T_PORT)', word('--port'))
+    .option('--port <path>', 'a serial port, or tcp:// or rfc2217://HOST:PORT (or R301T_PORT)', word('--port'))
     .option('--usb [vid:pid]', "the module's own USB port", usbIds)
     .option('--sim', 'the simulator')
     .option('--model <name>', `${MODEL_NAMES.join(', ')} (or R301T_MODEL)`, modelName('--model'))
-    .option('--baud <n>', "the serial port's speed (default: 57600)", integer('--baud', 9600, 921_600))
+    .option('--baud <n>', "the module's speed (default: 57600)", integer('--baud', 9600, 921_600))
     .option('--address <hex>', "the module's address (default: ffffffff)", hex32('--address'))
     .option('--password <hex>', "the module's password (or R301T_PASSWORD)", hex32('--password'))
     .option('--pairing <secret>', 'refuse any other module (or R301T_PAIRING)', word('--pairing'))

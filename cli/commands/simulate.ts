@@ -1,13 +1,14 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { EMPTY, filter, from, ignoreElements, lastValueFrom, map, merge, takeUntil, takeWhile, tap } from 'rxjs';
 import { SensorError } from '../../lib/index.js';
 import type { CommandEntry, Person, Simulator } from '../../transports/simulator/index.js';
 import { routeOf } from '../arguments/route.js';
-import { word } from '../arguments/values.js';
+import { integer, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { interruption$ } from '../interruption.js';
 import type { Output } from '../output/output.js';
 import { hex } from '../output/text.js';
+import { serveOnTcp } from '../simulation/bridge.js';
 import { enrolledFingers, newFinger, STRANGER } from '../simulation/fingers.js';
 import { keysHelp, LINES_HELP, orders$, type Order } from '../simulation/orders.js';
 import { serve } from '../simulation/serve.js';
@@ -16,26 +17,36 @@ import { withSimulator } from '../simulation/with-simulator.js';
 /** The keys are 1 to 9, and two are kept for fingers that are not enrolled. */
 const ENROLLED_KEYS = 7;
 
+interface Place {
+  readonly link?: string;
+  readonly listen?: number;
+}
+
 export function addSimulate(program: Command, context: Context): void {
   program
     .command('simulate')
-    .description('serve the simulator on a pseudo-terminal')
+    .description('serve the simulator on a pseudo-terminal or a TCP port')
     .option('--link <path>', 'a fixed path for the port', word('--link'))
+    .addOption(
+      new Option('--listen <port>', 'be a bridge on loopback, for tcp:// and rfc2217://')
+        .argParser(integer('--listen', 0, 0xffff))
+        .conflicts('link'),
+    )
     .option('--instant', 'answer at once, not at the pace of a module')
-    .action(async ({ link, instant }: { link?: string; instant?: boolean }) => {
+    .action(async ({ instant, ...place }: Place & { instant?: boolean }) => {
       const flags = context.flags();
       routeOf({ ...flags, sim: true });
       const { baud: baudRate, address, password } = flags;
       const timing = instant ? 'instant' : 'realistic';
-      await withSimulator(context, { timing, baudRate, address, password }, (sim) => attend(context, sim, link));
+      await withSimulator(context, { timing, baudRate, address, password }, (sim) => attend(context, sim, place));
     });
 }
 
 /** Serves the port and obeys orders, until told to quit. */
-async function attend({ flags, output, signal }: Context, sim: Simulator, link?: string): Promise<void> {
+async function attend({ flags, output, signal }: Context, sim: Simulator, { link, listen }: Place): Promise<void> {
   const { finger = newFinger(sim), trace } = flags();
   const fingers = [...new Set([...enrolledFingers(sim).slice(0, ENROLLED_KEYS), finger, STRANGER])];
-  const port = await serve(sim, link);
+  const port = await (listen === undefined ? serve(sim, link) : serveOnTcp(sim, listen));
   const { path } = port;
   const { baudRate } = sim.settings;
   output.event({ type: 'serving', path, baudRate }, { text: `Serving at ${baudRate} baud on ${path}`, tone: 'good' });
@@ -48,7 +59,11 @@ async function attend({ flags, output, signal }: Context, sim: Simulator, link?:
   );
   const loss$ = from(port.gone).pipe(
     map(() => {
-      throw new SensorError('disconnected', 'The pseudo-terminal was lost.', { hint: 'Start the simulator again.' });
+      throw new SensorError(
+        'disconnected',
+        listen === undefined ? 'The pseudo-terminal was lost.' : 'The TCP port was lost.',
+        { hint: 'Start the simulator again.' },
+      );
     }),
   );
   const work$ = merge(orders$(process.stdin, fingers), trace ? trace$ : EMPTY, loss$).pipe(

@@ -1,5 +1,6 @@
 import { SensorError, type Transport } from '../../lib/index.js';
 import type { Simulator } from '../../transports/simulator/index.js';
+import { bridgeOf } from '../arguments/bridge.js';
 import type { CommonFlags } from '../arguments/common.js';
 import { fromEnvironment, modelNameOf, modelOf } from '../arguments/environment.js';
 import { namesModule, routeOf } from '../arguments/route.js';
@@ -40,6 +41,9 @@ async function withNamedTransport<T>(context: Context, use: Use<T>): Promise<T> 
 async function serialTransport({ port, baud, touchLine }: CommonFlags): Promise<Transport> {
   const path = port ?? fromEnvironment('R301T_PORT', word);
   if (path === undefined) throw await noneNamed();
+  const bridge = bridgeOf(path);
+  if (bridge && touchLine) throw badUsage('--touch-line works only with a serial port.');
+  if (bridge) return (await import('../../transports/tcp/index.js')).tcp({ ...bridge, baudRate: baud });
   const { uart } = await import('../../transports/uart/index.js');
   return uart({ path, baudRate: baud, touchLine });
 }

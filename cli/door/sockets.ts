@@ -5,6 +5,7 @@ import { createHash } from 'node:crypto';
 import { lstat, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { noop } from 'rxjs';
+import { bridgeOf } from '../arguments/bridge.js';
 import type { CommonFlags } from '../arguments/common.js';
 import { fromEnvironment } from '../arguments/environment.js';
 import { namesModule, routeOf } from '../arguments/route.js';
@@ -68,8 +69,11 @@ export async function moduleOf(flags: CommonFlags): Promise<string | undefined> 
   const { port = fromEnvironment('R301T_PORT', word) ?? '', usb, usbSerial, usbLocation, simFile } = flags;
   if (!namesModule(flags)) return undefined;
   switch (routeOf(flags)) {
-    case 'port':
+    case 'port': {
+      const bridge = bridgeOf(port);
+      if (bridge) return `the bridge at ${bridge.host}:${bridge.port}`;
       return onWindows ? port.toUpperCase() : realPathOf(port);
+    }
     case 'usb':
       return ['USB', usb?.vendorId?.toString(16), usb?.productId?.toString(16), usbSerial, usbLocation]
         .filter(Boolean)

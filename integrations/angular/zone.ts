@@ -44,6 +44,7 @@ function connectionOutside(zone: NgZone, connection: Connection): Connection {
     write: (bytes: Uint8Array) => outside$(zone, () => connection.write(bytes)),
     setBaudRate: setBaudRate && ((rate: number) => outside$(zone, () => setBaudRate(rate))),
     interference: () => connection.interference?.(),
+    whySilent: () => connection.whySilent?.(),
     close: () => outside$(zone, () => connection.close()),
   } satisfies Record<keyof Connection, unknown>;
 }

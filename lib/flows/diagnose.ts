@@ -30,7 +30,7 @@ export interface Diagnosis {
 }
 
 /**
- * Looks for the module at all 12 baud rates, measures the line with 100 commands, tries what the module can do, and
+ * Looks for the module at all 12 baud rates that the transport can set, measures the line with 100 commands, tries what the module can do, and
  * says what to do next. It changes nothing that the module stores. Ends with `diagnosis`, and fails only if the port does.
  */
 export function diagnose$(sensor: Sensor): Observable<Progress | Diagnosis> {
@@ -47,7 +47,10 @@ function explain$(turn: Turn, test: LineTest): Observable<Diagnosis> {
       : [absence(test), ...hostFindings(test)];
     return of({ type: 'diagnosis', baudRate: null, errorRate: null, findings });
   }
-  const { openedAt, answersAt, storedBaudRate, refusal, failed, sent } = found;
+  const { storedBaudRate, refusal, failed, sent } = found;
+  // Behind a plain bridge the host's speed is only the user's word, and the module knows better.
+  const { openedAt, answersAt } =
+    test.isFixed && found.answersAt ? { ...found, answersAt: storedBaudRate ?? found.answersAt } : found;
   const moved = answersAt !== undefined && openedAt !== undefined && answersAt !== openedAt;
   const unnamed = refusal !== undefined && turn.model.capacity === undefined;
   return (unnamed ? of(needsModel(refusal, answersAt)) : access$(turn, answersAt)).pipe(
@@ -68,7 +71,8 @@ function explain$(turn: Turn, test: LineTest): Observable<Diagnosis> {
         map((abilities) => ({ ...diagnosis, abilities })),
         // A poor line says nothing of what the module can do.
         catchError((error: unknown) => {
-          if (error instanceof SensorError && !hasCode(error, 'disconnected', 'closed')) return of(diagnosis);
+          if (error instanceof SensorError && !hasCode(error, 'disconnected', 'port-busy', 'closed'))
+            return of(diagnosis);
           throw error;
         }),
       );

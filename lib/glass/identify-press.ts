@@ -110,7 +110,10 @@ function askAll$(turn: Turn, found: Matched, searchers: readonly Searcher[]): Ob
 /** A fault of the line concerns the whole loop, which waits it out. An answer that is overdue costs just this press. */
 function failure$(error: unknown): Observable<NoMatch | Failure> {
   if (hasCode(error, 'callback-timeout')) return of({ type: 'no-match', error });
-  if (hasCode(error, 'no-response', 'line-fault', 'buffer-lost', 'disconnected', 'closed') && !isLack(error))
+  if (
+    hasCode(error, 'no-response', 'line-fault', 'buffer-lost', 'disconnected', 'port-busy', 'closed') &&
+    !isLack(error)
+  )
     throw error;
   return of({ type: 'failure', error });
 }

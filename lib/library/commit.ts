@@ -61,6 +61,6 @@ function keptAs$(turn: Turn, slot: number, made: Uint8Array): Observable<Uint8Ar
         map((same) => (same ? data : made)),
       );
     }),
-    onError(['no-response', 'disconnected', 'line-fault', 'buffer-lost'], [made]),
+    onError(['no-response', 'disconnected', 'port-busy', 'line-fault', 'buffer-lost'], [made]),
   );
 }

@@ -16,7 +16,7 @@ export interface Transport {
 
 /** An open port. */
 export interface Connection {
-  /** What the module sends, in any chunking. It is subscribed once, before the first write. Its end means a lost port. */
+  /** What the module sends, in any chunking. It is subscribed once, before the first write. Its end means a lost port, and may be a `port-busy` error. */
   readonly bytes$: Observable<Uint8Array>;
   /**
    * What carries the bytes. Only on a `wire` does the time of a reply mean anything, and over `usb` the module's baud
@@ -37,6 +37,8 @@ export interface Connection {
   setBaudRate?(baudRate: number): ObservableInput<unknown>;
   /** Says who else uses the port and what to do about it, if anyone does. Asked only to explain a failure. */
   interference?(): string | undefined;
+  /** Says what to check when no module answers, in place of the advice for a serial port. */
+  whySilent?(): string | undefined;
   /** Frees the port. Called once, also after a loss and while a write is pending. */
   close(): ObservableInput<unknown>;
 }

@@ -104,7 +104,8 @@ export function lineFindings(
 
 /** Why no module answered at any speed, from what came instead. */
 export function absence(test: LineTest): Finding {
-  const { noise, echoes, foreignAddress: address } = test;
+  const { noise, echoes, foreignAddress: address, whySilent } = test;
+  const anyRate = test.isFixed ? '' : ' at any baud rate';
   if (address !== undefined) {
     const message = `A module answers from address ${hex(address, 8)}, which is not the one in use.`;
     return { code: 'other-address', message, hint: `Connect with address ${hex(address, 8)}.` };
@@ -125,13 +126,17 @@ export function absence(test: LineTest): Finding {
   if (noise > 0) {
     return {
       code: 'noise',
-      message: 'Bytes come back, but no packet at any baud rate.',
-      hint: 'Check the common ground and that the levels are TTL, not RS-232. Another kind of device may be on this port.',
+      message: `Bytes come back, but no packet${anyRate}.`,
+      hint:
+        whySilent ??
+        'Check the common ground and that the levels are TTL, not RS-232. Another kind of device may be on this port.',
     };
   }
   return {
     code: 'silence',
-    message: 'Nothing comes back at any baud rate.',
-    hint: 'Check the power (4.2 to 6 V), that TX goes to RX and RX to TX, and the ground. A module with another address is silent too.',
+    message: `Nothing comes back${anyRate}.`,
+    hint:
+      whySilent ??
+      'Check the power (4.2 to 6 V), that TX goes to RX and RX to TX, and the ground. A module with another address is silent too.',
   };
 }

@@ -5,6 +5,7 @@ import type { Benchmark } from './figures.js';
 
 const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   verdict: async () => (await import('./verdict.js')).verdict,
+  network: async () => (await import('./network.js')).network,
   enrolment: async () => (await import('./enrolment.js')).enrolment,
   bulk: async () => (await import('./transfers.js')).bulk,
   sharing: async () => (await import('./sharing.js')).sharing,

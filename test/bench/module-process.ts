@@ -1,6 +1,7 @@
-// A paced simulator behind a pseudo-terminal, in a process of its own. `remote.ts` starts it and calls it.
+// A paced simulator behind a pseudo-terminal or a bridge, in a process of its own. `remote.ts` starts it and calls it.
 import { createSimulator, type CommandEntry } from 'r301t/simulator';
-import { bufferCount, filter, firstValueFrom, Subscription, type SchedulerLike } from 'rxjs';
+import { bufferCount, filter, firstValueFrom, from, map, Subscription, type SchedulerLike } from 'rxjs';
+import { serveOnTcp } from '../../cli/simulation/bridge.js';
 import { serveOnPty } from '../support/pty.js';
 import { now } from './figures.js';
 
@@ -16,8 +17,15 @@ const neverEarly = {
   },
 } as SchedulerLike;
 
-const sim = createSimulator({ scheduler: neverEarly, ...JSON.parse(process.argv[2]) });
-const served = await serveOnPty(sim);
+const { roundTrip, ...options } = JSON.parse(process.argv[2]);
+const sim = createSimulator({ scheduler: neverEarly, ...options });
+const delayed = (line) => ({ ...line, write: (bytes) => neverEarly.schedule(() => line.write(bytes), roundTrip) });
+const distant = {
+  ...sim,
+  settings: sim.settings,
+  transport: { open: () => from(sim.transport.open()).pipe(map(delayed)) },
+};
+const served = await (roundTrip === undefined ? serveOnPty(sim) : serveOnTcp(distant as never, 0));
 const commands$ = sim.log$.pipe(filter((entry): entry is CommandEntry => entry.type === 'command'));
 const nameOf = ({ name, confirmation }: CommandEntry) => (name === 'GenImg' && confirmation === 2 ? 'NoFinger' : name);
 
@@ -54,5 +62,5 @@ const calls = {
 export type Calls = typeof calls;
 
 process.on('message', async ({ name, args }) => process.send({ value: await calls[name](...args) }));
-process.on('disconnect', () => void served.close());
+process.on('disconnect', () => void ('close' in served ? served.close() : served.hangUp()));
 process.send({ value: served.path });

@@ -35,8 +35,9 @@ export async function timePresses(
   flow: (sensor: Sensor) => Observable<Prompt | Verdict>,
   watching: boolean,
   copies = 1,
+  roundTrip?: number,
 ) {
-  const { sensor, call, close } = await remoteModule(people(PRESSES));
+  const { sensor, call, close } = await remoteModule(people(PRESSES), undefined, undefined, roundTrip);
   const verdict$ = merge(...Array.from({ length: copies }, () => flow(sensor))).pipe(
     results(),
     bufferCount(copies),

@@ -14,6 +14,14 @@ import { frameStep, isPacket, NO_FRAMING } from '../../lib/protocol/framing.js';
 import { isImageSize } from '../../lib/protocol/image.js';
 import { formatSecret, pairingOf, parseSecret } from '../../lib/protocol/pairing.js';
 import { loadFlash, saveFlash } from '../../transports/simulator/module/flash-file.js';
+import {
+  escaped,
+  MAX_SUBNEGOTIATION,
+  negotiation,
+  rateCommand,
+  rateIn,
+  telnetDecoder,
+} from '../../transports/tcp/telnet.js';
 import { bmp, chunk, ridges, rleBmp, rleCodes } from '../formats/image-writers.js';
 import { accepted, ENCODINGS, noise, refused } from '../formats/samples.js';
 import { FORMS, hiLink } from '../formats/template-writers.js';
@@ -102,6 +110,23 @@ function judgeText<T>(random: Random, samples: string[], parse: (text: string) =
 }
 
 export const TARGETS: Record<string, Target> = {
+  telnet(random) {
+    const data = noise(random(300), random(1e9)).map((byte) => (byte > 200 ? 0xff : byte));
+    const [before, after] = [data.subarray(0, data.length >> 1), data.subarray(data.length >> 1)];
+    const clean = Buffer.concat([escaped(before), negotiation(251, 255), rateCommand(101, 0xff00ff), escaped(after)]);
+    const stream = random(2) ? clean : mutate(random, clean);
+    /** Each byte of data, and each other message. */
+    const read = (chunks: Uint8Array[]) =>
+      chunks.flatMap(telnetDecoder()).flatMap((message): unknown[] => {
+        if (message.type === 'subnegotiation') expect(message.bytes.length).to.be.at.most(MAX_SUBNEGOTIATION);
+        return message.type === 'data' ? [...message.bytes] : [rateIn(message, 101) ?? message];
+      });
+    const whole = read([stream]);
+    expect(JSON.stringify(read(splitBytes(stream, 1 + random(9))))).to.equal(JSON.stringify(whole));
+    if (stream === clean)
+      expect(whole).to.eql([...before, { type: 'option', verb: 251, option: 255 }, 0xff00ff, ...after]);
+    return stream === clean;
+  },
   hours: (random) => judgeText(random, HOURS, weekOf, (week) => expect(week > 0n && week <= WHOLE_WEEK).to.equal(true)),
   'date of a rule': (random) =>
     judgeText(random, WHENS, parseWhen, (when) => {

@@ -1,7 +1,10 @@
 import { expect } from 'chai';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 import satisfies from 'semver/functions/satisfies.js';
 import { cacheOf, compile } from '../../cli/code-cache.js';
@@ -101,6 +104,26 @@ describe('the package', () => {
         const { type, person } = cli(`enroll --name Dora ${flags}`);
         expect([type, person.name]).to.deep.equal(['enrolled', 'Dora']);
         expect(cli(`identify ${flags}`)).to.deep.include({ type: 'matched', person });
+      });
+
+      it('runs a door with its log and its page, on a module over the network', async () => {
+        const children = [];
+        const serving = async (line) => {
+          const env = { PATH: process.env.PATH, R301T_WEB_PASSWORD: 'correct horse battery' };
+          const child = spawn(join(app, 'node_modules/.bin/r301t'), ['--json', ...line.split(' ')], { cwd: app, env });
+          children.unshift({ child, closed: once(child, 'close') });
+          return JSON.parse((await once(createInterface({ input: child.stdout }), 'line'))[0]);
+        };
+        try {
+          const { path } = await serving('simulate --listen 0');
+          const { web } = await serving(`serve --door front --log log.db --web 0 --port ${path}`);
+          const headers = { Authorization: 'Bearer correct horse battery' };
+          expect(await (await fetch(`${web}app.js`, { headers })).text()).to.include('The door is working');
+          expect((await fetch(`${web}health`)).status).to.equal(200);
+          expect(cli('log --log log.db --json')).to.deep.equal({ type: 'log', count: 1 });
+        } finally {
+          for (const { child, closed } of children) await (child.kill(), closed);
+        }
       });
 
       it('loads the packages that its command line does not bundle, and has the licences of the others', () => {

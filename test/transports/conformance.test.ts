@@ -1,4 +1,6 @@
+import { serveOnTcp } from '../../cli/simulation/bridge.js';
 import { simulatedSerialPort, simulatedUsbDevice, type SimulatorOptions } from '../../transports/simulator/index.js';
+import { tcp } from '../../transports/tcp/index.js';
 import { uart } from '../../transports/uart/index.js';
 import { usb, type UsbOptions } from '../../transports/usb/index.js';
 import { webSerial } from '../../transports/web-serial/index.js';
@@ -19,6 +21,19 @@ conforms('UART on a pseudo-terminal', async (sim) => {
   const pty = await serveOnPty(sim);
   return { ...pty, transport: uart({ path: pty.path }) };
 });
+
+for (const rfc2217 of [false, true]) {
+  conforms(rfc2217 ? 'RFC 2217' : 'TCP', async (sim) => {
+    let bridge = await serveOnTcp(sim, 0);
+    const port = Number(new URL(bridge.path).port);
+    return {
+      transport: tcp({ host: '127.0.0.1', port, rfc2217 }),
+      unplug: () => (sim.unplug(), bridge.hangUp()),
+      plug: async () => void (sim.plug(), (bridge = await serveOnTcp(sim, port))),
+      close: () => bridge.hangUp(),
+    };
+  });
+}
 
 conforms('Web Serial', (sim) => ({ transport: webSerial({ port: simulatedSerialPort(sim) }) }));
 

@@ -62,6 +62,8 @@ async function connect(device: UsbDevice, options: UsbOptions): Promise<Connecti
     templateLimit: channel.templateLimit,
     bytes$: channel.bytes$.pipe(catchError(lost)),
     write: (bytes) => channel.write(bytes).catch(lost),
+    whySilent: () =>
+      "Check the wiring, the power, the address and the transport's settings, and that the device is a module.",
     close: async () => {
       await channel.stop();
       await pipes.settle();

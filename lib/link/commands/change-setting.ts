@@ -18,6 +18,9 @@ type Effect = 'now' | 'after-power-cycle';
 
 const NAMES: Partial<Record<Setting, string>> = { baudRate: 'the baud rate', address: 'the address' };
 
+const HIDDEN_BRIDGE =
+  'If this port stands in for a network bridge, as with socat, the module has moved and the bridge has not: set the bridge to the new rate.';
+
 /** Changes a setting, follows the module and confirms the change. Stopping halfway would part them, so it never does. */
 export function changeSetting$(turn: Turn, name: Setting, value: number): Observable<Effect> {
   const { link } = turn[INTERNAL];
@@ -50,7 +53,7 @@ function checkHost$(turn: Turn, { line, parameters }: Session, value: number): O
     concatMap((works) => {
       if (!works || !line.connection.setBaudRate)
         throw new SensorError('unsupported', message, {
-          hint: 'Use an adapter that can, or leave the baud rate as it is.',
+          hint: 'Use an adapter or a bridge that can, or leave the baud rate as it is.',
         });
       if (baudRates.current === undefined) baudRates.prefer(now);
       return line.setBaudRate$(now);
@@ -78,7 +81,7 @@ function change$(
         candidates?.promote(value);
         if (reply === true && name !== 'password' && name !== 'address') session.assume({ [name]: value });
       },
-      error: (error: unknown) => hasCode(error, 'disconnected') && candidates?.promote(value),
+      error: (error: unknown) => hasCode(error, 'disconnected', 'port-busy') && candidates?.promote(value),
     }),
     concatMap((reply) =>
       holds$.pipe(
@@ -100,13 +103,15 @@ function change$(
   return tryUpTo$(TRIES.setting, unclear, () => attempt$).pipe(
     tap((effect) => effect === 'now' && candidates?.prefer(value)),
     catchError((error: unknown) => {
-      if (!hasCode(error, 'no-response', 'disconnected')) throw error;
+      if (!hasCode(error, 'no-response', 'disconnected', 'port-busy')) throw error;
       const values = [before ?? 0, value].map((one) => (name === 'address' ? hex(one, 8) : one)).join(' or ');
       const doubt =
         name === 'password'
           ? 'the password is either the old or the new one'
           : `${NAMES[name] ?? `\`${name}\``} is either ${values}`;
-      throw amend(error, `The change is unconfirmed: ${doubt}.`, 'Try both values.');
+      const advice =
+        name === 'baudRate' && session.line.kind === 'wire' ? `Try both values. ${HIDDEN_BRIDGE}` : 'Try both values.';
+      throw amend(error, `The change is unconfirmed: ${doubt}.`, advice);
     }),
   );
 }

@@ -238,6 +238,8 @@ export class Line {
   #lose(cause: unknown): void {
     if (this.#reading.closed) return;
     const message = `Lost the connection to ${this.link.name}: ${messageOf(cause)}`;
-    this.link.lost(hasCode(cause, 'disconnected') ? cause : new SensorError('disconnected', message, { cause }));
+    this.link.lost(
+      hasCode(cause, 'disconnected', 'port-busy') ? cause : new SensorError('disconnected', message, { cause }),
+    );
   }
 }

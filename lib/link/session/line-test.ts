@@ -21,6 +21,10 @@ export interface LineTest extends Pick<Counts, 'noise' | 'powerOns' | 'echoes' |
   readonly type: 'line-test';
   /** Who else uses the port, if the transport can tell. */
   readonly interference: string | undefined;
+  /** What the transport advises if nothing answers. */
+  readonly whySilent: string | undefined;
+  /** Whether the port stays at one speed, as behind a plain bridge. */
+  readonly isFixed: boolean;
   /** The speeds that the host's port would not run at. */
   readonly skipped: readonly number[];
   /** Absent if no module answered at any speed. */
@@ -59,6 +63,8 @@ function sweep$(turn: Turn, session: Session): Observable<Progress | LineTest> {
     ...counts,
     type: 'line-test',
     interference: line.connection.interference?.(),
+    whySilent: line.connection.whySilent?.(),
+    isFixed: !line.connection.setBaudRate,
     skipped,
     found,
   });

@@ -36,9 +36,7 @@ export function noContact(link: Link, { line, counts, order }: Session, pings: r
     noise > 0 && !link.hasWorked && ' Only noise came back.',
   ];
   const message = `No answer from a module on ${link.name}${speed}.${clues.find(Boolean) || ''}`;
-  const onUsb =
-    "Check the wiring, the power, the address and the transport's settings, and that the device is a module.";
-  const hint = line.connection.interference?.() ?? (line.kind === 'usb' ? onUsb : deaf ? DEAF : undefined);
+  const hint = line.connection.interference?.() ?? (deaf ? DEAF : line.connection.whySilent?.());
   const error = new SensorError('no-response', message, { hint });
   const { request, timedOut } = order.unanswered ?? {};
   return timedOut && request && !hint
