@@ -2,6 +2,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { availableParallelism, cpus, type } from 'node:os';
 import type { Benchmark } from './figures.js';
+import { METHODS } from './methods.js';
 
 const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   verdict: async () => (await import('./verdict.js')).verdict,
@@ -46,6 +47,7 @@ async function printTable(names: readonly string[]): Promise<void> {
     const [status] = await once(child, 'exit');
     if (status !== 0) process.exitCode = 1;
   }
+  console.log(`\n${names.map((name) => `- \`${name}\`: ${METHODS[name]}`).join('\n')}`);
 }
 
 async function printRows(benchmark: string): Promise<void> {

@@ -85,8 +85,10 @@ export function rfc2217(name: string, { bytes$, send }: Bridge, baudRate: number
         ? message.verb === telnet.DO
         : undefined,
     );
-    for (const option of OUR_OPTIONS) send(telnet.negotiation(telnet.WILL, option));
-    for (const option of OUR_OPTIONS.slice(1)) send(telnet.negotiation(telnet.DO, option));
+    const offers = OUR_OPTIONS.map((option) => telnet.negotiation(telnet.WILL, option));
+    const demands = OUR_OPTIONS.slice(1).map((option) => telnet.negotiation(telnet.DO, option));
+    // A second write to a bridge that has hung up would fail before its reason was read.
+    send(Buffer.concat([...offers, ...demands]));
     if (!(await agreed)) return undefined;
     for (const [command, value] of LINE_SETTINGS) send(telnet.portCommand(command, [value]));
     await setBaudRate(baudRate);
