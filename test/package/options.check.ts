@@ -12,6 +12,7 @@ import { mqttAdapter, serve$ } from 'r301t/mqtt';
 import * as people from 'r301t/people';
 import { fileStore } from 'r301t/people/file';
 import { createSimulator, simulatedSerialPort, simulatedUsbDevice } from 'r301t/simulator';
+import { tcp } from 'r301t/tcp';
 import { uart } from 'r301t/uart';
 import { usb } from 'r301t/usb';
 import { webSerial } from 'r301t/web-serial';
@@ -31,6 +32,7 @@ const onSensor = (other, flow) =>
     () => flow(other),
   );
 const lit = ({ light }) => light && { light: { ...light, effect: 'off' } };
+const withAnn = (flow, store = people.memoryStore()) => concat(people.addPerson$(store, { name: 'Ann' }), flow(store));
 const brokerUrl = () => `mqtt://127.0.0.1:${server.address().port}`;
 const identifyOver = (transport, options?) =>
   onSensor(sdk.createSensor(transport, options), (s) => pressed(sdk.identify$(s)));
@@ -77,6 +79,10 @@ const CALLS = {
 
   uart: (o) =>
     identifyOver(uart({ ...o, path: join(folder, 'tty') })).pipe(catchError(({ code }) => of({ type: code }))),
+  tcp: (o) =>
+    identifyOver(tcp({ ...o, host: '127.0.0.1', port: server.address().port })).pipe(
+      catchError(({ code }) => of({ type: code })),
+    ),
   usb: (o) => identifyOver(usb({ ...o, device: simulatedUsbDevice(sim) })),
   webSerial: (o) => identifyOver(webSerial({ ...o, port: simulatedSerialPort(sim) })),
 
@@ -95,6 +101,13 @@ const CALLS = {
   syncPeople$: (o) => people.syncPeople$(sensor, people.memoryStore(), o),
   mergeRosters: (o) =>
     of({ type: Object.keys(people.mergeRosters(people.emptyRoster(), { ...o, people: [], removed: [] })).join() }),
+  hasRules: (o) => of({ type: people.hasRules({ ...o, people: [] }) }),
+  addPerson$: (o) => people.addPerson$(people.memoryStore(), { ...o, name: 'Ann' }),
+  setPerson$: (o) => withAnn((store) => people.setPerson$(store, { ...o, name: 'Ann', suspended: true })),
+  checkPerson$: (o) => withAnn((store) => people.checkPerson$(store, { ...o, name: 'Ann' })),
+  setGroup$: (o) => people.setGroup$(people.memoryStore(), { ...o, name: 'cleaners' }),
+  timeZone$: (o) => people.timeZone$(people.memoryStore(), o),
+  importPeople$: (o) => people.importPeople$(people.memoryStore(), { ...o, people: [{ name: 'Ann' }] }),
   nameSlots$: (o) => people.nameSlots$(sensor, people.memoryStore(), o),
   removeFinger$: (o) => {
     const store = people.memoryStore();

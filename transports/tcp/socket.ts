@@ -46,7 +46,7 @@ export async function dial(name: string, host: string, port: number): Promise<Br
   return {
     bytes$: bytes.asObservable(),
     connectMs: performance.now() - startedAt,
-    send: (packet) => void (socket.writable && socket.write(packet)),
+    send: (packet) => socket.writable && socket.write(packet),
     close: () => hangUp(socket),
   };
 }
