@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { join, resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { build, type BuildOptions, type Plugin } from 'rolldown';
-import { cacheOf, compile } from './code-cache.js';
+import { bytecodeOf, cacheOf, checksumOf, compile } from './code-cache.js';
 
 const OUT = 'dist/cli';
 
@@ -62,11 +62,12 @@ const files = [
 const run = resolve(OUT, 'run.js');
 
 // A bundle that is up to date is left alone, since it may be running.
-if (!existsSync(cacheOf(run)) || files.some(({ path, text }) => !existsSync(path) || read(path) !== text)) {
+if (files.some(({ path, text }) => !existsSync(path) || read(path) !== text) || !bytecodeOf(run)) {
   rmSync(OUT, { recursive: true, force: true });
   mkdirSync(join(OUT, 'page'), { recursive: true });
   for (const { path, text } of files) writeFileSync(path, text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
-  writeFileSync(cacheOf(run), bytecode(run));
+  const compiled = bytecode(run);
+  writeFileSync(cacheOf(run), Buffer.concat([checksumOf(readFileSync(run), compiled), compiled]));
 }
 
 /** V8 compiles a function at its first call unless told otherwise, and refuses a cache made under other flags. */

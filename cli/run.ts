@@ -2,7 +2,7 @@ import { CommanderError, type Command } from 'commander';
 import { closeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { noop } from 'rxjs';
-import { pinUsbValue, wantsJson } from './arguments/argv.js';
+import { pinUsbValue, refuseMisreadDashes, wantsJson } from './arguments/argv.js';
 import { usageError } from './arguments/usage-error.js';
 import { EXIT } from './exit.js';
 import { failureOf, Stopped, systemCode } from './failure.js';
@@ -51,6 +51,7 @@ export async function run(argv: readonly string[]): Promise<void> {
   try {
     // Until a command runs, Commander would pass the preset status off as the outcome of `help`.
     process.exitCode = undefined;
+    refuseMisreadDashes(words, program);
     await program.parseAsync(words, { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) fail(error);

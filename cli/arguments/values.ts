@@ -99,10 +99,10 @@ export function light(name: string): Parser<LightOptions> {
   };
 }
 
-/** A path or a name. Commander would take the next flag for a forgotten value. */
+/** A path or a name. */
 export function word(name: string, longest = Infinity): Parser<string> {
   return (text) => {
-    if (text === '' || text.startsWith('--')) throw badUsage(`${name} needs a value.`);
+    if (text === '') throw badUsage(`${name} needs a value.`);
     if (text.length > longest) throw badUsage(`${name} takes up to ${longest} characters.`);
     return text;
   };

@@ -1,8 +1,10 @@
 import { expect } from 'chai';
 import { Option } from 'commander';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { firstOperand, pinUsbValue, wantsJson } from '../../cli/arguments/argv.js';
+import { unknownWord } from '../../cli/arguments/usage-error.js';
 import { hex32, hexBytes, slot, usbIds, wait } from '../../cli/arguments/values.js';
+import { cacheOf } from '../../cli/code-cache.js';
 import { useCli } from './cli.js';
 
 describe('using the command line', () => {
@@ -55,6 +57,51 @@ describe('using the command line', () => {
       expect(stderr).to.match(/^Error: /);
       expect(stderr).not.to.include('ffee');
     }
+  });
+
+  it('quotes an unknown word unless it can be a secret', async () => {
+    expect(await cli.refusal('people face', 'invalid-argument')).to.include("Unknown command 'face'.");
+    const quoted = (word) => /'(.*)'/.exec(unknownWord('command', word).message)[1];
+    const words = ['add', 'facade', 'r301t', 'enroll2', 'site_key', 'löschen', '--feed', '-x'];
+    expect(words.map(quoted)).to.eql(words);
+    for (const secret of ['7', '0x1f', 'deadbeef', 'dead1234', '0x1234abcd', 'Zq'.repeat(22), 'Zq+Zq/Zq'])
+      expect(quoted(secret), secret).to.equal('…');
+    const partly = ['--pasword=face', '-pface', 'mqtt://ann:sesame@host', 'v1-15-c0ffee42'];
+    expect(partly.map(quoted)).to.eql(['--pasword…', '-p…', 'mqtt…', 'v1-15-…']);
+  });
+
+  it('takes no name for a flag and no flag for a name, and says how to write one with a dash', async () => {
+    const env = { R301T_PEOPLE: 'people.json' };
+    for (const [line, hint] of [
+      ['people remove -Val', 'remove -- -Val'],
+      ['people remove -Bob', 'remove -- -Val'],
+      ['people add -y1', 'remove -- -Val'],
+      ['enroll --sim --name -Val', '--name=-Val'],
+      ['enroll --sim --name -yan', '--name=-Val'],
+      ['enroll --name --sim Ann', '--name=-Val'],
+      ['enroll --sim --name --overwrite', '--name=-Val'],
+      ['enroll --sim --name Ann --label -h', '--label=-Val'],
+    ])
+      expect(await cli.refusal(line, 'invalid-argument', { env }), line).to.include(hint);
+    expect(existsSync(cli.path('people.json'))).to.equal(false);
+
+    const nameIn = async (line) => (await cli.json(line, 0, { env })).person.name;
+    expect(await nameIn('enroll --sim --name=-Val')).to.equal('-Val');
+    expect(await nameIn('people remove -- -Val')).to.equal('-Val');
+    expect(await nameIn('enroll --sim --finger -Val --name -Bob')).to.equal('-Bob');
+  });
+
+  it('runs from the source if its bytecode is damaged, or is that of another source', async () => {
+    cpSync('dist/cli', cli.path('cli'), { recursive: true });
+    const [main, source] = [cli.path('cli/main.js'), cli.path('cli/run.js')];
+    const whole = readFileSync(cacheOf(source));
+    for (const damaged of [Buffer.from(whole).fill(0, 8192, 65_536), whole.subarray(0, 2)]) {
+      writeFileSync(cacheOf(source), damaged);
+      expect(await cli.json('info --sim', 0, { main })).to.include({ type: 'info' });
+    }
+    writeFileSync(cacheOf(source), whole);
+    writeFileSync(source, readFileSync(source, 'utf8').replace('print the version', 'PRINT THE VERSION'));
+    expect((await cli.run('--help', { main })).stdout).to.include('PRINT THE VERSION');
   });
 
   it('reports a crash as an error, never as a verdict', async () => {
