@@ -78,7 +78,20 @@ export function readPage(database: Database, query: Query): Page {
 
 function idsOf(database: Database, name: string, known: string | undefined): string[] {
   const sql = `SELECT person, time = (SELECT max(time) FROM names WHERE person = had.person) FROM names AS had WHERE key = ?`;
-  const ever = rows<[string, number]>(database, sql, nameKey(name));
+  const having = (key: string): [string, number][] => rows(database, sql, key);
+  // A roster may have two names that differ only in spacing, so the one as typed comes first.
+  const exact = having(nameKey(name));
+  const ever = exact.length > 0 || known !== undefined ? exact : spacingsOf(database, name).flatMap(having);
   const still = [...ever.filter(([, isLast]) => isLast).map(([id]) => id), ...(known === undefined ? [] : [known])];
   return still.length > 0 ? [...new Set(still)] : ever.map(([id]) => id);
+}
+
+/** The keys in the index that are this name, however its words are spaced. */
+function spacingsOf(database: Database, name: string): string[] {
+  const wordsOf = (key: string): string[] => String(JSON.parse(key)).split(/\s+/);
+  const words = wordsOf(nameKey(name));
+  const start = JSON.stringify(words[0]).slice(0, -1);
+  return rows<[string]>(database, 'SELECT DISTINCT key FROM names WHERE instr(key, ?) = 1', start)
+    .map(([key]) => key)
+    .filter((key) => wordsOf(key).join(' ') === words.join(' '));
 }

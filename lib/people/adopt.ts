@@ -15,10 +15,8 @@ import {
   type NewFinger,
   type PersonEnrolled,
 } from './add-finger.js';
-import { keyOf } from './name.js';
 import { ownerOfHit$ } from './recognize.js';
 import type { RosterStore } from './store.js';
-import type { Synced } from './sync.js';
 
 /** What {@link adoptSlot$} takes. */
 export interface AdoptOptions extends NewFinger {
@@ -43,7 +41,7 @@ export function adoptSlot$(
 function adopt$(module: InSync, options: AdoptOptions, template: Uint8Array): Observable<PersonEnrolled> {
   const { held, store, synced, survey } = module;
   const { slot } = options;
-  refuseUnchecked(synced, options);
+  refuseUnchecked(module, slot);
   // The search itself may change the slot, on a module that updates a template at each match.
   let kept = template;
   const accept = (hit: Hit): Observable<boolean> => {
@@ -73,8 +71,8 @@ function adopt$(module: InSync, options: AdoptOptions, template: Uint8Array): Ob
 }
 
 /** A finger that is not in the module cannot be searched for. */
-function refuseUnchecked({ leftOut = [] }: Synced, { slot, name }: AdoptOptions): void {
-  const twin = leftOut.find((finger) => finger.slot === slot && keyOf(finger.person.name) !== keyOf(name));
+function refuseUnchecked({ synced: { leftOut = [] }, known }: InSync, slot: number): void {
+  const twin = leftOut.find((finger) => finger.slot === slot && finger.person.id !== known?.id);
   if (twin) throw belongsTo(twin.person, slot);
   if (leftOut.some(({ reason }) => reason === 'library-full')) {
     throw new SensorError(

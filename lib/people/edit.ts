@@ -1,7 +1,7 @@
 import * as t from 'io-ts';
 import { defer, map, type Observable } from 'rxjs';
 import { checkedOptions, integer } from '../protocol/check.js';
-import { Name } from './name.js';
+import { Name, singleSpaced } from './name.js';
 import { getByName, getFinger, MAX_FINGERS, personOf, remove, removeFinger, rename, type Person } from './roster.js';
 import { timed, type RosterStore } from './store.js';
 
@@ -40,7 +40,9 @@ export function renamePerson$(
     const { name, newName } = checkedOptions(t.type({ name: Name, newName: Name }), options);
     return timed(store)
       .update$((roster) => rename(roster, name, newName))
-      .pipe(map((roster): Renamed => ({ type: 'renamed', person: personOf(getByName(roster, newName)) })));
+      .pipe(
+        map((roster): Renamed => ({ type: 'renamed', person: personOf(getByName(roster, singleSpaced(newName))) })),
+      );
   });
 }
 

@@ -24,3 +24,23 @@ export function keyOf(name: string): string {
     .normalize('NFKC')
     .trim();
 }
+
+/** A person's name as it is stored when it is new. */
+export function singleSpaced(name: string): string {
+  return name.trim().replace(/\s+/g, ' ');
+}
+
+/**
+ * As {@link keyOf}, and the same however the words are spaced. It says whether a person's name is taken. A stored roster
+ * may have two names that only `keyOf` tells apart, and stays valid.
+ */
+export function looseKeyOf(name: string): string {
+  return singleSpaced(keyOf(name));
+}
+
+/** Returns a function that finds someone by name. Where names differ only in spacing, the one as typed comes first. */
+export function nameFinder<T extends { readonly name: string }>(people: readonly T[]): (name: string) => T | undefined {
+  const exact = new Map(people.map((person) => [keyOf(person.name), person]));
+  const loose = new Map([...exact].map(([key, person]) => [singleSpaced(key), person]));
+  return (name) => exact.get(keyOf(name)) ?? exact.get(looseKeyOf(name)) ?? loose.get(looseKeyOf(name));
+}

@@ -4,7 +4,7 @@ import { bytesToHex, randomBytes } from '@noble/hashes/utils.js';
 import { SensorError } from '../protocol/error.js';
 import type { PersonRules, SiteRules, Stamped } from './access/rules.js';
 import { digestOf } from './digest.js';
-import { keyOf } from './name.js';
+import { keyOf, looseKeyOf, nameFinder, singleSpaced } from './name.js';
 
 export const MAX_FINGERS = 10_000;
 /** The oldest removal is forgotten after this many. Its template is then unknown, which still opens nothing. */
@@ -106,8 +106,12 @@ export function fingersOf(people: readonly Member[]): Finger[] {
 }
 
 export function findByName({ people }: Roster, name: string): Member | undefined {
-  const key = keyOf(name);
-  return people.find((person) => keyOf(person.name) === key);
+  return nameFinder(namesakes(people, name))(name);
+}
+
+function namesakes(people: readonly Member[], name: string): Member[] {
+  const key = looseKeyOf(name);
+  return people.filter((person) => looseKeyOf(person.name) === key);
 }
 
 export function getByName(roster: Roster, name: string): Member {
@@ -129,7 +133,7 @@ export function addFinger(
   }
   const known = findByName(roster, newcomer.name);
   if (!known) refuseOverfull(roster.people.length + 1);
-  const person = known ?? { id: newcomer.id, name: newcomer.name.trim(), fingers: [] };
+  const person = known ?? { id: newcomer.id, name: singleSpaced(newcomer.name), fingers: [] };
   const finger = { id, label: label?.trim() ?? nextLabel(person.fingers), template, copies };
   const grown = { ...person, fingers: [...person.fingers, finger] };
   return revised(roster, { people: known ? replaced(roster, grown) : [...roster.people, grown] });
@@ -138,13 +142,12 @@ export function addFinger(
 export function addPerson(roster: Roster, { id, name }: Person): Roster {
   refuseTaken(roster, name);
   refuseOverfull(roster.people.length + 1);
-  return revised(roster, { people: [...roster.people, { id, name: name.trim(), fingers: [] }] });
+  return revised(roster, { people: [...roster.people, { id, name: singleSpaced(name), fingers: [] }] });
 }
 
 function refuseTaken(roster: Roster, name: string, except?: Member): void {
-  const rival = findByName(roster, name);
-  if (rival && rival !== except)
-    throw new SensorError('name-taken', `Someone else is already called ${JSON.stringify(rival.name)}.`);
+  const rival = namesakes(roster.people, name).find((person) => person !== except);
+  if (rival) throw new SensorError('name-taken', `Someone else is already called ${JSON.stringify(rival.name)}.`);
 }
 
 export function refuseOverfull(people: number): void {
@@ -169,8 +172,8 @@ export function stamped<T extends Pick<Member, 'stamps'>>(before: T, changes: Pa
 
 export function rename(roster: Roster, name: string, newName: string, now = Date.now()): Roster {
   const person = getByName(roster, name);
-  refuseTaken(roster, newName, person);
-  return revised(roster, { people: replaced(roster, stamped(person, { name: newName.trim() }, now)) }, now);
+  if (looseKeyOf(newName) !== keyOf(person.name)) refuseTaken(roster, newName, person);
+  return revised(roster, { people: replaced(roster, stamped(person, { name: singleSpaced(newName) }, now)) }, now);
 }
 
 export function remove(roster: Roster, name: string): Roster {

@@ -69,6 +69,34 @@ describe('the log', () => {
     expect(await ids()).to.equal(all.map(({ id }) => id).join(' '));
   });
 
+  it('finds a name however it is spaced, and keeps apart two people who differ only in that', () => {
+    const writer = new Writer(cli.path('log.db'));
+    const names = ['Ann Lee', 'Ann  Lee', 'Bob\tRay', 'Cy Day', 'Bob Raymond'];
+    writer.append(
+      names.map((name, i) => ({
+        id: `${i}`,
+        time: '2027-03-01T12:00:00.000Z',
+        door: 'front',
+        what: 'matched',
+        person: { id: `p${i}`, name },
+      })),
+    );
+    const found = (person, personId?) =>
+      writer
+        .read({ person, personId })
+        .entries.map(({ id }) => id)
+        .join();
+    expect(['Ann Lee', 'ann  lee', 'bob ray', 'Cy   Day', 'Bob'].map((name) => found(name))).to.eql([
+      '0',
+      '1',
+      '2',
+      '3',
+      '',
+    ]);
+    expect(found('Cy  Day', 'someone-else')).to.equal('');
+    writer.close();
+  });
+
   it('keeps the last days on which anything was written, whatever their dates', async () => {
     const writer = new Writer(cli.path('log.db'));
     const { now } = Date;

@@ -6,7 +6,7 @@ import { checkedOptions, Flag, integer, optional, Text } from '../../protocol/ch
 import { SensorError } from '../../protocol/error.js';
 import { list } from '../codecs.js';
 import { byId } from '../merge.js';
-import { keyOf, Name } from '../name.js';
+import { keyOf, looseKeyOf, Name, nameFinder, singleSpaced } from '../name.js';
 import {
   fingersOf,
   MAX_FINGERS,
@@ -100,6 +100,7 @@ function imported(roster: Roster, options: ImportOptions): { roster: Roster; res
   const [find, read, widens] = [finder(roster, options.people), ruleReader(roster, options), widening(roster, options)];
   const [people, changes, widened] = [byId(roster.people), [] as ImportedChange[], [] as Person[]];
   const rows = new Map<string, number>();
+  const newNames = new Map<string, { i: number; id: string }>();
   const lineOf = (i: number): number => options.people[i]?.line ?? i + 1;
   const now = Date.now();
   const atLine = (i: number, work: () => void): void => {
@@ -118,14 +119,15 @@ function imported(roster: Roster, options: ImportOptions): { roster: Roster; res
 
   options.people.forEach((row, i) =>
     atLine(i, () => {
-      const [name, person] = [row.name.trim(), find(row)];
+      const person = find(row);
+      const name = nameAfter(row, person);
       claim(`name ${keyOf(name)}`, i, name);
       claim(`id ${person.id}`, i, person.name);
       const isNew = !people.has(person.id);
       const before = rulesOf(person);
       const rules = differences(before, { ...before, ...read(row, before) });
-      // Without an id, another spelling is only a way to find them.
-      const renamed = row.id?.trim() === person.id && name !== person.name ? { name } : undefined;
+      const renamed = name === person.name ? undefined : { name };
+      if (isNew || keyOf(name) !== keyOf(person.name)) newNames.set(looseKeyOf(name), { i, id: person.id });
       if (!isNew && !renamed && Object.keys(rules).length === 0) return;
       const next = withRules(renamed ? stamped(person, renamed, now) : person, rules, now);
       const after = { ...renamed, ...rules };
@@ -136,9 +138,9 @@ function imported(roster: Roster, options: ImportOptions): { roster: Roster; res
     }),
   );
   for (const { id, name } of people.values()) {
-    const i = rows.get(`name ${keyOf(name)}`);
-    if (i !== undefined && !rows.has(`id ${id}`))
-      atLine(i, () => {
+    const taker = newNames.get(looseKeyOf(name));
+    if (taker && taker.id !== id)
+      atLine(taker.i, () => {
         throw conflict(`Someone with another id is already called ${JSON.stringify(name)}.`);
       });
   }
@@ -152,20 +154,25 @@ function imported(roster: Roster, options: ImportOptions): { roster: Roster; res
   };
 }
 
+/** Without an id, another spelling is only a way to find them. A stored name keeps its spacing until it is changed. */
+function nameAfter({ id, name }: ListedPerson, person: Person): string {
+  return id?.trim() === person.id && name.trim() !== person.name.trim() ? singleSpaced(name) : person.name;
+}
+
 /** Returns a function that finds whom a row means, or makes someone new. */
 function finder(roster: Roster, rows: readonly ListedPerson[]): (row: ListedPerson) => Member {
   const [known, claimed] = [byId(roster.people), new Set(rows.map(({ id }) => id?.trim()))];
   // Someone whom a row has by their id may be giving up their name.
-  const named = new Map(roster.people.filter(({ id }) => !claimed.has(id)).map((one) => [keyOf(one.name), one]));
+  const named = nameFinder(roster.people.filter(({ id }) => !claimed.has(id)));
   const fingers = [...fingersOf(roster.people), ...roster.removed];
   const used = new Set([...(roster.removedPeople ?? []), ...fingers.map(({ id }) => id)]);
   return ({ name, id: given = '' }) => {
     const id = given.trim();
-    const person = known.get(id) ?? named.get(keyOf(name));
+    const person = known.get(id) ?? named(name);
     // It may be a list from before they were removed, and the name now someone else's.
     if (person && person.id !== id && OUR_ID.test(id))
       throw conflict(`Someone with another id is already called ${JSON.stringify(person.name)}.`);
-    return person ?? { id: OUR_ID.test(id) && !used.has(id) ? id : newId(), name: name.trim(), fingers: [] };
+    return person ?? { id: OUR_ID.test(id) && !used.has(id) ? id : newId(), name: singleSpaced(name), fingers: [] };
   };
 }
 
