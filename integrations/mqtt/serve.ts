@@ -1,5 +1,6 @@
 import { defer, filter, type Observable } from 'rxjs';
 import { door$, type DoorVerdict, type Problem, type Serving, type Stamp } from '../../lib/door/index.js';
+import type { DetailedPersonPress, RosterStore } from '../../lib/people/index.js';
 import { mqttAdapter } from './adapter.js';
 import type { ServeOptions } from './options.js';
 
@@ -8,6 +9,10 @@ export type ServeEvent = Serving | ((DoorVerdict | Problem) & Partial<Stamp>);
 
 const TYPES: readonly string[] = ['serving', 'matched', 'no-match', 'problem'] satisfies ServeEvent['type'][];
 
+/** With a store, every `matched` has its `person`, and a `no-match` may have `denied`. */
+export function serve$(
+  options: ServeOptions & { readonly store: RosterStore },
+): Observable<Serving | ((Exclude<DetailedPersonPress, { type: 'retry' }> | Problem) & Partial<Stamp>)>;
 /**
  * Runs a door with {@link mqttAdapter}, until it is unsubscribed or its sensor is closed. It emits `serving` once, each
  * verdict, with or without a broker, and each `problem` that it outlives. It fails only where a retry cannot help: bad
@@ -19,6 +24,7 @@ const TYPES: readonly string[] = ['serving', 'matched', 'no-match', 'problem'] s
  * serve$({ url: 'mqtt://localhost', door: 'front', sensor, store }).subscribe(console.log);
  * ```
  */
+export function serve$(options: ServeOptions): Observable<ServeEvent>;
 export function serve$(options: ServeOptions): Observable<ServeEvent> {
   return defer(() => {
     const { url, ca, siteKey, allowManagement, keepTrying, ...door } = options;

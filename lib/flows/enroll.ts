@@ -2,6 +2,7 @@ import * as t from 'io-ts';
 import { catchError, concat, concatMap, EMPTY, of, type Observable, type ObservableInput } from 'rxjs';
 import { askAgain, type Prompt, type Retry, type Step } from '../events.js';
 import { Dialogue } from '../glass/dialogue.js';
+import { glassOf } from '../glass/glass.js';
 import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
 import { extract$ } from '../glass/press.js';
 import {
@@ -18,6 +19,7 @@ import {
 } from '../library/index.js';
 import { isConfirmed$, type Sensor, type Turn } from '../link/index.js';
 import { Flag, integer, Method, rule } from '../protocol/check.js';
+import { monotonicNow } from '../protocol/clock.js';
 import { PRESS_BUFFERS, type PressBuffer } from '../protocol/core-commands.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import { MAX_PRESSES, type Model } from '../protocol/model.js';
@@ -45,6 +47,9 @@ export interface Enrolled {
   readonly slot: number;
 }
 
+/** A finger that no poll has seen for this long is taken to have left. */
+const LONGEST_REST_MS = 60_000;
+
 const Options = t.partial({
   ...FINGER_OPTIONS,
   slot: Slot,
@@ -55,11 +60,11 @@ const Options = t.partial({
   progress: Flag,
 });
 
-/** As the plain enrolment, and it also emits `progress` while it scans for a free slot on a module without an index. */
-export function enroll$(
+/** As the plain enrolment, and with `progress` it also emits `progress` while it scans for a free slot on a module without an index. */
+export function enroll$<Shown extends boolean | undefined = false>(
   sensor: Sensor,
-  options: EnrollOptions & { readonly progress: true },
-): Observable<Step | Enrolled>;
+  options: EnrollOptions & { readonly progress?: Shown | undefined },
+): Observable<(Shown extends true ? Step : Prompt) | Enrolled>;
 /**
  * Takes two presses with a lift between, and stores their template. Ends with `enrolled`.
  * A finger that an earlier flow took must be lifted first.
@@ -136,7 +141,8 @@ function enrollInto$(
       );
     }),
   );
-  return concat(person.liftUsedFinger$(), enrolment$).pipe(
+  const hasRested = monotonicNow(turn.scheduler) - glassOf(turn).monotonicTime >= LONGEST_REST_MS;
+  return concat(hasRested ? EMPTY : person.liftUsedFinger$(), enrolment$).pipe(
     // Some modules refuse a duplicate themselves, without saying where it is.
     catchError((error: unknown) => {
       const refused = hasCode(error, 'already-enrolled') && error.slot === slot;

@@ -3,6 +3,7 @@ import { defer, type Observable } from 'rxjs';
 import { libraryOf, type Guard } from '../library/index.js';
 import { turnOf, type Sensor, type Turn } from '../link/index.js';
 import { checkedOptions } from '../protocol/check.js';
+import { withErrorClock } from './error-clock.js';
 
 /** What every one-shot flow is: on subscription its options are checked, and then it runs in a turn of its own. */
 export function flow$<T>(
@@ -14,7 +15,7 @@ export function flow$<T>(
   return defer(() => {
     const turn = turnOf(sensor);
     checkedOptions(codec, options);
-    return turn.take$(work);
+    return turn.take$(work).pipe(withErrorClock(turn));
   });
 }
 
@@ -35,6 +36,6 @@ export function guardedFlow$<T>(
     const turn = turnOf(sensor);
     checkedOptions(codec, options);
     const { guard, work } = plan();
-    return libraryOf(turn).guarded$(guard, turn.take$(work));
+    return libraryOf(turn).guarded$(guard, turn.take$(work)).pipe(withErrorClock(turn));
   });
 }

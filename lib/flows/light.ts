@@ -5,6 +5,7 @@ import { checkedOptions, integer, oneOf } from '../protocol/check.js';
 import * as CODE from '../protocol/codes.js';
 import { orRefusal } from '../protocol/confirmation.js';
 import { COLORS, EFFECTS, lightCommand, type LightCommand, type LightOptions } from '../protocol/light.js';
+import { withErrorClock } from './error-clock.js';
 
 /** The module has set its light. It has no `color` when it is off, or on a ZFM60. */
 export interface Light extends Pick<LightOptions, 'effect' | 'color'> {
@@ -33,7 +34,12 @@ export function light$(sensor: Sensor, options: LightOptions): Observable<Light>
     const { effect } = checkedOptions(Options, options);
     const built = lightCommand(owner.model.light, options);
     const result: Light = { type: 'light', effect, ...(built.color && { color: built.color }) };
-    return owner.take$((turn) => setLight$(turn, built), 'light').pipe(map(() => result));
+    return owner
+      .take$((turn) => setLight$(turn, built), 'light')
+      .pipe(
+        map(() => result),
+        withErrorClock(owner),
+      );
   });
 }
 

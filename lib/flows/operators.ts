@@ -11,6 +11,7 @@ import {
 import { isResult, type ResultOf } from '../events.js';
 import { checkedOptions, integer, Method, rule } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
+import { clockOf } from './error-clock.js';
 
 /**
  * Drops prompts and progress, and narrows the type to what is left.
@@ -32,7 +33,7 @@ export interface RetryOptions {
   readonly delay?: number | undefined;
   /** Hears each error that is retried, so that a program can say why it is waiting. */
   readonly onRetry?: ((error: SensorError) => void) | undefined;
-  /** The clock to wait on. The default is real time. */
+  /** The clock to wait on. The default is the scheduler of the sensor that failed, or else real time. */
   readonly scheduler?: SchedulerLike | undefined;
 }
 
@@ -47,14 +48,14 @@ const Options = t.partial({ count: Count, delay: integer(0, 3_600_000), onRetry:
  * Never after a wrong password, a person who did not press, or an enrolment that may have been stored.
  */
 export function retryTransient<T>(options: RetryOptions = {}): MonoTypeOperatorFunction<T> {
-  const { count = 3, delay = 200, onRetry, scheduler = asyncScheduler } = options;
+  const { count = 3, delay = 200, onRetry, scheduler } = options;
   checkedOptions(Options, options);
   return retry({
     count,
     delay: (error: unknown, failures) => {
       if (!(error instanceof SensorError && error.transient)) throw error;
       onRetry?.(error);
-      return timer(delay * Math.min(2 ** (failures - 1), 30), scheduler);
+      return timer(delay * Math.min(2 ** (failures - 1), 30), scheduler ?? clockOf(error) ?? asyncScheduler);
     },
   });
 }

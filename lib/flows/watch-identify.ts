@@ -7,6 +7,7 @@ import { joinLoop$ } from '../glass/watchers.js';
 import { ACCEPT_OPTIONS, fullRange, RANGE_OPTIONS, type AcceptOptions, type SlotRange } from '../library/index.js';
 import { turnOf, type Sensor } from '../link/index.js';
 import { checkedOptions, Flag } from '../protocol/check.js';
+import { withErrorClock } from './error-clock.js';
 
 /** What {@link watchIdentify$} takes. */
 export interface WatchIdentifyOptions extends PollOptions, SlotRange, AcceptOptions {}
@@ -19,11 +20,11 @@ export type DetailedPress = (Verdict | Extract<Prompt, { type: 'retry' }>) & {
 
 const Options = t.partial({ ...POLL_OPTIONS, ...RANGE_OPTIONS, ...ACCEPT_OPTIONS, detailed: Flag });
 
-/** As the plain watcher, and it also emits one `retry` for a poor press. Every event has `capturedAt`. */
-export function watchIdentify$(
+/** As the plain watcher, but with `detailed` a poor press gives one `retry`, and every event has `capturedAt`. */
+export function watchIdentify$<Detailed extends boolean | undefined = false>(
   sensor: Sensor,
-  options: WatchIdentifyOptions & { readonly detailed: true },
-): Observable<DetailedPress>;
+  options: WatchIdentifyOptions & { readonly detailed?: Detailed | undefined },
+): Observable<Detailed extends true ? DetailedPress : Verdict>;
 /**
  * Emits one `matched` or `no-match` for each press, however long the finger stays. A poor press is tried again for as
  * long as it lasts. It outlives faults and unplugging, and completes only when the sensor is closed.
@@ -52,6 +53,7 @@ export function watchIdentify$(
         if (detailed) return of({ ...event, capturedAt });
         return event.type === 'retry' ? EMPTY : of({ ...event });
       }),
+      withErrorClock(owner),
       owner.deliver(),
     );
   });

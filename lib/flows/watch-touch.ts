@@ -5,6 +5,7 @@ import { POLL_OPTIONS, type PollOptions } from '../glass/options.js';
 import { joinLoop$ } from '../glass/watchers.js';
 import { turnOf, type Sensor } from '../link/index.js';
 import { checkedOptions } from '../protocol/check.js';
+import { withErrorClock } from './error-clock.js';
 
 /** A finger has come or gone. */
 export type Touch = { readonly type: 'touch' } | { readonly type: 'release' };
@@ -25,17 +26,18 @@ export function watchTouch$(sensor: Sensor, options: PollOptions = {}): Observab
   return defer(() => {
     const owner = turnOf(sensor);
     checkedOptions(t.partial(POLL_OPTIONS), options);
-    return joinLoop$(owner, { options }).pipe(
-      concatMap((report) => (report.type === 'poll' && report.glass.reading !== 'unreadable' ? [report.glass] : [])),
-      startWith(glassOf(owner)),
-      pairwise(),
-      concatMap(([before, now]) => levels(before, now)),
-      startWith(false),
-      distinctUntilChanged(),
-      skip(1),
-      map((touched): Touch => ({ type: touched ? 'touch' : 'release' })),
-      owner.deliver(),
-    );
+    return joinLoop$(owner, { options })
+      .pipe(
+        concatMap((report) => (report.type === 'poll' && report.glass.reading !== 'unreadable' ? [report.glass] : [])),
+        startWith(glassOf(owner)),
+        pairwise(),
+        concatMap(([before, now]) => levels(before, now)),
+        startWith(false),
+        distinctUntilChanged(),
+        skip(1),
+        map((touched): Touch => ({ type: touched ? 'touch' : 'release' })),
+      )
+      .pipe(withErrorClock(owner), owner.deliver());
   });
 }
 

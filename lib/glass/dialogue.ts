@@ -10,9 +10,6 @@ import type { FingerOptions } from './options.js';
 import { withRetakes$ } from './press.js';
 import { look$ } from './sunlight.js';
 
-/** A finger that no poll has seen for this long is taken to have left. */
-const LONGEST_REST_MS = 60_000;
-
 /** The dialogue of one flow with the person: its prompts, and its count of rescans. */
 export class Dialogue {
   #rescans = 0;
@@ -34,6 +31,7 @@ export class Dialogue {
   press$<R extends { readonly type: string }>(work$: Observable<R>, press?: PressBuffer): Observable<Prompt | R> {
     const { turn, options } = this;
     return concat(
+      options.freshPress ? this.liftUsedFinger$() : EMPTY,
       module$(turn).pipe(map((): Prompt => ({ type: 'place-finger', ...(press && { press }) }))),
       pressed$(turn, this.#poll$, options).pipe(
         concatMap((reading) => (reading === 'finger' ? withRetakes$(turn, work$) : of(askAgain(reading)))),
@@ -53,10 +51,9 @@ export class Dialogue {
 
   /** Asks for a lift only if a finger that an earlier flow has used may still be on the glass. */
   liftUsedFinger$(): Observable<Prompt> {
-    return defer(() => {
-      const { used, monotonicTime } = glassOf(this.turn);
-      return used && monotonicNow(this.turn.scheduler) - monotonicTime < LONGEST_REST_MS ? this.#poll$ : EMPTY;
-    }).pipe(concatMap((reading) => (reading === 'none' ? EMPTY : this.lift$())));
+    return defer(() => (glassOf(this.turn).used ? this.#poll$ : EMPTY)).pipe(
+      concatMap((reading) => (reading === 'none' ? EMPTY : this.lift$())),
+    );
   }
 
   rescan$(reason: RetryReason): Observable<Prompt> {

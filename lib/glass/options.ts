@@ -1,5 +1,5 @@
 import { isObservable, type Observable } from 'rxjs';
-import { integer, Patience, rule } from '../protocol/check.js';
+import { Flag, integer, Patience, rule } from '../protocol/check.js';
 
 /** How a flow looks for a finger. */
 export interface PollOptions {
@@ -18,7 +18,12 @@ export interface FingerOptions extends PollOptions {
   readonly fingerTimeout?: number | undefined;
   /** How often the person may be asked to press again. The default is 3. */
   readonly rescans?: number | undefined;
+  /**
+   * Whether a finger that an earlier flow or a watcher has read must be lifted first, so that one press counts once. The
+   * flow then starts with `lift-finger` if that finger may still be there. By default it is read again.
+   */
+  readonly freshPress?: boolean | undefined;
 }
 
 export const POLL_OPTIONS = { pollInterval: integer(0, 60_000), touch$: rule('an Observable', isObservable) };
-export const FINGER_OPTIONS = { ...POLL_OPTIONS, fingerTimeout: Patience, rescans: integer(0, 1000) };
+export const FINGER_OPTIONS = { ...POLL_OPTIONS, fingerTimeout: Patience, rescans: integer(0, 1000), freshPress: Flag };

@@ -9,9 +9,7 @@ import {
   of,
   repeat,
   Subject,
-  switchMap,
   tap,
-  timer,
   type MonoTypeOperatorFunction,
 } from 'rxjs';
 import type { Turn } from '../link/index.js';
@@ -49,23 +47,23 @@ export function repeatPoll<T>(turn: Turn, { clients, usual, edges$, wake$ }: Pac
   const { scheduler } = turn;
   return (poll$) =>
     defer(() => {
-      let alert = false;
+      let alertUntil = -Infinity;
+      const isAlert = (): boolean => monotonicNow(scheduler) < alertUntil;
       // The pin may change and settle during one long poll, and the lift that it told of must still be seen.
       let moved = false;
       let startedAt = 0;
       const wake = new Subject<unknown>();
       const alert$ = merge(edges$, turn.touchPin.level$).pipe(
         tap(() => {
-          const asleep = !alert;
-          alert = moved = true;
+          const asleep = !isAlert();
+          alertUntil = monotonicNow(scheduler) + ALERT_MS;
+          moved = true;
           if (asleep) wake.next(0);
         }),
-        switchMap(() => timer(ALERT_MS, scheduler)),
-        tap(() => (alert = false)),
       );
 
       const intervalOf = ({ pollInterval = usual(), touch$ }: PollOptions): number =>
-        !alert && !moved && (touch$ !== undefined || turn.touchPin.wired)
+        (touch$ !== undefined || turn.touchPin.wired) && !moved && !isAlert()
           ? Math.max(FALLBACK_MS, pollInterval)
           : pollInterval;
       const pause$ = (): Observable<unknown> => {

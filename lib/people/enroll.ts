@@ -21,7 +21,7 @@ export interface EnrollPersonOptions
   extends NewFinger, Omit<EnrollOptions, 'overwrite' | 'allowDuplicate' | 'commit'> {}
 
 /** `enroll$` checks the values of its own options. */
-const PASSED_ON = ['slot', 'presses', 'fingerTimeout', 'rescans', 'pollInterval', 'touch$'];
+const PASSED_ON = ['slot', 'presses', 'fingerTimeout', 'rescans', 'freshPress', 'pollInterval', 'touch$'];
 const Options = t.type({ ...FINGER_OPTIONS, ...Object.fromEntries(PASSED_ON.map((key) => [key, t.unknown])) });
 
 /**

@@ -81,12 +81,12 @@ export function identifyPerson$(
   return named$(sensor, store, options, false, (all) => identify$(sensor, all));
 }
 
-/** As the plain watcher, and it also emits one `retry` for a poor press. Every event has `capturedAt`. */
-export function watchPeople$(
+/** As the plain watcher, but with `detailed` a poor press gives one `retry`, and every event has `capturedAt`. */
+export function watchPeople$<Detailed extends boolean | undefined = false>(
   sensor: Sensor,
   store: RosterStore,
-  options: Omit<WatchIdentifyOptions, 'accept'> & DoorOption & { readonly detailed: true },
-): Observable<DetailedPersonPress>;
+  options: Omit<WatchIdentifyOptions, 'accept'> & DoorOption & { readonly detailed?: Detailed | undefined },
+): Observable<Detailed extends true ? DetailedPersonPress : PersonVerdict>;
 /** As `watchIdentify$`, and only someone who may come in is `matched`. A removal or a rule holds from the next press. */
 export function watchPeople$(
   sensor: Sensor,

@@ -1,5 +1,21 @@
 import { expect } from 'chai';
-import { captureImage$, identify$, info$, results, retryTransient, verify$ } from '../../lib/index.js';
+import { concat, repeat } from 'rxjs';
+import {
+  capture$,
+  captureImage$,
+  clearLibrary$,
+  commands,
+  identify$,
+  info$,
+  light$,
+  results,
+  retryTransient,
+  send$,
+  verify$,
+  watchIdentify$,
+  watchTouch$,
+} from '../../lib/index.js';
+import { enrollPerson$, memoryStore, nameSlots$, syncPeople$, watchPeople$ } from '../../lib/people/index.js';
 import { rig } from '../support/rig.js';
 
 describe('identify$', () => {
@@ -117,6 +133,64 @@ describe('verify$', () => {
   });
 });
 
+describe('freshPress', () => {
+  const freshPress = true;
+
+  it('gives one verdict for each press under repeat(), however long it is held', () => {
+    const { sim, sensor, start, advance } = rig();
+    const { types } = start(identify$(sensor, { freshPress }).pipe(repeat(), results()));
+    for (const finger of ['eve', 'ann', 'ann']) {
+      sim.person.tap(finger, 5000);
+      advance(6000);
+    }
+    expect(types).to.deep.equal(['no-match', 'matched', 'matched']);
+  });
+
+  it('waits for the second of two people, where the default reads the first again', () => {
+    const slots = (options) => {
+      const { sim, sensor, run, at } = rig();
+      sim.person.tap('ann', 3000);
+      at(4000, () => sim.person.press('bob'));
+      return run(concat(identify$(sensor), identify$(sensor, options)).pipe(results())).events.map(({ slot }) => slot);
+    };
+    expect([slots({ freshPress }), slots({})]).to.deep.equal([
+      [0, 1],
+      [0, 0],
+    ]);
+  });
+
+  it('holds in every flow that asks for a finger, also after a long rest', () => {
+    const { sim, sensor, run, advance } = rig();
+    sim.person.press('ann');
+    run(identify$(sensor));
+    for (const flow$ of [
+      identify$(sensor, { freshPress }),
+      verify$(sensor, { slot: 0, freshPress }),
+      capture$(sensor, 1, { freshPress }),
+      captureImage$(sensor, { freshPress }),
+      enrollPerson$(sensor, memoryStore(), { name: 'Ann', freshPress }),
+    ]) {
+      advance(120_000);
+      const { types, error } = run(flow$);
+      expect([types.filter((type) => type !== 'progress'), error?.code]).to.deep.equal([
+        ['lift-finger'],
+        'finger-timeout',
+      ]);
+    }
+  });
+
+  it('asks for no lift once the finger has gone', () => {
+    const { sim, sensor, run, by } = rig();
+    run(identify$(sensor).pipe(by('ann')));
+    sim.person.lift();
+    expect(run(identify$(sensor, { freshPress }).pipe(by('bob'))).types).to.deep.equal([
+      'place-finger',
+      'captured',
+      'matched',
+    ]);
+  });
+});
+
 describe('operators', () => {
   it('results() leaves only the result', () => {
     const { sensor, run, by } = rig();
@@ -134,6 +208,27 @@ describe('operators', () => {
     expect(heard).to.deep.equal(Array(3).fill('port-not-found'));
     at(500, () => sim.plug());
     expect(run(info$(sensor).pipe(retryTransient({ scheduler }))).result.type).to.equal('info');
+  });
+
+  it("retryTransient() waits on the sensor's scheduler, whatever the flow", () => {
+    const { sim, sensor, run } = rig({}, { model: 'r503' });
+    const store = memoryStore();
+    sim.unplug();
+    for (const flow$ of [
+      identify$(sensor),
+      clearLibrary$(sensor),
+      light$(sensor, { effect: 'off' }),
+      send$(sensor, commands.templeteNum),
+      watchTouch$(sensor),
+      watchIdentify$(sensor),
+      watchPeople$(sensor, store),
+      syncPeople$(sensor, store),
+      nameSlots$(sensor, store),
+      enrollPerson$(sensor, store, { name: 'Ann' }),
+    ]) {
+      const { error, took } = run(flow$.pipe(retryTransient()));
+      expect([error.code, took]).to.deep.equal(['port-not-found', 200 + 400 + 800]);
+    }
   });
 
   it('retryTransient() does not repeat a wrong password or a wait for nobody', () => {

@@ -2,8 +2,8 @@ import { expect } from 'chai';
 import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
 
-describe('the types of the bridges', () => {
-  it("narrow to results and fit Node's once and on", () => {
+describe('the types', () => {
+  it("narrow to results, follow the options, and fit Node's once and on", () => {
     const usage = fileURLToPath(new URL('usage.ts', import.meta.url));
     const options = { strict: true, module: ts.ModuleKind.NodeNext, lib: ['lib.es2023.d.ts'], types: ['node'] };
     const program = ts.createProgram([usage], options);

@@ -1,10 +1,13 @@
 // Compiled by types.test.ts and never run.
 import { on, once } from 'node:events';
 import type { Observable } from 'rxjs';
+import { serve$ } from '../../integrations/mqtt/index.js';
 import type { Prompt, Verdict } from '../../lib/events.js';
+import { enroll$, watchIdentify$, type DetailedPress, type Enrolled, type Sensor } from '../../lib/index.js';
 import { toAsyncIterable } from '../../lib/interop/to-async-iterable.js';
 import { toEmitter } from '../../lib/interop/to-emitter.js';
 import { toPromise } from '../../lib/interop/to-promise.js';
+import { watchPeople$, type PersonVerdict, type RosterStore } from '../../lib/people/index.js';
 import type { SensorErrorCode } from '../../lib/protocol/error.js';
 
 declare const flow$: Observable<Prompt | Verdict>;
@@ -30,3 +33,32 @@ emitter.on('enrolled', () => undefined);
 emitter.on('no-match', ({ slot }) => is(slot));
 await once(emitter, 'matched');
 on(emitter, 'matched', { close: ['end'] });
+
+declare const sensor: Sensor;
+declare const store: RosterStore;
+declare const flag: boolean;
+declare const perhaps: { detailed?: boolean };
+
+is<Observable<DetailedPress>>(watchIdentify$(sensor, { detailed: true }));
+is<Observable<Verdict>>(watchIdentify$(sensor, { detailed: false }));
+is<Observable<Verdict>>(watchIdentify$(sensor, { lastSlot: 9 }));
+watchIdentify$(sensor, { lastSlot: 9 }).subscribe((event) => is<Verdict>(event));
+watchIdentify$(sensor, { detailed: flag }).subscribe(({ type }) => type === 'retry');
+watchIdentify$(sensor, perhaps).subscribe(({ type }) => type === 'retry');
+// @ts-expect-error It may be a plain verdict.
+watchIdentify$(sensor, { detailed: flag }).subscribe(({ capturedAt }) => is(capturedAt));
+// @ts-expect-error There is no such option.
+watchIdentify$(sensor, { detail: true });
+watchPeople$(sensor, store, { door: 'front' }).subscribe((event) => is<PersonVerdict>(event));
+watchPeople$(sensor, store, { detailed: true }).subscribe(({ capturedAt }) => is<number>(capturedAt));
+watchPeople$(sensor, store, { detailed: flag }).subscribe(({ type }) => type === 'retry');
+enroll$(sensor, { slot: 1 }).subscribe((event) => is<Prompt | Enrolled>(event));
+enroll$(sensor, { progress: flag }).subscribe(({ type }) => type === 'progress');
+
+const door = { url: 'mqtt://localhost', door: 'front', sensor };
+toEmitter(serve$({ ...door, store }))
+  .on('matched', ({ person, capturedAt }) => is<[string, number]>([person.name, capturedAt]))
+  .on('no-match', ({ denied }) => is<string | undefined>(denied?.person.name))
+  .on('problem', ({ code }) => is<string>(code));
+// @ts-expect-error A door without a store goes by slots.
+toEmitter(serve$(door)).on('matched', ({ person }) => is(person));
