@@ -140,9 +140,12 @@ describe('the door controller', () => {
 
   it('runs on the simulator', async () => {
     start('sim');
-    await door.prints('"name":"Ann"');
+    // The visitors keep their own time, so any of them may be the first, and more may come before the signal does.
+    await door.prints('"name":"');
     await door.prints('relay: on');
-    expect(await door.ends('SIGINT')).to.deep.equal({ status: 0, relay: ['off', 'on', 'off'], stderr: '' });
+    const { relay, ...ended } = await door.ends('SIGINT');
+    expect(ended).to.deep.equal({ status: 0, stderr: '' });
+    expect(relay.join(' ')).to.match(/^off(( on)+ off)+$/);
   });
 
   for (const [what, sensor, env, complaint] of [
