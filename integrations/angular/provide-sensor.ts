@@ -18,8 +18,8 @@ const NO_PORT: Transport = {
 };
 
 /**
- * Provides a sensor to an application, a route or a component, and closes it when that is destroyed. No port is opened
- * until a flow runs.
+ * Provides a sensor to an application or a component, and closes it when that is destroyed. No port is opened until a
+ * flow runs. Angular keeps a route's providers after the route is left, so a sensor among them would keep its port.
  *
  * Either argument may be a function. It is called when the sensor is first injected, may use `inject`, and is never
  * called in server-side rendering.
