@@ -103,7 +103,7 @@ describe('a name', () => {
       'null',
       '__proto__',
       '"\\',
-      'a\nb\0',
+      'a b\0',
       '\x1b[31mred',
       '\uFFFD',
       '\ud800',
@@ -114,6 +114,8 @@ describe('a name', () => {
     ];
     const roster = names.reduce((grown, name) => adding(name)(grown), emptyRoster());
     expect(namesIn(accepted(parseRoster(Buffer.from(formatRoster(roster)))))).to.eql(names);
+    const older = { ...emptyRoster(), people: [{ id: 'p', name: 'a\nb', fingers: [] }] };
+    expect(namesIn(accepted(parseRoster(formatRoster(older))))).to.eql(['a\nb']);
     expect(['', ' \t\u00a0', 'x'.repeat(101), '😀'.repeat(101), 7, null].filter(Name.is)).to.eql([]);
   });
 
