@@ -33,7 +33,10 @@ export interface RetryOptions {
   readonly delay?: number | undefined;
   /** Hears each error that is retried, so that a program can say why it is waiting. */
   readonly onRetry?: ((error: SensorError) => void) | undefined;
-  /** The clock to wait on. The default is the scheduler of the sensor that failed, or else real time. */
+  /**
+   * The clock to wait on. The default is the scheduler of the sensor that failed. It is real time for any other error,
+   * and may be for that of a flow that syncs people or names slots.
+   */
   readonly scheduler?: SchedulerLike | undefined;
 }
 

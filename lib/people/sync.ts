@@ -1,7 +1,6 @@
 import * as t from 'io-ts';
 import { catchError, concat, concatMap, defer, EMPTY, from, map, of, tap, throwError, type Observable } from 'rxjs';
 import { progress, type Progress } from '../events.js';
-import { withErrorClock } from '../flows/error-clock.js';
 import { confirm$, deleteSlot$, readWhole$, Swapped, type Checkpoint } from '../library/index.js';
 import { job$, TRIES, turnOf, type Sensor, type Turn } from '../link/index.js';
 import { equalBytes } from '../protocol/bytes.js';
@@ -59,9 +58,7 @@ export function syncPeople$(
 ): Observable<Progress | Synced> {
   return defer(() => {
     checkedOptions(Options, options);
-    return job$(sensor, (held) => sync$(held, timed(store, turnOf(held)), options, (synced) => of(synced))).pipe(
-      withErrorClock(turnOf(sensor)),
-    );
+    return job$(sensor, (held) => sync$(held, timed(store, turnOf(held)), options, (synced) => of(synced)));
   });
 }
 
