@@ -137,7 +137,7 @@ describe('people on the command line', () => {
       expect(stdout).to.include('Eve\\u001b[2J');
       expect(stdout).not.to.match(/[^ -~\n]/);
     }
-    expect(others.at(-1).last).to.nested.include({ 'person.name': name });
+    expect(others.at(-1).last).to.nested.include({ 'person.name': name.replace('\n', ' ') });
   });
 
   it('deletes the ranges that list prints', async () => {
