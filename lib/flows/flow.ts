@@ -3,7 +3,7 @@ import { defer, type Observable } from 'rxjs';
 import { libraryOf, type Guard } from '../library/index.js';
 import { turnOf, type Sensor, type Turn } from '../link/index.js';
 import { checkedOptions } from '../protocol/check.js';
-import { withErrorClock } from './error-clock.js';
+import { withErrorClock } from '../protocol/error-clock.js';
 
 /** What every one-shot flow is: on subscription its options are checked, and then it runs in a turn of its own. */
 export function flow$<T>(

@@ -5,7 +5,7 @@ import { checkedOptions, integer, oneOf } from '../protocol/check.js';
 import * as CODE from '../protocol/codes.js';
 import { orRefusal } from '../protocol/confirmation.js';
 import { COLORS, EFFECTS, lightCommand, type LightCommand, type LightOptions } from '../protocol/light.js';
-import { withErrorClock } from './error-clock.js';
+import { withErrorClock } from '../protocol/error-clock.js';
 
 /** The module has set its light. It has no `color` when it is off, or on a ZFM60. */
 export interface Light extends Pick<LightOptions, 'effect' | 'color'> {

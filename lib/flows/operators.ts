@@ -11,7 +11,7 @@ import {
 import { isResult, type ResultOf } from '../events.js';
 import { checkedOptions, integer, Method, rule } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
-import { clockOf } from './error-clock.js';
+import { clockOf } from '../protocol/error-clock.js';
 
 /**
  * Drops prompts and progress, and narrows the type to what is left.
@@ -33,10 +33,7 @@ export interface RetryOptions {
   readonly delay?: number | undefined;
   /** Hears each error that is retried, so that a program can say why it is waiting. */
   readonly onRetry?: ((error: SensorError) => void) | undefined;
-  /**
-   * The clock to wait on. The default is the scheduler of the sensor that failed. It is real time for any other error,
-   * and may be for that of a flow that syncs people or names slots.
-   */
+  /** The clock to wait on. The default is the scheduler of the sensor that failed, or else real time. */
   readonly scheduler?: SchedulerLike | undefined;
 }
 

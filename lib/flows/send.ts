@@ -7,7 +7,7 @@ import { request, type Command } from '../protocol/command.js';
 import { commands } from '../protocol/commands.js';
 import { orRefusal } from '../protocol/confirmation.js';
 import { pairingPage } from '../settings/notepad-pages.js';
-import { withErrorClock } from './error-clock.js';
+import { withErrorClock } from '../protocol/error-clock.js';
 
 /**
  * Runs one command, from `commands` or {@link defineCommand}. It emits the decoded reply and completes.

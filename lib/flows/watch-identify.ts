@@ -7,7 +7,7 @@ import { joinLoop$ } from '../glass/watchers.js';
 import { ACCEPT_OPTIONS, fullRange, RANGE_OPTIONS, type AcceptOptions, type SlotRange } from '../library/index.js';
 import { turnOf, type Sensor } from '../link/index.js';
 import { checkedOptions, Flag } from '../protocol/check.js';
-import { withErrorClock } from './error-clock.js';
+import { withErrorClock } from '../protocol/error-clock.js';
 
 /** What {@link watchIdentify$} takes. */
 export interface WatchIdentifyOptions extends PollOptions, SlotRange, AcceptOptions {}

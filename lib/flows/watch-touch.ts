@@ -5,7 +5,7 @@ import { POLL_OPTIONS, type PollOptions } from '../glass/options.js';
 import { joinLoop$ } from '../glass/watchers.js';
 import { turnOf, type Sensor } from '../link/index.js';
 import { checkedOptions } from '../protocol/check.js';
-import { withErrorClock } from './error-clock.js';
+import { withErrorClock } from '../protocol/error-clock.js';
 
 /** A finger has come or gone. */
 export type Touch = { readonly type: 'touch' } | { readonly type: 'release' };

@@ -1,6 +1,7 @@
 // What enrolling and adopting share: one finger has one name.
 
 import { concatMap, defer, EMPTY, map, tap, type Observable } from 'rxjs';
+import { withErrorClock } from '../protocol/error-clock.js';
 import { identify$, readTemplate$, results, SensorError, type Enrolled, type Progress, type Sensor } from '../index.js';
 import { libraryOf, Swapped } from '../library/index.js';
 import { job$, turnOf } from '../link/index.js';
@@ -66,7 +67,7 @@ export function afterSync$<T>(
         );
       }),
     );
-  });
+  }).pipe(withErrorClock(turnOf(sensor)));
 }
 
 /** Puts a finger on the roster. `kept` is what its slot holds. */

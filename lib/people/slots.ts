@@ -1,5 +1,6 @@
 import * as t from 'io-ts';
 import { concat, concatMap, defer, from, map, of, toArray, type Observable } from 'rxjs';
+import { withErrorClock } from '../protocol/error-clock.js';
 import type { Progress, Sensor, Slots } from '../index.js';
 import { readSlot$, Slot } from '../library/index.js';
 import { turnOf } from '../link/index.js';
@@ -24,7 +25,8 @@ export function nameSlots$(
 ): Observable<Progress | NamedSlots> {
   return defer(() => {
     const { slots } = checkedOptions(t.partial({ slots: t.readonlyArray(Slot) }), options);
-    return slots ? nameSome$(sensor, store, slots) : nameAll$(sensor, store);
+    const named$: Observable<Progress | NamedSlots> = slots ? nameSome$(sensor, store, slots) : nameAll$(sensor, store);
+    return named$.pipe(withErrorClock(turnOf(sensor)));
   });
 }
 

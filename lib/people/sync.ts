@@ -1,6 +1,7 @@
 import * as t from 'io-ts';
 import { catchError, concat, concatMap, defer, EMPTY, from, map, of, tap, throwError, type Observable } from 'rxjs';
 import { progress, type Progress } from '../events.js';
+import { withErrorClock } from '../protocol/error-clock.js';
 import { confirm$, deleteSlot$, readWhole$, Swapped, type Checkpoint } from '../library/index.js';
 import { job$, TRIES, turnOf, type Sensor, type Turn } from '../link/index.js';
 import { equalBytes } from '../protocol/bytes.js';
@@ -58,7 +59,9 @@ export function syncPeople$(
 ): Observable<Progress | Synced> {
   return defer(() => {
     checkedOptions(Options, options);
-    return job$(sensor, (held) => sync$(held, timed(store, turnOf(held)), options, (synced) => of(synced)));
+    return job$(sensor, (held) => sync$(held, timed(store, turnOf(held)), options, (synced) => of(synced))).pipe(
+      withErrorClock(turnOf(sensor)),
+    );
   });
 }
 

@@ -15,7 +15,7 @@ import {
   watchIdentify$,
   watchTouch$,
 } from '../../lib/index.js';
-import { enrollPerson$, memoryStore, watchPeople$ } from '../../lib/people/index.js';
+import { enrollPerson$, memoryStore, nameSlots$, syncPeople$, watchPeople$ } from '../../lib/people/index.js';
 import { rig } from '../support/rig.js';
 
 describe('identify$', () => {
@@ -210,7 +210,7 @@ describe('operators', () => {
     expect(run(info$(sensor).pipe(retryTransient({ scheduler }))).result.type).to.equal('info');
   });
 
-  it("retryTransient() waits on the sensor's scheduler", () => {
+  it("retryTransient() waits on the sensor's scheduler, whatever the flow", () => {
     const { sim, sensor, run } = rig({}, { model: 'r503' });
     const store = memoryStore();
     sim.unplug();
@@ -222,6 +222,9 @@ describe('operators', () => {
       watchTouch$(sensor),
       watchIdentify$(sensor),
       watchPeople$(sensor, store),
+      syncPeople$(sensor, store),
+      nameSlots$(sensor, store),
+      enrollPerson$(sensor, store, { name: 'Ann' }),
     ]) {
       const { error, took } = run(flow$.pipe(retryTransient()));
       expect([error.code, took]).to.deep.equal(['port-not-found', 200 + 400 + 800]);
