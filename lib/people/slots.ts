@@ -4,7 +4,7 @@ import { withErrorClock } from '../protocol/error-clock.js';
 import type { Progress, Sensor, Slots } from '../index.js';
 import { readSlot$, Slot } from '../library/index.js';
 import { turnOf } from '../link/index.js';
-import { checkedOptions } from '../protocol/check.js';
+import { checkedOptions, Flag } from '../protocol/check.js';
 import { ownerInSlot } from './copies.js';
 import { CopyRecord } from './record.js';
 import { personOf, type Person } from './roster.js';
@@ -17,15 +17,23 @@ export interface NamedSlots extends Slots {
   readonly people: readonly { readonly slot: number; readonly person: Person; readonly label: string }[];
 }
 
-/** Reads every template, or those in `slots`, to say whose it is, and changes nothing on the module. Ends with `slots`. */
+/**
+ * Reads every template, or those in `slots`, to say whose it is, and changes nothing on the module. Ends with `slots`.
+ * With `cached` and no `slots`, it goes by what this connection has read already, as a sync does.
+ */
 export function nameSlots$(
   sensor: Sensor,
   store: RosterStore,
-  options: { readonly slots?: readonly number[] | undefined } = {},
+  options: { readonly slots?: readonly number[] | undefined; readonly cached?: boolean | undefined } = {},
 ): Observable<Progress | NamedSlots> {
   return defer(() => {
-    const { slots } = checkedOptions(t.partial({ slots: t.readonlyArray(Slot) }), options);
-    const named$: Observable<Progress | NamedSlots> = slots ? nameSome$(sensor, store, slots) : nameAll$(sensor, store);
+    const { slots, cached = false } = checkedOptions(
+      t.partial({ slots: t.readonlyArray(Slot), cached: Flag }),
+      options,
+    );
+    const named$: Observable<Progress | NamedSlots> = slots
+      ? nameSome$(sensor, store, slots)
+      : nameAll$(sensor, store, cached);
     return named$.pipe(withErrorClock(turnOf(sensor)));
   });
 }
@@ -51,11 +59,11 @@ function named(occupants: readonly Occupant[]): NamedSlots {
   return { type: 'slots', slots: occupants.map(({ slot }) => slot), people };
 }
 
-function nameAll$(sensor: Sensor, store: RosterStore): Observable<Progress | NamedSlots> {
+function nameAll$(sensor: Sensor, store: RosterStore, cached: boolean): Observable<Progress | NamedSlots> {
   return defer(() =>
     turnOf(sensor).take$((job) => {
       const record = new CopyRecord(timed(store, job));
-      return survey$(job, timed(store, job)).pipe(
+      return survey$(job, timed(store, job), { cached }).pipe(
         concatMap((event): Observable<Progress | NamedSlots> => {
           if (event.type === 'progress') return of(event);
           record.addAll(event.occupants);

@@ -42,6 +42,18 @@ describe('a name', () => {
     });
   }
 
+  it('is given to a slot from what the sync has read, with `cached`', () => {
+    const { sensor, store, sim, sync, result } = door({ enrolled: ['eve'] }, storeWith(['Ann']));
+    sync();
+    sync();
+    const commands: string[] = [];
+    sim.log$.subscribe((entry) => entry.type === 'command' && commands.push(entry.name));
+    const cached = result(nameSlots$(sensor, store, { cached: true }));
+    expect(commands).not.to.include('UpChar');
+    expect(cached).to.deep.equal(result(nameSlots$(sensor, store)));
+    expect(commands).to.include('UpChar');
+  });
+
   it('is any text of 1 to 100 characters', () => {
     const { enrolment$, result, failure, names } = door();
     const good = ['<b>"A"\n', '__proto__', '😀'.repeat(100)];
