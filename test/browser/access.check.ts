@@ -69,7 +69,7 @@ describe('the console for everyone', () => {
     await app.scan('Identify', 'Ann');
     await app.prompts(longName);
     expect(await overflowing()).to.deep.equal([]);
-    await app.scan('Enroll', 'Ann');
+    await app.scan('Enroll', 'Ann', 'Cleo');
     await app.alerts('already enrolled');
     expect(await overflowing()).to.deep.equal([]);
     await app.photograph('phone');

@@ -94,6 +94,29 @@ export class ConsolePage {
     await this.prompts('Enrolled');
   }
 
+  /** Reads what the console saved under a key, after putting `replacement` in its place if there is one. */
+  saved(key: 'simulator' | 'serial', replacement?: string): Promise<string> {
+    return this.page.evaluate(
+      ([key, replacement]) =>
+        new Promise((resolve) => {
+          const opening = indexedDB.open('r301t-console');
+          opening.addEventListener('upgradeneeded', () => opening.result.createObjectStore('rosters'));
+          opening.addEventListener('success', () => {
+            const rosters = opening.result.transaction('rosters', 'readwrite').objectStore('rosters');
+            if (replacement !== undefined) rosters.put(replacement, key);
+            const reading = rosters.get(key);
+            rosters.transaction.addEventListener('complete', () => resolve(reading.result));
+          });
+        }),
+      [key, replacement] as const,
+    );
+  }
+
+  /** Whose finger each used slot of the module on the serial port holds. */
+  onModule(): Promise<string[]> {
+    return this.page.evaluate(() => [...bench.sim.library.keys()].map((slot) => bench.sim.whoIs(slot)));
+  }
+
   async delete(slot: number): Promise<void> {
     await this.click(`Delete slot ${slot}`);
     await this.click('Delete');
@@ -106,9 +129,13 @@ export class ConsolePage {
     return download.path();
   }
 
-  async restore(path: string): Promise<void> {
+  async restore(file: string | { readonly text: string }): Promise<void> {
     const [chooser] = await Promise.all([this.page.waitForEvent('filechooser'), this.click('Restore…')]);
-    await chooser.setFiles(path);
+    await chooser.setFiles(
+      typeof file === 'string'
+        ? file
+        : { name: 'saved.json', mimeType: 'application/json', buffer: Buffer.from(file.text) },
+    );
   }
 
   // Each of these waits for its text in a live region, and fails if it does not come.
@@ -121,7 +148,7 @@ export class ConsolePage {
     return this.scanner.getByRole('status').filter({ hasText: text }).waitFor();
   }
 
-  reports(text: string): Promise<void> {
+  reports(text: string | RegExp): Promise<void> {
     return this.library.getByRole('status').filter({ hasText: text }).waitFor();
   }
 
@@ -134,7 +161,10 @@ export class ConsolePage {
   }
 
   holds(slots: readonly number[]): Promise<void> {
-    const only = new RegExp(`^${slots.map((slot) => `\\s*Slot ${slot}\\s*(Name\\s*Delete\\s*)?`).join('')}$`);
+    const only = new RegExp(
+      `^${slots.map((slot) => `\\s*Slot ${slot}(?!\\d)((?!Slot \\d).)*`).join('') || '\\s*No finger.*'}$`,
+      's',
+    );
     return this.library.getByRole('list').filter({ hasText: only }).waitFor();
   }
 

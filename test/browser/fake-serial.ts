@@ -1,5 +1,5 @@
 // Runs in the page before the app. It gives `navigator.serial` one adapter, with a simulated module behind it.
-import { createSimulator, simulatedSerialPort, type Simulator } from 'r301t/simulator';
+import { createSimulator, simulatedSerialPort, type Simulator, type SimulatorOptions } from 'r301t/simulator';
 
 export interface Bench {
   readonly sim: Simulator;
@@ -15,9 +15,10 @@ export interface Bench {
 
 declare global {
   var bench: Bench;
+  var benchModule: SimulatorOptions;
 }
 
-const sim = createSimulator({ enrolled: ['Ann', 'Bob'] });
+const sim = createSimulator({ enrolled: ['Ann', 'Bob'], ...benchModule });
 const adapter = () =>
   Object.assign(simulatedSerialPort(sim), { getInfo: () => ({ usbVendorId: 0x1a86, usbProductId: 0x7523 }) });
 let ports = [adapter()];

@@ -12,7 +12,7 @@ describe('the console, given a wrong file to restore', () => {
   after(() => rmSync(folder, { recursive: true }));
 
   for (const [what, size, complaint] of [
-    ['is no backup', 10, 'not a backup'],
+    ['is no backup', 10, /not a backup.*Choose a file that Back up saved/],
     ['is over the size limit', MAX_FILE_BYTES.backup + 1, 'wrong.json is too large'],
   ] as const) {
     it(`says that it ${what}`, async () => {

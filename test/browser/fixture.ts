@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { buildSync } from 'esbuild';
 import type { Browser, BrowserContextOptions } from 'playwright-core';
+import type { SimulatorOptions } from 'r301t/simulator';
 import { launchChromium } from './chromium.js';
 import { ConsolePage } from './console-page.js';
 import { serve } from './serve.js';
@@ -16,6 +17,8 @@ const [fakeSerial] = buildSync({
 export interface OpenOptions extends BrowserContextOptions {
   /** What the page finds as `navigator.serial`. By default it is the browser's own. */
   readonly serial?: 'fake' | 'missing';
+  /** How the module behind the fake port differs from an R301T that holds Ann and Bob. */
+  readonly module?: SimulatorOptions;
   /** Opens it as another tab of the same browser. */
   readonly beside?: ConsolePage;
 }
@@ -42,7 +45,7 @@ export function useConsole(): (options?: OpenOptions) => Promise<ConsolePage> {
     await browser?.close();
   });
 
-  return async ({ serial, beside, ...options } = {}) => {
+  return async ({ serial, module = {}, beside, ...options } = {}) => {
     const context =
       beside?.page.context() ?? (await browser.newContext({ viewport: { width: 1056, height: 660 }, ...options }));
     const page = await context.newPage();
@@ -53,7 +56,8 @@ export function useConsole(): (options?: OpenOptions) => Promise<ConsolePage> {
     page.on('request', (request) => {
       if (new URL(request.url()).origin !== new URL(server.url).origin) complaints.push(request.url());
     });
-    if (serial === 'fake') await page.addInitScript(fakeSerial.text);
+    if (serial === 'fake')
+      await page.addInitScript(`globalThis.benchModule = ${JSON.stringify(module)};\n${fakeSerial.text}`);
     if (serial === 'missing') await page.addInitScript('delete Navigator.prototype.serial');
     await page.goto(server.url);
     return new ConsolePage(page);

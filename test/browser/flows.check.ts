@@ -1,8 +1,10 @@
 import { expect } from 'chai';
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { orThrow, parseBackup } from 'r301t';
 import type { ConsolePage } from './console-page.js';
 import { useConsole } from './fixture.js';
+
+const { bin } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 for (const route of ['the simulator', 'Web Serial'] as const) {
   describe(`the console on ${route}`, () => {
@@ -80,41 +82,28 @@ for (const route of ['the simulator', 'Web Serial'] as const) {
       await app.judges(/No match\s*\d\d:/);
     });
 
-    it('downloads a backup and restores it', async () => {
-      const file = await app.backUp();
-      await app.reports('Backed up 2 fingerprints');
-      expect(orThrow(parseBackup(readFileSync(file))).templates.map(({ slot }) => slot)).to.deep.equal([0, 1]);
-
-      await app.delete(1);
-      await app.restore(file);
-      await app.reports('Restored 2 fingerprints');
-      await app.holds([0, 1]);
-      await app.press('Bob');
-      await app.judges('slot 1 has no name');
+    it('says so when a press under Watch is smudged', async () => {
+      await app.press('Smudge');
+      await app.judges('That was smudged');
     });
 
-    it('asks before a restore overwrites another finger', async () => {
-      const file = await app.backUp();
-      await app.delete(1);
+    it('backs up a people file, which brings the people back in a fresh browser', async () => {
       await app.enroll('Cleo');
+      const file = await app.backUp();
+      await app.reports('Backed up 2 people. Left out, for having no name: slot 1.');
+      const listing = execFileSync(process.execPath, [bin.r301t, 'people', 'list', '--people', file], {
+        encoding: 'utf8',
+      });
+      expect(listing).to.match(/Ann.*Cleo/s);
 
-      await app.restore(file);
-      await app.dialog.filter({ hasText: 'slot 1' }).waitFor();
-      await app.page.keyboard.press('Escape');
-      await app.reports('Nothing was restored');
-      await app.scan('Identify', 'Cleo');
-      await app.prompts(/Matched Cleo.*Slot 1/);
-
-      await app.restore(file);
-      await app.click('Overwrite');
-      await app.reports('Restored 2 fingerprints');
-      await app.scan('Identify', 'Bob');
-      await app.prompts(/No match.*Slot 1 has no name/);
-
-      // Cleo is still on the roster, so the sync gives her another slot.
-      await app.holds([0, 1, 2]);
-      await app.scan('Identify', 'Cleo');
-      await app.prompts(/Matched Cleo.*Slot 2/);
+      const fresh = await open(route === 'Web Serial' ? { serial: 'fake' } : {});
+      await fresh.connect(route);
+      await fresh.restore(file);
+      await fresh.reports(/^\s*Restored 2 people.\s*$/);
+      await fresh.lists(['Ann', 'Cleo']);
+      await fresh.holds([0, 1, 2]);
+      await fresh.press('Cleo');
+      await fresh.judges('Cleo');
     });
   });
 }

@@ -2,23 +2,6 @@ import { expect } from 'chai';
 import type { ConsolePage } from './console-page.js';
 import { useConsole } from './fixture.js';
 
-/** Reads what the console saved for the simulator, after putting `replacement` in its place if there is one. */
-function saved(app: ConsolePage, replacement?: string): Promise<string> {
-  return app.page.evaluate(
-    (replacement) =>
-      new Promise((resolve) => {
-        const opening = indexedDB.open('r301t-console');
-        opening.addEventListener('success', () => {
-          const rosters = opening.result.transaction('rosters', 'readwrite').objectStore('rosters');
-          if (replacement !== undefined) rosters.put(replacement, 'simulator');
-          const reading = rosters.get('simulator');
-          rosters.transaction.addEventListener('complete', () => resolve(reading.result));
-        });
-      }),
-    replacement,
-  );
-}
-
 describe("the console's people", () => {
   const open = useConsole();
   let app: ConsolePage;
@@ -46,6 +29,11 @@ describe("the console's people", () => {
       await app.press(finger);
       await app.judges(verdict);
     }
+    await app.people.getByText('3 people').waitFor();
+    await app.library
+      .getByRole('listitem')
+      .filter({ hasText: /Slot 2\s*Cleo Vance/ })
+      .waitFor();
     await app.scan('Image', 'Ann');
     await app.prompts('Image captured');
     // This is the picture in the README.
@@ -82,6 +70,56 @@ describe("the console's people", () => {
     await app.lists(['Ann', name]);
     await app.click('Enroll');
     await app.photograph('name');
+  });
+
+  it('get a second finger only after a question, however the spaces in the name are typed', async () => {
+    await app.giveName('Rename Ann', 'Ann  Lee');
+    await app.lists(['Ann Lee']);
+    for (const button of ['Name slot 1', 'Enroll']) {
+      await app.giveName(button, 'ann   lee');
+      await app.dialog.filter({ hasText: 'is already enrolled' }).getByRole('button', { name: 'Back' }).click();
+    }
+    await app.press('Bob');
+    await app.judges('slot 1 has no name');
+
+    await app.giveName('Enroll', 'Ann  Lee');
+    await app.click('Add a finger');
+    await app.prompts('Place your finger');
+    await app.press('Cleo');
+    await app.prompts('Place the same finger again');
+    await app.press('Cleo');
+    await app.people.getByText('2 fingers').waitFor();
+    await app.lists(['Ann Lee']);
+  });
+
+  it('stay one person when renamed in mid enrolment', async () => {
+    await app.giveName('Enroll', 'Ann');
+    await app.click('Add a finger');
+    await app.prompts('Place your finger');
+    await app.press('Cleo');
+    await app.giveName('Rename Ann', 'Anna');
+    await app.lists(['Anna']);
+    await app.prompts('Place the same finger again');
+    await app.press('Cleo');
+    await app.prompts('Enrolled Anna');
+    await app.people.getByText('2 fingers').waitFor();
+    await app.lists(['Anna']);
+  });
+
+  it('cannot be given too long a name, which can be corrected on the spot', async () => {
+    await app.giveName('Rename Ann', 'x'.repeat(101));
+    await app.page.locator('dialog[open] input:invalid').fill('Anna');
+    await app.page.keyboard.press('Enter');
+    await app.lists(['Anna']);
+  });
+
+  it('are told of, when enrolled and when removed, if a slot without a name has their finger too', async () => {
+    await app.enroll('Bob');
+    await app.prompts("Bob's finger is also in slot 1");
+    await app.holds([0, 1, 2]);
+    await app.remove('Bob');
+    await app.people.getByRole('status').filter({ hasText: "Bob's finger is also in slot 1" }).waitFor();
+    await app.holds([0, 1]);
   });
 
   it('keep the changes of two tabs that save at the same moment', async () => {
@@ -121,8 +159,8 @@ describe("the console's people", () => {
 
   it('are never taken for nobody, or overwritten, when what was saved is damaged', async () => {
     await app.nameSlot(1, 'Bob');
-    const damaged = (await saved(app)).slice(0, 200);
-    await saved(app, damaged);
+    const damaged = (await app.saved('simulator')).slice(0, 200);
+    await app.saved('simulator', damaged);
     await app.giveName('Rename Ann', 'Anna');
     await app.people.getByRole('alert').filter({ hasText: 'cannot be read' }).waitFor();
 
@@ -130,7 +168,7 @@ describe("the console's people", () => {
     await app.click('Start the simulator');
     await app.alerts(/cannot be read.*left as they are/);
     await app.isIn('Not connected');
-    expect(await saved(app)).to.equal(damaged);
+    expect(await app.saved('simulator')).to.equal(damaged);
   });
 
   it("of the simulator are not written to a serial port's module", async () => {

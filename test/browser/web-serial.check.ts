@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { useConsole } from './fixture.js';
+import { moduleBackup } from './saved.js';
 
 describe('the console and its serial port', () => {
   const open = useConsole();
@@ -46,18 +47,19 @@ describe('the console and its serial port', () => {
   it('stops a flow when its component is destroyed', async () => {
     const app = await open({ serial: 'fake' });
     await app.connect('Web Serial');
-    // A watcher polls between any two other flows, so two backups show whether there is one.
-    const commandsAroundBackups = async () => {
-      await app.backUp();
+    // A watcher polls between any two other flows, so a restore, which runs several, shows whether there is one.
+    const commandsOfRestore = async () => {
+      await app.restore(moduleBackup(['Ann']));
+      await app.reports('Already on the sensor: 1');
       await app.page.evaluate(() => (bench.commands.length = 0));
-      await app.backUp();
-      await app.backUp();
+      await app.restore(moduleBackup(['Ann', 'Bob']));
+      await app.reports('Already on the sensor: 2');
       return app.page.evaluate(() => bench.commands);
     };
 
-    expect(await commandsAroundBackups()).to.include('GenImg');
+    expect(await commandsOfRestore()).to.include('GenImg');
     await app.page.getByRole('switch', { name: 'Watch' }).uncheck();
-    expect(await commandsAroundBackups()).not.to.include('GenImg');
+    expect(await commandsOfRestore()).not.to.include('GenImg');
   });
 
   it('frees the port on a disconnect in mid enrolment', async () => {

@@ -1,13 +1,15 @@
 import { ChangeDetectionStrategy, Component, computed, inject, signal, viewChild } from '@angular/core';
-import type { SensorState } from 'r301t';
 import { Connect } from './connect/connect';
 import { Session } from './session';
 import { Mark } from './shared/mark';
 import { CHOICE } from './source';
 
-const STATES: Record<SensorState, { readonly label: string; readonly tone?: 'good' | 'warn' }> = {
-  idle: { label: 'Offline', tone: 'warn' },
+const STATES: Record<
+  ReturnType<Session['state']> | 'closed',
+  { readonly label: string; readonly tone?: 'good' | 'warn' }
+> = {
   connecting: { label: 'Connecting', tone: 'warn' },
+  loading: { label: 'Loading people', tone: 'warn' },
   ready: { label: 'Ready', tone: 'good' },
   reconnecting: { label: 'Reconnecting', tone: 'warn' },
   closed: { label: 'Not connected' },

@@ -1,5 +1,5 @@
 import { inject, InjectionToken, signal } from '@angular/core';
-import type { SensorOptions, Transport } from 'r301t';
+import type { Model, Transport } from 'r301t';
 import type { RosterStore } from 'r301t/people';
 import type { Person } from 'r301t/simulator';
 
@@ -8,7 +8,7 @@ export interface Source {
   readonly name: string;
   readonly transport: Transport;
   readonly store: RosterStore;
-  readonly options?: SensorOptions;
+  readonly options?: { readonly model?: Model; readonly password?: number };
   readonly person?: Person;
 }
 

@@ -1,4 +1,5 @@
 import { ChangeDetectionStrategy, Component, computed, inject, model, signal } from '@angular/core';
+import { MODELS } from 'r301t';
 import { Mark } from '../shared/mark';
 import { Problem } from '../shared/problem';
 import { CHOICE, type Source } from '../source';
@@ -21,14 +22,17 @@ export class Connect {
 
   protected readonly busy = computed(() => this.choosing() || this.choice() !== undefined);
   protected readonly hasWebSerial = 'serial' in navigator;
+  protected readonly models = Object.keys(MODELS);
   protected readonly baudRates = Array.from({ length: 12 }, (_, i) => 9600 * (i + 1));
 
   protected useSimulator(): Promise<void> {
     return this.choose(simulator);
   }
 
-  protected useSerialPort(baudRate: string, password: string): Promise<void> {
-    return this.choose(() => serialPort(Number(baudRate), password ? { password: parseInt(password, 16) } : {}));
+  protected useSerialPort(name: string, baudRate: string, password: string): Promise<void> {
+    const model = new Map(Object.entries(MODELS)).get(name);
+    const options = { model, password: password ? parseInt(password, 16) : undefined };
+    return this.choose(() => serialPort(Number(baudRate), options));
   }
 
   private async choose(source: () => Promise<Source | undefined>): Promise<void> {

@@ -1,16 +1,28 @@
-import type { SensorOptions } from 'r301t';
 import { emptyRoster } from 'r301t/people';
+import type { Simulator } from 'r301t/simulator';
 import { webSerial } from 'r301t/web-serial';
 import { browserStore } from '../people/browser-store';
 import type { Source } from '../source';
 
+const FLASH = 'r301t-console/simulator-flash';
+
 /**
  * The simulator is loaded on demand, so that it costs a user with a real module nothing. It has a roster of its own, so
- * that its fingers never reach a real module. Each visit starts a new one, and the sync writes the people to it.
+ * that its fingers never reach a real module. Its slots last from one visit to the next, as a real module's do.
  */
 export async function simulator(): Promise<Source> {
   const { createSimulator } = await import('r301t/simulator');
-  const sim = createSimulator({ enrolled: ['Ann', 'Bob'] });
+  let sim: Simulator;
+  try {
+    const flash = localStorage.getItem(FLASH);
+    sim = createSimulator(flash === null ? { enrolled: ['Ann', 'Bob'] } : { flash });
+  } catch {
+    // The people are not lost with a damaged flash, since the sync writes them again.
+    sim = createSimulator();
+  }
+  sim.log$.subscribe(({ type }) => {
+    if (type === 'store' || type === 'delete') localStorage.setItem(FLASH, sim.saveFlash());
+  });
   const finger = { id: 'ann-1', label: 'finger 1', template: sim.template('Ann'), copies: [] };
   const store = browserStore('simulator', {
     ...emptyRoster(),
@@ -20,7 +32,7 @@ export async function simulator(): Promise<Source> {
 }
 
 /** Opens the browser's port chooser, so call it within a click. It gives nothing if no port is chosen. */
-export async function serialPort(baudRate: number, options: SensorOptions): Promise<Source | undefined> {
+export async function serialPort(baudRate: number, options: Source['options']): Promise<Source | undefined> {
   try {
     const port = await navigator.serial.requestPort();
     const transport = webSerial({ port: () => find(port), baudRate });

@@ -1,15 +1,20 @@
-import { ChangeDetectionStrategy, Component, computed, input, viewChild, type ElementRef } from '@angular/core';
-import { backup$, deleteSlots$, restore$, SensorError, type Backup, type Progress } from 'r301t';
-import { injectFlow, injectSensor } from 'r301t/angular';
-import { adoptSlot$ } from 'r301t/people';
-import { catchError, concatMap, defer, filter, finalize, of, Subject, tap, type Observable } from 'rxjs';
+import { ChangeDetectionStrategy, Component, computed, inject, input, viewChild, type ElementRef } from '@angular/core';
+import { deleteSlots$, results, type Backup, type Progress } from 'r301t';
+import { injectSensor } from 'r301t/angular';
+import { adoptSlot$, type Roster } from 'r301t/people';
+import { concatMap, defer, filter, finalize, map, startWith, tap, type Observable } from 'rxjs';
+import { whose$ } from '../people/whose';
 import { Ask } from '../shared/ask';
+import { injectJob } from '../shared/job';
 import { Problem } from '../shared/problem';
+import { counted, listed } from '../shared/words';
 import { injectSource } from '../source';
 import { readBackup, saveBackup } from './backup-file';
-import { report } from './report';
-import { slotList$ } from './slot-list';
+import { restorePeople$ } from './restore-people';
+import { restoreSlots$ } from './restore-slots';
+import { Slots } from './slots';
 
+/** Progress is kept apart from the words, so that a screen reader says each text once. */
 type Job = Observable<Progress | string>;
 
 /** The used slots, with backup and restore. A slot that is nobody's can be named or deleted. */
@@ -23,32 +28,31 @@ type Job = Observable<Progress | string>;
 })
 export class Library {
   private readonly sensor = injectSensor();
-  private readonly store = injectSource().store;
-  private readonly writes = new Subject<void>();
+  private readonly source = injectSource();
+  private readonly store = this.source.store;
   private readonly ask = viewChild.required(Ask);
   private readonly heading = viewChild.required<ElementRef<HTMLElement>>('heading');
 
   readonly capacity = input.required<number>();
 
-  protected readonly list = injectFlow((sensor) => slotList$(sensor, this.store, this.writes));
-  protected readonly job = injectFlow((_, job$: Job) => job$);
+  protected readonly slots = inject(Slots);
+  protected readonly job = injectJob<Progress | string>();
   protected readonly running = computed(() => this.job.status() === 'running');
+  protected readonly busy = computed(() => this.running() || !this.slots.ready());
   protected readonly report = computed(() => {
     if (this.job.status() === 'cancelled') return 'Stopped. What was done so far stays.';
     return this.job.status() === 'failed' ? undefined : this.job.result();
   });
 
-  constructor() {
-    this.list.start();
-  }
-
   protected backUp(): void {
     this.start(
-      backup$(this.sensor).pipe(
-        tap((event) => {
-          if (event.type === 'backed-up') saveBackup(event.backup);
+      defer(() => this.store.load()).pipe(
+        tap((roster) => saveBackup(roster, this.source.name)),
+        map(({ people }) => {
+          const unnamed = this.slots.unnamed();
+          const rest = unnamed.length > 0 ? ` Left out, for having no name: slot ${listed(unnamed)}.` : '';
+          return `Backed up ${counted(people.length, 'person', 'people')}.${rest}`;
         }),
-        report('Backing up…'),
       ),
     );
   }
@@ -57,26 +61,29 @@ export class Library {
     const file = picker.files?.[0];
     // Or choosing the same file again would be no change.
     picker.value = '';
-    if (file) this.start(defer(() => readBackup(file)).pipe(concatMap((backup) => this.restoreOrAsk$(backup))));
+    if (file) this.start(defer(() => readBackup(file)).pipe(concatMap((backup) => this.restore$(backup))));
   }
 
   protected name(slot: number): void {
-    const question = { title: `Whose is slot ${slot}?`, detail: 'A known name gets another finger.', action: 'Save' };
+    const adopt$ = (name: string): Job =>
+      adoptSlot$(this.sensor, this.store, { slot, name }).pipe(
+        map((event) => (event.type === 'progress' ? event : `Slot ${slot} now belongs to ${event.person.name}.`)),
+        startWith('Saving…'),
+      );
     this.start(
-      this.ask()
-        .name$(question)
-        .pipe(
-          tap(() => this.keepFocus()),
-          concatMap((name) => adoptSlot$(this.sensor, this.store, { slot, name }).pipe(report('Saving…'))),
-        ),
+      whose$(this.ask(), this.store, `Whose is slot ${slot}?`, 'Save').pipe(
+        tap(() => this.keepFocus()),
+        concatMap(adopt$),
+      ),
     );
   }
 
   protected delete(slot: number): void {
     const question = {
       title: `Delete slot ${slot}?`,
-      detail: 'The sensor forgets this finger. Only a backup or a new enrolment brings it back.',
+      detail: 'The sensor forgets this finger. Back up saves only fingers that have a name.',
       action: 'Delete',
+      refusal: 'Keep',
     };
     this.start(
       this.ask()
@@ -84,14 +91,20 @@ export class Library {
         .pipe(
           filter(Boolean),
           tap(() => this.keepFocus()),
-          concatMap(() => this.write$(deleteSlots$(this.sensor, { slots: [slot] })).pipe(report('Deleting…'))),
+          concatMap(() =>
+            this.write$(deleteSlots$(this.sensor, { slots: [slot] })).pipe(
+              results(),
+              map(() => `Deleted slot ${slot}.`),
+              startWith('Deleting…'),
+            ),
+          ),
         ),
     );
   }
 
   /** A button that only looks disabled can still be pressed by keyboard. */
   private start(job$: Job): void {
-    if (!this.running()) this.job.start(job$);
+    if (!this.busy()) this.job.start(job$);
   }
 
   /** The button that has the focus is about to go. */
@@ -101,20 +114,12 @@ export class Library {
 
   /** A flow may have written even if it fails or is cancelled. */
   private write$<E>(flow$: Observable<E>): Observable<E> {
-    return flow$.pipe(finalize(() => this.writes.next()));
+    return flow$.pipe(finalize(() => this.slots.refresh()));
   }
 
-  /** A restore checks for conflicts before its first write, so trying one is the way to learn whether to ask. */
-  private restoreOrAsk$(backup: Backup): Job {
-    const try$ = (overwrite: boolean): Job =>
-      this.write$(restore$(this.sensor, { backup, overwrite })).pipe(report('Restoring…'));
-    return try$(false).pipe(
-      catchError((error: unknown) => {
-        if (!(error instanceof SensorError && error.code === 'slot-occupied')) throw error;
-        return this.ask()
-          .confirm$({ title: 'Overwrite with the backup?', detail: error.message, action: 'Overwrite' })
-          .pipe(concatMap((yes) => (yes ? try$(true) : of('Nothing was restored.'))));
-      }),
-    );
+  private restore$(backup: Roster | Backup): Job {
+    return 'people' in backup
+      ? restorePeople$(this.store, backup).pipe(tap(() => this.slots.load()))
+      : this.write$(restoreSlots$(this.sensor, this.store, backup)).pipe(startWith('Restoring…'));
   }
 }

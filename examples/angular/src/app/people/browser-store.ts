@@ -1,5 +1,5 @@
 import { createStore, get, update } from 'idb-keyval';
-import { orThrow, SensorError } from 'r301t';
+import { orThrow } from 'r301t';
 import { emptyRoster, formatRoster, parseRoster, type Roster, type RosterStore } from 'r301t/people';
 import { Observable } from 'rxjs';
 
@@ -41,9 +41,7 @@ function parse(saved: unknown): Roster {
   try {
     return orThrow(parseRoster(String(saved)));
   } catch (cause) {
-    throw new SensorError('invalid-file', 'The people that this browser saved cannot be read.', {
-      cause,
-      hint: "They have been left as they are. To start again without them, clear this site's data.",
-    });
+    const advice = "They have been left as they are. To start again without them, clear this site's data.";
+    throw new Error(`The people that this browser saved cannot be read. ${advice}`, { cause });
   }
 }

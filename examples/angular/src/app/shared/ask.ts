@@ -14,6 +14,8 @@ export interface Question {
   readonly detail: string;
   /** The label of the button that goes ahead. */
   readonly action: string;
+  /** The label of the button that does not. */
+  readonly refusal?: string;
 }
 
 let count = 0;
@@ -35,10 +37,17 @@ let count = 0;
         <p [id]="detailId" class="muted">{{ question()?.detail }}</p>
         <label [hidden]="!wantsName">
           Name
-          <input #field autocomplete="off" required pattern=".*\\S.*" [disabled]="!wantsName" />
+          <input
+            #field
+            autocomplete="off"
+            required
+            pattern="\\s*\\S.{0,99}\\s*"
+            title="1 to 100 characters"
+            [disabled]="!wantsName"
+          />
         </label>
         <div class="row">
-          <button type="button" (click)="dialog.close()">{{ wantsName ? 'Back' : 'Keep' }}</button>
+          <button type="button" (click)="dialog.close()">{{ question()?.refusal ?? 'Back' }}</button>
           <button value="yes" [class]="wantsName ? 'primary' : 'danger'">{{ question()?.action }}</button>
         </div>
       </form>
@@ -86,7 +95,7 @@ export class Ask {
   name$(question: Question, initial = ''): Observable<string> {
     return this.show$(question, initial).pipe(
       filter(Boolean),
-      map(() => this.field().nativeElement.value),
+      map(() => this.field().nativeElement.value.trim().replace(/\s+/g, ' ')),
     );
   }
 

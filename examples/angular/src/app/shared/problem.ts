@@ -1,7 +1,8 @@
 import { ChangeDetectionStrategy, Component, computed, input } from '@angular/core';
 import { SensorError } from 'r301t';
+import { adviceFor } from './advice';
 
-/** Shows and announces an error, with its hint. It takes no room while there is none. */
+/** Shows and announces an error, with advice. It takes no room while there is none. */
 @Component({
   selector: 'app-problem',
   changeDetection: ChangeDetectionStrategy.OnPush,
@@ -32,7 +33,7 @@ export class Problem {
 
   protected readonly problem = computed(() => {
     const error = this.error();
-    if (error instanceof SensorError) return { message: error.message, hint: error.hint };
+    if (error instanceof SensorError) return { message: error.message, hint: adviceFor(error) };
     return error instanceof Error ? { message: error.message, hint: '' } : undefined;
   });
 }

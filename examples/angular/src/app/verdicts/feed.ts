@@ -1,12 +1,16 @@
-import { ChangeDetectionStrategy, Component } from '@angular/core';
+import { ChangeDetectionStrategy, Component, inject } from '@angular/core';
 import { injectFlow } from 'r301t/angular';
-import { watchPeople$, type PersonVerdict } from 'r301t/people';
-import { scan } from 'rxjs';
+import { watchPeople$, type DetailedPersonPress } from 'r301t/people';
+import { map, scan } from 'rxjs';
+import { Slots } from '../library/slots';
+import { ADVICE } from '../scanner/cue';
 import { Problem } from '../shared/problem';
 import { injectSource } from '../source';
 
 interface Entry {
-  readonly verdict: PersonVerdict;
+  readonly verdict: DetailedPersonPress;
+  /** Whether the module may have lacked the finger only because it was still being filled. */
+  readonly early: boolean;
   readonly time: string;
 }
 
@@ -21,11 +25,20 @@ const SHOWN = 4;
     <ol aria-live="polite">
       @for (entry of watch.result(); track entry) {
         @let verdict = entry.verdict;
-        <li [attr.data-tone]="verdict.type === 'matched' ? 'good' : 'bad'">
+        <li
+          [attr.data-tone]="
+            verdict.type === 'matched' ? 'good' : verdict.type === 'retry' || entry.early ? 'warn' : 'bad'
+          "
+        >
           <span class="dot"></span>
           @if (verdict.type === 'matched') {
             <bdi class="name">{{ verdict.person.name }}</bdi>
             <span class="muted">score {{ verdict.score }}</span>
+          } @else if (verdict.type === 'retry') {
+            Try again
+            <span class="muted" [title]="advice[verdict.reason]">{{ advice[verdict.reason] }}</span>
+          } @else if (entry.early) {
+            Still loading people
           } @else {
             No match
             @if (verdict.unknownSlot !== undefined) {
@@ -53,6 +66,10 @@ const SHOWN = 4;
       border-top: 1px solid var(--line);
       white-space: nowrap;
     }
+    li > .muted:not(time) {
+      overflow: hidden;
+      text-overflow: ellipsis;
+    }
     time {
       margin-left: auto;
       font-variant-numeric: tabular-nums;
@@ -66,14 +83,20 @@ const SHOWN = 4;
 })
 export class Feed {
   private readonly store = injectSource().store;
+  private readonly slots = inject(Slots);
 
-  protected readonly watch = injectFlow((sensor) => watchPeople$(sensor, this.store).pipe(scan(remember, [])));
+  protected readonly advice = ADVICE;
+  protected readonly watch = injectFlow((sensor) =>
+    watchPeople$(sensor, this.store, { detailed: true }).pipe(
+      map((verdict): Entry => {
+        const time = new Date().toLocaleTimeString([], { hourCycle: 'h23' });
+        return { verdict, time, early: verdict.type === 'no-match' && this.slots.loading() };
+      }),
+      scan((entries: readonly Entry[], entry) => [entry, ...entries].slice(0, SHOWN), []),
+    ),
+  );
 
   constructor() {
     this.watch.start();
   }
-}
-
-function remember(entries: readonly Entry[], verdict: PersonVerdict): readonly Entry[] {
-  return [{ verdict, time: new Date().toLocaleTimeString([], { hourCycle: 'h23' }) }, ...entries].slice(0, SHOWN);
 }
