@@ -4,23 +4,16 @@ import { expect } from 'chai';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { connect, createServer, type AddressInfo } from 'node:net';
+import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { filter, firstValueFrom, noop, share } from 'rxjs';
 import { createSensor, watchIdentify$ } from '../../lib/index.js';
 import { tcp } from '../../transports/tcp/index.js';
 import { useCli } from '../cli/cli.js';
+import { freePort } from '../mqtt/mosquitto.js';
 import { seesEmptyGlass } from '../mqtt/site.js';
 
 const SETTINGS = /```yaml\n(connection: &door[^`]+)/.exec(readFileSync('docs/network.md', 'utf8'))[1];
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
-}
 
 for (const scheme of ['tcp', 'rfc2217']) {
   describe(`ser2net, by ${scheme}://`, () => {

@@ -29,7 +29,7 @@ export interface BrokerOptions {
   config?: string[];
 }
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
   const { port } = server.address() as AddressInfo;
