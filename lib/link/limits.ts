@@ -40,6 +40,8 @@ export const WAIT_MS = {
   /** The next data packet, and one more after a transfer that already looks whole. */
   data: 500,
   extraData: 60,
+  /** The least on a network, where a round trip may take 600 ms and a pause proves nothing sooner. */
+  network: 800,
   /** A download that keeps failing. After this no further try begins. */
   download: 600_000,
   /** Opening, writing to or closing a port. It may have to be taken from the kernel, or to finish a USB read. */

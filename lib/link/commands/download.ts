@@ -17,8 +17,9 @@ import { INTERNAL, type Turn } from '../turns/turn.js';
 import { ask$, whenReady$ } from './ask.js';
 import { askOptional$, cannot } from './optional.js';
 
+const LAST_RESORT = 6;
 /** By the number of the try: a module that loses every download may just be too slow for them. */
-const PAUSES: Readonly<Partial<Record<number, number>>> = { 4: 10, 6: 40 };
+const PAUSES: Readonly<Partial<Record<number, number>>> = { 4: 10, [LAST_RESORT]: 40 };
 const WITHOUT_READ_BACK =
   'It can only be stored, on trust, with the read-back off. A lost packet may then store the wrong template.';
 
@@ -115,7 +116,9 @@ function untilIntact$(
   const broken = (): SensorError =>
     explain?.() ?? new SensorError('line-fault', `The ${what} did not reach the module intact.`, { hint });
   return tryUpTo$(TRIES[`${what}Download`], broken, (count) => {
-    link.session?.slowDownloads(PAUSES[count] ?? 0);
+    const pause = PAUSES[count] ?? 0;
+    // A network can close up short pauses, so the last resort there is one that outlasts its delays.
+    link.session?.slowDownloads(count < LAST_RESORT ? pause : link.session.line.patience(pause));
     return (monotonicNow(link.scheduler) > deadline ? EMPTY : intact$).pipe(
       onError(['buffer-lost', 'line-fault'], [false]),
       tap((intact) => (intact ? link.buffers.downloaded(memory, again) : link.fault('broken'))),

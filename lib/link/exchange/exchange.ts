@@ -66,6 +66,7 @@ function expectation({ line, order, uploads, pace, marker }: Session, request: R
     isEarly: (elapsed) => line.kind === 'wire' && pace.isEarly(request, elapsed),
     gap: (bytes) => ({
       ms: (bytes === whole ? WAIT_MS.extraData : WAIT_MS.data) + wireTime(line.baudRate, MAX_PAYLOAD),
+      brief: bytes === whole,
     }),
   };
 }

@@ -43,6 +43,8 @@ export interface Received {
 /** How long to go on waiting for the module. Only a new object restarts the timer, so noise cannot postpone it. */
 export interface Wait {
   readonly ms: number;
+  /** Whether nothing more is due, so that a network is given no longer than a wire. */
+  readonly brief?: boolean;
 }
 
 /** A state with no `wait` is final. */
@@ -75,6 +77,11 @@ export class Line {
   /** Transports that were written before `kind` existed were told apart by their images alone. */
   get kind(): NonNullable<Connection['kind']> {
     return this.connection.kind ?? (this.connection.imageDepth === 8 ? 'usb' : 'wire');
+  }
+
+  /** How long to wait on this line for what a wire would bring within `ms`. No wait at all stays none. */
+  patience(ms: number): number {
+    return ms > 0 && this.kind === 'network' ? Math.max(ms, WAIT_MS.network) : ms;
   }
 
   start(): void {
@@ -137,11 +144,11 @@ export class Line {
         }
         const next = waitOf(state);
         if (!next) finish();
-        else if (next !== before) wait(next.ms);
+        else if (next !== before) wait(next.brief ? next.ms : this.patience(next.ms));
       };
 
       subscriber.add(() => expiry?.unsubscribe());
-      wait((waitOf(initial)?.ms ?? 0) + this.#backlog);
+      wait(this.patience(waitOf(initial)?.ms ?? 0) + this.#backlog);
       this.#backlog = 0;
       tracer.expect(request);
       // The wait for the reply bounds this write, and a reply that comes before its end must not cancel it.

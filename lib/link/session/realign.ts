@@ -20,7 +20,9 @@ import type { Session } from './session.js';
 export function realign$(link: Link, session: Session): Observable<never> {
   const { order, marker } = session;
   // A GenImg would take the place of the image, so where nothing else is answered a pause must part two replies.
-  const pause$ = timer(WAIT_MS.grace, link.scheduler).pipe(tap(() => order.inStep && order.regain()));
+  const pause$ = timer(session.line.patience(WAIT_MS.grace), link.scheduler).pipe(
+    tap(() => order.inStep && order.regain()),
+  );
   if (order.inStep && marker?.opcode === core.genImg.opcode) return pause$.pipe(ignoreElements());
 
   const refused = new Set<number>();
