@@ -16,6 +16,13 @@ describe('a small chaos run', () => {
     expect(tally.outcomes['swap in a write'].right).to.be.above(0);
   });
 
+  it('does so over a network too @sweep', async () => {
+    const tally = (await loadCampaign()).runCampaign(1500, 1, { ...EVERYDAY, network: true });
+    expect(tally.violations, 'replay a seed with `npm run chaos -- --network --replay SEED`').to.deep.equal([]);
+    expect(shareRight(tally)).to.be.at.least(LEAST_RIGHT);
+    expect(tally.faults).to.include.keys(...EVERYDAY.kinds, 'restart', 'unplug', 'drop');
+  });
+
   it('tells the same story for the same seed', async () => {
     const { runEpisode } = await loadCampaign();
     const [first, second]: string[][] = [[], []];

@@ -6,6 +6,7 @@ import { PLANS } from './jobs/index.js';
 import { unless, type Violation } from './jobs/job.js';
 import { info } from './jobs/system.js';
 import { Judge, type Outcome } from './judge.js';
+import { Bridge } from './network.js';
 import { oneShot$ } from './one-shot.js';
 import { drawScenario, type Mix } from './scenario.js';
 import type { Stage } from './stage.js';
@@ -32,9 +33,10 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
   const scheduler = new VirtualTimeScheduler();
   const random = new Random(`chaos ${seed}`);
   const scenario = drawScenario(random, mix);
-  const { module } = scenario;
+  const { module, network } = scenario;
   const { sim, transport, pairing, impostor } = wire(scenario, random, { seed, scheduler });
-  const sensor = createSensor(transport, {
+  const bridge = network && new Bridge(transport, network, new Random(`network ${seed}`), scheduler);
+  const sensor = createSensor(bridge ?? transport, {
     model: scenario.told,
     pairing,
     address: module.address,
@@ -55,7 +57,7 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
   sim.log$.subscribe((entry) => entry.type === 'fault' && struck(entry.kind));
   if (print) narrate(sim, sensor, tell);
 
-  const judge = new Judge(sim, module, convict);
+  const judge = new Judge(sim, scenario, convict);
   const stage: Stage = { sim, random, scenario, scheduler, sensor, judge, convict, count, tell };
   let deadline = 0;
   const step$ = (work: () => Observable<never>) =>
@@ -65,7 +67,11 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
     });
   const round$ = step$(() => {
     const settled = flows.slice(-4).every(([, outcome]) => outcome === 'right' || outcome === 'lacking');
-    return merge(round(stage, settled), mix.outages ? outage$(stage, struck) : EMPTY);
+    return merge(
+      round(stage, settled),
+      mix.outages ? outage$(stage, struck) : EMPTY,
+      mix.outages && bridge ? drop$(stage, bridge, struck) : EMPTY,
+    );
   });
   // On a clean line the sensor must find its module, whatever came before.
   const calm$ = step$(() => {
@@ -146,6 +152,19 @@ function outage$(stage: Stage, struck: (kind: string) => void): Observable<never
     return concat(wait$(stage, random.integer(200, 3000)), plug$);
   });
   return concat(wait$(stage, random.integer(0, random.pick([300, 2000]))), strike$);
+}
+
+function drop$(stage: Stage, bridge: Bridge, struck: (kind: string) => void): Observable<never> {
+  const { random, judge, tell } = stage;
+  if (!random.chance(0.06)) return EMPTY;
+  const strike$ = defer(() => {
+    tell('the connection drops');
+    struck('drop');
+    judge.dropped();
+    bridge.drop();
+    return EMPTY;
+  });
+  return concat(wait$(stage, random.integer(0, random.pick([300, 2000, 8000]))), strike$);
 }
 
 function wait$({ scheduler }: Stage, ms: number): Observable<never> {

@@ -23,7 +23,7 @@ const WRITES = ['Store', 'DeletChar', 'Empty', 'WriteNotepad'];
 export interface Case {
   readonly job: Job;
   facts: Facts;
-  /** Whether the cable was out at some time during it. */
+  /** Whether the cable was out, or the connection dropped, at some time during it. */
   unplugged: boolean;
   ending?: 'succeeded' | 'failed';
 }
@@ -42,7 +42,7 @@ export class Judge {
 
   constructor(
     private readonly sim: Simulator,
-    private readonly module: Scenario['module'],
+    private readonly scenario: Scenario,
     private readonly convict: (violation: Violation | undefined) => void,
   ) {
     this.settings = [sim.settings.stored];
@@ -58,6 +58,10 @@ export class Judge {
   cable(out: boolean): void {
     this.cableOut = out;
     for (const open of [this.current, this.next]) if (open && out) open.unplugged = true;
+  }
+
+  dropped(): void {
+    for (const open of [this.current, this.next]) if (open) open.unplugged = true;
   }
 
   restarted(at: number): void {
@@ -90,7 +94,7 @@ export class Judge {
 
   /** Whether what the module really lacks explains the error, and nothing was stored. */
   private isBeyondModule({ job, facts }: Case, code: SensorErrorCode): boolean {
-    const { model, capacity } = this.module;
+    const { model, capacity } = this.scenario.module;
     if (facts.stored.size > 0) return false;
     if (code === 'unsupported' && job.impossible) return true;
     const gaps = gapsOf(model, capacity, facts.library.keys(), job.wanted);

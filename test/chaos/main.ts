@@ -16,6 +16,7 @@ const { values } = parseArgs({
     replay: { type: 'string' },
     mutants: { type: 'boolean' },
     strays: { type: 'boolean' },
+    network: { type: 'boolean' },
     rate: { type: 'string' },
     kinds: { type: 'string' },
     busy: { type: 'string' },
@@ -28,6 +29,7 @@ const mix: Mix = {
   kinds: (values.kinds?.split(',') as FaultKind[]) ?? EVERYDAY.kinds,
   odd: Number(values.odd ?? EVERYDAY.odd),
   outages: !values['no-outages'],
+  network: values.network,
   whileBusy: values.busy as Mix['whileBusy'],
 };
 const seed = whole(values.seed);
@@ -92,8 +94,9 @@ function row(name: string, tally: Parameters<typeof passes>[0]): string {
   return `| ${[name, tally.flows, percent(shareRight(tally)), tally.violations.length, harms(tally)].join(' | ')} |`;
 }
 
-function flags({ rate, kinds, outages, whileBusy, odd }: Mix): string {
+function flags({ rate, kinds, outages, whileBusy, odd, network }: Mix): string {
   return [
+    network ? ' --network' : '',
     rate === EVERYDAY.rate ? '' : ` --rate ${rate}`,
     kinds === EVERYDAY.kinds ? '' : ` --kinds ${kinds}`,
     whileBusy ? ` --busy ${whileBusy}` : '',

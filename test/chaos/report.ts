@@ -31,7 +31,7 @@ export function summary(tally: Tally): string {
     `${flows} flows in ${episodes} episodes: ${listed(Object.fromEntries(sizes))}`,
     `Faults: ${listed(faults)}`,
     `Cancelled: ${total(tally, 'cancelled')}`,
-    `Cut off by an unplug: ${total(tally, 'unplugged')}`,
+    `Cut off by an unplug${faults.drop ? ' or a dropped connection' : ''}: ${total(tally, 'unplugged')}`,
     `Refused for what the module lacks: ${total(tally, 'lacking')}`,
     `Right: ${total(tally, 'right')}, ${percent(shareRight(tally))} of the rest (target ${percent(LEAST_RIGHT)})`,
     `No result: ${failures.length} (${listed(counted(failures.map(({ flow, outcome }) => `${flow} ${outcome}`)))})`,

@@ -1,6 +1,7 @@
 import type { FaultKind, SimulatorModel, SimulatorOptions } from '../../transports/simulator/index.js';
 import type { Random } from '../../transports/simulator/random.js';
 import { drawOddModule } from '../plain/odd-module.js';
+import { drawNetwork } from './network.js';
 
 /** The trouble that a run makes. */
 export interface Mix {
@@ -13,6 +14,8 @@ export interface Mix {
   readonly whileBusy?: SimulatorModel['whileBusy'];
   /** The share of modules that are named siblings, or lack commands. */
   readonly odd: number;
+  /** Whether the module is behind a serial bridge. With `outages`, its connection also drops now and then. */
+  readonly network?: boolean;
 }
 
 export const EVERYDAY: Mix = {
@@ -106,7 +109,8 @@ export function drawScenario(random: Random, mix: Mix) {
     ...(random.chance(0.25) ? { password: random.word() } : {}),
   } satisfies SimulatorOptions;
   const paired = random.chance(0.25) && model.lacks?.ReadNotepad === undefined;
-  return { module, told: odd?.told, paired, touchLine: random.chance(0.15) };
+  const touchLine = random.chance(0.15) && !mix.network;
+  return { module, told: odd?.told, paired, touchLine, network: mix.network ? drawNetwork(random) : undefined };
 }
 
 /** Mostly low slots, so that flows collide. */

@@ -1,15 +1,22 @@
-import { catchError, EMPTY, ignoreElements, finalize, merge, tap, timer, type Observable } from 'rxjs';
+import { catchError, delayWhen, EMPTY, ignoreElements, finalize, merge, of, tap, timer, type Observable } from 'rxjs';
 import { createSensor, enroll$, restore$, writeTemplate$, writeTemplates$ } from '../../lib/index.js';
 import { createSimulator } from '../../transports/simulator/index.js';
 import { gapsOf } from '../plain/evidence.js';
 import { sameBytes, unless } from './jobs/job.js';
 import { FAILURES, type Outcome } from './judge.js';
+import { Bridge } from './network.js';
 import type { Mix } from './scenario.js';
 import type { Stage } from './stage.js';
 import { narrate } from './story.js';
 import { switchable } from './wiring.js';
 
 const NEWCOMERS = ['new 0', 'new 1', 'new 2'];
+/**
+ * A module is deaf for this long after its power-on byte. Where a round trip takes longer, a Store can be past recall
+ * before any sign of an instant swap reaches the host. So there a swap takes as long as the quickest hands would.
+ */
+const DEAF_MS = 200;
+const BY_HAND_MS = 2000;
 
 /**
  * Writes to an unpaired module, which another replaces at some moment. That one powers on, and has people in the very
@@ -28,7 +35,9 @@ export function swapInWrite$(stage: Stage, { rate, kinds }: Mix): Observable<nev
     createSimulator({ ...scenario.module, enrolled, scheduler, seed: random.word(), faults: { rate, kinds } }),
   );
   const line = switchable(sims[0].connect({ baudRate }), sims[1].connect({ baudRate }));
-  const sensor = createSensor(line.transport, { model: scenario.told, address, password });
+  const { network } = scenario;
+  const transport = network ? new Bridge(line.transport, network, random, scheduler) : line.transport;
+  const sensor = createSensor(transport, { model: scenario.told, address, password });
   const before = sims[1].library;
   const templates = NEWCOMERS.map((name, slot) => ({ slot, data: sims[0].template(name) }));
   const backup = { parameters: { ...sims[0].settings, capacity }, templates, notepad: sims[0].notepad, unreadable: 0 };
@@ -52,7 +61,13 @@ export function swapInWrite$(stage: Stage, { rate, kinds }: Mix): Observable<nev
       return EMPTY;
     }),
   );
-  const swap$ = timer(random.integer(0, random.pick([700, 2500])), scheduler).pipe(
+  const swap$ = timer(random.integer(0, random.pick([700, 2500]) + 30 * (network?.most ?? 0)), scheduler).pipe(
+    delayWhen(() => {
+      if (!network || 2 * network.most < DEAF_MS) return of(0);
+      tell('no module is on the line');
+      line.vacate();
+      return timer(BY_HAND_MS, scheduler);
+    }),
     tap(() => {
       tell('another module is on the line');
       line.swap(true);

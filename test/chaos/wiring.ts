@@ -1,4 +1,4 @@
-import { BehaviorSubject, concat, concatMap, filter, from, map, merge, switchMap } from 'rxjs';
+import { BehaviorSubject, concat, concatMap, EMPTY, filter, from, map, merge, switchMap } from 'rxjs';
 import type { Connection, Transport } from '../../lib/link/transport.js';
 import { createSimulator, type Simulator, type SimulatorOptions } from '../../transports/simulator/index.js';
 import type { Random } from '../../transports/simulator/random.js';
@@ -28,20 +28,24 @@ export function wire({ module, touchLine, paired }: Scenario, random: Random, cl
   return { sim, transport, pairing: secret, impostor };
 }
 
-/** One line to either of two modules. */
+/** One line to either of two modules, or to neither. */
 export function switchable(own: Transport, other: Transport) {
   const live = new BehaviorSubject(0);
   const open = () =>
     from(own.open()).pipe(concatMap((first) => from(other.open()).pipe(map((second) => oneOf([first, second], live)))));
-  return { transport: { ...own, open } as Transport, swap: (on: boolean) => live.next(on ? 1 : 0) };
+  return {
+    transport: { ...own, open } as Transport,
+    swap: (on: boolean) => live.next(on ? 1 : 0),
+    vacate: () => live.next(-1),
+  };
 }
 
 function oneOf(both: readonly Connection[], live: BehaviorSubject<number>): Connection {
   return {
     ...both[0],
     bytes$: merge(...both.map(({ bytes$ }, i) => bytes$.pipe(filter(() => live.value === i)))),
-    touch$: both[0].touch$ && live.pipe(switchMap((i) => both[i].touch$)),
-    write: (packet) => both[live.value].write(packet),
+    touch$: both[0].touch$ && live.pipe(switchMap((i) => both[i]?.touch$ ?? EMPTY)),
+    write: (packet) => both[live.value]?.write(packet) ?? EMPTY,
     close: () => concat(both[1].close(), both[0].close()),
   };
 }

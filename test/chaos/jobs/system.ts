@@ -69,7 +69,9 @@ export function configure(world: World): Job<Configured> {
     settings,
     flow$: (sensor) => configure$(sensor, settings),
     impossible:
-      lacks(world, 'ReadSysPara') || ('securityLevel' in settings && scenario.module.model.securityLevels === 28),
+      lacks(world, 'ReadSysPara') ||
+      ('baudRate' in settings && scenario.network?.setsRate === false) ||
+      ('securityLevel' in settings && scenario.module.model.securityLevels === 28),
     check: (result) => {
       const { stored, ...now } = sim.settings;
       const wrong = Object.keys(now).filter(

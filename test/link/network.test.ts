@@ -1,0 +1,90 @@
+import { expect } from 'chai';
+import { commands, createSensor, identify$, readTemplate$, send$, writeTemplate$ } from '../../lib/index.js';
+import { createSimulator, type SimulatorOptions } from '../../transports/simulator/index.js';
+import { Random } from '../../transports/simulator/random.js';
+import { Bridge } from '../chaos/network.js';
+import { clock, rig } from '../support/rig.js';
+import { OK, packet, PARAMETERS, reply, scripted } from '../support/scripted.js';
+
+/** A sensor on a simulator, with a delay of `least` to `most` ms each way. Ann is in slot 0. */
+function bridged(least: number, most: number, options: SimulatorOptions = {}, sensorOptions = {}) {
+  const time = clock();
+  const sim = createSimulator({ scheduler: time.scheduler, enrolled: ['ann'], ...options });
+  const network = { least, most, splits: 0, setsRate: false, keepsBytes: false };
+  const sensor = createSensor(new Bridge(sim.transport, network, new Random('delays'), time.scheduler), sensorOptions);
+  return { ...time, sim, sensor };
+}
+
+const SILENT = { ReadSysPara: 'silence', TempleteNum: 'silence' } as const;
+
+describe('a module on a network', () => {
+  for (const [which, lacks, delays] of [
+    ['', {}, [80, 120, 160, 200]],
+    [', on a module that answers no ping', SILENT, [80, 200, 400]],
+  ] as const) {
+    it(`matches no stranger when a doubled OK comes late and Img2Tz is lost${which}`, () => {
+      for (const ms of delays) {
+        const { sim, sensor, result } = bridged(1, 1, { model: { lacks } }, { model: { capacity: 200 } });
+        expect(result(identify$(sensor).pipe(sim.person.follow('ann'))).type).to.equal('matched');
+        sim.person.press('eve');
+        sim.faults.inject('late-copy', { opcode: 0x01, packet: 'reply', ms });
+        sim.faults.inject('lost', { opcode: 0x02, packet: 'command' });
+        expect(result(identify$(sensor)), `after ${ms} ms`).to.deep.equal({ type: 'no-match' });
+      }
+    });
+  }
+
+  it('gets one ping for a round trip of 600 ms', () => {
+    const { sensor, result, opcodes } = scripted(
+      { '0f': [[[600, PARAMETERS]]], '1d': [[[600, reply('00 0002')]]] },
+      { kind: 'network' },
+    );
+    expect(result(send$(sensor, commands.templeteNum))).to.deep.equal({ count: 2 });
+    expect(opcodes()).to.deep.equal(['0f', '1d']);
+  });
+
+  it("waits out a round trip after a stall, since a ping's reply may be an earlier one's", () => {
+    const { sensor, start, advance, opcodes } = scripted(
+      { '0f': [[[900, PARAMETERS]], [[600, PARAMETERS]]] },
+      { kind: 'network' },
+    );
+    start(send$(sensor, commands.templeteNum));
+    advance(1400);
+    expect(opcodes()).to.deep.equal(['0f', '0f']);
+    advance(1000);
+    expect(opcodes()).to.deep.equal(['0f', '0f', '1d']);
+  });
+
+  it('keeps an upload that pauses for 600 ms', () => {
+    const part = (identifier: string, byte: string) => packet(identifier, byte.repeat(124));
+    const upload = [
+      [5, OK + part('02', '11') + part('02', '22')],
+      [605, part('02', '33') + part('08', '44')],
+    ];
+    const { sensor, result, opcodes } = scripted({ '08': [upload] }, { kind: 'network' });
+    expect(result(send$(sensor, commands.upChar, { buffer: 1 })).data).to.have.length(496);
+    expect(opcodes()).to.deep.equal(['0f', '08']);
+  });
+
+  it('gets a template although it needs pauses between packets, which the network closes up', () => {
+    const { sim, sensor, result } = bridged(0, 300, { model: { dataPacketPause: 5 }, packetSize: 32 });
+    const { slot } = result(writeTemplate$(sensor, { data: sim.template('bob') }));
+    expect(sim.whoIs(slot)).to.equal('bob');
+  });
+
+  for (const [which, model, told] of [
+    ['', {}, undefined],
+    [' with no end packet', { noEndPacket: true }, undefined],
+    [' that refuses ReadSysPara', { lacks: { ReadSysPara: 0x01 } }, { capacity: 200 }],
+  ] as const) {
+    it(`is waited for no longer than one on a wire${which}, while all is well`, () => {
+      const rigs = [rig({ model, enrolled: ['ann'] }, { model: told }), bridged(0, 0, { model }, { model: told })];
+      const [wire, network] = rigs.map(({ sim, sensor, result, run }) => {
+        sim.person.press('ann');
+        result(identify$(sensor));
+        return run(identify$(sensor)).took + run(readTemplate$(sensor, { slot: 0 })).took;
+      });
+      expect(network).to.be.closeTo(wire, 0.01 * wire);
+    });
+  }
+});
