@@ -55,6 +55,19 @@ describe('a module on a network', () => {
     expect(opcodes()).to.deep.equal(['0f', '0f', '1d']);
   });
 
+  it('does not take a complaint about noise for the refusal with which a module meets every ping', () => {
+    const { sim, sensor, result } = bridged(
+      0,
+      300,
+      { model: { lacks: { ReadSysPara: 0x31 }, whileBusy: 'queue' } },
+      { model: { capacity: 200 } },
+    );
+    const load$ = send$(sensor, commands.loadChar, { buffer: 1, slot: 0 });
+    result(load$);
+    sim.faults.inject('stray', { opcode: 0x0f, packet: 'command', confirmation: 0x01, times: 10 });
+    for (let i = 0; i < 10; i++) expect(result(load$)).to.deep.equal({});
+  });
+
   it('keeps an upload that pauses for 600 ms', () => {
     const part = (identifier: string, byte: string) => packet(identifier, byte.repeat(124));
     const upload = [

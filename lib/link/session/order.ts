@@ -15,6 +15,8 @@ interface Unanswered {
  * the answer to the next command. It can only be mistaken for that answer if the two look alike.
  */
 export class Order {
+  /** The code with which a module that gives no parameters has answered the last ping. */
+  pingCode: number | undefined;
   #inStep = false;
   /** The last command that was answered since the last ping. */
   #last: { readonly request: Request; readonly reply: Uint8Array } | undefined;

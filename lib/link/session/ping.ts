@@ -43,7 +43,7 @@ interface PingOptions {
   readonly drainMs?: number;
   readonly marker?: Request;
   /** For a module without ReadSysPara. No other reply is unique, so one counts only after this long a quiet. */
-  readonly quiet?: ((duplicate: boolean) => number) | undefined;
+  readonly quiet?: ((duplicate: boolean, code: number) => number) | undefined;
 }
 
 /** Sends ReadSysPara and discards everything up to its reply, which no other reply resembles. */
@@ -71,7 +71,7 @@ export function ping$(link: Link, { line, order, support }: Session, options: Pi
 
     const next = { ...state, from: undefined, otherCode: code, others: state.others + 1 };
     if (quiet && code !== CODE.wrongAddress && fits(marker, payload))
-      return next.others > MAX_REPLIES ? next : { ...next, from, wait: { ms: quiet(duplicate) } };
+      return next.others > MAX_REPLIES ? next : { ...next, from, wait: { ms: quiet(duplicate, code) } };
     if (code !== CODE.packetError && !duplicate) link.fault('stray');
     return code === CODE.packetError && state.others === 0
       ? { ...next, wait: { ms: Math.min(gap, 3 * WAIT_MS.grace) } }

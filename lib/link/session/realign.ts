@@ -54,14 +54,17 @@ function find$(link: Link, session: Session): Observable<Answered> {
     ),
   );
 
+  // In step, a copy of the last reply can come ahead of the ping's own, and so can a complaint about noise. On a wire
+  // the ping's reply is right behind that complaint, but a network can part the two.
+  const quiet = (duplicate: boolean, code: number): number =>
+    order.inStep && !duplicate && (line.kind !== 'network' || code === order.pingCode) ? 0 : WAIT_MS.grace;
+
   let drainMs = longestTransfer(line);
   const try$ = (index: number, earlier: readonly Ping[]): Observable<Answered> => {
     const next = tries[index];
     if (!next) return throwError(() => noContact(link, session, earlier));
-    // In step, only a copy of the last reply can come ahead of the ping's own.
-    const quiet = lenient ? (duplicate: boolean) => (order.inStep && !duplicate ? 0 : WAIT_MS.grace) : undefined;
     return line.setBaudRate$(next.baudRate).pipe(
-      concatMap(() => ping$(link, session, { ...next, drainMs, quiet })),
+      concatMap(() => ping$(link, session, { ...next, drainMs, quiet: lenient ? quiet : undefined })),
       concatMap((ping) => {
         if (ping.from === undefined) {
           link.fault('silence');
@@ -72,6 +75,7 @@ function find$(link: Link, session: Session): Observable<Answered> {
         }
         link.baudRates.promote(line.baudRate);
         link.addresses.promote(ping.from);
+        order.pingCode = ping.otherCode;
         return of({ ...ping, marker: next.marker });
       }),
     );
