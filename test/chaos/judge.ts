@@ -131,12 +131,14 @@ export class Judge {
     if (entry.type === 'delete') this.convict(this.judgeDelete(entry));
   }
 
-  private judgeStore({ slot, finger, empty, replaced }: StoreEntry): Violation | undefined {
+  private judgeStore({ at, slot, finger, empty, replaced }: StoreEntry): Violation | undefined {
     const { job, facts } = this.current ?? {};
     const wanted = job?.stores?.(slot, facts);
     const what = `${finger ?? 'junk'} went into slot ${slot}`;
     // No host can call back a Store that it sent before a restart showed. The flow must still put the slot right.
-    const overtaken = wanted !== undefined && this.restartedAt > this.storeHeldAt - POWER_ON_BYTE_MS;
+    const { network } = this.scenario;
+    const pastRecallAt = network ? Math.min(this.storeHeldAt, at) - 2 * network.most : this.storeHeldAt;
+    const overtaken = wanted !== undefined && this.restartedAt > pastRecallAt - POWER_ON_BYTE_MS;
     if (empty) return unless(overtaken, 'stored-empty', `slot ${slot}`);
     if (wanted === undefined)
       return [facts?.stored.size ? 'stored-twice' : replaced ? 'overwritten' : 'wrong-slot', what];

@@ -68,6 +68,20 @@ describe('a module on a network', () => {
     for (let i = 0; i < 10; i++) expect(result(load$)).to.deep.equal({});
   });
 
+  it('asks once more for a miss that follows a power-on byte, even if it is given as OK', () => {
+    const searches = [`55${reply('00 ffff 0000')}`, reply('00 0001 0060')];
+    const { sensor, result } = scripted({ '01': [OK], '02': [OK], '04': searches }, { kind: 'network' });
+    expect(result(identify$(sensor)).slot).to.equal(1);
+  });
+
+  it('keeps a hit with no score after a power-on byte if the module still knows the press', () => {
+    const searches = [`55${reply('00 0001 0000')}`, reply('17')];
+    const { sensor, result } = scripted({ '01': [OK], '02': [OK], '04': searches }, { kind: 'network' });
+    result(send$(sensor, commands.genImg));
+    result(send$(sensor, commands.img2Tz, { buffer: 1 }));
+    expect(result(send$(sensor, commands.search, { buffer: 1, firstSlot: 0, count: 200 }))).to.include({ slot: 1 });
+  });
+
   it('keeps an upload that pauses for 600 ms', () => {
     const part = (identifier: string, byte: string) => packet(identifier, byte.repeat(124));
     const upload = [

@@ -81,16 +81,18 @@ export function attempt$<Reply>(
       return gaveUp ? of(gaveUp) : attempt$(turn, request, options, [...failures, failure]);
     };
     if (outcome.type !== 'answered') return again$(outcome);
-    const code = outcome.reply[0] ?? 0;
-    if (code !== CODE.ok) {
-      // A miss after a power-on byte may come from an empty buffer, so it is asked for once more, with that refilled.
-      const miss = failures.find((failure): failure is Fault => failure.type === 'power-on')?.oddCode;
-      // A module that refuses a second Search on one press has not restarted.
-      if (miss !== undefined) return of(E.left(code === CODE.notLifted ? miss : code));
-      if (!request.matches || !request.resend || !order.mayHaveRestarted) return of(E.left(code));
+    // A miss after a power-on byte may come from an empty buffer, so it is asked for once more, with that refilled.
+    const doubted = failures.find((failure): failure is Fault => failure.type === 'power-on')?.reply;
+    // A module that refuses a second Search on one press has not restarted.
+    const answer = doubted && outcome.reply[0] === CODE.notLifted ? doubted : outcome.reply;
+    const code = answer[0] ?? 0;
+    // Some modules give a miss as OK with score 0. Only on a network does a whole restart fit between two commands.
+    const mayBeMiss = code !== CODE.ok || (session.line.kind === 'network' && !answer.at(-1));
+    if (mayBeMiss && !doubted && request.matches && request.resend && order.mayHaveRestarted) {
       link.fault('power-on');
-      return again$({ type: 'power-on', oddCode: code });
+      return again$({ type: 'power-on', oddCode: code, reply: answer });
     }
+    if (code !== CODE.ok) return of(E.left(code));
 
     const data = concatBytes(outcome.parts);
     if (request.upload) {
@@ -103,7 +105,7 @@ export function attempt$<Reply>(
       for (const memory of request.reads) checkNotWiped(link, session, memory, data);
     }
     support.worked(request.opcode, fault !== undefined);
-    const reply = request.reply.decode(concatBytes([outcome.reply.subarray(1), data]));
+    const reply = request.reply.decode(concatBytes([answer.subarray(1), data]));
     if (E.isLeft(reply)) throw new SensorError('refused', `The reply to ${request.name} does not fit its codec.`);
     if (!request.matches) return of(E.right(reply.right));
     // A stray during the check may have been the true verdict.

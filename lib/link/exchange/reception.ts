@@ -26,6 +26,8 @@ export interface Fault {
   readonly type: 'silence' | 'garbled' | 'early' | 'stray' | 'rejected' | 'locked' | 'power-on';
   /** The code of a reply that had the right shape, and was not believed. */
   readonly oddCode?: number;
+  /** The verdict that a power-on byte has cast doubt on. */
+  readonly reply?: Uint8Array;
 }
 
 /** The states of one exchange. It is over in those that have no `wait`. */
