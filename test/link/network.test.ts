@@ -74,6 +74,25 @@ describe('a module on a network', () => {
     expect(result(identify$(sensor)).slot).to.equal(1);
   });
 
+  it('asks once more for a miss although a ping was answered after the power-on byte', () => {
+    const miss = reply('09 0000 0000');
+    const { sensor, result, opcodes } = scripted(
+      {
+        '0f': [PARAMETERS, `55${PARAMETERS}`, PARAMETERS],
+        '01': [OK],
+        '02': [OK],
+        '04': [miss, reply('00 0001 0060'), miss],
+      },
+      { kind: 'network' },
+    );
+    expect(result(identify$(sensor)).slot).to.equal(1);
+    result(identify$(sensor));
+    expect(
+      opcodes().filter((opcode) => opcode === '04'),
+      'the next miss is believed',
+    ).to.have.length(3);
+  });
+
   it('keeps a hit with no score after a power-on byte if the module still knows the press', () => {
     const searches = [`55${reply('00 0001 0000')}`, reply('17')];
     const { sensor, result } = scripted({ '01': [OK], '02': [OK], '04': searches }, { kind: 'network' });

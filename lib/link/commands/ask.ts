@@ -89,6 +89,7 @@ export function attempt$<Reply>(
     // Some modules give a miss as OK with score 0. Only on a network does a whole restart fit between two commands.
     const mayBeMiss = code !== CODE.ok || (session.line.kind === 'network' && !answer.at(-1));
     if (mayBeMiss && !doubted && request.matches && request.resend && order.mayHaveRestarted) {
+      order.powerOn(false);
       link.fault('power-on');
       return again$({ type: 'power-on', oddCode: code, reply: answer });
     }

@@ -25,6 +25,9 @@ export class Order {
   #powerOnHeard = false;
   #hasLagged = false;
 
+  /** On a network a whole restart can pass with no ping lost, so there a ping settles no power-on byte. */
+  constructor(private readonly onNetwork: boolean) {}
+
   /** Whether every command that was sent has had its reply. */
   get inStep(): boolean {
     return this.#inStep;
@@ -44,13 +47,13 @@ export class Order {
     return this.#unanswered;
   }
 
-  /** Whether a power-on byte has come since the last ping. */
+  /** Whether a power-on byte has come that nothing has settled yet. */
   get mayHaveRestarted(): boolean {
     return this.#powerOnHeard;
   }
 
-  powerOn(): void {
-    this.#powerOnHeard = true;
+  powerOn(heard = true): void {
+    this.#powerOnHeard = heard;
   }
 
   /** Whether a ping must come first, since a second reply to the last command would pass for this one's. */
@@ -80,7 +83,7 @@ export class Order {
 
   regain(): void {
     this.#inStep = true;
-    this.#powerOnHeard = false;
+    this.#powerOnHeard &&= this.onNetwork;
     this.#last = this.#unanswered = undefined;
   }
 

@@ -16,7 +16,7 @@ type PasswordReason = 'given' | 'demanded';
 
 /** What the link has learnt since the port was opened. The next session may be with another module. */
 export class Session {
-  readonly order = new Order();
+  readonly order: Order;
   readonly pace = new Pace();
   readonly support = new Support();
   readonly line: Line;
@@ -34,6 +34,7 @@ export class Session {
     connection: Connection,
     private readonly link: Link,
   ) {
+    this.order = new Order(connection.kind === 'network');
     this.line = new Line(connection, link, this.order);
     this.uploads = new Uploads(connection.imageDepth, link.options.model);
     this.counts = link.counters.mark();
