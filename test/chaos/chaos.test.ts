@@ -17,7 +17,7 @@ describe('a small chaos run', () => {
   });
 
   it('does so over a network too @sweep', async () => {
-    const tally = (await loadCampaign()).runCampaign(1500, 1, { ...EVERYDAY, network: true });
+    const tally = (await loadCampaign()).runCampaign(2500, 1, { ...EVERYDAY, network: true });
     expect(tally.violations, 'replay a seed with `npm run chaos -- --network --replay SEED`').to.deep.equal([]);
     expect(shareRight(tally)).to.be.at.least(LEAST_RIGHT);
     expect(tally.faults).to.include.keys(...EVERYDAY.kinds, 'restart', 'unplug', 'drop');
