@@ -62,7 +62,8 @@ export class Order {
     const { request, reply } = this.#last;
     const refused = reply[0] !== CODE.ok;
     // A transfer is proved by its data, and a question that is asked again may as well get the earlier refusal.
-    if (next.upload ?? next.download ?? next.opcode === core.readSysPara.opcode) return false;
+    if (next.upload ?? next.download ?? (next.opcode === core.readSysPara.opcode && !(refused && this.onNetwork)))
+      return false;
     if (refused ? equalBytes(request.payload, next.payload) : checked && request.upload) return false;
     return request.reply.size === next.reply.size || fits(next, reply);
   }
