@@ -50,7 +50,7 @@ export const Patience = rule(
   (value): value is number => value === Infinity || Duration.is(value),
 );
 export const Flag = rule('true or false', t.boolean.is);
-export const Text = /* @__PURE__ */ rule('text', t.string.is);
+export const Text = /* @__PURE__ */ rule('text', (value): value is string => typeof value === 'string');
 export const Method = rule('a function', (value) => typeof value === 'function');
 export const Uint32 = integer(0, 0xffffffff);
 

@@ -5,11 +5,10 @@ const HINTS: Readonly<Record<SensorErrorCode, string>> = {
   'no-response':
     'Check the wiring (TX to RX, RX to TX, a common ground), the power, the baud rate and the address. `r301t doctor` tries every baud rate.',
   disconnected: 'Check the cable and the power. The next flow opens the port again.',
-  'line-fault':
-    'Try again. If it keeps happening, shorten the cable or lower the baud rate; `r301t doctor` measures the line.',
-  'buffer-lost': 'Capture the finger or load the template again. If it keeps happening, check the power and the cable.',
+  'line-fault': 'Try again, shorten the cable or lower the baud rate. `r301t doctor` measures the line.',
+  'buffer-lost': 'Capture the finger or load the template again. Check the cable and the power.',
   'password-required': "Give the module's password.",
-  'wrong-password': 'Check the password: it is a 32-bit number, usually written as 8 hex digits.',
+  'wrong-password': 'Check the password: a 32-bit number, usually as 8 hex digits.',
   'wrong-sensor': 'The module may have been swapped. If you replaced it yourself, pair the new one.',
   'finger-timeout': 'Follow the prompts, or allow more time.',
   'bad-scan': 'Clean the sensor, then press the same finger flat and hold it still.',
@@ -23,7 +22,7 @@ const HINTS: Readonly<Record<SensorErrorCode, string>> = {
   'store-busy': 'Try again. The lock of a program that was killed expires within seconds.',
   'page-occupied': 'Choose another notepad page.',
   'invalid-argument': 'Correct the value and try again.',
-  'invalid-file': 'Check that it is the right file and that it was copied whole.',
+  'invalid-file': 'Check that it is the right file, and whole.',
   unsupported: 'This module or transport cannot do that.',
   refused: "Look up the confirmation code in the module's manual.",
   'sensor-busy': 'Inside `exclusive`, use the sensor that it hands you. Otherwise raise `timeouts.lock`.',
