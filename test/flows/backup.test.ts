@@ -42,7 +42,7 @@ describe('backup$', () => {
     expect(result(backup$(sensor)).backup.templates.map(({ slot }) => slot)).to.deep.equal([0, 3, 300]);
   });
 
-  it('is never called complete with a damaged slot', () => {
+  it('is never called complete with a damaged slot @sweep', () => {
     const { sim, sensor, result, failure } = rig({ enrolled });
     sim.damage(3);
     expect(failure(backup$(sensor))).to.include({ code: 'damaged-slot', slot: 3 });
@@ -115,7 +115,7 @@ describe('restore$', () => {
     expect(sim.library).to.deep.equal(library);
   });
 
-  it('mends a damaged slot only with overwrite', () => {
+  it('mends a damaged slot only with overwrite @sweep', () => {
     const { sim, sensor, result, failure } = rig({ enrolled });
     sim.damage(3);
     expect(failure(restore$(sensor, { backup })).code).to.equal('slot-occupied');

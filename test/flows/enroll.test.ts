@@ -122,7 +122,7 @@ describe('enroll$', () => {
     expect(result(enroll$(sensor).pipe(by('eve'))).slot).to.equal(2);
   });
 
-  it('never takes a damaged slot for a free one', () => {
+  it('never takes a damaged slot for a free one @sweep', () => {
     const indexed = rig();
     indexed.sim.damage(0);
     expect(indexed.failure(enroll$(indexed.sensor, { slot: 0 })).code).to.equal('slot-occupied');

@@ -49,7 +49,7 @@ describe('a bridge', () => {
       .and.include('rfc2217://');
   });
 
-  it('that is silent is told from a silent module, as far as can be', async () => {
+  it('that is silent is told from a silent module, as far as can be @sweep', async () => {
     const sensors = await Promise.all([
       sensorOn(noop),
       sensorOn(noop, { rfc2217: true }),
