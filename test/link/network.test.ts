@@ -68,6 +68,24 @@ describe('a module on a network', () => {
     for (let i = 0; i < 10; i++) expect(result(load$)).to.deep.equal({});
   });
 
+  it('does not take the late copy of a refusal for the answer to ReadSysPara', () => {
+    const refusal = reply('fc');
+    const { sensor, result, failure } = scripted(
+      {
+        '0f': [[[300, PARAMETERS]]],
+        '19': [
+          [
+            [5, refusal],
+            [200, refusal],
+          ],
+        ],
+      },
+      { kind: 'network' },
+    );
+    expect(failure(send$(sensor, commands.readNotepad, { page: 0 })).code).to.equal('unsupported');
+    expect(result(send$(sensor, commands.readSysPara))).to.include({ capacity: 200 });
+  });
+
   it('asks once more for a miss that follows a power-on byte, even if it is given as OK', () => {
     const searches = [`55${reply('00 ffff 0000')}`, reply('00 0001 0060')];
     const { sensor, result } = scripted({ '01': [OK], '02': [OK], '04': searches }, { kind: 'network' });
