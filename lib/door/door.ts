@@ -24,8 +24,9 @@ import {
 } from 'rxjs';
 import { SensorError } from '../index.js';
 import { turnOf } from '../link/index.js';
+import type { DetailedPersonPress, RosterStore } from '../people/index.js';
 import { quote } from '../protocol/error.js';
-import type { DoorEvent, Serving } from './events.js';
+import type { DoorEvent, DoorVerdict, Serving, Stamp } from './events.js';
 import { RestingLight } from './light.js';
 import type { Logbook } from './logbook.js';
 import { checkOptions, invalid, type DoorOptions } from './options.js';
@@ -72,6 +73,11 @@ export type Adapter = (door: Door) => Observable<unknown>;
 /** For this long after the start a verdict waits for `serving`, unless a problem shows that it may never come. */
 const START_WAIT_MS = 1000;
 
+/** With a store, every `matched` has its `person`, and a `no-match` may have `denied`. */
+export function door$(
+  options: DoorOptions & { readonly store: RosterStore },
+  ...adapters: readonly Adapter[]
+): Observable<Exclude<DoorEvent, DoorVerdict> | (Exclude<DetailedPersonPress, { type: 'retry' }> & Stamp) | Serving>;
 /**
  * Runs a door until it is unsubscribed or its sensor is closed: it identifies each finger, unlocks, and keeps the module
  * in step with the store. It emits `serving` once, and every event. It outlives each `problem`, and fails only where a
@@ -82,6 +88,7 @@ const START_WAIT_MS = 1000;
  * door$({ door: 'front', sensor, store, unlock: async () => openDoor(0) }).subscribe(({ type }) => console.log(type));
  * ```
  */
+export function door$(options: DoorOptions, ...adapters: readonly Adapter[]): Observable<DoorEvent | Serving>;
 export function door$(options: DoorOptions, ...adapters: readonly Adapter[]): Observable<DoorEvent | Serving> {
   return defer(() => {
     checkOptions(options);

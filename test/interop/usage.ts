@@ -2,6 +2,7 @@
 import { on, once } from 'node:events';
 import type { Observable } from 'rxjs';
 import { serve$ } from '../../integrations/mqtt/index.js';
+import { door$ } from '../../lib/door/index.js';
 import type { Prompt, Verdict } from '../../lib/events.js';
 import { enroll$, watchIdentify$, type DetailedPress, type Enrolled, type Sensor } from '../../lib/index.js';
 import { toAsyncIterable } from '../../lib/interop/to-async-iterable.js';
@@ -62,3 +63,6 @@ toEmitter(serve$({ ...door, store }))
   .on('problem', ({ code }) => is<string>(code));
 // @ts-expect-error A door without a store goes by slots.
 toEmitter(serve$(door)).on('matched', ({ person }) => is(person));
+toEmitter(door$({ door: 'front', sensor, store }))
+  .on('matched', ({ person, id }) => is<string[]>([person.name, id]))
+  .on('unlock', ({ by }) => is<string>(by));
