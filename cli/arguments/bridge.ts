@@ -5,7 +5,7 @@ const FORMS = 'Write tcp://HOST:PORT for a plain bridge, or rfc2217://HOST:PORT 
 
 /** The bridge that a `--port` names, unless it is a serial port. */
 export function bridgeOf(text: string): TcpOptions | undefined {
-  if (!/^(\w+:\/\/|(tcp|socket|rfc2217):)/i.test(text)) return undefined;
+  if (!/^(\w+:\/\/|(tcp|socket|rfc2217):|[\w.-]+:\d+$)/i.test(text)) return undefined;
   const [, scheme = '', ipv6, host = ipv6, digits] =
     /^(tcp|socket|rfc2217):\/\/(?:\[([\w:.%]+)\]|([\w.-]+)):(\d+)\/?$/i.exec(text) ?? [];
   const port = Number(digits);

@@ -27,6 +27,8 @@ describe('using the command line', () => {
     ['export 1 --sim', "argument 'file'"],
     ['info --sim --port tty', '--port and --sim cannot be used together'],
     ['info --port tty --usb-mode bulk', '--usb-mode works only with --usb'],
+    ['info --port 127.0.0.1:6638', 'Write tcp://HOST:PORT'],
+    ['info --port tcp://127.0.0.1', 'Write tcp://HOST:PORT'],
     ['info --usb --image-size 1x1', '--image-size must be'],
     ['info --sim-file --trace', '--sim-file needs a value'],
     ['watch --first-slot 2 --last-slot 1 --sim', '--first-slot must not be above'],

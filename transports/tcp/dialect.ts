@@ -89,10 +89,13 @@ export function rfc2217(name: string, { bytes$, send }: Bridge, baudRate: number
     const demands = OUR_OPTIONS.slice(1).map((option) => telnet.negotiation(telnet.DO, option));
     // A second write to a bridge that has hung up would fail before its reason was read.
     send(Buffer.concat([...offers, ...demands]));
-    if (!(await agreed)) return undefined;
+    const verdict = await agreed;
+    if (verdict === false) return undefined;
     for (const [command, value] of LINE_SETTINGS) send(telnet.portCommand(command, [value]));
+    isMute = !verdict;
     await setBaudRate(baudRate);
-    return setBaudRate;
+    // One that has not said so may obey, but a module's rate is not staked on it.
+    return verdict && setBaudRate;
   };
   return {
     bytes$: messages$.pipe(concatMap((message) => (message.type === 'data' ? [message.bytes] : []))),

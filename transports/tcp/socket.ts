@@ -51,9 +51,10 @@ export async function dial(name: string, host: string, port: number): Promise<Br
   };
 }
 
+/** Without a reset the system would go on resending, and a Store could reach the module during someone else's turn. */
 async function hangUp(socket: Socket): Promise<void> {
   if (!socket.destroyed) await once(socket.end(), 'close', { signal: AbortSignal.timeout(CLOSE_MS) }).catch(noop);
-  socket.destroy();
+  if (!socket.destroyed) socket.resetAndDestroy();
 }
 
 function whyNotConnected(name: string, host: string, cause: unknown): SensorError {

@@ -19,8 +19,11 @@ describe('a bridge', () => {
     cleanUps = [];
   });
 
-  async function sensorOn(serve: (socket: Socket) => unknown, options = {}) {
-    const server = createServer((socket) => serve(socket.on('error', noop).resume())).listen(0, '127.0.0.1');
+  async function sensorOn(serve: (socket: Socket) => unknown, options = {}, allowHalfOpen = false) {
+    const server = createServer({ allowHalfOpen }, (socket) => serve(socket.on('error', noop).resume())).listen(
+      0,
+      '127.0.0.1',
+    );
     await once(server, 'listening');
     const transport = tcp({ host: '127.0.0.1', port: (server.address() as AddressInfo).port, ...options });
     const sensor = createSensor(transport, { timeouts: { command: 100 } });
@@ -121,6 +124,41 @@ describe('a bridge', () => {
       expect((await toPromise(backup$(sensor, { fast: true }))).count).to.equal(1);
       expect([Math.max(...rates), sim.settings.baudRate]).to.eql([fastest, 57600]);
     });
+
+  it('that agrees to nothing is still told the rate @sweep', async () => {
+    const { sim, line } = await moduleOf({ baudRate: 19200 });
+    line.setBaudRate(57600);
+    const { sensor } = await sensorOn(
+      (socket) => {
+        const decode = telnet.telnetDecoder();
+        line.bytes$.subscribe((bytes) => socket.write(telnet.escaped(bytes)));
+        socket.setNoDelay().on('data', (chunk) => {
+          for (const message of decode(chunk)) {
+            if (message.type === 'data') line.write(message.bytes);
+            const rate = telnet.rateIn(message, 1);
+            if (rate) line.setBaudRate(rate);
+          }
+        });
+      },
+      { rfc2217: true, baudRate: 19200 },
+    );
+    expect((await toPromise(backup$(sensor, { fast: true }))).count).to.equal(1);
+    expect(sim.settings.baudRate).to.equal(19200);
+  });
+
+  it('that does not answer a hang-up is reset, so that no old command is resent to it', async () => {
+    const { line } = await moduleOf();
+    let far: Socket;
+    const serve = (socket) => {
+      far = socket.setNoDelay().on('data', (bytes) => line.write(bytes));
+      line.bytes$.subscribe((bytes) => socket.write(bytes));
+    };
+    const { sensor } = await sensorOn(serve, {}, true);
+    await toPromise(info$(sensor));
+    await sensor.close();
+    // After a plain close, the first write still goes through.
+    expect(await new Promise((resolve) => far.write('?', resolve))).to.be.an('error');
+  });
 
   it('that doubles every reply is not taken for one with another client', () => {
     const rival = new OtherClient();
