@@ -42,6 +42,12 @@ function cellsOf(entry: Entry, column: DateColumn): DateCell[] {
 }
 
 function orderOf(cells: readonly DateCell[]): DateOrder {
+  // With dashes, Sweden and Canada put a short year first, and the Netherlands last.
+  const short = cells.find(({ text }) => /^\d\d-\d\d-\d\d\b/.test(text) && readDate(`20${text}`));
+  if (short) {
+    const hint = 'Write years with four digits. If they come last, giving `dates` as dmy or mdy will do.';
+    throw badLine(short.entry.line, `the year of ${quote(short.text)} could come first or last.`, hint);
+  }
   const dayFirst = cells.find(({ mdy }) => mdy === undefined);
   const monthFirst = cells.find(({ dmy }) => dmy === undefined);
   if (dayFirst && monthFirst) {

@@ -7,8 +7,10 @@ const SERIAL = /^[3-7]\d{4}(?:[.,]\d+)?$/;
 const SERIAL_ZERO = Date.UTC(1899, 11, 30);
 const TIME =
   /(?<lead>[\sT])(?<hour>\d\d?)(?::(?<minute>\d\d)(?::(?<second>\d\d)(?<fraction>\.\d+)?)?|(?= ?[ap]))(?: ?(?<half>[ap])\.? ?m\.?)?(?: ?(?<zone>Z|UTC|GMT|[+-](?:0\d|1[0-4])(?::?[0-5]\d)?))?$/i;
-/** Says nothing about the day: the 31st of January, 31 de enero de 2027, 2027年1月31日. */
-const FILLER = /^(?:st|nd|rd|th|er|of|at|de|um|[年月日년월일])$/i;
+/** As in Finland's 31.1.2027 18.00. */
+const DOT_IN_TIME = /(?<=\.\d{4} \d\d?(?:\.\d\d)?)\./g;
+/** Says nothing about the day: the 31st of January, 31 de enero de 2027, 31.01.2027 r., 2027年1月31日. */
+const FILLER = /^(?:st|nd|rd|th|er|of|at|de|um|[rг年月日년월일])$/i;
 
 /** What a cell says. The two days differ if the order of day and month matters, and one is missing if it cannot be. */
 export interface Reading {
@@ -21,7 +23,9 @@ export interface Reading {
 /** Reads one date as people and spreadsheets write it. Gives nothing unless it is a real day and a real time. */
 export function readDate(text: string): Reading | undefined {
   if (text.length > LONGEST) return undefined;
-  const written = SERIAL.test(text) ? fromSerial(text) : text.normalize('NFKC').replace(/\s+/g, ' ');
+  const written = SERIAL.test(text)
+    ? fromSerial(text)
+    : text.normalize('NFKC').replace(/\s+/g, ' ').replace(DOT_IN_TIME, ':');
   const clock = TIME.exec(written);
   const time = clock?.groups ? timeOf(clock.groups) : '';
   const [dmy, mdy] = daysOf(written.slice(0, clock?.index));
@@ -37,7 +41,8 @@ function fromSerial(text: string): string {
 function timeOf(parts: Partial<Record<string, string>>): string | undefined {
   const { lead, minute = '00', second, fraction = '', half, zone } = parts;
   const written = Number(parts.hour);
-  if (written > (half ? 12 : 23) || Number(minute) > 59 || Number(second) > 59) return undefined;
+  const isOnTheHour = Number(minute + (second ?? '') + fraction) === 0;
+  if (written > (half ? 12 : isOnTheHour ? 24 : 23) || Number(minute) > 59 || Number(second) > 59) return undefined;
   const time = `${two(half ? (written % 12) + (/p/i.test(half) ? 12 : 0) : written)}:${minute}`;
   const seconds = second === undefined ? '' : `:${second}`;
   if (zone === undefined) return ` ${time}${second === '00' && time !== '00:00' ? '' : seconds}`;

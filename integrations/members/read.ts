@@ -58,7 +58,7 @@ function nameOf(text: string, line: number): string {
 }
 
 function groupsOf(text: string, line: number): string[] {
-  const groups = (text.match(/[^,;]+/g) ?? []).map((group) => group.trim()).filter((group) => group !== '');
+  const groups = (text.match(/[^,;\r\n]+/g) ?? []).map((group) => group.trim()).filter((group) => group !== '');
   if (!groups.some((group) => /^none$/i.test(group))) return groups.length > 0 ? groups : ['default'];
   if (groups.length === 1) return [];
   throw badLine(line, `${quote(text)} has "none" beside a group.`, 'Write the groups, or only none.');

@@ -14,13 +14,13 @@ export interface CsvRecord {
 }
 
 /** The first `most` records of a CSV text. Blank lines are no records. */
-export function recordsOf(text: string, separator: string, most: number): CsvRecord[] {
+export function recordsOf(text: string, separator: string, most: number, firstLine = 1): CsvRecord[] {
   const bytes = Buffer.from(withoutEmptyEnd(text, separator));
   if (countBytes(bytes, separator.charCodeAt(0)) > MAX_CELLS)
     throw badList(`The list has over ${MAX_CELLS} cells.`, 'Delete the columns that are not read.');
   const records: CsvRecord[] = [];
   // The parser's own count of lines takes a CRLF inside quotes for two.
-  let [offset, line] = [0, 1];
+  let [offset, line] = [0, firstLine];
   const startOf = (source: string): number => line + countOf(/^\s*/.exec(source)?.[0] ?? '', LINE_END);
   const keep = (cells: string[], { bytes: end }: { bytes: number }): null => {
     const source = bytes.toString('utf8', offset, end);

@@ -3,6 +3,7 @@ import { COLUMNS, textOf, tidy, type Column } from './cell.js';
 import { SAVE_AS_CSV } from './decode.js';
 import { recordsOf, type CsvRecord } from './records.js';
 import { badLine, badList } from './refusal.js';
+import { truthOf } from './words.js';
 
 const MAX_ROWS = 10_000;
 /** Leaves room for a title, and for an empty row after each person. */
@@ -31,7 +32,9 @@ export function tableOf(text: string): { entries: Entry[]; ignoredColumns: strin
   if (repeated) throw badLine(header.line, `two columns are called "${repeated}".`, 'Rename or delete one of them.');
   const places = COLUMNS.map((column) => [column, keys.indexOf(column)] as const).filter(([, at]) => at >= 0);
 
-  const entries = rows.map(({ line, cells }): Entry => {
+  const entries = rows.flatMap((row): Entry | [] => {
+    const { line, cells } = unwrapped(row, titles.length);
+    if (isUnused(cells, keys)) return [];
     const extra = cells.slice(titles.length).find(isFilled);
     if (extra !== undefined) {
       const hint = 'Give its column a title, or put quotes around a cell that has a separator in it.';
@@ -70,6 +73,22 @@ function likenessToHeader(cells: readonly string[]): number {
 function isLayout(cells: readonly string[], header: readonly string[]): boolean {
   if (cells.length === 1) return /^[-=_*`]{3,}$/.test(cells.join());
   return cells.length === header.length && cells.every((cell, i) => cell === header[i]);
+}
+
+/** A spreadsheet that expects semicolons shows a line of commas as one cell, and quotes it if it has a quote or a semicolon. */
+function unwrapped(row: CsvRecord, width: number): CsvRecord {
+  const [whole = '', ...others] = row.cells;
+  const isWrapped = width > 1 && others.length === 0 && /,"|;/.test(whole) && !/[\r\n]/.test(whole);
+  return (isWrapped && whole.split(',').length >= width && recordsOf(whole, ',', 1, row.line)[0]) || row;
+}
+
+/** A row that waits for a member has no name, but may have its number and a box that is not ticked. */
+function isUnused(cells: readonly string[], keys: readonly string[]): boolean {
+  const isNumber = (cell: string, i: number): boolean =>
+    /^\d+\.?$/.test(cell) && !COLUMNS.some((column) => column === keys[i]);
+  return cells.every(
+    (cell, i) => !isFilled(cell) || isNumber(cell, i) || (keys[i] !== 'name' && truthOf(cell) === false),
+  );
 }
 
 /** The first item with the highest score, if that is over zero. */

@@ -3,6 +3,7 @@ const LANGUAGES = ['en', 'de', 'fr', 'es', 'it', 'pt', 'nl', 'sv', 'da'];
 const plain = (word: string): string =>
   word
     .toLowerCase()
+    .replaceAll('ı', 'i')
     .normalize('NFD')
     .replace(/\p{M}|\.$/gu, '');
 const setOf = (words: string): Set<string> => new Set(words.split(/\s+/).map(plain));

@@ -125,6 +125,11 @@ describe('the decision', () => {
     expect(reasons(mergeRosters({ ...roster }, repaired), 'front', NOON - 100 * HOUR)).not.to.include('clock');
   });
 
+  it('has no group that a member list could not name', () => {
+    for (const name of ['None', 'a,b', 'a;b', 'a\nb'])
+      expect(() => setGroup(roster, { name }, NOON)).to.throw('A group cannot be called');
+  });
+
   it('refuses someone who is not on the roster', () => {
     expect(() => checkAccess(roster, { id: 'x', name: 'plain' }, 'front', NOON)).to.throw('not on the roster');
   });

@@ -14,7 +14,7 @@ describe("a member list's dates", () => {
 
   for (const written of [
     ...['2027-02-29', '2027-13-01', '31/31/2027', '0/1/2027', '31/1/202', '31 Jan', 'Jan 2027', '1 jui 2027', '2027'],
-    ...['12345', 'soon', '########', 'before 31 Jan 2027', '>2027-01-31', '18:00', '2027-01-31 18', '2027-01-31 24:00'],
+    ...['12345', 'soon', '########', 'before 31 Jan 2027', '>2027-01-31', '18:00', '2027-01-31 18', '2027-01-31 24:01'],
     ...['2027-01-31 18:60', '2027-01-31 13:00 PM', '2027-01-31 08:00-12:00', '2027-02-30T18:00:00Z'],
   ]) {
     it(`refuses ${written}`, () => {
@@ -32,6 +32,12 @@ describe("a member list's dates", () => {
     expect(refusalOf(file)).to.match(/^Line 4: "1\/2\/2027" could be 2027-02-01 or 2027-01-02.*`dates`/);
     expect(untils(file, { dates: 'dmy' })).to.eql(['2027-01-31', '2027-01-31', '2027-02-01']);
     expect(untils(file, { dates: 'mdy' })).to.eql(['2027-01-31', '2027-01-31', '2027-01-02']);
+  });
+
+  it('asks for the order if a short year could come first', () => {
+    expect(refusalOf(listOf('2027-02-28', '27-01-31'))).to.match(/^Line 3: the year of "27-01-31" could .*`dates`/);
+    expect(untils(listOf('31-01-27'), { dates: 'dmy' })).to.eql(['2027-01-31']);
+    expect(untils(listOf('31-01-35'))).to.eql(['2035-01-31']);
   });
 
   it('refuses a file that contradicts itself or `dates`', () => {

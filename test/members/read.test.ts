@@ -53,6 +53,8 @@ describe('reading a member list', () => {
     'empty rows and columns': ',,,\n,name,groups,,\n,,,\n \n,"Lee, Ann",a;b,,,,\n,,,\n\x1a',
     'stray spaces': ' NAME\u00A0, "Groups" \n "Lee,\u00A0Ann\u200B " , a ;\u00A0b;',
     'a title of two lines': '"Phone\n(home)";name;groups\n1;Lee, Ann;a,b',
+    'groups on two lines': 'name;groups\nLee, Ann;"a\r\nb"',
+    'numbered rows and boxes that wait': 'No;name;groups;suspended\n1;Lee, Ann;a,b;FALSE\n2;;;FALSE\n3.;;;',
     'its header twice': 'name;groups\nLee, Ann;a,b\nname;groups',
     'a Markdown fence': '```csv\nname;groups\n-----\nLee, Ann;a,b\n```',
     'colour codes and padding': 'name;groups\n\x1b[32mLee, Ann\x1b[0m;a,b\0\0',
@@ -64,6 +66,17 @@ describe('reading a member list', () => {
 
   it('keeps the commas, quotes and apostrophes of typed names', () => {
     expect(names(`name\nLee, Ann\nRobert "Bob" Hay\n't Hart`)).to.eql(['Lee, Ann', 'Robert "Bob" Hay', "'t Hart"]);
+  });
+
+  it('reads rows that a spreadsheet took for one cell, and quoted whole', () => {
+    const rows = ['name,groups,suspended', '"Ann,""a, b"",yes"', 'Bo,a,no', '"Cy,a;b,"', '"Lee, Di, Jr"'];
+    expect(people(rows.join('\r\n'))).to.eql([
+      { line: 2, name: 'Ann', groups: ['a', 'b'], suspended: true },
+      { line: 3, name: 'Bo', groups: ['a'], suspended: false },
+      { line: 4, name: 'Cy', groups: ['a', 'b'], suspended: false },
+      { line: 5, name: 'Lee, Di, Jr', groups: ['default'], suspended: false },
+    ]);
+    expect(refusalOf('name,groups\n\n"Ann,""a"')).to.match(/^Line 3: a quote is never closed/);
   });
 
   it('does not take a name for the mark of a tar archive', () => {
@@ -79,7 +92,7 @@ describe('reading a member list', () => {
     const read = (words: string) =>
       people(`name;suspended\n${words.replace(/(\S+) ?/g, 'Ann;$1\n')}`).map(({ suspended }) => suspended);
     expect(new Set(read('Yes y TRUE 1 1.0 x ja WAHR oui VRAI sí si VERDADERO ИСТИНА ✔️'))).to.eql(new Set([true]));
-    expect(new Set(read('No n FALSE 0 0,0 nein FALSCH non FAUX não FAŁSZ ЛОЖЬ'))).to.eql(new Set([false]));
+    expect(new Set(read('No n FALSE 0 0,0 nein FALSCH non FAUX não FAŁSZ ЛОЖЬ YANLIŞ Hayır'))).to.eql(new Set([false]));
   });
 
   describe('in a code page', () => {

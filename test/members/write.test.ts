@@ -19,7 +19,7 @@ const person = fc.record(
   {
     name: text.filter(Name.is),
     id: fc.oneof(fc.stringMatching(/^[\da-f]{24}$/), fc.stringMatching(/^\d\d[\de]\d{21}$/)),
-    groups: fc.array(text.map((name) => name.replace(/[,;]/g, '').trim()).filter(Boolean), { maxLength: 3 }),
+    groups: fc.array(text.map((name) => name.replace(/[,;\r\n]/g, '').trim()).filter(Boolean), { maxLength: 3 }),
     from: date,
     until: date,
     suspended: fc.boolean(),

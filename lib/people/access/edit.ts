@@ -157,8 +157,8 @@ export function setGroup(roster: Roster, options: GroupOptions, now = Date.now()
   const { name, doors, hours } = options;
   const groups = groupsOf(roster);
   const known = groups.get(keyOf(name));
-  if (!known && (isWord(name, 'none') || /[,;]/.test(name)))
-    throw invalid('A group cannot be called "none", nor have a comma or a semicolon in its name.');
+  if (!known && (isWord(name, 'none') || /[,;\r\n]/.test(name.trim())))
+    throw invalid('A group cannot be called "none", nor have a comma, a semicolon or a line break in its name.');
   if (!known && groups.size >= MAX_GROUPS) throw invalid(`The limit is ${MAX_GROUPS} groups.`);
   const changes = {
     ...(!known && { ...GROUP_DEFAULTS, removed: false }),
