@@ -31,7 +31,7 @@ const MAX_STREAMS = 200;
 const LINES = 'application/x-ndjson';
 
 const STATUSES: readonly (readonly [ContentfulStatusCode, ...string[]])[] = [
-  [400, 'invalid-argument', 'invalid-file'],
+  [400, 'invalid-argument'],
   [403, 'not-allowed'],
   [404, 'unknown-person', 'slot-empty'],
   [409, 'busy', 'cancelled', 'name-taken', 'already-enrolled', 'slot-occupied', 'library-full'],
@@ -92,11 +92,17 @@ export function routes(door: Door, by: string): Hono<Env> {
       if (c.req.header('Accept') === LINES) return stream(c, LINES, lines$(request$).pipe(takeUntil(gone$(c))));
       const response = await firstValueFrom(response$(request$), { defaultValue: undefined });
       if (!response) return c.json(refusal('The login has ended.', 'not-allowed'), 401);
-      const status = response.status === 'ok' ? 200 : (STATUSES.find((row) => row.includes(response.code))?.[0] ?? 503);
+      const status = response.status === 'ok' ? 200 : statusOf(response.code, c.req.param('kind'), door.status.current);
       return c.body(toJson(response), status, { 'Content-Type': 'application/json' });
     })
     .notFound((c) => c.json(refusal('There is no such route.'), 404));
   return app;
+}
+
+function statusOf(code: string, kind: string, { role }: DoorState): ContentfulStatusCode {
+  // A bad list, or a change sent to a follower, is the caller's fault. Any other bad file is the door's.
+  if (code === 'invalid-file' && (kind === 'import' || role === 'follow')) return 400;
+  return STATUSES.find((row) => row.includes(code))?.[0] ?? 503;
 }
 
 /** Each prompt and progress event, and then the response, whose `hint` stands apart from its `error`. */

@@ -6,6 +6,7 @@ import { text } from 'node:stream/consumers';
 import { setImmediate as breathe } from 'node:timers/promises';
 import { webApp } from '../../integrations/http/web/app.js';
 import { webAdapter } from '../../integrations/http/web/index.js';
+import { SensorError } from '../../lib/index.js';
 import { doorRig } from '../door/rig.js';
 
 const PASSWORD = 'corrèct horse battery';
@@ -74,11 +75,17 @@ describe("the page's server", () => {
       ['set', '[', 400],
       ['set', ' '.repeat(65_537), 413],
       ['unlock', '', 501],
+      ['log', '', 501],
       ['nothing', '', 400],
       ...['backup', 'b%61ckup', 'adopt', 'sync', 'info', 'list', 'doctor'].map((kind) => [kind, '', 403]),
     ] as [string, string, number][])
       expect(await statusOf(`POST /api/${kind}`, BEARER, body), kind).to.equal(status);
     expect(await statusOf('GET /api/unlock', BEARER)).to.equal(404);
+  });
+
+  it('does not blame the caller for a people file that has failed', async () => {
+    rig.store.update = () => Promise.reject(new SensorError('invalid-file', 'The disk is full.'));
+    expect(await statusOf('POST /api/add', BEARER, '{"name":"Zed"}')).to.equal(503);
   });
 
   it('is healthy only while the module is there', async () => {

@@ -107,11 +107,13 @@ export function webApp(door: Door, { password, sessions }: Login, files: Readonl
       deleteCookie(c, cookie);
       return c.redirect('./', 303);
     })
-    .post('/api/:kind', (c, next) =>
-      KINDS.has(c.req.param('kind')) || !door.takes(c.req.param('kind'))
-        ? next()
-        : c.json(refusal("Only the door's local socket takes this request.", 'not-allowed'), 403),
-    )
+    .post('/api/:kind', async (c, next) => {
+      const kind = c.req.param('kind');
+      if (KINDS.has(kind) === door.takes(kind)) return next();
+      return KINDS.has(kind)
+        ? c.json(refusal(`This door was started without the part that takes "${kind}".`, 'unsupported'), 501)
+        : c.json(refusal("Only the door's local socket takes this request.", 'not-allowed'), 403);
+    })
     .route('/', routes(door, 'web'))
     .notFound((c) => c.json(refusal('There is no such route.'), 404))
     .onError((error, c) =>
