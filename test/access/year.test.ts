@@ -30,10 +30,11 @@ const period = fc
     length: fc.integer({ min: 1, max: DAY }),
   })
   .map((one) => (one.length === DAY ? { ...one, start: 0 } : one));
-const group = fc.record({
-  doors: fc.option(fc.subarray(DOORS), { freq: 2 }),
-  periods: fc.option(fc.array(period, { minLength: 1, maxLength: 3 })),
-});
+const periods = fc.array(period, { minLength: 1, maxLength: 3 });
+const group = fc.record({ doors: fc.option(fc.subarray(DOORS), { freq: 2 }), periods: fc.option(periods) });
+/** A group and a person for whom hours decide all year, whatever else is drawn. */
+const everywhere = fc.record({ doors: fc.constant(null), periods });
+const REGULAR = { groups: [0], from: null, until: null };
 const hoursOf = (periods) =>
   periods
     .map(({ days, start, length }) => {
@@ -57,7 +58,7 @@ function check(zone: string, seed: number, minutesOf: (landmarks: number[]) => I
   );
   const person = fc.record({ groups: fc.subarray([0, 1, 2]), from: limit, until: limit });
   const [[groups, drawn]] = fc.sample(
-    fc.tuple(fc.tuple(group, group, group), fc.array(person, { minLength: 8, maxLength: 8 })),
+    fc.tuple(fc.tuple(everywhere, group, group), fc.array(person, { minLength: 8, maxLength: 8 })),
     { seed, numRuns: 1 },
   );
 
@@ -73,7 +74,7 @@ function check(zone: string, seed: number, minutesOf: (landmarks: number[]) => I
       one.kind === 'time' && !comesTwice ? textOf(wallOf(at)).replace('T', ' ') : `${textOf(at - 150)}-02:30`;
     return { text, isPast: (now) => now >= at };
   };
-  const people = drawn.map(({ groups, from, until }) => ({
+  const people = [REGULAR, ...drawn].map(({ groups, from, until }) => ({
     groups,
     from: until && from && from.near + from.away + DAY >= until.near + until.away ? undefined : limitOf(from, 0),
     until: limitOf(until, 1),
