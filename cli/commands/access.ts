@@ -52,9 +52,11 @@ export function addAccess(people: Command, context: Context): void {
         checkPerson$(store, body),
       );
       const where = body.door === undefined ? 'at every door' : `at ${body.door}`;
-      const text = access.reason
-        ? `${name} may not come in ${where}: ${whyDenied(access.reason)}.`
-        : `${name} may come in ${where}.`;
+      const why =
+        access.reason === 'door' && body.door === undefined
+          ? 'none of their groups covers all doors. Ask about one with --door'
+          : access.reason && whyDenied(access.reason);
+      const text = why ? `${name} may not come in ${where}: ${why}.` : `${name} may come in ${where}.`;
       output.event(access, { text, tone: access.granted ? 'good' : 'warning' });
       if (!access.granted) output.endWith(EXIT.noMatch);
     });

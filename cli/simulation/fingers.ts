@@ -26,7 +26,8 @@ export function newFinger(sim: Simulator): string {
 /** A person's first finger has their name, so that `--finger` can press it later. */
 export function newFingerFor(sim: Simulator, { people, revision }: Roster, name: string): string {
   const plain = name.trim().slice(0, 50);
-  const taken = enrolledFingers(sim).includes(plain) || people.some((person) => person.name === name.trim());
+  const hasOne = people.some((person) => person.name === name.trim() && person.fingers.length > 0);
+  const taken = hasOne || enrolledFingers(sim).includes(plain);
   return taken ? `${plain}-${revision + 1}` : plain;
 }
 

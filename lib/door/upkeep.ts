@@ -133,7 +133,7 @@ function wrongClock(roster: Roster, now: number): Trouble | undefined {
   return {
     code: 'clock',
     message:
-      "Those with dates or hours are kept out, since this host's clock is over a day behind the roster's last change, or the host does not know the site's time zone. Set the clock. If the other host's was wrong, set that, and save any change there.",
+      "Those with dates or hours are kept out, since this host's clock is over a day behind the roster's last change, or the host does not know the site's time zone. Set the clock before you change anything here. If the other host's was wrong, set that, and save any change there.",
   };
 }
 

@@ -51,6 +51,14 @@ describe('access on the command line', () => {
     expect(ended[0].stdout).to.equal('Denied Ann: none of their groups covers this door.\n');
   });
 
+  it('gives the simulated finger of someone who was added first their name', async () => {
+    const run = async (line) => (await cli.run(line, { env })).stdout;
+    await run('people add Dan --groups none');
+    await run('enroll --name Dan --sim-file s.json');
+    expect(await run('identify --sim-file s.json --finger Dan')).to.include('Denied Dan');
+    expect(await run('people check Dan')).to.include('none of their groups covers all doors');
+  });
+
   it('logs a denial with its reason, and runs no unlock command for it', async () => {
     const door = await open(['--log', 'l.db', '--unlock', 'echo "$R301T_PERSON" >> came']);
     const { person } = await json('people set Ann --suspend');
