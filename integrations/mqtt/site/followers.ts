@@ -96,10 +96,20 @@ export class Followers implements Site {
     this.#news.next();
   }
 
-  /** Listens for as long as a connection lasts, and keeps the leader's state up to date. */
+  /** Keeps the leader's state up to date, with or without a broker. */
+  report$(): Observable<never> {
+    return merge(this.#news, this.people.roster$).pipe(
+      atMostEvery(REPORT_MS, this.door.status.scheduler),
+      tap(() => this.#report()),
+      ignoreElements(),
+    );
+  }
+
+  /** Listens for as long as a connection lasts. */
   watch$(connection: Connection): Observable<never> {
-    const messages$ = defer(() => {
+    return defer(() => {
       this.#connected = true;
+      this.#news.next();
       return connection.listen$([topicOf('+', 'state'), topicOf('+', 'availability')]);
     }).pipe(
       tap((message) => this.#note(message)),
@@ -109,12 +119,8 @@ export class Followers implements Site {
         for (const [id, follower] of this.#heard) this.#heard.set(id, { ...follower, online: false });
         this.#news.next();
       }),
+      ignoreElements(),
     );
-    const reports$ = merge(this.#news, this.people.roster$).pipe(
-      atMostEvery(REPORT_MS, this.door.status.scheduler),
-      tap(() => this.#report()),
-    );
-    return merge(reports$, messages$).pipe(ignoreElements());
   }
 
   isOnline(door: string): boolean {

@@ -87,15 +87,15 @@ export class Leader {
       // It may have followed before.
       map(() => people.learn((roster) => withoutDoor(roster, this.door.id), 'broker')),
     );
-    return combineLatest([roster$, this.door.logbook?.id$ ?? of(undefined)]).pipe(
+    const editions$ = combineLatest([roster$, this.door.logbook?.id$ ?? of(undefined)]).pipe(
       map(editionOf),
       distinctUntilChanged((a, b) => a.digest === b.digest),
       tap((edition) => {
         this.#followers.noteVersion(edition.digest, edition.roster.revision);
         this.#editions.next(edition);
       }),
-      ignoreElements(),
     );
+    return merge(editions$, this.#followers.report$()).pipe(ignoreElements());
   }
 
   exchange$(connection: Connection, then$: Observable<never>): Observable<never> {
