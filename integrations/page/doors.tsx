@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { EMPTY, interval, merge, skip } from 'rxjs';
+import { EMPTY, interval, merge, skip, Subject } from 'rxjs';
 import type { Doors as DoorList } from '../../lib/door/index.js';
 import { whyPending } from '../words/index.js';
 import { useDoor, useLatest } from './door/hooks.js';
@@ -12,11 +12,13 @@ import { Card, Waiting } from './widgets/parts.js';
 
 /** A new door that is in step changes nothing in the leader's state. */
 const REFRESH_MS = 3000;
+const forgotten = new Subject<void>();
 
 function useDoorList(): Answer<DoorList> | undefined {
   const leads = useDoor().state.role === 'lead';
   return useLatest(
-    () => (leads ? answer$<DoorList>('doors', {}, merge(state$.pipe(skip(1)), interval(REFRESH_MS))) : EMPTY),
+    () =>
+      leads ? answer$<DoorList>('doors', {}, merge(state$.pipe(skip(1)), forgotten, interval(REFRESH_MS))) : EMPTY,
     [leads],
   );
 }
@@ -78,7 +80,8 @@ export function Doors(): VNode {
 }
 
 function Forget({ door }: { readonly door: string }): VNode {
-  const forget = (): Promise<unknown> => change('forget-door', { door }, () => `Forgot the door ${door}.`);
+  const forget = (): Promise<unknown> =>
+    change('forget-door', { door }, () => `Forgot the door ${door}.`).then(() => forgotten.next());
   return (
     <FormDialog title={`Forget the door ${door}?`} action="Forget" tone="danger" onSubmit={forget}>
       <p>

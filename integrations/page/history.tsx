@@ -91,6 +91,8 @@ function Search({ id }: { readonly id: string }): VNode {
         ) : (
           <Waiting error={listed?.error} />
         )
+      ) : until && since > until ? (
+        <p role="status">From is later than Until.</p>
       ) : (
         <Results key={JSON.stringify(query)} query={query} withDoors={doors.length > 1} />
       )}
@@ -101,6 +103,7 @@ function Search({ id }: { readonly id: string }): VNode {
 
 /** The newest entries stay up to date, until older ones are asked for. */
 function Results({ query, withDoors }: { readonly query: Record<string, string>; readonly withDoors: boolean }): VNode {
+  const { about } = useDoor();
   const body = { ...query, newestFirst: true, limit: PAGE };
   const [longer, setLonger] = useState<Page>();
   const isLonger = longer !== undefined;
@@ -124,7 +127,18 @@ function Results({ query, withDoors }: { readonly query: Record<string, string>;
       {page.entries.length === 0 && (
         <p role="status">There are no such entries.{query.person && ' A name must be given whole.'}</p>
       )}
-      <Entries rows={page.entries.map(rowOf)} withDoors={withDoors} />
+      {isLonger && (
+        <p class="muted">
+          New entries are not added while older ones are shown.{' '}
+          <button class="quiet" onClick={() => setLonger(undefined)}>
+            Show the newest
+          </button>
+        </p>
+      )}
+      <Entries
+        rows={page.entries.map(rowOf)}
+        withDoors={withDoors || page.entries.some(({ door }) => door !== about.door)}
+      />
       {page.next && <button onClick={() => void showOlder().catch(notifyFailure)}>Show older</button>}
     </>
   );

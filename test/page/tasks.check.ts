@@ -119,6 +119,8 @@ describe('the page', () => {
     await me.go('History');
     await me.click('Show older');
     await me.page.locator('time').nth(199).waitFor();
+    await me.click('Show the newest');
+    await me.page.locator('time').nth(199).waitFor({ state: 'detached' });
   });
 
   it('makes a group with doors and hours, and says what it and dates mean for a member', async () => {
@@ -226,6 +228,8 @@ describe('the page', () => {
     await me.click('Forget back');
     await me.confirm('Forget');
     await me.sees('No other door has joined yet.');
+    await me.go('History');
+    await me.sees(/^back$/);
   });
 
   it('offers no changes at a follower, and says where they are made', async () => {

@@ -1,10 +1,11 @@
 import { expect } from 'chai';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { usePages } from './doors.js';
 
 const LOST = 'has lost the door';
 
 describe('the page, when things change under it', () => {
-  const { open } = usePages();
+  const { cli, open, site } = usePages();
 
   it('follows a rename and a removal under an open dialog', async () => {
     const { door, me } = await open();
@@ -23,6 +24,95 @@ describe('the page, when things change under it', () => {
     expect(await me.button('Rename').isDisabled()).to.equal(true);
     await me.confirm('Cancel');
     await me.sees('This person is not on the list.');
+  });
+
+  it('saves only the boxes that were ticked, and not what was taken away meanwhile', async () => {
+    const { me } = await open();
+    const run = (line) => cli.json(`${line} --people front.json`);
+    await run('groups set office --doors front,vault');
+    await run('groups set side --doors side');
+    await me.openPerson('Ann');
+    await me.tick('office');
+    await run('people set Ann --groups none');
+    await me.sees('May not come in anywhere.');
+    await me.click('Save');
+    await me.sees('May come in at front and vault, at all hours.');
+
+    await me.go('Groups');
+    await me.click('Edit office');
+    await me.tick('side');
+    await run('groups set office --doors front');
+    await me.seesNo('vault');
+    await me.confirm('Save');
+    await me.sees('At front and side, at all hours.');
+  });
+
+  it('keeps the time of a date that is typed over, and sees that time pass', async () => {
+    const { me } = await open();
+    await cli.json(['people', 'set', 'Ann', '--until', '2099-03-20 12:00', '--people', 'front.json']);
+    await me.page.clock.install();
+    await me.page.reload();
+    await me.openPerson('Ann');
+    await me.field('Last day (optional)').pressSequentially('04');
+    await me.click('Save');
+    await me.sees('until 20 Apr 2099 12:00.');
+    await me.page.clock.setFixedTime('2099-05-01');
+    await me.sees('Access ended on 20 Apr 2099');
+  });
+
+  it('goes on naming a door that has not heard of a change while the broker is away', async () => {
+    const { broker, front } = await site();
+    const me = await front.visit();
+    await me.go('Doors');
+    await me.sees('back is in step');
+    await broker.kill();
+    await me.openPerson('Ann');
+    await me.click('Suspend');
+    await me.sees('It does not hold everywhere yet');
+    await me.page.reload();
+    await me.sees('do not hold yet at back');
+    await broker.start();
+    await me.seesNo('do not hold yet');
+  });
+
+  it('takes back that the door was unlocked if the command fails later', async () => {
+    const { me } = await open({ more: ['--unlock', 'until [ -e fail ]; do sleep 0.1; done; exit 7'] });
+    await me.click('Open');
+    await me.sees('The door was unlocked.');
+    writeFileSync(cli.path('fail'), '');
+    await me.page.getByRole('log').getByText('The lock may not have opened.').waitFor();
+    expect(await me.page.getByText('The door was unlocked.').count()).to.equal(0);
+  });
+
+  it("asks again after a proxy's failure, and shows its refusal", async () => {
+    const { me } = await open();
+    await me.openPerson('Ann');
+    await me.page.route('**/api/people', (route) => route.fulfill({ status: 502, body: '<h1>' }), { times: 1 });
+    await cli.json('people set Ann --suspend --people front.json');
+    await me.sees('Suspended, and may not');
+    await me.page.route('**/api/import', (route) => route.fulfill({ status: 413, body: '<h1>' }));
+    await me.click('Import…');
+    await me.chooseList('name\nCleo');
+    await me.sees('refused this as too large');
+  });
+
+  it('shows the people again once their file is mended', async () => {
+    const { me } = await open();
+    const good = readFileSync(cli.path('front.json'));
+    writeFileSync(cli.path('front.json'), '{');
+    await me.sees('cannot be read or saved');
+    await me.go('People');
+    await me.sees('not a people file');
+    writeFileSync(cli.path('front.json'), good);
+    await me.sees('2 people');
+  });
+
+  it('says that a removal leaves fingers with no name', async () => {
+    const { me } = await open({ names: ['Ann', 'Bob'], flags: ['--people', 'own.json'] });
+    await cli.json('people adopt 0 Ann --people own.json');
+    await me.openPerson('Ann');
+    await me.click('Remove');
+    await me.sees('also holds 1 finger with no name');
   });
 
   it('enrolls one person through a rename, and stops at a removal', async () => {

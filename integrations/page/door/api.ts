@@ -36,6 +36,14 @@ export function lost(): Refusal {
   return new Refusal('lost', 'The door did not answer. If you were changing something, look whether it was changed.');
 }
 
+async function refusalOf(response: Response): Promise<Refusal> {
+  const failure = (await response.json().catch(() => undefined)) as Partial<Failure> | undefined;
+  if (failure?.code && failure.error) return new Refusal(failure.code, failure.error);
+  if (response.status >= 500) return lost();
+  const why = response.status === 413 ? 'as too large' : `with status ${response.status}`;
+  return new Refusal('proxy', `A proxy in front of the door refused this ${why}.`);
+}
+
 /** It never completes, since a door that hangs up has not finished. */
 function lines$(path: string, silenceMs: number, body?: object): Observable<string> {
   const read = async (signal: AbortSignal, emit: (line: string) => void): Promise<void> => {
@@ -43,10 +51,7 @@ function lines$(path: string, silenceMs: number, body?: object): Observable<stri
     const response = await fetch(path, { signal, headers, method: body ? 'POST' : 'GET', body: JSON.stringify(body) });
     // The same address now gives the form.
     if (response.status === 401) location.reload();
-    if (!response.ok) {
-      const { code, error } = (await response.json()) as Failure;
-      throw new Refusal(code, error);
-    }
+    if (!response.ok) throw await refusalOf(response);
     const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
     let rest = '';
     for (let chunk = await reader?.read(); chunk && !chunk.done; chunk = await reader?.read()) {

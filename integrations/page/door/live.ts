@@ -5,7 +5,6 @@ import {
   catchError,
   concat,
   distinctUntilChanged,
-  EMPTY,
   filter,
   fromEvent,
   ignoreElements,
@@ -13,10 +12,14 @@ import {
   merge,
   of,
   repeat,
+  retry,
   share,
   shareReplay,
+  skip,
   startWith,
   switchMap,
+  take,
+  throwError,
   timer,
   type Observable,
 } from 'rxjs';
@@ -25,6 +28,7 @@ import type { GroupList, PeopleList } from '../../../lib/people/index.js';
 import { ask$, events$, Refusal } from './api.js';
 
 const RECONNECT_MS = 1000;
+const RETRIES = 3;
 const GATHER_MS = 50;
 
 export interface About {
@@ -75,17 +79,35 @@ export const connections$ = feed$.pipe(
   share(),
 );
 
+/** A people file that is mended may be just as it was. */
+const problems$ = state$.pipe(
+  map(({ problems }) => problems.map(({ code }) => code).join()),
+  distinctUntilChanged(),
+  skip(1),
+);
+
 /** Emits when the people, the groups or the time zone may have changed, also while the page was away. */
-export const changes$ = merge(connections$, doorEvents$.pipe(filter(({ type }) => type === 'change'))).pipe(
+export const changes$ = merge(connections$, problems$, doorEvents$.pipe(filter(({ type }) => type === 'change'))).pipe(
   auditTime(GATHER_MS),
   share(),
 );
 
 /** Asks now, and again at each of `again$`. A lost door is no answer, since the page says so itself and asks when it is back. */
 export function answer$<T>(kind: string, body?: object, again$: Observable<unknown> = changes$): Observable<Answer<T>> {
+  const isLost = (error: unknown): boolean => error instanceof Refusal && error.code === 'lost';
   const once$ = ask$<T>(kind, body).pipe(
+    retry({
+      count: RETRIES,
+      delay: (error: unknown) => (isLost(error) ? timer(RECONNECT_MS) : throwError(() => error)),
+    }),
     map((data) => ({ data })),
-    catchError((error: unknown) => (error instanceof Refusal && error.code === 'lost' ? EMPTY : of({ error }))),
+    catchError((error: unknown) =>
+      link$.pipe(
+        take(1),
+        filter((link) => link === 'live' || !isLost(error)),
+        map(() => ({ error })),
+      ),
+    ),
   );
   return again$.pipe(
     startWith(0),

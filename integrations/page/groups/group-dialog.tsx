@@ -11,17 +11,20 @@ import { Field, Tick, tidy, toggled } from '../widgets/form.js';
 import { change } from '../widgets/notice.js';
 import { draftsOf, HoursFields, hoursOf, WORKING_DAY, type Draft } from './hours-fields.js';
 
+type Doors = Group['doors'];
+
 /** Edits a group, or without one makes a new one. Only what was edited is saved. */
 export function GroupDialog({ group }: { readonly group?: Group }): VNode {
   const groups = useLatest(() => groups$)?.data?.groups;
   const [typedName, setName] = useState('');
-  const [editedDoors, setDoors] = useState<Group['doors']>();
+  const [doorEdits, setDoorEdits] = useState<readonly ((doors: Doors) => Doors)[]>([]);
   const [otherDoors, setOtherDoors] = useState('');
   const [editedHours, setHours] = useState<readonly Draft[] | 'always'>();
   const name = group?.name ?? tidy(typedName);
   const present = groups?.find((one) => keyOf(one.name) === keyOf(name));
   const base = (group && present) ?? group ?? { doors: 'all', hours: 'always' };
-  const doors = editedDoors ?? base.doors;
+  const doors = doorEdits.reduce<Doors>((now, edit) => edit(now), base.doors);
+  const editDoors = (edit: (doors: Doors) => Doors): void => setDoorEdits([...doorEdits, edit]);
   const hours = editedHours ?? (base.hours === 'always' ? 'always' : draftsOf(base.hours));
   const offered = [
     ...new Set([...useDoorIds(), ...(groups ?? []).flatMap((one) => (one.doors === 'all' ? [] : one.doors))]),
@@ -32,6 +35,7 @@ export function GroupDialog({ group }: { readonly group?: Group }): VNode {
       throw new Error(`There is a group called ${present.name} already. Edit that one, or choose another name.`);
     if (group && !present) throw new Error('This group has been removed meanwhile.');
     const others = otherDoors.split(/[\s,;]+/).filter(Boolean);
+    const editedDoors = doorEdits.length > 0 ? doors : undefined;
     const body = {
       name,
       doors: doors === 'all' || others.length === 0 ? editedDoors : [...doors, ...others],
@@ -50,14 +54,18 @@ export function GroupDialog({ group }: { readonly group?: Group }): VNode {
       {!group && <Field label="Name" required value={typedName} onChange={setName} />}
       <fieldset class="stack">
         <legend>Where</legend>
-        <Tick checked={doors === 'all'} onChange={(isAll) => setDoors(isAll ? 'all' : offered.slice(0, 1))}>
+        <Tick checked={doors === 'all'} onChange={(isAll) => editDoors(() => (isAll ? 'all' : offered.slice(0, 1)))}>
           At all doors
         </Tick>
         {doors !== 'all' && (
           <>
             <div class="days">
               {offered.map((id) => (
-                <Tick key={id} checked={doors.includes(id)} onChange={(isIn) => setDoors(toggled(doors, id, isIn))}>
+                <Tick
+                  key={id}
+                  checked={doors.includes(id)}
+                  onChange={(isIn) => editDoors((now) => toggled(now === 'all' ? doors : now, id, isIn))}
+                >
                   {id}
                 </Tick>
               ))}

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { concatMap, EMPTY, map, merge, scan, type Observable } from 'rxjs';
+import { concatMap, EMPTY, filter, map, merge, scan, type Observable } from 'rxjs';
 import { entryOf, type Entry } from '../../../lib/door/for-adapters.js';
 import type { DoorEvent } from '../../../lib/door/index.js';
 import { whyRetry } from '../../words/index.js';
@@ -8,13 +8,14 @@ import { ask } from '../door/api.js';
 import { useDoor, useLatest } from '../door/hooks.js';
 import { answer$, connections$, doorEvents$, type About } from '../door/live.js';
 import { Entries, rowOf, type Row } from '../widgets/entries.js';
-import { change, notifyFailure } from '../widgets/notice.js';
+import { notify, notifyFailure } from '../widgets/notice.js';
 import { Card } from '../widgets/parts.js';
 import { healthOf } from './health.js';
 import { SimulatedFingers } from './simulated-fingers.js';
 
 const PRESSES_SHOWN = 10;
-const AT_THE_DOOR: readonly Entry['what'][] = ['matched', 'no-match', 'denied', 'unlock'];
+/** Kinds of entry, and codes of problems. */
+const AT_THE_DOOR = ['matched', 'no-match', 'denied', 'unlock', 'unlock-failed', 'late-match'];
 
 export function Now(): VNode {
   const door = useDoor();
@@ -37,10 +38,7 @@ export function Now(): VNode {
               <button onClick={() => void ask('cancel').catch(notifyFailure)}>Cancel the enrolment</button>
             )}
             {about.unlock && (
-              <button
-                class="primary large"
-                onClick={() => void change('unlock', {}, () => 'The door was unlocked.').catch(notifyFailure)}
-              >
+              <button class="primary large" onClick={() => void unlock().catch(notifyFailure)}>
                 Open
               </button>
             )}
@@ -56,6 +54,13 @@ export function Now(): VNode {
       </Card>
     </div>
   );
+}
+
+/** The door answers while the command still holds the relay, so it can fail afterwards. */
+async function unlock(): Promise<void> {
+  await ask('unlock');
+  const belied$ = doorEvents$.pipe(filter((event) => event.type === 'problem' && event.code === 'unlock-failed'));
+  notify({ text: 'The door was unlocked.', belied$ });
 }
 
 function Problem({ code, message }: { readonly code: string; readonly message: string }): VNode {
@@ -76,7 +81,9 @@ function Problem({ code, message }: { readonly code: string; readonly message: s
 /** The log has those from before the page was open, or while it was away. */
 function presses$({ door, log }: About): Observable<readonly Row[]> {
   const rowsOf = (entries: readonly (Entry | undefined)[]): Row[] =>
-    entries.flatMap((entry) => (entry && AT_THE_DOOR.includes(entry.what) ? rowOf(entry) : []));
+    entries.flatMap((entry) =>
+      entry && [entry.what, entry.code].some((one = '') => AT_THE_DOOR.includes(one)) ? rowOf(entry) : [],
+    );
   const liveRows = (event: DoorEvent): Row[] =>
     event.type === 'retry'
       ? [{ ...event, door, tone: 'warn', title: 'Could not be read', detail: whyRetry(event.reason) }]

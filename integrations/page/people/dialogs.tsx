@@ -4,17 +4,18 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { filter, firstValueFrom, of, timeout } from 'rxjs';
 import { keyOf } from '../../../lib/door/for-adapters.js';
-import type { Added, PersonRules, Renamed } from '../../../lib/people/index.js';
-import { useName, usePerson } from '../door/hooks.js';
+import type { Added, Renamed } from '../../../lib/people/index.js';
+import { useDoor, useLatest, useName, usePerson } from '../door/hooks.js';
 import { people$, type Member } from '../door/live.js';
 import { localZone } from '../door/time.js';
 import { FormDialog } from '../widgets/dialog.js';
 import { Alert, Field, tidy } from '../widgets/form.js';
 import { change } from '../widgets/notice.js';
 import { counted } from '../widgets/parts.js';
-import { RuleFields } from './rule-fields.js';
+import { RuleFields, useEdits, type Draft } from './rule-fields.js';
 
 const LISTED_WITHIN_MS = 2000;
+const NEWCOMER = { groups: ['default'], from: null, until: null };
 export const GONE = 'This person has been removed meanwhile.';
 
 /** Requests go by name, so a dialog stays until the page knows the new one. */
@@ -25,7 +26,8 @@ function listed({ id, name }: Pick<Member, 'id' | 'name'>): Promise<unknown> {
 
 export function AddPerson(): VNode {
   const [name, setName] = useState('');
-  const [edits, setEdits] = useState<Partial<PersonRules>>({});
+  const [draft, setDraft] = useState<Draft>({});
+  const edits = useEdits(draft, NEWCOMER);
   const add = async (): Promise<void> => {
     const body = { name: tidy(name), ...edits, localZone };
     const { person } = await change<Added>('add', body, () => `Added ${body.name}.`);
@@ -35,10 +37,7 @@ export function AddPerson(): VNode {
   return (
     <FormDialog title="Add a person" action="Add" onSubmit={add}>
       <Field label="Name" required value={name} onChange={setName} />
-      <RuleFields
-        rules={{ groups: ['default'], from: null, until: null, ...edits }}
-        onEdit={(edit) => setEdits({ ...edits, ...edit })}
-      />
+      <RuleFields rules={NEWCOMER} draft={draft} onEdit={setDraft} />
     </FormDialog>
   );
 }
@@ -60,6 +59,17 @@ export function RenamePerson({ id }: { readonly id: string }): VNode {
   );
 }
 
+function UnnamedFingers(): VNode | null {
+  const named = useLatest(() => people$)?.data?.people.flatMap(({ fingers }) => fingers).length ?? Infinity;
+  const unnamed = (useDoor().state.templates ?? 0) - named;
+  return unnamed > 0 ? (
+    <p class="muted">
+      The reader also holds {counted(unnamed, 'finger')} with no name, which this does not erase, even if theirs. A
+      finger with no name opens nothing.
+    </p>
+  ) : null;
+}
+
 export function RemovePerson({ id }: { readonly id: string }): VNode {
   const person = usePerson(id);
   const name = useName(person);
@@ -75,6 +85,7 @@ export function RemovePerson({ id }: { readonly id: string }): VNode {
           dates at every door, and cannot be undone. To keep them out for a while, suspend them instead.
         </p>
       )}
+      {person && person.fingers.length > 0 && <UnnamedFingers />}
       <Alert text={person === null && GONE} />
     </FormDialog>
   );
@@ -98,6 +109,7 @@ export function RemoveFinger({
         This erases the finger at every door, and cannot be undone.{' '}
         {fingers.length === 1 && 'It is their only one, so they cannot come in until they enroll another.'}
       </p>
+      <UnnamedFingers />
       <Alert
         text={person !== undefined && !isSame && 'Their fingers have changed meanwhile. Close this, and look again.'}
       />

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { catchError, filter, map, merge, of, scan, startWith, takeUntil, type Observable } from 'rxjs';
+import { catchError, filter, map, merge, of, scan, startWith, switchMap, takeUntil, type Observable } from 'rxjs';
 import type { Pending } from '../../../lib/door/index.js';
 import type { Progress, Step } from '../../../lib/index.js';
 import { promptFor } from '../../words/index.js';
@@ -11,7 +11,7 @@ import { link$, state$ } from '../door/live.js';
 import { SimulatedFingers } from '../now/simulated-fingers.js';
 import { closeDialog, Dialog } from '../widgets/dialog.js';
 import { Alert, Field, Form, tidy } from '../widgets/form.js';
-import { PendingDoors } from '../widgets/notice.js';
+import { PendingDoors, stillPending$ } from '../widgets/notice.js';
 import { GONE } from './dialogs.js';
 
 /** For each press. It leaves time to walk to the reader. */
@@ -138,7 +138,9 @@ function stages$({ name, label }: Attempt): Observable<Stage> {
       stage: first,
       isPrompted: false,
     }),
-    map(({ stage }) => stage),
+    switchMap(({ stage }) =>
+      stage.pending ? stillPending$(stage.pending).pipe(map((pending) => ({ ...stage, pending }))) : of(stage),
+    ),
     startWith(first),
     catchError((error: unknown) =>
       of<Stage>({ text: isOutage(error) ? 'The enrolment was interrupted.' : explain(error), tone: 'bad' }),

@@ -48,6 +48,8 @@ export function ImportList(): VNode {
   const choose = (chosen: File | undefined): void => {
     const isTooLarge = (chosen?.size ?? 0) > MAX_LIST_BYTES;
     setFile(isTooLarge ? { problem: 'The file is over 8 MiB, which no member list needs.' } : {});
+    setDates('');
+    setEncoding('');
     if (!chosen || isTooLarge) return;
     const reader = new FileReader();
     reader.onload = () => setFile({ base64: (reader.result as string).split(',')[1] ?? '' });

@@ -10,7 +10,7 @@ import { Card, counted, download, FollowerNote, NoPeople, Waiting } from '../wid
 import { AddPerson } from './dialogs.js';
 import { ImportList } from './import-list.js';
 import { Person } from './person.js';
-import { sentenceOf } from './sentence.js';
+import { Sentence } from './sentence.js';
 
 const PAGE = 30;
 const collator = new Intl.Collator(undefined, { numeric: true });
@@ -29,7 +29,7 @@ export function People({ id }: { readonly id: string }): VNode {
 }
 
 function List({ chosen }: { readonly chosen: string }): VNode {
-  const { zone, canEdit } = useDoor();
+  const { canEdit } = useDoor();
   const [answer, groups] = [useLatest(() => people$), useLatest(() => groups$)?.data?.groups];
   const [query, setQuery] = useState('');
   const [shown, setShown] = useState(PAGE);
@@ -71,7 +71,9 @@ function List({ chosen }: { readonly chosen: string }): VNode {
                 <a class="person" href={`#people/${person.id}`} aria-current={person.id === chosen}>
                   <bdi class="name">{person.name}</bdi> {person.suspended && <span class="tag bad">Suspended</span>}{' '}
                   {person.fingers.length === 0 && <span class="tag warn">No finger yet</span>}
-                  <span class="muted">{sentenceOf(person, groups, zone)}</span>
+                  <span class="muted">
+                    <Sentence rules={person} groups={groups} />
+                  </span>
                 </a>
               </li>
             ))}

@@ -1,8 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import type { PersonRules } from '../../../lib/people/index.js';
 import { useDoor, useLatest, usePerson } from '../door/hooks.js';
-import { groups$, type Member } from '../door/live.js';
+import { groups$, people$, type Member } from '../door/live.js';
 import { localZone } from '../door/time.js';
 import { openDialog } from '../widgets/dialog.js';
 import { Form } from '../widgets/form.js';
@@ -10,11 +9,12 @@ import { change, notifyFailure } from '../widgets/notice.js';
 import { Waiting } from '../widgets/parts.js';
 import { RemoveFinger, RemovePerson, RenamePerson } from './dialogs.js';
 import { Enrolment } from './enrolment.js';
-import { RuleFields } from './rule-fields.js';
-import { sentenceOf } from './sentence.js';
+import { RuleFields, useEdits, type Draft } from './rule-fields.js';
+import { Sentence } from './sentence.js';
 
 export function Person({ id }: { readonly id: string }): VNode {
   const person = usePerson(id);
+  const error = useLatest(() => people$)?.error;
   const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => heading.current?.focus(), []);
   return (
@@ -25,20 +25,26 @@ export function Person({ id }: { readonly id: string }): VNode {
         </h2>
         <a href="#people">Close</a>
       </div>
-      {person ? <Details person={person} /> : person === null ? <p>This person is not on the list.</p> : <Waiting />}
+      {person ? (
+        <Details person={person} />
+      ) : person === null ? (
+        <p>This person is not on the list.</p>
+      ) : (
+        <Waiting error={error} />
+      )}
     </section>
   );
 }
 
 function Details({ person }: { readonly person: Member }): VNode {
-  const { about, zone, canEdit } = useDoor();
+  const { about, canEdit } = useDoor();
   const groups = useLatest(() => groups$)?.data?.groups;
   const { id, name, suspended } = person;
   const suspend = (): Promise<unknown> =>
     change('set', { name, suspended: !suspended }, () => `${suspended ? 'Resumed' : 'Suspended'} ${name}.`);
   return (
     <>
-      <p>{groups && sentenceOf(person, groups, zone)}</p>
+      <p>{groups && <Sentence rules={person} groups={groups} />}</p>
       <div class="actions start">
         {canEdit && (
           <button onClick={() => void suspend().catch(notifyFailure)}>{suspended ? 'Resume' : 'Suspend'}</button>
@@ -92,18 +98,18 @@ function Fingers({ person: { id, fingers } }: { readonly person: Member }): VNod
   );
 }
 
-/** Only what was edited is saved, so what another page changes meanwhile stays. */
 function Rules({ person }: { readonly person: Member }): VNode {
-  const [edits, setEdits] = useState<Partial<PersonRules>>({});
+  const [draft, setDraft] = useState<Draft>({});
+  const edits = useEdits(draft, person);
   const isEdited = Object.keys(edits).length > 0;
   const save = async (): Promise<void> => {
     await change('set', { name: person.name, ...edits, localZone }, () => `Saved the access of ${person.name}.`);
-    setEdits({});
+    setDraft({});
   };
   return (
-    <Form action="Save" isReady={isEdited} onSubmit={save} onCancel={isEdited ? () => setEdits({}) : undefined}>
+    <Form action="Save" isReady={isEdited} onSubmit={save} onCancel={isEdited ? () => setDraft({}) : undefined}>
       <h3 class="part">Access</h3>
-      <RuleFields rules={{ ...person, ...edits }} onEdit={(edit) => setEdits({ ...edits, ...edit })} />
+      <RuleFields rules={person} draft={draft} onEdit={setDraft} />
     </Form>
   );
 }

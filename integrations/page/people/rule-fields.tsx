@@ -7,17 +7,42 @@ import { partsOf } from '../door/time.js';
 import { Field, Tick } from '../widgets/form.js';
 import { isIn } from './sentence.js';
 
-interface Props {
-  readonly rules: Omit<PersonRules, 'suspended'>;
-  readonly onEdit: (edit: Partial<PersonRules>) => void;
+type Rules = Omit<PersonRules, 'suspended'>;
+type Parts = ReturnType<typeof partsOf>;
+
+/** What has been edited, and no more, so that what another page changes meanwhile stays. */
+export interface Draft {
+  /** By group. */
+  readonly ticks?: ReadonlyMap<string, boolean>;
+  /** A date is empty while it is being typed, and its time must outlast that. */
+  readonly from?: Parts;
+  readonly until?: Parts;
 }
 
-export function RuleFields({ rules, onEdit }: Props): VNode {
+/** The fields of a request that lays a draft over the rules as they are now. */
+export function useEdits({ ticks, from, until }: Draft, rules: Rules): Partial<Rules> {
+  const groups = useLatest(() => groups$)?.data?.groups;
+  const ticked = groups?.filter((group) => ticks?.get(group.name) ?? isIn(rules, group));
+  const whenOf = ([date, time]: Parts): string | null => (date ? `${date} ${time}`.trim() : null);
+  return {
+    ...(ticks && ticked && { groups: ticked.map(({ name }) => name) }),
+    ...(from && { from: whenOf(from) }),
+    ...(until && { until: whenOf(until) }),
+  };
+}
+
+interface Props {
+  readonly rules: Rules;
+  readonly draft: Draft;
+  readonly onEdit: (draft: Draft) => void;
+}
+
+export function RuleFields({ rules, draft, onEdit }: Props): VNode {
   const { zone } = useDoor();
   const groups = useLatest(() => groups$)?.data?.groups ?? [];
   const dateFields = (field: 'from' | 'until', label: string, timeLabel: string): VNode => {
-    const [date, time] = partsOf(rules[field], zone);
-    const edit = (day: string, hour: string): void => onEdit({ [field]: day ? `${day} ${hour}`.trim() : null });
+    const [date, time] = draft[field] ?? partsOf(rules[field], zone);
+    const edit = (...parts: Parts): void => onEdit({ ...draft, [field]: parts });
     return (
       <div class="pair">
         <Field label={label} type="date" value={date} onChange={(day) => edit(day, time)} />
@@ -32,12 +57,8 @@ export function RuleFields({ rules, onEdit }: Props): VNode {
         {groups.map((group) => (
           <Tick
             key={group.name}
-            checked={isIn(rules, group)}
-            onChange={(checked) =>
-              onEdit({
-                groups: groups.filter((one) => (one === group ? checked : isIn(rules, one))).map(({ name }) => name),
-              })
-            }
+            checked={draft.ticks?.get(group.name) ?? isIn(rules, group)}
+            onChange={(checked) => onEdit({ ...draft, ticks: new Map(draft.ticks).set(group.name, checked) })}
           >
             <bdi class="name">{group.name}</bdi> <span class="muted">{describeGroup(group)}</span>
           </Tick>

@@ -1,7 +1,7 @@
 // What became of the last thing that was asked for.
 
 import type { VNode } from 'preact';
-import { map, merge, of, Subject, switchMap, timer, type Observable } from 'rxjs';
+import { map, merge, NEVER, of, startWith, Subject, switchMap, timer, type Observable } from 'rxjs';
 import type { Pending } from '../../../lib/door/index.js';
 import { whyPending } from '../../words/index.js';
 import { explain } from '../door/advice.js';
@@ -10,11 +10,15 @@ import { useLatest } from '../door/hooks.js';
 import { link$, state$ } from '../door/live.js';
 
 const SHOWN_MS = 6000;
+/** The leader's state may come a little after its answer. */
+const STATE_LAG_MS = 1000;
 
 interface Notice {
   readonly text: string;
   readonly isBad?: boolean;
   readonly pending?: readonly Pending[] | undefined;
+  /** Emits if good news turns out to be untrue. */
+  readonly belied$?: Observable<unknown>;
 }
 
 const notices = new Subject<Notice | undefined>();
@@ -36,14 +40,24 @@ export async function change<T>(kind: string, body: object, sentence: (result: T
 
 /** Good news goes by itself. Doors are named until they have caught up, and a failure stays until the door is lost or back. */
 function life$(notice: Notice | undefined): Observable<Notice | undefined> {
-  const { pending = [], isBad } = notice ?? {};
+  const { pending = [], isBad, belied$ = NEVER } = notice ?? {};
   if (!notice || isBad) return link$.pipe(map((_, i) => (i === 0 ? notice : undefined)));
-  if (pending.length === 0) return merge(of(notice), timer(SHOWN_MS).pipe(map(() => undefined)));
-  return state$.pipe(
-    map(({ behind }, i) =>
-      i > 0 && behind ? behind.filter(({ door }) => pending.some((one) => one.door === door)) : pending,
-    ),
+  if (pending.length === 0)
+    return merge(timer(SHOWN_MS), belied$).pipe(
+      map(() => undefined),
+      startWith(notice),
+    );
+  return stillPending$(pending).pipe(
     switchMap((still) => (still.length === 0 ? life$({ text: notice.text }) : of({ ...notice, pending: still }))),
+  );
+}
+
+/** These doors, and from then on those of them that have not caught up. */
+export function stillPending$(pending: readonly Pending[]): Observable<readonly Pending[]> {
+  return timer(STATE_LAG_MS).pipe(
+    switchMap(() => state$),
+    map(({ behind }) => behind?.filter(({ door }) => pending.some((one) => one.door === door)) ?? pending),
+    startWith(pending),
   );
 }
 

@@ -1,10 +1,21 @@
+import type { VNode } from 'preact';
+import { interval, share } from 'rxjs';
 import { keyOf } from '../../../lib/door/for-adapters.js';
 import type { Group, PersonRules } from '../../../lib/people/index.js';
 import { describeGroup } from '../../words/index.js';
+import { useDoor, useLatest } from '../door/hooks.js';
 import { isPast, showWhen } from '../door/time.js';
 
+/** Access ends with no event. */
+const ticks$ = interval(2000).pipe(share());
+
 /** Where and when someone may come in. */
-export function sentenceOf(rules: PersonRules, groups: readonly Group[], zone: string): string {
+export function Sentence({ rules, groups }: { readonly rules: PersonRules; readonly groups: readonly Group[] }): VNode {
+  useLatest(() => ticks$);
+  return <>{sentenceOf(rules, groups, useDoor().zone)}</>;
+}
+
+function sentenceOf(rules: PersonRules, groups: readonly Group[], zone: string): string {
   const { from, until, suspended } = rules;
   if (suspended) return 'Suspended, and may not come in anywhere.';
   if (until !== null && isPast(until, 'end', zone)) return `Access ended on ${showWhen(until, zone)}.`;
