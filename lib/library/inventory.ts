@@ -40,7 +40,8 @@ export function roughInventory$(turn: Turn, options: InventoryOptions = {}): Obs
       const { count, indexed } = report;
       const byScan$ = defer(() => byScanning$(turn, report, options));
       if (options.thorough || !count || count !== indexed.length) return byScan$;
-      return from(new Set([...indexed.slice(0, 1), ...indexed.slice(-1)])).pipe(
+      const isProved = options.cached && libraryOf(turn).has('true-index');
+      return from(new Set(isProved ? [] : [...indexed.slice(0, 1), ...indexed.slice(-1)])).pipe(
         concatMap((slot) => loads$(turn, slot)),
         every(Boolean),
         concatMap((believed) => (believed ? of(inventoryOf(new Set(indexed), report)) : byScan$)),

@@ -23,6 +23,8 @@ type Trait =
   | 'full'
   /** Its index has shown slot 0, which one that is shifted never does. */
   | 'unshifted-index'
+  /** A pass over every slot has found no template beside its index, so an indexed slot that fails is damaged. */
+  | 'true-index'
   /** An upload has been the same twice, and has matched its original. */
   | 'steady-uploads'
   | 'usable-uploads'

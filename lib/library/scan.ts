@@ -1,6 +1,7 @@
 import { bufferCount, concat, concatMap, from, map, take, takeWhile, toArray, type Observable } from 'rxjs';
 import { progress, type Progress } from '../events.js';
 import { andThen, type Turn } from '../link/index.js';
+import { libraryOf } from './library.js';
 import { loads$ } from './load.js';
 import type { Report } from './report.js';
 import { firstSlots } from './slots.js';
@@ -54,12 +55,16 @@ export function scan$(
     );
   const settled = (): boolean =>
     hasGoal ? wanted() === 0 : found.size === indexed.length && indexed.every((slot) => found.has(slot));
+  const looksDamaged = (): boolean => hasGoal && complete && inventoryOf(found, report).damaged.length > 0;
 
   const all = firstSlots(capacity);
   return pass$(hasGoal ? all : complete ? [] : sample).pipe(
-    // A read may also fail only in passing.
-    andThen(() => (settled() ? [] : pass$(all))),
-    andThen(() => [inventoryOf(found, report)]),
+    // A read may also fail only in passing. Even a shifted index shows where the library ends.
+    andThen(() => (settled() ? [] : pass$(looksDamaged() ? firstSlots(indexed.at(-1) ?? 0) : all))),
+    andThen(() => {
+      if (looksDamaged()) libraryOf(turn).learn('true-index');
+      return [inventoryOf(found, report)];
+    }),
   );
 }
 

@@ -19,6 +19,15 @@ describe('a sync', () => {
     expect(who()).to.deep.equal({ 2: 'ann' });
   });
 
+  it('tries every slot once for a damaged one, and not at each sync', () => {
+    const { sim, sync, sent } = door({ enrolled: ['eve', 'ivy'], capacity: 200 }, storeWith([]));
+    sim.damage(1);
+    for (const most of [220, 10]) {
+      expect(sync().unknown).to.deep.equal([0, 1]);
+      expect(count(sent(), 'LoadChar')).to.be.within(1, most);
+    }
+  });
+
   for (const model of [{}, { stampsTemplates: true }]) {
     it(`can be stopped at any time and run again, on a module with ${JSON.stringify(model)} @sweep`, () => {
       for (let ms = 0; ms < 1500; ms += 70) {
