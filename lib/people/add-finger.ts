@@ -10,7 +10,7 @@ import { RULE_OPTIONS, ruleReader, setRules, setsRules, type RuleOptions } from 
 import { rulesOf } from './access/rules.js';
 import { DoorId } from './codecs.js';
 import { digestOf } from './digest.js';
-import { Name } from './name.js';
+import { keyOf, Name } from './name.js';
 import { ownerOf } from './owners.js';
 import { ownerOfHit$ } from './recognize.js';
 import { addFinger, findByName, getByName, newId, personOf, refuseCopy, type Person, type Roster } from './roster.js';
@@ -93,10 +93,17 @@ export function save$(
       const owner = ownerOf(roster, kept);
       if (typeof owner === 'object') throw belongsTo(owner.person);
       const name = nameIn(roster);
+      if (!known) refuseRenamed(survey.roster, findByName(roster, name));
       const grown = addFinger(roster, { id, name }, finger);
       return setsRules(rules) ? { ...setRules(grown, getByName(grown, name), rules), revision: grown.revision } : grown;
     });
   }).pipe(map((roster) => personOf(getByName(roster, nameIn(roster)))));
+}
+
+/** A newcomer's finger must not go to someone who has taken their name meanwhile. */
+function refuseRenamed({ people }: Roster, namesake: Person | undefined): void {
+  if (namesake && people.some(({ id, name }) => id === namesake.id && keyOf(name) !== keyOf(namesake.name)))
+    throw new SensorError('name-taken', `Someone else has been renamed to ${JSON.stringify(namesake.name)} meanwhile.`);
 }
 
 /** Fails with `already-enrolled`, and says whose finger the slot holds. */

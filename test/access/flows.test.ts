@@ -106,6 +106,14 @@ describe('the flows for rules', () => {
     expect([names(), who()]).to.eql([[], { 0: 'ann' }]);
   });
 
+  it("give a newcomer's finger to nobody who takes their name meanwhile", () => {
+    const { store, enrolment$, at, result, failure, who } = door();
+    result(addPerson$(store, { name: 'Ann' }));
+    at(500, () => renamePerson$(store, { name: 'Ann', newName: 'Zed' }).subscribe());
+    expect(failure(enrolment$('Zed')).code).to.equal('name-taken');
+    expect(who()).to.eql({});
+  });
+
   it('fail on a store that drops a rule, and leave nobody there without theirs', () => {
     const { sensor, store, failure, by, enroll, sync, who, names } = door(
       { enrolled: ['cleo'] },
