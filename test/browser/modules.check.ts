@@ -63,6 +63,27 @@ describe('the console and the module that it meets', () => {
     expect((await app.page.getByRole('alert').allInnerTexts()).join('')).to.equal('');
   });
 
+  it('takes back a question about a slot when the module goes', async () => {
+    const app = await open({ serial: 'fake' });
+    await app.connect('Web Serial');
+    await app.click('Delete slot 1');
+    await app.dialog.waitFor();
+    await app.page.evaluate(() => bench.unplug());
+    await app.dialog.waitFor({ state: 'hidden' });
+  });
+
+  it('tells of an unnamed copy of someone who was removed while the cable was out', async () => {
+    const app = await open({ serial: 'fake' });
+    await app.connect('Web Serial');
+    await app.enroll('Bob');
+    await app.page.evaluate(() => bench.unplug());
+    await app.isIn('Reconnecting');
+    await app.remove('Bob');
+    await app.lists([]);
+    await app.page.evaluate(() => bench.plug());
+    await app.people.getByText("Bob's finger is also in slot 1").waitFor();
+  });
+
   it('says that someone is enrolled when Cancel comes as the finger is stored', async () => {
     const app = await open({ serial: 'fake' });
     await app.connect('Web Serial');

@@ -81,6 +81,33 @@ describe('the console and what was saved', () => {
     expect((await app.people.locator('.name').allInnerTexts()).slice(0, 2)).to.deep.equal(['Anna', 'Bob']);
   });
 
+  it('gives no second name to a finger that was enrolled twice', async () => {
+    const app = await open();
+    await app.connect('the simulator');
+    await app.enroll('Cleo');
+    await app.restore({ text: peopleFile(['Cleo', 'Dev']).text.replace('"Cleo"', '"Zed"') });
+    await app.reports('Restored 2 people. Listed under another name: Zed as Cleo.');
+    await app.lists(['Ann', 'Cleo', 'Dev']);
+  });
+
+  it('names a finger that the file has removed, and keeps out whom a later file has', async () => {
+    const app = await open();
+    await app.connect('the simulator');
+    const later = { people: [], removed: [{ id: 'ann-1', digests: [] }], removedPeople: ['person-0'] };
+    await app.restore({ text: JSON.stringify({ ...JSON.parse(peopleFile([]).text), ...later }) });
+    await app.reports('Still here, though the file has them as removed: finger 1 of Ann.');
+    await app.restore(peopleFile(['Dev']));
+    await app.reports('Left out, because they were removed here: Dev.');
+  });
+
+  it('says whose fingers are of another model', async () => {
+    const app = await open({ serial: 'fake', module: { model: 'r503' } });
+    await app.connect('Web Serial');
+    await app.nameSlot(0, 'Ann');
+    await app.restore(peopleFile(['Cleo']));
+    await app.library.getByText('could not take a finger of Cleo. It was enrolled on another model').waitFor();
+  });
+
   it('keeps a name that was changed after the backup', async () => {
     const app = await open();
     await app.connect('the simulator');

@@ -2,7 +2,7 @@ import { ChangeDetectionStrategy, Component, computed, inject, input, viewChild,
 import { deleteSlots$, results, type Backup, type Progress } from 'r301t';
 import { injectSensor } from 'r301t/angular';
 import { adoptSlot$, type Roster } from 'r301t/people';
-import { concatMap, defer, filter, finalize, map, startWith, tap, type Observable } from 'rxjs';
+import { concatMap, defer, filter, finalize, map, startWith, takeUntil, tap, type Observable } from 'rxjs';
 import { whose$ } from '../people/whose';
 import { Ask } from '../shared/ask';
 import { injectJob } from '../shared/job';
@@ -16,6 +16,12 @@ import { Slots } from './slots';
 
 /** Progress is kept apart from the words, so that a screen reader says each text once. */
 type Job = Observable<Progress | string>;
+
+const WHY_LEFT_OUT = {
+  'library-full': 'It is full: delete a slot, or remove someone.',
+  'other-model': 'It was enrolled on another model: enroll it again here.',
+  duplicate: 'It is in a slot with no name: delete that slot.',
+};
 
 /** The used slots, with backup and restore. A slot that is nobody's can be named or deleted. */
 @Component({
@@ -32,6 +38,8 @@ export class Library {
   private readonly store = this.source.store;
   private readonly ask = viewChild.required(Ask);
   private readonly heading = viewChild.required<ElementRef<HTMLElement>>('heading');
+  /** Ends a question about a slot, since the next module may be another. */
+  private readonly lost$ = this.sensor.state$.pipe(filter((state) => state !== 'ready'));
 
   readonly capacity = input.required<number>();
 
@@ -43,6 +51,13 @@ export class Library {
     if (this.job.status() === 'cancelled') return 'Stopped. What was done so far stays.';
     return this.job.status() === 'failed' ? undefined : this.job.result();
   });
+
+  protected readonly leftOut = computed(() =>
+    Object.entries(WHY_LEFT_OUT).flatMap(([reason, why]) => {
+      const names = this.slots.list()?.leftOut?.flatMap((one) => (one.reason === reason ? one.person.name : [])) ?? [];
+      return names.length > 0 ? `The sensor could not take a finger of ${listed([...new Set(names)])}. ${why}` : [];
+    }),
+  );
 
   protected backUp(): void {
     this.start(
@@ -72,6 +87,7 @@ export class Library {
       );
     this.start(
       whose$(this.ask(), this.store, `Whose is slot ${slot}?`, 'Save').pipe(
+        takeUntil(this.lost$),
         tap(() => this.keepFocus()),
         concatMap(adopt$),
       ),
@@ -89,6 +105,7 @@ export class Library {
       this.ask()
         .confirm$(question)
         .pipe(
+          takeUntil(this.lost$),
           filter(Boolean),
           tap(() => this.keepFocus()),
           concatMap(() =>
@@ -119,7 +136,10 @@ export class Library {
 
   private restore$(backup: Roster | Backup): Job {
     return 'people' in backup
-      ? restorePeople$(this.store, backup).pipe(tap(() => this.slots.load()))
+      ? restorePeople$(this.sensor, this.store, backup).pipe(
+          tap((event) => typeof event === 'string' && this.slots.load()),
+          startWith('Restoring…'),
+        )
       : this.write$(restoreSlots$(this.sensor, this.store, backup)).pipe(startWith('Restoring…'));
   }
 }

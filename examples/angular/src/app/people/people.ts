@@ -1,4 +1,5 @@
 import { ChangeDetectionStrategy, Component, computed, inject, viewChild, type ElementRef } from '@angular/core';
+import { retryTransient } from 'r301t';
 import { injectFlow, injectSensor } from 'r301t/angular';
 import { removePerson$, renamePerson$, roster$, type Member, type Person } from 'r301t/people';
 import { concatMap, filter, ignoreElements, tap } from 'rxjs';
@@ -60,7 +61,9 @@ export class People {
           concatMap(() => {
             const person = this.find(id);
             return removePerson$(this.store, { name: person.name }).pipe(
-              concatMap(() => twins$(this.sensor, person, this.slots.unnamed())),
+              concatMap(() =>
+                twins$(this.sensor, person, this.slots.unnamed()).pipe(retryTransient({ count: Infinity })),
+              ),
             );
           }),
         ),

@@ -41,7 +41,9 @@ const SHOWN = 4;
             Still loading people
           } @else {
             No match
-            @if (verdict.unknownSlot !== undefined) {
+            @if (verdict.denied; as denied) {
+              <span class="muted">the restored rules keep {{ denied.person.name }} out</span>
+            } @else if (verdict.unknownSlot !== undefined) {
               <span class="muted">slot {{ verdict.unknownSlot }} has no name</span>
             }
           }
