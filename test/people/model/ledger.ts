@@ -9,6 +9,10 @@ export type Harm = 'wrong-name' | 'removed-matched' | 'two-names' | 'lost' | 'wr
 export interface Intent {
   readonly outcomes: (names: Names) => Names[];
   saved?: boolean;
+  /** The name that it changes, and the new one. */
+  readonly renames?: readonly [string, string];
+  /** Hears of each rename that is saved while it is open. */
+  readonly follow?: (name: string, newName: string) => void;
 }
 
 const lines = (pairs: (string | undefined)[][]) => pairs.map(String).sort().join(' ');
@@ -32,6 +36,7 @@ export class Ledger {
       if (!names) continue;
       this.names = names;
       intent.saved = true;
+      if (intent.renames) for (const other of this.intents) other.follow?.(...intent.renames);
       return;
     }
     const twice = new Set(pairs.map(([finger]) => finger)).size < pairs.length;
@@ -46,12 +51,21 @@ export class Ledger {
   }
 }
 
-export const adding = (fingers: readonly string[], name: string): Intent => ({
-  outcomes: (names) => fingers.filter((finger) => !names[finger]).map((finger) => ({ ...names, [finger]: name })),
-});
+/** The finger goes to whoever has the name when the flow starts, which may be before or after a rename. */
+export function adding(fingers: readonly string[], name: string): Intent {
+  const owners = new Set([name]);
+  return {
+    follow: (old, newName) => owners.has(old) && owners.add(newName),
+    outcomes: (names) =>
+      fingers
+        .filter((finger) => !names[finger])
+        .flatMap((finger) => [...owners].map((owner) => ({ ...names, [finger]: owner }))),
+  };
+}
 
 /** With no new name, it is a removal. */
 export const renaming = (name: string, newName?: string): Intent => ({
+  renames: newName === undefined ? undefined : [name, newName],
   outcomes: (names) => [
     Object.fromEntries(
       Object.entries(names)
