@@ -59,7 +59,7 @@ describe('the door controller', () => {
     });
   }
 
-  it('goes by a people file, fills the module from it, and follows a removal', async () => {
+  it('goes by a people file, fills the module from it, and follows a removal @sweep', async () => {
     const people = join(folder, 'people.json');
     const store = fileStore(people, { create: true });
     const desk = createSensor(createSimulator({ enrolled: ['bob'], timing: 'instant' }).transport);
@@ -76,7 +76,7 @@ describe('the door controller', () => {
     expect([...sim.library.keys()]).to.deep.equal([7]);
   });
 
-  it('locks out after three strangers', async () => {
+  it('locks out after three strangers @sweep', async () => {
     start((await attach()).path);
     await visit('eve', 'stranger');
     await visit('eve', 'stranger');
@@ -85,7 +85,7 @@ describe('the door controller', () => {
     expect(await door.ends('SIGTERM')).to.deep.include({ status: 0, relay: ['off'] });
   });
 
-  it('waits for a module that is absent at the start, and outlives an unplug', async () => {
+  it('waits for a module that is absent at the start, and outlives an unplug @sweep', async () => {
     const { path, plug, unplug } = await attach();
     await unplug();
     start(path);
@@ -99,7 +99,7 @@ describe('the door controller', () => {
     expect(logged().slice(0, 6)).to.deep.equal(['started', 'offline', 'online', 'offline', 'online', 'unlocked']);
   });
 
-  it('only adds to its log, which only its owner can read, and stops while it waits for a module', async () => {
+  it('only adds to its log, which only its owner can read, and stops while it waits for a module @sweep', async () => {
     for (let run = 0; run < 2; run++) {
       start(join(folder, 'no-such-port'));
       await door.prints('offline');
@@ -109,7 +109,7 @@ describe('the door controller', () => {
     expect(statSync(log).mode & 0o777).to.equal(0o600);
   });
 
-  it('locks when it crashes with the door open', async () => {
+  it('locks when it crashes with the door open @sweep', async () => {
     start((await attach()).path);
     await visit('ann', 'relay: on');
     rmSync(log);
@@ -118,7 +118,7 @@ describe('the door controller', () => {
     expect(await door.ends()).to.deep.include({ status: 1, relay: ['off', 'on', 'off'] });
   });
 
-  it('takes a password and a pairing secret from the environment, and stays locked for another module', async () => {
+  it('takes a password and a pairing secret from the environment, and stays locked for another module @sweep', async () => {
     const { path } = await attach({ password: 0x1234abcd });
     const installer = createSensor(sim.connect({ imageDepth: 8 }), { password: 0x1234abcd });
     const { secret } = await toPromise(pair$(installer));

@@ -32,7 +32,9 @@ describe('a module that a plain client works on', () => {
   const named = ['r307', 'r308', 'r503', 'r558s', 'as608', 'hi-link'].map((model) => [model, model]);
   for (const [model, name] of [...ODD.map((model) => [model]), ...named]) {
     it(`enrolls, identifies, verifies and deletes: ${JSON.stringify(model)}`, () => {
-      const { sensor, result, failure, by, who } = rig({ model }, { model: name });
+      const { sensor, result, failure, by, who } = rig(model.count ? { model, capacity: 300 } : { model }, {
+        model: name,
+      });
       expect(result(enroll$(sensor).pipe(by('eve')))).to.deep.equal({ type: 'enrolled', slot: 2 });
       expect(failure(enroll$(sensor, { slot: 1 })).code).to.equal('slot-occupied');
       expect(result(identify$(sensor).pipe(by('eve'))).slot).to.equal(2);
@@ -169,7 +171,7 @@ describe('known models', () => {
 
   for (const index of ['full', 'none']) {
     it(`a count of 0 does not give an empty backup, with index ${index}`, () => {
-      const { sensor, result } = rig({ model: { count: 'zero', index } });
+      const { sensor, result } = rig({ capacity: 300, model: { count: 'zero', index } });
       expect(result(backup$(sensor))).to.include({ count: 2, counted: 0 });
       expect(result(listSlots$(sensor))).to.deep.include({ slots: [0, 1], counted: 0 });
     });
