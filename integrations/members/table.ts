@@ -42,7 +42,7 @@ export function tableOf(text: string): { entries: Entry[]; ignoredColumns: strin
     }
     return { line, ...Object.fromEntries(places.map(([column, at]) => [column, textOf(cells[at] ?? '')])) };
   });
-  const ignored = titles.filter((title) => title !== '' && !COLUMNS.some((column) => column === title.toLowerCase()));
+  const ignored = titles.filter((title) => title !== '' && !isColumn(title.toLowerCase()));
   return { entries, ignoredColumns: [...new Set(ignored)] };
 }
 
@@ -84,8 +84,7 @@ function unwrapped(row: CsvRecord, width: number): CsvRecord {
 
 /** A row that waits for a member has no name, but may have its number and a box that is not ticked. */
 function isUnused(cells: readonly string[], keys: readonly string[]): boolean {
-  const isNumber = (cell: string, i: number): boolean =>
-    /^\d+\.?$/.test(cell) && !COLUMNS.some((column) => column === keys[i]);
+  const isNumber = (cell: string, i: number): boolean => /^\d+\.?$/.test(cell) && !isColumn(keys[i]);
   return cells.every(
     (cell, i) => !isFilled(cell) || isNumber(cell, i) || (keys[i] !== 'name' && truthOf(cell) === false),
   );
@@ -95,6 +94,10 @@ function isUnused(cells: readonly string[], keys: readonly string[]): boolean {
 function best<T>(items: readonly T[], scoreOf: (item: T) => number): T | undefined {
   const scores = items.map(scoreOf);
   return items[scores.indexOf(Math.max(1, ...scores))];
+}
+
+function isColumn(key: string | undefined): boolean {
+  return COLUMNS.some((column) => column === key);
 }
 
 function isFilled(cell: string): boolean {

@@ -1,6 +1,6 @@
 // The door's own messages speak of flags and options. This advice can be followed from the page, or says whom to ask.
 
-import { Refusal } from './api.js';
+import { isLost, Refusal } from './api.js';
 
 const READER = ['The fingerprint reader does not answer.', 'Check its cable and its power. It reconnects by itself.'];
 const NETWORK = 'Check the network and the MQTT broker. The door opens for its people meanwhile.';
@@ -57,7 +57,7 @@ const REMEDIES = new Map([
 
 /** Whether a request failed only because the door or its reader was away, which is old news once they are back. */
 export function isOutage(error: unknown): boolean {
-  return error instanceof Refusal && (error.code === 'lost' || adviceOn(error.code) === READER);
+  return isLost(error) || (error instanceof Refusal && adviceOn(error.code) === READER);
 }
 
 /** Why a request failed, and what to do about it. */

@@ -36,6 +36,10 @@ export function lost(): Refusal {
   return new Refusal('lost', 'The door did not answer. If you were changing something, look whether it was changed.');
 }
 
+export function isLost(error: unknown): boolean {
+  return error instanceof Refusal && error.code === 'lost';
+}
+
 async function refusalOf(response: Response): Promise<Refusal> {
   const failure = (await response.json().catch(() => undefined)) as Partial<Failure> | undefined;
   if (failure?.code && failure.error) return new Refusal(failure.code, failure.error);

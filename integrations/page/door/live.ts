@@ -25,7 +25,7 @@ import {
 } from 'rxjs';
 import type { DoorEvent } from '../../../lib/door/index.js';
 import type { GroupList, PeopleList } from '../../../lib/people/index.js';
-import { ask$, events$, Refusal } from './api.js';
+import { ask$, events$, isLost } from './api.js';
 
 const RECONNECT_MS = 1000;
 const RETRIES = 3;
@@ -92,9 +92,11 @@ export const changes$ = merge(connections$, problems$, doorEvents$.pipe(filter((
   share(),
 );
 
-/** Asks now, and again at each of `again$`. A lost door is no answer, since the page says so itself and asks when it is back. */
+/**
+ * Asks now, and again at each of `again$`. A request that is lost is tried a few times. A lost door is no answer, since the
+ * page says so itself and asks when it is back.
+ */
 export function answer$<T>(kind: string, body?: object, again$: Observable<unknown> = changes$): Observable<Answer<T>> {
-  const isLost = (error: unknown): boolean => error instanceof Refusal && error.code === 'lost';
   const once$ = ask$<T>(kind, body).pipe(
     retry({
       count: RETRIES,

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { PersonRules } from '../../../lib/people/index.js';
+import type { Group, PersonRules } from '../../../lib/people/index.js';
 import { describeGroup } from '../../words/index.js';
 import { useDoor, useLatest } from '../door/hooks.js';
 import { groups$ } from '../door/live.js';
@@ -19,10 +19,15 @@ export interface Draft {
   readonly until?: Parts;
 }
 
+function isTicked({ ticks }: Draft, rules: Rules, group: Group): boolean {
+  return ticks?.get(group.name) ?? isIn(rules, group);
+}
+
 /** The fields of a request that lays a draft over the rules as they are now. */
-export function useEdits({ ticks, from, until }: Draft, rules: Rules): Partial<Rules> {
+export function useEdits(draft: Draft, rules: Rules): Partial<Rules> {
+  const { ticks, from, until } = draft;
   const groups = useLatest(() => groups$)?.data?.groups;
-  const ticked = groups?.filter((group) => ticks?.get(group.name) ?? isIn(rules, group));
+  const ticked = groups?.filter((group) => isTicked(draft, rules, group));
   const whenOf = ([date, time]: Parts): string | null => (date ? `${date} ${time}`.trim() : null);
   return {
     ...(ticks && ticked && { groups: ticked.map(({ name }) => name) }),
@@ -57,7 +62,7 @@ export function RuleFields({ rules, draft, onEdit }: Props): VNode {
         {groups.map((group) => (
           <Tick
             key={group.name}
-            checked={draft.ticks?.get(group.name) ?? isIn(rules, group)}
+            checked={isTicked(draft, rules, group)}
             onChange={(checked) => onEdit({ ...draft, ticks: new Map(draft.ticks).set(group.name, checked) })}
           >
             <bdi class="name">{group.name}</bdi> <span class="muted">{describeGroup(group)}</span>

@@ -12,6 +12,18 @@ import { errorOf } from '../errors.js';
 const packet = (type: 'command' | 'reply', ...payload: number[]) =>
   encodePacket({ type, address: 0xffffffff, payload: Uint8Array.from(payload) });
 
+/** Passes data both ways in telnet. `onMessage` hears of every message, with the rate that it sets if it does. */
+function relayTelnet(socket: Socket, line, onMessage: (rate: number | undefined) => unknown) {
+  const decode = telnet.telnetDecoder();
+  line.bytes$.subscribe((bytes) => socket.write(telnet.escaped(bytes)));
+  socket.setNoDelay().on('data', (chunk) => {
+    for (const message of decode(chunk)) {
+      if (message.type === 'data') line.write(message.bytes);
+      onMessage(telnet.rateIn(message, 1));
+    }
+  });
+}
+
 describe('a bridge', () => {
   let cleanUps: (() => unknown)[] = [];
   afterEach(async () => {
@@ -106,17 +118,11 @@ describe('a bridge', () => {
       const rates = [];
       const { sensor } = await sensorOn(
         (socket) => {
-          const decode = telnet.telnetDecoder();
           socket.setNoDelay().write(telnet.negotiation(telnet.DO, telnet.COM_PORT));
-          line.bytes$.subscribe((bytes) => socket.write(telnet.escaped(bytes)));
-          socket.on('data', (chunk) => {
-            for (const message of decode(chunk)) {
-              if (message.type === 'data') line.write(message.bytes);
-              const rate = telnet.rateIn(message, 1);
-              if (rate && answerTo()) socket.write(telnet.rateCommand(101, answerTo()));
-              else if (rate) line.setBaudRate(rate);
-              rates.push(sim.settings.baudRate);
-            }
+          relayTelnet(socket, line, (rate) => {
+            if (rate && answerTo()) socket.write(telnet.rateCommand(101, answerTo()));
+            else if (rate) line.setBaudRate(rate);
+            rates.push(sim.settings.baudRate);
           });
         },
         { rfc2217: true },
@@ -128,20 +134,10 @@ describe('a bridge', () => {
   it('that agrees to nothing is still told the rate @sweep', async () => {
     const { sim, line } = await moduleOf({ baudRate: 19200 });
     line.setBaudRate(57600);
-    const { sensor } = await sensorOn(
-      (socket) => {
-        const decode = telnet.telnetDecoder();
-        line.bytes$.subscribe((bytes) => socket.write(telnet.escaped(bytes)));
-        socket.setNoDelay().on('data', (chunk) => {
-          for (const message of decode(chunk)) {
-            if (message.type === 'data') line.write(message.bytes);
-            const rate = telnet.rateIn(message, 1);
-            if (rate) line.setBaudRate(rate);
-          }
-        });
-      },
-      { rfc2217: true, baudRate: 19200 },
-    );
+    const { sensor } = await sensorOn((socket) => relayTelnet(socket, line, (rate) => rate && line.setBaudRate(rate)), {
+      rfc2217: true,
+      baudRate: 19200,
+    });
     expect((await toPromise(backup$(sensor, { fast: true }))).count).to.equal(1);
     expect(sim.settings.baudRate).to.equal(19200);
   });

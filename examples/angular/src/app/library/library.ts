@@ -135,11 +135,12 @@ export class Library {
   }
 
   private restore$(backup: Roster | Backup): Job {
-    return 'people' in backup
-      ? restorePeople$(this.sensor, this.store, backup).pipe(
-          tap((event) => typeof event === 'string' && this.slots.load()),
-          startWith('Restoring…'),
-        )
-      : this.write$(restoreSlots$(this.sensor, this.store, backup)).pipe(startWith('Restoring…'));
+    const restore$ =
+      'people' in backup
+        ? restorePeople$(this.sensor, this.store, backup).pipe(
+            tap((event) => typeof event === 'string' && this.slots.load()),
+          )
+        : this.write$(restoreSlots$(this.sensor, this.store, backup));
+    return restore$.pipe(startWith('Restoring…'));
   }
 }
