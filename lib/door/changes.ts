@@ -1,4 +1,5 @@
 import { differ, differences, groupsOf, PERSON_DEFAULTS, rulesOf } from '../people/access/rules.js';
+import { detailsOf } from '../people/fields.js';
 import type { Group, Member, Person, PersonRules, Roster } from '../people/index.js';
 import { byId } from '../people/merge.js';
 import { personOf } from '../people/roster.js';
@@ -7,7 +8,7 @@ import { personOf } from '../people/roster.js';
 export interface Change extends Partial<PersonRules>, Partial<Omit<Group, 'name'>> {
   /** Tells this event from the others. */
   readonly type: 'change';
-  /** What has. Later versions may add kinds. */
+  /** What has changed. Later versions may add kinds. */
   readonly change:
     | 'added'
     | 'enrolled'
@@ -65,14 +66,15 @@ function siteChanges(before: Roster, after: Roster): Difference[] {
 
 function changesOf(before: Member, after: Member): Difference[] {
   const person = personOf(after);
-  const rules = differences(rulesOf(before), rulesOf(after));
+  const { name, ...details } = differences(detailsOf(before), detailsOf(after));
+  const fields = { ...details, ...differences(rulesOf(before), rulesOf(after)) };
   const onlyIn = (one: Member, other: Member, change: Change['change']): Difference[] =>
     one.fingers
       .filter(({ id }) => !other.fingers.some((finger) => finger.id === id))
       .map(({ label }) => ({ change, person, label }));
   return [
-    ...(before.name === after.name ? [] : [{ change: 'renamed', person, previous: before.name } as const]),
-    ...(Object.keys(rules).length === 0 ? [] : [{ change: 'changed', person, ...rules } as const]),
+    ...(name === undefined ? [] : [{ change: 'renamed', person, previous: before.name } as const]),
+    ...(Object.keys(fields).length === 0 ? [] : [{ change: 'changed', person, ...fields } as const]),
     ...onlyIn(before, after, 'finger-removed'),
     ...onlyIn(after, before, 'enrolled'),
   ];

@@ -1,13 +1,9 @@
-// The parts of a roster that a people file and a site's manifest have in common.
+// The codecs of which those for a people file and a site's manifest are made.
 
 import * as E from '#either';
 import * as t from 'io-ts';
-import { Flag, integer, rule } from '../protocol/check.js';
-import { Name } from './name.js';
-import { DOOR_ID, MAX_DOORS } from './roster.js';
-import { parseHours } from './access/hours.js';
-import { MAX_GROUPS, MAX_GROUPS_OF_PERSON, type PersonRules, type SiteRules, type Stamped } from './access/rules.js';
-import { parseWhen } from './access/time.js';
+import { integer, rule } from '../protocol/check.js';
+import { DOOR_ID } from './roster.js';
 
 /** It stops at the first bad item, where `t.array` would describe every one. */
 export function list<A>(item: t.Type<A>, most: number): t.Type<A[]> {
@@ -28,7 +24,7 @@ export function list<A>(item: t.Type<A>, most: number): t.Type<A[]> {
   );
 }
 
-const parsing = (name: string, parse: (text: string) => unknown): t.Type<string> =>
+export const parsing = (name: string, parse: (text: string) => unknown): t.Type<string> =>
   rule(
     name,
     (value): value is string => typeof value === 'string' && E.isRight(E.tryCatch(() => parse(value), String)),
@@ -40,28 +36,3 @@ export const DoorId = rule(
   'an id of 1 to 64 letters, digits, _ and -',
   (value): value is string => typeof value === 'string' && DOOR_ID.test(value),
 );
-const When = rule('a date such as 2027-01-31, or null', t.union([t.null, parsing('a date', parseWhen)]).is);
-
-export const StoredPersonRules = t.partial(
-  { groups: list(Name, MAX_GROUPS_OF_PERSON), from: When, until: When, suspended: Flag, stamps: Stamps },
-  'an object',
-) as unknown as t.Type<Stamped<PersonRules>>;
-
-const StoredGroup = t.intersection(
-  [
-    t.type({ name: Name }),
-    t.partial({
-      doors: rule('a list of ids, or "all"', t.union([t.literal('all'), list(DoorId, MAX_DOORS)]).is),
-      hours: parsing('hours such as "Mon-Fri 18:00-22:00", or "always"', parseHours),
-      removed: Flag,
-      stamps: Stamps,
-    }),
-  ],
-  'an object',
-);
-
-/** A zone that this host does not know is no damage: it only keeps out those who need a clock. */
-export const StoredSiteRules = t.partial(
-  { groups: list(StoredGroup, MAX_GROUPS), timeZone: Name, changedAt: Revision, stamps: Stamps },
-  'an object',
-) as unknown as t.Type<SiteRules>;

@@ -2,6 +2,7 @@
 
 import { mergePersonRules, mergeSiteRules } from './access/merge.js';
 import { digestOf } from './digest.js';
+import { DETAIL_NAMES } from './fields.js';
 import { keyOf } from './name.js';
 import {
   fingersOf,
@@ -84,7 +85,7 @@ function join(own: Roster, other: Version, otherLeads: boolean): Roster {
     const [a, b] = [mine.get(id), theirs.get(id)];
     const fingers = inOrder<ListedFinger>(a?.fingers, b?.fingers).flatMap((finger) => living(id, finger));
     const stamped = otherLeads && other.stamped === true;
-    const person = a && b ? withNewerRules(withNewerName(a, b, otherLeads, stamped), b, otherLeads) : (a ?? b);
+    const person = a && b ? withNewerRules(withNewerDetails(a, b, otherLeads, stamped), b, otherLeads) : (a ?? b);
     if (person && !gone.has(id)) people.push(withFingers(person, fingers));
   }
 
@@ -104,14 +105,16 @@ function join(own: Roster, other: Version, otherLeads: boolean): Roster {
   return news.length === 0 ? own : { ...own, ...Object.fromEntries(news) };
 }
 
-/** An old release stamps nothing, so a leading version's name that has no stamp wins too, unless that version is `stamped`. */
-function withNewerName(own: Member, other: Listed, otherLeads: boolean, stamped: boolean): Member {
+/** An old release stamps nothing, so a leading version's value that has no stamp wins too, unless that version is `stamped`. */
+function withNewerDetails(own: Member, other: Listed, otherLeads: boolean, stamped: boolean): Member {
   const [first, second] = otherLeads ? [other, own] : [own, other];
-  const [a, b] = [first.stamps?.name, second.stamps?.name];
-  const { name } = (a !== undefined || stamped) && (b ?? 0) > (a ?? 0) ? second : first;
-  const stamp = b === undefined ? a : Math.max(a ?? 0, b);
-  if (name === own.name && stamp === own.stamps?.name) return own;
-  return { ...own, name, ...(stamp !== undefined && { stamps: { ...own.stamps, name: stamp } }) };
+  return DETAIL_NAMES.reduce((merged, field) => {
+    const [a, b] = [first.stamps?.[field], second.stamps?.[field]];
+    const value = ((a !== undefined || stamped) && (b ?? 0) > (a ?? 0) ? second : first)[field];
+    const stamp = b === undefined ? a : Math.max(a ?? 0, b);
+    if (value === own[field] && stamp === own.stamps?.[field]) return merged;
+    return { ...merged, [field]: value, ...(stamp !== undefined && { stamps: { ...merged.stamps, [field]: stamp } }) };
+  }, own);
 }
 
 function withNewerRules(own: Member, other: Listed, otherLeads: boolean): Member {

@@ -1,19 +1,17 @@
 // Every change to the rules, as a pure function.
 
-import * as t from 'io-ts';
-import { optional, rule, Text } from '../../protocol/check.js';
+import { optional, Text } from '../../protocol/check.js';
 import { quote, SensorError } from '../../protocol/error.js';
+import { DEFAULT_GROUP, MAX_GROUPS_OF_PERSON, Names, ofRules, RULE_NAMES, TextOrNull } from '../fields.js';
 import { keyOf } from '../name.js';
 import { DOOR_ID, MAX_DOORS, replaced, revised, stamped, type Member, type Roster } from '../roster.js';
 import { ALWAYS, parseHours } from './hours.js';
 import { withinLimit } from './merge.js';
 import {
-  DEFAULT_GROUP,
   GROUP_DEFAULTS,
   groupsOf,
   hasTimedRules,
   MAX_GROUPS,
-  MAX_GROUPS_OF_PERSON,
   PERSON_DEFAULTS,
   rulesOf,
   type Group,
@@ -50,23 +48,12 @@ export interface GroupOptions extends ZoneOption {
   readonly hours?: string | null | undefined;
 }
 
-const orNull = <A>(name: string, codec: t.Type<A>): t.Type<A | null | undefined> =>
-  optional(rule(`${name}, or null`, t.union([codec, t.null]).is));
-const Names = orNull('a list of text', t.union([t.string, t.readonlyArray(t.string)]));
-const TextOrNull = orNull('text', t.string);
-
 export const ZONE_OPTION = { localZone: optional(Text) };
-export const RULE_OPTIONS = {
-  groups: Names,
-  from: TextOrNull,
-  until: TextOrNull,
-  suspended: orNull('true or false', t.boolean),
-  ...ZONE_OPTION,
-};
+export const RULE_OPTIONS = { ...ofRules('given'), ...ZONE_OPTION };
 export const GROUP_OPTIONS = { doors: Names, hours: TextOrNull, ...ZONE_OPTION };
 
-export function setsRules({ groups, from, until, suspended }: RuleOptions): boolean {
-  return [groups, from, until, suspended].some((value) => value !== undefined);
+export function setsRules(options: RuleOptions): boolean {
+  return RULE_NAMES.some((name) => options[name] !== undefined);
 }
 
 /** Returns a function that checks changes to someone's rules, and gives them as they are stored. */
@@ -80,12 +67,15 @@ export function ruleReader(
   const groupsIn = (given: readonly string[] | string): string[] => [
     ...new Set(listIn(given, MAX_GROUPS_OF_PERSON, 'groups').map((name) => getGroup(known, name).name)),
   ];
-  return ({ groups, from, until, suspended }, present = PERSON_DEFAULTS) => {
+  return (options, present = PERSON_DEFAULTS) => {
+    const { groups, from, until } = options;
+    const given = RULE_NAMES.filter((name) => options[name] !== undefined);
     const changes = {
-      ...(groups !== undefined && { groups: groups === null ? PERSON_DEFAULTS.groups : groupsIn(groups) }),
+      ...Object.fromEntries(given.map((name) => [name, options[name] ?? PERSON_DEFAULTS[name]])),
+      // These are stored in another form than they are given.
+      ...(groups !== undefined && groups !== null && { groups: groupsIn(groups) }),
       ...(from !== undefined && { from: dateIn(from, siteZone) }),
       ...(until !== undefined && { until: dateIn(until, siteZone) }),
-      ...(suspended !== undefined && { suspended: suspended ?? false }),
     };
     const after = { ...present, ...changes };
     if ((from ?? until) && after.from !== null && after.until !== null)

@@ -1,19 +1,14 @@
 // The merge of rules, field by field. Each function gives `own` itself if it has nothing to learn.
 
+import { ofRules } from '../fields.js';
 import { keyOf } from '../name.js';
 import { weekOf } from './hours.js';
 import { isSame, MAX_GROUPS, type PersonRules, type SiteRules, type Stamped, type StoredGroup } from './rules.js';
-import { parseWhen } from './time.js';
 
 /** For each field, how much a value allows. Of two with one stamp, the lower wins. */
 type Latitudes<T> = { readonly [K in keyof T]-?: (value: Required<T>[K]) => number };
 
-const PERSON: Latitudes<PersonRules> = {
-  groups: (groups) => groups.length,
-  from: (from) => (from === null ? Infinity : -parseWhen(from).start),
-  until: (until) => (until === null ? Infinity : parseWhen(until).end),
-  suspended: (suspended) => Number(!suspended),
-};
+const PERSON: Latitudes<PersonRules> = ofRules('latitude');
 const GROUP: Latitudes<Omit<StoredGroup, 'name' | 'stamps'>> = {
   doors: (doors) => (doors === 'all' ? Infinity : doors.length),
   hours: (hours) => weekOf(hours).toString(2).replaceAll('0', '').length,

@@ -1,12 +1,14 @@
 // What the rules are, and what they are where none has been set.
 
-import { keyOf } from '../name.js';
-import type { Member, Person, Roster } from '../roster.js';
-import { ALWAYS } from './hours.js';
+import * as t from 'io-ts';
+import { Flag, rule } from '../../protocol/check.js';
+import { DoorId, list, parsing, Revision, Stamps } from '../codecs.js';
+import { DEFAULT_GROUP, ofRules, RULE_NAMES } from '../fields.js';
+import { keyOf, Name } from '../name.js';
+import { MAX_DOORS, personOf, type Member, type Person, type Roster } from '../roster.js';
+import { ALWAYS, parseHours } from './hours.js';
 
 export const MAX_GROUPS = 1000;
-export const MAX_GROUPS_OF_PERSON = 50;
-export const DEFAULT_GROUP = 'default';
 
 /** Where and when one person may come in. */
 export interface PersonRules {
@@ -47,18 +49,38 @@ export interface SiteRules extends Stamped<{ readonly timeZone: string }> {
   readonly changedAt?: number;
 }
 
-export const PERSON_DEFAULTS: PersonRules = { groups: [DEFAULT_GROUP], from: null, until: null, suspended: false };
+const GroupCodec = t.intersection(
+  [
+    t.type({ name: Name }),
+    t.partial({
+      doors: rule('a list of ids, or "all"', t.union([t.literal('all'), list(DoorId, MAX_DOORS)]).is),
+      hours: parsing('hours such as "Mon-Fri 18:00-22:00", or "always"', parseHours),
+      removed: Flag,
+      stamps: Stamps,
+    }),
+  ],
+  'an object',
+);
+
+/** A zone that this host does not know is no damage: it only keeps out those who need a clock. */
+export const StoredSiteRules = t.partial(
+  { groups: list(GroupCodec, MAX_GROUPS), timeZone: Name, changedAt: Revision, stamps: Stamps },
+  'an object',
+) as unknown as t.Type<SiteRules>;
+
+export const PERSON_DEFAULTS: PersonRules = ofRules('initial');
 export const GROUP_DEFAULTS = { doors: 'all', hours: ALWAYS } as const;
 
 export function rulesOf({ accessRules }: Pick<Member, 'accessRules'>): PersonRules {
   if (!accessRules) return PERSON_DEFAULTS;
-  const { groups = PERSON_DEFAULTS.groups, from = null, until = null, suspended = false } = accessRules;
-  return { groups, from, until, suspended };
+  const rules: Record<keyof PersonRules, unknown> = { ...PERSON_DEFAULTS };
+  for (const name of RULE_NAMES) rules[name] = accessRules[name] ?? rules[name];
+  return rules as PersonRules;
 }
 
 /** Without the fingers, for results. */
 export function personWithRules(person: Member): Person & PersonRules {
-  return { id: person.id, name: person.name, ...rulesOf(person) };
+  return { ...personOf(person), ...rulesOf(person) };
 }
 
 /** By the key of its name, with `default` first. */
