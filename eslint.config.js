@@ -22,10 +22,10 @@ const clientCodecs = {
   message: 'The simulator reads each command by itself, so that one mistake cannot pass on both sides.',
 };
 const internals = (...allowed) => ({
-  regex: `^(\\.\\./)+(lib/(?!(${['(door/|people/(file/)?)?index', ...allowed].join('|')})\\.js$)|transports/(?!([a-z-]+/index|tcp/telnet)\\.js$)|integrations/(?![a-z/]+/index\\.js$)|dist/)`,
+  regex: `^(\\.\\./)+(lib/(?!(${['(door/|people/(file/)?)?index', ...allowed].join('|')})\\.js$)|transports/(?!([a-z-]+/index|tcp/telnet)\\.js$)|dist/)`,
   message: 'Use a public entry point.',
 });
-const otherAdapter = { regex: '^(\\.\\./)+(mqtt|http|log|members|page|cli)/', message: 'No adapter knows another.' };
+const otherAdapter = { regex: '^(\\.\\./)+(mqtt|http|log|page|cli)/', message: 'No adapter knows another.' };
 const wallClock = { regex: '^rxjs$', importNames: ['debounceTime'], message: 'It reads the wall clock, which jumps.' };
 const forbid = (files, ...patterns) => ({
   files,
@@ -55,7 +55,7 @@ export default defineConfig(
   },
   {
     files: ['lib/**', 'transports/{simulator,web-serial}/**'],
-    ignores: ['lib/people/file/**'],
+    ignores: ['lib/people/file/**', 'lib/site/**'],
     rules: { 'no-restricted-globals': ['error', 'Buffer', 'process', 'setImmediate', 'setTimeout', 'setInterval'] },
   },
   forbid(['lib/**'], node, outside, insides),
@@ -64,12 +64,14 @@ export default defineConfig(
   ),
   forbid(['lib/formats/**', 'lib/events.ts'], node, outside, layers(...above('protocol'))),
   forbid(['lib/flows/**'], node, outside, insides, layers(...above('flows'))),
-  forbid(['lib/people/**'], node, outside, insides, layers('door', ...above('library'))),
-  forbid(['lib/door/**'], node, outside, insides, layers(...above('library'))),
+  forbid(['lib/people/**'], node, outside, insides, layers('door', 'site', ...above('library'))),
+  forbid(['lib/door/**'], node, outside, insides, layers('site', ...above('library'))),
+  forbid(['lib/site/**'], outside, layers(...above('protocol')), { regex: '^mqtt', message: 'A site knows no MQTT.' }),
   forbid(['lib/people/file/**'], outside, layers(...above('protocol'))),
   forbid(['transports/**'], libBeyondProtocol, otherTransport),
   forbid(['transports/web-serial/**'], libBeyondProtocol, otherTransport, node),
   forbid(['transports/simulator/**'], libBeyondProtocol, otherTransport, node, clientCodecs),
-  forbid(['integrations/**'], internals('door/for-adapters'), otherAdapter),
-  forbid(['cli/**', 'examples/**'], internals()),
+  forbid(['integrations/**'], internals('door/for-adapters', 'site/index'), otherAdapter),
+  forbid(['cli/**'], internals('door/for-adapters', 'door/dispatch')),
+  forbid(['examples/**'], internals()),
 );

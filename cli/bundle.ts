@@ -36,7 +36,6 @@ const options = {
   output: {
     format: 'cjs',
     minify: true,
-    dynamicImportInCjs: false,
     codeSplitting: { groups: [{ name: 'run', tags: ['$initial'] }] },
   },
 } satisfies BuildOptions;
@@ -56,7 +55,7 @@ const chunks = bundles.flatMap(({ output }) => output).filter((file) => file.typ
 const files = [
   ...chunks.map(({ fileName, code }) => ({ path: join(OUT, fileName), text: code })),
   ...['style.css', 'icon.svg'].map((name) => ({ path: join(OUT, 'page', name), text: read(join(PAGE, name)) })),
-  { path: join(OUT, 'package.json'), text: '{ "type": "commonjs" }\n' },
+  { path: join(OUT, 'package.json'), text: '{ "type": "commonjs", "imports": { "#page/*": "./page/*" } }\n' },
   { path: join(OUT, 'LICENSES.txt'), text: licences(chunks.flatMap(({ moduleIds }) => moduleIds)) },
 ];
 const run = resolve(OUT, 'run.js');

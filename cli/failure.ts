@@ -1,18 +1,11 @@
 import type { Command } from 'commander';
-import type { MqttErrorCode } from '../integrations/mqtt/index.js';
+import { isFailure, type Failure } from '../lib/door/for-adapters.js';
 import { SensorError, type SensorErrorCode } from '../lib/index.js';
-
-/** An error as it is printed. */
-export interface Failure {
-  readonly code: string;
-  readonly message: string;
-  readonly hint: string;
-}
 
 /** An end that is no `SensorError`, as when the person ended the command. */
 export class Stopped extends Error implements Failure {
   constructor(
-    readonly code: 'interrupted' | 'declined' | MqttErrorCode,
+    readonly code: 'interrupted' | 'declined',
     message: string,
     readonly hint: string,
   ) {
@@ -57,7 +50,6 @@ const OPTION_FLAGS = new Map([
 ]);
 
 export function failureOf(error: unknown, command: Command): Failure {
-  if (error instanceof Stopped) return { code: error.code, message: error.message, hint: error.hint };
   if (error instanceof SensorError) {
     const { code } = error;
     const [message, hint] = [withFlagNames(error.message), withFlagNames(error.hint)];
@@ -68,6 +60,7 @@ export function failureOf(error: unknown, command: Command): Failure {
     const named = flags.map((flag) => VARIABLES.get(flag) ?? flag);
     return { code, message, hint: flags.length === 0 ? hint : `${hint} See ${named.join(' and ')}.` };
   }
+  if (isFailure(error)) return { code: error.code, message: error.message, hint: error.hint };
   return {
     code: 'internal',
     message: `Something unforeseen went wrong: ${String(error)}`,

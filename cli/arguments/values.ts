@@ -108,6 +108,11 @@ export function word(name: string, longest = Infinity): Parser<string> {
   };
 }
 
+/** For a flag that may be given many times. */
+export function repeated<T>(parse: Parser<T>): (text: string, earlier?: T[]) => T[] {
+  return (text, earlier = []) => [...earlier, parse(text)];
+}
+
 /** Where to listen. Port 0 is any free one. */
 export function endpoint(name: string): Parser<{ host: string; port: number }> {
   return (text) => {

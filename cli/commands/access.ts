@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { describeRules, whyDenied } from '../../integrations/words/index.js';
-import { addPerson$, checkPerson$, setPerson$, timeZone$ } from '../../lib/people/index.js';
 import { doorIdOf } from '../arguments/environment.js';
 import { localZone, withRuleFlags, withRuleOptions, type RuleFlags } from '../arguments/rules.js';
 import { badUsage } from '../arguments/usage-error.js';
@@ -9,6 +8,7 @@ import type { Context } from '../context.js';
 import { onPeople } from '../door/ask.js';
 import { announceChange } from '../door/confirm.js';
 import { EXIT } from '../exit.js';
+import { createdPeople } from '../files/people.js';
 import { unusualRules } from '../output/rules.js';
 
 const name = personName('The name');
@@ -21,8 +21,7 @@ export function addAccess(people: Command, context: Context): void {
     .description('add someone who has no finger yet')
     .argument('<name>', 'who', name)
     .action(async (name: string, given: RuleFlags) => {
-      const body = { name, ...withRuleOptions(given) };
-      const added = await onPeople(context, { kind: 'add', body, creates: true }, (store) => addPerson$(store, body));
+      const added = await onPeople(context, 'add', { name, ...withRuleOptions(given) }, { store: createdPeople });
       await announceChange(context, added, `Added ${added.person.name}${unusualRules(added.person)}.`);
     });
 
@@ -32,8 +31,7 @@ export function addAccess(people: Command, context: Context): void {
     .action(async (name: string, given: RuleFlags) => {
       if (Object.keys(given).length === 0)
         throw badUsage('Nothing was given to set.', 'Give --groups, --from, --until, --suspend or --resume.');
-      const body = { name, ...withRuleOptions(given) };
-      const changed = await onPeople(context, { kind: 'set', body }, (store) => setPerson$(store, body));
+      const changed = await onPeople(context, 'set', { name, ...withRuleOptions(given) });
       const { person } = changed;
       await announceChange(context, changed, `Changed ${person.name}: ${describeRules(person)}.`);
     });
@@ -48,9 +46,7 @@ export function addAccess(people: Command, context: Context): void {
       // With --socket it is clear which door answers, and --door is only the one to ask about.
       const through =
         flags().socket === undefined ? context : { ...context, flags: () => ({ ...flags(), door: undefined }) };
-      const access = await onPeople(through, { kind: 'check', body: { ...body, door: body.door ?? null } }, (store) =>
-        checkPerson$(store, body),
-      );
+      const access = await onPeople(through, 'check', { ...body, door: body.door ?? null });
       const where = body.door === undefined ? 'at every door' : `at ${body.door}`;
       const why =
         access.reason === 'door' && body.door === undefined
@@ -66,8 +62,7 @@ export function addAccess(people: Command, context: Context): void {
     .description('show or set the zone whose wall clock the rules go by')
     .argument('[zone]', 'such as Europe/Berlin', word('The zone'))
     .action(async (timeZone: string | undefined) => {
-      const request = { kind: 'time-zone', body: { timeZone }, creates: timeZone !== undefined };
-      const zone = await onPeople(context, request, (store) => timeZone$(store, request.body));
+      const zone = await onPeople(context, 'time-zone', { timeZone }, timeZone ? { store: createdPeople } : {});
       if (timeZone !== undefined) await announceChange(context, zone, `The time zone is ${zone.timeZone ?? ''}.`);
       else output.event(zone, zone.timeZone ?? "None is set. The first rule with a date or hours sets this host's.");
     });

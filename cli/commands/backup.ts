@@ -1,18 +1,9 @@
 import type { Command } from 'commander';
-import {
-  backup$,
-  formatBackup,
-  orThrow,
-  parseBackup,
-  restore$,
-  type BackedUp,
-  type BackupOptions,
-  type RestoreOptions,
-} from '../../lib/index.js';
+import { orThrow, parseBackup, restore$, type BackupOptions, type RestoreOptions } from '../../lib/index.js';
 import { word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
-import { ask, doorWithModule } from '../door/ask.js';
+import { onModule } from '../door/ask.js';
 import { readBackup } from '../files/formats.js';
 import { claimOutput } from '../files/write.js';
 import type { Line } from '../output/line.js';
@@ -31,11 +22,11 @@ export function addBackup(program: Command, context: Context): void {
     .option('--skip-damaged', 'leave out templates that the module cannot read')
     .action(async (path: string, { overwrite, ...options }: BackupOptions & { overwrite?: boolean }) => {
       const file = await claimOutput(path, { overwrite });
-      const { backup, ...backedUp } = await backUp(context, options);
-      await file.write(formatBackup(backup));
+      const { backup, ...backedUp } = await onModule(context, 'backup', options);
+      const { unreadable } = orThrow(parseBackup(backup));
+      await file.write(backup);
 
       const { count } = backedUp;
-      const { unreadable } = backup;
       context.output.event(
         { ...backedUp, ...(unreadable > 0 && { unreadable }) },
         { text: `Backed up ${counted(count, 'template')} to ${path}.`, tone: 'good' },
@@ -43,16 +34,6 @@ export function addBackup(program: Command, context: Context): void {
         ...miscountWarning(backedUp.counted, count),
       );
     });
-}
-
-async function backUp(context: Context, options: BackupOptions): Promise<BackedUp> {
-  const door = await doorWithModule(context.flags());
-  if (!door) return runFlow(context, (sensor) => backup$(sensor, options));
-  const sent = await ask<Omit<BackedUp, 'backup'> & { backup: string }>(context, door, {
-    kind: 'backup',
-    body: options,
-  });
-  return { ...sent, backup: orThrow(parseBackup(sent.backup)) };
 }
 
 export function addRestore(program: Command, context: Context): void {

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
-import { diagnose$, type Diagnosis } from '../../lib/index.js';
+import type { Diagnosis } from '../../lib/index.js';
 import type { Context } from '../context.js';
-import { runFlow } from '../device/run-flow.js';
 import { onModule } from '../door/ask.js';
 import { EXIT } from '../exit.js';
 import type { Line } from '../output/line.js';
@@ -11,7 +10,7 @@ export function addDoctor(program: Command, context: Context): void {
     .command('doctor')
     .description('find the baud rate, test the line, and see what the module can do')
     .action(async () => {
-      const diagnosis = await onModule(context, { kind: 'doctor' }, () => runFlow(context, diagnose$));
+      const diagnosis = await onModule(context, 'doctor', {});
       context.output.event(diagnosis, ...report(diagnosis));
       if (diagnosis.errorRate === null) context.output.endWith(EXIT.error);
     });

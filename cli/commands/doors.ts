@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { forgetDoor$, listDoors$ } from '../../lib/door/index.js';
 import { word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { onPeople } from '../door/ask.js';
@@ -12,7 +11,7 @@ export function addDoors(program: Command, context: Context): void {
     .usage('[forget ID]')
     .description("list the doors that a leader's --people file has reached, and which are behind")
     .action(async () => {
-      const listed = await onPeople(context, { kind: 'doors' }, listDoors$);
+      const listed = await onPeople(context, 'doors', {});
       const rows = listed.doors.map(({ door, revision, why }) => {
         const since = new Map(Object.entries(listed.offlineSince ?? {})).get(door);
         const details = [
@@ -30,9 +29,7 @@ export function addDoors(program: Command, context: Context): void {
     .description('stop waiting for a door that is gone for good')
     .argument('<id>', 'which', word('The id'))
     .action(async (door: string) => {
-      const forgotten = await onPeople(context, { kind: 'forget-door', body: { door } }, (store) =>
-        forgetDoor$(store, { door }),
-      );
+      const forgotten = await onPeople(context, 'forget-door', { door });
       output.event(forgotten, `Forgot door ${door}. If it still runs, it keeps the people that it has.`);
     });
 }

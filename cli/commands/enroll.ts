@@ -1,18 +1,14 @@
 import type { Command } from 'commander';
-import { firstValueFrom } from 'rxjs';
-import { enroll$, type Enrolled, type EnrollOptions } from '../../lib/index.js';
-import { enrollPerson$, roster$, type NewFinger, type PersonEnrolled } from '../../lib/people/index.js';
-import { doorIdOf } from '../arguments/environment.js';
+import { setsRules, type BodyOf } from '../../lib/door/for-adapters.js';
 import { withRuleFlags, withRuleOptions, type RuleFlags } from '../arguments/rules.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { integer, personName, slot } from '../arguments/values.js';
 import type { Context } from '../context.js';
-import { runFlow } from '../device/run-flow.js';
 import { onModule } from '../door/ask.js';
-import { peoplePath, requiredPeople } from '../files/people.js';
+import { createdPeople, peoplePath } from '../files/people.js';
 import { newFinger, newFingerFor } from '../simulation/fingers.js';
 
-type Options = EnrollOptions & Partial<NewFinger>;
+type Options = BodyOf<'enroll'>;
 
 export function addEnroll(program: Command, context: Context): void {
   const command = program
@@ -27,21 +23,21 @@ export function addEnroll(program: Command, context: Context): void {
   withRuleFlags(command).action(async (given: Options & RuleFlags) => {
     const options = withRuleOptions(given);
     const flags = context.flags();
-    const { name, label, groups, from, until, suspended } = options;
-    const byName = (peoplePath(flags) ?? name ?? label ?? groups ?? from ?? until ?? suspended) !== undefined;
+    const byName = (peoplePath(flags) ?? options.name ?? options.label) !== undefined || setsRules(options);
     if (byName) checkNamed(options);
     // A program that reads the JSON may take any event but the last for a prompt, so it gets no progress.
     context.output.keepProgressOutOfJson();
     const timeout = flags.timeout === Infinity ? 0 : flags.timeout && flags.timeout / 1000;
-    const enrolled = await onModule<Enrolled | PersonEnrolled>(
+    const enrolled = await onModule(
       context,
-      { kind: 'enroll', body: { ...options, timeout } },
-      () =>
-        byName
-          ? enrollByName(context, options)
-          : runFlow(context, (sensor) => enroll$(sensor, { ...options, progress: true }), newFinger),
+      'enroll',
+      { ...options, timeout },
+      {
+        store: byName ? createdPeople : undefined,
+        finger: (sim, roster) => (roster ? newFingerFor(sim, roster, options.name ?? '') : newFinger(sim)),
+      },
     );
-    if ('person' in enrolled) {
+    if (enrolled.person) {
       const { announceChange } = await import('../door/confirm.js');
       await announceChange(context, enrolled, `Enrolled ${enrolled.person.name} in slot ${enrolled.slot}.`);
     } else context.output.event(enrolled, { text: `Enrolled in slot ${enrolled.slot}.`, tone: 'good' });
@@ -53,14 +49,4 @@ function checkNamed({ name, overwrite, allowDuplicate }: Options): void {
   if (overwrite || allowDuplicate) {
     throw badUsage('--overwrite and --allow-duplicate cannot be used with --name.', 'Remove the person first.');
   }
-}
-
-async function enrollByName(context: Context, { name = '', ...options }: Options): Promise<PersonEnrolled> {
-  const store = await requiredPeople(context.flags(), { create: true });
-  const roster = await firstValueFrom(roster$(store));
-  return runFlow(
-    context,
-    (sensor) => enrollPerson$(sensor, store, { ...options, name, door: doorIdOf(context.flags()) }),
-    (sim) => newFingerFor(sim, roster, name),
-  );
 }

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { describeGroup } from '../../integrations/words/index.js';
-import { listGroups$, removeGroup$, setGroup$ } from '../../lib/people/index.js';
 import { localZone } from '../arguments/rules.js';
 import { personName, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { onPeople } from '../door/ask.js';
 import { announceChange } from '../door/confirm.js';
+import { createdPeople } from '../files/people.js';
 import { table } from '../output/text.js';
 
 const name = personName('The name');
@@ -20,7 +20,7 @@ export function addGroups(program: Command, context: Context): void {
     .command('list')
     .description('list the groups')
     .action(async () => {
-      const listed = await onPeople(context, { kind: 'groups' }, listGroups$);
+      const listed = await onPeople(context, 'groups', {});
       context.output.event(listed, ...table(listed.groups.map((group) => [group.name, describeGroup(group)])));
     });
 
@@ -32,8 +32,7 @@ export function addGroups(program: Command, context: Context): void {
     .option('--hours <text>', 'as "Mon-Fri 18:00-22:00; Sat 10:00-14:00", or "always"', word('--hours'))
     .action(async (name: string, options: { doors?: string; hours?: string }) => {
       const body = { name, ...options, localZone: localZone() };
-      const request = { kind: 'set-group', body, creates: true };
-      const group = await onPeople(context, request, (store) => setGroup$(store, body));
+      const group = await onPeople(context, 'set-group', body, { store: createdPeople });
       await announceChange(context, group, `The group ${group.name} covers ${describeGroup(group)}.`);
     });
 
@@ -42,8 +41,7 @@ export function addGroups(program: Command, context: Context): void {
     .description('remove a group that has no members')
     .argument('<name>', 'which', name)
     .action(async (name: string) => {
-      const body = { name };
-      const removed = await onPeople(context, { kind: 'remove-group', body }, (store) => removeGroup$(store, body));
+      const removed = await onPeople(context, 'remove-group', { name });
       await announceChange(context, removed, `Removed the group ${removed.name}.`);
     });
 }

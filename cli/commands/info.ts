@@ -1,7 +1,5 @@
 import type { Command } from 'commander';
-import { info$ } from '../../lib/index.js';
 import type { Context } from '../context.js';
-import { runFlow } from '../device/run-flow.js';
 import { onModule } from '../door/ask.js';
 import { hex, table } from '../output/text.js';
 
@@ -10,7 +8,7 @@ export function addInfo(program: Command, context: Context): void {
     .command('info')
     .description("show the module's settings and how full it is")
     .action(async () => {
-      const info = await onModule(context, { kind: 'info' }, () => runFlow(context, info$));
+      const info = await onModule(context, 'info', {});
       const lines = table([
         ['Templates', `${info.templateCount} of ${info.capacity}`],
         ['Security level', info.securityLevel],

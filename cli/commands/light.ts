@@ -1,8 +1,7 @@
 import type { Command } from 'commander';
-import { light$, type LightOptions } from '../../lib/index.js';
+import type { LightOptions } from '../../lib/index.js';
 import { COLORS, EFFECTS, integer, oneOf } from '../arguments/values.js';
 import type { Context } from '../context.js';
-import { runFlow } from '../device/run-flow.js';
 import { onModule } from '../door/ask.js';
 
 type Pace = Pick<LightOptions, 'speed' | 'count'>;
@@ -16,10 +15,7 @@ export function addLight(program: Command, context: Context): void {
     .option('--speed <n>', 'higher is slower (default: 80)', integer('--speed', 0, 255))
     .option('--count <n>', 'how often to breathe or flash (default: 0, endless)', integer('--count', 0, 255))
     .action(async (effect: LightOptions['effect'], color: LightOptions['color'], pace: Pace) => {
-      const body = { effect, color, ...pace };
-      const light = await onModule(context, { kind: 'light', body }, () =>
-        runFlow(context, (sensor) => light$(sensor, body)),
-      );
+      const light = await onModule(context, 'light', { effect, color, ...pace });
       const shown = light.color ? `${effect}, ${light.color}` : effect;
       context.output.event(light, { text: `The light is set to ${shown}.`, tone: 'good' });
     });

@@ -1,28 +1,14 @@
 import type { Command } from 'commander';
 import { SensorError } from '../../lib/index.js';
-import {
-  adoptSlot$,
-  listPeople$,
-  removeFinger$,
-  removePerson$,
-  renamePerson$,
-  syncPeople$,
-  type FingerRemoved,
-  type Removed,
-  type LeftOut,
-  type Synced,
-  type SyncOptions,
-} from '../../lib/people/index.js';
-import { doorIdOf } from '../arguments/environment.js';
+import type { LeftOut, Synced } from '../../lib/people/index.js';
 import { namesModule, routeOf } from '../arguments/route.js';
 import { withRuleFlags, withRuleOptions, type RuleFlags } from '../arguments/rules.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { integer, personName, slot } from '../arguments/values.js';
 import type { Context } from '../context.js';
-import { runFlow } from '../device/run-flow.js';
 import { onModule, onPeople } from '../door/ask.js';
 import { announceChange } from '../door/confirm.js';
-import { requiredPeople } from '../files/people.js';
+import { createdPeople, requiredPeople } from '../files/people.js';
 import type { Line } from '../output/line.js';
 import { unusualRules } from '../output/rules.js';
 import { counted, runs } from '../output/text.js';
@@ -42,7 +28,7 @@ export function addPeople(program: Command, context: Context): void {
     .command('list')
     .description('list everyone, with their fingers and rules')
     .action(async () => {
-      const listed = await onPeople(context, { kind: 'people' }, listPeople$);
+      const listed = await onPeople(context, 'people', {});
       const all = listed.people;
       const lines = all.map(
         ({ name, fingers, ...rules }) =>
@@ -60,8 +46,7 @@ export function addPeople(program: Command, context: Context): void {
     .argument('<name>', 'the present name', name)
     .argument('<new>', 'the new one', name)
     .action(async (name: string, newName: string) => {
-      const body = { name, newName };
-      const renamed = await onPeople(context, { kind: 'rename', body }, (store) => renamePerson$(store, body));
+      const renamed = await onPeople(context, 'rename', { name, newName });
       await announceChange(context, renamed, `Renamed ${name} to ${renamed.person.name}.`);
     });
 
@@ -75,14 +60,10 @@ export function addPeople(program: Command, context: Context): void {
       if (label === undefined && nth !== undefined) throw badUsage('--nth needs --label.');
       // Flags that contradict each other are refused before anything changes.
       routeOf(flags());
-      const removed = await onPeople<Removed | FingerRemoved>(
-        context,
-        { kind: 'remove', body: { name, label, nth } },
-        (store) => (label === undefined ? removePerson$(store, { name }) : removeFinger$(store, { name, label, nth })),
-      );
+      const removed = await onPeople(context, 'remove', { name, label, nth });
       if (namesModule(flags())) await deleteRemoved(context);
       const what = 'label' in removed ? `the finger ${JSON.stringify(removed.label)} of ` : '';
-      await announceChange(context, removed, `Removed ${what}${removed.person.name}.`);
+      await announceChange(context, removed, `Removed ${what}${'person' in removed ? removed.person.name : name}.`);
     });
 
   withRuleFlags(people.command('adopt'))
@@ -92,10 +73,7 @@ export function addPeople(program: Command, context: Context): void {
     .option('--label <text>', 'which of their fingers it is', personName('--label'))
     .action(async (slot: number, name: string, given: RuleFlags & { label?: string }) => {
       const body = { slot, name, ...withRuleOptions(given) };
-      const enrolled = await onModule(context, { kind: 'adopt', body }, async () => {
-        const store = await requiredPeople(flags(), { create: true });
-        return runFlow(context, (sensor) => adoptSlot$(sensor, store, { ...body, door: doorIdOf(flags()) }));
-      });
+      const enrolled = await onModule(context, 'adopt', body, { store: createdPeople });
       await announceChange(context, enrolled, `The finger in slot ${slot} now belongs to ${enrolled.person.name}.`);
     });
 
@@ -104,22 +82,15 @@ export function addPeople(program: Command, context: Context): void {
     .description('write to the module what it lacks, and delete what was removed')
     .option('--prune', 'also delete the templates of nobody on the roster')
     .action(async (options: { prune?: boolean }) => {
-      const synced = await sync(context, options);
+      const synced = await onModule(context, 'sync', options, { store: requiredPeople });
       output.event(synced, ...report(synced));
     });
-}
-
-function sync(context: Context, body: SyncOptions): Promise<Synced> {
-  return onModule(context, { kind: 'sync', body }, async () => {
-    const store = await requiredPeople(context.flags());
-    return runFlow(context, (sensor) => syncPeople$(sensor, store, { ...body, door: doorIdOf(context.flags()) }));
-  });
 }
 
 /** The removal holds already, so a module that is out of reach, or in use by another program, is only a warning. */
 async function deleteRemoved(context: Context): Promise<void> {
   try {
-    await sync(context, { deleteOnly: true });
+    await onModule(context, 'sync', { deleteOnly: true }, { store: requiredPeople });
   } catch (error) {
     if (!(error instanceof SensorError)) throw error;
     const text = `The removal holds, but the module keeps the templates until its next sync. ${error.message}`;

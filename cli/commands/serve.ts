@@ -1,7 +1,9 @@
 import { Option, type Command } from 'commander';
-import { endpoint, integer, light, word } from '../arguments/values.js';
+import { endpoint, integer, light, repeated, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import type { ServeFlags } from '../door/serve.js';
+
+const LEAVE_MS = 1000;
 
 export function addServe(program: Command, context: Context): void {
   program
@@ -19,5 +21,10 @@ export function addServe(program: Command, context: Context): void {
     .addOption(new Option('--lead', "publish --people as the site's roster (needs R301T_SITE_KEY)").conflicts('follow'))
     .option('--follow', "keep a copy of the site's roster in --people (needs R301T_SITE_KEY)")
     .option('--allow-management', 'take requests to enroll, rename and remove from the broker')
-    .action(async (flags: ServeFlags) => (await import('../door/serve.js')).serve(context, flags));
+    .option('--adapter <file>', 'run an adapter of your own; it may be repeated', repeated(word('--adapter')))
+    .action(async (flags: ServeFlags) => {
+      // An adapter's timer or socket must not keep the process once the door has stopped.
+      const leave = (): unknown => flags.adapter && setTimeout(() => process.exit(), LEAVE_MS).unref();
+      await (await import('../door/serve.js')).serve(context, flags).finally(leave);
+    });
 }

@@ -1,14 +1,6 @@
 import type { Command } from 'commander';
 import { catchError, concat, EMPTY, ignoreElements, tap, type Observable } from 'rxjs';
-import {
-  clearLibrary$,
-  deleteSlots$,
-  listSlots$,
-  type Deleted,
-  type ListOptions,
-  type Sensor,
-  type Slots,
-} from '../../lib/index.js';
+import { clearLibrary$, deleteSlots$, type Deleted, type ListOptions, type Sensor } from '../../lib/index.js';
 import { nameSlots$, type NamedSlots } from '../../lib/people/index.js';
 import { slotList } from '../arguments/values.js';
 import { confirm } from '../confirm.js';
@@ -27,10 +19,7 @@ export function addList(program: Command, context: Context): void {
     .description('list the slots in use')
     .option('--skip-damaged', 'list the rest even if the module cannot read a template')
     .action(async (options: ListOptions) => {
-      const listed = await onModule<Slots | NamedSlots>(context, { kind: 'list', body: options }, async () => {
-        const store = await optionalPeople(context.flags());
-        return runFlow(context, (sensor) => (store ? nameSlots$(sensor, store) : listSlots$(sensor, options)));
-      });
+      const listed = await onModule(context, 'list', options, { store: optionalPeople });
       const { slots } = listed;
       const details = 'people' in listed ? owners(listed) : miscountWarning(listed.counted, slots.length);
       context.output.event(listed, summary(slots), ...details);

@@ -78,7 +78,7 @@ function throughDoor$(
   { firstSlot = 0, lastSlot = Infinity }: SlotRange,
   detailed?: true,
 ): Observable<StateChange | Verdict | DetailedPress> {
-  return door.events$().pipe(
+  return door.messages$.pipe(
     concatMap((event): (StateChange | Verdict | DetailedPress)[] => {
       if (event.type === 'state')
         return event.state.sensor === 'none' ? [] : [{ type: 'state', state: event.state.sensor }];

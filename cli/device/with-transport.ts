@@ -7,7 +7,7 @@ import { namesModule, routeOf } from '../arguments/route.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { word } from '../arguments/values.js';
 import type { Context } from '../context.js';
-import { mayFindDoor } from '../door/ask.js';
+import { mayFindDoor } from '../files/people.js';
 import { findPorts, flagFor } from './ports.js';
 
 const PORTS_SHOWN = 8;

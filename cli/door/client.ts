@@ -1,109 +1,48 @@
-// Talks to a running door, in HTTP on its local socket.
+// Reaches a running door on its local socket.
 
 import { request } from 'node:http';
-import { createInterface } from 'node:readline';
-import {
-  catchError,
-  concat,
-  EMPTY,
-  filter,
-  firstValueFrom,
-  map,
-  Observable,
-  takeWhile,
-  throwError,
-  timeout,
-} from 'rxjs';
-import type { DoorEvent, DoorState } from '../../lib/door/index.js';
-import { SensorError, type SensorErrorCode, type Step } from '../../lib/index.js';
+import { firstValueFrom, Observable, timeout, toArray } from 'rxjs';
+import { clientOf, DoorLost, HEADERS, type Client } from '../../lib/door/for-adapters.js';
 import { systemCode } from '../failure.js';
 import type { About, Socket } from './sockets.js';
 
 const GREETING_MS = 2000;
-/** A door that is at work sends something every second. */
-const SILENCE_MS = 5000;
+const PATIENCE_MS = 5000;
 
-type Reply =
-  | Step
-  | { readonly status: 'ok'; readonly data: unknown }
-  | { readonly status: 'error'; readonly error: string; readonly code: SensorErrorCode; readonly hint?: string };
-
-/** The door has stopped, or does not answer. */
-export class DoorLost extends SensorError {}
-
-export class DoorClient {
-  /** It has no `about` if it does not answer. */
-  private constructor(
-    private readonly socket: Socket,
-    readonly about?: About,
-  ) {}
-
-  /** Gives nothing if no door is behind the socket. */
-  static async greet(socket: Socket): Promise<DoorClient | undefined> {
-    try {
-      const line = await firstValueFrom(lines$(socket.path, '/api/door').pipe(timeout(GREETING_MS)));
-      return new DoorClient(socket, JSON.parse(line) as About);
-    } catch (error) {
-      return ['ECONNREFUSED', 'ENOENT'].includes(systemCode(error) ?? '') ? undefined : new DoorClient(socket);
-    }
-  }
-
-  get id(): string | undefined {
-    return this.about?.door ?? this.socket.door;
-  }
-
+export interface DoorClient extends Client {
+  readonly id: string | undefined;
   /** To begin a sentence with. */
-  get name(): string {
-    return this.id === undefined ? `The door at ${this.socket.path}` : `Door ${this.id}`;
-  }
-
-  get silence(): DoorLost {
-    return new DoorLost('no-response', `${this.name} does not answer.`, { hint: 'Look at its output, or restart it.' });
-  }
-
-  /** Prompts and progress, and then the result, as the flow that the door runs would give them. */
-  request$(kind: string, body: object): Observable<unknown> {
-    return this.#messages$(`/api/${kind}`, body).pipe(
-      map((line) => JSON.parse(line) as Reply),
-      takeWhile((reply) => !('status' in reply), true),
-      map((reply) => {
-        if (!('status' in reply)) return reply;
-        if (reply.status === 'ok') return reply.data;
-        throw new SensorError(reply.code, reply.error, { hint: reply.hint });
-      }),
-    );
-  }
-
-  events$(): Observable<DoorEvent | { readonly type: 'state'; readonly state: DoorState }> {
-    return this.#messages$('/api/events').pipe(
-      filter((line) => line.startsWith('data: ')),
-      map((line) => JSON.parse(line.slice('data: '.length)) as DoorEvent),
-    );
-  }
-
-  /** It never completes, since a door that hangs up has not finished. */
-  #messages$(route: string, body?: object): Observable<string> {
-    const stopped$ = throwError(
-      () => new DoorLost('disconnected', `${this.name} has stopped.`, { hint: 'Start it, and try again.' }),
-    );
-    return concat(lines$(this.socket.path, route, body).pipe(catchError(() => EMPTY)), stopped$).pipe(
-      timeout({ each: SILENCE_MS, with: () => throwError(() => this.silence) }),
-      filter((line) => line !== ''),
-    );
-  }
+  readonly name: string;
+  /** Absent if it does not answer, which `silence` says. */
+  readonly about: About | undefined;
+  readonly silence: DoorLost;
 }
 
-function lines$(socketPath: string, path: string, body?: object): Observable<string> {
+/** Gives nothing if no door is behind the socket. */
+export async function greet({ path, door }: Socket): Promise<DoorClient | undefined> {
+  let about: About | undefined;
+  try {
+    about = JSON.parse(
+      (await firstValueFrom(text$(path, 'api/door').pipe(toArray(), timeout(GREETING_MS)))).join(''),
+    ) as About;
+  } catch (error) {
+    if (['ECONNREFUSED', 'ENOENT'].includes(systemCode(error) ?? '')) return undefined;
+  }
+  const id = about?.door ?? door;
+  const name = id === undefined ? `The door at ${path}` : `Door ${id}`;
+  const client = clientOf((route, body) => text$(path, route, body), name, PATIENCE_MS);
+  return { ...client, id, name, about, silence: new DoorLost(name, 'no-response') };
+}
+
+function text$(socketPath: string, route: string, body?: string): Observable<string> {
   return new Observable((subscriber) => {
     const fail = (error: Error): void => subscriber.error(error);
-    const headers = { Accept: 'application/x-ndjson' };
-    const call = request({ socketPath, path, headers, method: body ? 'POST' : 'GET', agent: false }, (input) => {
-      createInterface({ input })
-        .on('line', (line) => subscriber.next(line))
-        .on('error', fail)
-        .on('close', () => subscriber.complete());
+    const options = { socketPath, path: `/${route}`, headers: HEADERS, method: body ? 'POST' : 'GET', agent: false };
+    const call = request(options, (input) => {
+      input.setEncoding('utf8').on('data', (text: string) => subscriber.next(text));
+      input.on('error', fail).on('end', () => subscriber.complete());
     });
-    call.on('error', fail).end(body && JSON.stringify(body));
+    call.on('error', fail).end(body);
     return () => void call.destroy();
   });
 }

@@ -8,8 +8,8 @@ import { findSockets, moduleOf, peopleFileOf } from './sockets.js';
 async function runningDoors(flags: CommonFlags): Promise<DoorClient[]> {
   const sockets = await findSockets(flags);
   if (sockets.length === 0) return [];
-  const { DoorClient } = await import('./client.js');
-  const doors = await Promise.all(sockets.map((socket) => DoorClient.greet(socket)));
+  const { greet } = await import('./client.js');
+  const doors = await Promise.all(sockets.map(greet));
   return doors.filter((door) => door !== undefined);
 }
 

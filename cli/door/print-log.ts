@@ -1,13 +1,16 @@
 import { fstatSync } from 'node:fs';
 import { setImmediate as breathe } from 'node:timers/promises';
-import { CSV_HEADER, csvOf, openReader, type Entry, type Page, type Query } from '../../integrations/log/index.js';
+import { CSV_HEADER, csvOf } from '../../integrations/log/csv.js';
+import { openReader, type Query } from '../../integrations/log/read.js';
 import { describe, localTime } from '../../integrations/words/index.js';
+import type { Entry, LogPage } from '../../lib/door/for-adapters.js';
 import { fromEnvironment } from '../arguments/environment.js';
 import { localZone } from '../arguments/rules.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { word } from '../arguments/values.js';
 import type { Context } from '../context.js';
-import { ask, mayFindDoor } from './ask.js';
+import { mayFindDoor } from '../files/people.js';
+import { ask } from './ask.js';
 import { findDoor, findLeader } from './find.js';
 
 export interface LogFlags extends Pick<Query, 'person' | 'since' | 'until'> {
@@ -42,14 +45,16 @@ export async function printLog(context: Context, { log, csv, ...filters }: LogFl
   if (count === 0 && !csv) output.note('There are no such entries.');
 }
 
-async function readerOf(context: Context, path: string | undefined): Promise<(query: Query) => Page | Promise<Page>> {
+async function readerOf(
+  context: Context,
+  path: string | undefined,
+): Promise<(query: Query) => LogPage | Promise<LogPage>> {
   if (path !== undefined) return openReader(path);
   // A leader has the entries of other doors too.
   const flags = context.flags();
   const door = mayFindDoor(flags) ? ((await findDoor(flags, false)) ?? (await findLeader(flags))) : undefined;
   if (!door) throw badUsage('No log was named.', 'Give --log FILE, or set R301T_LOG.');
-  if (!door.about) throw door.silence;
-  return (body) => ask<Page>(context, door, { kind: 'log', body });
+  return (body) => ask(context, door, 'log', body);
 }
 
 /** A name with a line break in it makes more than one line. */

@@ -1,6 +1,6 @@
 // Puts a door and its adapters together. Each adapter is imported only if it is asked for.
 
-import { catchError, lastValueFrom, map, takeUntil, tap } from 'rxjs';
+import { lastValueFrom, map, takeUntil, tap } from 'rxjs';
 import { membersAdapter } from '../../integrations/members/index.js';
 import { localTime } from '../../integrations/words/index.js';
 import { door$, type Adapter, type DoorEvent, type DoorOptions, type Serving } from '../../lib/door/index.js';
@@ -13,19 +13,21 @@ import { badUsage } from '../arguments/usage-error.js';
 import { word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { withSensor } from '../device/run-flow.js';
-import { Stopped } from '../failure.js';
-import { peoplePath, requiredPeople } from '../files/people.js';
+import { createdPeople, peoplePath } from '../files/people.js';
 import { readPem } from '../files/read.js';
 import { interruption$ } from '../interruption.js';
 import type { TonedLine } from '../output/line.js';
 import type { Output } from '../output/output.js';
 import { verdictLine } from '../output/verdict.js';
 import { simulatedPeople } from '../simulation/at-door.js';
+import { adapterFiles } from './adapter-files.js';
 import { moduleOf, peopleFileOf, placesFor, type About } from './sockets.js';
 import { unlockCommand } from './unlock-command.js';
 import type { WebFlags } from './web.js';
 
 export interface ServeFlags extends Partial<WebFlags> {
+  readonly unlock?: string | undefined;
+  readonly adapter?: readonly string[];
   readonly log?: string | undefined;
   readonly logDays?: number;
   readonly light?: LightOptions;
@@ -44,7 +46,7 @@ export async function serve(context: Context, given: ServeFlags): Promise<void> 
     mqtt: fromEnvironment('R301T_MQTT', () => String),
     ...given,
   };
-  const options = await optionsOf(common, flags);
+  const options = await optionsOf(context, flags);
   let web: string | undefined;
   const adapters = await Promise.all([
     logOf(flags),
@@ -52,10 +54,12 @@ export async function serve(context: Context, given: ServeFlags): Promise<void> 
     brokerOf(context, flags),
     pageOf(context, flags, (url) => (web = url)),
   ]);
+  const own = await adapterFiles(flags.adapter);
   const run = async (sensor?: Sensor, sim?: Simulator): Promise<void> => {
     const all = [
       ...adapters,
       membersAdapter,
+      ...own,
       sim && simulatedPeople(sim, common.finger, flags.web !== undefined),
     ].filter((adapter) => adapter !== undefined);
     const events$ = door$({ ...options, sensor }, ...all).pipe(
@@ -67,16 +71,20 @@ export async function serve(context: Context, given: ServeFlags): Promise<void> 
   await (flags.lead && !namesModule(common) ? run() : withSensor(context, run));
 }
 
-async function optionsOf(common: CommonFlags, { unlock, light, lead, follow }: ServeFlags): Promise<DoorOptions> {
+async function optionsOf(
+  { flags, signal }: Context,
+  { unlock, light, lead, follow }: ServeFlags,
+): Promise<DoorOptions> {
+  const common = flags();
   const door = doorIdOf(common);
   if (door === undefined) throw badUsage('The door has no id.', 'Give --door ID, or set R301T_DOOR.');
   const role = lead ? 'lead' : follow && 'follow';
-  const store = role || peoplePath(common) !== undefined ? await requiredPeople(common, { create: true }) : undefined;
-  return { door, role, store, light, unlock: unlock === undefined ? undefined : unlockCommand(unlock, door) };
+  const store = role || peoplePath(common) !== undefined ? await createdPeople(common) : undefined;
+  return { door, role, store, light, unlock: unlock === undefined ? undefined : unlockCommand(unlock, door, signal) };
 }
 
-async function logOf({ log: path, logDays: days }: ServeFlags): Promise<Adapter | undefined> {
-  if (path !== undefined) return (await import('../../integrations/log/index.js')).logAdapter({ path, days });
+async function logOf({ log: file, logDays: days }: ServeFlags): Promise<Adapter | undefined> {
+  if (file !== undefined) return (await import('../../integrations/log/index.js')).logAdapter({ file, days });
   if (days !== undefined) throw badUsage('--log-days needs a log.', 'Give --log FILE, or set R301T_LOG.');
   return undefined;
 }
@@ -90,7 +98,7 @@ async function socketOf(common: CommonFlags, { door, role }: DoorOptions): Promi
     module: await moduleOf(common),
     people: await peopleFileOf(common),
   });
-  return (await import('../../integrations/http/index.js')).socketAdapter({ paths, about });
+  return (await import('../../integrations/http/socket.js')).socketAdapter({ paths, about });
 }
 
 async function pageOf(context: Context, flags: ServeFlags, onUrl: (url: string) => void): Promise<Adapter | undefined> {
@@ -107,8 +115,8 @@ async function brokerOf({ signal }: Context, flags: ServeFlags): Promise<Adapter
       throw badUsage('No broker was named.', 'Give --mqtt URL, or set R301T_MQTT.');
     return undefined;
   }
-  const { MqttError, mqttAdapter } = await import('../../integrations/mqtt/index.js');
-  const adapter = mqttAdapter({
+  const { mqttAdapter } = await import('../../integrations/mqtt/index.js');
+  return mqttAdapter({
     url,
     ca: ca && (await readPem(ca, signal)),
     siteKey: fromEnvironment('R301T_SITE_KEY', () => String),
@@ -116,10 +124,6 @@ async function brokerOf({ signal }: Context, flags: ServeFlags): Promise<Adapter
     // A door that does more than tell the broker has reason to run without it.
     keepTrying: (unlock ?? log ?? web) !== undefined,
   });
-  const stop = (error: unknown): never => {
-    throw error instanceof MqttError ? new Stopped(error.code, error.message, error.hint) : error;
-  };
-  return (door) => adapter(door).pipe(catchError(stop));
 }
 
 function printer(output: Output): (event: DoorEvent | Serving) => void {
@@ -132,6 +136,7 @@ function printer(output: Output): (event: DoorEvent | Serving) => void {
     if (event.type === 'matched' || event.type === 'no-match') output.event(event, dated(verdictLine(event)));
     if (event.type === 'serving')
       output.event(event, dated({ text: `Serving door ${event.door}. Ctrl-C stops.`, tone: 'strong' }));
+    if (event.type === 'note') output.event(event, dated({ text: event.message, tone: 'strong' }));
     if (event.type === 'problem') output.aside(dated({ text: event.message, tone: 'warning' }));
     if (event.type === 'offline') output.aside(dated({ text: 'The module is gone. Reconnecting…', tone: 'bad' }));
     if (event.type === 'online' && wasLost) output.aside(dated({ text: 'The module is back.', tone: 'good' }));

@@ -1,18 +1,26 @@
 import { spawn } from 'node:child_process';
-import { Observable } from 'rxjs';
+import { Observable, takeUntil } from 'rxjs';
 import type { Opening } from '../../lib/door/index.js';
+import { interruption$ } from '../interruption.js';
 
 const SHELL_STATUSES = new Map([
   [126, ', so it may not be allowed to run'],
   [127, ', so it was probably not found'],
 ]);
 
-/** Runs the user's command in a shell. It is tied to this process in no way, so that nothing cuts a relay's pulse short. */
-export function unlockCommand(command: string, door: string): (opening: Opening) => Observable<never> {
+/**
+ * Runs the user's command in a shell. It is tied to this process in no way, so that nothing cuts a relay's pulse short,
+ * and a door that `stop` ends need not wait for it.
+ */
+export function unlockCommand(
+  command: string,
+  door: string,
+  stop: AbortSignal,
+): (opening: Opening) => Observable<never> {
   // Some of our variables hold secrets.
   const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^R301T_/i.test(name)));
   return ({ id, person }) =>
-    new Observable((subscriber) => {
+    new Observable<never>((subscriber) => {
       const env = {
         ...inherited,
         R301T_EVENT_ID: id,
@@ -30,5 +38,5 @@ export function unlockCommand(command: string, door: string): (opening: Opening)
           else fail(`ended with status ${status}${SHELL_STATUSES.get(status) ?? ''}`);
         })
         .unref();
-    });
+    }).pipe(takeUntil(interruption$(stop)));
 }

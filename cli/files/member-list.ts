@@ -1,13 +1,13 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { exportList$, importList$, MAX_LIST_BYTES, type ListImported } from '../../integrations/members/index.js';
+import { MAX_LIST_BYTES, membersAdapter as adapter } from '../../integrations/members/index.js';
 import { describeImported, listOf } from '../../integrations/words/index.js';
-import { memoryStore } from '../../lib/people/index.js';
+import { memoryStore, type RosterStore } from '../../lib/people/index.js';
 import { localZone } from '../arguments/rules.js';
 import type { Context } from '../context.js';
-import { onPeople } from '../door/ask.js';
+import { onPeople, type Result } from '../door/ask.js';
 import { announceChange } from '../door/confirm.js';
 import type { Line } from '../output/line.js';
-import { peoplePath } from './people.js';
+import { createdPeople, peoplePath, requiredPeople } from './people.js';
 import { badFile } from './problem.js';
 import { readInput } from './read.js';
 import { claimOutput } from './write.js';
@@ -21,13 +21,11 @@ export interface ImportFlags {
 export async function importList(context: Context, path: string, given: ImportFlags): Promise<void> {
   const { flags, output, signal } = context;
   const file = await readInput(path, MAX_LIST_BYTES, (bytes) => Buffer.from(bytes), signal);
-  const options = { ...given, localZone: localZone() };
-  const request = { kind: 'import', body: { ...options, base64: file.toString('base64') }, creates: true };
+  const body = { ...given, localZone: localZone(), base64: file.toString('base64') };
   // Reading a people file that is yet to be made would make it.
   const isTrial = given.dryRun && !existsSync(peoplePath(flags()) ?? '');
-  const result = await onPeople(context, request, (store) =>
-    importList$(isTrial ? memoryStore() : store, file, options),
-  );
+  const trial = (): Promise<RosterStore> => requiredPeople(flags()).then(() => memoryStore());
+  const result = await onPeople(context, 'import', body, { adapter, store: isTrial ? trial : createdPeople });
 
   const { added, changed, unchanged } = result;
   const details = [...(given.dryRun ? result.changes.map(describeImported) : []), ...notesOn(result)];
@@ -36,7 +34,7 @@ export async function importList(context: Context, path: string, given: ImportFl
   else await announceChange(context, result, `Imported the list: ${counts}`, details);
 }
 
-function notesOn({ widened, ignoredColumns, encoding }: ListImported): Line[] {
+function notesOn({ widened, ignoredColumns, encoding }: Result<'import'>): Line[] {
   const notes = [
     ignoredColumns.length > 0 && `Passed over these columns: ${listOf(ignoredColumns)}.`,
     encoding !== undefined && `Read the file as ${encoding}. If the names look wrong, give --encoding.`,
@@ -47,7 +45,7 @@ function notesOn({ widened, ignoredColumns, encoding }: ListImported): Line[] {
 
 export async function exportList(context: Context, path: string, options: { overwrite?: true }): Promise<void> {
   const file = await claimOutput(path, options);
-  const { csv, ...exported } = await onPeople(context, { kind: 'export' }, exportList$);
+  const { csv, ...exported } = await onPeople(context, 'export', {}, { adapter });
   const people = peoplePath(context.flags());
   if (file.existed && people !== undefined && realpathSync(people) === realpathSync(path))
     throw badFile(`${path} is the people file, and a list holds no fingerprints.`, 'Choose another name.');

@@ -1,7 +1,7 @@
 import { promptFor, toJson } from '../../integrations/words/index.js';
+import type { Failure } from '../../lib/door/for-adapters.js';
 import type { Step } from '../../lib/index.js';
 import { EXIT, type ExitStatus } from '../exit.js';
-import type { Failure } from '../failure.js';
 import { COLOURS, type Line } from './line.js';
 import { ProgressBar } from './progress-bar.js';
 import { printable } from './text.js';

@@ -1,7 +1,6 @@
 import { concatMap, distinctUntilChanged, EMPTY, finalize, map, of, switchMap, timer, type Observable } from 'rxjs';
 import type { Adapter } from '../../lib/door/index.js';
 import type { Simulator } from '../../transports/simulator/index.js';
-import { badUsage } from '../arguments/usage-error.js';
 import { enrolledFingers, newFinger } from './fingers.js';
 import { PRESS_MS, visitors$ } from './visitors.js';
 
@@ -14,19 +13,18 @@ const MOST_OFFERED = 12;
 export function simulatedPeople(sim: Simulator, only: string | undefined, byHand: boolean): Adapter {
   return (door) => {
     const { state$ } = door;
-    door.offer('fingers', () => of({ fingers: enrolledFingers(sim).slice(-MOST_OFFERED) }));
-    door.offer('press', ({ finger, smudged = false, ...rest }) => {
-      if (typeof finger !== 'string' || typeof smudged !== 'boolean' || Object.keys(rest).length > 0)
-        throw badUsage('This request takes only `finger` and `smudged`.', "Give the finger's name.");
-      if (smudged) {
-        sim.person.smudge(finger);
-        return timer(PRESS_MS).pipe(
-          map(() => ({ finger })),
-          finalize(() => sim.person.lift()),
-        );
-      }
-      sim.person.tap(finger, PRESS_MS);
-      return of({ finger });
+    door.offer('fingers', { run: () => of({ fingers: enrolledFingers(sim).slice(-MOST_OFFERED) }) });
+    door.offer('press', {
+      run({ finger, smudged }) {
+        if (smudged) sim.person.smudge(finger);
+        else sim.person.tap(finger, PRESS_MS);
+        return smudged
+          ? timer(PRESS_MS).pipe(
+              map(() => ({ finger })),
+              finalize(() => sim.person.lift()),
+            )
+          : of({ finger });
+      },
     });
     if (byHand && only === undefined) return EMPTY;
     const prompts$ = state$.pipe(

@@ -1,3 +1,7 @@
-// A door's requests, state and events over HTTP. It is part of the command line, and no entry point of the package.
+/**
+ * A door's page, and its HTTP API behind a password. It needs Node.
+ *
+ * @module r301t/http
+ */
 
-export { socketAdapter } from './socket.js';
+export { httpAdapter, type HttpOptions } from './web/adapter.js';

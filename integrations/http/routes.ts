@@ -3,24 +3,21 @@ import { Hono, type Context, type MiddlewareHandler } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import {
-  catchError,
   finalize,
   firstValueFrom,
   fromEvent,
   map,
   merge,
   NEVER,
-  of,
   share,
   skip,
-  startWith,
+  take,
   takeUntil,
   takeWhile,
   type Observable,
 } from 'rxjs';
-import { isResult, response$ } from '../../lib/door/for-adapters.js';
-import { RequestError, type Door, type DoorState } from '../../lib/door/index.js';
-import { SensorError } from '../../lib/index.js';
+import { replies$, response$ } from '../../lib/door/for-adapters.js';
+import type { Carrier, Door, DoorState } from '../../lib/door/index.js';
 import { toJson } from '../words/index.js';
 import { batched, heartbeats$, streamed } from './streams.js';
 
@@ -40,19 +37,18 @@ const STATUSES: readonly (readonly [ContentfulStatusCode, ...string[]])[] = [
   [501, 'unsupported'],
 ];
 
-export interface Caller {
+export interface Env {
+  Bindings: HttpBindings;
   /** `gone$` emits when the caller's login ends, and with it whatever they have open. */
   Variables: { gone$?: Observable<unknown> };
 }
-
-type Env = { Bindings: HttpBindings } & Caller;
 
 export function refusal(error: string, code = 'invalid-argument'): object {
   return { status: 'error', error, code };
 }
 
 /** The door's API. It asks for no login. `by` names the way that its requests come. */
-export function routes(door: Door, by: string): Hono<Env> {
+export function routes(door: Door, by: string, carrier: Carrier): Hono<Env> {
   const limit: MiddlewareHandler = (c, next) => {
     const maxSize = c.req.param('kind') === 'import' ? MAX_IMPORT_BYTES : MAX_BODY_BYTES;
     const onError = (): Response => c.json(refusal(`This request has at most ${maxSize} bytes.`), 413);
@@ -69,18 +65,21 @@ export function routes(door: Door, by: string): Hono<Env> {
     door.events$.pipe(map(message)),
     heartbeats$(':\n\n'),
   ).pipe(batched(), share());
+  const present$ = door.state$.pipe(
+    take(1),
+    map((state) => Buffer.from(stateMessage(state))),
+  );
   let streams = 0;
 
   const app = new Hono<Env>();
   app
-    .get('/api/state', (c) => c.json(door.status.current))
+    .get('/api/state', async (c) => c.json(await firstValueFrom(door.state$)))
     .get('/api/events', (c) => {
       if (streams >= MAX_STREAMS)
         return c.json(refusal(`The door has ${MAX_STREAMS} open streams.`, 'too-many-requests'), 429);
       if (c.env.outgoing.closed) return c.body(null);
       streams++;
-      const events$ = news$.pipe(
-        startWith(Buffer.from(stateMessage(door.status.current))),
+      const events$ = merge(present$, news$).pipe(
         takeUntil(gone$(c)),
         finalize(() => streams--),
       );
@@ -88,11 +87,14 @@ export function routes(door: Door, by: string): Hono<Env> {
     })
     .post('/api/:kind', limit, async (c) => {
       const body = parsed(await c.req.text());
-      const request$ = door.request$(c.req.param('kind'), body, by).pipe(takeUntil(gone$(c)));
+      const request$ = door.request$(c.req.param('kind'), body, by, carrier).pipe(takeUntil(gone$(c)));
       if (c.req.header('Accept') === LINES) return stream(c, LINES, lines$(request$).pipe(takeUntil(gone$(c))));
       const response = await firstValueFrom(response$(request$), { defaultValue: undefined });
       if (!response) return c.json(refusal('The login has ended.', 'not-allowed'), 401);
-      const status = response.status === 'ok' ? 200 : statusOf(response.code, c.req.param('kind'), door.status.current);
+      const status =
+        response.status === 'ok'
+          ? 200
+          : statusOf(response.code, c.req.param('kind'), await firstValueFrom(door.state$));
       return c.body(toJson(response), status, { 'Content-Type': 'application/json' });
     })
     .notFound((c) => c.json(refusal('There is no such route.'), 404));
@@ -105,19 +107,8 @@ function statusOf(code: string, kind: string, { role }: DoorState): ContentfulSt
   return STATUSES.find((row) => row.includes(code))?.[0] ?? 503;
 }
 
-/** Each prompt and progress event, and then the response, whose `hint` stands apart from its `error`. */
 function lines$(request$: Observable<object>): Observable<Uint8Array> {
-  const messages$ = request$.pipe(
-    map((event) => (isResult(event) ? { status: 'ok', data: event } : event)),
-    catchError((error: unknown) => {
-      const { code, message, hint } =
-        error instanceof SensorError || error instanceof RequestError
-          ? error
-          : { code: 'internal', message: String(error), hint: 'This is a bug. Please report it.' };
-      return of({ status: 'error', error: message, code, hint });
-    }),
-  );
-  return merge(messages$, heartbeats$(undefined)).pipe(
+  return merge(replies$(request$), heartbeats$(undefined)).pipe(
     takeWhile((message) => !(message && 'status' in message), true),
     map((message) => Buffer.from(`${message ? toJson(message) : ''}\n`)),
   );

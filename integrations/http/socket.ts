@@ -1,13 +1,12 @@
-import { getRequestListener } from '@hono/node-server';
 import { once } from 'node:events';
 import { chmod, lstat, rm } from 'node:fs/promises';
 import { createServer, type Server } from 'node:http';
 import { connect } from 'node:net';
-import { concat, defer, finalize, NEVER, noop, ReplaySubject, retry, tap, timer } from 'rxjs';
+import { noop } from 'rxjs';
 import type { Adapter } from '../../lib/door/index.js';
+import { listening$ } from './listen.js';
 import { routes } from './routes.js';
 
-const RETRY_MS = 5000;
 const MAX_CONNECTIONS = 100;
 
 export interface SocketOptions {
@@ -20,32 +19,16 @@ export interface SocketOptions {
 /** Serves the door's API on a local socket that only its own user can reach. Having none is only a problem. */
 export function socketAdapter({ paths, about }: SocketOptions): Adapter {
   return (door) => {
-    const app = routes(door, 'command-line').get('/api/door', async (c) => c.json(await about()));
-    const listener = getRequestListener(app.fetch);
-    const server = createServer((request, response) => void listener(request, response)).on('error', noop);
-    server.maxConnections = MAX_CONNECTIONS;
-    const tried = new ReplaySubject<void>(1);
-    door.waitFor(tried);
-    const report = (error?: Error): void => {
-      const message = `The command line cannot reach this door. ${error?.message ?? ''} Name another place with --socket.`;
-      door.status.report('socket', error && { code: 'no-socket', message });
-      tried.next();
-    };
-    let stopped = false;
-    const close = (): void => {
-      server.close();
-      server.closeAllConnections();
-    };
-    const listen$ = defer(() => listenOnAny(server, paths).then(() => stopped && close())).pipe(
-      tap({ next: () => report(), error: report }),
-      retry({ delay: () => timer(RETRY_MS) }),
-    );
-    return concat(door.people$, listen$, NEVER).pipe(
-      finalize(() => {
-        stopped = true;
-        close();
+    const server = Object.assign(createServer(), { maxConnections: MAX_CONNECTIONS });
+    return listening$(door, {
+      server,
+      fetch: routes(door, 'command-line', 'socket').get('/api/door', async (c) => c.json(await about())).fetch,
+      listen: () => listenOnAny(server, paths),
+      troubleOf: ({ message }) => ({
+        code: 'no-socket',
+        message: `The command line cannot reach this door. ${message} Name another place with --socket.`,
       }),
-    );
+    });
   };
 }
 

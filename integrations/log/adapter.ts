@@ -1,56 +1,82 @@
 import * as t from 'io-ts';
 import { resolve } from 'node:path';
-import { concatMap, defer, EMPTY, filter, finalize, map, of, repeat, take, tap, timer } from 'rxjs';
 import {
+  catchError,
+  concatMap,
+  defer,
+  EMPTY,
+  filter,
+  finalize,
+  forkJoin,
+  map,
+  of,
+  repeat,
+  take,
+  tap,
+  timer,
+} from 'rxjs';
+import {
+  checkedOptions,
   concatLatest,
   entryOf,
-  findByName,
-  Flag,
   formatTime,
   hostZone,
-  kind,
-  Text,
-  zoneNamed,
+  integer,
+  nameFinder,
+  optional,
 } from '../../lib/door/for-adapters.js';
+import { shareLog, Text, zoneNamed } from '../../lib/door/for-adapters.js';
 import type { Adapter } from '../../lib/door/index.js';
-import type { Roster } from '../../lib/people/index.js';
 import { CSV_HEADER, csvOf } from './csv.js';
 import { Log } from './log.js';
-import type { Query } from './read.js';
 
 /** The unlock command and the other adapters come first. */
 const DELAY_MS = 50;
 const RETRY_MS = 2000;
 
-const QUERY = {
-  door: Text,
-  person: Text,
-  since: Text,
-  until: Text,
-  timeZone: Text,
-  newestFirst: Flag,
-  csv: Flag,
-  limit: t.number,
-  after: Text,
-};
+/** What {@link logAdapter} takes. */
+export interface LogOptions {
+  /** Its path. A missing file is created. */
+  readonly file: string;
+  /** How many days on which anything was logged are kept. The default is all. */
+  readonly days?: number | undefined;
+}
 
-/** Logs a door's events, and answers its `log` request. With `days`, only so many days of writing are kept. */
-export function logAdapter({ path, days }: { readonly path: string; readonly days?: number | undefined }): Adapter {
+const Options = t.type({ file: Text, days: optional(integer(1, 100_000)) });
+
+/**
+ * Logs a door's events, answers its `log` request, and on a site sends or takes the followers' entries. A file that fails
+ * is the problem `log-failed`. What is left to write is written as the door stops.
+ *
+ * @example
+ * ```ts
+ * door$({ door: 'front', sensor, store }, logAdapter({ file: 'log.db', days: 90 })).subscribe();
+ * ```
+ */
+export function logAdapter(options: LogOptions): Adapter {
   return (door) => {
-    const log = (door.logbook = new Log(resolve(path), days, door.id, door.status));
-    const roster$ = door.people$.pipe(concatMap((people) => people?.store.load() ?? of(undefined)));
-    const answer = ({ csv, ...query }: Query & { csv?: boolean }, roster: Roster | undefined): object => {
-      const personId = roster && query.person !== undefined ? findByName(roster, query.person)?.id : undefined;
-      const timeZone = zoneNamed(query.timeZone ?? roster?.accessRules?.timeZone ?? hostZone());
-      const { entries, ...page } = log.read({ ...query, personId, timeZone });
-      if (!csv) return { entries, ...page };
-      const head = query.after === undefined ? `${CSV_HEADER}\n` : '';
-      return { csv: head + csvOf(entries, (time) => formatTime(Date.parse(time), timeZone)), ...page };
-    };
-    door.offer(
-      'log',
-      kind(QUERY, (query) => roster$.pipe(map((roster) => answer(query, roster)))),
-    );
+    const { file, days } = checkedOptions(Options, options);
+    const log = new Log(resolve(file), days, door);
+    shareLog(door, log);
+    // The log also knows names, so it does without the people.
+    const people$ = door.requests.people().pipe(catchError(() => of(undefined)));
+    door.offer('log', {
+      run: ({ csv, ...query }) =>
+        forkJoin([door.requests.about(), query.person === undefined ? of(undefined) : people$]).pipe(
+          map(([about, listed]) => {
+            const personId = listed && nameFinder(listed.people)(query.person ?? '')?.id;
+            const timeZone = zoneNamed(query.timeZone ?? about.timeZone ?? hostZone());
+            const page = log.read({ ...query, personId, timeZone });
+            if (!csv) return page;
+            const head = query.after === undefined ? `${CSV_HEADER}\n` : '';
+            return {
+              ...page,
+              entries: [],
+              csv: head + csvOf(page.entries, (time) => formatTime(Date.parse(time), timeZone)),
+            };
+          }),
+        ),
+    });
     const work$ = defer(() => of(log.step())).pipe(
       concatMap((outcome) =>
         outcome === 'done' ? of(0) : timer(outcome === 'more' ? 0 : RETRY_MS).pipe(concatMap(() => EMPTY)),

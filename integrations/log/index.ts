@@ -1,6 +1,7 @@
-// A door's log, in SQLite. It is part of the command line, and no entry point of the package.
+/**
+ * A door's log, in SQLite. It needs Node and the optional dependency `libsql`.
+ *
+ * @module r301t/log
+ */
 
-export { logAdapter } from './adapter.js';
-export { CSV_HEADER, csvOf } from './csv.js';
-export type { Entry } from '../../lib/door/for-adapters.js';
-export { openReader, type Page, type Query } from './read.js';
+export { logAdapter, type LogOptions } from './adapter.js';

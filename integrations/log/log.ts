@@ -1,8 +1,9 @@
 import { BehaviorSubject, defer, EMPTY, Subject, type Observable } from 'rxjs';
-import { troubleOf, type Logbook, type Status, type Entry } from '../../lib/door/for-adapters.js';
+import { report, troubleOf, type Entry, type Logbook, type LogPage } from '../../lib/door/for-adapters.js';
+import type { Door } from '../../lib/door/index.js';
 import { failureOf } from './database.js';
 import { foreignEntry } from './foreign-entry.js';
-import type { Page, Query } from './read.js';
+import type { Query } from './read.js';
 import { Writer } from './write.js';
 
 /** The calls block, so no more than this is written in one. */
@@ -15,7 +16,7 @@ export class Log implements Logbook {
   readonly #waiting: Entry[] = [];
   #writer: Writer | undefined;
   #dropped = 0;
-  /** A follower's. Until it has heard from its leader, there may be one. */
+  /** A follower's. It is empty while that is not known. */
   #leaderLog: string | undefined;
   readonly id$ = new BehaviorSubject('');
   readonly written$ = new Subject<void>();
@@ -23,11 +24,8 @@ export class Log implements Logbook {
   constructor(
     private readonly path: string,
     private readonly days: number | undefined,
-    private readonly door: string,
-    private readonly status: Status,
-  ) {
-    if (status.current.role === 'follow') this.#leaderLog = '';
-  }
+    private readonly door: Door,
+  ) {}
 
   add(entry: Entry): void {
     if (this.#waiting.length < MAX_WAITING) this.#waiting.push(entry);
@@ -44,8 +42,8 @@ export class Log implements Logbook {
       const pruned =
         this.#waiting.length === 0 &&
         this.days !== undefined &&
-        writer.prune(this.days, this.#leaderLog === undefined ? undefined : this.door);
-      this.status.report('log', undefined);
+        writer.prune(this.days, this.#leaderLog === undefined ? undefined : this.door.id);
+      report(this.door, 'log', undefined);
       if (writer.id !== this.id$.value) this.id$.next(writer.id);
       this.written$.next();
       if (this.#waiting.length === 0) this.#tellOfGap();
@@ -56,7 +54,7 @@ export class Log implements Logbook {
     }
   }
 
-  read(query: Query): Page {
+  read(query: Query): LogPage {
     this.step();
     try {
       return this.#open().read(query);
@@ -70,7 +68,7 @@ export class Log implements Logbook {
   }
 
   unsent(): ReturnType<Logbook['unsent']> {
-    const [log = '', { door }] = [this.#leaderLog, this];
+    const [log = '', door] = [this.#leaderLog, this.door.id];
     return this.#trying((writer) => {
       const found = writer.unsent(door, log, BATCH);
       const [last] = found.at(-1) ?? [];
@@ -105,7 +103,7 @@ export class Log implements Logbook {
 
   #fail(error: unknown): void {
     const { message } = troubleOf(failureOf(this.path, error));
-    this.status.report('log', { code: 'log-failed', message: `Nothing is being logged. ${message}` });
+    report(this.door, 'log', { code: 'log-failed', message: `Nothing is being logged. ${message}` });
   }
 
   #open(): Writer {
@@ -120,6 +118,8 @@ export class Log implements Logbook {
     const message = `${this.#dropped} entries were lost while the log could not be written.`;
     if (this.#dropped === 0) return;
     this.#dropped = 0;
-    this.status.tell({ type: 'problem', code: 'log-failed', message });
+    // It is over already, and only its event is wanted.
+    report(this.door, 'gap', { code: 'log-failed', message });
+    report(this.door, 'gap', undefined);
   }
 }

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { hostZone, instantOf, invalid, zoneNamed, type Entry } from '../../lib/door/for-adapters.js';
+import { hostZone, instantOf, invalid, zoneNamed, type Entry, type LogPage } from '../../lib/door/for-adapters.js';
 import { failureOf, nameKey, openForReading, rows, type Database } from './database.js';
 
 const MAX_PAGE = 1000;
@@ -20,15 +20,8 @@ export interface Query {
   readonly after?: string | undefined;
 }
 
-/** Entries, in the order of their times. */
-export interface Page {
-  readonly entries: readonly Entry[];
-  /** Present if there may be more. */
-  readonly next?: string;
-}
-
 /** Opens a log, which a door may be writing, and never changes it. */
-export function openReader(path: string): (query: Query) => Page {
+export function openReader(path: string): (query: Query) => LogPage {
   const naming = <T>(work: () => T): T => {
     try {
       return work();
@@ -41,7 +34,7 @@ export function openReader(path: string): (query: Query) => Page {
 }
 
 /** Each page is a read of its own, so a slow reader never keeps the door from tidying its file. */
-export function readPage(database: Database, query: Query): Page {
+export function readPage(database: Database, query: Query): LogPage {
   const { door, person, personId, since, until, timeZone, newestFirst, after, limit = MAX_PAGE } = query;
   if (!Number.isInteger(limit) || limit < 1 || limit > MAX_PAGE)
     throw invalid(`\`limit\` must be a whole number from 1 to ${MAX_PAGE}.`);

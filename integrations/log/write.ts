@@ -2,9 +2,9 @@ import { rmSync, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { noop } from 'rxjs';
 import { inTransaction, nameKey, openForWriting, rows, type Database } from './database.js';
-import type { Entry } from '../../lib/door/for-adapters.js';
+import type { Entry, LogPage } from '../../lib/door/for-adapters.js';
 import { localTime } from '../words/index.js';
-import { readPage, type Page, type Query } from './read.js';
+import { readPage, type Query } from './read.js';
 
 /** How many entries one call deletes, so that it does not hold up a verdict. */
 const PRUNE_STEP = 200;
@@ -50,7 +50,7 @@ export class Writer {
     });
   }
 
-  read(query: Query): Page {
+  read(query: Query): LogPage {
     return readPage(this.#database, query);
   }
 

@@ -1,34 +1,33 @@
-import { concatMap, EMPTY, map, of, type Observable } from 'rxjs';
-import { Flag, invalid, kind, noNames, oneOf, Text } from '../../lib/door/for-adapters.js';
-import type { Adapter } from '../../lib/door/index.js';
-import type { RosterStore } from '../../lib/people/index.js';
-import { exportList$, importList$ } from './flows.js';
+import { concatMap, map, of } from 'rxjs';
+import { invalid } from '../../lib/door/for-adapters.js';
+import type { Door } from '../../lib/door/index.js';
+import { importPeople$, listPeople$ } from '../../lib/people/index.js';
+import { readList } from './read.js';
+import { formatList } from './write.js';
 
-const IMPORT = { csv: Text, base64: Text, dryRun: Flag, dates: oneOf(['dmy', 'mdy']), encoding: Text, localZone: Text };
-
-/** Answers a door's `import` and `export` requests. */
-export const membersAdapter: Adapter = (door) => {
-  const store$ = (by: string): Observable<RosterStore> =>
-    door.people$.pipe(map((people) => (people ?? noNames()).storeFor(by)));
-  door.offer(
-    'import',
-    kind(IMPORT, ({ csv, base64, ...options }, by) =>
-      store$(by).pipe(
-        concatMap((store) => importList$(store, fileIn({ csv, base64 }), options)),
+/** Offers the requests `import` and `export`. */
+export function membersAdapter(door: Pick<Door, 'offer' | 'requests'>): void {
+  door.offer('import', {
+    run({ csv, base64, dates, encoding, ...options }, { store }) {
+      const { people, ...notes } = readList(fileIn(csv, base64), { dates, encoding });
+      return importPeople$(store, { ...options, people }).pipe(
         concatMap((result) =>
-          result.dryRun ? of(result) : door.request$('confirm').pipe(map((pending) => ({ ...result, ...pending }))),
+          (result.dryRun ? of({}) : door.requests.confirm()).pipe(
+            map((pending) => ({ ...result, ...notes, ...pending })),
+          ),
         ),
+      );
+    },
+  });
+  door.offer('export', {
+    run: (_, { store }) =>
+      listPeople$(store).pipe(
+        map(({ people }) => ({ type: 'people-exported', count: people.length, csv: formatList(people) }) as const),
       ),
-    ),
-  );
-  door.offer(
-    'export',
-    kind({}, (_, by) => store$(by).pipe(concatMap(exportList$))),
-  );
-  return EMPTY;
-};
+  });
+}
 
-function fileIn({ csv, base64 }: { readonly csv?: string; readonly base64?: string }): Uint8Array | string {
+function fileIn(csv: string | undefined, base64: string | undefined): Uint8Array | string {
   if (csv !== undefined && base64 === undefined) return csv;
   if (csv === undefined && base64 !== undefined) return Buffer.from(base64, 'base64');
   throw invalid("This request needs either `csv`, the list's text, or `base64`, its bytes.");

@@ -1,17 +1,9 @@
 import { stringify } from 'csv-stringify/sync';
+import type { Person, PersonRules } from '../../lib/people/index.js';
 import { cellOf, COLUMNS } from './cell.js';
 
-interface Listed {
-  readonly id: string;
-  readonly name: string;
-  readonly groups: readonly string[];
-  readonly from: string | null;
-  readonly until: string | null;
-  readonly suspended: boolean;
-}
-
 /** A member list that Excel opens with its accents, that runs no formula, and that reads back unchanged. */
-export function formatList(people: readonly Listed[]): string {
+export function formatList(people: readonly (Person & PersonRules)[]): string {
   const rows = people.map(({ name, id, groups, from, until, suspended }) =>
     [name, id, groups.join(', ') || 'none', from ?? '', until ?? '', suspended ? 'yes' : 'no'].map(cellOf),
   );

@@ -1,41 +1,28 @@
 import {
   BehaviorSubject,
   catchError,
-  concat,
+  combineLatest,
   concatMap,
   EMPTY,
   filter,
+  first,
   ignoreElements,
   merge,
-  mergeMap,
-  Subject,
-  tap,
-  type Observable,
 } from 'rxjs';
-import { LATE_MS, troubleOf, type People } from '../../lib/door/for-adapters.js';
-import type { Adapter, Door, DoorVerdict, Stamp } from '../../lib/door/index.js';
+import { mergeMap, Subject, tap, withLatestFrom, type Observable } from 'rxjs';
+import { checkedOptions, holdServing, LATE_MS, report, schedulerOf, troubleOf } from '../../lib/door/for-adapters.js';
+import type { Adapter, DoorVerdict, Stamp } from '../../lib/door/index.js';
+import { joinSite$, presence$, topicOf, type Message, type Role } from '../../lib/site/index.js';
 import { addressOf } from './address.js';
 import { stayConnected$ } from './broker.js';
-import type { Connection, Message } from './connection.js';
+import type { Connection } from './connection.js';
 import { MqttError } from './error.js';
-import { announce$ } from './home-assistant.js';
-import { checkOptions, type MqttOptions } from './options.js';
+import { announce$, type Features } from './home-assistant.js';
+import { Options, type MqttOptions } from './options.js';
 import { answer, FIRST_KINDS, LATER_KINDS, type Answer } from './requests.js';
-import { Follower } from './site/follow.js';
-import { parseKey, type Keys } from './site/keys.js';
-import { Leader } from './site/lead.js';
-import { topicOf } from './topics.js';
 
 /** A verdict that a subscriber has not got by then is of no use at a door. */
 const VERDICT_EXPIRY_SECONDS = 5;
-
-/** A door's part in its site. */
-interface Role {
-  /** Its work with or without a broker. */
-  work$?(): Observable<never>;
-  /** Its work on one connection. It starts `then$` once the broker has shown that it allows that work. */
-  exchange$(connection: Connection, then$: Observable<never>): Observable<never>;
-}
 
 /**
  * Puts a door on a broker: its verdicts, state and requests, Home Assistant's discovery, and its site's roster.
@@ -47,27 +34,19 @@ interface Role {
  */
 export function mqttAdapter(options: MqttOptions): Adapter {
   return (door) => {
-    checkOptions(options);
-    const { id, status } = door;
-    const { role: roleName, sensor } = status.current;
+    const { allowManagement } = checkedOptions(Options, options);
+    const { id } = door;
     const address = addressOf(options);
-    const keys = roleName && parseKey(options.siteKey, roleName);
+    const role$ = joinSite$(door, options.siteKey);
     // These outlive a connection, and what passes while there is none is dropped.
     const requests = new Subject<Message>();
     const answers = new Subject<Answer>();
     const online = new BehaviorSubject(false);
-    door.waitFor(online.pipe(filter(Boolean)));
 
-    const bridge$ = (connection: Connection, role: Role, named: boolean): Observable<never> => {
+    const bridge$ = (connection: Connection, role: Role, features: Features): Observable<never> => {
       const publish$ = (name: string, payload: unknown, settings = {}): Observable<never> =>
         connection.publish$(topicOf(id, name), JSON.stringify(payload), settings);
-      const online$ = connection
-        .publish$(topicOf(id, 'availability'), 'online', { retain: true })
-        .pipe(tap({ complete: () => online.next(true) }));
-      // The state goes first, so that an old one is never taken for that of a door that is online.
-      const available$ = door.state$.pipe(
-        concatMap((state, i) => concat(publish$('state', state, { retain: true }), i === 0 ? online$ : EMPTY)),
-      );
+      const available$ = presence$(connection, door, () => online.next(true));
       const listen$ = (kinds: readonly string[], then$?: Observable<never>): Observable<Message> =>
         connection.listen$(
           kinds.map((kind) => topicOf(id, `request/${kind}`)),
@@ -78,21 +57,18 @@ export function mqttAdapter(options: MqttOptions): Adapter {
       const optional$ = <T>(kind: string, work$: Observable<T>): Observable<T> =>
         work$.pipe(
           catchError((error: unknown) => {
-            const matters = options.allowManagement && roleName !== 'follow' && LATER_KINDS.includes(kind);
-            if (matters && error instanceof MqttError) {
-              const message = `The request \`${kind}\` gets no answer. ${error.message} ${error.hint}`;
-              status.report(`request/${kind}`, { code: error.code, message });
-            }
+            const matters = allowManagement && features.role !== 'follow' && LATER_KINDS.includes(kind);
+            if (matters && error instanceof MqttError)
+              report(door, `request/${kind}`, troubleOf(error, `The request \`${kind}\` gets no answer.`));
             return EMPTY;
           }),
         );
-      for (const kind of LATER_KINDS) status.report(`request/${kind}`, undefined);
+      for (const kind of LATER_KINDS) report(door, `request/${kind}`, undefined);
       const properties = { messageExpiryInterval: VERDICT_EXPIRY_SECONDS };
-      const features = { door: id, sensor: sensor !== 'none', store: named, role: roleName };
       return merge(
         door.events$.pipe(
           filter((event) => event.type === 'matched' || event.type === 'no-match'),
-          filter(({ capturedAt }) => status.scheduler.now() - capturedAt <= LATE_MS),
+          filter(({ capturedAt }) => schedulerOf(door).now() - capturedAt <= LATE_MS),
           mergeMap((verdict) => publish$('event', eventOf(verdict), { qos: 0, properties })),
         ),
         answers.pipe(
@@ -101,7 +77,7 @@ export function mqttAdapter(options: MqttOptions): Adapter {
             return FIRST_KINDS.includes(kind) ? sent$ : optional$(kind, sent$);
           }),
         ),
-        announce$(connection, { ...features, allowManagement: options.allowManagement }, status),
+        announce$(connection, features, door),
         role.exchange$(
           connection,
           listen$(['+'], available$).pipe(
@@ -117,27 +93,27 @@ export function mqttAdapter(options: MqttOptions): Adapter {
       );
     };
     const mayRetry = (): boolean => online.value || options.keepTrying === true;
-    return door.people$.pipe(
-      concatMap((people) => {
-        const role = roleOf(door, people, keys);
+    const work$ = combineLatest([role$, door.requests.about()]).pipe(
+      withLatestFrom(door.state$),
+      concatMap(([[role, about], state]) => {
+        const features = {
+          door: id,
+          sensor: state.sensor !== 'none',
+          store: about.people,
+          role: state.role,
+          allowManagement,
+        };
         return merge(
-          role.work$?.() ?? EMPTY,
           requests.pipe(
-            answer(door, options),
+            answer(door, state.role === 'follow' ? 'follower' : 'mqtt', options),
             tap((one) => answers.next(one)),
           ),
-          stayConnected$(address, id, status, mayRetry, (connection) =>
-            bridge$(connection, role, people !== undefined),
-          ),
+          stayConnected$(address, door, mayRetry, (connection) => bridge$(connection, role, features)),
         );
       }),
     );
+    return merge(online.pipe(first(Boolean), holdServing(door)), work$);
   };
-}
-
-function roleOf(door: Door, people: People | undefined, keys: Keys | undefined): Role {
-  if (!people || !keys) return { exchange$: (_, then$) => then$ };
-  return new (door.status.current.role === 'lead' ? Leader : Follower)(door, people, keys);
 }
 
 function eventOf({ type, id, time, ...details }: DoorVerdict & Stamp): object {

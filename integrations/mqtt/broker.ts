@@ -1,10 +1,11 @@
 import { catchError, defer, ignoreElements, merge, repeat, switchMap, tap, timer, EMPTY, type Observable } from 'rxjs';
-import type { Status } from '../../lib/door/for-adapters.js';
+import { report } from '../../lib/door/for-adapters.js';
+import type { Door } from '../../lib/door/index.js';
+import { topicOf } from '../../lib/site/index.js';
 import type { Address } from './address.js';
 import { connections$ } from './connect.js';
 import type { Connection } from './connection.js';
 import { MqttError } from './error.js';
-import { topicOf } from './topics.js';
 
 const FIRST_BACK_OFF_MS = 250;
 const LONGEST_BACK_OFF_MS = 2000;
@@ -20,43 +21,39 @@ const WEAKER =
  */
 export function stayConnected$(
   address: Address,
-  door: string,
-  status: Status,
+  door: Door,
   mayRetry: () => boolean,
   work: (connection: Connection) => Observable<never>,
 ): Observable<never> {
   return defer(() => {
     let failures = 0;
     let shortLives = 0;
-    let warned = false;
     let refusesTopic = false;
     const live$ = (connection: Connection): Observable<never> => {
       // A refusal of a topic comes only after the connection, so this one has yet to show that it is over.
-      if (!refusesTopic) status.report('broker', undefined);
-      status.set({ mqtt: connection.isOlder ? '3.1.1' : undefined });
-      if (connection.isOlder && !warned) status.tell({ type: 'problem', code: 'older-broker', message: WEAKER });
-      warned = connection.isOlder;
+      if (!refusesTopic) report(door, 'broker', undefined);
+      report(door, 'version', connection.isOlder ? { code: 'older-broker', message: WEAKER } : undefined);
       if (++shortLives > EVICTIONS) {
-        const message = `The broker keeps dropping this door. Does another program use the id "${door}"?`;
-        status.report('evicted', { code: 'duplicate-door', message });
+        const message = `The broker keeps dropping this door. Does another program use the id "${door.id}"?`;
+        report(door, 'evicted', { code: 'duplicate-door', message });
       }
       const steady$ = timer(SHORT_LIFE_MS).pipe(
         tap(() => {
           failures = shortLives = 0;
           refusesTopic = false;
-          for (const part of ['evicted', 'broker']) status.report(part, undefined);
+          for (const part of ['evicted', 'broker']) report(door, part, undefined);
         }),
         ignoreElements(),
       );
       return merge(work(connection), steady$);
     };
-    return connections$(address, `r301t-${door}`, topicOf(door, 'availability')).pipe(
+    return connections$(address, `r301t-${door.id}`, topicOf(door.id, 'availability')).pipe(
       switchMap(live$),
       catchError((error: unknown) => {
         if (!(error instanceof MqttError) || (error.code !== 'broker-unreachable' && !mayRetry())) throw error;
         refusesTopic = error.code === 'topic-denied' || error.code === 'broker-refused';
         if (refusesTopic) shortLives = 0;
-        status.report('broker', { code: error.code, message: `${error.message} ${error.hint}` });
+        report(door, 'broker', { code: error.code, message: `${error.message} ${error.hint}` });
         return EMPTY;
       }),
       repeat({ delay: () => timer(Math.min(FIRST_BACK_OFF_MS * 2 ** failures++, LONGEST_BACK_OFF_MS)) }),

@@ -1,6 +1,7 @@
 import type { IClientPublishOptions, IConnackPacket, MqttClient } from 'mqtt';
 import { createHash } from 'node:crypto';
 import { filter, merge, noop, Observable, Subject } from 'rxjs';
+import type { Connection as SiteConnection, Message } from '../../lib/site/index.js';
 import { refusalOf } from './failure.js';
 
 /** Mosquitto's own limit. On MQTT 5 the broker drops any larger message before it reaches us. */
@@ -8,14 +9,8 @@ export const MAX_PACKET_BYTES = 2_000_000;
 /** More than a whole roster's messages. */
 const MAX_ECHOES = 50_000;
 
-export interface Message {
-  readonly topic: string;
-  readonly payload: Buffer;
-  readonly retained: boolean;
-}
-
 /** One connection to the broker. Nothing outlives it, so no message is ever sent late from a queue. */
-export class Connection {
+export class Connection implements SiteConnection {
   readonly #messages = new Subject<Message>();
   readonly #listeners = new Set<(topic: string) => boolean>();
   /** The publishes that wait for the broker to acknowledge others. */
@@ -43,7 +38,6 @@ export class Connection {
     return this.client.options.protocolVersion !== 5;
   }
 
-  /** Completes when the broker has taken the message. */
   publish$(topic: string, payload: string | Buffer, options: IClientPublishOptions = {}): Observable<never> {
     return new Observable((subscriber) => {
       const cost = options.qos === 0 ? 0 : 1;
@@ -67,10 +61,6 @@ export class Connection {
     });
   }
 
-  /**
-   * Emits what others publish on the topics, for as long as it is subscribed. `then$` starts once the broker has
-   * taken the subscription. Without `stored`, messages that were retained before are left out.
-   */
   listen$(topics: readonly string[], { stored = true } = {}, then$?: Observable<never>): Observable<Message> {
     const patterns = topics
       .filter((topic) => topic.includes('+'))

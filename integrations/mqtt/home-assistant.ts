@@ -2,16 +2,17 @@
 
 import * as t from 'io-ts';
 import { catchError, concat, concatMap, EMPTY, filter, map, merge, of, take, tap, type Observable } from 'rxjs';
-import { atMostEvery, concatLatest, type Status } from '../../lib/door/for-adapters.js';
+import { atMostEvery, concatLatest, report } from '../../lib/door/for-adapters.js';
+import type { Door } from '../../lib/door/index.js';
+import { jsonOf, topicOf } from '../../lib/site/index.js';
 import type { Connection } from './connection.js';
 import { MqttError } from './error.js';
-import { jsonOf, topicOf } from './topics.js';
 
 const STATUS_TOPIC = 'homeassistant/status';
 const MAX_CONFIG_BYTES = 65_536;
 
 /** What a door has, as far as it decides the entities. */
-interface Features {
+export interface Features {
   readonly door: string;
   readonly sensor: boolean;
   readonly store: boolean;
@@ -101,7 +102,7 @@ export function discoveryOf(features: Features, announced: readonly string[] = [
 const Config = t.type({ components: t.UnknownRecord });
 
 /** Announces the door, and again whenever Home Assistant starts. A broker that denies this is only a problem. */
-export function announce$(connection: Connection, features: Features, status: Status): Observable<never> {
+export function announce$(connection: Connection, features: Features, door: Door): Observable<never> {
   const topic = `homeassistant/device/r301t_${features.door}/config`;
   const current = JSON.stringify(discoveryOf(features));
   const publish$ = (config: string): Observable<never> => connection.publish$(topic, config, { retain: true });
@@ -117,12 +118,12 @@ export function announce$(connection: Connection, features: Features, status: St
     .listen$([STATUS_TOPIC], { stored: false })
     .pipe(filter(({ payload }) => payload.toString('utf8', 0, 7) === 'online'));
   const announcements$ = merge(starts$.pipe(atMostEvery(1000)), of(0)).pipe(
-    concatLatest(() => publish$(current).pipe(tap({ complete: () => status.report('discovery', undefined) }))),
+    concatLatest(() => publish$(current).pipe(tap({ complete: () => report(door, 'discovery', undefined) }))),
   );
   return merge(withdrawals$, announcements$).pipe(
     catchError((error: unknown) => {
       if (!(error instanceof MqttError)) throw error;
-      status.report('discovery', {
+      report(door, 'discovery', {
         code: error.code,
         message: `Home Assistant will not find this door. ${error.message}`,
       });

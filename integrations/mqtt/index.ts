@@ -5,8 +5,8 @@
  */
 
 export type { DoorVerdict, Problem, Serving } from '../../lib/door/index.js';
+export { createSiteKeys, type SiteKeys } from '../../lib/site/index.js';
 export { mqttAdapter } from './adapter.js';
 export { MqttError, type MqttErrorCode } from './error.js';
 export type { MqttOptions, ServeOptions } from './options.js';
 export { serve$, type ServeEvent } from './serve.js';
-export { createSiteKeys, type SiteKeys } from './site/keys.js';

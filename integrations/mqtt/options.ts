@@ -1,4 +1,5 @@
-import { invalid, refuseOtherOptions } from '../../lib/door/for-adapters.js';
+import * as t from 'io-ts';
+import { Flag, optional, Text } from '../../lib/door/for-adapters.js';
 import type { DoorOptions } from '../../lib/door/index.js';
 
 /** What {@link mqttAdapter} takes. */
@@ -18,10 +19,5 @@ export interface MqttOptions {
 /** What {@link serve$} takes. */
 export interface ServeOptions extends DoorOptions, MqttOptions {}
 
-const KEYS = ['url', 'ca', 'siteKey', 'allowManagement', 'keepTrying'];
-
-export function checkOptions(options: MqttOptions): void {
-  refuseOtherOptions(options, KEYS);
-  for (const key of ['allowManagement', 'keepTrying'] as const)
-    if (![undefined, true, false].includes(options[key])) throw invalid(`\`${key}\` must be true or false.`);
-}
+const [text, flag] = [optional(Text), optional(Flag)];
+export const Options = t.type({ url: Text, ca: t.unknown, siteKey: text, allowManagement: flag, keepTrying: flag });

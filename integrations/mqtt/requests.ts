@@ -17,11 +17,10 @@ import {
   type Observable,
   type OperatorFunction,
 } from 'rxjs';
-import { invalid, response$, type Response } from '../../lib/door/for-adapters.js';
-import { RequestError, type Door } from '../../lib/door/index.js';
-import type { Message } from './connection.js';
+import { invalid, response$, ROWS, type Response } from '../../lib/door/for-adapters.js';
+import { RequestError, type Carrier, type Door } from '../../lib/door/index.js';
+import { jsonOf, lastLevelOf, type Message } from '../../lib/site/index.js';
 import type { MqttOptions } from './options.js';
-import { jsonOf, lastLevelOf } from './topics.js';
 
 const MAX_REQUEST_BYTES = 4096;
 const LONGEST_KIND = 64;
@@ -34,14 +33,12 @@ const PROMPT_WITHIN_MS = 5000;
 
 /** The kinds of the first release, which are all that its ACL file may name. */
 export const FIRST_KINDS = ['enroll', 'cancel', 'rename', 'remove', 'light', 'name'];
-export const LATER_KINDS = ['add', 'set', 'set-group', 'remove-group'];
-/** The kinds that a broker may carry. */
-const KINDS = [...FIRST_KINDS, ...LATER_KINDS];
-/** The first kinds pass over a field that is none of these. Any other that a kind does not take is refused. */
-const FIELDS = [
-  ...['name', 'use_name_field', 'new_name', 'newName', 'label', 'nth', 'slot', 'effect', 'color', 'speed', 'count'],
-  ...['groups', 'from', 'until', 'suspended', 'doors', 'hours'],
-];
+const CARRIED = [...ROWS].filter(([, { carriers }]) => carriers.includes('mqtt'));
+export const LATER_KINDS = CARRIED.map(([kind]) => kind).filter((kind) => !FIRST_KINDS.includes(kind));
+/** The first kinds ignore a field that is none of these. Any other that a kind does not take is refused. */
+const FIELDS = CARRIED.flatMap(([, row]) =>
+  Object.keys(row.fields).filter((field) => !row.localFields?.includes(field)),
+);
 
 /** The payload for `response/<kind>`. */
 export interface Answer {
@@ -50,7 +47,11 @@ export interface Answer {
 }
 
 /** Carries out requests, and emits an answer to each. In a flood it answers one more each second, and drops the rest. */
-export function answer(door: Door, { allowManagement }: MqttOptions): OperatorFunction<Message, Answer> {
+export function answer(
+  door: Door,
+  carrier: Carrier,
+  { allowManagement }: MqttOptions,
+): OperatorFunction<Message, Answer> {
   const answered = new Map<string, Observable<Answer>>();
   let second = { since: -Infinity, requests: 0 };
   let running = 0;
@@ -58,14 +59,10 @@ export function answer(door: Door, { allowManagement }: MqttOptions): OperatorFu
   const run$ = (kind: string, body: object): Observable<object> => {
     if (!allowManagement)
       throw new RequestError('not-allowed', 'This door takes no requests: management is not allowed.');
-    if (!KINDS.includes(kind))
-      throw new RequestError('not-allowed', `A door takes no such request on MQTT, only ${KINDS.join(', ')}.`);
-    if (door.status.current.role === 'follow' && kind !== 'light')
-      throw new RequestError('not-allowed', 'This door follows the leader, and takes only `light`.');
     if (running >= MAX_REQUESTS && kind !== 'cancel')
       throw new RequestError('too-many-requests', 'Too many requests are under way.');
     running++;
-    const request$ = door.request$(kind, body, 'mqtt');
+    const request$ = door.request$(kind, body, 'mqtt', carrier);
     return (kind === 'enroll' ? promptly$(request$) : request$).pipe(finalize(() => running--));
   };
   return mergeMap(({ topic, payload, retained }) => {

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { EMPTY, interval, merge, skip, Subject } from 'rxjs';
 import type { Doors as DoorList } from '../../lib/door/index.js';
 import { whyPending } from '../words/index.js';
+import { requests } from './door/api.js';
 import { useDoor, useLatest } from './door/hooks.js';
 import { answer$, state$, type Answer } from './door/live.js';
 import { showWhen } from './door/time.js';
@@ -17,8 +18,7 @@ const forgotten = new Subject<void>();
 function useDoorList(): Answer<DoorList> | undefined {
   const leads = useDoor().state.role === 'lead';
   return useLatest(
-    () =>
-      leads ? answer$<DoorList>('doors', {}, merge(state$.pipe(skip(1)), forgotten, interval(REFRESH_MS))) : EMPTY,
+    () => (leads ? answer$(requests.doors(), merge(state$.pipe(skip(1)), forgotten, interval(REFRESH_MS))) : EMPTY),
     [leads],
   );
 }
@@ -81,7 +81,7 @@ export function Doors(): VNode {
 
 function Forget({ door }: { readonly door: string }): VNode {
   const forget = (): Promise<unknown> =>
-    change('forget-door', { door }, () => `Forgot the door ${door}.`).then(() => forgotten.next());
+    change(requests['forget-door']({ door }), () => `Forgot the door ${door}.`).then(() => forgotten.next());
   return (
     <FormDialog title={`Forget the door ${door}?`} action="Forget" tone="danger" onSubmit={forget}>
       <p>

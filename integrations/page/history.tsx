@@ -1,14 +1,14 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { auditTime, EMPTY, expand, interval, lastValueFrom, merge, NEVER, switchMap, timer, toArray } from 'rxjs';
-import type { Entry } from '../../lib/door/for-adapters.js';
-import { ask, ask$ } from './door/api.js';
+import { auditTime, EMPTY, expand, interval, merge, NEVER, switchMap, timer, toArray, type Observable } from 'rxjs';
+import { singleSpaced, type LogPage } from '../../lib/door/for-adapters.js';
+import { ask, requests } from './door/api.js';
 import { useDoor, useLatest } from './door/hooks.js';
 import { answer$, connections$, doorEvents$, people$ } from './door/live.js';
 import { useDoorIds } from './doors.js';
 import { search } from './people/people.js';
 import { Entries, rowOf } from './widgets/entries.js';
-import { Choice, Field, tidy } from './widgets/form.js';
+import { Choice, Field } from './widgets/form.js';
 import { notifyFailure } from './widgets/notice.js';
 import { Card, download, Waiting } from './widgets/parts.js';
 
@@ -17,11 +17,6 @@ const TYPING_MS = 150;
 const SUGGESTIONS = 10;
 /** Other doors' entries come with no event. */
 const news$ = merge(connections$, doorEvents$, interval(5000)).pipe(auditTime(200));
-
-interface Page {
-  readonly entries: readonly Entry[];
-  readonly next?: string;
-}
 
 export function History({ id }: { readonly id: string }): VNode {
   if (useDoor().about.log) return <Search key={id} id={id} />;
@@ -45,7 +40,7 @@ function Search({ id }: { readonly id: string }): VNode {
   const { person = people.find((one) => one.id === id)?.name ?? '', door = '', since = '', until = '' } = filters;
   const edit = (field: keyof typeof filters) => (value: string) => setFilters({ ...filters, [field]: value });
   // A stored name may have two spaces.
-  const name = people.some((one) => one.name === person) ? person : tidy(person);
+  const name = people.some((one) => one.name === person) ? person : singleSpaced(person);
   const given = Object.entries({ person: name, door, since, until, timeZone: zone }).filter(([, value]) => value);
   const query = Object.fromEntries(given);
 
@@ -105,11 +100,11 @@ function Search({ id }: { readonly id: string }): VNode {
 function Results({ query, withDoors }: { readonly query: Record<string, string>; readonly withDoors: boolean }): VNode {
   const { about } = useDoor();
   const body = { ...query, newestFirst: true, limit: PAGE };
-  const [longer, setLonger] = useState<Page>();
+  const [longer, setLonger] = useState<LogPage>();
   const isLonger = longer !== undefined;
   const newest = useLatest(
     () =>
-      isLonger ? NEVER : timer(query.person ? TYPING_MS : 0).pipe(switchMap(() => answer$<Page>('log', body, news$))),
+      isLonger ? NEVER : timer(query.person ? TYPING_MS : 0).pipe(switchMap(() => answer$(requests.log(body), news$))),
     [isLonger],
   );
   useEffect(() => {
@@ -119,7 +114,7 @@ function Results({ query, withDoors }: { readonly query: Record<string, string>;
   const page = longer ?? newest?.data;
   if (!page) return <Waiting error={newest?.error} />;
   const showOlder = async (): Promise<void> => {
-    const older = await ask<Page>('log', { ...body, after: page.next });
+    const older = await ask(requests.log({ ...body, after: page.next }));
     setLonger({ ...older, entries: [...page.entries, ...older.entries] });
   };
   return (
@@ -145,14 +140,13 @@ function Results({ query, withDoors }: { readonly query: Record<string, string>;
 }
 
 async function saveCsv(query: object): Promise<void> {
-  const page$ = (after?: string): ReturnType<typeof ask$<{ csv: string; next?: string }>> =>
-    ask$('log', { ...query, csv: true, after });
-  const pages = await lastValueFrom(
+  const page$ = (after?: string): Observable<LogPage> => requests.log({ ...query, csv: true, after });
+  const pages = await ask(
     page$().pipe(
       expand(({ next }) => (next === undefined ? EMPTY : page$(next))),
       toArray(),
     ),
   );
   // Excel needs the byte-order mark to read accents.
-  download('history.csv', ['\uFEFF', ...pages.map(({ csv }) => csv)]);
+  download('history.csv', ['\uFEFF', ...pages.map(({ csv = '' }) => csv)]);
 }

@@ -1,14 +1,15 @@
-import * as t from 'io-ts';
 import {
   asyncScheduler,
   AsyncSubject,
-  combineLatest,
   concatMap,
   defer,
   delayWhen,
   EMPTY,
+  endWith,
   filter,
   finalize,
+  first,
+  fromEvent,
   ignoreElements,
   map,
   merge,
@@ -21,19 +22,22 @@ import {
   tap,
   timer,
   type Observable,
+  type ObservableInput,
 } from 'rxjs';
-import { SensorError } from '../index.js';
 import { turnOf } from '../link/index.js';
 import type { DetailedPersonPress, RosterStore } from '../people/index.js';
-import { quote } from '../protocol/error.js';
+import { dispatcher } from './dispatch.js';
+import { Enrolment } from './enrolment.js';
 import type { DoorEvent, DoorVerdict, Serving, Stamp } from './events.js';
 import { RestingLight } from './light.js';
-import type { Logbook } from './logbook.js';
+import type { BodyOf, EventOf, Kind, Requests } from './methods.js';
+import { outcome$ } from './operators.js';
 import { checkOptions, invalid, type DoorOptions } from './options.js';
+import { PARTS, type Parts } from './parts.js';
 import { openPeople$, type People } from './people.js';
-import { requestsOf, type Kind } from './requests.js';
-import type { Site } from './site.js';
-import { Status, type DoorState } from './status.js';
+import type { Carrier, RequestContext } from './row.js';
+import type { DoorState } from './state.js';
+import { Status } from './status.js';
 import { Unlocker } from './unlock.js';
 import { upkeep$ } from './upkeep.js';
 import { verdicts$ } from './verdicts.js';
@@ -46,91 +50,105 @@ export interface Door {
   readonly events$: Observable<DoorEvent>;
   /** Replays the state, and emits each change. */
   readonly state$: Observable<DoorState>;
+  /** One typed method for each kind of request. */
+  readonly requests: Requests;
   /**
    * A flow that carries out a request: prompts and progress, and then the result. Unsubscribing cancels it. `by` names
-   * the way that it came, for `change` and `unlock` events. The door asks no one for a login, so the adapter must.
+   * the way that it came, for `change` and `unlock` events. With a `carrier`, a kind that it may not bring is refused.
+   * The door asks no one for a login, so the adapter must.
    */
-  request$(kind: string, body?: unknown, by?: string): Observable<object>;
-  /** @internal */
-  readonly status: Status;
-  /** @internal Emits once, when the store is open. */
-  readonly people$: Observable<People | undefined>;
-  /** @internal Set by the adapter that leads a site. */
-  site?: Site;
-  /** @internal Set by the adapter that keeps a log. */
-  logbook?: Logbook;
-  /** @internal Adds a kind of request. */
-  offer(name: string, kind: Kind): void;
-  /** @internal Whether it has this kind of request. */
-  takes(name: string): boolean;
-  /** @internal Holds `serving` back until `ready$` has emitted. */
-  waitFor(ready$: Observable<unknown>): void;
+  request$(kind: string, body?: unknown, by?: string, carrier?: Carrier): Observable<object>;
+  /**
+   * Puts a problem in `state.problems`, and so in the log, on the page and on MQTT. A `message` of `undefined` ends it.
+   * An adapter has one problem at a time for each `part`, which by default is the code.
+   */
+  report(code: string, message: string | undefined, part?: string): void;
+  /** Emits `note`, which is printed, logged and shown on the page. */
+  note(message: string): void;
+  /** Brings the handler for one of the door's own kinds that has none, such as `log`. */
+  offer<K extends Kind>(
+    kind: K,
+    offer: { readonly run: (body: BodyOf<K>, context: RequestContext) => ObservableInput<EventOf<K>> },
+  ): () => void;
+  /** Adds a kind of request, and returns a function that takes it away. It throws if the door has that kind. */
+  offer(kind: string, offer: Offer): () => void;
 }
 
-/** Connects a door to something else. What it returns runs as long as the door, and its failure is the door's. */
+/** A kind of request that an adapter adds. */
+export interface Offer {
+  /** The names of the fields that it takes. Any other is refused, and their values are for `run` to check. */
+  readonly fields?: readonly string[] | undefined;
+  /** Who may bring it, besides a program. The default is nobody. */
+  readonly carriers?: readonly Carrier[] | undefined;
+  /** Gives the result as an object, a promise or a flow. */
+  run(body: Readonly<Record<string, unknown>>, context: RequestContext): unknown;
+}
+
+/**
+ * Connects a door to something else. What it returns runs as long as the door, and its failure is the door's unless it is
+ * wrapped in {@link keepRunning}. {@link door$} also takes a function that returns a promise, or nothing.
+ */
 export type Adapter = (door: Door) => Observable<unknown>;
 
+/** An adapter's message is cut to this length, since a leader ignores a follower whose state is too large. */
+const LONGEST_MESSAGE = 1000;
 /** For this long after the start a verdict waits for `serving`, unless a problem shows that it may never come. */
 const START_WAIT_MS = 1000;
 
 /** With a store, every `matched` has its `person`, and a `no-match` may have `denied`. */
 export function door$(
   options: DoorOptions & { readonly store: RosterStore },
-  ...adapters: readonly Adapter[]
+  ...adapters: readonly ((door: Door) => unknown)[]
 ): Observable<Exclude<DoorEvent, DoorVerdict> | (Exclude<DetailedPersonPress, { type: 'retry' }> & Stamp) | Serving>;
 /**
  * Runs a door until it is unsubscribed or its sensor is closed: it identifies each finger, unlocks, and keeps the module
  * in step with the store. It emits `serving` once, and every event. It outlives each `problem`, and fails only where a
- * retry cannot help: bad options, a store that does not open, or the module's password or pairing.
+ * retry cannot help: bad options, a store that does not open, the module's password or pairing, or an {@link Adapter}.
  *
  * @example
  * ```ts
  * door$({ door: 'front', sensor, store, unlock: async () => openDoor(0) }).subscribe(({ type }) => console.log(type));
  * ```
  */
-export function door$(options: DoorOptions, ...adapters: readonly Adapter[]): Observable<DoorEvent | Serving>;
-export function door$(options: DoorOptions, ...adapters: readonly Adapter[]): Observable<DoorEvent | Serving> {
+export function door$(
+  options: DoorOptions,
+  ...adapters: readonly ((door: Door) => unknown)[]
+): Observable<DoorEvent | Serving>;
+export function door$(
+  options: DoorOptions,
+  ...adapters: readonly ((door: Door) => unknown)[]
+): Observable<DoorEvent | Serving> {
   return defer(() => {
     checkOptions(options);
-    const { door: id, sensor, store, role } = options;
+    const { door: id, sensor, store, role, unlock, signal } = options;
     const scheduler = sensor ? turnOf(sensor).scheduler : asyncScheduler;
     const status = new Status({ sensor: sensor ? 'connecting' : 'none', role }, scheduler);
     const opened = new ReplaySubject<People | undefined>(1);
-    const kinds = new Map<string, Kind>();
-    const conditions: Observable<unknown>[] = [
-      opened,
-      status.state$.pipe(filter((state) => !sensor || state.sensor === 'ready')),
-    ];
-    const door: Door = {
+    const parts: Parts = {
       id,
       status,
-      events$: status.events$,
-      state$: status.state$,
       people$: opened.pipe(take(1)),
-      request$: (name, body = {}, by = 'program') =>
-        door.people$.pipe(
-          concatMap(() => carryOut$(kinds, name, body, by)),
-          takeUntil(status.end$.pipe(map(stopped))),
-        ),
-      offer: (name, kind) => void kinds.set(name, kind),
-      takes: (name) => kinds.has(name),
-      waitFor: (ready$) => void conditions.push(ready$),
+      unlocker: unlock && new Unlocker(unlock, status, sensor),
+      light: sensor && new RestingLight(sensor, status, options.light),
+      enrolment: new Enrolment(status),
+      writes: new Subject(),
+      waits: [opened.pipe(take(1)), status.state$.pipe(first((state) => !sensor || state.sensor === 'ready'))],
     };
+    const doorFor = doorsOf(parts, options);
     // Adapters check their options before the store is opened, which may create a file.
-    const adapted$ = merge(...adapters.map((adapter) => adapter(door))).pipe(ignoreElements());
+    const adapted$ = merge(...adapters.map((adapter, i) => outcome$(adapter(doorFor(i))))).pipe(ignoreElements());
     const open$: Observable<People | undefined> = store ? openPeople$(store, options, status) : of(undefined);
     const work$ = open$.pipe(
       concatMap((people) => {
-        const running$ = run$(options, people, door);
-        status.tell({ type: 'start' });
+        status.start();
         opened.next(people);
-        return merge(people?.work$() ?? EMPTY, running$);
+        return merge(people?.work$() ?? EMPTY, run$(parts, options, people));
       }),
     );
 
-    const serving$ = combineLatest(conditions).pipe(
-      take(1),
-      map((): Serving => ({ type: 'serving', door: id })),
+    const serving$ = defer(() => merge(...parts.waits)).pipe(
+      ignoreElements(),
+      endWith<never, Serving[]>({ type: 'serving', door: id }),
     );
     const started = new AsyncSubject<unknown>();
     const troubled$ = status.events$.pipe(filter(({ type }) => type === 'problem'));
@@ -140,47 +158,47 @@ export function door$(options: DoorOptions, ...adapters: readonly Adapter[]): Ob
       ignoreElements(),
     );
     const events$ = status.events$.pipe(delayWhen((event) => ('capturedAt' in event ? started : of(0))));
-    return merge(serving$, start$, events$, adapted$, work$).pipe(
-      takeUntil(sensor?.state$.pipe(filter((state) => state === 'closed')) ?? NEVER),
+    const aborted$ = (signal?.aborted ? of(0) : signal ? fromEvent(signal, 'abort') : NEVER).pipe(
+      concatMap(() => parts.unlocker?.running$ ?? of(0)),
+    );
+    return merge(events$, adapted$, serving$, start$, work$).pipe(
+      takeUntil(merge(aborted$, sensor?.state$.pipe(filter((state) => state === 'closed')) ?? NEVER)),
       finalize(() => status.end()),
     );
   });
 }
 
-function run$(options: DoorOptions, people: People | undefined, door: Door): Observable<never> {
-  const { sensor, unlock } = options;
-  const { status } = door;
-  const unlocker = unlock && new Unlocker(unlock, status);
-  const light = sensor && new RestingLight(sensor, status, options.light);
-  const writes = new Subject<void>();
-  const requests = requestsOf({
-    door: door.id,
-    status,
-    sensor,
-    people,
-    light,
-    unlocker,
-    onWrite: () => writes.next(),
-    site: () => door.site,
+/** Returns a function that gives an adapter its door. They differ only in that none can end another's problem. */
+function doorsOf(parts: Parts, { sensor }: DoorOptions): (adapter: number) => Door {
+  const { id, status, people$ } = parts;
+  const requests = dispatcher(
+    (by) => people$.pipe(map((people) => ({ door: id, sensor, parts, people, store: people?.storeFor(by) }))),
+    status.end$,
+  );
+  PARTS.set(requests.requests, parts);
+  const cut = (message: unknown): string => String(message).slice(0, LONGEST_MESSAGE);
+  return (adapter) => ({
+    id,
+    events$: status.events$,
+    state$: status.state$,
+    ...requests,
+    report(code, message, part = code) {
+      if (typeof code !== 'string' || !/^.{1,64}$/.test(code))
+        throw invalid("A problem's code has 1 to 64 characters.");
+      status.reportAny(`${adapter} ${part}`, message === undefined ? undefined : { code, message: cut(message) });
+    },
+    note: (message) => status.tell({ type: 'note', message: cut(message) }),
   });
-  for (const [name, kind] of Object.entries(requests)) door.offer(name, kind);
+}
+
+function run$(parts: Parts, { door, sensor }: DoorOptions, people: People | undefined): Observable<never> {
+  const { status, light, unlocker, writes } = parts;
   if (sensor && light) {
-    const module = { door: door.id, sensor };
+    const module = { door, sensor };
     return merge(light.keep$(), verdicts$(module, people, status, unlocker), upkeep$(module, people, status, writes));
   }
   return (people?.roster$ ?? EMPTY).pipe(
-    tap(({ revision }) => status.set({ revision })),
+    tap(({ revision }) => status.record({ type: 'found', revision })),
     ignoreElements(),
   );
-}
-
-function carryOut$(kinds: ReadonlyMap<string, Kind>, name: string, body: unknown, by: string): Observable<object> {
-  const kind = kinds.get(name);
-  if (!kind) throw invalid(`This door has no request ${quote(name)}.`, 'See the manual on doors.');
-  if (!t.UnknownRecord.is(body)) throw invalid('A request is a JSON object.');
-  return kind(body, by);
-}
-
-function stopped(): never {
-  throw new SensorError('closed', 'The door has stopped.', { hint: 'Start it again.' });
 }

@@ -11,7 +11,7 @@ import {
   type Observable,
 } from 'rxjs';
 import { followWithLight, type Enrolled, type Progress, type Sensor, type Step } from '../index.js';
-import { RequestError } from './request-error.js';
+import { RequestError } from './failure.js';
 import type { Status } from './status.js';
 
 /** The one enrolment that a door runs at a time. */
@@ -37,12 +37,12 @@ export class Enrolment {
     );
     return flow$.pipe(
       followWithLight(sensor),
-      tap(({ type }) => type !== 'progress' && type !== 'enrolled' && status.set({ prompt: type })),
+      tap(({ type }) => type !== 'progress' && type !== 'enrolled' && status.record({ type: 'found', prompt: type })),
       connect((events$) => merge(waiting$.pipe(takeUntil(events$.pipe(endWith(0)))), events$)),
       takeUntil(cancelled$),
       finalize(() => {
         this.#running = false;
-        status.set({ prompt: null });
+        status.record({ type: 'found', prompt: null });
       }),
     );
   }

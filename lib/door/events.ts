@@ -1,7 +1,8 @@
-import { SensorError, type DetailedPress, type Prompt } from '../index.js';
+import type { DetailedPress, Prompt } from '../index.js';
 import type { DetailedPersonPress, Synced } from '../people/index.js';
 import type { Change } from './changes.js';
-import { RequestError } from './request-error.js';
+import { failureOf } from './failure.js';
+import { isProblemCode, type ProblemCode } from './problems.js';
 
 /** What an event gets once, in the door, and keeps wherever it is shown. */
 export interface Stamp {
@@ -18,7 +19,7 @@ export type DoorVerdict = Exclude<DetailedPress | DetailedPersonPress, { type: '
 export interface Problem {
   /** Tells this event from the others. */
   readonly type: 'problem';
-  /** For programs: the code of an error, or one of those in the manual's page on doors. */
+  /** For programs: the code of an error, one of those in the manual's table of problems, or an adapter's own. */
   readonly code: string;
   /** For people. */
   readonly message: string;
@@ -34,7 +35,7 @@ export interface Serving {
 
 /**
  * What happens at a door. `retry` is a press that could not be read, `unlock` a request that was carried out, and
- * `online` and `offline` are the module's coming and going. `synced` comes only if the module was changed.
+ * `online` and `offline` are the module's coming and going. `synced` comes only if the module was changed, and `note` from an adapter.
  */
 export type Happening =
   | DoorVerdict
@@ -43,22 +44,27 @@ export type Happening =
   | Change
   | Synced
   | { readonly type: 'unlock'; readonly by: string }
+  | { readonly type: 'note'; readonly message: string }
   | { readonly type: 'start' | 'online' | 'offline' };
 
 /** What a door emits. Later versions may add types. */
 export type DoorEvent = Happening & Stamp;
 
-export type Trouble = Omit<Problem, 'type'>;
+/** A problem that the table has advice for. */
+export interface Trouble {
+  readonly code: ProblemCode;
+  readonly message: string;
+}
 
 const NAMES_SHOWN = 5;
 
 /** `consequence` is a sentence to put ahead of the error's own. */
-export function troubleOf(error: unknown, consequence?: string): Trouble {
-  const { code, message } =
-    error instanceof SensorError || error instanceof RequestError
-      ? { code: error.code, message: `${error.message} ${error.hint}`.trim() }
-      : { code: 'internal', message: String(error) };
-  return { code, message: consequence === undefined ? message : `${consequence} ${message}` };
+export function troubleOf(error: unknown, consequence = ''): Trouble {
+  const { code, message, hint } = failureOf(error);
+  return {
+    code: isProblemCode(code) ? code : 'internal',
+    message: [consequence, message, hint].filter(Boolean).join(' '),
+  };
 }
 
 /** The first few names, and how many more there are. */

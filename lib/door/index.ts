@@ -5,9 +5,13 @@
  */
 
 export type { Change } from './changes.js';
-export { door$, type Adapter, type Door } from './door.js';
+export { connectDoor, type ConnectOptions, type RemoteDoor } from './connect.js';
+export { door$, type Adapter, type Door, type Offer } from './door.js';
 export type { DoorEvent, DoorVerdict, Happening, Problem, Serving, Stamp } from './events.js';
+export { RequestError } from './failure.js';
+export { keepRunning } from './keep-running.js';
+export type { Requests } from './methods.js';
 export type { DoorOptions, Opening } from './options.js';
-export { RequestError } from './request-error.js';
+export type { Carrier, RequestContext } from './row.js';
 export { forgetDoor$, listDoors$, type DoorForgotten, type Doors, type Pending } from './site.js';
-export type { DoorState } from './status.js';
+export type { DoorState } from './state.js';

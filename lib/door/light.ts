@@ -16,7 +16,6 @@ import {
 import { light$, type Light, type LightOptions, type Sensor } from '../index.js';
 import { turnOf } from '../link/index.js';
 import { lightCommand } from '../protocol/light.js';
-import { troubleOf } from './events.js';
 import type { Status } from './status.js';
 
 /** What one flash or breath is allowed. A verdict has up to three. */
@@ -72,7 +71,7 @@ export class RestingLight {
           concatMap(() => light$(this.sensor, this.resting)),
           tap(() => status.report('light', undefined)),
           catchError((error: unknown) => {
-            status.report('light', troubleOf(error));
+            status.blame('light', error);
             return EMPTY;
           }),
         ),

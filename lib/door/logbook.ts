@@ -5,12 +5,12 @@ import type { DenialReason } from '../people/index.js';
 import type { Change } from './changes.js';
 import type { DoorEvent } from './events.js';
 
-/** @internal One line of the log. The fields after `what` are those of the event. */
+/** One line of the log. The fields after `what` are those of the event. */
 export interface Entry extends Partial<Omit<Change, 'type'>> {
   readonly id: string;
   readonly time: string;
   readonly door: string;
-  readonly what: 'matched' | 'no-match' | 'denied' | 'unlock' | 'change' | 'problem' | 'start';
+  readonly what: 'matched' | 'no-match' | 'denied' | 'unlock' | 'change' | 'problem' | 'note' | 'start';
   readonly reason?: DenialReason;
   readonly score?: number;
   readonly unknownSlot?: number;
@@ -18,7 +18,16 @@ export interface Entry extends Partial<Omit<Change, 'type'>> {
   readonly message?: string;
 }
 
-/** @internal Gives nothing for an event that is not logged. */
+/** Entries, in the order of their times. */
+export interface LogPage {
+  /** Empty if `csv` was asked for. */
+  readonly entries: readonly Entry[];
+  readonly csv?: string;
+  /** Present if there may be more. It is the `after` of the next page. */
+  readonly next?: string;
+}
+
+/** Gives nothing for an event that is not logged. */
 export function entryOf(door: string, event: DoorEvent): Entry | undefined {
   const { id, time } = event;
   const head = { id, time, door };
@@ -35,6 +44,7 @@ export function entryOf(door: string, event: DoorEvent): Entry | undefined {
     case 'start':
     case 'unlock':
     case 'change':
+    case 'note':
     case 'problem': {
       // The leader logs its changes, once for all doors.
       if ('by' in event && event.by === 'leader') return undefined;
@@ -46,7 +56,7 @@ export function entryOf(door: string, event: DoorEvent): Entry | undefined {
   }
 }
 
-/** @internal A door's log, as its site needs it. A log that fails gives and takes nothing. */
+/** A door's log, as its site needs it. A log that fails gives and takes nothing. */
 export interface Logbook {
   /** Empty until the log has been opened. */
   readonly id$: Observable<string>;

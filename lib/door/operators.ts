@@ -1,15 +1,23 @@
 import {
   asyncScheduler,
   concatMap,
-  defer,
   debounce,
+  defer,
+  distinctUntilChanged,
   filter,
-  timer,
-  type SchedulerLike,
+  from,
+  map,
+  of,
   throttleTime,
-  type Observable,
-  type MonoTypeOperatorFunction,
-  type OperatorFunction,
+  timer,
+} from 'rxjs';
+import type {
+  BehaviorSubject,
+  MonoTypeOperatorFunction,
+  Observable,
+  ObservableInput,
+  OperatorFunction,
+  SchedulerLike,
 } from 'rxjs';
 
 /** As `concatMap`, but of the values that come while it is busy, only the last is worked on. */
@@ -40,4 +48,19 @@ export function atMostEvery<T>(ms: number, scheduler: SchedulerLike = asyncSched
 /** As `debounceTime`, which reads the wall clock and so waits an hour longer when that is set back by one. */
 export function onceQuiet<T>(ms: number, scheduler: SchedulerLike = asyncScheduler): MonoTypeOperatorFunction<T> {
   return debounce(() => timer(ms, scheduler));
+}
+
+/** One part of a state, as it changes. A subscriber may change it again before the next has heard, who then gets the newer. */
+export function latestOf$<S, T>(state: BehaviorSubject<S>, pick: (state: S) => T): Observable<T> {
+  return state.pipe(
+    map(() => pick(state.value)),
+    distinctUntilChanged(),
+  );
+}
+
+/** What a user's function has returned: an observable, a plain value, or a promise of either. */
+export function outcome$(value: unknown): Observable<unknown> {
+  const has = (key: PropertyKey): boolean => typeof Reflect.get(Object(value), key) === 'function';
+  if (has('then')) return from(value as PromiseLike<unknown>).pipe(concatMap(outcome$));
+  return has('subscribe') || has(Symbol.asyncIterator) ? from(value as ObservableInput<unknown>) : of(value);
 }

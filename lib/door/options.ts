@@ -1,5 +1,5 @@
 import type { ObservableInput } from 'rxjs';
-import { SensorError, type LightOptions, type Sensor } from '../index.js';
+import { SensorError, type AbortSignalLike, type LightOptions, type Sensor } from '../index.js';
 import type { Person, RosterStore } from '../people/index.js';
 import { DOOR_ID } from '../people/roster.js';
 import { quote } from '../protocol/error.js';
@@ -24,14 +24,17 @@ export interface DoorOptions {
   readonly role?: 'lead' | 'follow' | undefined;
   /**
    * Opens the door and locks it again. It is called for each match before anything else hears of it, unless the last
-   * call is still at work or the press is over 10 s old. It is left to finish even if the door stops.
+   * call is still at work or the press is over 10 s old. It is left to finish if the door stops, and closing the sensor
+   * waits for it.
    */
   readonly unlock?: ((opening: Opening) => ObservableInput<unknown>) | undefined;
   /** What the light shows while nobody is there. The default is off. */
   readonly light?: LightOptions | undefined;
+  /** Stops the door, which completes once `unlock` has ended. It is for a leader that has no sensor to close. */
+  readonly signal?: AbortSignalLike | undefined;
 }
 
-const KEYS = ['door', 'sensor', 'store', 'role', 'unlock', 'light'];
+const KEYS = ['door', 'sensor', 'store', 'role', 'unlock', 'light', 'signal'];
 
 export function invalid(message: string, hint?: string): SensorError {
   return new SensorError('invalid-argument', message, { hint });

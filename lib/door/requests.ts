@@ -1,18 +1,10 @@
-// The one table of requests, whatever carries them.
+// The one table of requests. Every carrier, the command line and the type of `door.requests` go by it.
 
 import * as t from 'io-ts';
-import { concatMap, map, of, tap, type Observable } from 'rxjs';
-import {
-  backup$,
-  deleteSlots$,
-  diagnose$,
-  enroll$,
-  formatBackup,
-  info$,
-  listSlots$,
-  SensorError,
-  type Sensor,
-} from '../index.js';
+import { map, of, tap, type Observable } from 'rxjs';
+import { backup$, deleteSlots$, diagnose$, enroll$, formatBackup, info$, light$, listSlots$ } from '../index.js';
+import type { Deleted, Enrolled, Progress, Slots, Step } from '../index.js';
+import { GROUP_OPTIONS, RULE_OPTIONS, setsRules, ZONE_OPTION } from '../people/access/edit.js';
 import {
   addPerson$,
   adoptSlot$,
@@ -29,188 +21,168 @@ import {
   setPerson$,
   syncPeople$,
   timeZone$,
-  type RosterStore,
 } from '../people/index.js';
-import { isResult } from '../events.js';
-import { GROUP_OPTIONS, RULE_OPTIONS, setsRules, ZONE_OPTION } from '../people/access/edit.js';
+import type { FingerRemoved, NamedSlots, PeopleImported, Person, Removed, TimeZone } from '../people/index.js';
+import { TextOrNull } from '../people/fields.js';
 import { timed } from '../people/store.js';
-import { checked, Flag, oneOf, rule, Text } from '../protocol/check.js';
+import { Flag, oneOf, optional, rule, Text } from '../protocol/check.js';
 import { COLORS, EFFECTS } from '../protocol/light.js';
-import { quote } from '../protocol/error.js';
-import type { Change } from './changes.js';
-import { Enrolment } from './enrolment.js';
-import type { RestingLight } from './light.js';
+import type { LogPage } from './logbook.js';
 import { invalid } from './options.js';
-import type { People } from './people.js';
-import { forgetDoor$, listDoors$, pending$, type Site } from './site.js';
-import type { Status } from './status.js';
-import type { Unlocker } from './unlock.js';
+import { confirmed$, lacking, moduleIn, offered, partsIn, row, writing$, type Confirmed, type Context } from './row.js';
+import { forgetDoor$, listDoors$ } from './site.js';
 
-/** Carries out one kind of request. `by` is the way that it came. */
-export type Kind = (body: Readonly<Record<string, unknown>>, by: string) => Observable<object>;
-
-/** What a door's requests work on. */
-export interface Parts {
-  readonly door: string;
-  readonly status: Status;
-  readonly sensor: Sensor | undefined;
-  readonly people: People | undefined;
-  readonly light: RestingLight | undefined;
-  readonly unlocker: Unlocker | undefined;
-  /** Hears that a request may have changed what the module holds. */
-  readonly onWrite: () => void;
-  readonly site: () => Site | undefined;
-}
+/** These give a template, or use the module for long, so they do not cross a network. */
+const SOCKET = ['socket'] as const;
+const PAGE = [...SOCKET, 'page'] as const;
+const MQTT = [...PAGE, 'mqtt'] as const;
 
 const LONGEST_NAME = 100;
 const Numeric = rule('a number', t.number.is);
+const [text, number, flag] = [optional(Text), optional(Numeric), optional(Flag)];
 /** Home Assistant's buttons cannot carry a name, so they point to the one in its text field. */
-const NAMED = { name: Text, use_name_field: t.unknown };
+const NAMED = { name: text, use_name_field: t.unknown };
+const ENROLMENT = { presses: number, timeout: number, overwrite: flag, allowDuplicate: flag };
 
-/** A kind of request with these fields and no others. Each may be missing, and the flows check the values. */
-export function kind<P extends t.Props>(
-  fields: P,
-  run: (body: t.TypeOf<t.PartialC<P>>, by: string) => Observable<object>,
-): Kind {
-  return (body, by) => {
-    const unknown = Object.keys(body).find((key) => !Object.hasOwn(fields, key) && body[key] !== undefined);
-    if (unknown === undefined) return run(checked(t.partial(fields), body), by);
-    const hint = `It takes ${Object.keys(fields).join(', ') || 'none'}.`;
-    throw invalid(`This request has no field ${quote(unknown)}.`, hint);
-  };
-}
-
-function given<T>(value: T | undefined, field: string): T {
-  if (value === undefined) throw invalid(`This request needs \`${field}\`.`, 'See the manual on doors.');
+export function given<T>(value: T | undefined, field: string): T {
+  if (value === undefined) throw invalid(`This request needs \`${field}\`.`, 'See the manual on requests.');
   return value;
 }
 
-function lacking(message: string, hint: string): never {
-  throw new SensorError('unsupported', message, { hint });
+function nameIn(
+  { name, use_name_field }: { name?: string | undefined; use_name_field?: unknown },
+  at: Context,
+): string {
+  return use_name_field === true ? partsIn(at).status.current.name : given(name, 'name');
 }
 
-export function noNames(): never {
-  return lacking('This door goes by slots, and knows no names.', 'Start it with a people file.');
+function tellOfSlot({ parts, by }: Context, change: 'enrolled' | 'removed', slot: number): void {
+  parts?.status.tell({ type: 'change', change, slot, by });
 }
 
-export function requestsOf(parts: Parts): Record<string, Kind> {
-  const { door, status, sensor, people, light, unlocker, onWrite, site } = parts;
-  const enrolment = new Enrolment(status);
-  const noModule = (): never =>
-    lacking('This leader has no module.', 'Enroll on another module, into its people file.');
-  const module = (): Sensor => sensor ?? noModule();
-  const store = (by: string): RosterStore => (people ?? noNames()).storeFor(by);
-  const nameIn = ({ name, use_name_field }: t.TypeOf<t.PartialC<typeof NAMED>>): string =>
-    use_name_field === true ? status.current.name : given(name, 'name');
-  const named = <T extends { name?: string }>(body: T): T & { name: string } => ({
-    ...body,
-    name: given(body.name, 'name'),
-  });
-  const writing$ = <T>(flow$: Observable<T>): Observable<T> => flow$.pipe(tap({ complete: onWrite }));
-  /** Adds to the result of a change to the people the doors at which it does not hold yet. */
-  const confirmed$ = (flow$: Observable<object>, withTemplates = false): Observable<object> =>
-    flow$.pipe(
-      concatMap((event) =>
-        people && isResult(event)
-          ? pending$(site(), people.roster, withTemplates).pipe(map((pending) => ({ ...event, pending })))
-          : of(event),
-      ),
+const enroll = row(
+  MQTT,
+  { ...NAMED, ...RULE_OPTIONS, ...ENROLMENT, label: text, slot: number },
+  (
+    { name, use_name_field, label, timeout, ...rest },
+    at,
+  ): Observable<Step | (Enrolled & { readonly person?: Person } & Partial<Confirmed>)> => {
+    const [sensor, { store, door, parts }] = [moduleIn(at), at];
+    // It is in seconds, and JSON has no Infinity.
+    const options = { ...rest, fingerTimeout: timeout === 0 ? Infinity : timeout && 1000 * timeout };
+    const flow$ =
+      at.hasPeople || name !== undefined || setsRules(rest)
+        ? enrollPerson$(sensor, store, { ...options, name: nameIn({ name, use_name_field }, at), label, door })
+        : enroll$(sensor, { ...options, progress: true }).pipe(
+            tap((event) => event.type === 'enrolled' && tellOfSlot(at, 'enrolled', event.slot)),
+          );
+    return confirmed$(at, writing$(at, parts?.enrolment.run$(sensor, flow$) ?? flow$), true);
+  },
+);
+
+const remove = row(
+  MQTT,
+  { ...NAMED, slot: number, label: text, nth: number },
+  ({ slot, label, nth, ...who }, at): Observable<Progress | Deleted | ((Removed | FingerRemoved) & Confirmed)> => {
+    const isByName = at.hasPeople || (who.name ?? label ?? nth) !== undefined;
+    if (isByName && slot !== undefined)
+      throw invalid('A removal by name takes no `slot`.', 'To remove one finger, give its `label`.');
+    if ((label ?? nth) !== undefined)
+      return confirmed$(at, removeFinger$(at.store, { name: nameIn(who, at), label: given(label, 'label'), nth }));
+    if (isByName) return confirmed$(at, writing$(at, removePerson$(at.store, { name: nameIn(who, at) })));
+    const only = given(slot, 'slot');
+    return writing$(at, deleteSlots$(moduleIn(at), { slots: [only] })).pipe(
+      tap(({ type }) => type === 'deleted' && tellOfSlot(at, 'removed', only)),
     );
-  const tell = (change: Change['change'], slot: number, by: string): void =>
-    status.tell({ type: 'change', change, slot, by });
+  },
+);
 
-  return {
-    enroll: kind(
-      {
-        ...NAMED,
-        ...RULE_OPTIONS,
-        label: Text,
-        slot: Numeric,
-        presses: Numeric,
-        timeout: Numeric,
-        overwrite: Flag,
-        allowDuplicate: Flag,
-      },
-      ({ name, use_name_field, label, timeout, ...rest }, by) => {
-        // It is in seconds, and JSON has no Infinity.
-        const options = { ...rest, fingerTimeout: timeout === 0 ? Infinity : timeout && 1000 * timeout };
-        const flow$ =
-          people || name !== undefined || setsRules(rest)
-            ? enrollPerson$(module(), store(by), { ...options, name: nameIn({ name, use_name_field }), label, door })
-            : enroll$(module(), { ...options, progress: true }).pipe(
-                tap((event) => event.type === 'enrolled' && tell('enrolled', event.slot, by)),
-              );
-        return confirmed$(writing$(enrolment.run$(module(), flow$)), true);
-      },
-    ),
-    cancel: kind({}, () => of({ cancelled: enrolment.cancel() })),
-    rename: kind({ ...NAMED, new_name: Text, newName: Text }, (body, by) =>
-      confirmed$(
-        renamePerson$(store(by), { name: nameIn(body), newName: given(body.new_name ?? body.newName, 'new_name') }),
-      ),
-    ),
-    remove: kind({ ...NAMED, slot: Numeric, label: Text, nth: Numeric }, (body, by) => {
-      const { label, nth } = body;
-      if ((label ?? nth) !== undefined)
-        return confirmed$(removeFinger$(store(by), { name: nameIn(body), label: given(label, 'label'), nth }));
-      if (people || body.name !== undefined)
-        return confirmed$(writing$(removePerson$(store(by), { name: nameIn(body) })));
-      const slot = given(body.slot, 'slot');
-      return writing$(deleteSlots$(module(), { slots: [slot] })).pipe(
-        tap({ complete: () => tell('removed', slot, by) }),
-      );
+export const REQUESTS = {
+  enroll: { ...enroll, localFields: Object.keys(ENROLMENT) },
+  cancel: row(MQTT, {}, (_, at) => of({ cancelled: partsIn(at).enrolment.cancel() })),
+  rename: row(MQTT, { ...NAMED, new_name: text, newName: text }, (body, at) => {
+    const newName = given(body.new_name ?? body.newName, 'new_name');
+    return confirmed$(at, renamePerson$(at.store, { name: nameIn(body, at), newName }));
+  }),
+  remove,
+  light: row(
+    [...MQTT, 'follower'],
+    { effect: oneOf(EFFECTS), color: optional(oneOf(COLORS)), speed: number, count: number },
+    (body, at) => at.parts?.light?.set$(body) ?? light$(moduleIn(at), body),
+  ),
+  name: row(MQTT, { name: Text }, ({ name }, at) => {
+    if (Array.from(name).length > LONGEST_NAME) throw invalid(`A name has at most ${LONGEST_NAME} characters.`);
+    partsIn(at).status.record({ type: 'found', name });
+    return of({ name });
+  }),
+  add: row(MQTT, { name: Text, ...RULE_OPTIONS }, (body, at) => confirmed$(at, addPerson$(at.store, body))),
+  set: row(MQTT, { name: Text, ...RULE_OPTIONS }, (body, at) => confirmed$(at, setPerson$(at.store, body))),
+  'set-group': row(MQTT, { name: Text, ...GROUP_OPTIONS }, (body, at) => confirmed$(at, setGroup$(at.store, body))),
+  'remove-group': row(MQTT, { name: Text }, (body, at) => confirmed$(at, removeGroup$(at.store, body))),
+
+  people: row(PAGE, {}, (_, { store }) => listPeople$(store)),
+  groups: row(PAGE, {}, (_, { store }) => listGroups$(store)),
+  'time-zone': row(PAGE, { timeZone: text }, (body, at): Observable<TimeZone & Partial<Confirmed>> => {
+    const zone$ = timeZone$(at.store, body);
+    return body.timeZone === undefined ? zone$ : confirmed$(at, zone$);
+  }),
+  check: row(PAGE, { name: Text, door: TextOrNull, at: text, ...ZONE_OPTION }, (body, { store, door }) =>
+    checkPerson$(store, { ...body, door: body.door === null ? undefined : (body.door ?? door) }),
+  ),
+  doors: row(PAGE, {}, (_, { store, parts }) => listDoors$(store).pipe(map((known) => parts?.site?.list() ?? known))),
+  'forget-door': row(PAGE, { door: Text }, (body, { store, parts }) => {
+    if (parts?.site?.isOnline(body.door))
+      throw invalid('That door is online, and would be seen again at once.', 'Stop it first.');
+    return forgetDoor$(store, body);
+  }),
+  confirm: row(PAGE, { templates: flag }, ({ templates }, at) =>
+    confirmed$(at, timed(at.store).load$.pipe(map(() => ({}))), templates),
+  ),
+  unlock: row(PAGE, {}, (_, at) =>
+    (partsIn(at).unlocker ?? lacking('This door has no unlock command.', 'Start it with one.')).request$(at.by),
+  ),
+  about: row(PAGE, {}, (_, at) =>
+    of({
+      door: partsIn(at).id,
+      people: at.hasPeople,
+      log: at.isOffered('log'),
+      simulator: at.isOffered('press'),
+      unlock: partsIn(at).unlocker !== undefined,
+      timeZone: at.people?.roster.accessRules?.timeZone ?? null,
     }),
-    light: kind({ effect: oneOf(EFFECTS), color: oneOf(COLORS), speed: Numeric, count: Numeric }, (body) =>
-      (light ?? noModule()).set$({ ...body, effect: given(body.effect, 'effect') }),
+  ),
+  log: offered<LogPage>()(PAGE, {
+    ...{ door: text, person: text, since: text, until: text, timeZone: text },
+    ...{ newestFirst: flag, csv: flag, limit: number, after: text },
+  }),
+  import: offered<
+    PeopleImported & Partial<Confirmed> & { readonly ignoredColumns: readonly string[]; readonly encoding?: string }
+  >()(PAGE, {
+    csv: text,
+    base64: text,
+    dryRun: flag,
+    dates: optional(oneOf(['dmy', 'mdy'])),
+    encoding: text,
+    ...ZONE_OPTION,
+  }),
+  export: offered<{ readonly type: 'people-exported'; readonly count: number; readonly csv: string }>()(PAGE, {}),
+  press: offered<{ readonly finger: string }>()(PAGE, { finger: Text, smudged: flag }),
+  fingers: offered<{ readonly fingers: readonly string[] }>()(PAGE, {}),
+
+  adopt: row(SOCKET, { name: Text, slot: Numeric, label: text, ...RULE_OPTIONS }, (body, at) =>
+    confirmed$(at, adoptSlot$(moduleIn(at), at.store, { ...body, door: at.door }), true),
+  ),
+  sync: row(SOCKET, { prune: flag, deleteOnly: flag }, (body, at) =>
+    writing$(at, syncPeople$(moduleIn(at), at.store, { ...body, door: at.door })),
+  ),
+  info: row(SOCKET, {}, (_, at) => info$(moduleIn(at))),
+  list: row(SOCKET, { skipDamaged: flag }, (body, at): Observable<Progress | Slots | NamedSlots> =>
+    at.hasPeople ? nameSlots$(moduleIn(at), at.store) : listSlots$(moduleIn(at), body),
+  ),
+  doctor: row(SOCKET, {}, (_, at) => diagnose$(moduleIn(at))),
+  backup: row(SOCKET, { fast: flag, skipDamaged: flag }, (body, at) =>
+    backup$(moduleIn(at), body).pipe(
+      map((event) => ('backup' in event ? { ...event, backup: formatBackup(event.backup) } : event)),
     ),
-    name: kind({ name: Text }, (body) => {
-      const name = given(body.name, 'name');
-      if (Array.from(name).length > LONGEST_NAME) throw invalid(`A name has at most ${LONGEST_NAME} characters.`);
-      status.set({ name });
-      return of({ name });
-    }),
-    people: kind({}, (_, by) => listPeople$(store(by))),
-    add: kind({ name: Text, ...RULE_OPTIONS }, (body, by) => confirmed$(addPerson$(store(by), named(body)))),
-    set: kind({ name: Text, ...RULE_OPTIONS }, (body, by) => confirmed$(setPerson$(store(by), named(body)))),
-    groups: kind({}, (_, by) => listGroups$(store(by))),
-    'set-group': kind({ name: Text, ...GROUP_OPTIONS }, (body, by) => confirmed$(setGroup$(store(by), named(body)))),
-    'remove-group': kind({ name: Text }, (body, by) => confirmed$(removeGroup$(store(by), named(body)))),
-    'time-zone': kind({ timeZone: Text }, (body, by) => {
-      const zone$ = timeZone$(store(by), body);
-      return body.timeZone === undefined ? zone$ : confirmed$(zone$);
-    }),
-    check: kind(
-      { name: Text, door: rule('text, or null', t.union([t.string, t.null]).is), at: Text, ...ZONE_OPTION },
-      (body, by) =>
-        checkPerson$(store(by), { ...named(body), door: body.door === null ? undefined : (body.door ?? door) }),
-    ),
-    doors: kind({}, (_, by) => listDoors$(store(by)).pipe(map((known) => site()?.list() ?? known))),
-    'forget-door': kind({ door: Text }, ({ door }, by) => {
-      if (site()?.isOnline(given(door, 'door')))
-        throw invalid('That door is online, and would be seen again at once.', 'Stop it first.');
-      return forgetDoor$(store(by), { door: given(door, 'door') });
-    }),
-    confirm: kind({ templates: Flag }, ({ templates }, by) =>
-      confirmed$(timed(store(by)).load$.pipe(map(() => ({}))), templates),
-    ),
-    unlock: kind({}, (_, by) =>
-      (unlocker ?? lacking('This door has no unlock command.', 'Start it with one.')).request$(by),
-    ),
-    adopt: kind({ name: Text, slot: Numeric, label: Text, ...RULE_OPTIONS }, (body, by) =>
-      confirmed$(adoptSlot$(module(), store(by), { ...named(body), slot: given(body.slot, 'slot'), door }), true),
-    ),
-    sync: kind({ prune: Flag, deleteOnly: Flag }, (body, by) =>
-      writing$(syncPeople$(module(), store(by), { ...body, door })),
-    ),
-    info: kind({}, () => info$(module())),
-    list: kind({ skipDamaged: Flag }, (body, by) =>
-      people ? nameSlots$(module(), store(by)) : listSlots$(module(), body),
-    ),
-    doctor: kind({}, () => diagnose$(module())),
-    backup: kind({ fast: Flag, skipDamaged: Flag }, (body) =>
-      backup$(module(), body).pipe(
-        map((event) => ('backup' in event ? { ...event, backup: formatBackup(event.backup) } : event)),
-      ),
-    ),
-  };
-}
+  ),
+};

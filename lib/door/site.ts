@@ -1,8 +1,9 @@
 // What a door's requests need to know of its site, whatever joins the doors.
 
-import { map, of, type Observable } from 'rxjs';
+import { map, type Observable } from 'rxjs';
 import { SensorError } from '../index.js';
 import type { Roster, RosterStore } from '../people/index.js';
+import { refuseCopy } from '../people/roster.js';
 import { timed } from '../people/store.js';
 import { quote } from '../protocol/error.js';
 
@@ -32,7 +33,7 @@ export interface DoorForgotten {
   readonly door: string;
 }
 
-/** @internal The running leader's view. */
+/** The running leader's view. */
 export interface Site {
   list(): Doors;
   isOnline(door: string): boolean;
@@ -44,7 +45,6 @@ export function knownDoors({ doors = [] }: Roster): string[] {
   return doors.flatMap(({ id, forgotten }) => (forgotten ? [] : id));
 }
 
-/** @internal */
 export function withoutDoor(roster: Roster, id: string): Roster {
   if (!knownDoors(roster).includes(id)) return roster;
   const doors = roster.doors?.map((one) =>
@@ -67,6 +67,7 @@ export function listDoors$(store: RosterStore): Observable<Doors> {
 /** Stops waiting for a door, until it comes online again. Ends with `door-forgotten`. */
 export function forgetDoor$(store: RosterStore, { door }: { readonly door: string }): Observable<DoorForgotten> {
   const forget = (roster: Roster): Roster => {
+    refuseCopy(roster);
     if (!knownDoors(roster).includes(door)) {
       throw new SensorError('invalid-argument', `The leader knows no door ${quote(door, 64)}.`, {
         hint: 'List the doors to see their ids.',
@@ -77,13 +78,4 @@ export function forgetDoor$(store: RosterStore, { door }: { readonly door: strin
   return timed(store)
     .update$(forget)
     .pipe(map(() => ({ type: 'door-forgotten', door })));
-}
-
-/** @internal */
-export function pending$(
-  site: Site | undefined,
-  roster: Roster,
-  withTemplates: boolean,
-): Observable<readonly Pending[]> {
-  return site?.confirm$(withTemplates) ?? of(knownDoors(roster).map((door) => ({ door, why: 'no-leader' })));
 }

@@ -94,19 +94,18 @@ export function upkeep$(
             catchError((error: unknown) => {
               // That the module is gone has been said.
               if (status.current.sensor === 'ready')
-                status.report('sync', troubleOf(error, 'The module could not be brought up to date.'));
+                status.blame('sync', error, 'The module could not be brought up to date.');
               failures.next();
               return EMPTY;
             }),
           ),
     ),
     concatLatest(onceSaved$),
-    tap((holdings) => status.set(holdings)),
+    tap((holdings) => status.record({ type: 'found', ...holdings })),
     ignoreElements(),
   );
 }
 
-/** A module that takes this long to bring up to date no longer holds what the state says. */
 function showingProgress$(sync$: Observable<Progress | Synced>, status: Status): Observable<Synced> {
   return defer(() => {
     let shownAt = monotonicNow(status.scheduler);
@@ -114,12 +113,12 @@ function showingProgress$(sync$: Observable<Progress | Synced>, status: Status):
       const now = monotonicNow(status.scheduler);
       if (event.type !== 'progress' || now - shownAt < PROGRESS_MS) return;
       shownAt = now;
-      status.set({ templates: null, revision: null, progress: { done: event.done, total: event.total } });
+      status.record({ type: 'filling', progress: { done: event.done, total: event.total } });
     };
     return sync$.pipe(
       tap(show),
       results(),
-      finalize(() => status.set({ progress: undefined })),
+      finalize(() => status.record({ type: 'filling', progress: undefined })),
     );
   });
 }

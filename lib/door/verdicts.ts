@@ -23,7 +23,7 @@ export function verdicts$(
   // No press ends a door, whatever the module makes of it.
   const afterRefusal$ = (error: unknown): Observable<unknown> => {
     if (!hasCode(error, 'unsupported', 'refused', 'bad-scan', 'damaged-slot')) throw error;
-    status.report('press', troubleOf(error));
+    status.blame('press', error);
     return timer(RETRY_MS, scheduler);
   };
   const tell = (press: DetailedPress | DetailedPersonPress): void => {
@@ -32,7 +32,6 @@ export function verdicts$(
     if (press.type === 'matched') unlocker?.admit({ id: stamp.id, ...(person && { person }) }, press.capturedAt);
     status.tell(press, stamp);
     status.report('press', 'error' in press ? troubleOf(press.error) : undefined);
-    if (press.type === 'matched') status.set({ last_person: person?.name ?? `Slot ${press.slot}` });
   };
   return merge(
     connection$(sensor, status),
@@ -41,7 +40,7 @@ export function verdicts$(
         count: Infinity,
         delay: 70,
         scheduler,
-        onRetry: (error) => status.report('sensor', troubleOf(error)),
+        onRetry: (error) => status.blame('sensor', error),
       }),
       retry({ delay: afterRefusal$ }),
       tap(tell),
@@ -56,13 +55,8 @@ function connection$(sensor: Sensor, status: Status): Observable<unknown> {
     tap((state) => {
       if (state === 'ready') {
         status.report('sensor', undefined);
-        // It may be another module.
-        status.set({ sensor: 'ready', templates: null, revision: null });
         status.tell({ type: 'online' });
-      } else if (status.current.sensor === 'ready' && state !== 'closed') {
-        status.set({ sensor: 'reconnecting' });
-        status.tell({ type: 'offline' });
-      }
+      } else if (status.current.sensor === 'ready' && state !== 'closed') status.tell({ type: 'offline' });
     }),
   );
 }

@@ -153,7 +153,7 @@ async function heap(path: string): Promise<Row> {
   const { sim, sensor, advance, log, states } = rig({ enrolled: ['ann'] });
   let matches = 0;
   const options = { door: 'front', sensor, store: memoryStore(rosterOf('ann')), unlock: () => (matches++, []) };
-  const door = door$(options, logAdapter({ path })).subscribe();
+  const door = door$(options, logAdapter({ file: path })).subscribe();
   advance(2000);
   const press = async (count: number) => {
     for (const end = matches + count; matches < end;) {

@@ -3,7 +3,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
-import { logAdapter, openReader } from '../../integrations/log/index.js';
+import { logAdapter } from '../../integrations/log/index.js';
+import { openReader } from '../../integrations/log/read.js';
 import { Writer } from '../../integrations/log/write.js';
 import { createSiteKeys, mqttAdapter } from '../../integrations/mqtt/index.js';
 import { door$ } from '../../lib/door/index.js';
@@ -30,7 +31,7 @@ export async function* siteLog(): AsyncGenerator<Row> {
   const open = (door: string, role, siteKey: string, store) => {
     const sensor = createSensor(createSimulator().transport);
     const types = [];
-    const adapters = [logAdapter({ path: join(folder, `${door}.db`) }), mqttAdapter({ url, siteKey })];
+    const adapters = [logAdapter({ file: join(folder, `${door}.db`) }), mqttAdapter({ url, siteKey })];
     door$({ door, sensor, store, role }, ...adapters).subscribe(({ type }) => types.push(type));
     return { sensor, types };
   };

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
-import { concat, defer, finalize, ignoreElements, map, NEVER, of, tap, throwError, timer } from 'rxjs';
+import { concat, defer, finalize, ignoreElements, map, merge, NEVER, of, tap, throwError, timer } from 'rxjs';
 import { door$ } from '../../lib/door/index.js';
+import { holdServing, PARTS } from '../../lib/door/parts.js';
 import { clearLibrary$, SensorError } from '../../lib/index.js';
 import { memoryStore, removePerson$, renamePerson$ } from '../../lib/people/index.js';
 import { crowd, rosterOf } from '../mqtt/rosters.js';
@@ -51,9 +52,9 @@ describe('door$', () => {
     const [heard, printed] = [[], []];
     const note = (times) => tap(({ type }) => type === 'matched' && times.push(scheduler.now()));
     start(
-      door$({ door: 'front', sensor }, (door) => (door.waitFor(NEVER), door.events$.pipe(note(heard)))).pipe(
-        note(printed),
-      ),
+      door$({ door: 'front', sensor }, (door) =>
+        merge(NEVER.pipe(holdServing(door)), door.events$.pipe(note(heard))),
+      ).pipe(note(printed)),
     );
     for (let i = 0; i < 3; i++) {
       advance(2000);
@@ -320,7 +321,7 @@ describe('door$', () => {
       const [roster, inner, saved] = [rosterOf(...crowd(50)), memoryStore(), []];
       const update = (change) => inner.update((old) => (saved.push(change(old).people.length), change(old)));
       const { door, result, advance } = doorRig({ role: 'follow', store: { ...inner, update } }, { enrolled: [] });
-      const people = result(door.people$);
+      const people = result(PARTS.get(door.requests).people$);
       for (let count = 1; count <= 50; count++) {
         const copy = copyOf({ ...roster, people: roster.people.slice(0, count) }, count < 50 ? 0 : undefined);
         people.learn(() => copy, 'leader', count < 50);

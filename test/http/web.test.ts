@@ -1,25 +1,24 @@
 import { expect } from 'chai';
 import { once } from 'node:events';
 import { request, type IncomingMessage } from 'node:http';
-import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { setImmediate as breathe } from 'node:timers/promises';
 import { webApp } from '../../integrations/http/web/app.js';
-import { webAdapter } from '../../integrations/http/web/index.js';
+import { httpAdapter } from '../../integrations/http/index.js';
+import { PARTS } from '../../lib/door/parts.js';
 import { SensorError } from '../../lib/index.js';
 import { doorRig } from '../door/rig.js';
 
 const PASSWORD = 'corrèct horse battery';
 const BEARER = { Authorization: `Bearer ${Buffer.from(PASSWORD).toString('latin1')}` };
-const folder = join(import.meta.dirname, '../../dist/cli/page');
 
 describe("the page's server", () => {
   let rig, port, serving;
   beforeEach(async () => {
     rig = doorRig();
     port = await new Promise((resolve) => {
-      const options = { host: '127.0.0.1', port: 0, password: PASSWORD, folder, unlocks: false };
-      serving = webAdapter({ ...options, onListening: ({ port }) => resolve(port) })(rig.door).subscribe();
+      const onListening = (url) => resolve(new URL(url).port);
+      serving = httpAdapter({ port: 0, password: PASSWORD, onListening })(rig.door).subscribe();
     });
   });
   afterEach(() => serving.unsubscribe());
@@ -176,7 +175,7 @@ describe("the page's server", () => {
     while ((await statusOf('GET /api/events', session)) !== 200);
 
     for (let i = 0; i < 30; i++) {
-      rig.door.status.tell({ type: 'problem', code: 'long', message: 'x'.repeat(2 ** 20) });
+      PARTS.get(rig.door.requests).status.tell({ type: 'problem', code: 'long', message: 'x'.repeat(2 ** 20) });
       rig.heard.length = rig.running.events.length = 0;
       await statusOf('GET /health');
       await breathe();

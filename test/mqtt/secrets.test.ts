@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { addressOf } from '../../integrations/mqtt/address.js';
-import { createSiteKeys, parseKey } from '../../integrations/mqtt/site/keys.js';
-import { seal, unseal } from '../../integrations/mqtt/site/seal.js';
+import { createSiteKeys, parseKey } from '../../lib/site/keys.js';
+import { seal, unseal } from '../../lib/site/seal.js';
 
 describe("a site's keys", () => {
   const { leaderKey, followerKey } = createSiteKeys();

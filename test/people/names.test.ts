@@ -1,5 +1,7 @@
 import { expect } from 'chai';
-import { exportList$, importList$ } from '../../integrations/members/index.js';
+import { of } from 'rxjs';
+import { membersAdapter } from '../../integrations/members/index.js';
+import { dispatcher } from '../../lib/door/dispatch.js';
 import { orThrow } from '../../lib/index.js';
 import {
   addPerson$,
@@ -80,9 +82,11 @@ describe('the spacing of a name', () => {
 
     it('imports its own export unchanged, with or without the ids', () => {
       const { store, result } = doorWith(...TWINS, 'Bob\u00a0 Ray');
-      const { csv } = result(exportList$(store));
+      const door = dispatcher(() => of({ door: undefined, sensor: undefined, store }));
+      membersAdapter(door);
+      const { csv } = result(door.requests.export());
       for (const list of [csv, csv.replace(/,p\d,/g, ',,')])
-        expect(result(importList$(store, list, {}))).to.include({ added: 0, changed: 0, unchanged: 4 });
+        expect(result(door.requests.import({ csv: list }))).to.include({ added: 0, changed: 0, unchanged: 4 });
     });
   });
 });

@@ -1,7 +1,7 @@
 // One site through one seed's operations, judged only by what was asked for and what the leader answered.
 
 import { concatMap, noop, pairwise, VirtualTimeScheduler } from 'rxjs';
-import { createSiteKeys, parseKey } from '../../integrations/mqtt/site/keys.js';
+import { createSiteKeys, parseKey } from '../../lib/site/keys.js';
 import { decider } from '../../lib/people/access/decide.js';
 import { removeGroup, setGroup, setRules } from '../../lib/people/access/edit.js';
 import { emptyRoster, type Roster } from '../../lib/people/index.js';

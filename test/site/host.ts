@@ -1,9 +1,10 @@
-import { concat, concatMap, EMPTY, merge, of, Subject, Subscription, throwError, timer } from 'rxjs';
-import { Follower } from '../../integrations/mqtt/site/follow.js';
-import { Leader } from '../../integrations/mqtt/site/lead.js';
+import { concatMap, merge, of, Subject, Subscription, throwError, timer } from 'rxjs';
 import { openPeople$ } from '../../lib/door/people.js';
 import { Status } from '../../lib/door/status.js';
 import type { Roster } from '../../lib/people/index.js';
+import { Follower } from '../../lib/site/follow.js';
+import { presence$ } from '../../lib/site/index.js';
+import { Leader } from '../../lib/site/lead.js';
 
 /** One door's machine: a disk that outlives its runs, and the site's code without a module. */
 export function createHost(
@@ -53,6 +54,7 @@ export function createHost(
           ),
         changes$: changes.pipe(concatMap(() => timer(random.integer(0, 100), scheduler))),
       };
+      status.start();
       host.door = { id, status };
       host.people = undefined;
       run = new Subscription(() => (host.unlink(), status.end()));
@@ -62,7 +64,9 @@ export function createHost(
           part = new (role === 'lead' ? Leader : Follower)(host.door, people, keys[role]);
           run.add(merge(people.work$(), part.work$()).subscribe());
           run.add(onRoster(host, people.roster$));
-          run.add(people.tried$?.subscribe(({ following }) => status.set({ revision: following.complete })));
+          run.add(
+            people.tried$?.subscribe(({ following }) => status.record({ type: 'found', revision: following.complete })),
+          );
         }),
       );
     },
@@ -71,13 +75,8 @@ export function createHost(
       if (!host.runs || !host.people || host.isLinked) return;
       link = new Subscription(() => broker.publish(`r301t/${id}/availability`, Buffer.from('offline'), true));
       const connection = broker.connect(link);
-      const say$ = (name, text) => connection.publish$(`r301t/${id}/${name}`, text, { retain: true });
-      const available$ = host.door.status.state$.pipe(
-        concatMap((state, i) =>
-          concat(say$('state', JSON.stringify(state)), i === 0 ? say$('availability', 'online') : EMPTY),
-        ),
-      );
-      link.add(part.exchange$(connection as never, available$ as never).subscribe());
+      const available$ = presence$(connection as never, { id, state$: host.door.status.state$ });
+      link.add(part.exchange$(connection as never, available$).subscribe());
     },
     unlink: () => link.unsubscribe(),
     /** What it goes by now or, if it is stopped, would go by at its start. */

@@ -18,9 +18,9 @@ export const MUTANTS: Record<string, { harm: RegExp; patches: Patch[] }> = {
     harm: /(admitted|left out|against a rule|false receipt): /,
     patches: [
       {
-        file: 'integrations/mqtt/site/followers.ts',
-        from: '(this.#versions.get(receipt.digest)?.number ?? 0) >= number',
-        to: 'state.revision >= revision',
+        file: 'lib/site/followers.ts',
+        from: 'hasSaved(known, follower, version, withTemplates)',
+        to: '!!follower.receipt && follower.state.revision >= version.revision',
       },
     ],
   },
@@ -48,9 +48,9 @@ export const MUTANTS: Record<string, { harm: RegExp; patches: Patch[] }> = {
     harm: /(against a rule|false receipt): /,
     patches: [
       {
-        file: 'integrations/mqtt/site/manifest.ts',
-        from: '{ stamps }),\n      ...(accessRules && { accessRules }),',
-        to: '{ stamps }),',
+        file: 'lib/site/manifest.ts',
+        from: '...(person.accessRules && { accessRules: person.accessRules }),',
+        to: '',
       },
     ],
   },
@@ -58,7 +58,7 @@ export const MUTANTS: Record<string, { harm: RegExp; patches: Patch[] }> = {
     harm: /(against a rule|false receipt): /,
     patches: [
       {
-        file: 'integrations/mqtt/site/manifest.ts',
+        file: 'lib/site/manifest.ts',
         from: 'doors,\n    ...(accessRules && { accessRules }),',
         to: 'doors,',
       },
@@ -66,7 +66,7 @@ export const MUTANTS: Record<string, { harm: RegExp; patches: Patch[] }> = {
   },
   'a receipt for rules that the door does not go by': {
     harm: /false receipt: /,
-    patches: [{ file: 'integrations/mqtt/site/follow.ts', from: 'if (admitAlike(manifest, next))', to: '' }],
+    patches: [{ file: 'lib/site/follow.ts', from: 'if (admitAlike(manifest, next))', to: '' }],
   },
   'an unlock for someone who is denied': {
     harm: /verdict: .* gave "unlock/,

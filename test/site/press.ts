@@ -15,6 +15,7 @@ export function press({ id: door, people }, finger: string, at: number): string 
   const sim = createSimulator({ scheduler, enrolled: [finger] });
   const sensor = createSensor(sim.transport, { scheduler });
   const status = new Status({ sensor: 'connecting' }, scheduler);
+  status.start();
   const outcome: string[] = [];
   const unlocker = new Unlocker(({ person }) => (outcome.push(`unlock ${person?.id}`), []), status);
   const running = verdicts$({ door, sensor }, people, status, unlocker).subscribe();

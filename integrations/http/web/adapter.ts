@@ -1,111 +1,103 @@
-import { getRequestListener } from '@hono/node-server';
+import * as t from 'io-ts';
 import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
 import type { AddressInfo } from 'node:net';
-import { concat, defer, finalize, map, NEVER, noop, ReplaySubject, retry, tap, timer } from 'rxjs';
-import { invalid, kind, troubleOf } from '../../../lib/door/for-adapters.js';
-import type { Adapter, Door } from '../../../lib/door/index.js';
+import { finalize } from 'rxjs';
+import {
+  checkedOptions,
+  integer,
+  invalid,
+  Method,
+  optional,
+  schedulerOf,
+  Text,
+  troubleOf,
+} from '../../../lib/door/for-adapters.js';
+import type { Adapter } from '../../../lib/door/index.js';
 import { SensorError } from '../../../lib/index.js';
-import { readPageFiles } from './page-files.js';
-import { Sessions } from './sessions.js';
+import { membersAdapter } from '../../members/index.js';
+import { listening$ } from '../listen.js';
 import { webApp } from './app.js';
+import { readPageFiles } from './page-files.js';
+import { checkPassword } from './password.js';
+import { Sessions } from './sessions.js';
 
-const RETRY_MS = 5000;
 const MAX_CONNECTIONS = 500;
 const TIMEOUTS = { headersTimeout: 10_000, requestTimeout: 60_000, connectionsCheckingInterval: 2000 };
 /** A stream has a heartbeat, so this ends only a connection that says nothing, or reads nothing. */
 const IDLE_MS = 60_000;
 
-export interface WebOptions {
-  readonly host: string;
+/** What {@link httpAdapter} takes. */
+export interface HttpOptions {
+  /** With 0, any free one is taken. */
   readonly port: number;
+  /** Where to listen. The default is `127.0.0.1`. */
+  readonly host?: string | undefined;
+  /** Of 12 to 256 characters. */
   readonly password: string;
-  /** In PEM. */
-  readonly tls?: { readonly cert: string; readonly key: string } | undefined;
-  /** Where the built page is. */
-  readonly folder: string;
-  /** Whether the door has an unlock command. */
-  readonly unlocks: boolean;
-  readonly onListening: (address: AddressInfo) => void;
+  /** For TLS, in PEM. Without it, the password crosses a network in the clear. */
+  readonly cert?: string | Uint8Array | undefined;
+  /** The certificate's private key, in PEM. */
+  readonly key?: string | Uint8Array | undefined;
+  /** Hears the page's URL, and the IP address behind it, once it listens. */
+  readonly onListening?: ((url: string, address: string) => void) | undefined;
 }
 
-/** Serves the page and the door's API. A door that unlocks goes on without its port, and tries it again. */
-export function webAdapter(options: WebOptions): Adapter {
-  const { host, port, password, unlocks } = options;
-  return (door) => {
-    const sessions = new Sessions(door.status.scheduler);
-    const listener = getRequestListener(webApp(door, { password, sessions }, readPageFiles(options.folder)).fetch);
-    const server = serverOf(options).on('request', (request, response) => void listener(request, response));
-    server.on('error', noop).setTimeout(IDLE_MS).maxConnections = MAX_CONNECTIONS;
-    offerAbout(door, unlocks);
+const Options = t.type({
+  ...{ port: integer(0, 0xffff), host: optional(Text), password: Text },
+  ...{ cert: t.unknown, key: t.unknown, onListening: optional(Method) },
+});
 
-    const tried = new ReplaySubject<void>(1);
-    door.waitFor(tried);
-    let stopped = false;
-    const close = (): void => {
-      server.close();
-      server.closeAllConnections();
-      sessions.endAll();
-    };
-    const listen$ = defer(() => once(server.listen(port, host), 'listening').then(() => stopped && close())).pipe(
-      retry({
-        delay: (error: NodeJS.ErrnoException) => {
-          const failure = cannotListen(options, error);
-          if (!unlocks) throw failure;
-          door.status.report('web', troubleOf(failure));
-          tried.next();
-          return timer(RETRY_MS);
-        },
-      }),
-      tap(() => {
-        door.status.report('web', undefined);
-        options.onListening(server.address() as AddressInfo);
-        tried.next();
-      }),
-    );
-    return concat(door.people$, listen$, NEVER).pipe(
-      finalize(() => {
-        stopped = true;
-        close();
-      }),
-    );
+/**
+ * Serves a door's page and its API, with member lists. If it cannot listen, the door fails, unless it has an `unlock`: then
+ * that is the problem `no-page`, and it tries again.
+ *
+ * @example
+ * ```ts
+ * door$({ door: 'front', sensor, store }, httpAdapter({ port: 8301, password })).subscribe();
+ * ```
+ */
+export function httpAdapter(options: HttpOptions): Adapter {
+  return (door) => {
+    const { port, host = '127.0.0.1', password } = checkedOptions(Options, options);
+    // An empty host would be every address.
+    if (host === '') throw invalid('`host` must not be empty.');
+    checkPassword(password, '`password`');
+    const sessions = new Sessions(schedulerOf(door));
+    const server = Object.assign(serverOf(options).setTimeout(IDLE_MS), { maxConnections: MAX_CONNECTIONS });
+    membersAdapter(door);
+    return listening$(door, {
+      server,
+      fetch: webApp(door, { password, sessions }, readPageFiles()).fetch,
+      async listen() {
+        await once(server.listen(port, host), 'listening');
+        const bound = server.address() as AddressInfo;
+        const url = `http${options.cert ? 's' : ''}://${host.includes(':') ? `[${host}]` : host}:${bound.port}/`;
+        options.onListening?.(url, bound.address);
+      },
+      troubleOf(error, canUnlock) {
+        const message = `The page cannot listen on port ${port} of ${host} (${error.code ?? error.message}).`;
+        const failure =
+          error.code === 'EADDRINUSE'
+            ? new SensorError('port-busy', message, { hint: 'Another program has it. Choose another port.' })
+            : invalid(message, 'Give an address of this host, and a port from 1024 up.');
+        if (!canUnlock) throw failure;
+        return { ...troubleOf(failure), code: 'no-page' };
+      },
+    }).pipe(finalize(() => sessions.endAll()));
   };
 }
 
-function serverOf({ tls }: WebOptions): http.Server {
-  if (!tls) return http.createServer(TIMEOUTS);
+function serverOf({ cert, key }: HttpOptions): http.Server {
+  if ((cert ?? key) === undefined) return http.createServer(TIMEOUTS);
   // Node takes an empty one for none, and would then fail every handshake.
-  if (!tls.cert || !tls.key) throw invalid("The page's certificate or key is empty.");
+  if (!cert?.length || !key?.length) throw invalid("The page's certificate or key is missing, or empty.");
   try {
-    return https.createServer({ ...TIMEOUTS, ...tls, handshakeTimeout: TIMEOUTS.headersTimeout });
+    const pair = { cert: Buffer.from(cert), key: Buffer.from(key) };
+    return https.createServer({ ...TIMEOUTS, ...pair, handshakeTimeout: TIMEOUTS.headersTimeout });
   } catch (error) {
     const reason = error instanceof Error && 'reason' in error ? ` (${String(error.reason)})` : '';
     throw invalid(`The page's certificate and key cannot be used${reason}.`, 'Give a pair in PEM, with no passphrase.');
   }
-}
-
-/** What the page needs to know of the door that neither its state nor another request says. */
-function offerAbout(door: Door, unlock: boolean): void {
-  const about$ = door.people$.pipe(
-    map((people) => ({
-      door: door.id,
-      people: people !== undefined,
-      log: door.takes('log'),
-      simulator: door.takes('press'),
-      unlock,
-      timeZone: people?.roster.accessRules?.timeZone ?? null,
-    })),
-  );
-  door.offer(
-    'about',
-    kind({}, () => about$),
-  );
-}
-
-function cannotListen({ host, port }: WebOptions, { code = '' }: NodeJS.ErrnoException): SensorError {
-  const message = `The page cannot listen on port ${port} of ${host} (${code}).`;
-  if (code === 'EADDRINUSE')
-    return new SensorError('port-busy', message, { hint: 'Another program has it. Choose another port.' });
-  return invalid(message, 'Give an address of this host, and a port from 1024 up.');
 }

@@ -1,29 +1,23 @@
-import type { HttpBindings } from '@hono/node-server';
 import { Hono, type Context } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { deleteCookie, getCookie, setCookie } from 'hono/cookie';
 import { secureHeaders } from 'hono/secure-headers';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { firstValueFrom } from 'rxjs';
 import type { Door } from '../../../lib/door/index.js';
 import { Allowance } from './allowance.js';
 import { formOf, pageOf } from './documents.js';
 import { clientOf, hostOf, isEncrypted, isForeign } from './origin.js';
 import type { PageFile } from './page-files.js';
 import { Password } from './password.js';
-import { refusal, routes, type Caller } from '../routes.js';
+import { refusal, routes, type Env } from '../routes.js';
 import { SESSION_SECONDS, type Session, type Sessions } from './sessions.js';
 
 const MAX_FORM_BYTES = 4096;
 /** Requests at once, and the milliseconds that earn another. Beyond that each waits, so a flood leaves the door its time. */
 const RATE = [200, 10] as const;
 const FLOOD_WAIT_MS = 500;
-/** No other kind is taken here, so none gives a template. */
-const KINDS = new Set([
-  ...['about', 'people', 'add', 'set', 'rename', 'remove', 'enroll', 'cancel', 'check', 'import', 'export', 'confirm'],
-  ...['groups', 'set-group', 'remove-group', 'time-zone', 'doors', 'forget-door'],
-  ...['log', 'unlock', 'light', 'name', 'press', 'fingers'],
-]);
 const REFUSALS = { 401: 'That is not the password.', 429: 'There have been too many wrong passwords. Wait a moment.' };
 
 const SELF = ["'self'"];
@@ -44,8 +38,6 @@ export interface Login {
   readonly sessions: Sessions;
 }
 
-type Env = { Bindings: HttpBindings } & Caller;
-
 export function webApp(door: Door, { password, sessions }: Login, files: ReadonlyMap<string, PageFile>): Hono<Env> {
   const guesses = new Password(password);
   const [known, strangers] = [new Allowance(...RATE), new Allowance(...RATE)];
@@ -53,8 +45,8 @@ export function webApp(door: Door, { password, sessions }: Login, files: Readonl
   const cookie = `r301t-${door.id}`;
   const proof = randomUUID();
   const sessionOf = (c: Context): Session | undefined => sessions.find(getCookie(c, cookie), hostOf(c));
-  const guess = (c: Context, text: string): 200 | 401 | 429 => {
-    const outcome = guesses.check(clientOf(c as Context<{ Bindings: HttpBindings }>), text);
+  const guess = (c: Context<Env>, text: string): 200 | 401 | 429 => {
+    const outcome = guesses.check(clientOf(c), text);
     if (typeof outcome === 'object') c.header('Retry-After', String(outcome.retryAfter));
     return typeof outcome === 'object' ? 429 : outcome ? 200 : 401;
   };
@@ -74,7 +66,9 @@ export function webApp(door: Door, { password, sessions }: Login, files: Readonl
   });
 
   app
-    .get('/health', (c) => (door.status.current.sensor === 'ready' ? c.text('ok') : c.text('unavailable', 503)))
+    .get('/health', async (c) =>
+      (await firstValueFrom(door.state$)).sensor === 'ready' ? c.text('ok') : c.text('unavailable', 503),
+    )
     .get('/style.css', file)
     .get('/icon.svg', file)
     .get('/', (c) => c.html(sessionOf(c) ? pageOf(door.id) : formOf(proof)))
@@ -107,14 +101,7 @@ export function webApp(door: Door, { password, sessions }: Login, files: Readonl
       deleteCookie(c, cookie);
       return c.redirect('./', 303);
     })
-    .post('/api/:kind', async (c, next) => {
-      const kind = c.req.param('kind');
-      if (KINDS.has(kind) === door.takes(kind)) return next();
-      return KINDS.has(kind)
-        ? c.json(refusal(`This door was started without the part that takes "${kind}".`, 'unsupported'), 501)
-        : c.json(refusal("Only the door's local socket takes this request.", 'not-allowed'), 403);
-    })
-    .route('/', routes(door, 'web'))
+    .route('/', routes(door, 'web', 'page'))
     .notFound((c) => c.json(refusal('There is no such route.'), 404))
     .onError((error, c) =>
       'getResponse' in error ? error.getResponse() : c.json(refusal('The request is broken.'), 400),

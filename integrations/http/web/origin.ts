@@ -1,8 +1,8 @@
 // Where a request comes from.
 
-import type { HttpBindings } from '@hono/node-server';
 import type { Context } from 'hono';
 import { isIP } from 'node:net';
+import type { Env } from '../routes.js';
 
 export function hostOf(c: Context): string {
   return c.req.header('Host')?.toLowerCase() ?? '';
@@ -30,7 +30,7 @@ export function isEncrypted(c: Context): boolean {
  * Whose wrong guesses count together. A site that rebinds its name to this host shares the browser's address, so guesses
  * under a name count apart from those at the bare address, which it then cannot lock.
  */
-export function clientOf(c: Context<{ Bindings: HttpBindings }>): string {
+export function clientOf(c: Context<Env>): string {
   const name = hostOf(c).replace(/:\d+$|[[\]]/g, '');
   return `${c.env.incoming.socket.remoteAddress ?? ''} ${name === 'localhost' || isIP(name) ? 'direct' : 'named'}`;
 }

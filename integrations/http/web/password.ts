@@ -1,9 +1,16 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
+import { invalid } from '../../../lib/door/for-adapters.js';
 import { Allowance } from './allowance.js';
 
 /** Wrong guesses at once, and the milliseconds that earn another. */
 const FROM_ONE = [20, 5000] as const;
 const FROM_ALL = [100, 1000] as const;
+
+/** `name` is what the user knows it as. */
+export function checkPassword(password: string, name: string): void {
+  const { length } = Array.from(password.trim());
+  if (length < 12 || length > 256) throw invalid(`${name} must have 12 to 256 characters.`, 'Choose another.');
+}
 
 /** Checks guesses at the password, and slows down wrong ones. */
 export class Password {

@@ -23,29 +23,28 @@ import {
   timer,
   type Observable,
 } from 'rxjs';
+import type { EventOf } from '../../../lib/door/for-adapters.js';
 import type { DoorEvent } from '../../../lib/door/index.js';
-import type { GroupList, PeopleList } from '../../../lib/people/index.js';
-import { ask$, events$, isLost } from './api.js';
+import type { PeopleList } from '../../../lib/people/index.js';
+import { door, isLost, requests, signedIn$ } from './api.js';
 
 const RECONNECT_MS = 1000;
 const RETRIES = 3;
 const GATHER_MS = 50;
 
-export interface About {
-  readonly door: string;
-  readonly people: boolean;
-  readonly log: boolean;
-  readonly unlock: boolean;
-  readonly simulator: boolean;
-  readonly timeZone: string | null;
-}
-
+export type About = EventOf<'about'>;
 export type Member = PeopleList['people'][number];
 
 export type Answer<T> =
   { readonly data: T; readonly error?: undefined } | { readonly data?: undefined; readonly error: unknown };
 
-const connected$ = events$.pipe(
+const connected$ = merge(
+  door.connected$.pipe(map((isConnected) => ({ type: isConnected ? 'live' : 'lost' }) as const)),
+  door.state$.pipe(map((state) => ({ type: 'state', state }) as const)),
+  door.events$,
+).pipe(
+  signedIn$,
+  // A proxy that refuses the page may be mended.
   catchError(() => concat(of({ type: 'lost' } as const), timer(RECONNECT_MS).pipe(ignoreElements()))),
   repeat(),
 );
@@ -96,8 +95,8 @@ export const changes$ = merge(connections$, problems$, doorEvents$.pipe(filter((
  * Asks now, and again at each of `again$`. A request that is lost is tried a few times. A lost door is no answer, since the
  * page says so itself and asks when it is back.
  */
-export function answer$<T>(kind: string, body?: object, again$: Observable<unknown> = changes$): Observable<Answer<T>> {
-  const once$ = ask$<T>(kind, body).pipe(
+export function answer$<T>(request$: Observable<T>, again$: Observable<unknown> = changes$): Observable<Answer<T>> {
+  const once$ = signedIn$(request$).pipe(
     retry({
       count: RETRIES,
       delay: (error: unknown) => (isLost(error) ? timer(RECONNECT_MS) : throwError(() => error)),
@@ -117,9 +116,9 @@ export function answer$<T>(kind: string, body?: object, again$: Observable<unkno
   );
 }
 
-const shared$ = <T>(kind: string): Observable<Answer<T>> =>
-  answer$<T>(kind).pipe(shareReplay({ bufferSize: 1, refCount: true }));
+const shared$ = <T>(request$: Observable<T>): Observable<Answer<T>> =>
+  answer$(request$).pipe(shareReplay({ bufferSize: 1, refCount: true }));
 
-export const about$ = shared$<About>('about');
-export const people$ = shared$<PeopleList>('people');
-export const groups$ = shared$<GroupList>('groups');
+export const about$ = shared$(requests.about());
+export const people$ = shared$(requests.people());
+export const groups$ = shared$(requests.groups());

@@ -1,6 +1,6 @@
-import { formatTime, instantOf } from '../../../lib/door/for-adapters.js';
+import { formatTime, hostZone, instantOf } from '../../../lib/door/for-adapters.js';
 
-export const localZone = new Intl.DateTimeFormat().resolvedOptions().timeZone;
+export const localZone = hostZone();
 
 /** The date, and the time if it has one, of a rule's `from` or `until` on the site's wall clock. */
 export function partsOf(when: string | null, zone: string): readonly [date: string, time: string] {

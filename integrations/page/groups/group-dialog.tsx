@@ -1,13 +1,14 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { keyOf } from '../../../lib/door/for-adapters.js';
+import { singleSpaced, keyOf } from '../../../lib/door/for-adapters.js';
 import type { Group } from '../../../lib/people/index.js';
+import { requests } from '../door/api.js';
 import { useLatest } from '../door/hooks.js';
 import { groups$ } from '../door/live.js';
 import { localZone } from '../door/time.js';
 import { useDoorIds } from '../doors.js';
 import { FormDialog } from '../widgets/dialog.js';
-import { Field, Tick, tidy, toggled } from '../widgets/form.js';
+import { Field, Tick, toggled } from '../widgets/form.js';
 import { change } from '../widgets/notice.js';
 import { draftsOf, HoursFields, hoursOf, WORKING_DAY, type Draft } from './hours-fields.js';
 
@@ -20,7 +21,7 @@ export function GroupDialog({ group }: { readonly group?: Group }): VNode {
   const [doorEdits, setDoorEdits] = useState<readonly ((doors: Doors) => Doors)[]>([]);
   const [otherDoors, setOtherDoors] = useState('');
   const [editedHours, setHours] = useState<readonly Draft[] | 'always'>();
-  const name = group?.name ?? tidy(typedName);
+  const name = group?.name ?? singleSpaced(typedName);
   const present = groups?.find((one) => keyOf(one.name) === keyOf(name));
   const base = (group && present) ?? group ?? { doors: 'all', hours: 'always' };
   const doors = doorEdits.reduce<Doors>((now, edit) => edit(now), base.doors);
@@ -42,7 +43,7 @@ export function GroupDialog({ group }: { readonly group?: Group }): VNode {
       hours: typeof editedHours === 'object' ? hoursOf(editedHours) : editedHours,
       localZone,
     };
-    await change('set-group', body, () => `Saved the group ${name}.`);
+    await change(requests['set-group'](body), () => `Saved the group ${name}.`);
   };
   return (
     <FormDialog

@@ -3,6 +3,7 @@ import { useMemo, useState } from 'preact/hooks';
 import { keyOf, parseHours } from '../../../lib/door/for-adapters.js';
 import type { Group } from '../../../lib/people/index.js';
 import { describeGroup } from '../../words/index.js';
+import { requests } from '../door/api.js';
 import { useDoor, useLatest } from '../door/hooks.js';
 import { groups$, people$ } from '../door/live.js';
 import { FormDialog, openDialog } from '../widgets/dialog.js';
@@ -82,7 +83,7 @@ function Tile({ group, members }: { readonly group: Group; readonly members: num
 
 function RemoveGroup({ group }: { readonly group: Group }): VNode {
   const { name } = group;
-  const remove = (): Promise<unknown> => change('remove-group', { name }, () => `Removed the group ${name}.`);
+  const remove = (): Promise<unknown> => change(requests['remove-group']({ name }), () => `Removed the group ${name}.`);
   return (
     <FormDialog title={`Remove the group ${name}?`} action="Remove" tone="danger" onSubmit={remove}>
       <p>Its doors and hours are lost: {describeGroup(group)}. It can be removed only once it has no members.</p>
@@ -94,7 +95,8 @@ function ZoneDialog(): VNode {
   const { zone } = useDoor();
   const [timeZone, setZone] = useState(zone);
   const zones = [...new Set([zone, 'UTC', ...Intl.supportedValuesOf('timeZone')])].sort();
-  const save = (): Promise<unknown> => change('time-zone', { timeZone }, () => `The time zone is ${timeZone}.`);
+  const save = (): Promise<unknown> =>
+    change(requests['time-zone']({ timeZone }), () => `The time zone is ${timeZone}.`);
   return (
     <FormDialog title="The site's time zone" action="Save" onSubmit={save}>
       <Choice

@@ -1,4 +1,4 @@
-import { adviceOn } from '../door/advice.js';
+import { NO_READER } from '../door/advice.js';
 import type { ThisDoor } from '../door/hooks.js';
 
 export interface Health {
@@ -16,7 +16,7 @@ export function healthOf({ about, state, link }: ThisDoor): Health {
   if (link === 'lost')
     return is('bad', 'No connection', 'No connection to the door', 'It may still be letting people in.');
   if (state.sensor === 'connecting' || state.sensor === 'reconnecting')
-    return is('bad', 'Not working', 'The door cannot read fingers', adviceOn('disconnected').join(' '));
+    return is('bad', 'Not working', 'The door cannot read fingers', NO_READER);
   if (state.progress)
     return is(
       'warn',

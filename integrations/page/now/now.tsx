@@ -1,10 +1,9 @@
 import type { VNode } from 'preact';
 import { concatMap, EMPTY, filter, map, merge, scan, type Observable } from 'rxjs';
-import { entryOf, type Entry } from '../../../lib/door/for-adapters.js';
+import { entryOf, kindOf, type Entry } from '../../../lib/door/for-adapters.js';
 import type { DoorEvent } from '../../../lib/door/index.js';
 import { whyRetry } from '../../words/index.js';
-import { adviceOn } from '../door/advice.js';
-import { ask } from '../door/api.js';
+import { ask, requests } from '../door/api.js';
 import { useDoor, useLatest } from '../door/hooks.js';
 import { answer$, connections$, doorEvents$, type About } from '../door/live.js';
 import { Entries, rowOf, type Row } from '../widgets/entries.js';
@@ -14,8 +13,7 @@ import { healthOf } from './health.js';
 import { SimulatedFingers } from './simulated-fingers.js';
 
 const PRESSES_SHOWN = 10;
-/** Kinds of entry, and codes of problems. */
-const AT_THE_DOOR = ['matched', 'no-match', 'denied', 'unlock', 'unlock-failed', 'late-match'];
+const AT_THE_DOOR = ['matched', 'no-match', 'denied', 'unlock', 'note'];
 
 export function Now(): VNode {
   const door = useDoor();
@@ -35,7 +33,7 @@ export function Now(): VNode {
           )}
           <div class="actions">
             {isLive && state.prompt && (
-              <button onClick={() => void ask('cancel').catch(notifyFailure)}>Cancel the enrolment</button>
+              <button onClick={() => void ask(requests.cancel()).catch(notifyFailure)}>Cancel the enrolment</button>
             )}
             {about.unlock && (
               <button class="primary large" onClick={() => void unlock().catch(notifyFailure)}>
@@ -44,7 +42,7 @@ export function Now(): VNode {
             )}
           </div>
         </div>
-        {isLive && state.problems.map((problem) => <Problem key={problem.message} {...problem} />)}
+        {isLive && state.problems.map((problem) => <Problem key={`${problem.code} ${problem.message}`} {...problem} />)}
         {about.simulator && <SimulatedFingers />}
       </section>
       <Card title="At the door" actions={about.log && <a href="#history">History</a>}>
@@ -58,13 +56,13 @@ export function Now(): VNode {
 
 /** The door answers while the command still holds the relay, so it can fail afterwards. */
 async function unlock(): Promise<void> {
-  await ask('unlock');
+  await ask(requests.unlock());
   const belied$ = doorEvents$.pipe(filter((event) => event.type === 'problem' && event.code === 'unlock-failed'));
   notify({ text: 'The door was unlocked.', belied$ });
 }
 
 function Problem({ code, message }: { readonly code: string; readonly message: string }): VNode {
-  const [meaning, advice] = adviceOn(code);
+  const { meaning, advice } = kindOf({ code, message });
   return (
     <div class="banner">
       <p>
@@ -82,13 +80,13 @@ function Problem({ code, message }: { readonly code: string; readonly message: s
 function presses$({ door, log }: About): Observable<readonly Row[]> {
   const rowsOf = (entries: readonly (Entry | undefined)[]): Row[] =>
     entries.flatMap((entry) =>
-      entry && [entry.what, entry.code].some((one = '') => AT_THE_DOOR.includes(one)) ? rowOf(entry) : [],
+      entry && (AT_THE_DOOR.includes(entry.what) || kindOf(entry).atPress) ? rowOf(entry) : [],
     );
   const liveRows = (event: DoorEvent): Row[] =>
     event.type === 'retry'
       ? [{ ...event, door, tone: 'warn', title: 'Could not be read', detail: whyRetry(event.reason) }]
       : rowsOf([entryOf(door, event)]);
-  const logged$ = answer$<{ entries: Entry[] }>('log', { door, newestFirst: true, limit: 100 }, connections$);
+  const logged$ = answer$(requests.log({ door, newestFirst: true, limit: 100 }), connections$);
   return merge(
     doorEvents$.pipe(map(liveRows)),
     log ? logged$.pipe(map(({ data }) => rowsOf(data?.entries ?? []).reverse())) : EMPTY,

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { ask } from '../door/api.js';
+import type { BodyOf } from '../../../lib/door/for-adapters.js';
+import { ask, requests } from '../door/api.js';
 import { useDoor, useLatest } from '../door/hooks.js';
 import { answer$ } from '../door/live.js';
 import { notifyFailure } from '../widgets/notice.js';
@@ -11,9 +12,9 @@ const PRESS_MS = 1100;
 /** The fingers that a simulated reader has, and a stranger's or, for an enrolment, a `newcomer`'s. */
 export function SimulatedFingers({ newcomer }: { readonly newcomer?: string }): VNode {
   const { templates } = useDoor().state;
-  const known = useLatest(() => answer$<{ fingers: string[] }>('fingers'), [templates])?.data?.fingers ?? [];
+  const known = useLatest(() => answer$(requests.fingers()), [templates])?.data?.fingers ?? [];
   const [isDown, setDown] = useState(false);
-  const chip = (text: string, body: object): VNode => (
+  const chip = (text: string, body: BodyOf<'press'>): VNode => (
     <button
       key={text}
       type="button"
@@ -22,7 +23,7 @@ export function SimulatedFingers({ newcomer }: { readonly newcomer?: string }): 
         if (isDown) return;
         setDown(true);
         setTimeout(() => setDown(false), PRESS_MS);
-        ask('press', body).catch(notifyFailure);
+        ask(requests.press(body)).catch(notifyFailure);
       }}
     >
       {text}

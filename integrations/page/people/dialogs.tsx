@@ -3,13 +3,13 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { filter, firstValueFrom, of, timeout } from 'rxjs';
-import { keyOf } from '../../../lib/door/for-adapters.js';
-import type { Added, Renamed } from '../../../lib/people/index.js';
+import { singleSpaced, keyOf } from '../../../lib/door/for-adapters.js';
+import { requests } from '../door/api.js';
 import { useDoor, useLatest, useName, usePerson } from '../door/hooks.js';
 import { people$, type Member } from '../door/live.js';
 import { localZone } from '../door/time.js';
 import { FormDialog } from '../widgets/dialog.js';
-import { Alert, Field, tidy } from '../widgets/form.js';
+import { Alert, Field } from '../widgets/form.js';
 import { change } from '../widgets/notice.js';
 import { counted } from '../widgets/parts.js';
 import { RuleFields, useEdits, type Draft } from './rule-fields.js';
@@ -29,8 +29,8 @@ export function AddPerson(): VNode {
   const [draft, setDraft] = useState<Draft>({});
   const edits = useEdits(draft, NEWCOMER);
   const add = async (): Promise<void> => {
-    const body = { name: tidy(name), ...edits, localZone };
-    const { person } = await change<Added>('add', body, () => `Added ${body.name}.`);
+    const body = { name: singleSpaced(name), ...edits, localZone };
+    const { person } = await change(requests.add(body), () => `Added ${body.name}.`);
     await listed(person);
     location.hash = `people/${person.id}`;
   };
@@ -48,8 +48,8 @@ export function RenamePerson({ id }: { readonly id: string }): VNode {
   const name = useName(person);
   const newName = typed ?? name;
   const rename = async (): Promise<void> => {
-    const body = { name, newName: tidy(newName) };
-    await listed((await change<Renamed>('rename', body, () => `Renamed ${name} to ${body.newName}.`)).person);
+    const body = { name, newName: singleSpaced(newName) };
+    await listed((await change(requests.rename(body), () => `Renamed ${name} to ${body.newName}.`)).person);
   };
   return (
     <FormDialog title={`Rename ${name}`} action="Rename" isReady={Boolean(person)} onSubmit={rename}>
@@ -74,7 +74,7 @@ export function RemovePerson({ id }: { readonly id: string }): VNode {
   const person = usePerson(id);
   const name = useName(person);
   const remove = async (): Promise<void> => {
-    await change('remove', { name }, () => `Removed ${name}.`);
+    await change(requests.remove({ name }), () => `Removed ${name}.`);
     location.hash = 'people';
   };
   return (
@@ -102,7 +102,8 @@ export function RemoveFinger({
   // Several may have one label, and then only their order tells them apart.
   const nth = fingers.slice(0, index + 1).filter((finger) => keyOf(finger.label) === keyOf(label)).length;
   const isSame = JSON.stringify(person?.fingers) === JSON.stringify(fingers);
-  const remove = (): Promise<unknown> => change('remove', { name, label, nth }, () => `Removed ${label} of ${name}.`);
+  const remove = (): Promise<unknown> =>
+    change(requests.remove({ name, label, nth }), () => `Removed ${label} of ${name}.`);
   return (
     <FormDialog title={`Remove ${label} of ${name}?`} action="Remove" tone="danger" isReady={isSame} onSubmit={remove}>
       <p>

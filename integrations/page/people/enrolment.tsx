@@ -1,16 +1,29 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { catchError, filter, map, merge, of, scan, startWith, switchMap, takeUntil, type Observable } from 'rxjs';
+import {
+  catchError,
+  filter,
+  map,
+  merge,
+  of,
+  scan,
+  startWith,
+  switchMap,
+  takeUntil,
+  throwError,
+  type Observable,
+} from 'rxjs';
+import { singleSpaced, type EventOf } from '../../../lib/door/for-adapters.js';
 import type { Pending } from '../../../lib/door/index.js';
-import type { Progress, Step } from '../../../lib/index.js';
+import { SensorError, type Progress } from '../../../lib/index.js';
 import { promptFor } from '../../words/index.js';
-import { adviceOn, explain, isOutage } from '../door/advice.js';
-import { lost, Refusal, request$ } from '../door/api.js';
+import { explain, isOutage, NO_READER } from '../door/advice.js';
+import { requests, signedIn$ } from '../door/api.js';
 import { useDoor, useLatest, useName, usePerson } from '../door/hooks.js';
 import { link$, state$ } from '../door/live.js';
 import { SimulatedFingers } from '../now/simulated-fingers.js';
 import { closeDialog, Dialog } from '../widgets/dialog.js';
-import { Alert, Field, Form, tidy } from '../widgets/form.js';
+import { Alert, Field, Form } from '../widgets/form.js';
 import { PendingDoors, stillPending$ } from '../widgets/notice.js';
 import { GONE } from './dialogs.js';
 
@@ -43,7 +56,7 @@ export function Enrolment({ id }: { readonly id: string }): VNode {
   const free = LABELS.filter((label) => !fingers.some((finger) => finger.label === label));
   const label = typed ?? free[0] ?? '';
   const start = (): undefined => {
-    setAttempt({ name, label: tidy(label), had: fingers.length });
+    setAttempt({ name, label: singleSpaced(label), had: fingers.length });
   };
   return (
     <Dialog title={`Enroll a finger for ${name}`}>
@@ -92,7 +105,7 @@ function Scan({
       <div class={`hero ${stage?.tone ?? 'waiting'}`} role="status">
         <span class="mark" />
         <p class="prompt">{stage?.text}</p>
-        {link === 'live' && state.sensor !== 'ready' && <p>{adviceOn('disconnected').join(' ')}</p>}
+        {link === 'live' && state.sensor !== 'ready' && <p>{NO_READER}</p>}
         <PendingDoors pending={stage?.pending} />
         {stage?.progress && <progress aria-label="Progress" value={stage.progress.done} max={stage.progress.total} />}
       </div>
@@ -107,33 +120,19 @@ function Scan({
   );
 }
 
-type Enrolled = { readonly type: 'enrolled'; readonly pending: readonly Pending[] };
-
 function stages$({ name, label }: Attempt): Observable<Stage> {
-  const failures$ = merge(
-    link$.pipe(
-      filter((link) => link === 'lost'),
-      map(lost),
-    ),
-    state$.pipe(
-      filter(({ sensor }) => sensor !== 'ready'),
-      map(() => new Refusal('disconnected', '')),
-    ),
+  const outage$ = merge(
+    link$.pipe(filter((link) => link === 'lost')),
+    state$.pipe(filter(({ sensor }) => sensor !== 'ready')),
   );
-  const next = ({ stage, isPrompted }: { stage: Stage; isPrompted: boolean }, event: Step | Enrolled): Stage => {
+  const next = ({ stage, isPrompted }: { stage: Stage; isPrompted: boolean }, event: EventOf<'enroll'>): Stage => {
     if (event.type === 'enrolled') return { text: 'The finger is enrolled.', tone: 'good', pending: event.pending };
     if (event.type !== 'progress') return { text: promptFor(event).text };
     return { text: isPrompted ? 'Saving the finger…' : stage.text, progress: event };
   };
   const first: Stage = { text: 'Wait while the reader gets ready…' };
-  return request$<Enrolled>('enroll', { name, label, timeout: WAIT_SECONDS }).pipe(
-    takeUntil(
-      failures$.pipe(
-        map((failure) => {
-          throw failure;
-        }),
-      ),
-    ),
+  return signedIn$(requests.enroll({ name, label, timeout: WAIT_SECONDS })).pipe(
+    takeUntil(outage$.pipe(switchMap(() => throwError(() => new SensorError('disconnected', ''))))),
     scan((last, event) => ({ stage: next(last, event), isPrompted: last.isPrompted || event.type !== 'progress' }), {
       stage: first,
       isPrompted: false,

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { EMPTY } from 'rxjs';
-import type { PeopleImported } from '../../../lib/people/index.js';
+import { isFailure, type EventOf } from '../../../lib/door/for-adapters.js';
 import { describeImported, listOf } from '../../words/index.js';
 import { explain } from '../door/advice.js';
-import { Refusal } from '../door/api.js';
+import { isLost, requests } from '../door/api.js';
 import { useLatest } from '../door/hooks.js';
 import { answer$ } from '../door/live.js';
 import { localZone } from '../door/time.js';
@@ -33,16 +33,21 @@ const CODE_PAGES = [
   ['gbk', 'Chinese'],
 ] as const;
 
-type Imported = PeopleImported & { readonly ignoredColumns: readonly string[]; readonly encoding?: string };
+type Imported = EventOf<'import'>;
 
 export function ImportList(): VNode {
   const [file, setFile] = useState<{ base64?: string; problem?: string }>({});
   const [dates, setDates] = useState('');
   const [encoding, setEncoding] = useState('');
   const { base64 } = file;
-  const body = { base64, dates: dates || undefined, encoding: encoding || undefined, localZone };
+  const body = {
+    base64,
+    dates: (['dmy', 'mdy'] as const).find((order) => order === dates),
+    encoding: encoding || undefined,
+    localZone,
+  };
   const preview = useLatest(
-    () => (base64 === undefined ? EMPTY : answer$<Imported>('import', { ...body, dryRun: true })),
+    () => (base64 === undefined ? EMPTY : answer$(requests.import({ ...body, dryRun: true }))),
     [file, dates, encoding],
   );
   const choose = (chosen: File | undefined): void => {
@@ -57,7 +62,7 @@ export function ImportList(): VNode {
     reader.readAsDataURL(chosen);
   };
   const save = (): Promise<unknown> =>
-    change<Imported>('import', body, (result) => `Imported the list: ${countsOf(result)}`);
+    change(requests.import(body), (result) => `Imported the list: ${countsOf(result)}`);
   return (
     <FormDialog title="Import a list" action="Import" isReady={Boolean(preview?.data?.changes.length)} onSubmit={save}>
       <p class="muted">
@@ -118,7 +123,7 @@ function countsOf({ added, changed, unchanged }: Imported): string {
 
 /** The hints about a file can be followed here, except where they name an option. */
 function whyRefused(error: unknown): string {
-  if (!(error instanceof Refusal)) return explain(error);
+  if (!isFailure(error) || isLost(error)) return explain(error);
   const { message, hint } = error;
   if (hint.includes('`dates`')) return `${message} Choose under Dates whether the day or the month comes first.`;
   return `${message} ${hint.includes('`encoding`') ? 'Choose its Letters, or save it as “CSV UTF-8”.' : hint}`;

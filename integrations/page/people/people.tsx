@@ -1,10 +1,11 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { ask } from '../door/api.js';
+import { singleSpaced } from '../../../lib/door/for-adapters.js';
+import { ask, requests } from '../door/api.js';
 import { useDoor, useLatest } from '../door/hooks.js';
 import { groups$, people$, type Member } from '../door/live.js';
 import { openDialog } from '../widgets/dialog.js';
-import { Field, tidy } from '../widgets/form.js';
+import { Field } from '../widgets/form.js';
 import { notifyFailure } from '../widgets/notice.js';
 import { Card, counted, download, FollowerNote, NoPeople, Waiting } from '../widgets/parts.js';
 import { AddPerson } from './dialogs.js';
@@ -36,7 +37,7 @@ function List({ chosen }: { readonly chosen: string }): VNode {
   const all = answer?.data?.people;
   const sorted = useMemo(() => all?.toSorted((a, b) => collator.compare(a.name, b.name)) ?? [], [all]);
   const found = useMemo(() => search(sorted, query), [sorted, query]);
-  const exportList = async (): Promise<void> => download('people.csv', [(await ask<{ csv: string }>('export')).csv]);
+  const exportList = async (): Promise<void> => download('people.csv', [(await ask(requests.export())).csv]);
   const actions = (
     <>
       <button onClick={() => void exportList().catch(notifyFailure)}>Export</button>
@@ -90,7 +91,7 @@ function List({ chosen }: { readonly chosen: string }): VNode {
 /** Those who have every word in their name or groups, whatever its case and accents. */
 export function search(people: readonly Member[], query: string): readonly Member[] {
   const plain = (text: string): string => text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
-  const words = plain(tidy(query)).split(' ').filter(Boolean);
+  const words = plain(singleSpaced(query)).split(' ').filter(Boolean);
   if (words.length === 0) return people;
   return people.filter(({ name, groups }) => {
     // Everyone is in `default`, which has too many letters of too many names.

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
+import { requests } from '../door/api.js';
 import { useDoor, useLatest, usePerson } from '../door/hooks.js';
 import { groups$, people$, type Member } from '../door/live.js';
 import { localZone } from '../door/time.js';
@@ -41,7 +42,7 @@ function Details({ person }: { readonly person: Member }): VNode {
   const groups = useLatest(() => groups$)?.data?.groups;
   const { id, name, suspended } = person;
   const suspend = (): Promise<unknown> =>
-    change('set', { name, suspended: !suspended }, () => `${suspended ? 'Resumed' : 'Suspended'} ${name}.`);
+    change(requests.set({ name, suspended: !suspended }), () => `${suspended ? 'Resumed' : 'Suspended'} ${name}.`);
   return (
     <>
       <p>{groups && <Sentence rules={person} groups={groups} />}</p>
@@ -103,7 +104,7 @@ function Rules({ person }: { readonly person: Member }): VNode {
   const edits = useEdits(draft, person);
   const isEdited = Object.keys(edits).length > 0;
   const save = async (): Promise<void> => {
-    await change('set', { name: person.name, ...edits, localZone }, () => `Saved the access of ${person.name}.`);
+    await change(requests.set({ name: person.name, ...edits, localZone }), () => `Saved the access of ${person.name}.`);
     setDraft({});
   };
   return (

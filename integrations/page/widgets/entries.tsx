@@ -1,7 +1,6 @@
 import { Fragment, type VNode } from 'preact';
-import type { Entry } from '../../../lib/door/for-adapters.js';
+import { kindOf, type Entry } from '../../../lib/door/for-adapters.js';
 import { describe, whyDenied } from '../../words/index.js';
-import { adviceOn } from '../door/advice.js';
 import { useDoor } from '../door/hooks.js';
 import { showInstant } from '../door/time.js';
 
@@ -16,7 +15,7 @@ export function rowOf(entry: Entry): Row {
   const row = (tone: Row['tone'], title: string, detail?: string): Row => ({ id, time, door, tone, title, detail });
   if (what === 'matched') return row('good', person?.name ?? `Slot ${slot}`, 'let in');
   if (what === 'denied') return row('bad', person?.name ?? '', `denied: ${whyDenied(reason)}`);
-  if (what === 'problem') return row('warn', adviceOn(code ?? '')[0] ?? '');
+  if (what === 'problem') return row('warn', kindOf(entry).meaning);
   if (what !== 'no-match') return row('', '', describe(entry));
   if (code !== undefined) return row('warn', 'Not let in', 'the list of people could not be read');
   return row(

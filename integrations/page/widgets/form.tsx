@@ -121,8 +121,3 @@ export function toggled<T>(items: readonly T[], item: T, isIn: boolean): T[] {
   const others = items.filter((other) => other !== item);
   return isIn ? [...others, item] : others;
 }
-
-/** Two spaces look like one. */
-export function tidy(name: string): string {
-  return name.trim().replace(/\s+/g, ' ');
-}

@@ -3,6 +3,7 @@
 import type { VNode } from 'preact';
 import { map, merge, NEVER, of, startWith, Subject, switchMap, timer, type Observable } from 'rxjs';
 import type { Pending } from '../../../lib/door/index.js';
+import type { ResultOf } from '../../../lib/index.js';
 import { whyPending } from '../../words/index.js';
 import { explain } from '../door/advice.js';
 import { ask } from '../door/api.js';
@@ -32,8 +33,11 @@ export function notifyFailure(error: unknown): void {
 }
 
 /** Makes a change, and says so, with the doors at which it does not hold yet. */
-export async function change<T>(kind: string, body: object, sentence: (result: T) => string): Promise<T> {
-  const result = await ask<T & Pick<Notice, 'pending'>>(kind, body);
+export async function change<E extends { readonly type: string } & Pick<Notice, 'pending'>>(
+  request$: Observable<E>,
+  sentence: (result: ResultOf<E>) => string,
+): Promise<ResultOf<E>> {
+  const result = await ask(request$);
   notify({ text: sentence(result), pending: result.pending });
   return result;
 }

@@ -163,3 +163,8 @@ export function nest$<T>(outer: Turn, work: (turn: Turn) => ObservableInput<T>, 
 export function refuseIfClosing({ [INTERNAL]: { shutdown, critical } }: Turn): void {
   if (shutdown.begun && !critical) throw closedError();
 }
+
+/** Has a `close()` wait for work that does not use the module. */
+export function beforeClosing$<T>(turn: Turn, work$: Observable<T>): Observable<T> {
+  return turn[INTERNAL].shutdown.criticalSection$(work$);
+}

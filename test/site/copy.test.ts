@@ -1,8 +1,8 @@
 import * as E from '#either';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { applied } from '../../integrations/mqtt/site/apply.js';
-import { manifestOf } from '../../integrations/mqtt/site/manifest.js';
+import { applied } from '../../lib/site/apply.js';
+import { manifestOf } from '../../lib/site/manifest.js';
 import { emptyRoster, formatRoster, mergeRosters, parseRoster, type Roster } from '../../lib/people/index.js';
 import { addFinger, findByName, remove, rename } from '../../lib/people/roster.js';
 

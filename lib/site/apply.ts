@@ -1,7 +1,10 @@
 // What a manifest and its templates do to a door's roster. All of it is pure.
 
-import { changesBetween, MAX_REMOVED, merge, type Trouble } from '../../../lib/door/for-adapters.js';
-import type { Roster } from '../../../lib/people/index.js';
+import { changesBetween } from '../door/changes.js';
+import type { Trouble } from '../door/events.js';
+import type { Roster } from '../people/index.js';
+import { merge } from '../people/merge.js';
+import { MAX_REMOVED } from '../people/roster.js';
 import { HOW_TO_GO_ON, lacksChanges, unknownTo, withTemplates, type Manifest } from './manifest.js';
 
 type Templates = ReadonlyMap<string, Uint8Array>;

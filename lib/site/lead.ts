@@ -22,26 +22,22 @@ import {
   timer,
   type Observable,
 } from 'rxjs';
-import {
-  atMostEvery,
-  changesBetween,
-  concatLatest,
-  healed,
-  onceQuiet,
-  withoutDoor,
-  type People,
-} from '../../../lib/door/for-adapters.js';
-import type { Door } from '../../../lib/door/index.js';
-import type { Roster } from '../../../lib/people/index.js';
-import type { Connection } from '../connection.js';
-import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from '../topics.js';
+import { changesBetween } from '../door/changes.js';
+import { healed } from '../door/older-file.js';
+import { atMostEvery, concatLatest, onceQuiet } from '../door/operators.js';
+import type { Parts } from '../door/parts.js';
+import type { People } from '../door/people.js';
+import { withoutDoor } from '../door/site.js';
+import type { Roster } from '../people/index.js';
+import type { Connection } from './connection.js';
+import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from './topics.js';
 import { caughtUp, wanted } from './apply.js';
 import { templates$ } from './fetch.js';
-import { Followers } from './followers.js';
 import type { Keys } from './keys.js';
 import { takeLogs$ } from './log.js';
 import { manifestOf, unsealManifest, versionOf, type Manifest, type Received } from './manifest.js';
 import { seal, unseal } from './seal.js';
+import { Watch } from './watch.js';
 
 /** For the packet's header. */
 const HEADER_BYTES = 100;
@@ -63,17 +59,17 @@ interface Edition {
 
 /** Publishes the site's roster, once it has merged what the broker remembers of it. */
 export class Leader {
-  readonly #followers: Followers;
+  readonly #followers: Watch;
   readonly #editions = new ReplaySubject<Edition>(1);
   /** The last manifest with fingers whose templates the broker has lost. Removing their owner must still name them. */
   #unfetched: Received | undefined;
 
   constructor(
-    private readonly door: Door,
+    private readonly door: Parts,
     private readonly people: People,
     private readonly keys: Keys,
   ) {
-    door.site = this.#followers = new Followers(door, people, keys);
+    door.site = this.#followers = new Watch(door, people, keys);
   }
 
   work$(): Observable<never> {
@@ -91,7 +87,7 @@ export class Leader {
       map(editionOf),
       distinctUntilChanged((a, b) => a.digest === b.digest),
       tap((edition) => {
-        this.#followers.noteVersion(edition.digest, edition.roster.revision);
+        this.#followers.hear({ type: 'version', digest: edition.digest, revision: edition.roster.revision });
         this.#editions.next(edition);
       }),
     );
@@ -153,7 +149,7 @@ export class Leader {
       tap(() => spoilt.next()),
     );
     return merge(
-      this.#followers.watch$(connection),
+      this.#followers.listen$(connection),
       foreignManifests$,
       this.#unfetched ? this.#fetch$(connection, this.#unfetched) : EMPTY,
       calm$,
@@ -207,9 +203,9 @@ export class Leader {
     const payload = seal(this.keys, MANIFEST_TOPIC, Buffer.from(JSON.stringify(manifest)));
     const limit = connection.maxPacketBytes - HEADER_BYTES;
     const message = `The roster's manifest has ${payload.length} bytes, and the limit here is ${limit}. No change reaches the doors until the broker takes larger packets, up to 2 MB, or the roster is smaller.`;
-    const trouble = payload.length > limit ? { code: 'roster-too-large', message } : undefined;
+    const trouble = payload.length > limit ? ({ code: 'roster-too-large', message } as const) : undefined;
     this.door.status.report('manifest', trouble);
-    this.#followers.noteObstacle(trouble?.code);
+    this.#followers.hear({ type: 'obstacle', code: trouble?.code });
     return trouble ? EMPTY : connection.publish$(MANIFEST_TOPIC, payload, { retain: true });
   }
 

@@ -24,11 +24,14 @@ import {
   timer,
   type Observable,
 } from 'rxjs';
-import { concatLatest, isDoorId, type Logbook } from '../../../lib/door/for-adapters.js';
-import type { Door } from '../../../lib/door/index.js';
-import type { Connection } from '../connection.js';
-import { MqttError } from '../error.js';
-import { jsonOf, topicOf } from '../topics.js';
+import { troubleOf } from '../door/events.js';
+import { isFailure } from '../door/failure.js';
+import type { Logbook } from '../door/logbook.js';
+import { concatLatest } from '../door/operators.js';
+import { isDoorId } from '../door/options.js';
+import type { Parts } from '../door/parts.js';
+import type { Connection } from './connection.js';
+import { jsonOf, topicOf } from './topics.js';
 import type { Keys } from './keys.js';
 import { digestOf } from './manifest.js';
 import { decrypt, encrypt, seal, unseal } from './seal.js';
@@ -46,7 +49,7 @@ const receiptTopic = (door: string): string => `r301t/site/log/${door}`;
 /** A follower's part. `leaderLog$` gives what each manifest says of the leader's log. */
 export function sendLog$(
   connection: Connection,
-  door: Door,
+  door: Parts,
   keys: Keys,
   leaderLog$: Observable<string | undefined>,
 ): Observable<never> {
@@ -64,7 +67,7 @@ export function sendLog$(
       timeout({ first: ANSWER_MS + payload.length / 10, scheduler }),
       retry({
         delay: (error: unknown, tries) => {
-          if (error instanceof MqttError) return reported$(door, error, timer(DENIED_MS, scheduler));
+          if (isFailure(error)) return reported$(door, error, timer(DENIED_MS, scheduler));
           const message = `The leader's log has not taken this door's entries. The leader is away, its log has failed, or the broker's ACL keeps ${topic} from it.`;
           if (tries >= PATIENT_TRIES) status.report('site-log', { code: 'log-not-taken', message });
           return of(0);
@@ -107,7 +110,7 @@ export function sendLog$(
 }
 
 /** The leader's part. An entry counts as the door's on whose topic it came. */
-export function takeLogs$(connection: Connection, door: Door, keys: Keys): Observable<never> {
+export function takeLogs$(connection: Connection, door: Parts, keys: Keys): Observable<never> {
   const { logbook } = door;
   if (!logbook) return EMPTY;
   const take$ = (book: Logbook, log: string, topic: string, payload: Buffer): Observable<never> => {
@@ -128,11 +131,8 @@ export function takeLogs$(connection: Connection, door: Door, keys: Keys): Obser
 }
 
 /** A topic that the broker denies turns off only the site's log. */
-function reported$<T>({ status }: Door, error: unknown, then$: Observable<T>): Observable<T> {
-  if (!(error instanceof MqttError)) throw error;
-  status.report('site-log', {
-    code: error.code,
-    message: `Entries do not reach the leader's log. ${error.message} ${error.hint}`,
-  });
+function reported$<T>({ status }: Parts, error: unknown, then$: Observable<T>): Observable<T> {
+  if (!isFailure(error)) throw error;
+  status.report('site-log', troubleOf(error, "Entries do not reach the leader's log."));
   return then$;
 }

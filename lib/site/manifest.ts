@@ -1,23 +1,18 @@
 import * as t from 'io-ts';
 import { createHash } from 'node:crypto';
-import {
-  byId,
-  hasRules,
-  haveSameRules,
-  idsOf,
-  StoredPersonRules,
-  StoredSiteRules,
-  type Version,
-} from '../../../lib/door/for-adapters.js';
-import type { Roster } from '../../../lib/people/index.js';
-import { jsonOf, MANIFEST_TOPIC } from '../topics.js';
+import { differ, hasRules, haveSameRules, StoredSiteRules } from '../people/access/rules.js';
+import { DETAILS, detailsOf, HISTORY } from '../people/fields.js';
+import type { Roster } from '../people/index.js';
+import { byId, idsOf, type Version } from '../people/merge.js';
+import { jsonOf, MANIFEST_TOPIC } from './topics.js';
 import type { Keys } from './keys.js';
 import { unseal } from './seal.js';
 
 const Finger = t.type({ id: t.string, label: t.string });
+/** A store of the user's own may hold a name or a stamp that a file would not, and that must not stop a removal. */
 const Person = t.intersection([
-  t.type({ id: t.string, name: t.string, fingers: t.readonlyArray(Finger) }),
-  t.partial({ stamps: t.record(t.string, t.number), accessRules: StoredPersonRules }),
+  t.type({ id: t.string, ...DETAILS, name: t.string, fingers: t.readonlyArray(Finger) }),
+  t.partial({ ...HISTORY, stamps: t.record(t.string, t.number) }),
 ]);
 const Door = t.intersection([t.type({ id: t.string }), t.partial({ forgotten: t.literal(true), stamp: t.number })]);
 /** The first release wrote none of the optional fields, and passes over them. */
@@ -49,12 +44,12 @@ export function manifestOf(roster: Roster, log?: string): Manifest {
   return {
     id,
     revision,
-    people: people.map(({ id, name, fingers, stamps, accessRules }) => ({
-      id,
-      name,
-      fingers: fingers.map(({ id, label }) => ({ id, label })),
-      ...(stamps && { stamps }),
-      ...(accessRules && { accessRules }),
+    people: people.map((person) => ({
+      id: person.id,
+      ...detailsOf(person),
+      fingers: person.fingers.map(({ id, label }) => ({ id, label })),
+      ...(person.stamps && { stamps: person.stamps }),
+      ...(person.accessRules && { accessRules: person.accessRules }),
     })),
     removed: removed.map(({ id, digests }) => ({ id, digests })),
     removedPeople,
@@ -107,10 +102,10 @@ export function missesRemoval(one: Version, other: Version): boolean {
 /** Whether `one` lacks a person, a finger, a removal or a later value that `other` has. */
 export function lacksChanges(one: Version, other: Version): boolean {
   const [listed, gone] = [byId(one.people), new Set(one.removedPeople)];
-  const isNews = ({ id, name, fingers }: Version['people'][number]): boolean => {
-    const known = listed.get(id);
+  const isNews = (person: Version['people'][number]): boolean => {
+    const known = listed.get(person.id);
     // Someone without a finger gets in nowhere, and an old leader leaves no trace of removing them.
-    return known ? name !== known.name : !gone.has(id) && fingers.length > 0;
+    return known ? differ(detailsOf(known), detailsOf(person)) : !gone.has(person.id) && person.fingers.length > 0;
   };
   return (
     missesRemoval(one, other) ||

@@ -10,9 +10,9 @@ import {
   type Observable,
   type SchedulerLike,
 } from 'rxjs';
-import { onceQuiet } from '../../../lib/door/for-adapters.js';
-import type { Connection } from '../connection.js';
-import { fingerTopic, lastLevelOf } from '../topics.js';
+import { onceQuiet } from '../door/operators.js';
+import type { Connection } from './connection.js';
+import { fingerTopic, lastLevelOf } from './topics.js';
 import type { Keys } from './keys.js';
 import { unseal } from './seal.js';
 

@@ -18,10 +18,10 @@ import {
   timer,
   type Observable,
 } from 'rxjs';
-import type { People } from '../../../lib/door/for-adapters.js';
-import type { Door } from '../../../lib/door/index.js';
-import type { Connection } from '../connection.js';
-import { MANIFEST_TOPIC } from '../topics.js';
+import type { Parts } from '../door/parts.js';
+import type { People } from '../door/people.js';
+import type { Connection } from './connection.js';
+import { MANIFEST_TOPIC } from './topics.js';
 import { applied, isOtherRoster, onlyAdds, troubleWith, wanted } from './apply.js';
 import { templates$ } from './fetch.js';
 import type { Keys } from './keys.js';
@@ -29,8 +29,6 @@ import { sendLog$ } from './log.js';
 import { admitAlike, unsealManifest, type Received } from './manifest.js';
 import { receiptOf } from './receipt.js';
 
-/** Every connection and every new finger passes through these, so they are worth an event only if they last. */
-const PATIENCE_MS = 5000;
 const FETCH_AGAIN_MS = 250;
 
 /** Keeps a follower's copy up to date with the leader's manifests, and tells the leader what it has saved. */
@@ -39,20 +37,18 @@ export class Follower {
   readonly #leaderLog = new ReplaySubject<string | undefined>(1);
 
   constructor(
-    private readonly door: Door,
+    private readonly door: Parts,
     private readonly people: People,
     private readonly keys: Keys,
   ) {
-    door.status.set({ saved: null });
+    this.#confirm(null);
   }
 
   /** An earlier receipt stays true while a later version is being saved, but not once the file has been spoilt. */
   work$(): Observable<never> {
     return this.#receipts.pipe(
-      switchMap((receipt) =>
-        this.people.isSaved$().pipe(tap((isSaved) => isSaved && this.door.status.set({ saved: receipt }))),
-      ),
-      mergeWith(this.people.spoilt$.pipe(tap(() => this.door.status.set({ saved: null })))),
+      switchMap((receipt) => this.people.isSaved$().pipe(tap((isSaved) => isSaved && this.#confirm(receipt)))),
+      mergeWith(this.people.spoilt$.pipe(tap(() => this.#confirm(null)))),
       ignoreElements(),
     );
   }
@@ -60,7 +56,7 @@ export class Follower {
   exchange$(connection: Connection, then$: Observable<never>): Observable<never> {
     const message =
       "No manifest has come yet. Check that the leader runs, and that the broker's ACL lets this login read it.";
-    this.door.status.report('site', { code: 'no-manifest', message }, PATIENCE_MS);
+    this.door.status.report('site', { code: 'no-manifest', message });
     const manifests$ = connection.listen$([MANIFEST_TOPIC], {}, then$).pipe(
       distinctUntilChanged((a, b) => a.payload.equals(b.payload)),
       map(({ payload }) => unsealManifest(this.keys, payload)),
@@ -80,7 +76,7 @@ export class Follower {
       const lacking = wanted(next, manifest).length;
       // While templates keep arriving, nothing else is news.
       people.learn(() => next, 'leader', templates !== undefined && lacking > 0);
-      door.status.set({ latest: next.revision });
+      door.status.record({ type: 'found', latest: next.revision });
       if (!isOtherRoster(next, manifest)) {
         // A later rule that only this door has may be the laxer one.
         if (admitAlike(manifest, next))
@@ -88,8 +84,11 @@ export class Follower {
         this.#leaderLog.next(manifest.log);
       }
     }
-    const trouble = troubleWith(people.roster, manifest);
-    door.status.report('site', trouble, trouble?.code === 'fetching' ? PATIENCE_MS : 0);
+    door.status.report('site', troubleWith(people.roster, manifest));
+  }
+
+  #confirm(saved: string | null): void {
+    this.door.status.record({ type: 'found', saved });
   }
 
   /** Asks for the templates that the copy lacks, until it has them all. */

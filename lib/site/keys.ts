@@ -1,5 +1,5 @@
 import { createPrivateKey, createPublicKey, randomBytes, type KeyObject } from 'node:crypto';
-import { invalid } from '../../../lib/door/for-adapters.js';
+import { invalid } from '../door/options.js';
 
 /** The two keys of a site. Keep both secret: either decrypts the templates. */
 export interface SiteKeys {

@@ -1,0 +1,90 @@
+// The client of a door's HTTP API, over a network or a local socket.
+
+import {
+  catchError,
+  concatMap,
+  concatWith,
+  filter,
+  map,
+  scan,
+  takeWhile,
+  throwError,
+  timeout,
+  type Observable,
+} from 'rxjs';
+import { SensorError, type SensorErrorCode } from '../protocol/error.js';
+import { isResult, type Step } from '../events.js';
+import type { DoorEvent } from './events.js';
+import { isFailure, RequestError } from './failure.js';
+import type { Response } from './response.js';
+import type { DoorState } from './state.js';
+
+/** A door that is at work sends something every second. */
+const SILENCE_MS = 4000;
+const LONGEST_LINE = 2 ** 27;
+const REFUSALS = ['not-allowed', 'retained', 'too-many-requests', 'busy', 'cancelled', 'unlock-failed'] as const;
+export const HEADERS = { Accept: 'application/x-ndjson', 'X-Requested-With': 'r301t' };
+
+/** Gets a route, or posts a body to it, and emits the text of the answer as it comes. */
+export type Wire = (route: string, body?: string) => Observable<string>;
+
+export type Message = DoorEvent | { readonly type: 'state'; readonly state: DoorState };
+
+/** The door has stopped, or does not answer. A request may have been carried out, so it is not transient. */
+export class DoorLost extends SensorError {
+  constructor(name: string, code: 'disconnected' | 'no-response' = 'disconnected') {
+    const fact = code === 'no-response' ? 'does not answer' : 'has stopped, or cannot be reached';
+    super(code, `${name} ${fact}.`, { hint: 'Check that it runs, and look at its output.', transient: false });
+  }
+}
+
+export interface Client {
+  /** One connection: the state, and then every event and each change of the state. */
+  readonly messages$: Observable<Message>;
+  readonly request$: (kind: string, body?: unknown) => Observable<object>;
+}
+
+/** `name` begins a sentence about the door. A request may keep it silent for `patience` milliseconds. */
+export function clientOf(wire: Wire, name: string, patience: number): Client {
+  // It never completes, since a door that hangs up has not finished.
+  const json$ = <T extends object>(route: string, silenceMs: number, body?: string): Observable<T> =>
+    wire(route, body).pipe(
+      timeout({ each: silenceMs, with: () => throwError(() => new DoorLost(name, 'no-response')) }),
+      concatWith(['\n']),
+      scan(split, { lines: [], rest: '' }),
+      concatMap(({ lines }) => lines.map((line) => line.replace(/^data: /, ''))),
+      filter((line) => line.startsWith('{')),
+      map((line) => orRefusal(JSON.parse(line) as T)),
+      concatWith(throwError(() => new DoorLost(name))),
+      catchError((error: unknown) => throwError(() => (isFailure(error) ? error : new DoorLost(name)))),
+    );
+  return {
+    messages$: json$<Message>('api/events', SILENCE_MS),
+    request$: (kind, body = {}) =>
+      json$<Step | { status: string; data: object }>(
+        `api/${encodeURIComponent(kind)}`,
+        patience,
+        JSON.stringify(body),
+      ).pipe(
+        // What answers may be no door.
+        filter((reply) => !isResult(reply) || reply.status === 'ok'),
+        takeWhile((reply) => !isResult(reply), true),
+        map((reply) => (isResult(reply) ? reply.data : reply)),
+      ),
+  };
+}
+
+function split({ rest }: { rest: string }, text: string): { lines: string[]; rest: string } {
+  if (rest.length > LONGEST_LINE) throw new Error('No door sends such a line.');
+  const [first = '', ...others] = text.split('\n');
+  const lines = [rest + first, ...others];
+  return { rest: lines.pop() ?? '', lines };
+}
+
+function orRefusal<T extends object>(message: T): T {
+  const reply = message as Response;
+  if (reply.status !== 'error') return message;
+  const { code, error, hint = '' } = reply;
+  const refusal = REFUSALS.find((one) => one === code);
+  throw refusal ? new RequestError(refusal, error, hint) : new SensorError(code as SensorErrorCode, error, { hint });
+}
