@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { addIdentify, addVerify } from './commands/match.js';
 import type { Context } from './context.js';
 
-type Add = (program: Command, context: Context) => void;
+type Add = (command: Command, context: Context) => void;
 
 /**
  * The commands under their headings in the help. They are imported late, so that none waits for the others' code.

@@ -29,7 +29,7 @@ export async function createProgram(argv: readonly string[], output: Output, sig
   for (const [heading, commands] of Object.entries(COMMANDS)) {
     program.commandsGroup(heading);
     for (const [name, load] of Object.entries(commands)) {
-      if (!known || name === wanted) (await load())(program, context);
+      if (!known || name === wanted) (await load())(program.command(name), context);
     }
   }
   return program.helpCommand('help [command]', 'explain a command');

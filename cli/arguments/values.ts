@@ -1,10 +1,10 @@
+import { COLORS, EFFECTS, Name } from '../../lib/door/for-adapters.js';
 import { MODELS, type LightOptions, type ModelName } from '../../lib/index.js';
 import { badUsage } from './usage-error.js';
 
 /** Reads one argument. A refusal names the argument and never its value, which may be a password. */
 export type Parser<T> = (text: string) => T;
 
-const LONGEST_NAME = 100;
 const LONGEST_WAIT_SECONDS = 2_000_000;
 
 export function integer(name: string, min: number, max: number): Parser<number> {
@@ -38,9 +38,8 @@ export function slotList(words: readonly string[]): number[] {
 /** Checked here too, so that a bad one is refused before a file is created. */
 export function personName(name: string): Parser<string> {
   return (text) => {
-    const { length } = Array.from(text.trim().normalize());
-    if (length >= 1 && length <= LONGEST_NAME) return text;
-    throw badUsage(`${name} must be 1 to ${LONGEST_NAME} characters.`);
+    if (Name.is(text)) return text;
+    throw badUsage(`${name} must be 1 to 100 characters.`);
   };
 }
 
@@ -84,9 +83,6 @@ export const MODEL_NAMES = Object.keys(MODELS).filter((name): name is ModelName 
 export function modelName(name: string): Parser<ModelName> {
   return oneOf(name, MODEL_NAMES);
 }
-
-export const EFFECTS = ['on', 'off', 'breathe', 'flash', 'fade-in', 'fade-out'] as const;
-export const COLORS = ['red', 'blue', 'purple', 'green', 'yellow', 'cyan', 'white'] as const;
 
 /** An effect and perhaps a colour, as in `breathe,blue`. */
 export function light(name: string): Parser<LightOptions> {

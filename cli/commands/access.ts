@@ -21,7 +21,9 @@ export function addAccess(people: Command, context: Context): void {
     .description('add someone who has no finger yet')
     .argument('<name>', 'who', name)
     .action(async (name: string, given: RuleFlags) => {
-      const added = await onPeople(context, 'add', { name, ...withRuleOptions(given) }, { store: createdPeople });
+      const added = await onPeople(context, (door) => door.add({ name, ...withRuleOptions(given) }), {
+        store: createdPeople,
+      });
       await announceChange(context, added, `Added ${added.person.name}${unusualRules(added.person)}.`);
     });
 
@@ -31,7 +33,7 @@ export function addAccess(people: Command, context: Context): void {
     .action(async (name: string, given: RuleFlags) => {
       if (Object.keys(given).length === 0)
         throw badUsage('Nothing was given to set.', 'Give --groups, --from, --until, --suspend or --resume.');
-      const changed = await onPeople(context, 'set', { name, ...withRuleOptions(given) });
+      const changed = await onPeople(context, (door) => door.set({ name, ...withRuleOptions(given) }));
       const { person } = changed;
       await announceChange(context, changed, `Changed ${person.name}: ${describeRules(person)}.`);
     });
@@ -46,7 +48,7 @@ export function addAccess(people: Command, context: Context): void {
       // With --socket it is clear which door answers, and --door is only the one to ask about.
       const through =
         flags().socket === undefined ? context : { ...context, flags: () => ({ ...flags(), door: undefined }) };
-      const access = await onPeople(through, 'check', { ...body, door: body.door ?? null });
+      const access = await onPeople(through, (door) => door.check({ ...body, door: body.door ?? null }));
       const where = body.door === undefined ? 'at every door' : `at ${body.door}`;
       const why =
         access.reason === 'door' && body.door === undefined
@@ -62,7 +64,11 @@ export function addAccess(people: Command, context: Context): void {
     .description('show or set the zone whose wall clock the rules go by')
     .argument('[zone]', 'such as Europe/Berlin', word('The zone'))
     .action(async (timeZone: string | undefined) => {
-      const zone = await onPeople(context, 'time-zone', { timeZone }, timeZone ? { store: createdPeople } : {});
+      const zone = await onPeople(
+        context,
+        (door) => door['time-zone']({ timeZone }),
+        timeZone ? { store: createdPeople } : {},
+      );
       if (timeZone !== undefined) await announceChange(context, zone, `The time zone is ${zone.timeZone ?? ''}.`);
       else output.event(zone, zone.timeZone ?? "None is set. The first rule with a date or hours sets this host's.");
     });

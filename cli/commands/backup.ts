@@ -12,9 +12,8 @@ import { counted } from '../output/text.js';
 
 const FAST = 'raise the speed of a serial line for this job';
 
-export function addBackup(program: Command, context: Context): void {
-  program
-    .command('backup')
+export function addBackup(command: Command, context: Context): void {
+  command
     .description('save the whole library to a file')
     .argument('<file>', 'the file to write', word('The file name'))
     .option('--overwrite', 'replace the file if it exists')
@@ -22,7 +21,7 @@ export function addBackup(program: Command, context: Context): void {
     .option('--skip-damaged', 'leave out templates that the module cannot read')
     .action(async (path: string, { overwrite, ...options }: BackupOptions & { overwrite?: boolean }) => {
       const file = await claimOutput(path, { overwrite });
-      const { backup, ...backedUp } = await onModule(context, 'backup', options);
+      const { backup, ...backedUp } = await onModule(context, (door) => door.backup(options));
       const { unreadable } = orThrow(parseBackup(backup));
       await file.write(backup);
 
@@ -36,9 +35,8 @@ export function addBackup(program: Command, context: Context): void {
     });
 }
 
-export function addRestore(program: Command, context: Context): void {
-  program
-    .command('restore')
+export function addRestore(command: Command, context: Context): void {
+  command
     .description("put a backup's templates into their slots")
     .argument('<file>', 'the backup to read', word('The file name'))
     .option('--overwrite', 'replace slots that hold other templates')

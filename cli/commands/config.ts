@@ -22,9 +22,8 @@ interface Change {
   readonly risk?: string;
 }
 
-export function addConfig(program: Command, context: Context): void {
-  program
-    .command('config')
+export function addConfig(command: Command, context: Context): void {
+  command
     .description('change a setting')
     .usage('set <name> <value>')
     .command('set')

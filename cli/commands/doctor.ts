@@ -5,15 +5,12 @@ import { onModule } from '../door/ask.js';
 import { EXIT } from '../exit.js';
 import type { Line } from '../output/line.js';
 
-export function addDoctor(program: Command, context: Context): void {
-  program
-    .command('doctor')
-    .description('find the baud rate, test the line, and see what the module can do')
-    .action(async () => {
-      const diagnosis = await onModule(context, 'doctor', {});
-      context.output.event(diagnosis, ...report(diagnosis));
-      if (diagnosis.errorRate === null) context.output.endWith(EXIT.error);
-    });
+export function addDoctor(command: Command, context: Context): void {
+  command.description('find the baud rate, test the line, and see what the module can do').action(async () => {
+    const diagnosis = await onModule(context, (door) => door.doctor());
+    context.output.event(diagnosis, ...report(diagnosis));
+    if (diagnosis.errorRate === null) context.output.endWith(EXIT.error);
+  });
 }
 
 function report({ findings, errorRate, abilities = [] }: Diagnosis): Line[] {

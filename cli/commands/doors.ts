@@ -4,14 +4,13 @@ import type { Context } from '../context.js';
 import { onPeople } from '../door/ask.js';
 import { table } from '../output/text.js';
 
-export function addDoors(program: Command, context: Context): void {
+export function addDoors(command: Command, context: Context): void {
   const { output } = context;
-  const doors = program
-    .command('doors')
+  const doors = command
     .usage('[forget ID]')
     .description("list the doors that a leader's --people file has reached, and which are behind")
     .action(async () => {
-      const listed = await onPeople(context, 'doors', {});
+      const listed = await onPeople(context, (door) => door.doors());
       const rows = listed.doors.map(({ door, revision, why }) => {
         const since = new Map(Object.entries(listed.offlineSince ?? {})).get(door);
         const details = [
@@ -29,7 +28,7 @@ export function addDoors(program: Command, context: Context): void {
     .description('stop waiting for a door that is gone for good')
     .argument('<id>', 'which', word('The id'))
     .action(async (door: string) => {
-      const forgotten = await onPeople(context, 'forget-door', { door });
+      const forgotten = await onPeople(context, (leader) => leader['forget-door']({ door }));
       output.event(forgotten, `Forgot door ${door}. If it still runs, it keeps the people that it has.`);
     });
 }

@@ -10,9 +10,8 @@ import { newFinger, newFingerFor } from '../simulation/fingers.js';
 
 type Options = BodyOf<'enroll'>;
 
-export function addEnroll(program: Command, context: Context): void {
-  const command = program
-    .command('enroll')
+export function addEnroll(command: Command, context: Context): void {
+  command
     .description('store a new finger')
     .option('--name <name>', 'whose it is, with --people', personName('--name'))
     .option('--label <text>', 'which of their fingers it is', personName('--label'))
@@ -28,15 +27,10 @@ export function addEnroll(program: Command, context: Context): void {
     // A program that reads the JSON may take any event but the last for a prompt, so it gets no progress.
     context.output.keepProgressOutOfJson();
     const timeout = flags.timeout === Infinity ? 0 : flags.timeout && flags.timeout / 1000;
-    const enrolled = await onModule(
-      context,
-      'enroll',
-      { ...options, timeout },
-      {
-        store: byName ? createdPeople : undefined,
-        finger: (sim, roster) => (roster ? newFingerFor(sim, roster, options.name ?? '') : newFinger(sim)),
-      },
-    );
+    const enrolled = await onModule(context, (door) => door.enroll({ ...options, timeout }), {
+      store: byName ? createdPeople : undefined,
+      finger: (sim, roster) => (roster ? newFingerFor(sim, roster, options.name ?? '') : newFinger(sim)),
+    });
     if (enrolled.person) {
       const { announceChange } = await import('../door/confirm.js');
       await announceChange(context, enrolled, `Enrolled ${enrolled.person.name} in slot ${enrolled.slot}.`);

@@ -10,9 +10,8 @@ import { table } from '../output/text.js';
 
 const name = personName('The name');
 
-export function addGroups(program: Command, context: Context): void {
-  const groups = program
-    .command('groups')
+export function addGroups(command: Command, context: Context): void {
+  const groups = command
     .usage('list|set|remove')
     .description('say which doors and hours the groups in a --people file cover');
 
@@ -20,7 +19,7 @@ export function addGroups(program: Command, context: Context): void {
     .command('list')
     .description('list the groups')
     .action(async () => {
-      const listed = await onPeople(context, 'groups', {});
+      const listed = await onPeople(context, (door) => door.groups());
       context.output.event(listed, ...table(listed.groups.map((group) => [group.name, describeGroup(group)])));
     });
 
@@ -32,7 +31,7 @@ export function addGroups(program: Command, context: Context): void {
     .option('--hours <text>', 'as "Mon-Fri 18:00-22:00; Sat 10:00-14:00", or "always"', word('--hours'))
     .action(async (name: string, options: { doors?: string; hours?: string }) => {
       const body = { name, ...options, localZone: localZone() };
-      const group = await onPeople(context, 'set-group', body, { store: createdPeople });
+      const group = await onPeople(context, (door) => door['set-group'](body), { store: createdPeople });
       await announceChange(context, group, `The group ${group.name} covers ${describeGroup(group)}.`);
     });
 
@@ -41,7 +40,7 @@ export function addGroups(program: Command, context: Context): void {
     .description('remove a group that has no members')
     .argument('<name>', 'which', name)
     .action(async (name: string) => {
-      const removed = await onPeople(context, 'remove-group', { name });
+      const removed = await onPeople(context, (door) => door['remove-group']({ name }));
       await announceChange(context, removed, `Removed the group ${removed.name}.`);
     });
 }

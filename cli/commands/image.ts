@@ -18,9 +18,8 @@ const ENCODERS = new Map([
   ['.bmp', encodeBmp],
 ]);
 
-export function addImage(program: Command, context: Context): void {
-  program
-    .command('image')
+export function addImage(command: Command, context: Context): void {
+  command
     .description('take a picture of a finger')
     .argument('[file]', 'a .png or .bmp to write; with none, it is drawn here', word('The file name'))
     .option('--overwrite', 'replace the file if it exists')

@@ -3,9 +3,8 @@ import { personName, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import type { LogFlags } from '../door/print-log.js';
 
-export function addLog(program: Command, context: Context): void {
-  program
-    .command('log')
+export function addLog(command: Command, context: Context): void {
+  command
     .description("print a door's log, oldest first; with --door, only that door's entries")
     .option('--log <file>', "the log (or R301T_LOG; default: the running door's)", word('--log'))
     .option('--person <name>', 'only this person, also under other names that they had', personName('--person'))

@@ -25,8 +25,8 @@ import { fingerInSlot, fingerOfTemplate, knownFinger, namedFinger } from '../sim
 /** Imported late, since a finger on the glass needs no decoder. */
 const formats = (): Promise<typeof import('../files/formats.js')> => import('../files/formats.js');
 
-export function addIdentify(program: Command, context: Context): void {
-  withRange(program.command('identify'))
+export function addIdentify(command: Command, context: Context): void {
+  withRange(command)
     .description('look a finger up in the library')
     .option('--image <file>', 'take a PNG or BMP in place of a finger', word('--image'))
     .option('--template <file>', 'take a template in place of a finger', word('--template'))
@@ -49,9 +49,8 @@ export function addIdentify(program: Command, context: Context): void {
     });
 }
 
-export function addVerify(program: Command, context: Context): void {
-  program
-    .command('verify')
+export function addVerify(command: Command, context: Context): void {
+  command
     .description('compare a finger with one template')
     .argument('[slot]', 'the slot that holds it', slot('The slot'))
     .option('--template <file>', 'take the template from a file', word('--template'))

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { oneOf, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
-import type { ImportFlags } from '../files/member-list.js';
 
 const lists = (): Promise<typeof import('../files/member-list.js')> => import('../files/member-list.js');
 
@@ -14,7 +13,7 @@ export function addMembers(people: Command, context: Context): void {
     .option('--dry-run', 'show what would change, and save nothing')
     .option('--dates <order>', 'dmy or mdy, for dates such as 03/04/2027', oneOf('--dates', ['dmy', 'mdy']))
     .option('--encoding <name>', "the file's code page, such as windows-1250, if it is misread", word('--encoding'))
-    .action(async (path: string, flags: ImportFlags) => (await lists()).importList(context, path, flags));
+    .action(async (path: string, flags: object) => (await lists()).importList(context, path, flags));
 
   people
     .command('export')

@@ -14,11 +14,8 @@ import { counted, hex } from '../output/text.js';
 const ROW_BYTES = 16;
 const offsetParser = integer('--offset', 0, NOTEPAD_BYTES - 1);
 
-export function addNotepad(program: Command, context: Context): void {
-  const notepad = program
-    .command('notepad')
-    .usage('read|write')
-    .description(`read or write the module's ${NOTEPAD_BYTES} spare bytes`);
+export function addNotepad(command: Command, context: Context): void {
+  const notepad = command.usage('read|write').description(`read or write the module's ${NOTEPAD_BYTES} spare bytes`);
 
   notepad
     .command('read')

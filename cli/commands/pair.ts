@@ -4,9 +4,8 @@ import { integer } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
 
-export function addPair(program: Command, context: Context): void {
-  program
-    .command('pair')
+export function addPair(command: Command, context: Context): void {
+  command
     .description('give the module a secret, to notice a swap')
     .option('--page <n>', 'the notepad page to use (default: 15)', integer('--page', 0, 15))
     .option('--overwrite', 'replace an earlier pairing on that page')

@@ -17,18 +17,15 @@ import { addMembers } from './members.js';
 
 const name = personName('The name');
 
-export function addPeople(program: Command, context: Context): void {
+export function addPeople(command: Command, context: Context): void {
   const { flags, output } = context;
-  const people = program
-    .command('people')
-    .usage('<command>')
-    .description('manage the people in a --people file, and their access');
+  const people = command.usage('<command>').description('manage the people in a --people file, and their access');
 
   people
     .command('list')
     .description('list everyone, with their fingers and rules')
     .action(async () => {
-      const listed = await onPeople(context, 'people', {});
+      const listed = await onPeople(context, (door) => door.people());
       const all = listed.people;
       const lines = all.map(
         ({ name, fingers, ...rules }) =>
@@ -46,7 +43,7 @@ export function addPeople(program: Command, context: Context): void {
     .argument('<name>', 'the present name', name)
     .argument('<new>', 'the new one', name)
     .action(async (name: string, newName: string) => {
-      const renamed = await onPeople(context, 'rename', { name, newName });
+      const renamed = await onPeople(context, (door) => door.rename({ name, newName }));
       await announceChange(context, renamed, `Renamed ${name} to ${renamed.person.name}.`);
     });
 
@@ -60,7 +57,7 @@ export function addPeople(program: Command, context: Context): void {
       if (label === undefined && nth !== undefined) throw badUsage('--nth needs --label.');
       // Flags that contradict each other are refused before anything changes.
       routeOf(flags());
-      const removed = await onPeople(context, 'remove', { name, label, nth });
+      const removed = await onPeople(context, (door) => door.remove({ name, label, nth }));
       if (namesModule(flags())) await deleteRemoved(context);
       const what = 'label' in removed ? `the finger ${JSON.stringify(removed.label)} of ` : '';
       await announceChange(context, removed, `Removed ${what}${'person' in removed ? removed.person.name : name}.`);
@@ -73,7 +70,7 @@ export function addPeople(program: Command, context: Context): void {
     .option('--label <text>', 'which of their fingers it is', personName('--label'))
     .action(async (slot: number, name: string, given: RuleFlags & { label?: string }) => {
       const body = { slot, name, ...withRuleOptions(given) };
-      const enrolled = await onModule(context, 'adopt', body, { store: createdPeople });
+      const enrolled = await onModule(context, (door) => door.adopt(body), { store: createdPeople });
       await announceChange(context, enrolled, `The finger in slot ${slot} now belongs to ${enrolled.person.name}.`);
     });
 
@@ -82,7 +79,7 @@ export function addPeople(program: Command, context: Context): void {
     .description('write to the module what it lacks, and delete what was removed')
     .option('--prune', 'also delete the templates of nobody on the roster')
     .action(async (options: { prune?: boolean }) => {
-      const synced = await onModule(context, 'sync', options, { store: requiredPeople });
+      const synced = await onModule(context, (door) => door.sync(options), { store: requiredPeople });
       output.event(synced, ...report(synced));
     });
 }
@@ -90,7 +87,7 @@ export function addPeople(program: Command, context: Context): void {
 /** The removal holds already, so a module that is out of reach, or in use by another program, is only a warning. */
 async function deleteRemoved(context: Context): Promise<void> {
   try {
-    await onModule(context, 'sync', { deleteOnly: true }, { store: requiredPeople });
+    await onModule(context, (door) => door.sync({ deleteOnly: true }), { store: requiredPeople });
   } catch (error) {
     if (!(error instanceof SensorError)) throw error;
     const text = `The removal holds, but the module keeps the templates until its next sync. ${error.message}`;

@@ -3,16 +3,13 @@ import type { Context } from '../context.js';
 import { findPorts, flagFor, type FoundPort } from '../device/ports.js';
 import { table } from '../output/text.js';
 
-export function addPorts(program: Command, { output }: Context): void {
-  program
-    .command('ports')
-    .description('list serial ports and known USB modules')
-    .action(async () => {
-      const ports = await findPorts();
-      const lines = table(ports.map((port) => [flagFor(port), describe(port)]));
-      output.event({ type: 'ports', ports }, ...lines);
-      if (ports.length === 0) output.note('No serial port or USB module was found. To try without one, give --sim.');
-    });
+export function addPorts(command: Command, { output }: Context): void {
+  command.description('list serial ports and known USB modules').action(async () => {
+    const ports = await findPorts();
+    const lines = table(ports.map((port) => [flagFor(port), describe(port)]));
+    output.event({ type: 'ports', ports }, ...lines);
+    if (ports.length === 0) output.note('No serial port or USB module was found. To try without one, give --sim.');
+  });
 }
 
 function describe(port: FoundPort): string {

@@ -5,9 +5,8 @@ import type { ServeFlags } from '../door/serve.js';
 
 const LEAVE_MS = 1000;
 
-export function addServe(program: Command, context: Context): void {
-  program
-    .command('serve')
+export function addServe(command: Command, context: Context): void {
+  command
     .description('run the door that --door names, until Ctrl-C')
     .option('--unlock <command>', 'what the shell runs for each match (or R301T_UNLOCK)', word('--unlock'))
     .option('--log <file>', 'keep a log in this file (or R301T_LOG)', word('--log'))

@@ -1,11 +1,11 @@
 import { Option, type Command } from 'commander';
-import { EMPTY, filter, from, ignoreElements, lastValueFrom, map, merge, takeUntil, takeWhile, tap } from 'rxjs';
+import { EMPTY, filter, from, ignoreElements, map, merge, takeWhile, tap } from 'rxjs';
 import { SensorError } from '../../lib/index.js';
 import type { CommandEntry, Person, Simulator } from '../../transports/simulator/index.js';
 import { routeOf } from '../arguments/route.js';
 import { integer, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
-import { interruption$ } from '../interruption.js';
+import { untilInterrupted } from '../interruption.js';
 import type { Output } from '../output/output.js';
 import { hex } from '../output/text.js';
 import { serveOnTcp } from '../simulation/bridge.js';
@@ -22,9 +22,8 @@ interface Place {
   readonly listen?: number;
 }
 
-export function addSimulate(program: Command, context: Context): void {
-  program
-    .command('simulate')
+export function addSimulate(command: Command, context: Context): void {
+  command
     .description('serve the simulator on a pseudo-terminal or a TCP port')
     .option('--link <path>', 'a fixed path for the port', word('--link'))
     .addOption(
@@ -68,10 +67,8 @@ async function attend({ flags, output, signal }: Context, sim: Simulator, { link
   );
   const work$ = merge(orders$(process.stdin, fingers), trace ? trace$ : EMPTY, loss$).pipe(
     takeWhile(({ type }) => type !== 'quit'),
-    tap((order) => obey(order, sim.person, output)),
-    takeUntil(interruption$(signal)),
   );
-  await lastValueFrom(work$, { defaultValue: undefined }).finally(() => port.hangUp());
+  await untilInterrupted(signal, work$, (order) => obey(order, sim.person, output)).finally(() => port.hangUp());
 }
 
 function obey(order: Order, person: Person, output: Output): void {

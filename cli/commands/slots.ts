@@ -13,13 +13,12 @@ import { counted, runs, table } from '../output/text.js';
 
 const MOST_NAMED = 20;
 
-export function addList(program: Command, context: Context): void {
-  program
-    .command('list')
+export function addList(command: Command, context: Context): void {
+  command
     .description('list the slots in use')
     .option('--skip-damaged', 'list the rest even if the module cannot read a template')
     .action(async (options: ListOptions) => {
-      const listed = await onModule(context, 'list', options, { store: optionalPeople });
+      const listed = await onModule(context, (door) => door.list(options), { store: optionalPeople });
       const { slots } = listed;
       const details = 'people' in listed ? owners(listed) : miscountWarning(listed.counted, slots.length);
       context.output.event(listed, summary(slots), ...details);
@@ -36,9 +35,8 @@ function summary(slots: readonly number[]): string {
   return slots.length === 0 ? 'The library is empty.' : `${counted(slots.length, 'slot')} in use: ${runs(slots)}`;
 }
 
-export function addDelete(program: Command, context: Context): void {
-  program
-    .command('delete')
+export function addDelete(command: Command, context: Context): void {
+  command
     .description('empty slots')
     .argument('<slot...>', 'the slots to empty, by number or as ranges such as 3-7')
     .action(async (words: string[]) => {
@@ -60,14 +58,11 @@ export function addDelete(program: Command, context: Context): void {
     });
 }
 
-export function addClear(program: Command, context: Context): void {
-  program
-    .command('clear')
-    .description('empty every slot')
-    .action(async () => {
-      await confirm(context, 'This deletes every fingerprint on the module.');
-      announce(context, await runFlow(context, clearLibrary$));
-    });
+export function addClear(command: Command, context: Context): void {
+  command.description('empty every slot').action(async () => {
+    await confirm(context, 'This deletes every fingerprint on the module.');
+    announce(context, await runFlow(context, clearLibrary$));
+  });
 }
 
 function announce({ flags, output }: Context, deleted: Deleted, named?: NamedSlots): void {

@@ -6,9 +6,8 @@ import { runFlow } from '../device/run-flow.js';
 import { readTemplate } from '../files/formats.js';
 import { claimOutput } from '../files/write.js';
 
-export function addExport(program: Command, context: Context): void {
-  program
-    .command('export')
+export function addExport(command: Command, context: Context): void {
+  command
     .description('save one template as raw bytes')
     .argument('<slot>', 'the slot to read', slot('The slot'))
     .argument('<file>', 'the file to write', word('The file name'))
@@ -24,9 +23,8 @@ export function addExport(program: Command, context: Context): void {
     });
 }
 
-export function addImport(program: Command, context: Context): void {
-  program
-    .command('import')
+export function addImport(command: Command, context: Context): void {
+  command
     .description('store one template from a file')
     .argument('<file>', 'raw bytes, hex, a Python list, a C array or a .fp file', word('The file name'))
     .option('--slot <n>', 'where to store it (default: the lowest free slot)', slot('--slot'))

@@ -27,9 +27,12 @@ export function runFlow<E extends { readonly type: string }>(
   flow: (sensor: Sensor) => Observable<E>,
   usualFinger?: (sim: Simulator) => string,
 ): Promise<ResultOf<E>> {
-  const { flags, output, signal } = context;
   return withSensor(context, (sensor, sim) => {
-    const person = sim && usualFinger ? sim.person.follow<E>(flags().finger ?? usualFinger(sim)) : identity;
-    return toPromise(flow(sensor).pipe(person), { signal, onProgress: (step: Step) => output.step(step) });
+    const person = sim && usualFinger ? sim.person.follow<E>(context.flags().finger ?? usualFinger(sim)) : identity;
+    return outcomeOf(context, flow(sensor).pipe(person));
   });
+}
+
+export function outcomeOf<E>({ output, signal }: Context, flow$: Observable<E>): Promise<ResultOf<E>> {
+  return toPromise(flow$, { signal, onProgress: (step: Step) => output.step(step) });
 }

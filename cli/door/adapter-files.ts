@@ -3,7 +3,7 @@
 import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { firstValueFrom, from, fromEventPattern, map, startWith, switchMap, tap, timeout, timer } from 'rxjs';
-import { keepRunning, type Adapter, type Door } from '../../lib/door/index.js';
+import { keepRunning, type Adapter } from '../../lib/door/index.js';
 import { badFile } from '../files/problem.js';
 
 const LOAD_MS = 30_000;
@@ -20,7 +20,7 @@ async function load(path: string): Promise<Adapter> {
     throw badFile(`Cannot load the adapter ${path}. ${String(error)}`, hint);
   });
   if (typeof adapter !== 'function') throw badFile(`${path} exports no adapter.`, hint);
-  return keepRunning(adapter as (door: Door) => unknown, basename(path));
+  return keepRunning(adapter as Adapter, basename(path));
 }
 
 /** An error in an adapter's timer or callback passes by what it has returned, and would end the process. */

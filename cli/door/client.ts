@@ -1,7 +1,7 @@
 // Reaches a running door on its local socket.
 
 import { request } from 'node:http';
-import { firstValueFrom, Observable, timeout, toArray } from 'rxjs';
+import { firstValueFrom, Observable, throwError, timeout, toArray } from 'rxjs';
 import { clientOf, DoorLost, HEADERS, type Client } from '../../lib/door/for-adapters.js';
 import { systemCode } from '../failure.js';
 import type { About, Socket } from './sockets.js';
@@ -13,9 +13,8 @@ export interface DoorClient extends Client {
   readonly id: string | undefined;
   /** To begin a sentence with. */
   readonly name: string;
-  /** Absent if it does not answer, which `silence` says. */
+  /** Absent if it does not answer. Then every request fails at once. */
   readonly about: About | undefined;
-  readonly silence: DoorLost;
 }
 
 /** Gives nothing if no door is behind the socket. */
@@ -30,8 +29,13 @@ export async function greet({ path, door }: Socket): Promise<DoorClient | undefi
   }
   const id = about?.door ?? door;
   const name = id === undefined ? `The door at ${path}` : `Door ${id}`;
-  const client = clientOf((route, body) => text$(path, route, body), name, PATIENCE_MS);
-  return { ...client, id, name, about, silence: new DoorLost(name, 'no-response') };
+  const silent$ = throwError(() => new DoorLost(name, 'no-response'));
+  return {
+    ...clientOf((route, body) => (about ? text$(path, route, body) : silent$), name, PATIENCE_MS),
+    id,
+    name,
+    about,
+  };
 }
 
 function text$(socketPath: string, route: string, body?: string): Observable<string> {

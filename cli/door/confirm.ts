@@ -1,14 +1,13 @@
 // Where a change to the people holds.
 
-import { firstValueFrom } from 'rxjs';
-import type { BodyOf, Kind } from '../../lib/door/for-adapters.js';
-import { listDoors$, type Pending } from '../../lib/door/index.js';
+import { firstValueFrom, type Observable } from 'rxjs';
+import { listDoors$, type Pending, type Requests } from '../../lib/door/index.js';
 import { hasRules, roster$ } from '../../lib/people/index.js';
 import type { Context } from '../context.js';
+import { outcomeOf } from '../device/run-flow.js';
 import { peoplePath, requiredPeople } from '../files/people.js';
 import { pendingLines } from '../output/doors.js';
 import type { Line } from '../output/line.js';
-import { ask, type Result } from './ask.js';
 import { findLeader } from './find.js';
 
 const UNCONFIRMED =
@@ -31,16 +30,17 @@ export async function announceChange(
   const known = store && (await firstValueFrom(listDoors$(store)).catch(() => undefined));
   const leader = known?.doors.length === 0 && !change.pending?.length ? undefined : await findLeader(flags);
   // The change is made, so a leader that goes away now is no error.
-  const askLeader = async <K extends Kind>(kind: K, body: BodyOf<K>): Promise<Result<K> | undefined> =>
-    leader && ask(context, leader, kind, body).catch(() => undefined);
+  const askLeader = async <E>(ask: (requests: Requests) => Observable<E>): Promise<E | undefined> =>
+    leader && outcomeOf(context, ask(leader.requests)).catch(() => undefined);
 
   const waiting = known?.doors.map(({ door }) => ({ door, why: 'no-leader' })) ?? [];
   const isConfirmed = change.pending?.every(({ why }) => why !== 'no-leader');
   const pending =
-    (isConfirmed ? undefined : await askLeader('confirm', { templates: change.type === 'enrolled' }))?.pending ??
+    (isConfirmed ? undefined : await askLeader(({ confirm }) => confirm({ templates: change.type === 'enrolled' })))
+      ?.pending ??
     change.pending ??
     (waiting.length > 0 ? waiting : undefined);
-  const doors = (await askLeader('doors', {})) ?? known;
+  const doors = (await askLeader(({ doors }) => doors())) ?? known;
   const holding = [leader?.about?.module && leader.id, ...(doors?.doors ?? []).map(({ door }) => door)];
   for (const { door } of doors?.doors.filter(({ why }) => why === 'leader-behind') ?? []) {
     const text = `Door ${door} has changes that the leader lacks, and may admit someone who is not listed. See the leader's output.`;

@@ -58,7 +58,7 @@ export async function blameDoor(flags: CommonFlags, error: SensorError): Promise
   if (!door) return error;
   const fact = door.about
     ? `${door.name} has ${door.about.module ?? ''}.`
-    : `${door.silence.message} It may have the port.`;
+    : `${door.name} does not answer. It may have the port.`;
   return new SensorError(error.code, `${error.message} ${fact}`, {
     hint: 'Stop that door first, or use another module.',
   });

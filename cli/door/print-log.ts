@@ -9,8 +9,8 @@ import { localZone } from '../arguments/rules.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { word } from '../arguments/values.js';
 import type { Context } from '../context.js';
+import { outcomeOf } from '../device/run-flow.js';
 import { mayFindDoor } from '../files/people.js';
-import { ask } from './ask.js';
 import { findDoor, findLeader } from './find.js';
 
 export interface LogFlags extends Pick<Query, 'person' | 'since' | 'until'> {
@@ -54,7 +54,7 @@ async function readerOf(
   const flags = context.flags();
   const door = mayFindDoor(flags) ? ((await findDoor(flags, false)) ?? (await findLeader(flags))) : undefined;
   if (!door) throw badUsage('No log was named.', 'Give --log FILE, or set R301T_LOG.');
-  return (body) => ask(context, door, 'log', body);
+  return (body) => outcomeOf(context, door.requests.log(body));
 }
 
 /** A name with a line break in it makes more than one line. */

@@ -1,10 +1,11 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { MAX_LIST_BYTES, membersAdapter as adapter } from '../../integrations/members/index.js';
 import { describeImported, listOf } from '../../integrations/words/index.js';
+import type { BodyOf, EventOf } from '../../lib/door/for-adapters.js';
 import { memoryStore, type RosterStore } from '../../lib/people/index.js';
 import { localZone } from '../arguments/rules.js';
 import type { Context } from '../context.js';
-import { onPeople, type Result } from '../door/ask.js';
+import { onPeople } from '../door/ask.js';
 import { announceChange } from '../door/confirm.js';
 import type { Line } from '../output/line.js';
 import { createdPeople, peoplePath, requiredPeople } from './people.js';
@@ -12,20 +13,17 @@ import { badFile } from './problem.js';
 import { readInput } from './read.js';
 import { claimOutput } from './write.js';
 
-export interface ImportFlags {
-  readonly dryRun?: true;
-  readonly dates?: 'dmy' | 'mdy';
-  readonly encoding?: string;
-}
-
-export async function importList(context: Context, path: string, given: ImportFlags): Promise<void> {
+export async function importList(context: Context, path: string, given: BodyOf<'import'>): Promise<void> {
   const { flags, output, signal } = context;
   const file = await readInput(path, MAX_LIST_BYTES, (bytes) => Buffer.from(bytes), signal);
   const body = { ...given, localZone: localZone(), base64: file.toString('base64') };
   // Reading a people file that is yet to be made would make it.
   const isTrial = given.dryRun && !existsSync(peoplePath(flags()) ?? '');
   const trial = (): Promise<RosterStore> => requiredPeople(flags()).then(() => memoryStore());
-  const result = await onPeople(context, 'import', body, { adapter, store: isTrial ? trial : createdPeople });
+  const result = await onPeople(context, (door) => door.import(body), {
+    adapter,
+    store: isTrial ? trial : createdPeople,
+  });
 
   const { added, changed, unchanged } = result;
   const details = [...(given.dryRun ? result.changes.map(describeImported) : []), ...notesOn(result)];
@@ -34,7 +32,7 @@ export async function importList(context: Context, path: string, given: ImportFl
   else await announceChange(context, result, `Imported the list: ${counts}`, details);
 }
 
-function notesOn({ widened, ignoredColumns, encoding }: Result<'import'>): Line[] {
+function notesOn({ widened, ignoredColumns, encoding }: EventOf<'import'>): Line[] {
   const notes = [
     ignoredColumns.length > 0 && `Passed over these columns: ${listOf(ignoredColumns)}.`,
     encoding !== undefined && `Read the file as ${encoding}. If the names look wrong, give --encoding.`,
@@ -45,7 +43,7 @@ function notesOn({ widened, ignoredColumns, encoding }: Result<'import'>): Line[
 
 export async function exportList(context: Context, path: string, options: { overwrite?: true }): Promise<void> {
   const file = await claimOutput(path, options);
-  const { csv, ...exported } = await onPeople(context, 'export', {}, { adapter });
+  const { csv, ...exported } = await onPeople(context, (door) => door.export(), { adapter });
   const people = peoplePath(context.flags());
   if (file.existed && people !== undefined && realpathSync(people) === realpathSync(path))
     throw badFile(`${path} is the people file, and a list holds no fingerprints.`, 'Choose another name.');

@@ -18,7 +18,7 @@ export interface OutputFile {
 /** Checks a path before the long job that fills it. It leaves nothing on disk. */
 export async function claimOutput(path: string, { overwrite = false }: { overwrite?: boolean }): Promise<OutputFile> {
   const fail = cannot('write', path);
-  const existed = await exists(path).catch(fail);
+  const existed = await lstat(path).then(Boolean, (error: unknown) => systemCode(error) !== 'ENOENT' && fail(error));
   if (/[/\\]$/.test(path) || (existed && !(await stat(path).catch(fail)).isFile())) {
     throw badFile(`${path} is a folder or a device.`, 'Give the name of a file.');
   }
@@ -37,16 +37,6 @@ export async function claimOutput(path: string, { overwrite = false }: { overwri
     await syncFolder(dirname(target)).catch(noop);
   };
   return { existed, write };
-}
-
-async function exists(path: string): Promise<boolean> {
-  try {
-    await lstat(path);
-    return true;
-  } catch (error) {
-    if (systemCode(error) === 'ENOENT') return false;
-    throw error;
-  }
 }
 
 /** The draft is beside its target, because a rename is atomic only within one file system. */

@@ -1,5 +1,5 @@
-import { promptFor, toJson } from '../../integrations/words/index.js';
-import type { Failure } from '../../lib/door/for-adapters.js';
+import { promptFor } from '../../integrations/words/index.js';
+import { toJson, type Failure } from '../../lib/door/for-adapters.js';
 import type { Step } from '../../lib/index.js';
 import { EXIT, type ExitStatus } from '../exit.js';
 import { COLOURS, type Line } from './line.js';

@@ -1,13 +1,9 @@
 import { describeRules } from '../../integrations/words/index.js';
+import { differences, PERSON_DEFAULTS, rulesOf } from '../../lib/door/for-adapters.js';
 import type { PersonRules } from '../../lib/people/index.js';
 
 /** The rules that are not the default, to follow a name. */
-export function unusualRules({ groups, from, until, suspended }: PersonRules): string {
-  const text = describeRules({
-    groups: groups.join() === 'default' ? undefined : groups,
-    from: from ?? undefined,
-    until: until ?? undefined,
-    suspended: suspended || undefined,
-  });
+export function unusualRules(rules: PersonRules): string {
+  const text = describeRules(differences(PERSON_DEFAULTS, rulesOf({ accessRules: rules })));
   return text && `: ${text}`;
 }

@@ -16,9 +16,8 @@ import {
   takeWhile,
   type Observable,
 } from 'rxjs';
-import { replies$, response$ } from '../../lib/door/for-adapters.js';
+import { jsonOf, replies$, response$, toJson } from '../../lib/door/for-adapters.js';
 import type { Carrier, Door, DoorState } from '../../lib/door/index.js';
-import { toJson } from '../words/index.js';
 import { batched, heartbeats$, streamed } from './streams.js';
 
 const MAX_BODY_BYTES = 65_536;
@@ -86,7 +85,8 @@ export function routes(door: Door, by: string, carrier: Carrier): Hono<Env> {
       return stream(c, 'text/event-stream', events$);
     })
     .post('/api/:kind', limit, async (c) => {
-      const body = parsed(await c.req.text());
+      // The door refuses `null`, as it does all that is no object.
+      const body = jsonOf((await c.req.text()) || '{}') ?? null;
       const request$ = door.request$(c.req.param('kind'), body, by, carrier).pipe(takeUntil(gone$(c)));
       if (c.req.header('Accept') === LINES) return stream(c, LINES, lines$(request$).pipe(takeUntil(gone$(c))));
       const response = await firstValueFrom(response$(request$), { defaultValue: undefined });
@@ -112,13 +112,4 @@ function lines$(request$: Observable<object>): Observable<Uint8Array> {
     takeWhile((message) => !(message && 'status' in message), true),
     map((message) => Buffer.from(`${message ? toJson(message) : ''}\n`)),
   );
-}
-
-/** Gives `null`, which the door refuses, for what is not JSON. */
-function parsed(text: string): unknown {
-  try {
-    return text === '' ? {} : JSON.parse(text);
-  } catch {
-    return null;
-  }
 }

@@ -9,15 +9,11 @@ import { routes } from './routes.js';
 
 const MAX_CONNECTIONS = 100;
 
-export interface SocketOptions {
-  /** Where to listen: the first that can be had. On Windows they are named pipes. */
-  readonly paths: readonly string[];
-  /** What `GET /api/door` answers, by which a command knows that it has the right door. A port's link may change. */
-  readonly about: () => Promise<object>;
-}
-
-/** Serves the door's API on a local socket that only its own user can reach. Having none is only a problem. */
-export function socketAdapter({ paths, about }: SocketOptions): Adapter {
+/**
+ * Serves the door's API on a local socket that only its own user can reach: the first of `paths` that can be had. Having
+ * none is only a problem. `about` answers `GET /api/door`, by which a command knows that it has the right door.
+ */
+export function socketAdapter(paths: readonly string[], about: () => Promise<object>): Adapter {
   return (door) => {
     const server = Object.assign(createServer(), { maxConnections: MAX_CONNECTIONS });
     return listening$(door, {

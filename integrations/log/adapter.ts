@@ -1,20 +1,6 @@
 import * as t from 'io-ts';
 import { resolve } from 'node:path';
-import {
-  catchError,
-  concatMap,
-  defer,
-  EMPTY,
-  filter,
-  finalize,
-  forkJoin,
-  map,
-  of,
-  repeat,
-  take,
-  tap,
-  timer,
-} from 'rxjs';
+import { catchError, concatMap, filter, finalize, forkJoin, from, ignoreElements, map, of, tap, timer } from 'rxjs';
 import {
   checkedOptions,
   concatLatest,
@@ -24,8 +10,11 @@ import {
   integer,
   nameFinder,
   optional,
+  rounds$,
+  shareLog,
+  Text,
+  zoneNamed,
 } from '../../lib/door/for-adapters.js';
-import { shareLog, Text, zoneNamed } from '../../lib/door/for-adapters.js';
 import type { Adapter } from '../../lib/door/index.js';
 import { CSV_HEADER, csvOf } from './csv.js';
 import { Log } from './log.js';
@@ -77,13 +66,10 @@ export function logAdapter(options: LogOptions): Adapter {
           }),
         ),
     });
-    const work$ = defer(() => of(log.step())).pipe(
-      concatMap((outcome) =>
-        outcome === 'done' ? of(0) : timer(outcome === 'more' ? 0 : RETRY_MS).pipe(concatMap(() => EMPTY)),
-      ),
-      repeat(),
-      take(1),
-    );
+    const work$ = rounds$(() => {
+      const outcome = log.step();
+      return outcome === 'done' ? undefined : timer(outcome === 'more' ? 0 : RETRY_MS).pipe(ignoreElements());
+    });
     return door.events$.pipe(
       map((event) => entryOf(door.id, event)),
       filter((entry) => entry !== undefined),
@@ -91,7 +77,7 @@ export function logAdapter(options: LogOptions): Adapter {
       map((_, i) => i === 0),
       // The first is written at once, so that a door that says `serving` has a log.
       concatLatest((isFirst) => (isFirst ? work$ : timer(DELAY_MS).pipe(concatMap(() => work$)))),
-      concatLatest(() => defer(() => log.sync())),
+      concatLatest(() => from(log.sync())),
       finalize(() => log.close()),
     );
   };

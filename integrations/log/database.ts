@@ -48,11 +48,16 @@ export function openForWriting(path: string): Database {
   const Driver = driver();
   if (!statSync(path, { throwIfNoEntry: false })) closeSync(openSync(path, 'a', PRIVATE));
   refuseOddFile(path);
-  return closingOnFailure(new Driver(path, { timeout: WRITER_WAIT_MS }), (database) => {
+  const database = new Driver(path, { timeout: WRITER_WAIT_MS });
+  try {
     if (isEmpty(database)) chmodSync(path, PRIVATE);
     database.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA secure_delete = ON');
     inTransaction(database, () => isEmpty(database) && database.exec(SCHEMA));
-  });
+    return database;
+  } catch (error) {
+    database.close();
+    throw error;
+  }
 }
 
 /** Gives nothing for a log that has not been set up yet. */
@@ -77,9 +82,16 @@ export function inTransaction(database: Database, work: () => unknown): void {
   }
 }
 
-/** Whatever went wrong with the file, with its path. */
-export function failureOf(path: string, error: unknown): SensorError {
-  if (error instanceof SensorError) return error;
+/** Puts the log's path into whatever goes wrong with it. */
+export function naming<T>(path: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof SensorError ? error : failureOf(path, error);
+  }
+}
+
+function failureOf(path: string, error: unknown): SensorError {
   const system = error instanceof Error && 'errno' in error ? getSystemErrorMap().get(Number(error.errno)) : undefined;
   const reason = system?.[1] ?? (error instanceof Error ? error.message : String(error));
   const hint = /malformed|not a (database|log)|JSON/.test(reason)
@@ -103,16 +115,6 @@ function refuseOddFile(path: string): void {
   const stats = statSync(path);
   if (!stats.isFile()) throw new Error('it is a folder or a device');
   if (stats.size === 1) throw new Error('file is not a database');
-}
-
-function closingOnFailure(database: Database, setUp: (database: Database) => void): Database {
-  try {
-    setUp(database);
-    return database;
-  } catch (error) {
-    database.close();
-    throw error;
-  }
 }
 
 /** It is native code, which not every system has, so only a log loads it. */

@@ -1,7 +1,7 @@
 import { BehaviorSubject, defer, EMPTY, Subject, type Observable } from 'rxjs';
 import { report, troubleOf, type Entry, type Logbook, type LogPage } from '../../lib/door/for-adapters.js';
 import type { Door } from '../../lib/door/index.js';
-import { failureOf } from './database.js';
+import { naming } from './database.js';
 import { foreignEntry } from './foreign-entry.js';
 import type { Query } from './read.js';
 import { Writer } from './write.js';
@@ -34,33 +34,24 @@ export class Log implements Logbook {
 
   /** Does a little of what is due. */
   step(): 'done' | 'more' | 'failed' {
-    try {
-      const writer = this.#open();
+    const hasMore = this.#trying((writer) => {
       const batch = this.#waiting.slice(0, BATCH);
       writer.append(batch);
       this.#waiting.splice(0, batch.length);
-      const pruned =
-        this.#waiting.length === 0 &&
-        this.days !== undefined &&
-        writer.prune(this.days, this.#leaderLog === undefined ? undefined : this.door.id);
+      const sender = this.#leaderLog === undefined ? undefined : this.door.id;
+      const more = this.#waiting.length > 0 || (this.days !== undefined && writer.prune(this.days, sender));
       report(this.door, 'log', undefined);
       if (writer.id !== this.id$.value) this.id$.next(writer.id);
       this.written$.next();
       if (this.#waiting.length === 0) this.#tellOfGap();
-      return pruned || this.#waiting.length > 0 ? 'more' : 'done';
-    } catch (error) {
-      this.#fail(error);
-      return 'failed';
-    }
+      return more;
+    });
+    return hasMore === undefined ? 'failed' : hasMore ? 'more' : 'done';
   }
 
   read(query: Query): LogPage {
     this.step();
-    try {
-      return this.#open().read(query);
-    } catch (error) {
-      throw failureOf(this.path, error);
-    }
+    return naming(this.path, () => this.#open().read(query));
   }
 
   sendTo(leaderLog: string | undefined): void {
@@ -94,16 +85,11 @@ export class Log implements Logbook {
 
   #trying<T>(work: (writer: Writer) => T): T | undefined {
     try {
-      return work(this.#open());
+      return naming(this.path, () => work(this.#open()));
     } catch (error) {
-      this.#fail(error);
+      report(this.door, 'log', { ...troubleOf(error, 'Nothing is being logged.'), code: 'log-failed' });
       return undefined;
     }
-  }
-
-  #fail(error: unknown): void {
-    const { message } = troubleOf(failureOf(this.path, error));
-    report(this.door, 'log', { code: 'log-failed', message: `Nothing is being logged. ${message}` });
   }
 
   #open(): Writer {

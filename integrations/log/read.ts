@@ -1,36 +1,24 @@
 import { resolve } from 'node:path';
-import { hostZone, instantOf, invalid, zoneNamed, type Entry, type LogPage } from '../../lib/door/for-adapters.js';
-import { failureOf, nameKey, openForReading, rows, type Database } from './database.js';
+import {
+  hostZone,
+  instantOf,
+  invalid,
+  zoneNamed,
+  type BodyOf,
+  type Entry,
+  type LogPage,
+} from '../../lib/door/for-adapters.js';
+import { nameKey, naming, openForReading, rows, type Database } from './database.js';
 
 const MAX_PAGE = 1000;
 
-export interface Query {
-  readonly door?: string | undefined;
-  /** A name. It finds those whose last name in the log it is, or else those who have had it. */
-  readonly person?: string | undefined;
-  /** The id of who has that name now, which the log may not have seen yet. */
-  readonly personId?: string | undefined;
-  readonly since?: string | undefined;
-  readonly until?: string | undefined;
-  /** That of `since` and `until`. The default is this host's. */
-  readonly timeZone?: string | undefined;
-  readonly newestFirst?: boolean | undefined;
-  readonly limit?: number | undefined;
-  /** The `next` of the page before. */
-  readonly after?: string | undefined;
-}
+/** `personId` is that of whoever has the name `person` now, which the log may not have seen yet. */
+export type Query = Omit<BodyOf<'log'>, 'csv'> & { readonly personId?: string | undefined };
 
 /** Opens a log, which a door may be writing, and never changes it. */
 export function openReader(path: string): (query: Query) => LogPage {
-  const naming = <T>(work: () => T): T => {
-    try {
-      return work();
-    } catch (error) {
-      throw failureOf(path, error);
-    }
-  };
-  const database = naming(() => openForReading(resolve(path)));
-  return (query) => naming(() => (database ? readPage(database, query) : { entries: [] }));
+  const database = naming(path, () => openForReading(resolve(path)));
+  return (query) => naming(path, () => (database ? readPage(database, query) : { entries: [] }));
 }
 
 /** Each page is a read of its own, so a slow reader never keeps the door from tidying its file. */
@@ -69,6 +57,7 @@ export function readPage(database: Database, query: Query): LogPage {
   };
 }
 
+/** Those whose last name in the log it is, or else those who have had it. */
 function idsOf(database: Database, name: string, known: string | undefined): string[] {
   const sql = `SELECT person, time = (SELECT max(time) FROM names WHERE person = had.person) FROM names AS had WHERE key = ?`;
   const having = (key: string): [string, number][] => rows(database, sql, key);

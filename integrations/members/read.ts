@@ -1,4 +1,5 @@
 import { Name, quote } from '../../lib/door/for-adapters.js';
+import type { ListedPerson } from '../../lib/people/index.js';
 import { datesOf } from './date-columns.js';
 import { decodeList } from './decode.js';
 import { badLine, badList } from './refusal.js';
@@ -9,18 +10,7 @@ import { truthOf } from './words.js';
 export const MAX_LIST_BYTES = 2 ** 23;
 
 /** A person in a member list. A key is missing if its column is, and `id` also if its cell is empty. */
-export interface Row {
-  /** The line of the file on which the row starts, counting from 1. */
-  line: number;
-  name: string;
-  id?: string;
-  groups?: string[];
-  /** `2027-01-31`, `2027-01-31 18:00`, `2027-01-31 18:00:30`, or an ISO time with its offset. */
-  from?: string | null;
-  /** As `from`. */
-  until?: string | null;
-  suspended?: boolean;
-}
+export type Row = ListedPerson & { readonly line: number };
 
 /**
  * Reads a member list as a spreadsheet saves it, or throws `invalid-file`. The result has `encoding` if the file is not

@@ -1,25 +1,13 @@
-import {
-  BehaviorSubject,
-  catchError,
-  combineLatest,
-  concatMap,
-  EMPTY,
-  filter,
-  first,
-  ignoreElements,
-  merge,
-} from 'rxjs';
-import { mergeMap, Subject, tap, withLatestFrom, type Observable } from 'rxjs';
-import { checkedOptions, holdServing, LATE_MS, report, schedulerOf, troubleOf } from '../../lib/door/for-adapters.js';
-import type { Adapter, DoorVerdict, Stamp } from '../../lib/door/index.js';
-import { joinSite$, presence$, topicOf, type Message, type Role } from '../../lib/site/index.js';
+import { BehaviorSubject, combineLatest, concatMap, filter, first, merge, mergeMap, type Observable } from 'rxjs';
+import { checkedOptions, holdServing, LATE_MS, schedulerOf, troubleOf } from '../../lib/door/for-adapters.js';
+import type { Adapter, Door, DoorVerdict, Stamp } from '../../lib/door/index.js';
+import { joinSite$, presence$, topicOf } from '../../lib/site/index.js';
 import { addressOf } from './address.js';
 import { stayConnected$ } from './broker.js';
 import type { Connection } from './connection.js';
-import { MqttError } from './error.js';
-import { announce$, type Features } from './home-assistant.js';
+import { announce$ } from './home-assistant.js';
 import { Options, type MqttOptions } from './options.js';
-import { answer, FIRST_KINDS, LATER_KINDS, type Answer } from './requests.js';
+import { carryRequests } from './requests.js';
 
 /** A verdict that a subscriber has not got by then is of no use at a door. */
 const VERDICT_EXPIRY_SECONDS = 5;
@@ -34,86 +22,39 @@ const VERDICT_EXPIRY_SECONDS = 5;
  */
 export function mqttAdapter(options: MqttOptions): Adapter {
   return (door) => {
-    const { allowManagement } = checkedOptions(Options, options);
-    const { id } = door;
+    const { allowManagement = false, keepTrying = false, siteKey } = checkedOptions(Options, options);
     const address = addressOf(options);
-    const role$ = joinSite$(door, options.siteKey);
-    // These outlive a connection, and what passes while there is none is dropped.
-    const requests = new Subject<Message>();
-    const answers = new Subject<Answer>();
     const online = new BehaviorSubject(false);
-
-    const bridge$ = (connection: Connection, role: Role, features: Features): Observable<never> => {
-      const publish$ = (name: string, payload: unknown, settings = {}): Observable<never> =>
-        connection.publish$(topicOf(id, name), JSON.stringify(payload), settings);
-      const available$ = presence$(connection, door, () => online.next(true));
-      const listen$ = (kinds: readonly string[], then$?: Observable<never>): Observable<Message> =>
-        connection.listen$(
-          kinds.map((kind) => topicOf(id, `request/${kind}`)),
-          { stored: false },
-          then$,
-        );
-      // An ACL may name the first kinds one by one. Then the others get no answer, and nothing else is lost.
-      const optional$ = <T>(kind: string, work$: Observable<T>): Observable<T> =>
-        work$.pipe(
-          catchError((error: unknown) => {
-            const matters = allowManagement && features.role !== 'follow' && LATER_KINDS.includes(kind);
-            if (matters && error instanceof MqttError)
-              report(door, `request/${kind}`, troubleOf(error, `The request \`${kind}\` gets no answer.`));
-            return EMPTY;
-          }),
-        );
-      for (const kind of LATER_KINDS) report(door, `request/${kind}`, undefined);
-      const properties = { messageExpiryInterval: VERDICT_EXPIRY_SECONDS };
-      return merge(
-        door.events$.pipe(
-          filter((event) => event.type === 'matched' || event.type === 'no-match'),
-          filter(({ capturedAt }) => schedulerOf(door).now() - capturedAt <= LATE_MS),
-          mergeMap((verdict) => publish$('event', eventOf(verdict), { qos: 0, properties })),
-        ),
-        answers.pipe(
-          mergeMap(({ kind, body }) => {
-            const sent$ = publish$(`response/${kind}`, body);
-            return FIRST_KINDS.includes(kind) ? sent$ : optional$(kind, sent$);
-          }),
-        ),
-        announce$(connection, features, door),
-        role.exchange$(
-          connection,
-          listen$(['+'], available$).pipe(
-            catchError(() =>
-              merge(...LATER_KINDS.map((kind) => optional$(kind, listen$([kind]))), listen$(FIRST_KINDS, available$)),
-            ),
-            // 3.1.1 does not show that an empty message only clears a retained one.
-            filter(({ payload }) => payload.length > 0 || !connection.isOlder),
-            tap((request) => requests.next(request)),
-            ignoreElements(),
-          ),
-        ),
-      );
-    };
-    const mayRetry = (): boolean => online.value || options.keepTrying === true;
-    const work$ = combineLatest([role$, door.requests.about()]).pipe(
-      withLatestFrom(door.state$),
-      concatMap(([[role, about], state]) => {
-        const features = {
-          door: id,
-          sensor: state.sensor !== 'none',
-          store: about.people,
-          role: state.role,
-          allowManagement,
+    const work$ = combineLatest([joinSite$(door, siteKey), door.requests.about(), door.state$.pipe(first())]).pipe(
+      concatMap(([role, { people }, state]) => {
+        const follows = state.role === 'follow';
+        const features = { sensor: state.sensor !== 'none', store: people, managed: allowManagement && !follows };
+        const requests = carryRequests(door, follows ? 'follower' : 'mqtt', allowManagement);
+        const bridge$ = (connection: Connection): Observable<unknown> => {
+          const available$ = presence$(connection, door, () => online.next(true));
+          return merge(
+            verdicts$(connection, door),
+            announce$(connection, door, features),
+            role.exchange$(connection, requests.exchange$(connection, available$)),
+          );
         };
         return merge(
-          requests.pipe(
-            answer(door, state.role === 'follow' ? 'follower' : 'mqtt', options),
-            tap((one) => answers.next(one)),
-          ),
-          stayConnected$(address, door, mayRetry, (connection) => bridge$(connection, role, features)),
+          requests.work$,
+          stayConnected$(address, door, () => online.value || keepTrying, bridge$),
         );
       }),
     );
     return merge(online.pipe(first(Boolean), holdServing(door)), work$);
   };
+}
+
+function verdicts$(connection: Connection, door: Door): Observable<never> {
+  const settings = { qos: 0, properties: { messageExpiryInterval: VERDICT_EXPIRY_SECONDS } } as const;
+  return door.events$.pipe(
+    filter((event) => event.type === 'matched' || event.type === 'no-match'),
+    filter(({ capturedAt }) => schedulerOf(door).now() - capturedAt <= LATE_MS),
+    mergeMap((verdict) => connection.publish$(topicOf(door.id, 'event'), JSON.stringify(eventOf(verdict)), settings)),
+  );
 }
 
 function eventOf({ type, id, time, ...details }: DoorVerdict & Stamp): object {

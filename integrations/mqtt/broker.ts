@@ -1,5 +1,5 @@
-import { catchError, defer, ignoreElements, merge, repeat, switchMap, tap, timer, EMPTY, type Observable } from 'rxjs';
-import { report } from '../../lib/door/for-adapters.js';
+import { catchError, defer, merge, repeat, switchMap, tap, timer, EMPTY, type Observable } from 'rxjs';
+import { report, troubleOf } from '../../lib/door/for-adapters.js';
 import type { Door } from '../../lib/door/index.js';
 import { topicOf } from '../../lib/site/index.js';
 import type { Address } from './address.js';
@@ -23,13 +23,13 @@ export function stayConnected$(
   address: Address,
   door: Door,
   mayRetry: () => boolean,
-  work: (connection: Connection) => Observable<never>,
-): Observable<never> {
+  work: (connection: Connection) => Observable<unknown>,
+): Observable<unknown> {
   return defer(() => {
     let failures = 0;
     let shortLives = 0;
     let refusesTopic = false;
-    const live$ = (connection: Connection): Observable<never> => {
+    const live$ = (connection: Connection): Observable<unknown> => {
       // A refusal of a topic comes only after the connection, so this one has yet to show that it is over.
       if (!refusesTopic) report(door, 'broker', undefined);
       report(door, 'version', connection.isOlder ? { code: 'older-broker', message: WEAKER } : undefined);
@@ -43,7 +43,6 @@ export function stayConnected$(
           refusesTopic = false;
           for (const part of ['evicted', 'broker']) report(door, part, undefined);
         }),
-        ignoreElements(),
       );
       return merge(work(connection), steady$);
     };
@@ -53,7 +52,7 @@ export function stayConnected$(
         if (!(error instanceof MqttError) || (error.code !== 'broker-unreachable' && !mayRetry())) throw error;
         refusesTopic = error.code === 'topic-denied' || error.code === 'broker-refused';
         if (refusesTopic) shortLives = 0;
-        report(door, 'broker', { code: error.code, message: `${error.message} ${error.hint}` });
+        report(door, 'broker', troubleOf(error));
         return EMPTY;
       }),
       repeat({ delay: () => timer(Math.min(FIRST_BACK_OFF_MS * 2 ** failures++, LONGEST_BACK_OFF_MS)) }),

@@ -61,7 +61,7 @@ export class Connection implements SiteConnection {
     });
   }
 
-  listen$(topics: readonly string[], { stored = true } = {}, then$?: Observable<never>): Observable<Message> {
+  listen$(topics: readonly string[], { stored = true } = {}, then$?: Observable<unknown>): Observable<Message> {
     const patterns = topics
       .filter((topic) => topic.includes('+'))
       .map((topic) => new RegExp(`^${topic.replaceAll('+', '[^/]*')}$`));

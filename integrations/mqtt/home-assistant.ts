@@ -2,9 +2,9 @@
 
 import * as t from 'io-ts';
 import { catchError, concat, concatMap, EMPTY, filter, map, merge, of, take, tap, type Observable } from 'rxjs';
-import { atMostEvery, concatLatest, report } from '../../lib/door/for-adapters.js';
+import { atMostEvery, concatLatest, jsonOf, report, troubleOf } from '../../lib/door/for-adapters.js';
 import type { Door } from '../../lib/door/index.js';
-import { jsonOf, topicOf } from '../../lib/site/index.js';
+import { topicOf } from '../../lib/site/index.js';
 import type { Connection } from './connection.js';
 import { MqttError } from './error.js';
 
@@ -12,24 +12,16 @@ const STATUS_TOPIC = 'homeassistant/status';
 const MAX_CONFIG_BYTES = 65_536;
 
 /** What a door has, as far as it decides the entities. */
-export interface Features {
-  readonly door: string;
+interface Features {
   readonly sensor: boolean;
   readonly store: boolean;
-  readonly role: 'lead' | 'follow' | undefined;
-  readonly allowManagement: boolean | undefined;
+  /** Whether Home Assistant may change its people. */
+  readonly managed: boolean;
 }
 
 type Component = { readonly platform: string } & Readonly<Record<string, unknown>>;
 
-function componentsOf({
-  door,
-  sensor,
-  store,
-  role,
-  allowManagement,
-}: Features): Record<string, readonly [Component, boolean]> {
-  const managed = allowManagement === true && role !== 'follow';
+function componentsOf(door: string, { sensor, store, managed }: Features): Record<string, [Component, boolean]> {
   const fromState = (platform: string, name: string, value: string, more = {}): Component => ({
     platform,
     name,
@@ -83,18 +75,18 @@ function componentsOf({
 }
 
 /** The discovery message. It withdraws those of the `announced` components that the door no longer has. */
-export function discoveryOf(features: Features, announced: readonly string[] = []): object {
-  const id = `r301t_${features.door}`;
-  const components = Object.entries(componentsOf(features)).flatMap(
+function discoveryOf(door: string, features: Features, announced: readonly string[] = []): object {
+  const id = `r301t_${door}`;
+  const components = Object.entries(componentsOf(door, features)).flatMap(
     ([key, [component, present]]): [string, Component][] => {
       if (present) return [[key, { ...component, unique_id: `${id}_${key}` }]];
       return announced.includes(key) ? [[key, { platform: component.platform }]] : [];
     },
   );
   return {
-    device: { identifiers: [id], name: features.door, model: 'Fingerprint reader' },
+    device: { identifiers: [id], name: door, model: 'Fingerprint reader' },
     origin: { name: 'r301t' },
-    availability_topic: topicOf(features.door, 'availability'),
+    availability_topic: topicOf(door, 'availability'),
     components: Object.fromEntries(components),
   };
 }
@@ -102,15 +94,15 @@ export function discoveryOf(features: Features, announced: readonly string[] = [
 const Config = t.type({ components: t.UnknownRecord });
 
 /** Announces the door, and again whenever Home Assistant starts. A broker that denies this is only a problem. */
-export function announce$(connection: Connection, features: Features, door: Door): Observable<never> {
-  const topic = `homeassistant/device/r301t_${features.door}/config`;
-  const current = JSON.stringify(discoveryOf(features));
+export function announce$(connection: Connection, door: Door, features: Features): Observable<never> {
+  const topic = `homeassistant/device/r301t_${door.id}/config`;
+  const current = JSON.stringify(discoveryOf(door.id, features));
   const publish$ = (config: string): Observable<never> => connection.publish$(topic, config, { retain: true });
   const withdrawals$ = connection.listen$([topic]).pipe(
     take(1),
     map(({ payload }) => (payload.length > MAX_CONFIG_BYTES ? undefined : jsonOf(payload))),
     filter(Config.is),
-    map(({ components }) => JSON.stringify(discoveryOf(features, Object.keys(components)))),
+    map(({ components }) => JSON.stringify(discoveryOf(door.id, features, Object.keys(components)))),
     filter((config) => config !== current),
     concatMap((config) => concat(publish$(config), publish$(current))),
   );
@@ -123,10 +115,7 @@ export function announce$(connection: Connection, features: Features, door: Door
   return merge(withdrawals$, announcements$).pipe(
     catchError((error: unknown) => {
       if (!(error instanceof MqttError)) throw error;
-      report(door, 'discovery', {
-        code: error.code,
-        message: `Home Assistant will not find this door. ${error.message}`,
-      });
+      report(door, 'discovery', troubleOf(error, 'Home Assistant will not find this door.'));
       return EMPTY;
     }),
   );

@@ -1,122 +1,47 @@
-import * as t from 'io-ts';
-import {
-  concatMap,
-  connect,
-  defer,
-  EMPTY,
-  endWith,
-  filter,
-  finalize,
-  map,
-  merge,
-  mergeMap,
-  shareReplay,
-  takeUntil,
-  throwError,
-  timer,
-  type Observable,
-  type OperatorFunction,
-} from 'rxjs';
-import { invalid, response$, ROWS, type Response } from '../../lib/door/for-adapters.js';
-import { RequestError, type Carrier, type Door } from '../../lib/door/index.js';
-import { jsonOf, lastLevelOf, type Message } from '../../lib/site/index.js';
-import type { MqttOptions } from './options.js';
+import { catchError, EMPTY, filter, merge, mergeMap, share, Subject, tap, type Observable } from 'rxjs';
+import { report, troubleOf } from '../../lib/door/for-adapters.js';
+import type { Carrier, Door } from '../../lib/door/index.js';
+import { topicOf, type Message, type Role } from '../../lib/site/index.js';
+import { answer, FIRST_KINDS, LATER_KINDS } from './answer.js';
+import type { Connection } from './connection.js';
 
-const MAX_REQUEST_BYTES = 4096;
-const LONGEST_KIND = 64;
-const LONGEST_TRANSACTION = 100;
-const REMEMBERED = 1000;
-/** Requests in one second, and those that may be under way at once. */
-const MAX_REQUESTS = 20;
-/** Whoever asked is no longer at the door after this, and a passer-by would be enrolled under their name. */
-const PROMPT_WITHIN_MS = 5000;
-
-/** The kinds of the first release, which are all that its ACL file may name. */
-export const FIRST_KINDS = ['enroll', 'cancel', 'rename', 'remove', 'light', 'name'];
-const CARRIED = [...ROWS].filter(([, { carriers }]) => carriers.includes('mqtt'));
-export const LATER_KINDS = CARRIED.map(([kind]) => kind).filter((kind) => !FIRST_KINDS.includes(kind));
-/** The first kinds ignore a field that is none of these. Any other that a kind does not take is refused. */
-const FIELDS = CARRIED.flatMap(([, row]) =>
-  Object.keys(row.fields).filter((field) => !row.localFields?.includes(field)),
-);
-
-/** The payload for `response/<kind>`. */
-export interface Answer {
-  readonly kind: string;
-  readonly body: Response;
-}
-
-/** Carries out requests, and emits an answer to each. In a flood it answers one more each second, and drops the rest. */
-export function answer(
-  door: Door,
-  carrier: Carrier,
-  { allowManagement }: MqttOptions,
-): OperatorFunction<Message, Answer> {
-  const answered = new Map<string, Observable<Answer>>();
-  let second = { since: -Infinity, requests: 0 };
-  let running = 0;
-
-  const run$ = (kind: string, body: object): Observable<object> => {
-    if (!allowManagement)
-      throw new RequestError('not-allowed', 'This door takes no requests: management is not allowed.');
-    if (running >= MAX_REQUESTS && kind !== 'cancel')
-      throw new RequestError('too-many-requests', 'Too many requests are under way.');
-    running++;
-    const request$ = door.request$(kind, body, 'mqtt', carrier);
-    return (kind === 'enroll' ? promptly$(request$) : request$).pipe(finalize(() => running--));
-  };
-  return mergeMap(({ topic, payload, retained }) => {
-    const kind = lastLevelOf(topic);
-    // An empty message only clears a retained one.
-    if ((retained && payload.length === 0) || kind.length > LONGEST_KIND) return EMPTY;
-    if (performance.now() - second.since >= 1000) second = { since: performance.now(), requests: 0 };
-    if (++second.requests > MAX_REQUESTS + 1) return EMPTY;
-
-    const json = payload.length > MAX_REQUEST_BYTES ? undefined : payload.length === 0 ? {} : jsonOf(payload);
-    const { transaction: given, ...request } = t.UnknownRecord.is(json) ? json : {};
-    const transaction = isTransaction(given) ? given : undefined;
-    const ignored = Object.keys(request).filter((field) => FIRST_KINDS.includes(kind) && !FIELDS.includes(field));
-    const answer$ = (result$: Observable<object>): Observable<Answer> =>
-      response$(result$).pipe(
-        map((response) => ({ kind, body: { ...response, ...(ignored.length > 0 && { ignored }), transaction } })),
-      );
-    const refuse$ = (error: Error): Observable<Answer> => answer$(throwError(() => error));
-    if (second.requests > MAX_REQUESTS)
-      return refuse$(new RequestError('too-many-requests', `A door takes ${MAX_REQUESTS} requests a second.`));
-    if (retained) return refuse$(new RequestError('retained', 'A request must not be retained.'));
-    if (!t.UnknownRecord.is(json))
-      return refuse$(invalid(`A request is a JSON object of up to ${MAX_REQUEST_BYTES} bytes.`));
-    if (given !== transaction)
-      return refuse$(invalid(`A transaction is a number, or text of up to ${LONGEST_TRANSACTION} characters.`));
-
-    const body = Object.fromEntries(Object.entries(request).filter(([field]) => !ignored.includes(field)));
-    const fresh$ = answer$(defer(() => run$(kind, body)));
-    if (transaction === undefined) return fresh$;
-    const key = `${kind} ${transaction}`;
-    const first$ = answered.get(key) ?? fresh$.pipe(shareReplay({ bufferSize: 1, refCount: true }));
-    answered.set(key, first$);
-    const [oldest = key] = answered.keys();
-    if (answered.size > REMEMBERED) answered.delete(oldest);
-    return first$;
-  });
-}
-
-function isTransaction(value: unknown): value is string | number {
-  return typeof value === 'number' || (typeof value === 'string' && value.length <= LONGEST_TRANSACTION);
-}
-
-function promptly$(enrolment$: Observable<object>): Observable<object> {
-  const busy = (): RequestError =>
-    new RequestError(
-      'busy',
-      'The module is busy, and nobody was asked to press.',
-      'Try again when `state` has no `progress`.',
+/**
+ * Brings a door the requests on its topics, and publishes the responses. A request outlives its connection, and a response
+ * that is ready while there is none is dropped.
+ */
+export function carryRequests(door: Door, carrier: Carrier, isAllowed: boolean): Role<Connection> {
+  const requests = new Subject<Message>();
+  const work$ = requests.pipe(answer(door, carrier, isAllowed), share());
+  // An ACL may name the first kinds one by one. Then the others get no answer, and nothing else is lost.
+  const optional$ = <T>(kind: string, source$: Observable<T>): Observable<T> =>
+    source$.pipe(
+      catchError((error: unknown) => {
+        if (FIRST_KINDS.includes(kind)) throw error;
+        if (isAllowed && carrier === 'mqtt' && LATER_KINDS.includes(kind))
+          report(door, `request/${kind}`, troubleOf(error, `The request \`${kind}\` gets no answer.`));
+        return EMPTY;
+      }),
     );
-  return enrolment$.pipe(
-    connect((events$) => {
-      const prompts$ = events$.pipe(filter((event) => 'type' in event && event.type !== 'progress'));
-      const late$ = timer(PROMPT_WITHIN_MS).pipe(concatMap(() => throwError(busy)));
-      return merge(events$, late$.pipe(takeUntil(prompts$.pipe(endWith(0)))));
-    }),
-  );
+  const exchange$: Role<Connection>['exchange$'] = (connection, then$) => {
+    const listen$ = (kinds: readonly string[], next$?: Observable<unknown>): Observable<Message> => {
+      const topics = kinds.map((kind) => topicOf(door.id, `request/${kind}`));
+      return connection.listen$(topics, { stored: false }, next$);
+    };
+    for (const kind of LATER_KINDS) report(door, `request/${kind}`, undefined);
+    const requests$ = listen$(['+'], then$).pipe(
+      catchError(() =>
+        merge(...LATER_KINDS.map((kind) => optional$(kind, listen$([kind]))), listen$(FIRST_KINDS, then$)),
+      ),
+      // 3.1.1 does not show that an empty message only clears a retained one.
+      filter(({ payload }) => payload.length > 0 || !connection.isOlder),
+      tap((request) => requests.next(request)),
+    );
+    const responses$ = work$.pipe(
+      mergeMap(({ kind, body }) =>
+        optional$(kind, connection.publish$(topicOf(door.id, `response/${kind}`), JSON.stringify(body))),
+      ),
+    );
+    return merge(responses$, requests$);
+  };
+  return { work$, exchange$ };
 }

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { auditTime, EMPTY, expand, interval, merge, NEVER, switchMap, timer, toArray, type Observable } from 'rxjs';
 import { singleSpaced, type LogPage } from '../../lib/door/for-adapters.js';
 import { ask, requests } from './door/api.js';
-import { useDoor, useLatest } from './door/hooks.js';
+import { useDoor, useLatest, useReconnection } from './door/hooks.js';
 import { answer$, connections$, doorEvents$, people$ } from './door/live.js';
 import { useDoorIds } from './doors.js';
 import { search } from './people/people.js';
@@ -107,10 +107,7 @@ function Results({ query, withDoors }: { readonly query: Record<string, string>;
       isLonger ? NEVER : timer(query.person ? TYPING_MS : 0).pipe(switchMap(() => answer$(requests.log(body), news$))),
     [isLonger],
   );
-  useEffect(() => {
-    const subscription = connections$.subscribe(() => setLonger(undefined));
-    return () => subscription.unsubscribe();
-  }, []);
+  useReconnection(() => setLonger(undefined));
   const page = longer ?? newest?.data;
   if (!page) return <Waiting error={newest?.error} />;
   const showOlder = async (): Promise<void> => {

@@ -2,7 +2,6 @@
 
 export { whyPending } from './doors.js';
 export { describe, describeImported } from './entry.js';
-export { toJson } from './json.js';
 export { promptFor, whyRetry } from './prompts.js';
 export { describeGroup, describeRules, listOf, whyDenied } from './rules.js';
 export { localTime } from './time.js';

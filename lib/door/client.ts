@@ -1,33 +1,25 @@
 // The client of a door's HTTP API, over a network or a local socket.
 
-import {
-  catchError,
-  concatMap,
-  concatWith,
-  filter,
-  map,
-  scan,
-  takeWhile,
-  throwError,
-  timeout,
-  type Observable,
-} from 'rxjs';
+import { catchError, concatMap, concatWith, filter, map, scan, takeWhile, throwError, timeout } from 'rxjs';
+import type { Observable } from 'rxjs';
 import { SensorError, type SensorErrorCode } from '../protocol/error.js';
 import { isResult, type Step } from '../events.js';
+import type { RemoteDoor } from './connect.js';
 import type { DoorEvent } from './events.js';
-import { isFailure, RequestError } from './failure.js';
+import { isFailure, REFUSALS, RequestError } from './failure.js';
+import { methodsOf } from './methods.js';
 import type { Response } from './response.js';
 import type { DoorState } from './state.js';
 
 /** A door that is at work sends something every second. */
 const SILENCE_MS = 4000;
 const LONGEST_LINE = 2 ** 27;
-const REFUSALS = ['not-allowed', 'retained', 'too-many-requests', 'busy', 'cancelled', 'unlock-failed'] as const;
 export const HEADERS = { Accept: 'application/x-ndjson', 'X-Requested-With': 'r301t' };
 
 /** Gets a route, or posts a body to it, and emits the text of the answer as it comes. */
 export type Wire = (route: string, body?: string) => Observable<string>;
 
+type Success = { readonly status: string; readonly data: object };
 export type Message = DoorEvent | { readonly type: 'state'; readonly state: DoorState };
 
 /** The door has stopped, or does not answer. A request may have been carried out, so it is not transient. */
@@ -38,10 +30,9 @@ export class DoorLost extends SensorError {
   }
 }
 
-export interface Client {
+export interface Client extends Pick<RemoteDoor, 'requests' | 'request$'> {
   /** One connection: the state, and then every event and each change of the state. */
   readonly messages$: Observable<Message>;
-  readonly request$: (kind: string, body?: unknown) => Observable<object>;
 }
 
 /** `name` begins a sentence about the door. A request may keep it silent for `patience` milliseconds. */
@@ -58,20 +49,14 @@ export function clientOf(wire: Wire, name: string, patience: number): Client {
       concatWith(throwError(() => new DoorLost(name))),
       catchError((error: unknown) => throwError(() => (isFailure(error) ? error : new DoorLost(name)))),
     );
-  return {
-    messages$: json$<Message>('api/events', SILENCE_MS),
-    request$: (kind, body = {}) =>
-      json$<Step | { status: string; data: object }>(
-        `api/${encodeURIComponent(kind)}`,
-        patience,
-        JSON.stringify(body),
-      ).pipe(
-        // What answers may be no door.
-        filter((reply) => !isResult(reply) || reply.status === 'ok'),
-        takeWhile((reply) => !isResult(reply), true),
-        map((reply) => (isResult(reply) ? reply.data : reply)),
-      ),
-  };
+  const request$ = (kind: string, body: unknown = {}): Observable<object> =>
+    json$<Step | Success>(`api/${encodeURIComponent(kind)}`, patience, JSON.stringify(body)).pipe(
+      // What answers may be no door.
+      filter((reply) => !isResult(reply) || reply.status === 'ok'),
+      takeWhile((reply) => !isResult(reply), true),
+      map((reply) => (isResult(reply) ? reply.data : reply)),
+    );
+  return { messages$: json$<Message>('api/events', SILENCE_MS), request$, requests: methodsOf(request$) };
 }
 
 function split({ rest }: { rest: string }, text: string): { lines: string[]; rest: string } {

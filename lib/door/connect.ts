@@ -1,11 +1,24 @@
-import { catchError, concat, defer, distinctUntilChanged, filter, finalize, ignoreElements, map, merge } from 'rxjs';
-import { Observable, of, repeat, share, tap, timer } from 'rxjs';
+import {
+  catchError,
+  concat,
+  defer,
+  distinctUntilChanged,
+  filter,
+  ignoreElements,
+  map,
+  merge,
+  Observable,
+  of,
+  repeat,
+  share,
+  tap,
+  timer,
+} from 'rxjs';
 import { SensorError } from '../protocol/error.js';
 import { clientOf, DoorLost, HEADERS, type Message, type Wire } from './client.js';
 import type { Door } from './door.js';
 import { failureOf } from './failure.js';
-import { methodsOf } from './methods.js';
-import { invalid, refuseOtherOptions } from './options.js';
+import { invalid } from './options.js';
 
 const RECONNECT_MS = 1000;
 /** A long member list keeps a door busy. */
@@ -37,10 +50,9 @@ export interface RemoteDoor extends Pick<Door, 'events$' | 'state$' | 'requests'
  * await toPromise(door.requests.unlock());
  * ```
  */
-export function connectDoor(options: ConnectOptions): RemoteDoor {
-  refuseOtherOptions(options, ['url', 'password']);
-  const base = baseOf(options.url);
-  const { messages$, request$ } = clientOf(wireTo(base, options.password), `The door at ${base}`, PATIENCE_MS);
+export function connectDoor({ url, password }: ConnectOptions): RemoteDoor {
+  const base = baseOf(url);
+  const { messages$, ...client } = clientOf(wireTo(base, password), `The door at ${base}`, PATIENCE_MS);
   type News = Message | { readonly type: 'lost' };
   const afterLoss$ = (error: unknown): Observable<News> => {
     if (!(error instanceof DoorLost) && failureOf(error).code !== 'too-many-requests') throw error;
@@ -52,7 +64,7 @@ export function connectDoor(options: ConnectOptions): RemoteDoor {
     catchError(afterLoss$),
     repeat(),
     tap((news) => (news.type === 'state' || news.type === 'lost') && (standing = [news])),
-    finalize(() => (standing = [])),
+    tap({ finalize: () => (standing = []) }),
     share(),
   );
   const news$ = defer(() => merge(shared$, standing));
@@ -66,15 +78,14 @@ export function connectDoor(options: ConnectOptions): RemoteDoor {
       map(({ type }) => type !== 'lost'),
       distinctUntilChanged(),
     ),
-    request$,
-    requests: methodsOf(request$),
+    ...client,
   };
 }
 
 /** No error quotes the URL, since it may hold a password. */
 function baseOf(url: string): string {
-  const [, base] = /^(https?:\/\/[^/@?#\s]+[^?#\s]*?)\/?(?:[?#].*)?$/i.exec(url) ?? [];
-  if (base !== undefined && !/^\w+:\/\/[^/]*@/.test(base)) return `${base}/`;
+  const [, base] = /^(https?:\/\/[^/@?#\s]+(?:\/[^?#\s]*?)??)\/?(?:[?#].*)?$/i.exec(url) ?? [];
+  if (base !== undefined) return `${base}/`;
   throw invalid("The door's URL is not valid.", 'Write it as http://host:8301, and give the password apart from it.');
 }
 
@@ -86,12 +97,8 @@ function wireTo(base: string, password: string | undefined): Wire {
     new Observable((subscriber) => {
       const stop = new AbortController();
       const read = async (): Promise<void> => {
-        const response = await fetch(base + route, {
-          signal: stop.signal,
-          headers,
-          method: body ? 'POST' : 'GET',
-          body,
-        });
+        const method = body ? 'POST' : 'GET';
+        const response = await fetch(base + route, { method, headers, body, signal: stop.signal });
         const { status } = response;
         if (status >= 400 && status < 500 && !response.headers.get('Content-Type')?.includes('json')) {
           const why = status === 413 ? 'as too large' : `with status ${status}`;

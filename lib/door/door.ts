@@ -5,10 +5,10 @@ import {
   defer,
   delayWhen,
   EMPTY,
-  endWith,
   filter,
   finalize,
   first,
+  forkJoin,
   fromEvent,
   ignoreElements,
   map,
@@ -24,6 +24,7 @@ import {
   type Observable,
   type ObservableInput,
 } from 'rxjs';
+import type { Sensor } from '../index.js';
 import { turnOf } from '../link/index.js';
 import type { DetailedPersonPress, RosterStore } from '../people/index.js';
 import { dispatcher } from './dispatch.js';
@@ -90,6 +91,9 @@ export interface Offer {
  */
 export type Adapter = (door: Door) => Observable<unknown>;
 
+/** @inline */
+export type AnyAdapter = (door: Door) => unknown;
+
 /** An adapter's message is cut to this length, since a leader ignores a follower whose state is too large. */
 const LONGEST_MESSAGE = 1000;
 /** For this long after the start a verdict waits for `serving`, unless a problem shows that it may never come. */
@@ -98,7 +102,7 @@ const START_WAIT_MS = 1000;
 /** With a store, every `matched` has its `person`, and a `no-match` may have `denied`. */
 export function door$(
   options: DoorOptions & { readonly store: RosterStore },
-  ...adapters: readonly ((door: Door) => unknown)[]
+  ...adapters: readonly AnyAdapter[]
 ): Observable<Exclude<DoorEvent, DoorVerdict> | (Exclude<DetailedPersonPress, { type: 'retry' }> & Stamp) | Serving>;
 /**
  * Runs a door until it is unsubscribed or its sensor is closed: it identifies each finger, unlocks, and keeps the module
@@ -110,14 +114,8 @@ export function door$(
  * door$({ door: 'front', sensor, store, unlock: async () => openDoor(0) }).subscribe(({ type }) => console.log(type));
  * ```
  */
-export function door$(
-  options: DoorOptions,
-  ...adapters: readonly ((door: Door) => unknown)[]
-): Observable<DoorEvent | Serving>;
-export function door$(
-  options: DoorOptions,
-  ...adapters: readonly ((door: Door) => unknown)[]
-): Observable<DoorEvent | Serving> {
+export function door$(options: DoorOptions, ...adapters: readonly AnyAdapter[]): Observable<DoorEvent | Serving>;
+export function door$(options: DoorOptions, ...adapters: readonly AnyAdapter[]): Observable<DoorEvent | Serving> {
   return defer(() => {
     checkOptions(options);
     const { door: id, sensor, store, role, unlock, signal } = options;
@@ -142,16 +140,14 @@ export function door$(
       concatMap((people) => {
         status.start();
         opened.next(people);
-        return merge(people?.work$() ?? EMPTY, run$(parts, options, people));
+        return merge(people?.work$() ?? EMPTY, run$(parts, sensor, people));
       }),
+      ignoreElements(),
     );
 
-    const serving$ = defer(() => merge(...parts.waits)).pipe(
-      ignoreElements(),
-      endWith<never, Serving[]>({ type: 'serving', door: id }),
-    );
-    const started = new AsyncSubject<unknown>();
+    const serving$ = defer(() => forkJoin(parts.waits)).pipe(map((): Serving => ({ type: 'serving', door: id })));
     const troubled$ = status.events$.pipe(filter(({ type }) => type === 'problem'));
+    const started = new AsyncSubject<unknown>();
     const start$ = merge(serving$, troubled$, timer(START_WAIT_MS, scheduler)).pipe(
       take(1),
       tap(started),
@@ -191,14 +187,8 @@ function doorsOf(parts: Parts, { sensor }: DoorOptions): (adapter: number) => Do
   });
 }
 
-function run$(parts: Parts, { door, sensor }: DoorOptions, people: People | undefined): Observable<never> {
-  const { status, light, unlocker, writes } = parts;
-  if (sensor && light) {
-    const module = { door, sensor };
-    return merge(light.keep$(), verdicts$(module, people, status, unlocker), upkeep$(module, people, status, writes));
-  }
-  return (people?.roster$ ?? EMPTY).pipe(
-    tap(({ revision }) => status.record({ type: 'found', revision })),
-    ignoreElements(),
-  );
+function run$(parts: Parts, sensor: Sensor | undefined, people: People | undefined): Observable<unknown> {
+  const { status, light } = parts;
+  if (sensor && light) return merge(light.keep$(), verdicts$(parts, sensor, people), upkeep$(parts, sensor, people));
+  return (people?.roster$ ?? EMPTY).pipe(tap(({ revision }) => status.record({ type: 'found', revision })));
 }

@@ -3,7 +3,6 @@ import {
   connect,
   distinctUntilChanged,
   endWith,
-  finalize,
   merge,
   Subject,
   takeUntil,
@@ -16,16 +15,15 @@ import type { Status } from './status.js';
 
 /** The one enrolment that a door runs at a time. */
 export class Enrolment {
+  /** An enrolment listens to it for as long as it runs. */
   readonly #cancels = new Subject<void>();
-  #running = false;
 
   constructor(private readonly status: Status) {}
 
   /** While the flow waits for the module, the progress of the sync that has it is passed on. */
   run$(sensor: Sensor, flow$: Observable<Step | Enrolled>): Observable<Step | Enrolled> {
-    if (this.#running) throw new RequestError('busy', 'Another enrolment is under way.');
+    if (this.#cancels.observed) throw new RequestError('busy', 'Another enrolment is under way.');
     const { status } = this;
-    this.#running = true;
     const waiting$ = status.state$.pipe(
       distinctUntilChanged((a, b) => a.progress === b.progress),
       concatMap(({ progress }): Progress[] => (progress ? [{ type: 'progress', ...progress }] : [])),
@@ -40,16 +38,13 @@ export class Enrolment {
       tap(({ type }) => type !== 'progress' && type !== 'enrolled' && status.record({ type: 'found', prompt: type })),
       connect((events$) => merge(waiting$.pipe(takeUntil(events$.pipe(endWith(0)))), events$)),
       takeUntil(cancelled$),
-      finalize(() => {
-        this.#running = false;
-        status.record({ type: 'found', prompt: null });
-      }),
+      tap({ finalize: () => status.record({ type: 'found', prompt: null }) }),
     );
   }
 
   /** Says whether there was one. */
   cancel(): boolean {
-    const cancelled = this.#running;
+    const cancelled = this.#cancels.observed;
     this.#cancels.next();
     return cancelled;
   }

@@ -1,3 +1,5 @@
+export const REFUSALS = ['not-allowed', 'retained', 'too-many-requests', 'busy', 'cancelled', 'unlock-failed'] as const;
+
 /** A request that a door does not carry out, for a reason that is no flow's. */
 export class RequestError extends Error {
   /** Always `RequestError`. */

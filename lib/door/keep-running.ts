@@ -1,6 +1,6 @@
 import { AsyncSubject, defer, merge, retry, takeUntil, tap, timer } from 'rxjs';
 import { messageOf } from '../protocol/error.js';
-import type { Adapter, Door, Offer } from './door.js';
+import type { Adapter, AnyAdapter, Door, Offer } from './door.js';
 import { outcome$ } from './operators.js';
 import { report, schedulerOf } from './parts.js';
 
@@ -18,7 +18,7 @@ const STEADY_MS = 5000;
  * door$({ door: 'front', sensor }, keepRunning(webhook, 'webhook')).subscribe();
  * ```
  */
-export function keepRunning(adapter: (door: Door) => unknown, name = adapter.name): Adapter {
+export function keepRunning(adapter: AnyAdapter, name = adapter.name): Adapter {
   return (door) => {
     const [scheduler, part] = [schedulerOf(door), `adapter ${name}`];
     let failures = 0;

@@ -4,7 +4,6 @@ import {
   distinctUntilChanged,
   EMPTY,
   filter,
-  ignoreElements,
   map,
   merge,
   Subject,
@@ -48,7 +47,7 @@ export class RestingLight {
   }
 
   /** Brings it back after whatever else was shown, and when the module returns. */
-  keep$(): Observable<never> {
+  keep$(): Observable<unknown> {
     const { status } = this;
     const waits$ = merge(
       this.#shows,
@@ -76,7 +75,6 @@ export class RestingLight {
           }),
         ),
       ),
-      ignoreElements(),
     );
   }
 }

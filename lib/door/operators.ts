@@ -8,6 +8,8 @@ import {
   from,
   map,
   of,
+  repeat,
+  take,
   throttleTime,
   timer,
 } from 'rxjs';
@@ -48,6 +50,11 @@ export function atMostEvery<T>(ms: number, scheduler: SchedulerLike = asyncSched
 /** As `debounceTime`, which reads the wall clock and so waits an hour longer when that is set back by one. */
 export function onceQuiet<T>(ms: number, scheduler: SchedulerLike = asyncScheduler): MonoTypeOperatorFunction<T> {
   return debounce(() => timer(ms, scheduler));
+}
+
+/** Runs one round after another, until `next` has no more or one of them emits. Then it emits once. */
+export function rounds$(next: () => Observable<unknown> | undefined): Observable<unknown> {
+  return defer(() => next() ?? of(0)).pipe(repeat(), take(1));
 }
 
 /** One part of a state, as it changes. A subscriber may change it again before the next has heard, who then gets the newer. */

@@ -44,14 +44,10 @@ export function isDoorId(id: unknown): id is string {
   return typeof id === 'string' && DOOR_ID.test(id) && id !== 'site';
 }
 
-export function refuseOtherOptions(options: object, keys: readonly string[]): void {
-  const unknown = Object.keys(options).find((key) => !keys.includes(key));
-  if (unknown !== undefined) throw invalid(`There is no option ${quote(unknown)} here.`);
-}
-
 export function checkOptions(options: DoorOptions): void {
   const { door, sensor, store, role, unlock } = options;
-  refuseOtherOptions(options, KEYS);
+  const unknown = Object.keys(options).find((key) => !KEYS.includes(key));
+  if (unknown !== undefined) throw invalid(`There is no option ${quote(unknown)} here.`);
   if (!isDoorId(door)) throw invalid('A door\'s id has 1 to 64 letters, digits, _ and -, and is not "site".');
   if (![undefined, 'lead', 'follow'].includes(role)) throw invalid('`role` must be "lead" or "follow".');
   if (!['undefined', 'function'].includes(typeof unlock)) throw invalid('`unlock` must be a function.');

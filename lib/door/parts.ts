@@ -24,7 +24,7 @@ export interface Parts {
   readonly writes: Subject<void>;
   /** `serving` comes when all of these have completed. */
   readonly waits: Observable<unknown>[];
-  site?: Site;
+  site?: Site | undefined;
   logbook?: Logbook;
 }
 
@@ -39,7 +39,8 @@ export function schedulerOf(door: Door): SchedulerLike {
 export function holdServing<T>(door: Door): MonoTypeOperatorFunction<T> {
   return (source$) =>
     defer(() => {
-      const wait = new AsyncSubject<never>();
+      const wait = new AsyncSubject<void>();
+      wait.next();
       PARTS.get(door.requests)?.waits.push(wait);
       return source$.pipe(tap({ next: () => wait.complete(), finalize: () => wait.complete() }));
     });

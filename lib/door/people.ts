@@ -1,5 +1,19 @@
-import { BehaviorSubject, catchError, concatMap, debounce, defer, EMPTY, filter, ignoreElements, map } from 'rxjs';
-import { merge, of, startWith, tap, timer, type Observable } from 'rxjs';
+import {
+  BehaviorSubject,
+  catchError,
+  concatMap,
+  debounce,
+  defer,
+  EMPTY,
+  filter,
+  map,
+  merge,
+  of,
+  startWith,
+  tap,
+  timer,
+  type Observable,
+} from 'rxjs';
 import { SensorError } from '../index.js';
 import { turnOf } from '../link/index.js';
 import type { Roster, RosterStore } from '../people/index.js';
@@ -93,14 +107,14 @@ export class People {
     return roster === this.roster ? roster : this.#step({ type: 'learnt', roster, by, canWait });
   }
 
-  /** From now on, whether the store holds all that has been learnt so far. */
-  isSaved$(): Observable<boolean> {
+  /** Emits each time that the store comes to hold all that has been learnt so far. */
+  onceSaved$(): Observable<unknown> {
     const { edition } = this.memory.value;
-    return latestOf$(this.memory, ({ saved }) => saved >= edition);
+    return latestOf$(this.memory, ({ saved }) => saved >= edition).pipe(filter(Boolean));
   }
 
   /** Watches the store, and keeps it up to date. */
-  work$(): Observable<never> {
+  work$(): Observable<unknown> {
     const look$: Observable<Input> = this.#follows
       ? this.disk.load$.pipe(
           catchError(() => of(undefined)),
@@ -117,7 +131,7 @@ export class People {
         debounce(({ waitMs }) => timer(waitMs, this.status.scheduler)),
         concatLatest(() => this.#save$()),
       ),
-    ).pipe(ignoreElements());
+    );
   }
 
   /** A store calls for the next roster and waits, so the step is taken here and not in a `scan`. */

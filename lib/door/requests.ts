@@ -29,7 +29,18 @@ import { Flag, oneOf, optional, rule, Text } from '../protocol/check.js';
 import { COLORS, EFFECTS } from '../protocol/light.js';
 import type { LogPage } from './logbook.js';
 import { invalid } from './options.js';
-import { confirmed$, lacking, moduleIn, offered, partsIn, row, writing$, type Confirmed, type Context } from './row.js';
+import {
+  confirmed$,
+  lacking,
+  moduleIn,
+  offered,
+  partsIn,
+  row,
+  writing$,
+  type Confirmed,
+  type Context,
+  type FieldsOf,
+} from './row.js';
 import { forgetDoor$, listDoors$ } from './site.js';
 
 /** These give a template, or use the module for long, so they do not cross a network. */
@@ -49,10 +60,7 @@ export function given<T>(value: T | undefined, field: string): T {
   return value;
 }
 
-function nameIn(
-  { name, use_name_field }: { name?: string | undefined; use_name_field?: unknown },
-  at: Context,
-): string {
+function nameIn({ name, use_name_field }: FieldsOf<typeof NAMED>, at: Context): string {
   return use_name_field === true ? partsIn(at).status.current.name : given(name, 'name');
 }
 
@@ -152,8 +160,15 @@ export const REQUESTS = {
     }),
   ),
   log: offered<LogPage>()(PAGE, {
-    ...{ door: text, person: text, since: text, until: text, timeZone: text },
-    ...{ newestFirst: flag, csv: flag, limit: number, after: text },
+    door: text,
+    person: text,
+    since: text,
+    until: text,
+    timeZone: text,
+    newestFirst: flag,
+    csv: flag,
+    limit: number,
+    after: text,
   }),
   import: offered<
     PeopleImported & Partial<Confirmed> & { readonly ignoredColumns: readonly string[]; readonly encoding?: string }

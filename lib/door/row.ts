@@ -44,15 +44,15 @@ export interface Row<Body, Event> {
 /** @inline */
 type Flat<T> = { readonly [K in keyof T]: T[K] } & {};
 type Needed<P extends t.Props> = { [K in keyof P]: undefined extends t.TypeOf<P[K]> ? never : K }[keyof P];
-type BodyOf<P extends t.Props> = keyof P extends never
+export type FieldsOf<P extends t.Props> = keyof P extends never
   ? Record<string, never>
   : Flat<{ [K in Needed<P>]: t.TypeOf<P[K]> } & { [K in Exclude<keyof P, Needed<P>>]?: t.TypeOf<P[K]> }>;
 
 export function row<P extends t.Props, Event extends object>(
   carriers: readonly Carrier[],
   fields: P,
-  run: (body: BodyOf<P>, context: Context) => Observable<Event>,
-): Row<BodyOf<P>, Event> {
+  run: (body: FieldsOf<P>, context: Context) => Observable<Event>,
+): Row<FieldsOf<P>, Event> {
   return { carriers, fields, run };
 }
 
@@ -60,7 +60,7 @@ export function row<P extends t.Props, Event extends object>(
 export function offered<Result>(): <P extends t.Props>(
   carriers: readonly Carrier[],
   fields: P,
-) => Row<BodyOf<P>, Result> {
+) => Row<FieldsOf<P>, Result> {
   return (carriers, fields) => ({ carriers, fields });
 }
 

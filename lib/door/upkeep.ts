@@ -4,12 +4,9 @@ import {
   catchError,
   combineLatest,
   concatMap,
-  defer,
   EMPTY,
   filter,
-  finalize,
   first,
-  ignoreElements,
   map,
   merge,
   of,
@@ -26,6 +23,7 @@ import { syncPeople$, type Roster, type Synced } from '../people/index.js';
 import { monotonicNow } from '../protocol/clock.js';
 import { someOf, troubleOf, type Trouble } from './events.js';
 import { atMostEvery, concatLatest, onceQuiet } from './operators.js';
+import type { Parts } from './parts.js';
 import type { People } from './people.js';
 import type { Status } from './status.js';
 
@@ -41,13 +39,8 @@ interface Holdings {
   readonly revision?: number;
 }
 
-/** Syncs and counts the templates when the module or the roster is new, after a miss or one of `writes$`, and now and then. */
-export function upkeep$(
-  { door, sensor }: { readonly door: string; readonly sensor: Sensor },
-  people: People | undefined,
-  status: Status,
-  writes$: Observable<unknown>,
-): Observable<never> {
+/** Syncs and counts the templates when the module or the roster is new, after a miss or a write, and now and then. */
+export function upkeep$({ id: door, status, writes }: Parts, sensor: Sensor, people?: People): Observable<unknown> {
   const { scheduler } = status;
   const count$ = info$(sensor).pipe(map(({ templateCount }) => ({ templates: templateCount })));
   const work$ = (roster: Roster | undefined, trustCount: boolean): Observable<Holdings> => {
@@ -73,7 +66,7 @@ export function upkeep$(
   const misses$ = status.events$.pipe(filter(({ type }) => type === 'no-match'));
   const checks$ = merge(
     misses$.pipe(atMostEvery(LEAST_CHECK_MS, scheduler)),
-    writes$,
+    writes,
     timer(CHECK_MS, CHECK_MS, scheduler),
     failures.pipe(onceQuiet(RETRY_MS, scheduler)),
   );
@@ -102,25 +95,18 @@ export function upkeep$(
     ),
     concatLatest(onceSaved$),
     tap((holdings) => status.record({ type: 'found', ...holdings })),
-    ignoreElements(),
   );
 }
 
 function showingProgress$(sync$: Observable<Progress | Synced>, status: Status): Observable<Synced> {
-  return defer(() => {
-    let shownAt = monotonicNow(status.scheduler);
-    const show = (event: Progress | Synced): void => {
-      const now = monotonicNow(status.scheduler);
-      if (event.type !== 'progress' || now - shownAt < PROGRESS_MS) return;
-      shownAt = now;
-      status.record({ type: 'filling', progress: { done: event.done, total: event.total } });
-    };
-    return sync$.pipe(
-      tap(show),
-      results(),
-      finalize(() => status.record({ type: 'filling', progress: undefined })),
-    );
-  });
+  let shownAt = monotonicNow(status.scheduler);
+  const next = (event: Progress | Synced): void => {
+    const now = monotonicNow(status.scheduler);
+    if (event.type !== 'progress' || now - shownAt < PROGRESS_MS) return;
+    shownAt = now;
+    status.record({ type: 'filling', progress: { done: event.done, total: event.total } });
+  };
+  return sync$.pipe(tap({ next, finalize: () => status.record({ type: 'filling', progress: undefined }) }), results());
 }
 
 function revisionOf({ following, revision }: Roster): number {

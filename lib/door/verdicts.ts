@@ -1,21 +1,16 @@
-import { distinctUntilChanged, ignoreElements, merge, retry, tap, timer, type Observable } from 'rxjs';
+import { distinctUntilChanged, merge, retry, tap, timer, type Observable } from 'rxjs';
 import { followWithLight, retryTransient, watchIdentify$, type DetailedPress, type Sensor } from '../index.js';
 import { watchPeople$, type DetailedPersonPress } from '../people/index.js';
 import { hasCode } from '../protocol/error.js';
 import { troubleOf } from './events.js';
+import type { Parts } from './parts.js';
 import type { People } from './people.js';
 import type { Status } from './status.js';
-import type { Unlocker } from './unlock.js';
 
 const RETRY_MS = 2000;
 
 /** Tells of each press, and unlocks for a match. It outlives the loss of the module, also at the start. */
-export function verdicts$(
-  { door, sensor }: { readonly door: string; readonly sensor: Sensor },
-  people: People | undefined,
-  status: Status,
-  unlocker: Unlocker | undefined,
-): Observable<never> {
+export function verdicts$({ id: door, status, unlocker }: Parts, sensor: Sensor, people?: People): Observable<unknown> {
   const { scheduler } = status;
   const presses$: Observable<DetailedPress | DetailedPersonPress> = people
     ? watchPeople$(sensor, people.store, { detailed: true, door })
@@ -46,7 +41,7 @@ export function verdicts$(
       tap(tell),
       followWithLight(sensor),
     ),
-  ).pipe(ignoreElements());
+  );
 }
 
 function connection$(sensor: Sensor, status: Status): Observable<unknown> {

@@ -1,13 +1,16 @@
 // What a manifest and its templates do to a door's roster. All of it is pure.
 
-import { changesBetween } from '../door/changes.js';
+import { changesBetween, type Difference } from '../door/changes.js';
 import type { Trouble } from '../door/events.js';
 import type { Roster } from '../people/index.js';
 import { merge } from '../people/merge.js';
 import { MAX_REMOVED } from '../people/roster.js';
-import { HOW_TO_GO_ON, lacksChanges, unknownTo, withTemplates, type Manifest } from './manifest.js';
+import { HOW_TO_GO_ON, lacksChanges, unknownTo, withTemplates, type Manifest, type Templates } from './manifest.js';
 
-type Templates = ReadonlyMap<string, Uint8Array>;
+const WRONG_KEY =
+  "The site's manifest is not signed and encrypted with this door's key. The key is wrong, or the message is forged.";
+const OTHER_ROSTER =
+  "The leader publishes another roster than this door has. To follow it, stop the door and delete the door's people file.";
 
 /** A copy keeps to the first roster that has anything in it. */
 export function isOtherRoster(copy: Roster, manifest: Manifest): boolean {
@@ -50,29 +53,29 @@ export function caughtUp(roster: Roster, manifest: Manifest, templates?: Templat
   return revision === merged.revision ? merged : { ...merged, revision };
 }
 
+/** What a leader lacked of a manifest that it has caught up with, counting the fingers that it has yet to fetch. */
+export function regained(before: Roster, after: Roster, manifest: Manifest): Difference[] {
+  const lacking = new Set(wanted(after, manifest));
+  const fingers = manifest.people.flatMap(({ id, name, fingers }) =>
+    fingers
+      .filter((finger) => lacking.has(finger.id))
+      .map(({ label }) => ({ change: 'enrolled' as const, person: { id, name }, label })),
+  );
+  const named = new Set(fingers.map(({ person }) => person.id));
+  const others = changesBetween(before, after).filter(
+    ({ change, person }) => change !== 'added' || !named.has(person?.id ?? ''),
+  );
+  return [...others, ...fingers];
+}
+
 /** What is wrong with the last manifest, for a copy that it has been applied to. */
 export function troubleWith(copy: Roster, manifest: Manifest | undefined): Trouble | undefined {
-  if (!manifest) {
-    return {
-      code: 'wrong-key',
-      message:
-        "The site's manifest is not signed and encrypted with this door's key. The key is wrong, or the message is forged.",
-    };
-  }
-  if (isOtherRoster(copy, manifest)) {
-    return {
-      code: 'other-roster',
-      message:
-        "The leader publishes another roster than this door has. To follow it, stop the door and delete the door's people file.",
-    };
-  }
+  if (!manifest) return { code: 'wrong-key', message: WRONG_KEY };
+  if (isOtherRoster(copy, manifest)) return { code: 'other-roster', message: OTHER_ROSTER };
   if (lacksChanges(manifest, copy)) {
-    return {
-      code: 'leader-behind',
-      message: `Revision ${manifest.revision} lacks changes that this door has, and the door keeps them. If that lasts: ${HOW_TO_GO_ON}`,
-    };
+    const message = `Revision ${manifest.revision} lacks changes that this door has, and the door keeps them. If that lasts: ${HOW_TO_GO_ON}`;
+    return { code: 'leader-behind', message };
   }
-  return unknownTo(copy, manifest).length > 0
-    ? { code: 'fetching', message: `Revision ${manifest.revision} has templates that have not arrived yet.` }
-    : undefined;
+  const message = `Revision ${manifest.revision} has templates that have not arrived yet.`;
+  return unknownTo(copy, manifest).length > 0 ? { code: 'fetching', message } : undefined;
 }

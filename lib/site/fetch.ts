@@ -1,19 +1,8 @@
-import {
-  bufferCount,
-  concatMap,
-  filter,
-  from,
-  map,
-  takeUntil,
-  takeWhile,
-  timer,
-  type Observable,
-  type SchedulerLike,
-} from 'rxjs';
+import { bufferCount, concatMap, filter, from, map, takeUntil, takeWhile, timer, type Observable } from 'rxjs';
 import { onceQuiet } from '../door/operators.js';
-import type { Connection } from './connection.js';
+import type { Templates } from './manifest.js';
+import type { Connection, Member } from './role.js';
 import { fingerTopic, lastLevelOf } from './topics.js';
-import type { Keys } from './keys.js';
 import { unseal } from './seal.js';
 
 /** Mosquitto silently drops what a subscription brings beyond 1,000 messages. */
@@ -22,13 +11,9 @@ const BATCH_WAIT_MS = 3000;
 const GATHER_MS = 25;
 
 /** Asks the broker once for each of these fingers' templates, a batch at a time, and emits them by id as they come. */
-export function templates$(
-  connection: Connection,
-  keys: Keys,
-  ids: readonly string[],
-  scheduler: SchedulerLike,
-): Observable<ReadonlyMap<string, Uint8Array>> {
-  const batch$ = (batch: readonly string[]): Observable<Map<string, Uint8Array>> => {
+export function templates$(connection: Connection, { status, keys }: Member, ids: string[]): Observable<Templates> {
+  const { scheduler } = status;
+  const batch$ = (batch: readonly string[]): Observable<Templates> => {
     const fetched = new Map<string, Uint8Array>();
     return connection.listen$(batch.map(fingerTopic)).pipe(
       filter(({ topic, payload }) => {

@@ -30,7 +30,7 @@ interface Follower {
 }
 
 /** A manifest that the leader has made. Each has all the removals of those before it. */
-export interface Version {
+interface Version {
   readonly number: number;
   readonly revision: number;
 }

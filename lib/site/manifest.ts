@@ -1,10 +1,11 @@
 import * as t from 'io-ts';
 import { createHash } from 'node:crypto';
+import { jsonOf } from '../door/json.js';
 import { differ, hasRules, haveSameRules, StoredSiteRules } from '../people/access/rules.js';
 import { DETAILS, detailsOf, HISTORY } from '../people/fields.js';
 import type { Roster } from '../people/index.js';
 import { byId, idsOf, type Version } from '../people/merge.js';
-import { jsonOf, MANIFEST_TOPIC } from './topics.js';
+import { MANIFEST_TOPIC } from './topics.js';
 import type { Keys } from './keys.js';
 import { unseal } from './seal.js';
 
@@ -38,6 +39,9 @@ export type Manifest = t.TypeOf<typeof Manifest>;
 /** A manifest that has come from the broker. Unlike its revision, its `digest` is never that of another. */
 export type Received = Manifest & { readonly digest: string };
 
+/** By the finger's id. */
+export type Templates = ReadonlyMap<string, Uint8Array>;
+
 /** `log` is the id of the leader's log, if it keeps one. */
 export function manifestOf(roster: Roster, log?: string): Manifest {
   const { id, revision, people, removed, removedPeople, doors, accessRules } = roster;
@@ -70,12 +74,11 @@ export function versionOf(manifest: Manifest): string {
 }
 
 export function unsealManifest(keys: Keys, payload: Buffer): Received | undefined {
-  const content = unseal(keys, MANIFEST_TOPIC, payload);
-  const json = content && jsonOf(content);
+  const json = jsonOf(unseal(keys, MANIFEST_TOPIC, payload));
   return Manifest.is(json) ? { ...json, digest: versionOf(json) } : undefined;
 }
 
-export function withTemplates(manifest: Manifest, templates: ReadonlyMap<string, Uint8Array> | undefined): Version {
+export function withTemplates(manifest: Manifest, templates: Templates | undefined): Version {
   if (!templates?.size) return manifest;
   const people = manifest.people.map((person) => ({
     ...person,
@@ -94,7 +97,7 @@ export function unknownTo(one: Version, other: Version): string[] {
 }
 
 /** Whether `other` has removed a person or a finger that `one` still lists. */
-export function missesRemoval(one: Version, other: Version): boolean {
+function missesRemoval(one: Version, other: Version): boolean {
   const [dead, gone] = [idsOf(other.removed), new Set(other.removedPeople)];
   return one.people.some(({ id, fingers }) => gone.has(id) || fingers.some((finger) => dead.has(finger.id)));
 }

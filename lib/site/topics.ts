@@ -11,12 +11,3 @@ export function fingerTopic(id: string): string {
 export function lastLevelOf(topic: string): string {
   return topic.slice(topic.lastIndexOf('/') + 1);
 }
-
-/** The JSON in a message, or `undefined` for anything else. */
-export function jsonOf(payload: Buffer): unknown {
-  try {
-    return JSON.parse(payload.toString());
-  } catch {
-    return undefined;
-  }
-}

@@ -1,117 +1,69 @@
-import {
-  BehaviorSubject,
-  defer,
-  filter,
-  finalize,
-  ignoreElements,
-  map,
-  merge,
-  scan,
-  Subject,
-  take,
-  tap,
-  timer,
-} from 'rxjs';
-import type { Observable } from 'rxjs';
+import { BehaviorSubject, defer, filter, map, merge, scan, Subject, take, tap, timer, type Observable } from 'rxjs';
+import { jsonOf } from '../door/json.js';
 import { atMostEvery } from '../door/operators.js';
 import { isDoorId } from '../door/options.js';
-import type { Parts } from '../door/parts.js';
-import type { People } from '../door/people.js';
 import type { Doors, Pending, Site } from '../door/site.js';
-import type { Connection, Message } from './connection.js';
 import { aheadBy, FollowerState, listOf, NOBODY, pendingOf, step, withDoor, type News } from './followers.js';
-import type { Keys } from './keys.js';
 import { HOW_TO_GO_ON } from './manifest.js';
 import { readReceipt } from './receipt.js';
-import { jsonOf, topicOf } from './topics.js';
+import type { Connection, Member, Message } from './role.js';
+import { topicOf } from './topics.js';
 
 const MAX_STATE_BYTES = 65_536;
 const REPORT_MS = 250;
 const CONFIRM_MS = 3000;
 
-/** A leader's watch over its followers. */
-export class Watch implements Site {
-  readonly #news = new Subject<News>();
-  readonly #known = new BehaviorSubject(NOBODY);
-
-  constructor(
-    private readonly door: Pick<Parts, 'id' | 'status'>,
-    private readonly people: People,
-    private readonly keys: Keys,
-  ) {
-    this.#news.pipe(scan(step, NOBODY)).subscribe(this.#known);
-  }
-
-  hear(news: News): void {
-    this.#news.next(news);
-  }
-
+interface Watch extends Site {
+  hear(news: News): void;
   /** Keeps the leader's state up to date, with or without a broker. */
-  report$(): Observable<never> {
-    const { status } = this.door;
-    const report = (): void => {
-      const behind = this.list().doors.flatMap(({ why, ...door }) => (why === undefined ? [] : { ...door, why }));
-      status.record({ type: 'found', behind });
-      const [ahead] = [...this.#known.value.heard].find(([, one]) => one.online && aheadBy(one)) ?? [];
-      const message = `Door ${ahead ?? ''} has changes that neither this roster nor the broker has, and may admit someone who is not listed here. ${HOW_TO_GO_ON}`;
-      status.report('followers', ahead === undefined ? undefined : { code: 'leader-behind', message });
-    };
-    return merge(this.#news, this.people.roster$).pipe(
-      atMostEvery(REPORT_MS, status.scheduler),
-      tap(report),
-      ignoreElements(),
-    );
-  }
+  readonly report$: Observable<unknown>;
+  listen$(connection: Connection): Observable<unknown>;
+}
 
-  /** Listens for as long as a connection lasts. */
-  listen$(connection: Connection): Observable<never> {
-    return defer(() => {
-      this.hear({ type: 'connected' });
-      return connection.listen$([topicOf('+', 'state'), topicOf('+', 'availability')]);
-    }).pipe(
-      tap((message) => this.#read(message)),
-      finalize(() => this.hear({ type: 'disconnected' })),
-      ignoreElements(),
-    );
-  }
+/** The streams around what a leader knows of its followers. */
+export function watchFollowers({ id, status, people, keys }: Member): Watch {
+  const [news, known] = [new Subject<News>(), new BehaviorSubject(NOBODY)];
+  news.pipe(scan(step, NOBODY)).subscribe(known);
+  const hear = (one: News): void => news.next(one);
+  const isOnline = (door: string): boolean => known.value.heard.get(door)?.online === true;
+  const list = (): Doors => listOf(known.value, people.roster);
 
-  isOnline(door: string): boolean {
-    return this.#known.value.heard.get(door)?.online === true;
-  }
-
-  list(): Doors {
-    return listOf(this.#known.value, this.people.roster);
-  }
-
-  confirm$(withTemplates: boolean): Observable<readonly Pending[]> {
-    return defer(() => {
-      const { latest } = this.#known.value;
-      const pending = (): Pending[] => pendingOf(this.#known.value, this.people.roster, latest, withTemplates);
+  const read = ({ topic, payload }: Message): void => {
+    const [, door, name] = topic.split('/');
+    if (!isDoorId(door) || door === id) return;
+    const json = name === 'state' && payload.length <= MAX_STATE_BYTES ? jsonOf(payload) : undefined;
+    const state = FollowerState.is(json) ? json : undefined;
+    if (name === 'state') hear({ type: 'state', door, state, receipt: readReceipt(keys, door, state?.saved ?? '') });
+    else hear({ type: 'availability', door, online: payload.toString('utf8', 0, 7) === 'online', ...status.stamp() });
+    if (known.value.heard.get(door)?.state) people.learn((roster) => withDoor(roster, door, isOnline(door)), 'broker');
+  };
+  const report = (): void => {
+    const behind = list().doors.flatMap(({ why, ...door }) => (why === undefined ? [] : { ...door, why }));
+    status.record({ type: 'found', behind });
+    const [ahead] = [...known.value.heard].find(([, one]) => one.online && aheadBy(one)) ?? [];
+    const message = `Door ${ahead ?? ''} has changes that neither this roster nor the broker has, and may admit someone who is not listed here. ${HOW_TO_GO_ON}`;
+    status.report('followers', ahead === undefined ? undefined : { code: 'leader-behind', message });
+  };
+  const listen$ = (connection: Connection): Observable<unknown> =>
+    connection
+      .listen$([topicOf('+', 'state'), topicOf('+', 'availability')])
+      .pipe(
+        tap({
+          subscribe: () => hear({ type: 'connected' }),
+          next: read,
+          finalize: () => hear({ type: 'disconnected' }),
+        }),
+      );
+  const confirm$ = (withTemplates: boolean): Observable<readonly Pending[]> =>
+    defer(() => {
+      const { latest } = known.value;
+      const pending = (): Pending[] => pendingOf(known.value, people.roster, latest, withTemplates);
       // A door that is offline or outdated is not waited for.
       const isHopeless = ({ door, why }: Pending): boolean =>
-        this.#known.value.obstacle !== undefined || why === 'outdated' || !this.isOnline(door);
-      const settled$ = this.#known.pipe(filter(() => pending().every(isHopeless)));
-      return merge(settled$, timer(CONFIRM_MS, this.door.status.scheduler)).pipe(take(1), map(pending));
+        known.value.obstacle !== undefined || why === 'outdated' || !isOnline(door);
+      const settled$ = known.pipe(filter(() => pending().every(isHopeless)));
+      return merge(settled$, timer(CONFIRM_MS, status.scheduler)).pipe(take(1), map(pending));
     });
-  }
-
-  #read({ topic, payload }: Message): void {
-    const [, door, name] = topic.split('/');
-    if (!isDoorId(door) || door === this.door.id) return;
-    if (name === 'state') {
-      const json = payload.length <= MAX_STATE_BYTES ? jsonOf(payload) : undefined;
-      const state = FollowerState.is(json) ? json : undefined;
-      this.hear({
-        type: 'state',
-        door,
-        state,
-        receipt: state?.saved ? readReceipt(this.keys, door, state.saved) : undefined,
-      });
-    } else {
-      const online = payload.toString('utf8', 0, 7) === 'online';
-      this.hear({ type: 'availability', door, online, time: this.door.status.stamp().time });
-    }
-    if (this.#known.value.heard.get(door)?.state)
-      this.people.learn((roster) => withDoor(roster, door, this.isOnline(door)), 'broker');
-  }
+  const report$ = merge(news, people.roster$).pipe(atMostEvery(REPORT_MS, status.scheduler), tap(report));
+  return { hear, isOnline, list, listen$, confirm$, report$ };
 }

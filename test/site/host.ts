@@ -2,9 +2,9 @@ import { concatMap, merge, of, Subject, Subscription, throwError, timer } from '
 import { openPeople$ } from '../../lib/door/people.js';
 import { Status } from '../../lib/door/status.js';
 import type { Roster } from '../../lib/people/index.js';
-import { Follower } from '../../lib/site/follow.js';
+import { follow } from '../../lib/site/follow.js';
 import { presence$ } from '../../lib/site/index.js';
-import { Leader } from '../../lib/site/lead.js';
+import { lead } from '../../lib/site/lead.js';
 
 /** One door's machine: a disk that outlives its runs, and the site's code without a module. */
 export function createHost(
@@ -16,7 +16,7 @@ export function createHost(
   const changes = new Subject<void>();
   let run = Subscription.EMPTY;
   let link = Subscription.EMPTY;
-  let part: Leader | Follower;
+  let part;
 
   const host = {
     id,
@@ -61,8 +61,9 @@ export function createHost(
       run.add(
         openPeople$(store, { door: id, role }, status).subscribe((people) => {
           host.people = people;
-          part = new (role === 'lead' ? Leader : Follower)(host.door, people, keys[role]);
-          run.add(merge(people.work$(), part.work$()).subscribe());
+          part = { lead, follow }[role]({ id, status, people, keys: keys[role] });
+          host.door.site = part.site;
+          run.add(merge(people.work$(), part.work$).subscribe());
           run.add(onRoster(host, people.roster$));
           run.add(
             people.tried$?.subscribe(({ following }) => status.record({ type: 'found', revision: following.complete })),

@@ -18,7 +18,7 @@ export function press({ id: door, people }, finger: string, at: number): string 
   status.start();
   const outcome: string[] = [];
   const unlocker = new Unlocker(({ person }) => (outcome.push(`unlock ${person?.id}`), []), status);
-  const running = verdicts$({ door, sensor }, people, status, unlocker).subscribe();
+  const running = verdicts$({ id: door, status, unlocker } as never, sensor, people).subscribe();
   status.events$.subscribe((event) => {
     if (event.type === 'matched') outcome.push(`matched ${event['person']?.id}`);
     if (event.type === 'no-match') outcome.push(`denied ${event['denied']?.person.id}`);

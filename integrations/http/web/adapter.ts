@@ -45,8 +45,12 @@ export interface HttpOptions {
 }
 
 const Options = t.type({
-  ...{ port: integer(0, 0xffff), host: optional(Text), password: Text },
-  ...{ cert: t.unknown, key: t.unknown, onListening: optional(Method) },
+  port: integer(0, 0xffff),
+  host: optional(Text),
+  password: Text,
+  cert: t.unknown,
+  key: t.unknown,
+  onListening: optional(Method),
 });
 
 /**

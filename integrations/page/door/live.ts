@@ -7,11 +7,9 @@ import {
   distinctUntilChanged,
   filter,
   fromEvent,
-  ignoreElements,
   map,
   merge,
   of,
-  repeat,
   retry,
   share,
   shareReplay,
@@ -24,7 +22,6 @@ import {
   type Observable,
 } from 'rxjs';
 import type { EventOf } from '../../../lib/door/for-adapters.js';
-import type { DoorEvent } from '../../../lib/door/index.js';
 import type { PeopleList } from '../../../lib/people/index.js';
 import { door, isLost, requests, signedIn$ } from './api.js';
 
@@ -38,45 +35,33 @@ export type Member = PeopleList['people'][number];
 export type Answer<T> =
   { readonly data: T; readonly error?: undefined } | { readonly data?: undefined; readonly error: unknown };
 
-const connected$ = merge(
-  door.connected$.pipe(map((isConnected) => ({ type: isConnected ? 'live' : 'lost' }) as const)),
-  door.state$.pipe(map((state) => ({ type: 'state', state }) as const)),
-  door.events$,
-).pipe(
-  signedIn$,
-  // A proxy that refuses the page may be mended.
-  catchError(() => concat(of({ type: 'lost' } as const), timer(RECONNECT_MS).pipe(ignoreElements()))),
-  repeat(),
-);
-
 /** A browser opens six connections to a host, so a hidden tab gives up its own. */
-const feed$ = fromEvent(document, 'visibilitychange').pipe(
-  startWith(0),
-  switchMap(() => (document.hidden ? of({ type: 'connecting' } as const) : connected$)),
-  share(),
-);
+function whileVisible$<T>(source$: Observable<T>, hidden: readonly T[] = []): Observable<T> {
+  return fromEvent(document, 'visibilitychange').pipe(
+    startWith(0),
+    // A proxy that refuses the page may be mended.
+    switchMap(() => (document.hidden ? hidden : signedIn$(source$).pipe(retry({ delay: RECONNECT_MS })))),
+    share(),
+  );
+}
 
-export const link$ = feed$.pipe(
-  map(({ type }) => (type === 'lost' || type === 'connecting' ? type : 'live')),
-  distinctUntilChanged(),
-  shareReplay(1),
+const links$ = whileVisible$<'live' | 'lost' | 'connecting'>(
+  door.connected$.pipe(
+    catchError((error: unknown) =>
+      concat(
+        of(false),
+        throwError(() => error),
+      ),
+    ),
+    map((isConnected) => (isConnected ? 'live' : 'lost')),
+  ),
+  ['connecting'],
 );
-
+export const link$ = links$.pipe(distinctUntilChanged(), shareReplay(1));
+export const connections$ = links$.pipe(filter((link) => link === 'live'));
 /** The last that was heard. It is the present one only while `link$` is `live`. */
-export const state$ = feed$.pipe(
-  filter((event) => event.type === 'state'),
-  map(({ state }) => state),
-  shareReplay(1),
-);
-
-export const doorEvents$ = feed$.pipe(filter((event): event is DoorEvent => 'id' in event));
-
-export const connections$ = feed$.pipe(
-  map(({ type }) => type !== 'lost' && type !== 'connecting'),
-  distinctUntilChanged(),
-  filter(Boolean),
-  share(),
-);
+export const state$ = whileVisible$(door.state$).pipe(shareReplay(1));
+export const doorEvents$ = whileVisible$(door.events$);
 
 /** A people file that is mended may be just as it was. */
 const problems$ = state$.pipe(

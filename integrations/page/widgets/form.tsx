@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { explain } from '../door/advice.js';
-import { connections$ } from '../door/live.js';
+import { useReconnection } from '../door/hooks.js';
 
 interface FormProps {
   /** The words on its button. */
@@ -17,10 +17,7 @@ interface FormProps {
 export function Form({ action, tone = 'primary', isReady = true, onSubmit, onCancel, children }: FormProps): VNode {
   const [isBusy, setBusy] = useState(false);
   const [problem, setProblem] = useState('');
-  useEffect(() => {
-    const subscription = connections$.subscribe(() => setProblem(''));
-    return () => subscription.unsubscribe();
-  }, []);
+  useReconnection(() => setProblem(''));
   const submit = async (): Promise<void> => {
     setBusy(true);
     setProblem('');
