@@ -10,18 +10,13 @@ export async function confirm({ flags, output, signal }: Context, risk: string):
 
   output.aside({ text: risk, tone: 'warning' });
   process.stderr.write('Go ahead? [y/N] ');
-  const answer = await readLine(signal);
+  const lines = createInterface({ input: process.stdin, signal });
+  const answer = await new Promise<string | undefined>((resolve) => lines.once('line', resolve).once('close', resolve));
+  lines.close();
   // The terminal has echoed no line end after Ctrl-C or Ctrl-D.
   if (answer === undefined) output.aside('');
   signal.throwIfAborted();
   if (!/^\s*y(es)?\s*$/i.test(answer ?? '')) {
     throw new Stopped('declined', 'Nothing was changed.', 'Answer y, or give --yes, to go ahead.');
   }
-}
-
-function readLine(signal: AbortSignal): Promise<string | undefined> {
-  const lines = createInterface({ input: process.stdin, signal });
-  return new Promise<string | undefined>((resolve) => {
-    lines.once('line', resolve).once('close', () => resolve(undefined));
-  }).finally(() => lines.close());
 }

@@ -8,7 +8,7 @@ import type { Context } from '../context.js';
 import { onPeople } from '../door/ask.js';
 import { announceChange } from '../door/confirm.js';
 import { EXIT } from '../exit.js';
-import { createdPeople } from '../files/people.js';
+import { createdPeople, requiredPeople } from '../files/people.js';
 import { unusualRules } from '../output/rules.js';
 
 const name = personName('The name');
@@ -21,9 +21,7 @@ export function addAccess(people: Command, context: Context): void {
     .description('add someone who has no finger yet')
     .argument('<name>', 'who', name)
     .action(async (name: string, given: RuleFlags) => {
-      const added = await onPeople(context, (door) => door.add({ name, ...withRuleOptions(given) }), {
-        store: createdPeople,
-      });
+      const added = await onPeople(context, (door) => door.add({ name, ...withRuleOptions(given) }), createdPeople);
       await announceChange(context, added, `Added ${added.person.name}${unusualRules(added.person)}.`);
     });
 
@@ -64,11 +62,8 @@ export function addAccess(people: Command, context: Context): void {
     .description('show or set the zone whose wall clock the rules go by')
     .argument('[zone]', 'such as Europe/Berlin', word('The zone'))
     .action(async (timeZone: string | undefined) => {
-      const zone = await onPeople(
-        context,
-        (door) => door['time-zone']({ timeZone }),
-        timeZone ? { store: createdPeople } : {},
-      );
+      const store = timeZone === undefined ? requiredPeople : createdPeople;
+      const zone = await onPeople(context, (door) => door['time-zone']({ timeZone }), store);
       if (timeZone !== undefined) await announceChange(context, zone, `The time zone is ${zone.timeZone ?? ''}.`);
       else output.event(zone, zone.timeZone ?? "None is set. The first rule with a date or hours sets this host's.");
     });

@@ -27,10 +27,12 @@ export function addEnroll(command: Command, context: Context): void {
     // A program that reads the JSON may take any event but the last for a prompt, so it gets no progress.
     context.output.keepProgressOutOfJson();
     const timeout = flags.timeout === Infinity ? 0 : flags.timeout && flags.timeout / 1000;
-    const enrolled = await onModule(context, (door) => door.enroll({ ...options, timeout }), {
-      store: byName ? createdPeople : undefined,
-      finger: (sim, roster) => (roster ? newFingerFor(sim, roster, options.name ?? '') : newFinger(sim)),
-    });
+    const enrolled = await onModule(
+      context,
+      (door) => door.enroll({ ...options, timeout }),
+      byName ? createdPeople : undefined,
+      (sim, roster) => (roster ? newFingerFor(sim, roster, options.name ?? '') : newFinger(sim)),
+    );
     if (enrolled.person) {
       const { announceChange } = await import('../door/confirm.js');
       await announceChange(context, enrolled, `Enrolled ${enrolled.person.name} in slot ${enrolled.slot}.`);

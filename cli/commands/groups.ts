@@ -31,7 +31,7 @@ export function addGroups(command: Command, context: Context): void {
     .option('--hours <text>', 'as "Mon-Fri 18:00-22:00; Sat 10:00-14:00", or "always"', word('--hours'))
     .action(async (name: string, options: { doors?: string; hours?: string }) => {
       const body = { name, ...options, localZone: localZone() };
-      const group = await onPeople(context, (door) => door['set-group'](body), { store: createdPeople });
+      const group = await onPeople(context, (door) => door['set-group'](body), createdPeople);
       await announceChange(context, group, `The group ${group.name} covers ${describeGroup(group)}.`);
     });
 

@@ -1,7 +1,23 @@
 import type { Command } from 'commander';
+import { fstatSync } from 'node:fs';
+import { setImmediate as breathe } from 'node:timers/promises';
+import { CSV_HEADER, csvOf } from '../../integrations/log/csv.js';
+import { openReader, type Query } from '../../integrations/log/read.js';
+import { describe, localTime } from '../../integrations/words/index.js';
+import type { Entry, LogPage } from '../../lib/door/for-adapters.js';
+import { fromEnvironment } from '../arguments/environment.js';
+import { localZone } from '../arguments/rules.js';
+import { badUsage } from '../arguments/usage-error.js';
 import { personName, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
-import type { LogFlags } from '../door/print-log.js';
+import { outcomeOf } from '../device/run-flow.js';
+import { findDoor, findLeader } from '../door/find.js';
+import { mayFindDoor } from '../files/people.js';
+
+interface LogFlags extends Pick<Query, 'person' | 'since' | 'until'> {
+  readonly log?: string;
+  readonly csv?: true;
+}
 
 export function addLog(command: Command, context: Context): void {
   command
@@ -11,5 +27,49 @@ export function addLog(command: Command, context: Context): void {
     .option('--since <when>', 'from 2027-01-31 or "2027-01-31 18:00", in local time', word('--since'))
     .option('--until <when>', 'up to then; a date includes its day', word('--until'))
     .option('--csv', 'print it for a spreadsheet')
-    .action(async (flags: LogFlags) => (await import('../door/print-log.js')).printLog(context, flags));
+    .action((flags: LogFlags) => printLog(context, flags));
+}
+
+/** Prints a page at a time, so a log of any size takes the same memory. */
+async function printLog(context: Context, { log, csv, ...filters }: LogFlags): Promise<void> {
+  const { flags, output, signal } = context;
+  if (csv && flags().json) throw badUsage('--csv and --json cannot be used together.');
+  const read = await readerOf(context, log ?? fromEnvironment('R301T_LOG', word));
+  const query = { ...filters, door: flags().door, timeZone: (filters.since ?? filters.until) && localZone() };
+  let page = await read(query);
+  // Excel needs the byte-order mark to read accents, and a program behind a pipe would trip over it.
+  if (csv) await output.bulk([], () => [fstatSync(1).isFile() ? `\ufeff${CSV_HEADER}` : CSV_HEADER]);
+  let count = 0;
+  for (;;) {
+    const { entries, next } = page;
+    count += entries.length;
+    await output.bulk(
+      entries.map((entry) => ({ type: 'entry', ...entry })),
+      () =>
+        csv ? csvLines(entries) : entries.map((entry) => `${localTime(entry.time)}  ${entry.door}  ${describe(entry)}`),
+    );
+    if (next === undefined) break;
+    await breathe();
+    signal.throwIfAborted();
+    page = await read({ ...query, after: next });
+  }
+  output.event({ type: 'log', count });
+  if (count === 0 && !csv) output.note('There are no such entries.');
+}
+
+async function readerOf(
+  context: Context,
+  path: string | undefined,
+): Promise<(query: Query) => LogPage | Promise<LogPage>> {
+  if (path !== undefined) return openReader(path);
+  // A leader has the entries of other doors too.
+  const flags = context.flags();
+  const door = mayFindDoor(flags) ? ((await findDoor(flags, false)) ?? (await findLeader(flags))) : undefined;
+  if (!door) throw badUsage('No log was named.', 'Give --log FILE, or set R301T_LOG.');
+  return (body) => outcomeOf(context, door.requests.log(body));
+}
+
+/** A name with a line break in it makes more than one line. */
+function csvLines(entries: readonly Entry[]): string[] {
+  return csvOf(entries, localTime).split('\n').slice(0, -1);
 }

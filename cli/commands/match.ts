@@ -20,7 +20,7 @@ import { runFlow } from '../device/run-flow.js';
 import { EXIT } from '../exit.js';
 import { optionalPeople } from '../files/people.js';
 import { verdictLine } from '../output/verdict.js';
-import { fingerInSlot, fingerOfTemplate, knownFinger, namedFinger } from '../simulation/fingers.js';
+import { fingerAmong, fingerInSlot, knownFinger } from '../simulation/fingers.js';
 
 /** Imported late, since a finger on the glass needs no decoder. */
 const formats = (): Promise<typeof import('../files/formats.js')> => import('../files/formats.js');
@@ -38,12 +38,13 @@ export function addIdentify(command: Command, context: Context): void {
         templatePath === undefined ? undefined : await (await formats()).readTemplate(templatePath, context.signal);
       const store = await optionalPeople(context.flags());
       const roster = store && (await firstValueFrom(roster$(store)));
+      const named = roster?.people.flatMap(({ fingers }) => fingers.map((finger) => finger.template));
       const all = { ...range, image, template };
       const door = doorIdOf(context.flags());
       const verdict = await runFlow(
         context,
         (sensor) => (store ? identifyPerson$(sensor, store, { ...all, door }) : identify$(sensor, all)),
-        (sim) => (roster ? namedFinger(sim, roster) : knownFinger(sim, range)),
+        (sim) => (named ? fingerAmong(sim, named) : knownFinger(sim, range)),
       );
       announce(context, verdict);
     });
@@ -80,7 +81,7 @@ async function verifyFile(context: Context, path: string): Promise<TemplateVerdi
   return runFlow(
     context,
     (sensor) => verify$(sensor, { template }),
-    (sim) => fingerOfTemplate(sim, template),
+    (sim) => fingerAmong(sim, [template]),
   );
 }
 

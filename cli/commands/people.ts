@@ -70,7 +70,7 @@ export function addPeople(command: Command, context: Context): void {
     .option('--label <text>', 'which of their fingers it is', personName('--label'))
     .action(async (slot: number, name: string, given: RuleFlags & { label?: string }) => {
       const body = { slot, name, ...withRuleOptions(given) };
-      const enrolled = await onModule(context, (door) => door.adopt(body), { store: createdPeople });
+      const enrolled = await onModule(context, (door) => door.adopt(body), createdPeople);
       await announceChange(context, enrolled, `The finger in slot ${slot} now belongs to ${enrolled.person.name}.`);
     });
 
@@ -79,7 +79,7 @@ export function addPeople(command: Command, context: Context): void {
     .description('write to the module what it lacks, and delete what was removed')
     .option('--prune', 'also delete the templates of nobody on the roster')
     .action(async (options: { prune?: boolean }) => {
-      const synced = await onModule(context, (door) => door.sync(options), { store: requiredPeople });
+      const synced = await onModule(context, (door) => door.sync(options), requiredPeople);
       output.event(synced, ...report(synced));
     });
 }
@@ -87,7 +87,7 @@ export function addPeople(command: Command, context: Context): void {
 /** The removal holds already, so a module that is out of reach, or in use by another program, is only a warning. */
 async function deleteRemoved(context: Context): Promise<void> {
   try {
-    await onModule(context, (door) => door.sync({ deleteOnly: true }), { store: requiredPeople });
+    await onModule(context, (door) => door.sync({ deleteOnly: true }), requiredPeople);
   } catch (error) {
     if (!(error instanceof SensorError)) throw error;
     const text = `The removal holds, but the module keeps the templates until its next sync. ${error.message}`;

@@ -18,7 +18,7 @@ export function addList(command: Command, context: Context): void {
     .description('list the slots in use')
     .option('--skip-damaged', 'list the rest even if the module cannot read a template')
     .action(async (options: ListOptions) => {
-      const listed = await onModule(context, (door) => door.list(options), { store: optionalPeople });
+      const listed = await onModule(context, (door) => door.list(options), optionalPeople);
       const { slots } = listed;
       const details = 'people' in listed ? owners(listed) : miscountWarning(listed.counted, slots.length);
       context.output.event(listed, summary(slots), ...details);

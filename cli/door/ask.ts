@@ -15,36 +15,39 @@ import { mayFindDoor, peoplePath, requiredPeople } from '../files/people.js';
 import type { DoorClient } from './client.js';
 
 type Ask<E> = (requests: Requests) => Observable<E>;
+type Store = (flags: CommonFlags) => Promise<RosterStore | undefined>;
 
-/** What a request needs if no door runs. */
-interface Alone {
-  readonly store?: ((flags: CommonFlags) => Promise<RosterStore | undefined>) | undefined;
-  readonly adapter?: (door: Pick<Door, 'offer' | 'requests'>) => void;
-  /** The one that follows the prompts on the simulator. */
-  readonly finger?: (sim: Simulator, roster: Roster | undefined) => string;
-}
+/** A command that goes through a door needs no handler. */
+const table = (): Promise<typeof import('../../lib/door/dispatch.js')> => import('../../lib/door/dispatch.js');
 
 /** The running door that the flags mean, if there is one. */
 export async function doorFor(flags: CommonFlags, needsModule: boolean): Promise<DoorClient | undefined> {
   return mayFindDoor(flags) ? (await import('./find.js')).findDoor(flags, needsModule) : undefined;
 }
 
-/** For a request that uses the module. */
+/** For a request that uses the module. With no door, it gets `store`, and on the simulator `finger` follows its prompts. */
 export async function onModule<E extends { readonly type: string }>(
   context: Context,
   ask: Ask<E>,
-  alone: Alone = {},
+  store?: Store,
+  finger?: (sim: Simulator, roster: Roster | undefined) => string,
 ): Promise<ResultOf<E>> {
-  const door = await doorFor(context.flags(), true);
+  const flags = context.flags();
+  const door = await doorFor(flags, true);
   if (door) return outcomeOf(context, ask(door.requests));
-  const [store, { finger }] = [await alone.store?.(context.flags()), alone];
-  const roster = finger && store && (await firstValueFrom(roster$(store)));
-  const requestsOn = await table(context, store);
-  return runFlow(context, (sensor) => ask(requestsOn(sensor).requests), finger && ((sim) => finger(sim, roster)));
+  const [{ dispatcher }, setting] = [await table(), { door: doorIdOf(flags), store: await store?.(flags) }];
+  const roster = finger && setting.store && (await firstValueFrom(roster$(setting.store)));
+  const flow = (sensor: Sensor): Observable<E> => ask(dispatcher(() => of({ ...setting, sensor })).requests);
+  return runFlow(context, flow, finger && ((sim) => finger(sim, roster)));
 }
 
-/** For one that needs only the people file, which also serves if the door does not answer. */
-export async function onPeople<E>(context: Context, ask: Ask<E>, alone: Alone = {}): Promise<ResultOf<E>> {
+/** For one that needs only the people file, which also serves if the door does not answer. `adapter` then offers it. */
+export async function onPeople<E>(
+  context: Context,
+  ask: Ask<E>,
+  store: Store = requiredPeople,
+  adapter?: (door: Pick<Door, 'offer' | 'requests'>) => void,
+): Promise<ResultOf<E>> {
   const flags = context.flags();
   const versionOf = async (): Promise<unknown> => (await stat(peoplePath(flags) ?? '').catch(noop))?.ctimeMs;
   const [door, before] = [await doorFor(flags, false), await versionOf()];
@@ -59,16 +62,9 @@ export async function onPeople<E>(context: Context, ask: Ask<E>, alone: Alone = 
     const text = `${error.message} The people file is used directly, and the door reads it when it runs again.`;
     context.output.aside({ text, tone: 'warning' });
   }
-  const here = (await table(context, await (alone.store ?? requiredPeople)(flags)))();
-  alone.adapter?.(here);
+  const setting = { door: doorIdOf(flags), store: await store(flags) };
+  const here = (await table()).dispatcher(() => of(setting));
+  adapter?.(here);
   // A save cannot be called off, so Ctrl-C lets it finish.
   return toPromise(ask(here.requests));
-}
-
-async function table(
-  { flags }: Context,
-  store?: RosterStore,
-): Promise<(sensor?: Sensor) => Pick<Door, 'offer' | 'requests'>> {
-  const { dispatcher } = await import('../../lib/door/dispatch.js');
-  return (sensor) => dispatcher(() => of({ door: doorIdOf(flags()), sensor, store }));
 }

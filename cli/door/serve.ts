@@ -19,7 +19,7 @@ import type { Output } from '../output/output.js';
 import { verdictLine } from '../output/verdict.js';
 import { simulatedPeople } from '../simulation/at-door.js';
 import { adapterFiles } from './adapter-files.js';
-import { moduleOf, peopleFileOf, placesFor, type About } from './sockets.js';
+import { aboutOf, placesFor } from './sockets.js';
 import { unlockCommand } from './unlock-command.js';
 import type { WebFlags } from './web.js';
 
@@ -57,31 +57,29 @@ export async function serve(context: Context, given: ServeFlags): Promise<void> 
 
   let url: string | undefined;
   const paths = await placesFor(common, door);
-  const about = async (): Promise<About> => ({
-    door,
-    role,
-    module: await moduleOf(common),
-    people: await peopleFileOf(common),
-  });
   const adapters = [
     log && (await import('../../integrations/log/index.js')).logAdapter({ file: log, days: logDays }),
-    paths[0] && (await import('../../integrations/http/socket.js')).socketAdapter(paths, about),
+    paths[0] &&
+      (await import('../../integrations/http/socket.js')).socketAdapter(paths, () => aboutOf(common, door, role)),
     mqtt && (await brokerOf(mqtt, flags, signal)),
     web && (await (await import('./web.js')).pageAdapter(context, { ...flags, web }, (found) => (url = found))),
     membersAdapter,
     ...(await adapterFiles(flags.adapter)),
   ];
-  const print = printer(output);
+  const options = {
+    door,
+    role,
+    store,
+    light,
+    unlock: unlock ? unlockCommand(unlock, door, signal) : undefined,
+  } as const;
   const run = (sensor?: Sensor, sim?: Simulator): Promise<void> => {
-    const all = [...adapters, sim && simulatedPeople(sim, common.finger, web !== undefined)].filter(
-      (one) => typeof one === 'function',
-    );
-    const events$ = door$(
-      { door, role, store, light, sensor, unlock: unlock ? unlockCommand(unlock, door, signal) : undefined },
-      ...all,
-    );
-    return untilInterrupted(signal, events$, (event) =>
-      print(event.type === 'serving' ? { ...event, web: url } : event),
+    const all = [...adapters, sim && simulatedPeople(sim, common.finger, web !== undefined)];
+    const events$ = door$({ ...options, sensor }, ...all.filter((one) => typeof one === 'function'));
+    return untilInterrupted(
+      signal,
+      events$,
+      printer(output, () => url),
     );
   };
   await (lead && !namesModule(common) ? run() : withSensor(context, run));
@@ -98,16 +96,17 @@ async function brokerOf(url: string, flags: ServeFlags, signal: AbortSignal): Pr
   });
 }
 
-function printer(output: Output): (event: DoorEvent | (Serving & { web: string | undefined })) => void {
+function printer(output: Output, pageUrl: () => string | undefined): (event: DoorEvent | Serving) => void {
   let wasLost = false;
   return (event) => {
-    const dated = ({ text, tone }: TonedLine): TonedLine => ({
-      text: `${localTime('time' in event ? event.time : Date.now())}  ${text}`,
-      tone,
-    });
+    const time = localTime('time' in event ? event.time : Date.now());
+    const dated = ({ text, tone }: TonedLine): TonedLine => ({ text: `${time}  ${text}`, tone });
     if (event.type === 'matched' || event.type === 'no-match') output.event(event, dated(verdictLine(event)));
     if (event.type === 'serving')
-      output.event(event, dated({ text: `Serving door ${event.door}. Ctrl-C stops.`, tone: 'strong' }));
+      output.event(
+        { ...event, web: pageUrl() },
+        dated({ text: `Serving door ${event.door}. Ctrl-C stops.`, tone: 'strong' }),
+      );
     if (event.type === 'note') output.event(event, dated({ text: event.message, tone: 'strong' }));
     if (event.type === 'problem') output.aside(dated({ text: event.message, tone: 'warning' }));
     if (event.type === 'offline') output.aside(dated({ text: 'The module is gone. Reconnecting…', tone: 'bad' }));

@@ -33,6 +33,10 @@ export interface Socket {
   readonly door?: string;
 }
 
+export async function aboutOf(flags: CommonFlags, door: string, role: string | undefined): Promise<About> {
+  return { door, role, module: await moduleOf(flags), people: await peopleFileOf(flags) };
+}
+
 /** Where the door with these flags may listen, the best place first. */
 export async function placesFor(flags: CommonFlags, door: string): Promise<string[]> {
   if (flags.socket !== undefined) return namedPlaces(flags.socket);

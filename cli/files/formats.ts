@@ -1,22 +1,10 @@
-import {
-  MAX_FILE_BYTES,
-  orThrow,
-  parseBackup,
-  parseImage,
-  parseTemplate,
-  type Backup,
-  type FingerprintImage,
-} from '../../lib/index.js';
+import { MAX_FILE_BYTES, orThrow, parseBackup, parseImage, parseTemplate } from '../../lib/index.js';
 import { readInput } from './read.js';
 
-export function readBackup(path: string, signal: AbortSignal): Promise<Backup> {
-  return readInput(path, MAX_FILE_BYTES.backup, (bytes) => orThrow(parseBackup(bytes)), signal);
+function reader<T>(limit: number, parse: (bytes: Uint8Array) => T): (path: string, signal: AbortSignal) => Promise<T> {
+  return (path, signal) => readInput(path, limit, parse, signal);
 }
 
-export function readTemplate(path: string, signal: AbortSignal): Promise<Uint8Array> {
-  return readInput(path, MAX_FILE_BYTES.template, (bytes) => orThrow(parseTemplate(bytes)), signal);
-}
-
-export function readImage(path: string, signal: AbortSignal): Promise<FingerprintImage> {
-  return readInput(path, MAX_FILE_BYTES.image, (bytes) => orThrow(parseImage(bytes)), signal);
-}
+export const readBackup = reader(MAX_FILE_BYTES.backup, (bytes) => orThrow(parseBackup(bytes)));
+export const readTemplate = reader(MAX_FILE_BYTES.template, (bytes) => orThrow(parseTemplate(bytes)));
+export const readImage = reader(MAX_FILE_BYTES.image, (bytes) => orThrow(parseImage(bytes)));

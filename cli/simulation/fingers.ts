@@ -31,19 +31,14 @@ export function newFingerFor(sim: Simulator, { people, revision }: Roster, name:
   return taken ? `${plain}-${revision + 1}` : plain;
 }
 
-/** The first finger in the module that is on the roster. */
-export function namedFinger(sim: Simulator, { people }: Roster): string {
+/** The first finger in the module that has one of these templates. */
+export function fingerAmong(sim: Simulator, templates: readonly Uint8Array[]): string {
   const keyOf = (template: Uint8Array): string => Buffer.from(template).toString('hex');
-  const named = new Set(people.flatMap(({ fingers }) => fingers.map(({ template }) => keyOf(template))));
-  const [slot] = [...sim.library].find(([, stored]) => named.has(keyOf(stored))) ?? [];
+  const wanted = new Set(templates.map(keyOf));
+  const [slot] = [...sim.library].find(([, stored]) => wanted.has(keyOf(stored))) ?? [];
   return slot === undefined ? knownFinger(sim) : fingerInSlot(sim, slot);
 }
 
 export function fingerInSlot(sim: Simulator, slot: number): string {
   return sim.whoIs(slot) ?? STRANGER;
-}
-
-export function fingerOfTemplate(sim: Simulator, template: Uint8Array): string {
-  const [slot] = [...sim.library].find(([, stored]) => Buffer.compare(stored, template) === 0) ?? [];
-  return slot === undefined ? knownFinger(sim) : fingerInSlot(sim, slot);
 }

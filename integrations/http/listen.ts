@@ -1,19 +1,6 @@
 import { getRequestListener } from '@hono/node-server';
 import type { Server } from 'node:http';
-import {
-  catchError,
-  concat,
-  concatMap,
-  defer,
-  finalize,
-  NEVER,
-  noop,
-  of,
-  repeat,
-  takeWhile,
-  tap,
-  type Observable,
-} from 'rxjs';
+import { catchError, concat, concatMap, defer, NEVER, noop, of, repeat, takeWhile, tap, type Observable } from 'rxjs';
 import { holdServing, report, type Trouble } from '../../lib/door/for-adapters.js';
 import type { Door } from '../../lib/door/index.js';
 
@@ -32,20 +19,19 @@ export function listening$(door: Door, { server, fetch, listen, troubleOf }: Lis
   const listener = getRequestListener(fetch);
   server.on('request', (request, response) => void listener(request, response)).on('error', noop);
   let stopped = false;
-  const close = (): void => server.close().closeAllConnections();
+  const stop = (): void => {
+    stopped = true;
+    server.close().closeAllConnections();
+  };
   const tries$ = (canUnlock: boolean): Observable<Trouble | undefined> =>
-    defer(() => listen().then(() => void (stopped && close()))).pipe(
+    defer(() => listen().then(() => void (stopped && stop()))).pipe(
       catchError((error: Error) => of(troubleOf(error, canUnlock))),
       repeat({ delay: RETRY_MS }),
       takeWhile(Boolean, true),
     );
   return concat(door.requests.about(), NEVER).pipe(
     concatMap(({ unlock }) => tries$(unlock)),
-    tap((trouble) => report(door, 'server', trouble)),
+    tap({ next: (trouble) => report(door, 'server', trouble), finalize: stop }),
     holdServing(door),
-    finalize(() => {
-      stopped = true;
-      close();
-    }),
   );
 }

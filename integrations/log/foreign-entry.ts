@@ -5,16 +5,11 @@ const Head = t.type({ id: t.string, time: t.string, what: t.string });
 const Named = t.type({ id: t.string, name: t.string });
 const Plain = t.union([t.string, t.number, t.boolean, t.null, t.array(t.string)]);
 const MAX_ENTRY_LENGTH = 16_384;
+const isTime = (text: string): boolean => /^\d{4}-/.test(text) && !Number.isNaN(Date.parse(text));
 
 /** An entry that another door has sent, as that door's. Gives nothing for what is no entry. */
 export function foreignEntry(door: string, value: unknown): Entry | undefined {
-  if (
-    !Head.is(value) ||
-    !/^[\w-]{1,64}$/.test(value.id) ||
-    !/^\d{4}-/.test(value.time) ||
-    Number.isNaN(Date.parse(value.time))
-  )
-    return undefined;
+  if (!Head.is(value) || !/^[\w-]{1,64}$/.test(value.id) || !isTime(value.time)) return undefined;
   const { person } = value as { person?: unknown };
   const fields = Object.entries(value).filter(([key, field]) => key !== 'type' && key !== 'person' && Plain.is(field));
   const entry = {

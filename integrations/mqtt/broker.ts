@@ -1,7 +1,6 @@
 import { catchError, defer, merge, repeat, switchMap, tap, timer, EMPTY, type Observable } from 'rxjs';
 import { report, troubleOf } from '../../lib/door/for-adapters.js';
 import type { Door } from '../../lib/door/index.js';
-import { topicOf } from '../../lib/site/index.js';
 import type { Address } from './address.js';
 import { connections$ } from './connect.js';
 import type { Connection } from './connection.js';
@@ -46,7 +45,7 @@ export function stayConnected$(
       );
       return merge(work(connection), steady$);
     };
-    return connections$(address, `r301t-${door.id}`, topicOf(door.id, 'availability')).pipe(
+    return connections$(address, door.id).pipe(
       switchMap(live$),
       catchError((error: unknown) => {
         if (!(error instanceof MqttError) || (error.code !== 'broker-unreachable' && !mayRetry())) throw error;

@@ -1,6 +1,7 @@
 import { connect } from 'mqtt';
 import { Socket } from 'node:net';
 import { catchError, concatMap, defer, Observable, of, tap, throwError } from 'rxjs';
+import { topicOf } from '../../lib/site/index.js';
 import type { Address } from './address.js';
 import { Connection, MAX_PACKET_BYTES } from './connection.js';
 import { ended, failureOf, mayBeOlder } from './failure.js';
@@ -10,13 +11,12 @@ const CONNECT_TIMEOUT_MS = 10_000;
 
 /**
  * Each subscription emits one connection, in MQTT 5 or else 3.1.1, and fails with an `MqttError` when it ends.
- * Unsubscribing drops it without a farewell, so that the broker publishes `offline` on `willTopic` just as after a crash.
+ * Unsubscribing drops it without a farewell, so that the broker publishes `offline` just as after a crash.
  */
-export function connections$(address: Address, clientId: string, willTopic: string): Observable<Connection> {
-  const in$ = (version: 4 | 5): Observable<Connection> => connect$(address, clientId, willTopic, version);
+export function connections$(address: Address, door: string): Observable<Connection> {
   let spoke5 = false;
   // A broker that was only stalled, and woke between the two tries, must not be taken for an older one.
-  const older$ = in$(4).pipe(
+  const older$ = connect$(address, door, 4).pipe(
     concatMap((connection) => {
       if (!spoke5) return of(connection);
       spoke5 = false;
@@ -25,7 +25,7 @@ export function connections$(address: Address, clientId: string, willTopic: stri
   );
   return defer(() => {
     let connected = false;
-    return in$(5).pipe(
+    return connect$(address, door, 5).pipe(
       tap(() => (connected = spoke5 = true)),
       catchError((error: Error) => (!connected && mayBeOlder(error) ? older$ : throwError(() => error))),
       catchError((error: Error) => throwError(() => failureOf(error, address.name))),
@@ -33,24 +33,19 @@ export function connections$(address: Address, clientId: string, willTopic: stri
   });
 }
 
-function connect$(
-  { name, options }: Address,
-  clientId: string,
-  willTopic: string,
-  version: 4 | 5,
-): Observable<Connection> {
+function connect$({ name, options }: Address, door: string, version: 4 | 5): Observable<Connection> {
   return new Observable((subscriber) => {
     const client = connect({
       ...options,
       protocolVersion: version,
-      clientId,
+      clientId: `r301t-${door}`,
       keepalive: KEEPALIVE_SECONDS,
       connectTimeout: CONNECT_TIMEOUT_MS,
       reconnectPeriod: 0,
       queueQoSZero: false,
       resubscribe: false,
       properties: { maximumPacketSize: MAX_PACKET_BYTES },
-      will: { topic: willTopic, payload: Buffer.from('offline'), qos: 1, retain: true },
+      will: { topic: topicOf(door, 'availability'), payload: Buffer.from('offline'), qos: 1, retain: true },
     });
     client
       .on('error', (error) => subscriber.error(error))

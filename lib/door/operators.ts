@@ -12,14 +12,12 @@ import {
   take,
   throttleTime,
   timer,
-} from 'rxjs';
-import type {
-  BehaviorSubject,
-  MonoTypeOperatorFunction,
-  Observable,
-  ObservableInput,
-  OperatorFunction,
-  SchedulerLike,
+  type BehaviorSubject,
+  type MonoTypeOperatorFunction,
+  type Observable,
+  type ObservableInput,
+  type OperatorFunction,
+  type SchedulerLike,
 } from 'rxjs';
 
 /** As `concatMap`, but of the values that come while it is busy, only the last is worked on. */

@@ -22,7 +22,7 @@ export interface RequestContext {
 
 export interface Context extends RequestContext {
   readonly door: string | undefined;
-  readonly sensor: Sensor | undefined;
+  readonly sensor?: Sensor | undefined;
   readonly hasPeople: boolean;
   /** Both are absent when the command line runs a row with no door. */
   readonly parts?: Parts;

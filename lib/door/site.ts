@@ -6,6 +6,7 @@ import type { Roster, RosterStore } from '../people/index.js';
 import { refuseCopy } from '../people/roster.js';
 import { timed } from '../people/store.js';
 import { quote } from '../protocol/error.js';
+import { invalid } from './options.js';
 
 /** A door at which a change does not hold yet. */
 export interface Pending {
@@ -68,12 +69,8 @@ export function listDoors$(store: RosterStore): Observable<Doors> {
 export function forgetDoor$(store: RosterStore, { door }: { readonly door: string }): Observable<DoorForgotten> {
   const forget = (roster: Roster): Roster => {
     refuseCopy(roster);
-    if (!knownDoors(roster).includes(door)) {
-      throw new SensorError('invalid-argument', `The leader knows no door ${quote(door, 64)}.`, {
-        hint: 'List the doors to see their ids.',
-      });
-    }
-    return withoutDoor(roster, door);
+    if (knownDoors(roster).includes(door)) return withoutDoor(roster, door);
+    throw invalid(`The leader knows no door ${quote(door, 64)}.`, 'List the doors to see their ids.');
   };
   return timed(store)
     .update$(forget)

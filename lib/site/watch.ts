@@ -45,15 +45,13 @@ export function watchFollowers({ id, status, people, keys }: Member): Watch {
     status.report('followers', ahead === undefined ? undefined : { code: 'leader-behind', message });
   };
   const listen$ = (connection: Connection): Observable<unknown> =>
-    connection
-      .listen$([topicOf('+', 'state'), topicOf('+', 'availability')])
-      .pipe(
-        tap({
-          subscribe: () => hear({ type: 'connected' }),
-          next: read,
-          finalize: () => hear({ type: 'disconnected' }),
-        }),
-      );
+    connection.listen$([topicOf('+', 'state'), topicOf('+', 'availability')]).pipe(
+      tap({
+        subscribe: () => hear({ type: 'connected' }),
+        next: read,
+        finalize: () => hear({ type: 'disconnected' }),
+      }),
+    );
   const confirm$ = (withTemplates: boolean): Observable<readonly Pending[]> =>
     defer(() => {
       const { latest } = known.value;

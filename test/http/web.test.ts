@@ -44,7 +44,7 @@ describe("the page's server", () => {
     );
 
   it('has no route that is open but the form, its files and /health', async () => {
-    const { routes } = webApp(rig.door, { password: PASSWORD, sessions: undefined }, new Map());
+    const { routes } = webApp(rig.door, PASSWORD, undefined);
     const all = routes.flatMap(({ method, path }) =>
       method === 'ALL' ? [] : `${method} ${path.replace(':kind', 'people')}`,
     );

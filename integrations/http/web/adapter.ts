@@ -19,7 +19,6 @@ import { SensorError } from '../../../lib/index.js';
 import { membersAdapter } from '../../members/index.js';
 import { listening$ } from '../listen.js';
 import { webApp } from './app.js';
-import { readPageFiles } from './page-files.js';
 import { checkPassword } from './password.js';
 import { Sessions } from './sessions.js';
 
@@ -73,7 +72,7 @@ export function httpAdapter(options: HttpOptions): Adapter {
     membersAdapter(door);
     return listening$(door, {
       server,
-      fetch: webApp(door, { password, sessions }, readPageFiles()).fetch,
+      fetch: webApp(door, password, sessions).fetch,
       async listen() {
         await once(server.listen(port, host), 'listening');
         const bound = server.address() as AddressInfo;

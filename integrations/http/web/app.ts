@@ -9,7 +9,7 @@ import type { Door } from '../../../lib/door/index.js';
 import { Allowance } from './allowance.js';
 import { formOf, pageOf } from './documents.js';
 import { clientOf, hostOf, isEncrypted, isForeign } from './origin.js';
-import type { PageFile } from './page-files.js';
+import { readPageFiles } from './page-files.js';
 import { Password } from './password.js';
 import { refusal, routes, type Env } from '../routes.js';
 import { SESSION_SECONDS, type Session, type Sessions } from './sessions.js';
@@ -33,12 +33,8 @@ const HEADERS = secureHeaders({
   xFrameOptions: 'DENY',
 });
 
-export interface Login {
-  readonly password: string;
-  readonly sessions: Sessions;
-}
-
-export function webApp(door: Door, { password, sessions }: Login, files: ReadonlyMap<string, PageFile>): Hono<Env> {
+export function webApp(door: Door, password: string, sessions: Sessions): Hono<Env> {
+  const files = readPageFiles();
   const guesses = new Password(password);
   const [known, strangers] = [new Allowance(...RATE), new Allowance(...RATE)];
   // Cookies know no ports, and two doors may share a host.
