@@ -1,6 +1,19 @@
 import { getRequestListener } from '@hono/node-server';
 import type { Server } from 'node:http';
-import { catchError, concat, concatMap, defer, NEVER, noop, of, repeat, takeWhile, tap, type Observable } from 'rxjs';
+import {
+  catchError,
+  concat,
+  concatMap,
+  defer,
+  map,
+  NEVER,
+  noop,
+  of,
+  repeat,
+  takeWhile,
+  tap,
+  type Observable,
+} from 'rxjs';
 import { holdServing, report, type Trouble } from '../../lib/door/for-adapters.js';
 import type { Door } from '../../lib/door/index.js';
 
@@ -24,7 +37,8 @@ export function listening$(door: Door, { server, fetch, listen, troubleOf }: Lis
     server.close().closeAllConnections();
   };
   const tries$ = (canUnlock: boolean): Observable<Trouble | undefined> =>
-    defer(() => listen().then(() => void (stopped && stop()))).pipe(
+    defer(() => listen().finally(() => stopped && stop())).pipe(
+      map(() => undefined),
       catchError((error: Error) => of(troubleOf(error, canUnlock))),
       repeat({ delay: RETRY_MS }),
       takeWhile(Boolean, true),

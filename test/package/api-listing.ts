@@ -34,6 +34,9 @@ export async function listApi() {
       );
     return [`// ${path.replace('.', 'r301t')}\n`, ...declarations.map(print)].join('\n');
   });
+  // `Requests` is mapped from this table, so its fields and results are public too.
+  const table = program.getSourceFile('dist/lib/door/requests.d.ts').statements.filter(ts.isVariableStatement);
+  sections.push(['// The table behind Requests\n', ...table.map(print)].join('\n'));
   const text = await format(sections.join('\n\n'), { ...(await resolveConfig(LISTING)), parser: 'typescript' });
   return text.replace(/^declare /gm, '');
 }
