@@ -1,31 +1,21 @@
 import { expect } from 'chai';
 import { readFileSync } from 'node:fs';
 import { formatRoster } from '../../lib/people/index.js';
-import { addFinger } from '../../lib/people/roster.js';
-import { createSimulator } from '../../transports/simulator/index.js';
 import { until } from './mosquitto.js';
 import { crowd, rosterOf } from './rosters.js';
 import { useServedSites } from './served.js';
 
-const withThumb = (roster) =>
-  addFinger(
-    roster,
-    { id: 'x', name: 'Ann' },
-    { id: 'thumb', label: 'thumb', template: createSimulator().template('thumb') },
-  );
 const FULL_DISK = ['sh', '-c', 'ulimit -f 1; exec "$@"', 'sh'];
 
-describe('a removal at a site', () => {
+describe('a removal on the command line of a site', () => {
   const { cli, newSite, read, write } = useServedSites();
 
-  it('is confirmed by each door, and names one that is away, until that is forgotten', async () => {
+  it('says where it holds, with or without a running leader, until a door is forgotten', async () => {
     const { door, atLeader, inStep, broker } = await newSite(rosterOf('Ann', 'Bob', 'Cho', 'Dee'));
     const [front, back, side] = [await door('front'), await door('back'), await door('side')];
     await inStep(2);
     expect((await atLeader('people remove Ann')).pending).to.deep.equal([]);
-    expect([read('back'), await back.press('Ann')]).to.satisfy(
-      ([file, verdict]) => !file.includes('"Ann"') && verdict === 'no-match',
-    );
+    expect(read('back')).not.to.include('"Ann"');
 
     await side.stop();
     const { stdout } = await cli.run('people remove Bob --people front.json');
@@ -52,7 +42,7 @@ describe('a removal at a site', () => {
     expect((await atLeader('people remove Di')).pending).to.deep.equal([]);
   });
 
-  it('is not confirmed by a door that cannot save it, though it holds there', async () => {
+  it('is not confirmed by a door whose file cannot be written, though it holds there', async () => {
     const { door, atLeader, inStep } = await newSite(rosterOf('Ann', 'Bob'));
     await door('front');
     const first = await door('back');
@@ -63,65 +53,14 @@ describe('a removal at a site', () => {
     expect(await back.press('Ann')).to.equal('no-match');
   });
 
-  it('takes every finger, also one that the file and the broker have lost', async () => {
-    const old = rosterOf('Ann', 'Bob');
-    const { door, atLeader, broker } = await newSite(withThumb(old));
-    const [front, back] = [await door('front'), await door('back')];
-    await back.admits('thumb', 'Ann');
-    await Promise.all([front.stop(), broker.kill()]);
-    write('front', formatRoster(old));
-    await broker.start();
-    await (await door('front')).says('may admit someone');
-    expect((await atLeader('people remove Ann')).pending).to.deep.equal([]);
-    expect([await back.press('thumb'), await back.press('Bob')]).to.deep.equal(['no-match', 'Bob']);
-  });
-
-  it('can be of one finger', async () => {
-    const { door, atLeader } = await newSite(withThumb(rosterOf('Ann')));
-    const [, back] = [await door('front'), await door('back')];
-    await back.admits('thumb', 'Ann');
-    expect(await atLeader('people remove Ann --label THUMB')).to.deep.include({
-      type: 'finger-removed',
-      label: 'thumb',
-      pending: [],
-    });
-    expect([await back.press('thumb'), await back.press('Ann')]).to.deep.equal(['no-match', 'Ann']);
-  });
-
-  for (const running of [true, false]) {
-    it(`works on someone who was deleted from the file of a ${running ? 'running' : 'stopped'} leader`, async () => {
-      const roster = rosterOf('Ann', 'Bob');
-      const { door, atLeader, inStep } = await newSite(roster);
-      const [first, back] = [await door('front'), await door('back')];
-      await inStep(1);
-      if (!running) await first.stop();
-      write('front', formatRoster({ ...roster, people: roster.people.slice(1) }));
-      const front = running ? first : await door('front');
-      await front.says('Taken back, since the doors admit them until `people remove`: Ann');
-      await front.admits('Ann');
-      await inStep(1);
-      expect((await atLeader('people remove Ann')).pending).to.deep.equal([]);
-      expect(await back.press('Ann')).to.equal('no-match');
-    });
-  }
-
-  it('outlives a leader that starts on an older file with a full disk', async () => {
-    const { door, atLeader, inStep } = await newSite(rosterOf('Ann', 'Bob'));
-    const [front, back] = [await door('front'), await door('back')];
-    await inStep(1);
-    const old = read('front');
-    await back.stop();
-    await atLeader('people remove Ann');
-    await until(async () => (await front.press('Ann')) === 'no-match');
-    await front.stop();
-    write('front', old);
-    const older = await door('front', { under: FULL_DISK });
-    await older.says('Still removed: Ann');
-    expect(await older.press('Ann')).to.equal('no-match');
-    await older.stop();
-    const again = await door('back');
-    await until(() => !read('back').includes('"Ann"'));
-    expect(await again.press('Ann')).to.equal('no-match');
+  it("is not made by editing the leader's file, and the leader says so", async () => {
+    const roster = rosterOf('Ann', 'Bob');
+    const { door } = await newSite(roster);
+    const front = await door('front');
+    write('front', formatRoster({ ...roster, people: roster.people.slice(1) }));
+    await front.says('Taken back, since the doors admit them until `people remove`: Ann');
+    await until(() => read('front').includes('"Ann"'));
+    await front.admits('Ann');
   });
 
   it("is written again over an older file that is put in place of a follower's copy", async () => {

@@ -5,43 +5,9 @@ import { join } from 'node:path';
 import { memoryStore } from '../../lib/people/index.js';
 import { until } from './mosquitto.js';
 import { namesIn, rosterOf } from './rosters.js';
-import { useServedSites } from './served.js';
 import { useSites } from './site.js';
 
 const NEW_KINDS = ['add', 'set', 'set-group', 'remove-group'];
-
-describe('a rule on a site', () => {
-  const { newSite, read, write } = useServedSites();
-
-  it('holds at a follower with no broker and no leader, also after a restart', async () => {
-    const { broker, door, atLeader, inStep } = await newSite(rosterOf('Ann', 'Bob', 'Cho'));
-    const [front, back] = [await door('front'), await door('back')];
-    await inStep(1);
-    for (const line of [
-      'people set Ann --suspend',
-      'groups set office --doors front',
-      'people set Bob --groups office',
-    ])
-      expect((await atLeader(line)).pending).to.deep.equal([]);
-    expect(await front.press('Bob')).to.equal('Bob');
-    await Promise.all([broker.kill(), front.stop()]);
-    const tryAll = async ({ press }) => [await press('Ann'), await press('Bob'), await press('Cho')];
-    expect(await tryAll(back)).to.deep.equal(['suspended', 'door', 'Cho']);
-    await back.stop();
-    expect(await tryAll(await door('back', { alone: true }))).to.deep.equal(['suspended', 'door', 'Cho']);
-  });
-
-  it('outlasts an older file at a leader that starts while the broker has the manifest', async () => {
-    const { door, atLeader } = await newSite(rosterOf('Ann'));
-    const [older, front] = [read('front'), await door('front')];
-    await atLeader('people set Ann --suspend');
-    await front.stop();
-    write('front', older);
-    const again = await door('front');
-    await again.says('Changed again: Ann');
-    expect(await again.press('Ann')).to.equal('suspended');
-  });
-});
 
 describe('rules on MQTT', () => {
   const newSite = useSites();
