@@ -2,25 +2,29 @@ import { expect } from 'chai';
 import { connectAsync } from 'mqtt';
 import { readFileSync } from 'node:fs';
 import { until } from './mosquitto.js';
-import { buildRelease, RELEASE } from './release.js';
+import { buildRelease } from './release.js';
 import { rosterOf } from './rosters.js';
 import { useServedSites } from './served.js';
 
-describe(`a site with release ${RELEASE}, and its ACL`, () => {
-  const { cli, newSite, read } = useServedSites();
-  let main, broker;
+/** Before the tests, hands over a release's `main.js` and the options for a broker with its ACL. Call it inside `describe`. */
+function useRelease(commit: string, onBuilt: (main: string, broker: object) => void) {
   before(function () {
-    const folder = buildRelease();
+    const folder = buildRelease(commit);
     if (!folder) {
-      console.log(`    Skipped: this copy of the repository lacks the commit ${RELEASE}.`);
+      console.log(`    Skipped: this copy of the repository lacks the commit ${commit}.`);
       return this.skip();
     }
-    main = `${folder}/dist/cli/main.js`;
-    broker = {
+    onBuilt(`${folder}/dist/cli/main.js`, {
       logins: { front: 'secret', back: 'secret', homeassistant: 'secret' },
       acl: readFileSync(`${folder}/examples/site/mosquitto.acl`, 'utf8'),
-    };
+    });
   });
+}
+
+describe('a site with release 9c260d2, and its ACL', () => {
+  const { cli, newSite, read } = useServedSites();
+  let main, broker;
+  useRelease('9c260d2', (...built) => ([main, broker] = built));
 
   it('has it follow, confirms its removals, and upgrades it', async () => {
     const { door, atLeader, inStep } = await newSite(rosterOf('Ann', 'Bob', 'Cho'), broker);
@@ -94,4 +98,96 @@ describe(`a site with release ${RELEASE}, and its ACL`, () => {
     await inStep(1);
     expect([await back.press('Bob'), (await back.stop()).stderr]).to.deep.equal(['Bert', '']);
   });
+});
+
+describe('a site with release d33adf4, and its ACL', () => {
+  const { cli, newSite } = useServedSites();
+  let main, broker;
+  useRelease('d33adf4', (...built) => ([main, broker] = built));
+  const buildOf = (isOld) => (isOld ? { main } : {});
+
+  /** Runs a command on the leader's file, which must succeed and leave stderr empty, and gives its last line. */
+  async function command(line, build) {
+    const { status, stdout, stderr, last } = await cli.run(`--json ${line} --people front.json`, build);
+    expect([status, stderr], `${line}: ${stdout}`).to.deep.equal([0, '']);
+    return last;
+  }
+  const entries = async (file, build) =>
+    (await cli.run(`log --json --log ${file} --door back`, build)).events.slice(0, -1);
+
+  async function running(leader, follower) {
+    const { door, inStep } = await newSite(rosterOf('Ann', 'Bob', 'Cho'), broker);
+    const front = await door('front', { flags: '--log front.db', ...leader });
+    const back = await door('back', { flags: '--log back.db', ...follower });
+    await inStep(1);
+    const stopQuietly = async () => {
+      for (const one of [back, front]) expect((await one.stop()).stderr).to.equal('');
+    };
+    return { front, back, stopQuietly };
+  }
+
+  for (const leads of [false, true]) {
+    it(`has it ${leads ? 'lead' : 'follow'}, with confirmed removals and rules, names, and one log`, async () => {
+      const [leader, follower] = [buildOf(leads), buildOf(!leads)];
+      const { back, stopQuietly } = await running(leader, follower);
+      expect([await back.press('Ann'), await back.press('Bob')]).to.deep.equal(['Ann', 'Bob']);
+      for (const [line, finger, verdict] of [
+        ['people remove Ann', 'Ann', 'no-match'],
+        ['people set Bob --suspend', 'Bob', 'suspended'],
+        ['people rename Cho Zoë', 'Cho', 'Zoë'],
+      ]) {
+        expect((await command(line, leader)).pending, line).to.deep.equal([]);
+        expect(await back.press(finger)).to.equal(verdict);
+      }
+
+      await until(async () => (await entries('front.db', leader)).some(({ person }) => person?.name === 'Zoë'));
+      const taken = await entries('front.db', leader);
+      expect(taken).to.deep.equal(await entries('back.db', follower));
+      expect(taken.map(({ what }) => what)).to.deep.equal([
+        'start',
+        'matched',
+        'matched',
+        'no-match',
+        'denied',
+        'matched',
+      ]);
+      await stopQuietly();
+    });
+  }
+
+  for (const isDoorOld of [false, true]) {
+    it(
+      isDoorOld ? "takes this build's commands at its door" : "has its commands taken at this build's door",
+      async () => {
+        const [doors, commands] = [buildOf(isDoorOld), buildOf(!isDoorOld)];
+        const { front, back, stopQuietly } = await running(doors, doors);
+        // No port is named, and with no door a change would be pending as `no-leader`.
+        expect(await command('info', commands)).to.include({ templateCount: 3 });
+        const enrolment = cli.start('enroll --json --name Dee --until 2099-01-31 --people front.json', commands);
+        enrolment.events$.pipe(front.sim.person.follow('Dee')).subscribe();
+        const { status, stderr, last } = await enrolment.done;
+        expect([status, stderr, last.type, last.pending]).to.deep.equal([0, '', 'enrolled', []]);
+        for (const line of [
+          'people remove Ann',
+          'people rename Bob Rob',
+          'groups set office --doors front',
+          'people set Cho --groups office',
+          'people add Eli',
+        ])
+          expect((await command(line, commands)).pending, line).to.deep.equal([]);
+        await back.admits('Dee');
+        expect([await back.press('Ann'), await back.press('Bob'), await back.press('Cho')]).to.deep.equal([
+          'no-match',
+          'Rob',
+          'door',
+        ]);
+
+        const { people } = await command('people list', commands);
+        expect(people.map(({ name }) => name)).to.have.members(['Rob', 'Cho', 'Dee', 'Eli']);
+        for (const line of ['people list', 'groups list', 'doors', 'list', 'people sync'])
+          expect(await command(line, commands), line).to.deep.equal(await command(line, doors));
+        await stopQuietly();
+      },
+    );
+  }
 });

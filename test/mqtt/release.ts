@@ -2,13 +2,11 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
 
-export const RELEASE = '9c260d2';
-
-/** Builds the release from the repository's history, once, and gives its folder. Gives nothing without that history. */
-export function buildRelease(): string | undefined {
-  const folder = resolve(`.cache/release-${RELEASE}`);
+/** Builds a release from the repository's history, once, and gives its folder. Gives nothing without that history. */
+export function buildRelease(commit: string): string | undefined {
+  const folder = resolve(`.cache/release-${commit}`);
   if (existsSync(`${folder}/dist/cli/main.js`)) return folder;
-  const archive = spawnSync('git', ['archive', RELEASE], { maxBuffer: 2 ** 28 });
+  const archive = spawnSync('git', ['archive', commit], { maxBuffer: 2 ** 28 });
   if (archive.status !== 0) return undefined;
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });

@@ -52,6 +52,7 @@ export function useServedSites() {
       };
       return {
         ...run,
+        sim,
         press,
         admits: (finger: string, name = finger) => until(async () => (await press(finger)) === name),
         says: (words: string) => until(() => said.includes(words)),
