@@ -2,10 +2,13 @@ import { expect } from 'chai';
 import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { mqttAdapter } from '../../integrations/mqtt/index.js';
+import { door$ } from '../../lib/door/index.js';
+import { createSensor } from '../../lib/index.js';
 import { memoryStore } from '../../lib/people/index.js';
 import { until } from './mosquitto.js';
 import { namesIn, rosterOf } from './rosters.js';
-import { useSites } from './site.js';
+import { instant, useSites } from './site.js';
 
 const NEW_KINDS = ['add', 'set', 'set-group', 'remove-group'];
 
@@ -18,6 +21,17 @@ describe('rules on MQTT', () => {
     await door.serving();
     await door.at(2);
     return { site, door };
+  }
+
+  /** Presses the finger of that name whenever the door asks for one, and gives the response. */
+  function enroll(door, request) {
+    let response;
+    void door.ask('enroll', request).then((answer) => (response = answer));
+    return until(() => {
+      if (door.state().prompt !== 'place-finger' || response) door.sim.person.lift();
+      else if (!door.sim.person.finger) door.sim.person.press(request.name);
+      return response;
+    });
   }
 
   it('tell of a denial as `no-match`, and leave `last_person`', async () => {
@@ -46,19 +60,28 @@ describe('rules on MQTT', () => {
     const group = { name: 'Cleaners', doors: ['back'], hours: 'Mon-Fri 18:00-22:00' };
     expect((await door.ask('set-group', group)).data).to.deep.include({ ...group, pending: [] });
     expect((await door.ask('add', { name: 'Cho', until: '2001-01-31' })).data.person.until).to.equal('2001-01-31');
-    let response;
-    void door.ask('enroll', { name: 'Dee', groups: ['cleaners'] }).then((answer) => (response = answer));
-    await until(() => {
-      if (door.state().prompt !== 'place-finger' || response) door.sim.person.lift();
-      else if (!door.sim.person.finger) door.sim.person.press('Dee');
-      return response;
-    });
+    await enroll(door, { name: 'Dee', groups: ['cleaners'] });
     await door.press('Dee');
     expect(door.events.at(-1).denied.reason).to.equal('door');
     expect(await door.ask('remove-group', { name: 'Cleaners' })).to.include({ code: 'invalid-argument' });
     await door.ask('set', { name: 'Dee', groups: null });
     expect(await door.ask('remove-group', { name: 'Cleaners' })).to.include({ status: 'ok' });
     expect(await door.press('Dee')).to.equal('Dee');
+  });
+
+  it("take the site's time zone from an enrolment with the first date", async () => {
+    const { door } = await front();
+    const response = await enroll(door, { name: 'Dee', until: '2099-01-31', localZone: 'Asia/Kolkata' });
+    expect(response).to.include({ status: 'ok' }).and.not.have.property('ignored');
+    expect((await door.roster()).accessRules.timeZone).to.equal('Asia/Kolkata');
+  });
+
+  it('are set by an enrolment whose `timeout` and `overwrite` are ignored, which it says', async () => {
+    const { door } = await front();
+    const response = await enroll(door, { name: 'Dee', suspended: true, timeout: 0.001, overwrite: true });
+    expect(response).to.deep.include({ status: 'ok', ignored: ['timeout', 'overwrite'] });
+    await door.press('Dee');
+    expect(door.events.at(-1).denied.reason).to.equal('suspended');
   });
 
   it('are set by nothing that has an unknown field, and are neither read nor imported', async () => {
@@ -123,5 +146,35 @@ describe('rules on MQTT', () => {
         rmSync(folder, { recursive: true });
       }
     });
+  });
+});
+
+describe('a kind of request that an adapter adds', () => {
+  const newSite = useSites();
+
+  it('is answered on MQTT only if it names that carrier', async () => {
+    const { broker, heard } = await newSite();
+    const sensor = createSensor(instant().transport);
+    const calls = [];
+    const offering = (door) => {
+      const run = (body, { by }) => (calls.push([body, by]), { rung: body.times });
+      door.offer('ring', { carriers: ['mqtt'], fields: ['times'], run });
+      door.offer('knock', { carriers: ['page'], fields: ['times'], run });
+    };
+    const mqtt = mqttAdapter({ url: broker.url, allowManagement: true });
+    const running = door$({ door: 'front', sensor }, mqtt, offering).subscribe();
+    const ask = async (kind) => {
+      await broker.publish(`r301t/front/request/${kind}`, '{"times":2}');
+      return until(() => heard.json(`r301t/front/response/${kind}`)[0]);
+    };
+    try {
+      await until(() => heard.texts('r301t/front/availability').includes('online'));
+      expect(await ask('ring')).to.deep.equal({ status: 'ok', data: { rung: 2 } });
+      expect(await ask('knock')).to.include({ status: 'error', code: 'not-allowed' });
+      expect(calls).to.deep.equal([[{ times: 2 }, 'mqtt']]);
+    } finally {
+      running.unsubscribe();
+      await sensor.close();
+    }
   });
 });
