@@ -19,9 +19,11 @@ export const MUTANTS: Record<string, { harm: RegExp; patches: Patch[] }> = {
     patches: [
       {
         file: 'lib/site/followers.ts',
-        from: 'hasSaved(known, follower, version, withTemplates)',
-        to: '!!follower.receipt && follower.state.revision >= version.revision',
+        from: '{ receipt }: Follower,\n  { number }: Version,',
+        to: '{ receipt, state }: Follower,\n  { revision }: Version,',
       },
+      { file: 'lib/site/followers.ts', from: 'versions.find(({ digest }) => digest === receipt.digest)', to: 'state' },
+      { file: 'lib/site/followers.ts', from: 'saved.number >= number', to: 'saved.revision >= revision' },
     ],
   },
   'no heed to the stamp of a rule': {
