@@ -72,6 +72,6 @@ export default defineConfig(
   forbid(['transports/web-serial/**'], libBeyondProtocol, otherTransport, node),
   forbid(['transports/simulator/**'], libBeyondProtocol, otherTransport, node, clientCodecs),
   forbid(['integrations/**'], internals('door/for-adapters', 'site/index', 'events'), otherAdapter),
-  forbid(['cli/**'], internals('door/for-adapters', 'door/dispatch')),
+  forbid(['cli/**'], internals('door/for-adapters')),
   forbid(['examples/**'], internals()),
 );

@@ -36,7 +36,14 @@ const options = {
   output: {
     format: 'cjs',
     minify: true,
-    codeSplitting: { groups: [{ name: 'run', tags: ['$initial'] }] },
+    codeSplitting: {
+      groups: [
+        { name: 'run', tags: ['$initial'] },
+        // The table of requests and its flows load quicker as one file than as twenty, but `identify` needs only these.
+        { name: 'text', test: /formats.(text|kind|refusal)\.ts$|startWith\.js$/ },
+        { name: 'requests', test: /cli.door.ask\.ts$/ },
+      ],
+    },
   },
 } satisfies BuildOptions;
 

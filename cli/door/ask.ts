@@ -2,7 +2,7 @@
 
 import { stat } from 'node:fs/promises';
 import { firstValueFrom, noop, of, type Observable } from 'rxjs';
-import { DoorLost } from '../../lib/door/for-adapters.js';
+import { dispatcher, DoorLost } from '../../lib/door/for-adapters.js';
 import type { Door, Requests } from '../../lib/door/index.js';
 import { SensorError, toPromise, type ResultOf, type Sensor } from '../../lib/index.js';
 import { roster$, type Roster, type RosterStore } from '../../lib/people/index.js';
@@ -16,9 +16,6 @@ import type { DoorClient } from './client.js';
 
 type Ask<E> = (requests: Requests) => Observable<E>;
 type Store = (flags: CommonFlags) => Promise<RosterStore | undefined>;
-
-/** A command that goes through a door needs no handler. */
-const table = (): Promise<typeof import('../../lib/door/dispatch.js')> => import('../../lib/door/dispatch.js');
 
 /** The running door that the flags mean, if there is one. */
 export async function doorFor(flags: CommonFlags, needsModule: boolean): Promise<DoorClient | undefined> {
@@ -35,7 +32,7 @@ export async function onModule<E extends { readonly type: string }>(
   const flags = context.flags();
   const door = await doorFor(flags, true);
   if (door) return outcomeOf(context, ask(door.requests));
-  const [{ dispatcher }, setting] = [await table(), { door: doorIdOf(flags), store: await store?.(flags) }];
+  const setting = { door: doorIdOf(flags), store: await store?.(flags) };
   const roster = finger && setting.store && (await firstValueFrom(roster$(setting.store)));
   const flow = (sensor: Sensor): Observable<E> => ask(dispatcher(() => of({ ...setting, sensor })).requests);
   return runFlow(context, flow, finger && ((sim) => finger(sim, roster)));
@@ -63,7 +60,7 @@ export async function onPeople<E>(
     context.output.aside({ text, tone: 'warning' });
   }
   const setting = { door: doorIdOf(flags), store: await store(flags) };
-  const here = (await table()).dispatcher(() => of(setting));
+  const here = dispatcher(() => of(setting));
   adapter?.(here);
   // A save cannot be called off, so Ctrl-C lets it finish.
   return toPromise(ask(here.requests));

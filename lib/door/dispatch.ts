@@ -20,10 +20,11 @@ export type Setting = Omit<Context, 'by' | 'store' | 'hasPeople' | 'isOffered'> 
 export const ROWS: ReadonlyMap<string, AnyRow> = new Map(Object.entries(REQUESTS));
 const noNames = (): never => lacking('This door goes by slots, and knows no names.', 'Start it with a people file.');
 const NOBODY: RosterStore = { load: noNames, update: noNames };
+const WHERE = { socket: 'on its socket', page: 'on its page', mqtt: 'on MQTT', follower: 'on MQTT while it follows' };
 const OfferCodec = t.type({
   run: Method,
   fields: optional(t.readonlyArray(Text, 'a list of names')),
-  carriers: optional(t.readonlyArray(oneOf(['socket', 'page', 'mqtt', 'follower']), 'a list of carriers')),
+  carriers: optional(t.readonlyArray(oneOf(Object.keys(WHERE)), 'a list of carriers')),
 });
 
 /** The requests of a door, or of the command line while none runs. `setting$` gives what a request that came `by` works on. */
@@ -39,13 +40,14 @@ export function dispatcher(
     setting$(by).pipe(
       concatMap(({ store, ...setting }) => {
         const context = { ...setting, by, store: store ?? NOBODY, hasPeople: store !== undefined, isOffered };
-        return run$(kind, allowed(kind, rowOf(kind), carrier), body, context);
+        return run$(allowed(kind, rowOf(kind), carrier), body, context);
       }),
       takeUntil(end$.pipe(map(stopped))),
     );
 
   const offer = (kind: string, handler: Offer): (() => void) => {
-    const { fields = [], carriers = [] } = checkedOptions(OfferCodec, handler);
+    checkedOptions(OfferCodec, handler);
+    const { fields = [], carriers = [] } = handler;
     const listed = ROWS.get(kind);
     if (!Text.is(kind) || !/^[\w-]{1,64}$/.test(kind)) throw invalid('A kind has 1 to 64 letters, digits, _ and -.');
     // Several adapters may bring the handler for a row that has none, and the first is used.
@@ -66,17 +68,24 @@ export function dispatcher(
   return { request$, requests: methodsOf(request$), offer };
 }
 
-/** A broker learns nothing of the kinds that it may not bring. */
-function allowed(kind: string, row: AnyRow | undefined, carrier: Carrier | undefined): AnyRow {
-  if (row && (carrier === undefined || row.carriers.includes(carrier))) return row;
-  if (!row && carrier !== 'mqtt' && carrier !== 'follower')
-    throw invalid(`This door has no request ${quote(kind)}.`, 'See the manual on requests.');
-  const where = { socket: 'on its socket', page: 'on its page', mqtt: 'on MQTT', follower: 'on MQTT while it follows' };
-  throw new RequestError('not-allowed', `This door takes no request ${quote(kind)} ${where[carrier ?? 'socket']}.`);
+/** The row of a kind that this carrier may bring. A broker learns nothing of the others. */
+function allowed(
+  kind: string,
+  row: AnyRow | undefined,
+  carrier: Carrier | undefined,
+): Required<Pick<AnyRow, 'fields' | 'run'>> {
+  if (carrier && !(row?.carriers ?? ['socket', 'page']).includes(carrier))
+    throw new RequestError('not-allowed', `This door takes no request ${quote(kind)} ${WHERE[carrier]}.`);
+  if (row?.run) return { fields: row.fields, run: row.run };
+  const message = row
+    ? `This door was started without the part that takes "${kind}".`
+    : `This door has no request ${quote(kind)}.`;
+  throw new SensorError(row && carrier === 'page' ? 'unsupported' : 'invalid-argument', message, {
+    hint: 'See the manual on requests.',
+  });
 }
 
-function run$(kind: string, { fields, run }: AnyRow, body: unknown, context: Context): Observable<object> {
-  if (!run) lacking(`This door was started without the part that takes "${kind}".`, 'See the manual on requests.');
+function run$({ fields, run }: ReturnType<typeof allowed>, body: unknown, context: Context): Observable<object> {
   if (!t.UnknownRecord.is(body)) throw invalid('A request is a JSON object.');
   const unknown = Object.keys(body).find((key) => !Object.hasOwn(fields, key) && body[key] !== undefined);
   if (unknown !== undefined)

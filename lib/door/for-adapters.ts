@@ -11,7 +11,7 @@ export { checkedOptions, Flag, integer, Method, optional, Text } from '../protoc
 export { quote } from '../protocol/error.js';
 export { COLORS, EFFECTS } from '../protocol/light.js';
 export { clientOf, DoorLost, HEADERS, type Client } from './client.js';
-export { ROWS } from './dispatch.js';
+export { dispatcher, ROWS } from './dispatch.js';
 export { troubleOf, type Trouble } from './events.js';
 export { failureOf, isFailure, type Failure } from './failure.js';
 export { jsonOf, toJson } from './json.js';

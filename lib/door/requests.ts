@@ -61,7 +61,9 @@ export function given<T>(value: T | undefined, field: string): T {
 }
 
 function nameIn({ name, use_name_field }: FieldsOf<typeof NAMED>, at: Context): string {
-  return use_name_field === true ? partsIn(at).status.current.name : given(name, 'name');
+  const meant = use_name_field === true ? partsIn(at).status.current.name : given(name, 'name');
+  if ((name ?? meant) !== meant) throw invalid('`name` is not the one in the name field.', 'Give one of the two.');
+  return meant;
 }
 
 function tellOfSlot({ parts, by }: Context, change: 'enrolled' | 'removed', slot: number): void {
