@@ -3,7 +3,7 @@ import { adoptSlot$, memoryStore } from '../../lib/people/index.js';
 import { rig } from '../support/rig.js';
 
 /** A running door on virtual time. Ann and Bob are on its roster, unless the options give another store or none. */
-export function doorRig(options = {}, simulatorOptions = {}, sensorOptions = {}) {
+export function doorRig({ adapters = [], ...options } = {}, simulatorOptions = {}, sensorOptions = {}) {
   const base = rig(simulatorOptions, sensorOptions);
   const { sim, sensor, advance, start, run, result } = base;
   const store = memoryStore();
@@ -12,11 +12,15 @@ export function doorRig(options = {}, simulatorOptions = {}, sensorOptions = {})
   let door;
   const [heard, states] = [[], []];
   const running = start(
-    door$({ door: 'front', sensor, store, ...options }, (given) => {
-      (door = given).state$.subscribe((state) => states.push(state));
-      door.events$.subscribe((event) => heard.push(event));
-      return [];
-    }),
+    door$(
+      { door: 'front', sensor, store, ...options },
+      (given) => {
+        (door = given).state$.subscribe((state) => states.push(state));
+        door.events$.subscribe((event) => heard.push(event));
+        return [];
+      },
+      ...adapters,
+    ),
   );
   advance(1000);
   return {
