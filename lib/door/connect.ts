@@ -50,7 +50,10 @@ export interface RemoteDoor extends Pick<Door, 'events$' | 'state$' | 'requests'
  * await toPromise(door.requests.unlock());
  * ```
  */
-export function connectDoor({ url, password }: ConnectOptions): RemoteDoor {
+export function connectDoor(options: ConnectOptions): RemoteDoor {
+  const { url, password, ...others } = { ...options };
+  if (Object.keys(others).length > 0 || typeof (password ?? '') !== 'string')
+    throw invalid('The options are `url` and `password`, both as text.');
   const base = baseOf(url);
   const { messages$, ...client } = clientOf(wireTo(base, password), `The door at ${base}`, PATIENCE_MS);
   type News = Message | { readonly type: 'lost' };

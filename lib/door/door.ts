@@ -134,7 +134,7 @@ export function door$(options: DoorOptions, ...adapters: readonly AnyAdapter[]):
     };
     const doorFor = doorsOf(parts, options);
     // Adapters check their options before the store is opened, which may create a file.
-    const adapted$ = merge(...adapters.map((adapter, i) => outcome$(adapter(doorFor(i))))).pipe(ignoreElements());
+    const adapted$ = defer(() => merge(...adapters.map((adapter, i) => outcome$(adapter(doorFor(i))))));
     const open$: Observable<People | undefined> = store ? openPeople$(store, options, status) : of(undefined);
     const work$ = open$.pipe(
       concatMap((people) => {
@@ -157,7 +157,7 @@ export function door$(options: DoorOptions, ...adapters: readonly AnyAdapter[]):
     const aborted$ = (signal?.aborted ? of(0) : signal ? fromEvent(signal, 'abort') : NEVER).pipe(
       concatMap(() => parts.unlocker?.running$ ?? of(0)),
     );
-    return merge(events$, adapted$, serving$, start$, work$).pipe(
+    return merge(events$, adapted$.pipe(ignoreElements()), serving$, start$, work$).pipe(
       takeUntil(merge(aborted$, sensor?.state$.pipe(filter((state) => state === 'closed')) ?? NEVER)),
       finalize(() => status.end()),
     );

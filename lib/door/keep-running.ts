@@ -1,4 +1,4 @@
-import { AsyncSubject, defer, merge, retry, takeUntil, tap, timer } from 'rxjs';
+import { defer, merge, noop, ReplaySubject, retry, Subscription, takeUntil, tap, timer } from 'rxjs';
 import { messageOf } from '../protocol/error.js';
 import type { Adapter, AnyAdapter, Door, Offer } from './door.js';
 import { outcome$ } from './operators.js';
@@ -46,28 +46,26 @@ export function keepRunning(adapter: AnyAdapter, name = adapter.name): Adapter {
   };
 }
 
-/** A copy of a door, and a function that undoes what was done through it. */
+/** A copy of a door, and a function that takes back its offers, problems and subscriptions for good. */
 function revocable(door: Door): [Door, () => void] {
-  const ended = new AsyncSubject<void>();
-  const undo = new Map<string, () => void>();
+  const [ended, undo] = [new ReplaySubject<void>(1), new Subscription()];
+  const parts = new Set<string>();
+  undo.add(() => parts.forEach((part) => door.report('adapter-failed', undefined, part)));
+  undo.add(() => ended.next());
   const own: Door = {
     ...door,
     events$: door.events$.pipe(takeUntil(ended)),
     state$: door.state$.pipe(takeUntil(ended)),
     report(code, message, part = code) {
-      undo.set(`problem ${part}`, () => door.report(code, undefined, part));
+      if (undo.closed) return;
       door.report(code, message, part);
+      parts.add(part);
     },
     offer(kind: string, offer: Offer) {
-      const withdraw = door.offer(kind, offer);
-      undo.set(`offer ${kind}`, withdraw);
+      const withdraw = undo.closed ? noop : door.offer(kind, offer);
+      undo.add(withdraw);
       return withdraw;
     },
   };
-  const end = (): void => {
-    ended.next();
-    ended.complete();
-    for (const one of undo.values()) one();
-  };
-  return [own, end];
+  return [own, () => undo.unsubscribe()];
 }

@@ -55,6 +55,16 @@ describe('a removal by slot at a door with people', () => {
   }
 });
 
+describe("Home Assistant's name field", () => {
+  it('does not stand in for a different name in the same request', () => {
+    const { ask } = doorRig();
+    ask('name', { name: 'Bob' });
+    expect(ask('remove', { name: 'Ann', use_name_field: true }).error.code).to.equal('invalid-argument');
+    expect(ask('remove', { name: 'Bob', use_name_field: true }).result.type).to.equal('removed');
+    expect(ask('people').result.people.map(({ name }) => name)).to.eql(['Ann']);
+  });
+});
+
 describe("a follower's copy", () => {
   const CHANGES = {
     enroll: { name: 'Cho' },
@@ -69,7 +79,13 @@ describe("a follower's copy", () => {
     import: { csv: 'name\nCho\n' },
     adopt: { name: 'Cho', slot: 0 },
   };
-  const OTHERS = { light: { effect: 'on' }, name: { name: 'Ann' }, check: { name: 'Ann' }, sync: { prune: true } };
+  const OTHERS = {
+    light: { effect: 'on' },
+    name: { name: 'Ann' },
+    check: { name: 'Ann' },
+    sync: { prune: true },
+    press: { finger: 'ann' },
+  };
 
   /** Sends one request to a new door, whose module has a stranger in slot 0. */
   async function send(kind: string, role: 'lead' | 'follow') {
@@ -78,8 +94,10 @@ describe("a follower's copy", () => {
     clock().result(setGroup$(original, { name: 'staff', doors: ['front'] }));
     const roster = await current(original);
     const store = role === 'lead' ? original : memoryStore({ ...roster, following: { complete: roster.revision } });
-    // It brings `import` and `export`.
-    const adapters = kind.endsWith('port') ? [httpAdapter({ port: 0, password: 'twelve letters' })] : [];
+    // The page brings `import` and `export`.
+    const page = httpAdapter({ port: 0, password: 'twelve letters' });
+    const standIn = (door) => REQUESTS[kind].run ?? door.offer(kind, { run: () => ({}) });
+    const adapters = [kind.endsWith('port') ? page : (door) => void standIn(door)];
     const { door, run, by, advance, running } = doorRig({ role, store, adapters }, { enrolled: ['dan'] });
     advance(5000);
     const before = await current(store);

@@ -92,13 +92,11 @@ describe('stopping a door', () => {
       expect(logged()).to.eql(['unlock']);
     });
 
-    it('completes at once if it was aborted before the start, and leaves no adapter waiting', async () => {
+    it('completes at once if it was aborted before the start, and starts no adapter', async () => {
       const stop = new AbortController();
       stop.abort();
       const { door, ended } = leader(undefined, stop);
-      await ended;
-      const completes = lastValueFrom(door.events$, { defaultValue: 0 }).then(() => true);
-      expect(await Promise.race([completes, sleep(20, false)])).to.equal(true);
+      expect([await ended, door]).to.eql([[], undefined]);
     });
   });
 });

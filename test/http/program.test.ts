@@ -44,8 +44,11 @@ describe('a program with r301t/http and r301t/log', () => {
   });
 
   it('says that it has no log, without that adapter', async () => {
-    const { door } = await program();
-    expect((await toPromise(door.requests.log()).catch((error) => error)).code).to.equal('unsupported');
+    const { url, door } = await program();
+    const doors = [door, connectDoor({ url, password: PASSWORD })];
+    const errors = await Promise.all(doors.map(({ requests }) => toPromise(requests.log()).catch((error) => error)));
+    expect(errors.map(({ code }) => code)).to.eql(['invalid-argument', 'unsupported']);
+    for (const { message } of errors) expect(message).to.include('started without');
   });
 
   it('refuses bad options for the page', async () => {
