@@ -71,7 +71,7 @@ export default defineConfig(
   forbid(['transports/**'], libBeyondProtocol, otherTransport),
   forbid(['transports/web-serial/**'], libBeyondProtocol, otherTransport, node),
   forbid(['transports/simulator/**'], libBeyondProtocol, otherTransport, node, clientCodecs),
-  forbid(['integrations/**'], internals('door/for-adapters', 'site/index', 'events'), otherAdapter),
+  forbid(['integrations/**'], internals('door/for-adapters', 'site/(index|keys)', 'events'), otherAdapter),
   forbid(['cli/**'], internals('door/for-adapters')),
   forbid(['examples/**'], internals()),
 );

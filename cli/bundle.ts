@@ -62,26 +62,32 @@ const chunks = bundles.flatMap(({ output }) => output).filter((file) => file.typ
 const files = [
   ...chunks.map(({ fileName, code }) => ({ path: join(OUT, fileName), text: code })),
   ...['style.css', 'icon.svg'].map((name) => ({ path: join(OUT, 'page', name), text: read(join(PAGE, name)) })),
-  { path: join(OUT, 'package.json'), text: '{ "type": "commonjs", "imports": { "#page/*": "./page/*" } }\n' },
+  { path: join(OUT, 'package.json'), text: '{ "type": "commonjs" }\n' },
   { path: join(OUT, 'LICENSES.txt'), text: licences(chunks.flatMap(({ moduleIds }) => moduleIds)) },
 ];
-const run = resolve(OUT, 'run.js');
+/** Nearly every command loads these. */
+const cached = chunks
+  .filter(({ fileName }) => /^(run\.|requests-)/.test(fileName))
+  .map(({ fileName }) => resolve(OUT, fileName));
 
 // A bundle that is up to date is left alone, since it may be running.
-if (files.some(({ path, text }) => !existsSync(path) || read(path) !== text) || !bytecodeOf(run)) {
+if (
+  files.some(({ path, text }) => !existsSync(path) || read(path) !== text) ||
+  !cached.every((path) => bytecodeOf(path))
+) {
   rmSync(OUT, { recursive: true, force: true });
   mkdirSync(join(OUT, 'page'), { recursive: true });
   for (const { path, text } of files) writeFileSync(path, text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
-  const compiled = bytecode(run);
-  writeFileSync(cacheOf(run), Buffer.concat([checksumOf(readFileSync(run), compiled), compiled]));
+  for (const path of cached) writeFileSync(cacheOf(path), cacheFor(path));
 }
 
 /** V8 compiles a function at its first call unless told otherwise, and refuses a cache made under other flags. */
-function bytecode(path: string): Buffer {
+function cacheFor(path: string): Buffer {
   setFlagsFromString('--no-lazy');
   const script = compile(path);
   setFlagsFromString('--lazy');
-  return script.createCachedData();
+  const bytecode = script.createCachedData();
+  return Buffer.concat([checksumOf(readFileSync(path), bytecode), bytecode]);
 }
 
 function licences(modules: readonly string[]): string {

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
+import { join } from 'node:path';
 import { Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
 
@@ -28,19 +29,23 @@ export function bytecodeOf(path: string, source = readFileSync(path)): Buffer | 
   }
 }
 
-export function compile(path: string): Script {
-  const source = readFileSync(path);
+export function compile(path: string, source = readFileSync(path)): Script {
   return new Script(Module.wrap(source.toString()), { filename: path, cachedData: bytecodeOf(path, source) });
 }
 
-/** Loads a file of the bundle as `require` would, but from its bytecode, so that V8 need not compile it. */
+/** Loads a file of the bundle as `require` would, but it and those that it requires from their bytecode if they have any. */
 export function loadCompiled(name: string): unknown {
   const require = createRequire(import.meta.filename);
-  const path = require.resolve(name);
-  const module = new Module(path);
-  const body = compile(path).runInThisContext() as (exports: unknown, require: unknown, module: Module) => void;
-  body(module.exports, require, module);
-  // The files that are loaded later require this one, and must get the same copy.
-  require.cache[path] = Object.assign(module, { loaded: true });
-  return module.exports;
+  const load = (id: string): unknown => {
+    const path = join(import.meta.dirname, id);
+    const source = id.startsWith('./') && !require.cache[path] && readFileSync(path);
+    // Only in a file that Node has loaded does `import()` work.
+    if (!source || /[^.]import\(/.test(source.toString()))
+      return (require.cache[path]?.exports as unknown) ?? require(id);
+    const module = (require.cache[path] = Object.assign(new Module(path), { loaded: true }));
+    const body = compile(path, source).runInThisContext() as (...wrapped: unknown[]) => void;
+    body(module.exports, Object.assign(load, require), module, path, import.meta.dirname);
+    return module.exports;
+  };
+  return load(name);
 }

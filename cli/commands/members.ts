@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { existsSync, realpathSync } from 'node:fs';
-import { describeImported, listOf } from '../../integrations/words/index.js';
+import { countsOf, describeImported, listOf } from '../../integrations/words/index.js';
 import type { BodyOf, EventOf } from '../../lib/door/for-adapters.js';
 import { memoryStore, type RosterStore } from '../../lib/people/index.js';
 import { localZone } from '../arguments/rules.js';
@@ -13,6 +13,7 @@ import { badFile } from '../files/problem.js';
 import { readInput } from '../files/read.js';
 import { claimOutput } from '../files/write.js';
 import type { Line } from '../output/line.js';
+import { counted } from '../output/text.js';
 
 /** The subcommands of `people` that read and write a member list. */
 export function addMembers(people: Command, context: Context): void {
@@ -43,11 +44,9 @@ async function importList(context: Context, path: string, given: BodyOf<'import'
   const trial = (): Promise<RosterStore> => requiredPeople(flags()).then(() => memoryStore());
   const result = await onPeople(context, (door) => door.import(body), isTrial ? trial : createdPeople, membersAdapter);
 
-  const { added, changed, unchanged } = result;
   const details = [...(given.dryRun ? result.changes.map(describeImported) : []), ...notesOn(result)];
-  const counts = `${added} added, ${changed} changed and ${unchanged} unchanged.`;
-  if (given.dryRun) output.event(result, ...details, `Nothing was saved. There would be ${counts}`);
-  else await announceChange(context, result, `Imported the list: ${counts}`, details);
+  if (given.dryRun) output.event(result, ...details, `Nothing was saved. There would be ${countsOf(result)}`);
+  else await announceChange(context, result, `Imported the list: ${countsOf(result)}`, details);
 }
 
 function notesOn({ widened, ignoredColumns, encoding }: EventOf<'import'>): Line[] {
@@ -67,6 +66,8 @@ async function exportList(context: Context, path: string, options: { overwrite?:
   if (file.existed && people !== undefined && realpathSync(people) === realpathSync(path))
     throw badFile(`${path} is the people file, and a list holds no fingerprints.`, 'Choose another name.');
   await file.write(csv);
-  const count = exported.count === 1 ? '1 person' : `${exported.count} people`;
-  context.output.event(exported, { text: `Wrote ${count} to ${path}.`, tone: 'good' });
+  context.output.event(exported, {
+    text: `Wrote ${counted(exported.count, 'person', 'people')} to ${path}.`,
+    tone: 'good',
+  });
 }

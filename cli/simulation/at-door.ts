@@ -13,8 +13,9 @@ const MOST_OFFERED = 12;
 export function simulatedPeople(sim: Simulator, only: string | undefined, byHand: boolean): Adapter {
   return (door) => {
     const { state$ } = door;
-    door.offer('fingers', { run: () => of({ fingers: enrolledFingers(sim).slice(-MOST_OFFERED) }) });
+    door.offer('fingers', { builtIn: true, run: () => of({ fingers: enrolledFingers(sim).slice(-MOST_OFFERED) }) });
     door.offer('press', {
+      builtIn: true,
       run({ finger, smudged }) {
         if (smudged) sim.person.smudge(finger);
         else sim.person.tap(finger, PRESS_MS);

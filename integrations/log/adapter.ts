@@ -50,6 +50,7 @@ export function logAdapter(options: LogOptions): Adapter {
     // The log also knows names, so it does without the people.
     const people$ = door.requests.people().pipe(catchError(() => of(undefined)));
     door.offer('log', {
+      builtIn: true,
       run: ({ csv, ...query }) =>
         forkJoin([door.requests.about(), query.person === undefined ? of(undefined) : people$]).pipe(
           map(([about, listed]) => {

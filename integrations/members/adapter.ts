@@ -8,6 +8,7 @@ import { formatList } from './write.js';
 /** Offers the requests `import` and `export`. */
 export function membersAdapter(door: Pick<Door, 'offer' | 'requests'>): void {
   door.offer('import', {
+    builtIn: true,
     run({ csv, base64, dates, encoding, ...options }, { store }) {
       const { people, ...notes } = readList(fileIn(csv, base64), { dates, encoding });
       return importPeople$(store, { ...options, people }).pipe(
@@ -20,6 +21,7 @@ export function membersAdapter(door: Pick<Door, 'offer' | 'requests'>): void {
     },
   });
   door.offer('export', {
+    builtIn: true,
     run: (_, { store }) =>
       listPeople$(store).pipe(
         map(({ people }) => ({ type: 'people-exported', count: people.length, csv: formatList(people) }) as const),

@@ -18,10 +18,11 @@ const PROMPT_WITHIN_MS = 5000;
 export const FIRST_KINDS = ['enroll', 'cancel', 'rename', 'remove', 'light', 'name'];
 const CARRIED = [...ROWS].filter(([, { carriers }]) => carriers.includes('mqtt'));
 export const LATER_KINDS = CARRIED.map(([kind]) => kind).filter((kind) => !FIRST_KINDS.includes(kind));
-/** The first kinds ignore a field that is none of these. Any other that a kind does not take is refused. */
-const FIELDS = CARRIED.flatMap(([, row]) =>
-  Object.keys(row.fields).filter((field) => !row.localFields?.includes(field)),
+const FIELDS = new Map(
+  CARRIED.map(([kind, row]) => [kind, Object.keys(row.fields).filter((field) => !row.localFields?.includes(field))]),
 );
+/** One of the first kinds refuses these if it does not take them, since they could change the meaning. It ignores any other. */
+const MEANINGFUL = [...FIELDS.values()].flat().filter((field) => field !== 'localZone');
 
 type Answer = { readonly kind: string; readonly body: Response };
 
@@ -49,7 +50,7 @@ export function answer(door: Door, carrier: Carrier, isAllowed: boolean): Operat
     const json = payload.length > MAX_REQUEST_BYTES ? undefined : payload.length === 0 ? {} : jsonOf(payload);
     const { transaction: given, ...request } = t.UnknownRecord.is(json) ? json : {};
     const transaction = isTransaction(given) ? given : undefined;
-    const ignored = Object.keys(request).filter((field) => FIRST_KINDS.includes(kind) && !FIELDS.includes(field));
+    const ignored = Object.keys(request).filter((field) => isIgnored(kind, field));
     const answer$ = (result$: Observable<object>): Observable<Answer> =>
       response$(result$).pipe(
         map((response) => ({ kind, body: { ...response, ...(ignored.length > 0 && { ignored }), transaction } })),
@@ -73,6 +74,10 @@ export function answer(door: Door, carrier: Carrier, isAllowed: boolean): Operat
     if (answered.size > REMEMBERED) answered.delete(oldest);
     return first$;
   });
+}
+
+function isIgnored(kind: string, field: string): boolean {
+  return FIRST_KINDS.includes(kind) && !FIELDS.get(kind)?.includes(field) && !MEANINGFUL.includes(field);
 }
 
 function isTransaction(value: unknown): value is string | number {

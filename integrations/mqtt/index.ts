@@ -5,7 +5,7 @@
  */
 
 export type { DoorVerdict, Problem, Serving } from '../../lib/door/index.js';
-export { createSiteKeys, type SiteKeys } from '../../lib/site/index.js';
+export { createSiteKeys, type SiteKeys } from '../../lib/site/keys.js';
 export { mqttAdapter } from './adapter.js';
 export { MqttError, type MqttErrorCode } from './error.js';
 export type { MqttOptions, ServeOptions } from './options.js';

@@ -1,5 +1,5 @@
 import { catchError, EMPTY, filter, merge, mergeMap, share, Subject, tap, type Observable } from 'rxjs';
-import { report, troubleOf } from '../../lib/door/for-adapters.js';
+import { report, toJson, troubleOf } from '../../lib/door/for-adapters.js';
 import type { Carrier, Door } from '../../lib/door/index.js';
 import { topicOf, type Message, type Role } from '../../lib/site/index.js';
 import { answer, FIRST_KINDS, LATER_KINDS } from './answer.js';
@@ -38,7 +38,7 @@ export function carryRequests(door: Door, carrier: Carrier, isAllowed: boolean):
     );
     const responses$ = work$.pipe(
       mergeMap(({ kind, body }) =>
-        optional$(kind, connection.publish$(topicOf(door.id, `response/${kind}`), JSON.stringify(body))),
+        optional$(kind, connection.publish$(topicOf(door.id, `response/${kind}`), toJson(body))),
       ),
     );
     return merge(responses$, requests$);

@@ -1,5 +1,5 @@
 import type { Entry } from '../../lib/door/for-adapters.js';
-import type { ImportedChange } from '../../lib/people/index.js';
+import type { ImportedChange, PeopleImported } from '../../lib/people/index.js';
 import { describeGroup, describeRules, whyDenied } from './rules.js';
 
 /** What happened, in a sentence. */
@@ -59,4 +59,8 @@ export function describeImported({ person, before, after }: ImportedChange): str
   if (!before) return `Add ${person.name}${now && `: ${now}`}.`;
   const who = before.name === undefined ? `Change ${person.name}` : `Rename ${before.name} to ${person.name}`;
   return `${who}${now && `: ${now} (was ${was})`}.`;
+}
+
+export function countsOf({ added, changed, unchanged }: PeopleImported): string {
+  return `${added} added, ${changed} changed and ${unchanged} unchanged.`;
 }

@@ -1,13 +1,15 @@
 // Finds a request's row, checks its carrier and its fields, and runs it.
 
 import * as t from 'io-ts';
-import { concatMap, defaultIfEmpty, map, NEVER, takeUntil, type Observable } from 'rxjs';
+import { concatMap, endWith, map, NEVER, takeUntil, takeWhile, tap, type Observable } from 'rxjs';
+import { isResult } from '../events.js';
 import { SensorError } from '../index.js';
 import type { RosterStore } from '../people/index.js';
-import { checked, checkedOptions, Method, oneOf, optional, Text } from '../protocol/check.js';
+import { checked, checkedOptions, Flag, Method, oneOf, optional, Text } from '../protocol/check.js';
 import { quote } from '../protocol/error.js';
 import type { Door, Offer } from './door.js';
 import { RequestError } from './failure.js';
+import { toJson } from './json.js';
 import { methodsOf } from './methods.js';
 import { outcome$ } from './operators.js';
 import { invalid } from './options.js';
@@ -23,8 +25,9 @@ const NOBODY: RosterStore = { load: noNames, update: noNames };
 const WHERE = { socket: 'on its socket', page: 'on its page', mqtt: 'on MQTT', follower: 'on MQTT while it follows' };
 const OfferCodec = t.type({
   run: Method,
+  builtIn: optional(Flag),
   fields: optional(t.readonlyArray(Text, 'a list of names')),
-  carriers: optional(t.readonlyArray(oneOf(Object.keys(WHERE)), 'a list of carriers')),
+  carriers: optional(t.readonlyArray(oneOf(Object.keys(WHERE) as Carrier[]), 'a list of carriers')),
 });
 
 /** The requests of a door, or of the command line while none runs. `setting$` gives what a request that came `by` works on. */
@@ -46,20 +49,22 @@ export function dispatcher(
     );
 
   const offer = (kind: string, handler: Offer): (() => void) => {
-    checkedOptions(OfferCodec, handler);
-    const { fields = [], carriers = [] } = handler;
+    const { fields = [], carriers = [], builtIn } = checkedOptions(OfferCodec, handler);
     const listed = ROWS.get(kind);
     if (!Text.is(kind) || !/^[\w-]{1,64}$/.test(kind)) throw invalid('A kind has 1 to 64 letters, digits, _ and -.');
     // Several adapters may bring the handler for a row that has none, and the first is used.
-    if (listed ? listed.run : rowOf(kind))
+    if (listed && builtIn ? listed.run : rowOf(kind))
       throw invalid(`The door has a request ${quote(kind)} already.`, 'Choose another name.');
     const added = {
       ...(listed ?? { carriers, fields: Object.fromEntries(fields.map((field) => [field, t.unknown])) }),
       kind,
       run: (body: never, { by, store }: Context) =>
         outcome$(handler.run(body, { by, store })).pipe(
-          defaultIfEmpty(undefined),
+          endWith(undefined),
           map((value) => (t.UnknownRecord.is(value) ? value : value === undefined ? {} : { value })),
+          // What is no JSON must fail here, and not in a carrier.
+          tap((value) => listed ?? toJson(value)),
+          takeWhile((value) => !isResult(value), true),
         ),
     };
     offers = [...offers, added];

@@ -66,10 +66,10 @@ export interface Door {
   report(code: string, message: string | undefined, part?: string): void;
   /** Emits `note`, which is printed, logged and shown on the page. */
   note(message: string): void;
-  /** Brings the handler for one of the door's own kinds that has none, such as `log`. */
+  /** With `builtIn`, brings the handler for one of the door's own kinds that has none, such as `log`. */
   offer<K extends Kind>(
     kind: K,
-    offer: { readonly run: (body: BodyOf<K>, context: RequestContext) => ObservableInput<EventOf<K>> },
+    offer: { builtIn: true; run: (body: BodyOf<K>, context: RequestContext) => ObservableInput<EventOf<K>> },
   ): () => void;
   /** Adds a kind of request, and returns a function that takes it away. It throws if the door has that kind. */
   offer(kind: string, offer: Offer): () => void;

@@ -108,7 +108,7 @@ const remove = row(
 );
 
 export const REQUESTS = {
-  enroll: { ...enroll, localFields: Object.keys(ENROLMENT) },
+  enroll: Object.assign(enroll, { localFields: Object.keys(ENROLMENT) }),
   cancel: row(MQTT, {}, (_, at) => of({ cancelled: partsIn(at).enrolment.cancel() })),
   rename: row(MQTT, { ...NAMED, new_name: text, newName: text }, (body, at) => {
     const newName = given(body.new_name ?? body.newName, 'new_name');

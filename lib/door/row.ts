@@ -94,7 +94,7 @@ export function confirmed$<E extends object>(
 ): Observable<E extends Step ? E : E & Confirmed> {
   const confirm$ = (result: E, { roster }: People): Observable<E> => {
     const unheard = knownDoors(roster).map((door) => ({ door, why: 'no-leader' }));
-    return (parts?.site?.confirm$(withTemplates) ?? of(unheard)).pipe(map((pending) => ({ ...result, pending })));
+    return (parts?.site?.pending$(withTemplates) ?? of(unheard)).pipe(map((pending) => ({ ...result, pending })));
   };
   return flow$.pipe(
     concatMap((event) => (people && isResult(event) ? confirm$(event, people) : of(event))),

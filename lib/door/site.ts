@@ -39,7 +39,7 @@ export interface Site {
   list(): Doors;
   isOnline(door: string): boolean;
   /** Waits a while for every door to save the present roster, and emits those that have not. */
-  confirm$(withTemplates: boolean): Observable<readonly Pending[]>;
+  pending$(withTemplates: boolean): Observable<readonly Pending[]>;
 }
 
 export function knownDoors({ doors = [] }: Roster): string[] {

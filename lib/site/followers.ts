@@ -1,7 +1,7 @@
 // What a leader knows of its followers, as a pure step, and what follows from that.
 
 import * as t from 'io-ts';
-import { kindOf } from '../door/problems.js';
+import { isProblemCode, kindOf } from '../door/problems.js';
 import { knownDoors, type Doors, type Pending } from '../door/site.js';
 import { hasRules, type Roster } from '../people/index.js';
 import { MAX_DOORS } from '../people/roster.js';
@@ -156,9 +156,9 @@ function whyNot({ connected, obstacle }: Followers, follower: Follower, roster: 
   if (isOld(follower) && hasRules(roster)) return 'outdated';
   if (!connected) return 'broker-unreachable';
   if (!follower.online) return 'offline';
-  return (
-    obstacle ?? problemsOf(follower)[0]?.slice(0, 40) ?? (follower.state?.sensor === 'ready' ? 'syncing' : 'no-module')
-  );
+  // An adapter's own problem, such as a door that is held open, is no reason.
+  const problem = problemsOf(follower).find(isProblemCode);
+  return obstacle ?? problem ?? (follower.state?.sensor === 'ready' ? 'syncing' : 'no-module');
 }
 
 function isOld({ state }: Follower): boolean {

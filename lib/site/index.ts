@@ -1,6 +1,6 @@
 // One roster at many doors, over any broker. It needs Node, and is no entry point of the package.
 
-import { concat, concatMap, EMPTY, filter, ignoreElements, merge, of, tap, type Observable } from 'rxjs';
+import { concat, concatMap, EMPTY, filter, finalize, ignoreElements, merge, of, tap, type Observable } from 'rxjs';
 import type { Door } from '../door/index.js';
 import { invalid } from '../door/options.js';
 import { PARTS } from '../door/parts.js';
@@ -10,7 +10,6 @@ import { lead } from './lead.js';
 import type { Connection, Role } from './role.js';
 import { topicOf } from './topics.js';
 
-export { createSiteKeys, type SiteKeys } from './keys.js';
 export type { Connection, Message, Role } from './role.js';
 export { lastLevelOf, topicOf } from './topics.js';
 
@@ -28,6 +27,8 @@ export function joinSite$(door: Door, siteKey: string | undefined): Observable<R
       parts.site = role.site;
       return merge(role.work$.pipe(ignoreElements()), of(role));
     }),
+    // What a leader knew of its followers would otherwise confirm changes that it no longer publishes.
+    finalize(() => (parts.site = undefined)),
   );
 }
 

@@ -52,7 +52,7 @@ export function watchFollowers({ id, status, people, keys }: Member): Watch {
         finalize: () => hear({ type: 'disconnected' }),
       }),
     );
-  const confirm$ = (withTemplates: boolean): Observable<readonly Pending[]> =>
+  const pending$ = (withTemplates: boolean): Observable<readonly Pending[]> =>
     defer(() => {
       const { latest } = known.value;
       const pending = (): Pending[] => pendingOf(known.value, people.roster, latest, withTemplates);
@@ -63,5 +63,5 @@ export function watchFollowers({ id, status, people, keys }: Member): Watch {
       return merge(settled$, timer(CONFIRM_MS, status.scheduler)).pipe(take(1), map(pending));
     });
   const report$ = merge(news, people.roster$).pipe(atMostEvery(REPORT_MS, status.scheduler), tap(report));
-  return { hear, isOnline, list, listen$, confirm$, report$ };
+  return { hear, isOnline, list, listen$, pending$, report$ };
 }

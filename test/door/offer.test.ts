@@ -41,6 +41,22 @@ describe('door.offer', () => {
     expect(running.ended).to.equal(false);
   });
 
+  it('gives a result for a flow that has only prompts', () => {
+    const { door, ask } = doorRig();
+    door.offer('ring', { run: () => ({ type: 'captured' }) });
+    expect(ask('ring').events).to.eql([{ type: 'captured' }, {}]);
+  });
+
+  it('fails a request whose result no carrier could send', () => {
+    const { door, ask } = doorRig();
+    const circle: any = {};
+    circle.self = circle;
+    for (const [kind, result] of Object.entries({ circle, big: 1n })) {
+      door.offer(kind, { run: () => result });
+      expect(ask(kind).error, kind).to.be.instanceOf(TypeError);
+    }
+  });
+
   it('ends a flow when the request is cancelled, or the door stops', () => {
     const { door, start, running } = doorRig();
     let ended = 0;
@@ -63,8 +79,9 @@ describe('door.offer', () => {
     let other;
     const { door, ask } = doorRig({ adapters: [(given) => void (other = given)] });
     door.offer('ring', { run: () => ({ first: true }) });
-    for (const kind of ['people', 'unlock', 'ring'])
+    for (const kind of ['people', 'unlock', 'ring', 'press', 'export'])
       expect(() => other.offer(kind, { run: () => ({}) })).to.throw('already');
+    expect(() => other.offer('people', { builtIn: true, run: () => ({}) })).to.throw('already');
     expect(ask('ring').result).to.eql({ first: true });
     expect(ask('people').result.people).to.have.length(2);
   });

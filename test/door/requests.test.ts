@@ -96,7 +96,7 @@ describe("a follower's copy", () => {
     const store = role === 'lead' ? original : memoryStore({ ...roster, following: { complete: roster.revision } });
     // The page brings `import` and `export`.
     const page = httpAdapter({ port: 0, password: 'twelve letters' });
-    const standIn = (door) => REQUESTS[kind].run ?? door.offer(kind, { run: () => ({}) });
+    const standIn = (door) => REQUESTS[kind].run ?? door.offer(kind, { builtIn: true, run: () => ({}) });
     const adapters = [kind.endsWith('port') ? page : (door) => void standIn(door)];
     const { door, run, by, advance, running } = doorRig({ role, store, adapters }, { enrolled: ['dan'] });
     advance(5000);

@@ -76,6 +76,12 @@ describe('rules on MQTT', () => {
     expect((await door.roster()).accessRules.timeZone).to.equal('Asia/Kolkata');
   });
 
+  it('ignore a `localZone` in a removal, which they say', async () => {
+    const { door } = await front();
+    const response = await door.ask('remove', { name: 'Ann', localZone: 'UTC' });
+    expect(response).to.deep.include({ status: 'ok', ignored: ['localZone'] });
+  });
+
   it('are set by an enrolment whose `timeout` and `overwrite` are ignored, which it says', async () => {
     const { door } = await front();
     const response = await enroll(door, { name: 'Dee', suspended: true, timeout: 0.001, overwrite: true });

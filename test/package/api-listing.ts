@@ -14,16 +14,19 @@ export async function listApi() {
   );
   const checker = program.getTypeChecker();
   const printer = ts.createPrinter({ removeComments: true });
-  const print = (node) =>
-    printer
-      .printNode(
-        ts.EmitHint.Unspecified,
-        ts.isVariableDeclaration(node) ? node.parent.parent : node,
-        node.getSourceFile(),
-      )
+  const plain = (text) =>
+    text
       .replace(/import\(".*?"\)\./g, '')
       .replace(/^ *private .*\n/gm, '')
       .replace(/^export (declare )?/, 'declare ');
+  const print = (node) =>
+    plain(
+      printer.printNode(
+        ts.EmitHint.Unspecified,
+        ts.isVariableDeclaration(node) ? node.parent.parent : node,
+        node.getSourceFile(),
+      ),
+    );
 
   const sections = entries.map(([path, { types }]) => {
     const symbols = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)));
@@ -36,7 +39,15 @@ export async function listApi() {
   });
   // `Requests` is mapped from this table, so its fields and results are public too.
   const table = program.getSourceFile('dist/lib/door/requests.d.ts').statements.filter(ts.isVariableStatement);
-  sections.push(['// The table behind Requests\n', ...table.map(print)].join('\n'));
+  const textOf = (node) => printer.printNode(ts.EmitHint.Unspecified, node, table[0].getSourceFile());
+  // The compiler writes an inferred type's parts in the order in which it met them, which differs from build to build.
+  const sorted = (given) => {
+    const node = ts.visitEachChild(given, sorted, undefined);
+    const inOrder = (parts) => parts.toSorted((a, b) => (textOf(a) < textOf(b) ? -1 : 1));
+    if (ts.isUnionTypeNode(node)) return ts.factory.createUnionTypeNode(inOrder(node.types));
+    return ts.isTypeLiteralNode(node) ? ts.factory.createTypeLiteralNode(inOrder(node.members)) : node;
+  };
+  sections.push(['// The table behind Requests\n', ...table.map((node) => plain(textOf(sorted(node))))].join('\n'));
   const text = await format(sections.join('\n\n'), { ...(await resolveConfig(LISTING)), parser: 'typescript' });
   return text.replace(/^declare /gm, '');
 }

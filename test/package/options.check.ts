@@ -7,7 +7,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as sdk from 'r301t';
 import { injectSensor, provideSensor } from 'r301t/angular';
-import { door$ } from 'r301t/door';
+import { connectDoor, door$ } from 'r301t/door';
+import { httpAdapter } from 'r301t/http';
+import { logAdapter } from 'r301t/log';
 import { mqttAdapter, serve$ } from 'r301t/mqtt';
 import * as people from 'r301t/people';
 import { fileStore } from 'r301t/people/file';
@@ -16,7 +18,21 @@ import { tcp } from 'r301t/tcp';
 import { uart } from 'r301t/uart';
 import { usb } from 'r301t/usb';
 import { webSerial } from 'r301t/web-serial';
-import { catchError, concat, concatMap, first, from, fromEvent, lastValueFrom, map, of, toArray, using } from 'rxjs';
+import {
+  catchError,
+  concat,
+  concatMap,
+  filter,
+  first,
+  from,
+  fromEvent,
+  last,
+  lastValueFrom,
+  map,
+  of,
+  toArray,
+  using,
+} from 'rxjs';
 import { optionalFields } from './options.js';
 
 const SIMULATOR = { timing: 'instant', enrolled: ['ann'], capacity: 8 };
@@ -36,6 +52,45 @@ const withAnn = (flow, store = people.memoryStore()) => concat(people.addPerson$
 const brokerUrl = () => `mqtt://127.0.0.1:${server.address().port}`;
 const identifyOver = (transport, options?) =>
   onSensor(sdk.createSensor(transport, options), (s) => pressed(sdk.identify$(s)));
+
+const page = (options) => httpAdapter({ ...options, port: 0, password: 'twelve letters' });
+const log = (options) => logAdapter({ ...options, file: join(folder, 'log.db') });
+
+/** What each request that has optional fields needs. */
+const BODIES = {
+  enroll: { name: 'Bob' },
+  rename: { name: 'Ann', newName: 'Anne' },
+  remove: { name: 'Ann' },
+  light: { effect: 'off' },
+  add: { name: 'Bob' },
+  set: { name: 'Ann', suspended: true },
+  'set-group': { name: 'cleaners' },
+  'time-zone': {},
+  check: { name: 'Ann' },
+  confirm: {},
+  log: {},
+  import: { csv: 'name\nBob' },
+  press: { finger: 'ann' },
+  adopt: { name: 'Bob', slot: 0 },
+  sync: {},
+  list: {},
+  backup: {},
+};
+
+/** In the door's own process, since JSON would drop what is undefined. */
+function request(kind, body) {
+  let door;
+  const presses = (given) => (door = given).offer('press', { builtIn: true, run: (pressed) => of(pressed) });
+  const model = kind === 'light' ? 'r503' : 'r301t';
+  sim = createSimulator({ ...SIMULATOR, model });
+  const run = (own, store) =>
+    door$({ door: 'front', sensor: own, store }, page({}), log({}), presses).pipe(
+      filter(({ type }) => type === 'serving'),
+      concatMap(() => by('bob', door.requests[kind](body)).pipe(last())),
+      first(),
+    );
+  return onSensor(sdk.createSensor(sim.transport, { model }), (own) => withAnn((store) => run(own, store)));
+}
 
 /** How to call each function that has options, as an observable. What a call needs is laid over the options. */
 const CALLS = {
@@ -122,6 +177,19 @@ const CALLS = {
   },
   door$: (o) => verdict(door$({ ...o, ...lit(o), door: 'front', sensor })),
   mqttAdapter: (o) => verdict(door$({ door: 'front', sensor }, mqttAdapter({ ...o, url: brokerUrl() }))),
+  logAdapter: (o) => verdict(door$({ door: 'front', sensor }, log(o))),
+  httpAdapter: (o) => verdict(door$({ door: 'front', sensor }, page(o))),
+  connectDoor: (o) =>
+    connectDoor({ ...o, url: brokerUrl().replace('mqtt', 'http') }).connected$.pipe(
+      first(),
+      map((type) => ({ type })),
+    ),
+  ...Object.fromEntries(
+    Object.entries(BODIES).map(([kind, body]) => [
+      `connectDoor().requests.${kind}`,
+      (o) => request(kind, { ...o, ...body }),
+    ]),
+  ),
   serve$: (o) => verdict(serve$({ ...o, ...lit(o), url: brokerUrl(), door: 'front', sensor })),
 };
 

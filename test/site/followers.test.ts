@@ -44,6 +44,18 @@ describe('what a leader knows of its followers', () => {
     expect(whyPending(after(stuck, { type: 'obstacle', code: undefined }))).to.equal('syncing');
   });
 
+  it("blames a follower's problem, but not one of its adapters'", () => {
+    const having = (...codes) => {
+      const news = saved('a');
+      return after(inStep, version('b'), {
+        ...news,
+        state: { ...news.state, problems: codes.map((code) => ({ code })) },
+      });
+    };
+    expect(whyPending(having('held-open'))).to.equal('syncing');
+    expect(whyPending(having('held-open', 'invalid-file'))).to.equal('invalid-file');
+  });
+
   it('has the time at which a door went offline only if it saw it go', () => {
     const since = (known, ...news) => listOf(after(known, ...news), roster).offlineSince;
     expect(since(inStep, online(false, 'one'), online(false, 'two'))).to.deep.equal({ back: 'one' });

@@ -17,6 +17,13 @@ function inStep(roster) {
 }
 
 describe('a removal at a site', () => {
+  it("is not confirmed by old receipts once the leader's adapter has ended", () => {
+    const { front, back } = inStep(rosterOf('Ann', 'Bob'));
+    front.leave();
+    expect(front.ask('remove', { name: 'Ann' }).pending).to.deep.equal([{ door: 'back', why: 'no-leader' }]);
+    expect(back.file()).to.include('"Ann"');
+  });
+
   it('is confirmed by each door, and names one that is away, until that is forgotten', () => {
     const { site, front, back } = inStep(rosterOf('Ann', 'Bob', 'Cho', 'Dee'));
     const side = site.follower('side');

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { BehaviorSubject, concatMap, filter, throwError } from 'rxjs';
 import { emptyRoster } from '../../lib/people/index.js';
 import { remove, rename } from '../../lib/people/roster.js';
-import { createSiteKeys } from '../../lib/site/index.js';
+import { createSiteKeys } from '../../lib/site/keys.js';
 import { fingerTopic } from '../../lib/site/topics.js';
 import { crowd, enrolled, namesIn, rosterOf } from '../mqtt/rosters.js';
 import { silentSwap } from '../support/silent-swap.js';

@@ -1,9 +1,10 @@
-import { BehaviorSubject, EMPTY, Subscription, switchMap, throwError, using } from 'rxjs';
+import { BehaviorSubject, EMPTY, Subject, Subscription, switchMap, takeUntil, throwError, using } from 'rxjs';
 import { door$ } from '../../lib/door/index.js';
 import { shareLog } from '../../lib/door/parts.js';
 import { createSensor, orThrow, SensorError } from '../../lib/index.js';
 import { emptyRoster, formatRoster, memoryStore, parseRoster } from '../../lib/people/index.js';
-import { createSiteKeys, joinSite$, presence$, topicOf } from '../../lib/site/index.js';
+import { joinSite$, presence$, topicOf } from '../../lib/site/index.js';
+import { createSiteKeys } from '../../lib/site/keys.js';
 import { createSimulator } from '../../transports/simulator/index.js';
 import { Random } from '../../transports/simulator/random.js';
 import { clock } from '../support/rig.js';
@@ -54,11 +55,12 @@ export function siteRig() {
     const store = { ...disk, update: (change) => saving(() => disk.update(change)) };
     const sensor = createSensor(sim.transport);
     const since = broker.past.length;
+    const leaves = new Subject<void>();
     let door;
     const running = start(
       door$(
         { door: id, role, sensor, store },
-        (given) => adapter((door = given), siteKey),
+        (given) => adapter((door = given), siteKey).pipe(takeUntil(leaves)),
         (given) => logbook && (shareLog(given, logbook), logbook.keep$(given)),
       ),
     );
@@ -80,6 +82,8 @@ export function siteRig() {
       events,
       state,
       stop: () => (running.stop(), void sensor.close(), advance(100)),
+      /** Ends its adapter, as a failure under `keepRunning` does. */
+      leave: () => leaves.next(),
       roster: () => now(disk.load()),
       file: () => formatRoster(one.roster()),
       /** As another writer of its store. */

@@ -3,13 +3,11 @@
 import {
   auditTime,
   catchError,
-  concat,
   distinctUntilChanged,
   filter,
   fromEvent,
   map,
   merge,
-  of,
   retry,
   share,
   shareReplay,
@@ -47,12 +45,7 @@ function whileVisible$<T>(source$: Observable<T>, hidden: readonly T[] = []): Ob
 
 const links$ = whileVisible$<'live' | 'lost' | 'connecting'>(
   door.connected$.pipe(
-    catchError((error: unknown) =>
-      concat(
-        of(false),
-        throwError(() => error),
-      ),
-    ),
+    catchError((error: unknown) => throwError(() => error).pipe(startWith(false))),
     map((isConnected) => (isConnected ? 'live' : 'lost')),
   ),
   ['connecting'],

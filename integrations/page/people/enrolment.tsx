@@ -125,19 +125,16 @@ function stages$({ name, label }: Attempt): Observable<Stage> {
     link$.pipe(filter((link) => link === 'lost')),
     state$.pipe(filter(({ sensor }) => sensor !== 'ready')),
   );
-  const next = ({ stage, isPrompted }: { stage: Stage; isPrompted: boolean }, event: EventOf<'enroll'>): Stage => {
+  const next = ({ text }: Stage, event: EventOf<'enroll'>): Stage => {
     if (event.type === 'enrolled') return { text: 'The finger is enrolled.', tone: 'good', pending: event.pending };
     if (event.type !== 'progress') return { text: promptFor(event).text };
-    return { text: isPrompted ? 'Saving the finger…' : stage.text, progress: event };
+    return { text: text === first.text ? text : 'Saving the finger…', progress: event };
   };
   const first: Stage = { text: 'Wait while the reader gets ready…' };
   return signedIn$(requests.enroll({ name, label, timeout: WAIT_SECONDS })).pipe(
     takeUntil(outage$.pipe(switchMap(() => throwError(() => new SensorError('disconnected', ''))))),
-    scan((last, event) => ({ stage: next(last, event), isPrompted: last.isPrompted || event.type !== 'progress' }), {
-      stage: first,
-      isPrompted: false,
-    }),
-    switchMap(({ stage }) =>
+    scan(next, first),
+    switchMap((stage) =>
       stage.pending ? stillPending$(stage.pending).pipe(map((pending) => ({ ...stage, pending }))) : of(stage),
     ),
     startWith(first),

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { EMPTY } from 'rxjs';
 import { isFailure, type EventOf } from '../../../lib/door/for-adapters.js';
-import { describeImported, listOf } from '../../words/index.js';
+import { countsOf, describeImported, listOf } from '../../words/index.js';
 import { explain } from '../door/advice.js';
 import { isLost, requests } from '../door/api.js';
 import { useLatest } from '../door/hooks.js';
@@ -115,10 +115,6 @@ function Preview(result: Imported): VNode {
       </div>
     </>
   );
-}
-
-function countsOf({ added, changed, unchanged }: Imported): string {
-  return `${added} added, ${changed} changed and ${unchanged} unchanged.`;
 }
 
 /** The hints about a file can be followed here, except where they name an option. */
