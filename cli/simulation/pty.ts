@@ -1,13 +1,11 @@
 import { spawn } from 'node:child_process';
 import { rm, symlink } from 'node:fs/promises';
-import type { Readable } from 'node:stream';
+import { createInterface } from 'node:readline';
 import { noop } from 'rxjs';
 import { SensorError } from '../../lib/index.js';
 import { systemCode } from '../failure.js';
 import { cannot } from '../files/problem.js';
 import { PTY_RELAY } from './pty-relay.js';
-
-const HEADER_BYTES = 6;
 
 /** A pseudo-terminal whose far end is ours. */
 export interface Pty {
@@ -34,11 +32,11 @@ export async function openPty(heard: Listener, link?: string): Promise<Pty> {
   relay.stdin.on('error', noop);
 
   const device = await new Promise<string>((resolve, reject) => {
-    let listener: Listener = (path) => {
-      listener = heard;
-      resolve(new TextDecoder().decode(path));
-    };
-    readRecords(relay.stdout, (bytes, baudRate) => listener(bytes, baudRate));
+    createInterface(relay.stdout).on('line', (line) => {
+      const [first = '', hex] = line.split(' ');
+      if (hex === undefined) resolve(first);
+      else heard(new Uint8Array(Buffer.from(hex, 'hex')), Number(first));
+    });
     relay.once('error', (error) => reject(noPty(systemCode(error) === 'ENOENT' ? 'it was not found' : error.message)));
     relay.once('close', () => reject(noPty(complaint.trim().split('\n').at(-1) || 'it ended at once')));
   });
@@ -56,19 +54,6 @@ export async function openPty(heard: Listener, link?: string): Promise<Pty> {
   });
   const unlinked = gone.then(() => rm(link, { force: true }));
   return { ...pty, path: link, hangUp: () => stop().then(() => unlinked) };
-}
-
-function readRecords(stream: Readable, listener: Listener): void {
-  let unread = Buffer.alloc(0);
-  stream.on('data', (chunk: Buffer) => {
-    unread = Buffer.concat([unread, chunk]);
-    while (unread.length >= HEADER_BYTES) {
-      const end = HEADER_BYTES + unread.readUInt16BE(4);
-      if (unread.length < end) break;
-      listener(new Uint8Array(unread.subarray(HEADER_BYTES, end)), unread.readUInt32BE(0));
-      unread = unread.subarray(end);
-    }
-  });
 }
 
 function noPty(reason: string): SensorError {
