@@ -49,7 +49,7 @@ describe('door.offer', () => {
 
   it('fails a request whose result no carrier could send', () => {
     const { door, ask } = doorRig();
-    const circle: any = {};
+    const circle = { self: {} };
     circle.self = circle;
     for (const [kind, result] of Object.entries({ circle, big: 1n })) {
       door.offer(kind, { run: () => result });
