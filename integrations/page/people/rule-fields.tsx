@@ -7,7 +7,7 @@ import { partsOf } from '../door/time.js';
 import { Field, Tick } from '../widgets/form.js';
 import { isIn } from './sentence.js';
 
-type Rules = Omit<PersonRules, 'suspended'>;
+type Rules = Pick<PersonRules, 'groups' | 'from' | 'until'>;
 type Parts = ReturnType<typeof partsOf>;
 
 /** What has been edited, and no more, so that what another page changes meanwhile stays. */
