@@ -1,7 +1,7 @@
 // Might this be another module? A swap behind an open port shows only as an outage, and so does a stray byte.
 
 import { concat, concatMap, defer, EMPTY, every, ignoreElements, of, tap, type Observable } from 'rxjs';
-import { andThen, module$, orElse, provePairing$, type Counts, type Turn } from '../link/index.js';
+import { andThen, module$, onError, orElse, provePairing$, type Counts, type Turn } from '../link/index.js';
 import { isBlank } from '../protocol/bytes.js';
 import { SensorError } from '../protocol/error.js';
 import { holdsTemplate, isNear } from '../protocol/template.js';
@@ -84,6 +84,8 @@ export function stillHolds$(turn: Turn, { slot, data }: StoredTemplate): Observa
       if (!read || holdsTemplate(read, data)) return of(read !== undefined);
       return isNear(read, data) ? isSameFinger$(turn, { slot, data: read }, data) : of(false);
     }),
+    // The module refuses the template's size, so it is another model.
+    onError(['invalid-argument'], [false]),
     orElse(of(true)),
   );
 }

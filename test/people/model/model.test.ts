@@ -13,6 +13,10 @@ describe('a small run of people, against a model', () => {
     expect(counts).to.include.keys('store stalls', 'inside exclusive', 'two syncs');
   });
 
+  it('syncs a module that has replaced one with larger templates of nearly the same bytes', () => {
+    expect(campaign.runEpisode(271_487, { operations: campaign.EPISODE }).violation).to.equal(undefined);
+  });
+
   for (const operation of ['enroll', 'adopt', 'sync', 'remove']) {
     it(`survives a kill at every step of ${operation} @sweep`, () => {
       const { steps, violations } = campaign.killAtEveryStep(operation);
