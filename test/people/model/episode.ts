@@ -1,4 +1,4 @@
-import { noop, Subscription, merge, takeUntil, tap, timer } from 'rxjs';
+import { merge, noop, of, retry, Subscription, takeUntil, tap, throwError, timer } from 'rxjs';
 import { deleteSlots$, SensorError, writeTemplates$ } from '../../../lib/index.js';
 import * as people from '../../../lib/people/index.js';
 import { Random } from '../../../transports/simulator/random.js';
@@ -81,7 +81,16 @@ export function runEpisode(seed: number, { operations, last, tell = noop }: Plan
     [host, flows, blind] = [site.startHost(), new Subscription(), false];
     const { life, sensor, store } = host;
     const error = (error) => life.stepsLeft >= 0 && convict('error', `the watcher ended: ${error}`);
-    flows.add(people.watchPeople$(sensor, store).subscribe({ next: judge, error }));
+    // A watcher fails on a port that has never worked, as the manual says, and a program then starts it again.
+    let hasWorked = false;
+    flows.add(sensor.state$.subscribe((state) => (hasWorked ||= state === 'ready')));
+    const delay = (failure) => (!hasWorked && failure.code === 'no-response' ? of(0) : throwError(() => failure));
+    flows.add(
+      people
+        .watchPeople$(sensor, store)
+        .pipe(retry({ count: 1, delay }))
+        .subscribe({ next: judge, error }),
+    );
   };
 
   /** Starts a flow. If it ends well, the change that it stands for must have been saved. */
