@@ -109,7 +109,7 @@ export function runEpisode(seed: number, { operations, last, tell = noop }: Plan
       complete: () => {
         Object.assign(run, { ended: true, result: events.at(-1) });
         if (run.result) count(events.at(-1).type);
-        if (intent && !intent.saved) convict('lost', `${JSON.stringify(run.result)} was not saved`);
+        if (intent && !ledger.claim(intent)) convict('lost', `${JSON.stringify(run.result)} was not saved`);
       },
     });
     flows.add(subscription);

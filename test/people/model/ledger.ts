@@ -9,6 +9,8 @@ export type Harm = 'wrong-name' | 'removed-matched' | 'two-names' | 'lost' | 'wr
 export interface Intent {
   readonly outcomes: (names: Names) => Names[];
   saved?: boolean;
+  /** Two changes with one key are the same change, so the model cannot tell which of them a save was. */
+  readonly key?: string;
   /** The name that it changes, and the new one. */
   readonly renames?: readonly [string, string];
   /** Hears of each rename that is saved while it is open. */
@@ -21,6 +23,7 @@ const lines = (pairs: (string | undefined)[][]) => pairs.map(String).sort().join
 export class Ledger {
   names: Names = {};
   readonly intents = new Set<Intent>();
+  readonly #claimed = new Set<Intent>();
 
   constructor(private readonly convict: (harm: Harm, detail: string) => void) {}
 
@@ -41,6 +44,14 @@ export class Ledger {
     }
     const twice = new Set(pairs.map(([finger]) => finger)).size < pairs.length;
     this.convict(twice ? 'two-names' : 'wrong-roster', `${lines(Object.entries(this.names))} became ${lines(pairs)}`);
+  }
+
+  /** Whether a flow that has ended well has a save to show for it. Each save serves one flow. */
+  claim(own: Intent): boolean {
+    const alike = [own, ...[...this.intents].filter(({ key }) => key !== undefined && key === own.key)];
+    const save = alike.find((intent) => intent.saved && !this.#claimed.has(intent));
+    if (save) this.#claimed.add(save);
+    return save !== undefined;
   }
 
   matched(finger: string, name: string): void {
@@ -65,6 +76,7 @@ export function adding(fingers: readonly string[], name: string): Intent {
 
 /** With no new name, it is a removal. */
 export const renaming = (name: string, newName?: string): Intent => ({
+  key: JSON.stringify([name, newName]),
   renames: newName === undefined ? undefined : [name, newName],
   outcomes: (names) => [
     Object.fromEntries(
