@@ -37,6 +37,8 @@ export const COMMANDS: Record<string, Record<string, () => Add | Promise<Add>>> 
   },
   'Doors:': {
     serve: async () => (await import('./commands/serve.js')).addServe,
+    status: async () => (await import('./commands/status.js')).addStatus,
+    unlock: async () => (await import('./commands/status.js')).addUnlock,
     doors: async () => (await import('./commands/doors.js')).addDoors,
     log: async () => (await import('./commands/log.js')).addLog,
     'site-key': async () => (await import('./commands/site-key.js')).addSiteKey,

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { isFailure, type Failure } from '../lib/door/for-adapters.js';
+import { failureOf as plainFailureOf, isFailure, type Failure } from '../lib/door/for-adapters.js';
 import { SensorError, type SensorErrorCode } from '../lib/index.js';
 
 /** An end that is no `SensorError`, as when the person ended the command. */
@@ -40,6 +40,7 @@ const OPTION_FLAGS = new Map([
   ['`imageSize`', '--image-size'],
   ['`model.imageSize`', '--image-size'],
   ['`siteKey`', 'R301T_SITE_KEY'],
+  ['`label`', '--label'],
   ['`nth`', '--nth'],
   ['`dates`', '--dates'],
   ['`encoding`', '--encoding'],
@@ -60,7 +61,7 @@ export function failureOf(error: unknown, command: Command): Failure {
     const named = flags.map((flag) => VARIABLES.get(flag) ?? flag);
     return { code, message, hint: flags.length === 0 ? hint : `${hint} See ${named.join(' and ')}.` };
   }
-  if (isFailure(error)) return { code: error.code, message: error.message, hint: error.hint };
+  if (isFailure(error)) return plainFailureOf(error);
   return {
     code: 'internal',
     message: `Something unforeseen went wrong: ${String(error)}`,

@@ -9,7 +9,7 @@ import { failureOf, Stopped, systemCode } from './failure.js';
 import { Output } from './output/output.js';
 import { createProgram } from './program.js';
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+const SIGNALS = ['SIGINT', 'SIGTERM'];
 
 /** Runs one command line and sets the exit status. It never calls `exit`, which would cut off output and clean-ups. */
 export async function run(argv: readonly string[]): Promise<void> {
@@ -38,10 +38,13 @@ export async function run(argv: readonly string[]): Promise<void> {
 
   // A repeated signal must not cut the clean-up short: `npm` forwards the one that the terminal has already sent.
   for (const signal of SIGNALS) process.on(signal, interrupt);
+  // Node undoes what `nohup` has done. A door that is not printing to a terminal has none to lose.
+  process.on('SIGHUP', () => (output.isWatched && !process.stdout.isTTY) || interrupt());
   process.on('uncaughtException', fail);
   outliveTerminal();
   process.stderr.on('error', noop);
   process.stdout.on('error', (error: Error) => {
+    if (output.isWatched) return;
     const readerLeft = ['EPIPE', 'EIO', 'ECONNRESET'].includes(systemCode(error) ?? '');
     output.abandon(readerLeft ? undefined : `The output could not be written (${error.message}).`);
     if (!readerLeft) process.exitCode = EXIT.error;

@@ -8,12 +8,16 @@ export function addDoors(command: Command, context: Context): void {
   const { output } = context;
   const doors = command
     .usage('[forget ID]')
-    .description("list the doors that a leader's --people file has reached, and which are behind")
+    .description("list the doors that a leader's --people file has reached, their health, and which are behind")
     .action(async () => {
       const listed = await onPeople(context, (door) => door.doors());
-      const rows = listed.doors.map(({ door, revision, why }) => {
+      const rows = listed.doors.map(({ door, revision, why, ...row }) => {
         const since = new Map(Object.entries(listed.offlineSince ?? {})).get(door);
+        // A leader of an earlier release gives neither.
+        const { health = 'unknown', problems = [] } = row as Partial<typeof row>;
+        const codes = problems.map(({ code }) => code).join(', ');
         const details = [
+          `health ${health}${codes && ` (${codes})`}`,
           why ?? 'in step',
           revision !== null && `revision ${revision}`,
           since && `offline since ${new Date(since).toLocaleString('sv')}`,

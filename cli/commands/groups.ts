@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { describeGroup } from '../../integrations/words/index.js';
+import { describeGroup, describeUnknown } from '../../integrations/words/index.js';
 import { localZone } from '../arguments/rules.js';
 import { personName, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
@@ -32,7 +32,10 @@ export function addGroups(command: Command, context: Context): void {
     .action(async (name: string, options: { doors?: string; hours?: string }) => {
       const body = { name, ...options, localZone: localZone() };
       const group = await onPeople(context, (door) => door['set-group'](body), createdPeople);
-      await announceChange(context, group, `The group ${group.name} covers ${describeGroup(group)}.`);
+      // The file does not have the leader's own id.
+      const text = `${describeUnknown(group)}${'pending' in group ? '' : " The leader's own id is known only while it runs."}`;
+      const details = group.unknownDoors ? [{ text, tone: 'warning' } as const] : [];
+      await announceChange(context, group, `The group ${group.name} covers ${describeGroup(group)}.`, details);
     });
 
   groups

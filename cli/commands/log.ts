@@ -3,7 +3,7 @@ import { fstatSync } from 'node:fs';
 import { setImmediate as breathe } from 'node:timers/promises';
 import { CSV_HEADER, csvOf } from '../../integrations/log/csv.js';
 import { openReader, type Query } from '../../integrations/log/read.js';
-import { describe, localTime } from '../../integrations/words/index.js';
+import { describe, describeMissing, localTime } from '../../integrations/words/index.js';
 import type { Entry, LogPage } from '../../lib/door/for-adapters.js';
 import { fromEnvironment } from '../arguments/environment.js';
 import { localZone } from '../arguments/rules.js';
@@ -53,8 +53,9 @@ async function printLog(context: Context, { log, csv, ...filters }: LogFlags): P
     signal.throwIfAborted();
     page = await read({ ...query, after: next });
   }
-  output.event({ type: 'log', count });
-  if (count === 0 && !csv) output.note('There are no such entries.');
+  output.event({ type: 'log', count, missing: page.missing });
+  if (count === 0 && !csv) output.note(page.missing ? 'The log has no such entries.' : 'There are no such entries.');
+  output.aside(...describeMissing(page, localTime).map((text) => ({ text, tone: 'warning' }) as const));
 }
 
 async function readerOf(

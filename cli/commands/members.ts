@@ -1,8 +1,7 @@
 import type { Command } from 'commander';
-import { existsSync, realpathSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import { countsOf, describeImported, listOf } from '../../integrations/words/index.js';
 import type { BodyOf, EventOf } from '../../lib/door/for-adapters.js';
-import { memoryStore, type RosterStore } from '../../lib/people/index.js';
 import { localZone } from '../arguments/rules.js';
 import { oneOf, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
@@ -35,14 +34,11 @@ export function addMembers(people: Command, context: Context): void {
 }
 
 async function importList(context: Context, path: string, given: BodyOf<'import'>): Promise<void> {
-  const { flags, output, signal } = context;
+  const { output, signal } = context;
   const { MAX_LIST_BYTES, membersAdapter } = await import('../../integrations/members/index.js');
   const file = await readInput(path, MAX_LIST_BYTES, (bytes) => Buffer.from(bytes), signal);
   const body = { ...given, localZone: localZone(), base64: file.toString('base64') };
-  // Reading a people file that is yet to be made would make it.
-  const isTrial = given.dryRun && !existsSync(peoplePath(flags()) ?? '');
-  const trial = (): Promise<RosterStore> => requiredPeople(flags()).then(() => memoryStore());
-  const result = await onPeople(context, (door) => door.import(body), isTrial ? trial : createdPeople, membersAdapter);
+  const result = await onPeople(context, (door) => door.import(body), createdPeople, membersAdapter);
 
   const details = [...(given.dryRun ? result.changes.map(describeImported) : []), ...notesOn(result)];
   if (given.dryRun) output.event(result, ...details, `Nothing was saved. There would be ${countsOf(result)}`);

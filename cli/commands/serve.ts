@@ -21,9 +21,11 @@ export function addServe(command: Command, context: Context): void {
     .option('--follow', "keep a copy of the site's roster in --people (needs R301T_SITE_KEY)")
     .option('--allow-management', 'take requests to enroll, rename and remove from the broker')
     .option('--adapter <file>', 'run an adapter of your own; it may be repeated', repeated(word('--adapter')))
+    .option('--no-people', 'go by slots, though the log shows that this door has gone by names')
     .action(async (flags: ServeFlags) => {
-      // An adapter's timer or socket must not keep the process once the door has stopped.
-      const leave = (): unknown => flags.adapter && setTimeout(() => process.exit(), LEAVE_MS).unref();
+      // An adapter's timer, or output that nobody reads, must not keep the process once the door has stopped.
+      const leave = (): unknown =>
+        (flags.adapter ?? context.output.isWatched) && setTimeout(() => process.exit(), LEAVE_MS).unref();
       await (await import('../door/serve.js')).serve(context, flags).finally(leave);
     });
 }

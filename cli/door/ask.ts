@@ -1,7 +1,7 @@
 // Has a request carried out: by the running door, or else here, from the same row of the table.
 
-import { stat } from 'node:fs/promises';
-import { firstValueFrom, noop, of, type Observable } from 'rxjs';
+import { statSync } from 'node:fs';
+import { firstValueFrom, of, type Observable } from 'rxjs';
 import { dispatcher, DoorLost } from '../../lib/door/for-adapters.js';
 import type { Door, Requests } from '../../lib/door/index.js';
 import { SensorError, toPromise, type ResultOf, type Sensor } from '../../lib/index.js';
@@ -46,22 +46,35 @@ export async function onPeople<E>(
   adapter?: (door: Pick<Door, 'offer' | 'requests'>) => void,
 ): Promise<ResultOf<E>> {
   const flags = context.flags();
-  const versionOf = async (): Promise<unknown> => (await stat(peoplePath(flags) ?? '').catch(noop))?.ctimeMs;
-  const [door, before] = [await doorFor(flags, false), await versionOf()];
-  try {
-    if (door) return await outcomeOf(context, ask(door.requests));
-  } catch (error) {
-    if (!(error instanceof DoorLost) || peoplePath(flags) === undefined) throw error;
-    if ((await versionOf()) !== before) {
-      const hint = 'Look with `r301t people list` and `r301t doors` before you try again.';
-      throw new SensorError(error.code, `${error.message} It may have made the change.`, { hint });
+  const door = await doorFor(flags, false);
+  let guard: ((store: RosterStore) => RosterStore) | undefined;
+  if (door) {
+    const versionOf = (): unknown => statSync(peoplePath(flags) ?? '', { throwIfNoEntry: false })?.ctimeMs;
+    const before = versionOf();
+    try {
+      return await outcomeOf(context, ask(door.requests));
+    } catch (error) {
+      if (!(error instanceof DoorLost) || peoplePath(flags) === undefined) throw error;
+      // A door that has the request may wake at any time until this command has the file's lock.
+      if (door.about) guard = (file) => unlessChanged(file, () => versionOf() !== before, error);
+      const text = `${error.message} The people file is used directly, and the door reads it when it runs again.`;
+      context.output.aside({ text, tone: 'warning' });
     }
-    const text = `${error.message} The people file is used directly, and the door reads it when it runs again.`;
-    context.output.aside({ text, tone: 'warning' });
   }
-  const setting = { door: doorIdOf(flags), store: await store(flags) };
+  const file = await store(flags);
+  const setting = { door: doorIdOf(flags), store: file && guard ? guard(file) : file };
   const here = dispatcher(() => of(setting));
   adapter?.(here);
   // A save cannot be called off, so Ctrl-C lets it finish.
   return toPromise(ask(here.requests));
+}
+
+function unlessChanged(store: RosterStore, hasChanged: () => boolean, { code, message }: DoorLost): RosterStore {
+  const update: RosterStore['update'] = (change) =>
+    store.update((roster) => {
+      const hint = 'Look with `r301t people list` and `r301t doors` before you try again.';
+      if (hasChanged()) throw new SensorError(code, `${message} It may have made the change.`, { hint });
+      return change(roster);
+    });
+  return { ...store, update };
 }

@@ -31,17 +31,18 @@ export async function greet({ path, door }: Socket): Promise<DoorClient | undefi
   const name = id === undefined ? `The door at ${path}` : `Door ${id}`;
   const silent$ = throwError(() => new DoorLost(name, 'no-response'));
   return {
-    ...clientOf((route, body) => (about ? text$(path, route, body) : silent$), name, PATIENCE_MS),
+    ...clientOf((...call) => (about ? text$(path, ...call) : silent$), name, PATIENCE_MS, 0),
     id,
     name,
     about,
   };
 }
 
-function text$(socketPath: string, route: string, body?: string): Observable<string> {
+function text$(socketPath: string, route: string, body?: string, more?: object): Observable<string> {
   return new Observable((subscriber) => {
     const fail = (error: Error): void => subscriber.error(error);
-    const options = { socketPath, path: `/${route}`, headers: HEADERS, method: body ? 'POST' : 'GET', agent: false };
+    const headers = { ...HEADERS, ...more };
+    const options = { socketPath, path: `/${route}`, headers, method: body ? 'POST' : 'GET', agent: false };
     const call = request(options, (input) => {
       input.setEncoding('utf8').on('data', (text: string) => subscriber.next(text));
       input.on('error', fail).on('end', () => subscriber.complete());

@@ -5,6 +5,12 @@ import { badUsage } from '../arguments/usage-error.js';
 import type { DoorClient } from './client.js';
 import { findSockets, moduleOf, peopleFileOf } from './sockets.js';
 
+export class NoDoor extends SensorError {
+  constructor(message: string) {
+    super('port-not-found', message, { hint: 'Check that it runs, and that you are its user or root.' });
+  }
+}
+
 async function runningDoors(flags: CommonFlags): Promise<DoorClient[]> {
   const sockets = await findSockets(flags);
   if (sockets.length === 0) return [];
@@ -24,9 +30,7 @@ export async function findDoor(flags: CommonFlags, needsModule: boolean): Promis
   if (stranger)
     throw badUsage(`${stranger.name} does not use the people file ${people ?? ''}.`, 'Leave out --people or --socket.');
   if (running.length === 0 && flags.socket !== undefined && (needsModule ? module : people) === undefined)
-    throw new SensorError('port-not-found', `No door listens on ${flags.socket}.`, {
-      hint: 'Check that it runs, as your user.',
-    });
+    throw new NoDoor(`No door listens on ${flags.socket}.`);
 
   const named = running.filter((door) => id === undefined || [undefined, id].includes(door.id));
   const fitting = named.filter(
@@ -35,7 +39,22 @@ export async function findDoor(flags: CommonFlags, needsModule: boolean): Promis
   const silent = named.filter(({ about }) => !about);
   if (!needsModule) return fitting.find(({ about }) => about?.role === 'lead') ?? fitting[0] ?? silent[0];
   // A port that is named can be tried, whoever may have it.
-  const choices = module === undefined ? [...fitting, ...silent] : fitting;
+  return onlyOneOf(module === undefined ? [...fitting, ...silent] : fitting);
+}
+
+/** The one running door that the flags mean, for a command that has no meaning without it. */
+export async function onlyDoor(flags: CommonFlags): Promise<DoorClient> {
+  const [id, place] = [doorIdOf(flags), flags.socket ?? (await peopleFileOf(flags))];
+  if (place === undefined)
+    throw badUsage('No door was named.', 'Give --people FILE or --socket PATH, or set R301T_PEOPLE.');
+  const named = (await runningDoors(flags)).filter((door) => id === undefined || [undefined, id].includes(door.id));
+  const module = named.length > 1 ? await moduleOf(flags) : undefined;
+  const door = onlyOneOf(named.filter(({ about }) => module === undefined || about?.module === module));
+  if (!door) throw new NoDoor(`No door${id === undefined ? '' : ` called ${id}`} runs on ${place}.`);
+  return door;
+}
+
+function onlyOneOf(choices: readonly DoorClient[]): DoorClient | undefined {
   if (choices.length < 2) return choices[0];
   throw badUsage(
     `The doors ${choices.map((door) => door.id).join(' and ')} use this people file.`,
@@ -52,6 +71,19 @@ export async function findLeader(flags: CommonFlags): Promise<DoorClient | undef
 export async function blameDoor(flags: CommonFlags, error: SensorError): Promise<SensorError> {
   const module = await moduleOf(flags);
   const running = await runningDoors(flags);
+  const [id, leader] = [doorIdOf(flags), running.find(({ about }) => about?.role === 'lead')];
+  if (leader && id !== undefined && !running.some((door) => door.id === id)) {
+    const here = leader.about?.module
+      ? `Leave out --door to use the module of ${leader.id ?? ''}`
+      : 'Name a module on this host';
+    return new SensorError(
+      error.code,
+      `Door ${id} does not run on this people file, so its module cannot be reached from here.`,
+      {
+        hint: `${here}. A finger that is enrolled here reaches every door, and groups say which ones it opens.`,
+      },
+    );
+  }
   const door =
     running.find(({ about }) => about?.module && (module ?? about.module) === about.module) ??
     running.find(({ about }) => !about);

@@ -11,7 +11,7 @@ import { badUsage } from '../arguments/usage-error.js';
 import { word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { withSensor } from '../device/run-flow.js';
-import { createdPeople, peoplePath } from '../files/people.js';
+import { peoplePath, requiredPeople } from '../files/people.js';
 import { readPem } from '../files/read.js';
 import { untilInterrupted } from '../interruption.js';
 import type { TonedLine } from '../output/line.js';
@@ -21,7 +21,9 @@ import { simulatedPeople } from '../simulation/at-door.js';
 import { adapterFiles } from './adapter-files.js';
 import { aboutOf, placesFor } from './sockets.js';
 import { unlockCommand } from './unlock-command.js';
+import { watchOutput } from './watch-output.js';
 import type { WebFlags } from './web.js';
+import { watchZoneRules } from './zone-rules.js';
 
 export interface ServeFlags extends Partial<WebFlags> {
   readonly unlock?: string | undefined;
@@ -34,6 +36,8 @@ export interface ServeFlags extends Partial<WebFlags> {
   readonly lead?: true;
   readonly follow?: true;
   readonly allowManagement?: true;
+  /** It is false with `--no-people`. */
+  readonly people?: boolean;
 }
 
 export async function serve(context: Context, given: ServeFlags): Promise<void> {
@@ -48,22 +52,38 @@ export async function serve(context: Context, given: ServeFlags): Promise<void> 
   const door = doorIdOf(common);
   if (door === undefined) throw badUsage('The door has no id.', 'Give --door ID, or set R301T_DOOR.');
   const role = lead ? 'lead' : follow && 'follow';
-  const store = role || peoplePath(common) !== undefined ? await createdPeople(common) : undefined;
+  const store = role || peoplePath(common) !== undefined ? await requiredPeople(common, { create: true }) : undefined;
+  if (store && flags.people === false)
+    throw badUsage('--no-people cannot be used with a people file.', 'Leave out --people and R301T_PEOPLE.');
+  if (
+    !store &&
+    flags.people !== false &&
+    log &&
+    (await import('../../integrations/log/read.js')).wentByNames(log, door)
+  )
+    throw badUsage(
+      'This door last went by names, and no people file was named. By slots, it would admit those who are suspended or removed.',
+      'Give --people FILE, or set R301T_PEOPLE. If slots are meant, give --no-people.',
+    );
   if (logDays && !log) throw badUsage('--log-days needs a log.', 'Give --log FILE, or set R301T_LOG.');
   if ((flags.webCert ?? flags.webKey) && !web)
     throw badUsage('--web-cert and --web-key need a page.', 'Give --web PORT.');
   if ((role ?? flags.ca ?? flags.allowManagement) && !mqtt)
     throw badUsage('No broker was named.', 'Give --mqtt URL, or set R301T_MQTT.');
 
+  // A door that does more than print and tell the broker has reason to run when something fails.
+  const keepTrying = (unlock ?? log ?? web) !== undefined;
   let url: string | undefined;
   const paths = await placesFor(common, door);
   const adapters = [
     log && (await import('../../integrations/log/index.js')).logAdapter({ file: log, days: logDays }),
     paths[0] &&
       (await import('../../integrations/http/socket.js')).socketAdapter(paths, () => aboutOf(common, door, role)),
-    mqtt && (await brokerOf(mqtt, flags, signal)),
+    mqtt && (await brokerOf(mqtt, { ...flags, keepTrying }, signal)),
     web && (await (await import('./web.js')).pageAdapter(context, { ...flags, web }, (found) => (url = found))),
     membersAdapter,
+    store && watchZoneRules,
+    keepTrying && watchOutput(output),
     ...(await adapterFiles(flags.adapter)),
   ];
   const options = {
@@ -71,6 +91,7 @@ export async function serve(context: Context, given: ServeFlags): Promise<void> 
     role,
     store,
     light,
+    keepTrying,
     unlock: unlock ? unlockCommand(unlock, door, signal) : undefined,
   } as const;
   const run = (sensor?: Sensor, sim?: Simulator): Promise<void> => {
@@ -85,19 +106,21 @@ export async function serve(context: Context, given: ServeFlags): Promise<void> 
   await (lead && !namesModule(common) ? run() : withSensor(context, run));
 }
 
-async function brokerOf(url: string, flags: ServeFlags, signal: AbortSignal): Promise<Adapter> {
+async function brokerOf(
+  url: string,
+  flags: ServeFlags & { keepTrying: boolean },
+  signal: AbortSignal,
+): Promise<Adapter> {
   return (await import('../../integrations/mqtt/index.js')).mqttAdapter({
     url,
     ca: flags.ca && (await readPem(flags.ca, signal)),
     siteKey: fromEnvironment('R301T_SITE_KEY', () => String),
     allowManagement: flags.allowManagement,
-    // A door that does more than tell the broker has reason to run without it.
-    keepTrying: (flags.unlock ?? flags.log ?? flags.web) !== undefined,
+    keepTrying: flags.keepTrying,
   });
 }
 
 function printer(output: Output, pageUrl: () => string | undefined): (event: DoorEvent | Serving) => void {
-  let wasLost = false;
   return (event) => {
     const time = localTime('time' in event ? event.time : Date.now());
     const dated = ({ text, tone }: TonedLine): TonedLine => ({ text: `${time}  ${text}`, tone });
@@ -110,7 +133,6 @@ function printer(output: Output, pageUrl: () => string | undefined): (event: Doo
     if (event.type === 'note') output.event(event, dated({ text: event.message, tone: 'strong' }));
     if (event.type === 'problem') output.aside(dated({ text: event.message, tone: 'warning' }));
     if (event.type === 'offline') output.aside(dated({ text: 'The module is gone. Reconnecting…', tone: 'bad' }));
-    if (event.type === 'online' && wasLost) output.aside(dated({ text: 'The module is back.', tone: 'good' }));
-    wasLost ||= event.type === 'offline';
+    if (event.type === 'online' && event.again) output.aside(dated({ text: 'The module is back.', tone: 'good' }));
   };
 }

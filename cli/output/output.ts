@@ -13,11 +13,21 @@ export class Output {
   /** Nothing may follow an error on standard output. */
   private over = false;
   private jsonProgress = true;
+  private send: ((stream: NodeJS.WriteStream, text: string) => void) | undefined;
 
   constructor(private readonly json: boolean) {}
 
   get status(): ExitStatus {
     return this.outcome;
+  }
+
+  /** Whether a write that fails is someone else's to deal with. */
+  get isWatched(): boolean {
+    return this.send !== undefined;
+  }
+
+  sendThrough(send: NonNullable<Output['send']>): void {
+    this.send = send;
   }
 
   step(step: Step): void {
@@ -76,7 +86,8 @@ export class Output {
 
   private write(stream: NodeJS.WriteStream, lines: readonly Line[]): void {
     this.bar.erase();
-    stream.write(render(stream, lines));
+    if (this.send) this.send(stream, render(stream, lines));
+    else stream.write(render(stream, lines));
   }
 }
 

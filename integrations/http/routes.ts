@@ -2,6 +2,7 @@ import type { HttpBindings } from '@hono/node-server';
 import { Hono, type Context, type MiddlewareHandler } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import {
   finalize,
   firstValueFrom,
@@ -15,8 +16,9 @@ import {
   takeUntil,
   takeWhile,
   type Observable,
+  type TimestampProvider,
 } from 'rxjs';
-import { jsonOf, replies$, response$, toJson } from '../../lib/door/for-adapters.js';
+import { ASKED_AT, jsonOf, replies$, response$, schedulerOf, toJson } from '../../lib/door/for-adapters.js';
 import type { Carrier, Door, DoorState } from '../../lib/door/index.js';
 import { batched, heartbeats$, streamed } from './streams.js';
 
@@ -24,13 +26,15 @@ const MAX_BODY_BYTES = 65_536;
 /** A member list of 8 MiB, in base64. */
 const MAX_IMPORT_BYTES = 11 * 2 ** 20;
 const MAX_STREAMS = 200;
+/** A client's idea of the door's time may be this far ahead. */
+const SLACK_MS = 1000;
 const LINES = 'application/x-ndjson';
 
 const STATUSES: readonly (readonly [ContentfulStatusCode, ...string[]])[] = [
   [400, 'invalid-argument'],
   [403, 'not-allowed'],
   [404, 'unknown-person', 'slot-empty'],
-  [409, 'busy', 'cancelled', 'name-taken', 'already-enrolled', 'slot-occupied', 'library-full'],
+  [409, 'busy', 'cancelled', 'late', 'overtaken', 'name-taken', 'already-enrolled', 'slot-occupied', 'library-full'],
   [422, 'finger-timeout', 'bad-scan'],
   [500, 'internal'],
   [501, 'unsupported'],
@@ -68,6 +72,7 @@ export function routes(door: Door, by: string, carrier: Carrier): Hono<Env> {
     take(1),
     map((state) => Buffer.from(stateMessage(state))),
   );
+  const scheduler = schedulerOf(door);
   let streams = 0;
 
   const app = new Hono<Env>();
@@ -87,8 +92,11 @@ export function routes(door: Door, by: string, carrier: Carrier): Hono<Env> {
     .post('/api/:kind', limit, async (c) => {
       // The door refuses `null`, as it does all that is no object.
       const body = jsonOf((await c.req.text()) || '{}') ?? null;
-      const request$ = door.request$(c.req.param('kind'), body, by, carrier).pipe(takeUntil(gone$(c)));
-      if (c.req.header('Accept') === LINES) return stream(c, LINES, lines$(request$).pipe(takeUntil(gone$(c))));
+      if (await hasHungUp(c.env)) return c.body(null);
+      const age = ageOf(c.req.header(ASKED_AT), scheduler.now());
+      const request$ = door.request$(c.req.param('kind'), body, by, carrier, age).pipe(takeUntil(gone$(c)));
+      if (c.req.header('Accept') === LINES)
+        return stream(c, LINES, lines$(request$, scheduler).pipe(takeUntil(gone$(c))));
       const response = await firstValueFrom(response$(request$), { defaultValue: undefined });
       if (!response) return c.json(refusal('The login has ended.', 'not-allowed'), 401);
       const status =
@@ -107,8 +115,26 @@ function statusOf(code: string, kind: string, { role }: DoorState): ContentfulSt
   return STATUSES.find((row) => row.includes(code))?.[0] ?? 503;
 }
 
-function lines$(request$: Observable<object>): Observable<Uint8Array> {
-  return merge(replies$(request$), heartbeats$(undefined)).pipe(
+/** After a stall the end of a connection waits behind its request, and Node reads it only at its next look. */
+async function hasHungUp({ incoming: { socket } }: HttpBindings): Promise<boolean> {
+  await nextTurn();
+  await nextTurn();
+  return socket.destroyed || socket.readableEnded;
+}
+
+/** A time that cannot be right makes a request too old, so that its client learns the door's. */
+function ageOf(askedAt: string | undefined, now: number): number | undefined {
+  if (askedAt === undefined) return undefined;
+  const age = now - Number(askedAt);
+  return age >= -SLACK_MS ? age : Infinity;
+}
+
+/** A refusal for the request's age has the door's time. */
+function lines$(request$: Observable<object>, clock: TimestampProvider): Observable<Uint8Array> {
+  const replies = replies$(request$).pipe(
+    map((reply) => ('error' in reply && reply.code === 'late' ? { ...reply, now: clock.now() } : reply)),
+  );
+  return merge(replies, heartbeats$(undefined)).pipe(
     takeWhile((message) => !(message && 'status' in message), true),
     map((message) => Buffer.from(`${message ? toJson(message) : ''}\n`)),
   );

@@ -1,6 +1,22 @@
 import * as t from 'io-ts';
 import { resolve } from 'node:path';
-import { catchError, concatMap, filter, finalize, forkJoin, from, ignoreElements, map, of, tap, timer } from 'rxjs';
+import {
+  catchError,
+  concatMap,
+  endWith,
+  filter,
+  finalize,
+  forkJoin,
+  from,
+  ignoreElements,
+  interval,
+  map,
+  merge,
+  of,
+  takeUntil,
+  tap,
+  timer,
+} from 'rxjs';
 import {
   checkedOptions,
   concatLatest,
@@ -8,12 +24,15 @@ import {
   formatTime,
   hostZone,
   integer,
+  isAtDoor,
   nameFinder,
   optional,
   rounds$,
   shareLog,
   Text,
+  withEntry,
   zoneNamed,
+  type Entry,
 } from '../../lib/door/for-adapters.js';
 import type { Adapter } from '../../lib/door/index.js';
 import { CSV_HEADER, csvOf } from './csv.js';
@@ -22,6 +41,9 @@ import { Log } from './log.js';
 /** The unlock command and the other adapters come first. */
 const DELAY_MS = 50;
 const RETRY_MS = 2000;
+const TIDY_MS = 1000;
+/** More presses than can come while one unlock command runs. */
+const RECENT = 500;
 
 /** What {@link logAdapter} takes. */
 export interface LogOptions {
@@ -71,10 +93,21 @@ export function logAdapter(options: LogOptions): Adapter {
       const outcome = log.step();
       return outcome === 'done' ? undefined : timer(outcome === 'more' ? 0 : RETRY_MS).pipe(ignoreElements());
     });
-    return door.events$.pipe(
-      map((event) => entryOf(door.id, event)),
+    let recent: readonly Entry[] = [];
+    const entries$ = door.events$.pipe(
+      map((event) => entryOf(door.id, event, recent)),
       filter((entry) => entry !== undefined),
-      tap((entry) => log.add(entry)),
+      tap((entry) => {
+        if (isAtDoor(entry)) recent = withEntry(recent, entry).slice(0, RECENT);
+        log.add(entry);
+      }),
+    );
+    const tidy$ = interval(TIDY_MS).pipe(
+      tap(() => log.tidy()),
+      filter(() => log.isBehind),
+      takeUntil(door.events$.pipe(ignoreElements(), endWith(0))),
+    );
+    return merge(entries$, tidy$).pipe(
       map((_, i) => i === 0),
       // The first is written at once, so that a door that says `serving` has a log.
       concatLatest((isFirst) => (isFirst ? work$ : timer(DELAY_MS).pipe(concatMap(() => work$)))),

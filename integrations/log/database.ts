@@ -1,12 +1,16 @@
 // The file and its format. Text from users is only ever stored as JSON, since the driver cuts a string at a zero byte.
+// It also aborts the process on text that is not UTF-8, so every column is read through `text` or `integer`.
 
 import type Sqlite from 'libsql';
-import { chmodSync, closeSync, openSync, statSync } from 'node:fs';
+import { isUtf8 } from 'node:buffer';
+import { chmodSync, closeSync, openSync, rmSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { getSystemErrorMap } from 'node:util';
 import { keyOf } from '../../lib/door/for-adapters.js';
 import { SensorError } from '../../lib/index.js';
+import { refuseOldArm } from '../../transports/common/native.js';
+import { clearAway } from './files.js';
 
 export type Database = Sqlite.Database;
 
@@ -39,6 +43,14 @@ const SCHEMA = `
   PRAGMA application_id = ${APPLICATION_ID};
   PRAGMA user_version = ${VERSION};`;
 
+/** A log of version 1 may lack these, and a release that knows none of them passes over them. */
+const LATER_TABLES = `
+  CREATE TABLE IF NOT EXISTS clocks (door TEXT PRIMARY KEY, changed INTEGER NOT NULL, time INTEGER NOT NULL);
+  CREATE TABLE IF NOT EXISTS gaps (door TEXT PRIMARY KEY, why TEXT NOT NULL);`;
+
+export const text = (column: string): string => `CAST(${column} AS BLOB)`;
+export const integer = (column: string): string => `CAST(${column} AS INTEGER)`;
+
 export function nameKey(name: string): string {
   return JSON.stringify(keyOf(name));
 }
@@ -46,13 +58,18 @@ export function nameKey(name: string): string {
 /** Opens a log, or makes one if the file is missing or empty. Any other file is left as it is. */
 export function openForWriting(path: string): Database {
   const Driver = driver();
-  if (!statSync(path, { throwIfNoEntry: false })) closeSync(openSync(path, 'a', PRIVATE));
+  if (!statSync(path, { throwIfNoEntry: false })) {
+    // SQLite would delete it, though it may have the last entries of a log that was moved.
+    clearAway(`${path}-wal`);
+    rmSync(`${path}-shm`, { force: true });
+    closeSync(openSync(path, 'a', PRIVATE));
+  }
   refuseOddFile(path);
   const database = new Driver(path, { timeout: WRITER_WAIT_MS });
   try {
     if (isEmpty(database)) chmodSync(path, PRIVATE);
     database.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA secure_delete = ON');
-    inTransaction(database, () => isEmpty(database) && database.exec(SCHEMA));
+    inTransaction(database, () => database.exec(isEmpty(database) ? SCHEMA + LATER_TABLES : LATER_TABLES));
     return database;
   } catch (error) {
     database.close();
@@ -67,8 +84,14 @@ export function openForReading(path: string): Database | undefined {
   return isEmpty(database) ? undefined : database;
 }
 
+/** Text that is damaged comes as `undefined`. */
 export function rows<Row extends unknown[]>(database: Database, sql: string, ...values: unknown[]): Row[] {
-  return database.prepare(sql).raw().all(values) as Row[];
+  const decoded = (cell: unknown): unknown => {
+    if (typeof cell !== 'object' || cell === null) return cell;
+    const bytes = Buffer.from(cell as ArrayBuffer);
+    return isUtf8(bytes) ? bytes.toString() : undefined;
+  };
+  return (database.prepare(sql).raw().all(values) as unknown[][]).map((row) => row.map(decoded) as Row);
 }
 
 export function inTransaction(database: Database, work: () => unknown): void {
@@ -119,6 +142,7 @@ function refuseOddFile(path: string): void {
 
 /** It is native code, which not every system has, so only a log loads it. */
 function driver(): typeof Sqlite {
+  refuseOldArm('The log', 'Run the door without a log, or on a newer board.');
   try {
     return createRequire(import.meta.url)('libsql') as typeof Sqlite;
   } catch (cause) {

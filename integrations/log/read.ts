@@ -3,12 +3,15 @@ import {
   hostZone,
   instantOf,
   invalid,
+  jsonOf,
   zoneNamed,
   type BodyOf,
   type Entry,
+  type Gap,
   type LogPage,
 } from '../../lib/door/for-adapters.js';
-import { nameKey, naming, openForReading, rows, type Database } from './database.js';
+import { integer, nameKey, naming, openForReading, rows, text, type Database } from './database.js';
+import { storedEntry } from './entry.js';
 
 const MAX_PAGE = 1000;
 
@@ -21,8 +24,45 @@ export function openReader(path: string): (query: Query) => LogPage {
   return (query) => naming(path, () => (database ? readPage(database, query) : { entries: [] }));
 }
 
-/** Each page is a read of its own, so a slow reader never keeps the door from tidying its file. */
-export function readPage(database: Database, query: Query): LogPage {
+/** Whether the last finger that a door matched or denied had a name. A log that cannot be read says no. */
+export function wentByNames(path: string, door: string): boolean {
+  try {
+    const database = openForReading(resolve(path));
+    const verdicts = `+door = ? AND (instr(${text('json')}, ${text(`'"what":"matched"'`)}) OR instr(${text('json')}, ${text(`'"what":"denied"'`)}))`;
+    const [last] = database ? entriesWhere(database, `${verdicts} ORDER BY seq DESC LIMIT 1`, door) : [];
+    database?.close();
+    return last?.entry.person !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+export function entriesWhere(
+  database: Database,
+  condition: string,
+  ...values: unknown[]
+): { seq: number; time: number; entry: Entry }[] {
+  const sql = `SELECT seq, ${integer('time')}, ${text('door')}, ${text('json')} FROM entries WHERE ${condition}`;
+  return rows<[number, number, string?, string?]>(database, sql, ...values).map(([seq, time, door = '?', json]) => ({
+    seq,
+    time,
+    entry: storedEntry(seq, time, door, json),
+  }));
+}
+
+/** When a door's last entry here was made. */
+function lastTimeOf(database: Database, door: string): number | undefined {
+  return (
+    rows<[number | null]>(database, `SELECT ${integer('max(time)')} FROM entries WHERE door = ?`, door)[0]?.[0] ??
+    undefined
+  );
+}
+
+/**
+ * Each page is a read of its own, so a slow reader never keeps the door from tidying its file. `gaps` are those that the
+ * file does not know of.
+ */
+export function readPage(database: Database, query: Query, gaps: readonly Gap[] = []): LogPage {
   const { door, person, personId, since, until, timeZone, newestFirst, after, limit = MAX_PAGE } = query;
   if (!Number.isInteger(limit) || limit < 1 || limit > MAX_PAGE)
     throw invalid(`\`limit\` must be a whole number from 1 to ${MAX_PAGE}.`);
@@ -37,11 +77,11 @@ export function readPage(database: Database, query: Query): LogPage {
   const [range, order] = newestFirst
     ? ['time <= ?1 AND (time < ?1 OR seq < ?2) AND time >= ?3', 'time DESC, seq DESC']
     : ['time >= ?1 AND (time > ?1 OR seq > ?2) AND time < ?3', 'time, seq'];
-  const sql = `SELECT time, seq, json FROM entries WHERE ${range}
+  const sql = `${range}
     ${ids ? `AND person IN (${ids.map(() => '?').join()})` : ''}
     ${door === undefined ? '' : `AND ${ids ? '+' : ''}door = ?`}
     ORDER BY ${order} LIMIT ${limit}`;
-  const found = rows<[number, number, string]>(
+  const found = entriesWhere(
     database,
     sql,
     time,
@@ -51,16 +91,29 @@ export function readPage(database: Database, query: Query): LogPage {
     ...(door === undefined ? [] : [door]),
   );
   const last = found[limit - 1];
+  const missing = [...gaps, ...gapsIn(database)]
+    .filter((gap) => (door ?? gap.door) === gap.door)
+    .map((gap) => ({ gap, time: lastTimeOf(database, gap.door) }))
+    .filter(({ time = -Infinity }) => time < end)
+    .map(({ gap, time }) => ({ ...gap, since: time === undefined ? null : new Date(time).toJSON() }));
   return {
-    entries: found.map(([, , json]) => JSON.parse(json) as Entry),
-    ...(last && { next: `${last[0]} ${last[1]}` }),
+    entries: found.map(({ entry }) => entry),
+    ...(last && { next: `${last.time} ${last.seq}` }),
+    ...(missing.length > 0 && { missing }),
   };
+}
+
+function gapsIn(database: Database): Gap[] {
+  if (rows(database, "SELECT 1 FROM sqlite_schema WHERE name = 'gaps'").length === 0) return [];
+  const sql = `SELECT ${text('door')}, ${text('why')} FROM gaps ORDER BY door`;
+  return rows<[string?, string?]>(database, sql).map(([door = '?', why = '?']) => ({ door, why }));
 }
 
 /** Those whose last name in the log it is, or else those who have had it. */
 function idsOf(database: Database, name: string, known: string | undefined): string[] {
-  const sql = `SELECT person, time = (SELECT max(time) FROM names WHERE person = had.person) FROM names AS had WHERE key = ?`;
-  const having = (key: string): [string, number][] => rows(database, sql, key);
+  const sql = `SELECT ${text('person')}, time = (SELECT max(time) FROM names WHERE person = had.person) FROM names AS had WHERE key = ?`;
+  const having = (key: string): [string, number][] =>
+    rows<[string | undefined, number]>(database, sql, key).map(([id = '', isLast]) => [id, isLast]);
   // A roster may have two names that differ only in spacing, so the one as typed comes first.
   const exact = having(nameKey(name));
   const ever = exact.length > 0 || known !== undefined ? exact : spacingsOf(database, name).flatMap(having);
@@ -70,10 +123,10 @@ function idsOf(database: Database, name: string, known: string | undefined): str
 
 /** The keys in the index that are this name, however its words are spaced. */
 function spacingsOf(database: Database, name: string): string[] {
-  const wordsOf = (key: string): string[] => String(JSON.parse(key)).split(/\s+/);
+  const wordsOf = (key: string): string[] => String(jsonOf(key)).split(/\s+/);
   const words = wordsOf(nameKey(name));
   const start = JSON.stringify(words[0]).slice(0, -1);
-  return rows<[string]>(database, 'SELECT DISTINCT key FROM names WHERE instr(key, ?) = 1', start)
-    .map(([key]) => key)
+  return rows<[string?]>(database, `SELECT DISTINCT ${text('key')} FROM names WHERE instr(key, ?) = 1`, start)
+    .map(([key = '']) => key)
     .filter((key) => wordsOf(key).join(' ') === words.join(' '));
 }

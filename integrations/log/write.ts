@@ -1,96 +1,124 @@
-import { rmSync, statSync } from 'node:fs';
-import { open } from 'node:fs/promises';
-import { noop } from 'rxjs';
-import { inTransaction, nameKey, openForWriting, rows, type Database } from './database.js';
-import type { Entry, LogPage } from '../../lib/door/for-adapters.js';
+import { amended, type Entry, type Gap, type LogPage } from '../../lib/door/for-adapters.js';
 import { localTime } from '../words/index.js';
-import { readPage, type Query } from './read.js';
+import { integer, inTransaction, nameKey, openForWriting, rows, text, type Database } from './database.js';
+import { Files } from './files.js';
+import { entriesWhere, readPage, type Query } from './read.js';
 
 /** How many entries one call deletes, so that it does not hold up a verdict. */
 const PRUNE_STEP = 200;
+
+/** The latest time that a door has logged while its roster's last change was the one made at `changedAt`. */
+export interface Reached {
+  readonly changedAt: number;
+  readonly time: number;
+}
 
 /** An open log. Every method may throw. */
 export class Writer {
   /** Random, and the same for as long as the file lasts. */
   readonly id: string;
   readonly #database: Database;
-  /** Of the database and the two files beside it, by path. */
-  readonly #inodes: Map<string, number | undefined>;
+  readonly files: Files;
   readonly #statements;
 
-  constructor(private readonly path: string) {
+  constructor(path: string) {
     const database = (this.#database = openForWriting(path));
-    this.id = rows<[string]>(database, 'SELECT id FROM identity')[0]?.[0] ?? '';
-    this.#inodes = new Map(['', '-wal', '-shm'].map((suffix) => [path + suffix, inodeOf(path + suffix)]));
+    this.id = rows<[string?]>(database, `SELECT ${text('id')} FROM identity`)[0]?.[0] ?? 'damaged';
     this.#statements = {
       entry: database.prepare(
         'INSERT OR IGNORE INTO entries (id, time, day, door, person, json) VALUES (?, ?, ?, ?, ?, ?)',
       ),
       day: database.prepare('INSERT INTO days VALUES (?1, ?2, ?2) ON CONFLICT DO UPDATE SET last = ?2'),
       name: database.prepare('INSERT INTO names VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET time = max(time, ?3)'),
+      drop: database.prepare('DELETE FROM entries WHERE seq = ?'),
+      clock: database.prepare('INSERT OR REPLACE INTO clocks VALUES (?, ?, ?)'),
+      gap: database.prepare('INSERT INTO gaps VALUES (?, ?)'),
     };
+    this.files = new Files(path);
   }
 
-  /** Whether the path names another file by now, or none. */
-  get isMoved(): boolean {
-    return inodeOf(this.path) !== this.#inodes.get(this.path);
-  }
-
-  /** Adds all or none. An entry that the log has already is passed over. */
-  append(entries: readonly Entry[]): void {
+  /** Adds all or none. An entry that the log has already is passed over, unless it has more to say. */
+  append(entries: readonly Entry[], reached?: Reached & { readonly door: string }): void {
     const day = localTime(Date.now()).slice(0, 10);
     inTransaction(this.#database, () => {
-      for (const entry of entries) {
-        const { id, door, person } = entry;
-        const time = Date.parse(entry.time);
-        const added = this.#statements.entry.run([id, time, day, door, person?.id ?? null, JSON.stringify(entry)]);
-        if (added.changes > 0) this.#statements.day.run([day, added.lastInsertRowid]);
-        if (person) this.#statements.name.run([person.id, nameKey(person.name), time]);
-      }
+      for (const entry of entries) if (!this.#insert(entry, day)) this.#amend(entry, day);
+      if (reached) this.#statements.clock.run([reached.door, reached.changedAt, reached.time]);
     });
   }
 
-  read(query: Query): LogPage {
-    return readPage(this.#database, query);
+  #insert(entry: Entry, day: string): boolean {
+    const { id, door, person } = entry;
+    const time = Date.parse(entry.time);
+    const added = this.#statements.entry.run([id, time, day, door, person?.id ?? null, JSON.stringify(entry)]);
+    if (added.changes > 0) this.#statements.day.run([day, added.lastInsertRowid]);
+    if (person) this.#statements.name.run([person.id, nameKey(person.name), time]);
+    return added.changes > 0;
+  }
+
+  /** It gets a new `seq`, so that a follower sends it again. */
+  #amend(later: Entry, day: string): void {
+    const [found] = entriesWhere(this.#database, 'id = ? AND door = ?', later.id, later.door);
+    const entry = found && amended(found.entry, later);
+    if (!entry || entry === found.entry) return;
+    this.#statements.drop.run([found.seq]);
+    this.#insert(entry, day);
+  }
+
+  read(query: Query, gaps?: readonly Gap[]): LogPage {
+    return readPage(this.#database, query, gaps);
+  }
+
+  hasPeople(): boolean {
+    return rows(this.#database, 'SELECT 1 FROM names LIMIT 1').length > 0;
+  }
+
+  /** The latest time that a door has logged under that change of its roster. With no record of that, it is its last entry's. */
+  latestSince(door: string, changedAt: number): number | undefined {
+    const sql = `SELECT ${integer('changed')}, ${integer('time')} FROM clocks WHERE door = ?`;
+    const [found] = rows<[number, number]>(this.#database, sql, door);
+    if (found) return found[0] === changedAt ? found[1] : undefined;
+    return entriesWhere(this.#database, '+door = ? ORDER BY seq DESC LIMIT 1', door)[0]?.time;
+  }
+
+  /** Records whose entries do not arrive, so that every reader of the file can say so. */
+  expect(followers: readonly Gap[]): void {
+    inTransaction(this.#database, () => {
+      this.#database.exec('DELETE FROM gaps');
+      for (const { door, why } of followers) if (why) this.#statements.gap.run([door, why]);
+    });
   }
 
   /** A door's next entries that another log has not taken, each with its `seq`. */
-  unsent(door: string, log: string, limit: number): [number, string][] {
-    const sql = `SELECT seq, json FROM entries
-      WHERE seq > coalesce((SELECT seq FROM sent WHERE door = ?1 AND log = ?2), 0) AND +door = ?1 ORDER BY seq LIMIT ?3`;
-    return rows(this.#database, sql, door, log, limit);
+  unsent(door: string, log: string, limit: number): [number, Entry][] {
+    const sent = 'coalesce((SELECT seq FROM sent WHERE door = ?1 AND log = ?2), 0)';
+    const condition = `seq > ${sent} AND +door = ?1 ORDER BY seq LIMIT ?3`;
+    return entriesWhere(this.#database, condition, door, log, limit).map(({ seq, entry }) => [seq, entry]);
   }
 
   markSent(door: string, log: string, seq: number): void {
     this.#database.prepare('INSERT OR REPLACE INTO sent VALUES (?, ?, ?)').run([door, log, seq]);
   }
 
-  /** Makes what was added outlast a power cut. SQLite would block the door to do it. */
-  async sync(): Promise<void> {
-    await open(`${this.path}-wal`)
-      .then((file) => file.datasync().finally(() => file.close()))
-      .catch(noop);
-  }
-
   /** Deletes some entries from before the last so many days of writing, and says whether there may be more. It spares what the door `sender` has not sent. */
   prune(days: number, sender?: string): boolean {
     const database = this.#database;
-    const [old] = rows<[string, number, number]>(
+    const [old] = rows<[number, number, number]>(
       database,
-      'SELECT * FROM days ORDER BY last DESC LIMIT 1 OFFSET ?',
+      `SELECT rowid, ${integer('first')}, ${integer('last')} FROM days ORDER BY last DESC LIMIT 1 OFFSET ?`,
       days,
     );
     if (!old) return false;
-    const [day, first, last] = old;
+    const [row, first, last] = old;
     const sent =
       sender === undefined
         ? last
-        : (rows<[number]>(database, 'SELECT seq FROM sent WHERE door = ?', sender)[0]?.[0] ?? 0);
+        : (rows<[number]>(database, `SELECT ${integer('seq')} FROM sent WHERE door = ?`, sender)[0]?.[0] ?? 0);
     const end = Math.min(first + PRUNE_STEP, last, sent);
     if (end < first) return false;
     inTransaction(database, () => {
-      database.prepare('DELETE FROM entries WHERE seq BETWEEN ? AND ? AND day = ?').run([first, end, day]);
-      database.prepare('UPDATE days SET first = ? WHERE day = ?').run([end + 1, day]);
+      const ofDay = 'day = (SELECT day FROM days WHERE rowid = ?)';
+      database.prepare(`DELETE FROM entries WHERE seq BETWEEN ? AND ? AND ${ofDay}`).run([first, end, row]);
+      database.prepare('UPDATE days SET first = ? WHERE rowid = ?').run([end + 1, row]);
       if (end < last) return;
       database.exec(`
         DELETE FROM days WHERE first > last;
@@ -99,20 +127,25 @@ export class Writer {
     return true;
   }
 
-  /** Leaves everything in the one file, also if that has been moved. */
-  close(): void {
-    try {
-      this.#database.exec('PRAGMA wal_checkpoint(TRUNCATE)');
-      // A new log must not take these for its own. Another door may have started one already.
-      if (this.isMoved)
-        for (const [path, inode] of this.#inodes) if (inodeOf(path) === inode) rmSync(path, { force: true });
-    } catch {
-      // The next to open the log finds the rest beside it.
-    }
-    this.#database.close();
+  /** Moves all that is new into the one file, and says whether that worked. A reader may be in the way. */
+  checkpoint(): boolean {
+    if (this.files.isAhead) this.#database.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+    return !this.files.isAhead;
   }
-}
 
-function inodeOf(path: string): number | undefined {
-  return statSync(path, { throwIfNoEntry: false })?.ino;
+  /** Says whether the one file has everything, wherever it has been moved. */
+  close(): boolean {
+    let isSettled = false;
+    try {
+      isSettled = ['in-place', 'moved'].includes(this.files.fate()) && this.checkpoint();
+    } catch {
+      // The rest stays beside it.
+    }
+    try {
+      this.files.close();
+    } finally {
+      this.#database.close();
+    }
+    return isSettled;
+  }
 }

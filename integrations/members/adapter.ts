@@ -1,7 +1,7 @@
-import { concatMap, map, of } from 'rxjs';
-import { invalid } from '../../lib/door/for-adapters.js';
+import { concatMap, map, of, take, type Observable } from 'rxjs';
+import { invalid, setsTimes } from '../../lib/door/for-adapters.js';
 import type { Door } from '../../lib/door/index.js';
-import { importPeople$, listPeople$ } from '../../lib/people/index.js';
+import { importPeople$, listPeople$, roster$, type PeopleImported } from '../../lib/people/index.js';
 import { readList } from './read.js';
 import { formatList } from './write.js';
 
@@ -11,11 +11,16 @@ export function membersAdapter(door: Pick<Door, 'offer' | 'requests'>): void {
     builtIn: true,
     run({ csv, base64, dates, encoding, ...options }, { store }) {
       const { people, ...notes } = readList(fileIn(csv, base64), { dates, encoding });
+      const confirm$ = ({ changes }: PeopleImported): Observable<object> =>
+        roster$(store).pipe(
+          take(1),
+          concatMap((roster) =>
+            door.requests.confirm({ clock: changes.some(({ after }) => setsTimes(after, roster)) }),
+          ),
+        );
       return importPeople$(store, { ...options, people }).pipe(
         concatMap((result) =>
-          (result.dryRun ? of({}) : door.requests.confirm()).pipe(
-            map((pending) => ({ ...result, ...notes, ...pending })),
-          ),
+          (result.dryRun ? of({}) : confirm$(result)).pipe(map((pending) => ({ ...result, ...notes, ...pending }))),
         ),
       );
     },

@@ -5,7 +5,7 @@ import { joinSite$, presence$, topicOf } from '../../lib/site/index.js';
 import { addressOf } from './address.js';
 import { stayConnected$ } from './broker.js';
 import type { Connection } from './connection.js';
-import { announce$ } from './home-assistant.js';
+import { announce$, discoveryTopicOf } from './home-assistant.js';
 import { Options, type MqttOptions } from './options.js';
 import { carryRequests } from './requests.js';
 
@@ -25,7 +25,11 @@ export function mqttAdapter(options: MqttOptions): Adapter {
     const { allowManagement = false, keepTrying = false, siteKey } = checkedOptions(Options, options);
     const address = addressOf(options);
     const online = new BehaviorSubject(false);
-    const work$ = combineLatest([joinSite$(door, siteKey), door.requests.about(), door.state$.pipe(first())]).pipe(
+    const work$ = combineLatest([
+      joinSite$(door, siteKey, (id) => [discoveryTopicOf(id)]),
+      door.requests.about(),
+      door.state$.pipe(first()),
+    ]).pipe(
       concatMap(([role, { people }, state]) => {
         const follows = state.role === 'follow';
         const features = { sensor: state.sensor !== 'none', store: people, managed: allowManagement && !follows };

@@ -52,8 +52,12 @@ function componentsOf(door: string, { sensor, store, managed }: Features): Recor
       sensor,
     ],
     templates: [fromState('sensor', 'Fingerprints', 'value_json.templates', diagnostic), sensor],
+    health: [
+      fromState('sensor', 'Health', 'value_json.health', { device_class: 'enum', options: ['ok', 'degraded', 'down'] }),
+      true,
+    ],
     problem: [
-      fromState('binary_sensor', 'Problem', "'ON' if value_json.problems else 'OFF'", {
+      fromState('binary_sensor', 'Problem', "'OFF' if value_json.health == 'ok' else 'ON'", {
         device_class: 'problem',
         ...diagnostic,
       }),
@@ -91,11 +95,15 @@ function discoveryOf(door: string, features: Features, announced: readonly strin
   };
 }
 
+export function discoveryTopicOf(door: string): string {
+  return `homeassistant/device/r301t_${door}/config`;
+}
+
 const Config = t.type({ components: t.UnknownRecord });
 
 /** Announces the door, and again whenever Home Assistant starts. A broker that denies this is only a problem. */
 export function announce$(connection: Connection, door: Door, features: Features): Observable<never> {
-  const topic = `homeassistant/device/r301t_${door.id}/config`;
+  const topic = discoveryTopicOf(door.id);
   const current = JSON.stringify(discoveryOf(door.id, features));
   const publish$ = (config: string): Observable<never> => connection.publish$(topic, config, { retain: true });
   const withdrawals$ = connection.listen$([topic]).pipe(

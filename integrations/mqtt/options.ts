@@ -17,7 +17,7 @@ export interface MqttOptions {
 }
 
 /** What {@link serve$} takes. */
-export interface ServeOptions extends DoorOptions, MqttOptions {}
+export interface ServeOptions extends Omit<DoorOptions, 'keepTrying'>, MqttOptions {}
 
 const [text, flag] = [optional(Text), optional(Flag)];
 export const Options = t.type({ url: Text, ca: t.unknown, siteKey: text, allowManagement: flag, keepTrying: flag });

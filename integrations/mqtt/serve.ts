@@ -16,7 +16,7 @@ export function serve$(
 /**
  * Runs a door with {@link mqttAdapter}, until it is unsubscribed or its sensor is closed. It emits `serving` once, each
  * verdict, with or without a broker, and each `problem` that it outlives. It fails only where a retry cannot help: bad
- * options, a store that does not open, a module's password, or at the start an {@link MqttError} for the login, the
+ * options, a store that does not open, and without `keepTrying` a module's password, or at the start an {@link MqttError} for the login, the
  * certificate or the ACL.
  *
  * @example
@@ -28,6 +28,6 @@ export function serve$(options: ServeOptions): Observable<ServeEvent>;
 export function serve$(options: ServeOptions): Observable<ServeEvent> {
   return defer(() => {
     const { url, ca, siteKey, allowManagement, keepTrying, ...door } = options;
-    return door$(door, mqttAdapter({ url, ca, siteKey, allowManagement, keepTrying }));
+    return door$({ ...door, keepTrying }, mqttAdapter({ url, ca, siteKey, allowManagement, keepTrying }));
   }).pipe(filter((event): event is typeof event & ServeEvent => TYPES.includes(event.type)));
 }

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { EMPTY, interval, merge, skip, Subject } from 'rxjs';
+import { kindOf } from '../../lib/door/for-adapters.js';
 import type { Doors as DoorList } from '../../lib/door/index.js';
 import { whyPending } from '../words/index.js';
 import { requests } from './door/api.js';
@@ -13,6 +14,12 @@ import { Card, Waiting } from './widgets/parts.js';
 
 /** A new door that is in step changes nothing in the leader's state. */
 const REFRESH_MS = 3000;
+const HEALTH = {
+  ok: { tone: 'good', words: 'is working' },
+  degraded: { tone: 'warn', words: 'needs attention' },
+  down: { tone: 'bad', words: 'is not working' },
+  unknown: { tone: 'bad', words: 'does not answer' },
+};
 const forgotten = new Subject<void>();
 
 function useDoorList(): Answer<DoorList> | undefined {
@@ -26,6 +33,15 @@ function useDoorList(): Answer<DoorList> | undefined {
 /** This door first, and those that it leads. */
 export function useDoorIds(): string[] {
   return [useDoor().about.door, ...(useDoorList()?.data?.doors.map(({ door }) => door) ?? [])];
+}
+
+export function UnwellDoors(): VNode | null {
+  const unwell = useDoorList()?.data?.doors.filter(({ health }) => health !== 'ok') ?? [];
+  return unwell.length === 0 ? null : (
+    <p class="banner">
+      Not all is well at {unwell.map(({ door }) => door).join(', ')}. <a href="#doors">See the doors</a>
+    </p>
+  );
 }
 
 export function Doors(): VNode {
@@ -45,19 +61,20 @@ export function Doors(): VNode {
             <span class="muted">is this door, and leads the others</span>
           </p>
         </li>
-        {answer?.data?.doors.map(({ door, why }) => {
+        {answer?.data?.doors.map(({ door, why, health, problems }) => {
           const since = offlineSince.get(door);
           return (
             <li key={door} class="entry">
-              <span class={`dot ${why ? 'bad' : since ? 'warn' : 'good'}`} />
+              <span class={`dot ${why && health === 'ok' ? 'warn' : HEALTH[health].tone}`} />
               <p>
                 <span class="name">{door}</span>{' '}
                 <span class="muted">
-                  {why === undefined ? 'is in step' : `is behind: it ${whyPending(why)}`}
-                  {since && ` (${why === 'offline' ? '' : 'offline '}since ${showWhen(since, thisDoor.zone)})`}
+                  {HEALTH[health].words}, and {why === undefined ? 'is in step' : `is behind: it ${whyPending(why)}`}
+                  {since && ` (${why === 'offline' ? '' : 'offline '}since ${showWhen(since, thisDoor.zone)})`}.{' '}
+                  {[...new Set(problems.map((problem) => kindOf(problem).meaning))].join(' ')}
                 </span>
               </p>
-              {(why ?? since) && (
+              {health === 'unknown' && (
                 <button
                   class="quiet erase"
                   aria-label={`Forget ${door}`}

@@ -2,9 +2,11 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { auditTime, EMPTY, expand, interval, merge, NEVER, switchMap, timer, toArray, type Observable } from 'rxjs';
 import { singleSpaced, type LogPage } from '../../lib/door/for-adapters.js';
+import { describeMissing } from '../words/index.js';
 import { ask, requests } from './door/api.js';
 import { useDoor, useLatest, useReconnection } from './door/hooks.js';
 import { answer$, connections$, doorEvents$, people$ } from './door/live.js';
+import { showWhen } from './door/time.js';
 import { useDoorIds } from './doors.js';
 import { search } from './people/people.js';
 import { Entries, rowOf } from './widgets/entries.js';
@@ -98,7 +100,7 @@ function Search({ id }: { readonly id: string }): VNode {
 
 /** The newest entries stay up to date, until older ones are asked for. */
 function Results({ query, withDoors }: { readonly query: Record<string, string>; readonly withDoors: boolean }): VNode {
-  const { about } = useDoor();
+  const { about, zone } = useDoor();
   const body = { ...query, newestFirst: true, limit: PAGE };
   const [longer, setLonger] = useState<LogPage>();
   const isLonger = longer !== undefined;
@@ -116,8 +118,16 @@ function Results({ query, withDoors }: { readonly query: Record<string, string>;
   };
   return (
     <>
+      {describeMissing(page, (time) => showWhen(time, zone)).map((text) => (
+        <p key={text} class="banner">
+          {text}
+        </p>
+      ))}
       {page.entries.length === 0 && (
-        <p role="status">There are no such entries.{query.person && ' A name must be given whole.'}</p>
+        <p role="status">
+          {page.missing ? 'No such entries have arrived here.' : 'There are no such entries.'}
+          {query.person && ' A name must be given whole.'}
+        </p>
       )}
       {isLonger && (
         <p class="muted">

@@ -1,7 +1,7 @@
 // How a door's doings are put, wherever they are shown. It is pure, and no entry point of the package.
 
-export { whyPending } from './doors.js';
-export { countsOf, describe, describeImported } from './entry.js';
+export { describeMissing, describeUnknown, whyPending } from './doors.js';
+export { countsOf, describe, describeImported, describeLock } from './entry.js';
 export { promptFor, whyRetry } from './prompts.js';
 export { describeGroup, describeRules, listOf, whyDenied } from './rules.js';
 export { localTime } from './time.js';

@@ -12,7 +12,8 @@ const REASONS: Record<RetryReason, string> = {
 };
 
 export function whyRetry(reason: RetryReason): string {
-  return REASONS[reason];
+  // A later release's door may have other reasons.
+  return Object.hasOwn(REASONS, reason) ? REASONS[reason] : REASONS.unreadable;
 }
 
 export function promptFor(prompt: Prompt): { readonly text: string; readonly tone: 'strong' | 'quiet' | 'warning' } {

@@ -17,12 +17,11 @@ import {
 import { SensorError } from '../protocol/error.js';
 import { clientOf, DoorLost, HEADERS, type Message, type Wire } from './client.js';
 import type { Door } from './door.js';
+import { PATIENCE_MS } from './expiry.js';
 import { failureOf } from './failure.js';
 import { invalid } from './options.js';
 
 const RECONNECT_MS = 1000;
-/** A long member list keeps a door busy. */
-const PATIENCE_MS = 30_000;
 
 /** What {@link connectDoor} takes. */
 export interface ConnectOptions {
@@ -96,12 +95,17 @@ function wireTo(base: string, password: string | undefined): Wire {
   // A header holds bytes.
   const bearer = password && String.fromCharCode(...new TextEncoder().encode(password.trim()));
   const headers = { ...HEADERS, ...(bearer && { Authorization: `Bearer ${bearer}` }) };
-  return (route, body) =>
+  return (route, body, more) =>
     new Observable((subscriber) => {
       const stop = new AbortController();
       const read = async (): Promise<void> => {
         const method = body ? 'POST' : 'GET';
-        const response = await fetch(base + route, { method, headers, body, signal: stop.signal });
+        const response = await fetch(base + route, {
+          method,
+          headers: { ...headers, ...more },
+          body,
+          signal: stop.signal,
+        });
         const { status } = response;
         if (status >= 400 && status < 500 && !response.headers.get('Content-Type')?.includes('json')) {
           const why = status === 413 ? 'as too large' : `with status ${status}`;

@@ -8,6 +8,7 @@ import type { RosterStore } from '../people/index.js';
 import { checked, checkedOptions, Flag, Method, oneOf, optional, Text } from '../protocol/check.js';
 import { quote } from '../protocol/error.js';
 import type { Door, Offer } from './door.js';
+import { unlessExpired$ } from './expiry.js';
 import { RequestError } from './failure.js';
 import { toJson } from './json.js';
 import { methodsOf } from './methods.js';
@@ -39,11 +40,12 @@ export function dispatcher(
   const rowOf = (kind: string): AnyRow | undefined => offers.find((one) => one.kind === kind) ?? ROWS.get(kind);
   const isOffered = (kind: string): boolean => rowOf(kind)?.run !== undefined;
 
-  const request$: Door['request$'] = (kind, body = {}, by = 'program', carrier) =>
+  const request$: Door['request$'] = (kind, body = {}, by = 'program', carrier, age) =>
     setting$(by).pipe(
       concatMap(({ store, ...setting }) => {
         const context = { ...setting, by, store: store ?? NOBODY, hasPeople: store !== undefined, isOffered };
-        return run$(allowed(kind, rowOf(kind), carrier), body, context);
+        const row = allowed(kind, rowOf(kind), carrier);
+        return unlessExpired$(context, { limit: row.maxAge, told: age }, (fresh) => run$(row, body, fresh));
       }),
       takeUntil(end$.pipe(map(stopped))),
     );
@@ -78,10 +80,10 @@ function allowed(
   kind: string,
   row: AnyRow | undefined,
   carrier: Carrier | undefined,
-): Required<Pick<AnyRow, 'fields' | 'run'>> {
+): AnyRow & Required<Pick<AnyRow, 'run'>> {
   if (carrier && !(row?.carriers ?? ['socket', 'page']).includes(carrier))
     throw new RequestError('not-allowed', `This door takes no request ${quote(kind)} ${WHERE[carrier]}.`);
-  if (row?.run) return { fields: row.fields, run: row.run };
+  if (row?.run) return { ...row, run: row.run };
   const message = row
     ? `This door was started without the part that takes "${kind}".`
     : `This door has no request ${quote(kind)}.`;

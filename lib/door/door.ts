@@ -27,16 +27,19 @@ import {
 import type { Sensor } from '../index.js';
 import { turnOf } from '../link/index.js';
 import type { DetailedPersonPress, RosterStore } from '../people/index.js';
+import { watchClock$ } from './clock.js';
 import { dispatcher } from './dispatch.js';
 import { Enrolment } from './enrolment.js';
 import type { DoorEvent, DoorVerdict, Serving, Stamp } from './events.js';
 import { RestingLight } from './light.js';
 import type { BodyOf, EventOf, Kind, Requests } from './methods.js';
+import { watchNewFile$ } from './new-file.js';
 import { outcome$ } from './operators.js';
 import { checkOptions, invalid, type DoorOptions } from './options.js';
 import { PARTS, type Parts } from './parts.js';
 import { openPeople$, type People } from './people.js';
 import type { Carrier, RequestContext } from './row.js';
+import { Stalls } from './stalls.js';
 import type { DoorState } from './state.js';
 import { Status } from './status.js';
 import { Unlocker } from './unlock.js';
@@ -56,9 +59,10 @@ export interface Door {
   /**
    * A flow that carries out a request: prompts and progress, and then the result. Unsubscribing cancels it. `by` names
    * the way that it came, for `change` and `unlock` events. With a `carrier`, a kind that it may not bring is refused.
-   * The door asks no one for a login, so the adapter must.
+   * `age` is how many milliseconds ago it was asked for, if that is known: one that is too old fails as `late`. The door
+   * asks no one for a login, so the adapter must.
    */
-  request$(kind: string, body?: unknown, by?: string, carrier?: Carrier): Observable<object>;
+  request$(kind: string, body?: unknown, by?: string, carrier?: Carrier, age?: number): Observable<object>;
   /**
    * Puts a problem in `state.problems`, and so in the log, on the page and on MQTT. A `message` of `undefined` ends it.
    * An adapter has one problem at a time for each `part`, which by default is the code.
@@ -107,7 +111,8 @@ export function door$(
 /**
  * Runs a door until it is unsubscribed or its sensor is closed: it identifies each finger, unlocks, and keeps the module
  * in step with the store. It emits `serving` once, and every event. It outlives each `problem`, and fails only where a
- * retry cannot help: bad options, a store that does not open, the module's password or pairing, or an {@link Adapter}.
+ * retry cannot help: bad options, a store that does not open, an {@link Adapter}, or without `keepTrying` the module's
+ * password or pairing.
  *
  * @example
  * ```ts
@@ -118,7 +123,7 @@ export function door$(options: DoorOptions, ...adapters: readonly AnyAdapter[]):
 export function door$(options: DoorOptions, ...adapters: readonly AnyAdapter[]): Observable<DoorEvent | Serving> {
   return defer(() => {
     checkOptions(options);
-    const { door: id, sensor, store, role, unlock, signal } = options;
+    const { door: id, sensor, store, role, unlock, keepTrying = false, signal } = options;
     const scheduler = sensor ? turnOf(sensor).scheduler : asyncScheduler;
     const status = new Status({ sensor: sensor ? 'connecting' : 'none', role }, scheduler);
     const opened = new ReplaySubject<People | undefined>(1);
@@ -129,18 +134,22 @@ export function door$(options: DoorOptions, ...adapters: readonly AnyAdapter[]):
       unlocker: unlock && new Unlocker(unlock, status, sensor),
       light: sensor && new RestingLight(sensor, status, options.light),
       enrolment: new Enrolment(status),
+      stalls: new Stalls(scheduler),
+      keepTrying,
       writes: new Subject(),
       waits: [opened.pipe(take(1)), status.state$.pipe(first((state) => !sensor || state.sensor === 'ready'))],
     };
     const doorFor = doorsOf(parts, options);
     // Adapters check their options before the store is opened, which may create a file.
     const adapted$ = defer(() => merge(...adapters.map((adapter, i) => outcome$(adapter(doorFor(i))))));
-    const open$: Observable<People | undefined> = store ? openPeople$(store, options, status) : of(undefined);
+    const open$: Observable<People | undefined> = store ? openPeople$(store, options, parts) : of(undefined);
     const work$ = open$.pipe(
       concatMap((people) => {
+        parts.people = people;
         status.start();
         opened.next(people);
-        return merge(people?.work$() ?? EMPTY, run$(parts, sensor, people));
+        const people$ = people && merge(people.work$(), watchClock$(parts, people), watchNewFile$(parts, people));
+        return merge(people$ ?? EMPTY, run$(parts, sensor, people));
       }),
       ignoreElements(),
     );
@@ -153,11 +162,14 @@ export function door$(options: DoorOptions, ...adapters: readonly AnyAdapter[]):
       tap(started),
       ignoreElements(),
     );
-    const events$ = status.events$.pipe(delayWhen((event) => ('capturedAt' in event ? started : of(0))));
+    const events$ = status.events$.pipe(
+      delayWhen((event) => ('capturedAt' in event || 'of' in event ? started : of(0))),
+    );
+    const stalls$ = parts.stalls.watch$().pipe(ignoreElements());
     const aborted$ = (signal?.aborted ? of(0) : signal ? fromEvent(signal, 'abort') : NEVER).pipe(
       concatMap(() => parts.unlocker?.running$ ?? of(0)),
     );
-    return merge(events$, adapted$.pipe(ignoreElements()), serving$, start$, work$).pipe(
+    return merge(events$, adapted$.pipe(ignoreElements()), serving$, start$, stalls$, work$).pipe(
       takeUntil(merge(aborted$, sensor?.state$.pipe(filter((state) => state === 'closed')) ?? NEVER)),
       finalize(() => status.end()),
     );

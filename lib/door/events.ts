@@ -34,8 +34,15 @@ export interface Serving {
 }
 
 /**
- * What happens at a door. `retry` is a press that could not be read, `unlock` a request that was carried out, and
- * `online` and `offline` are the module's coming and going. `synced` comes only if the module was changed, and `note` from an adapter.
+ * What became of the door's `unlock`, which is all that it knows of the lock. It has ended well, has failed, was running
+ * already, was not run for a match that came too late, or has not ended within a minute.
+ */
+export type LockOutcome = 'done' | 'failed' | 'busy' | 'late' | 'stuck';
+
+/**
+ * What happens at a door. `retry` is a press that could not be read, and `unlock` a request that is being carried out. At
+ * a door with an `unlock`, one `lock` follows that and each match, with its id in `of`. `cleared` is the end of a problem,
+ * and `online` and `offline` are the module's coming and going. `synced` comes only if the module was changed.
  */
 export type Happening =
   | DoorVerdict
@@ -44,8 +51,11 @@ export type Happening =
   | Change
   | Synced
   | { readonly type: 'unlock'; readonly by: string }
+  | { readonly type: 'lock'; readonly of: string; readonly outcome: LockOutcome }
+  | { readonly type: 'cleared'; readonly code: string; readonly message: string }
+  | { readonly type: 'follower-offline' | 'follower-online'; readonly follower: string }
   | { readonly type: 'note'; readonly message: string }
-  | { readonly type: 'start' | 'online' | 'offline' };
+  | { readonly type: 'start' | 'online' | 'offline'; readonly again?: true };
 
 /** What a door emits. Later versions may add types. */
 export type DoorEvent = Happening & Stamp;

@@ -1,4 +1,13 @@
-export const REFUSALS = ['not-allowed', 'retained', 'too-many-requests', 'busy', 'cancelled', 'unlock-failed'] as const;
+export const REFUSALS = [
+  'not-allowed',
+  'retained',
+  'too-many-requests',
+  'busy',
+  'cancelled',
+  'unlock-failed',
+  'late',
+  'overtaken',
+] as const;
 
 /** A request that a door does not carry out, for a reason that is no flow's. */
 export class RequestError extends Error {
@@ -8,7 +17,8 @@ export class RequestError extends Error {
   /** For the door and its adapters. */
   constructor(
     /** Why, for programs. Later versions may add codes. */
-    readonly code: 'not-allowed' | 'retained' | 'too-many-requests' | 'busy' | 'cancelled' | 'unlock-failed',
+    readonly code:
+      'not-allowed' | 'retained' | 'too-many-requests' | 'busy' | 'cancelled' | 'unlock-failed' | 'late' | 'overtaken',
     message: string,
     /** What to try, for people. It may be empty. */
     readonly hint = '',

@@ -7,8 +7,9 @@
 export type { Change } from './changes.js';
 export { connectDoor, type ConnectOptions, type RemoteDoor } from './connect.js';
 export { door$, type Adapter, type Door, type Offer } from './door.js';
-export type { DoorEvent, DoorVerdict, Happening, Problem, Serving, Stamp } from './events.js';
+export type { DoorEvent, DoorVerdict, Happening, LockOutcome, Problem, Serving, Stamp } from './events.js';
 export { RequestError } from './failure.js';
+export type { Health } from './health.js';
 export { keepRunning } from './keep-running.js';
 export type { Requests } from './methods.js';
 export type { DoorOptions, Opening } from './options.js';

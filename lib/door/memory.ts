@@ -1,12 +1,14 @@
 // The roster that a door goes by, and how its store stands to that, as a pure step.
 
 import type { Member, Roster } from '../people/index.js';
+import { isNew } from '../people/roster.js';
 import { changesBetween } from './changes.js';
 import type { Happening } from './events.js';
-import { healed, reconcile } from './older-file.js';
+import { healed, overruled, reconcile } from './older-file.js';
 import type { DoorOptions } from './options.js';
 
 const RETRY_MS = 2000;
+const MAX_FORMER_IDS = 10;
 /** A save writes the whole file, so one that can wait does so until nothing has been learnt for this long. */
 const PAUSE_MS = 1000;
 /** In place of a saved edition: a follower's file does not hold what was saved. */
@@ -15,6 +17,12 @@ export const SPOILT = -1;
 export interface Memory {
   readonly role: DoorOptions['role'];
   readonly roster: Roster;
+  /** The way that its last change came. */
+  readonly by?: string;
+  /** Those that the roster had while it was new and empty. */
+  readonly formerIds: readonly string[];
+  /** Whether the store holds another roster, which the door neither goes by nor writes over. */
+  readonly isForeign: boolean;
   /** The last that was news. A store may give a new object at every load, and a sync for each would load it again. */
   readonly announced: Roster;
   /** What the store last gave, and what it was last given to save. */
@@ -47,6 +55,8 @@ export function opened(role: Memory['role'], file: Roster, roster: Roster): Memo
   const memory = {
     role,
     roster,
+    formerIds: [],
+    isForeign: false,
     announced: roster,
     read: file,
     written: file,
@@ -63,10 +73,11 @@ export function step(before: Memory, input: Input): Memory {
   const memory = { ...before, news: [] };
   switch (input.type) {
     case 'read':
-      return input.file === memory.read ? memory : merged(memory, input.file);
+      if (input.file === memory.read) return memory;
+      if (isForeign(memory, input.file)) return { ...memory, read: input.file, isForeign: true };
+      return isFormer(memory, input.file) ? memory : merged({ ...memory, isForeign: false }, input.file);
     case 'copy-read':
-      // A follower's file has no say. If it is not what was saved, it is saved again.
-      return input.file && isSame(input.file, memory.written) ? memory : unsaved({ ...memory, saved: SPOILT });
+      return compared(memory, input.file);
     case 'store-changed':
       return { ...memory, announced: memory.roster };
     case 'learnt':
@@ -83,6 +94,26 @@ export function step(before: Memory, input: Input): Memory {
     case 'not-saved':
       return { ...memory, tried: input.roster, due: { waitMs: RETRY_MS } };
   }
+}
+
+/** Whether it is the empty file that the door had before it took the site's roster. */
+function isFormer({ roster, formerIds }: Memory, file: Roster): boolean {
+  return file.id !== roster.id && formerIds.includes(file.id) && isNew(file);
+}
+
+/** Only a door whose own roster is new and empty switches to another. */
+export function isForeign(memory: Memory, file: Roster): boolean {
+  return file.id !== memory.roster.id && !isNew(memory.roster) && !isFormer(memory, file);
+}
+
+/** A follower's file has no say. If it is not what was saved, it is saved again. */
+function compared(memory: Memory, file: Roster | undefined): Memory {
+  const seen = { ...memory, read: file ?? memory.read, isForeign: file !== undefined && isForeign(memory, file) };
+  if (file && isSame(file, memory.written)) return seen;
+  const isOurs = !file || seen.isForeign || [memory.read, memory.tried].some((one) => one && isSame(file, one));
+  const changes = isOurs ? [] : changesBetween(file, memory.roster);
+  const news: Happening[] = changes.length > 0 ? [{ type: 'problem', ...overruled(changes) }] : [];
+  return unsaved({ ...seen, saved: SPOILT, news });
 }
 
 /** With what another writer has put in the store. */
@@ -108,7 +139,11 @@ function merged(memory: Memory, file: Roster): Memory {
 function goingBy(memory: Memory, roster: Roster, by: string): Memory {
   const changes = changesBetween(memory.roster, roster).map((change): Happening => ({ type: 'change', ...change, by }));
   const isNews = changes.length > 0 || roster.revision !== memory.roster.revision;
-  return { ...memory, roster, announced: isNews ? roster : memory.announced, news: [...memory.news, ...changes] };
+  const formerIds =
+    roster.id === memory.roster.id
+      ? memory.formerIds
+      : [memory.roster.id, ...memory.formerIds].slice(0, MAX_FORMER_IDS);
+  return { ...memory, roster, formerIds, ...(isNews && { announced: roster, by }), news: [...memory.news, ...changes] };
 }
 
 function unsaved(memory: Memory, waitMs = 0): Memory {
@@ -116,7 +151,8 @@ function unsaved(memory: Memory, waitMs = 0): Memory {
 }
 
 function isSame(one: Roster, other: Roster): boolean {
-  return one === other || (one.revision === other.revision && changesBetween(one, other).length === 0);
+  if (one === other) return true;
+  return one.id === other.id && one.revision === other.revision && changesBetween(one, other).length === 0;
 }
 
 export function asOriginal(roster: Roster): Roster {

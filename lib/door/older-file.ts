@@ -1,5 +1,6 @@
 // What a door makes of a file that it has not written itself. All of it is pure.
 
+import { restamped } from '../people/access/by-hand.js';
 import { byId, idsOf, merge } from '../people/merge.js';
 import { MAX_FINGERS, type Member, type Roster } from '../people/roster.js';
 import { changesBetween, type Difference } from './changes.js';
@@ -16,13 +17,15 @@ export function reconcile(
   leads: boolean,
   absent: readonly Member[] = [],
 ): { roster: Roster; undone: Difference[]; absent: Member[] } {
+  // The caller has seen to it that the door's own is new and empty.
   if (file.id !== known.id) return { roster: file, undone: [], absent: [] };
   const everyone = [...absent, ...known.people];
   const isOlder = file.revision < known.revision;
-  const merged = merge(file, leads ? known : onlyThoseIn(file, { ...known, people: everyone }), isOlder);
+  const edited = isOlder ? file : restamped(file, known);
+  const merged = merge(edited, leads ? known : onlyThoseIn(file, { ...known, people: everyone }), isOlder);
   const undone = changesBetween(file, merged);
   // One revision should not stand for two sets of people.
-  const isNew = isOlder ? changesBetween(known, merged).length > 0 : undone.length > 0;
+  const isNew = isOlder ? changesBetween(known, merged).length > 0 : undone.length > 0 || edited !== file;
   const revision = Math.max(file.revision, known.revision) + Number(isNew);
   const settled = new Set([...idsOf(merged.people), ...(merged.removedPeople ?? [])]);
   return {
@@ -46,6 +49,13 @@ function onlyThoseIn(file: Roster, known: Roster): Roster {
 function subjectOf({ person, label, group }: Difference): string {
   if (person) return label ? `${person.name} (${label})` : person.name;
   return group === undefined ? 'the time zone' : `the group ${group}`;
+}
+
+/** Says what had been changed in a follower's copy, which has no say. */
+export function overruled(changes: readonly Difference[]): Trouble {
+  const names = someOf([...new Set(changes.map(subjectOf))]);
+  const message = `This door's copy of the people is an older one or was edited by hand, and is written again. That undoes what it said of ${names}. Make changes at the leader.`;
+  return { code: 'older-file', message };
 }
 
 /** Says what a people file lacked, and now has again. */

@@ -30,11 +30,13 @@ export interface DoorOptions {
   readonly unlock?: ((opening: Opening) => ObservableInput<unknown>) | undefined;
   /** What the light shows while nobody is there. The default is off. */
   readonly light?: LightOptions | undefined;
+  /** Whether a module that cannot be used, as for its password or pairing, is only a problem. By default it ends the door. */
+  readonly keepTrying?: boolean | undefined;
   /** Stops the door, which completes once `unlock` has ended. It is for a leader that has no sensor to close. */
   readonly signal?: AbortSignalLike | undefined;
 }
 
-const KEYS = ['door', 'sensor', 'store', 'role', 'unlock', 'light', 'signal'];
+const KEYS = ['door', 'sensor', 'store', 'role', 'unlock', 'light', 'keepTrying', 'signal'];
 
 export function invalid(message: string, hint?: string): SensorError {
   return new SensorError('invalid-argument', message, { hint });
@@ -45,12 +47,13 @@ export function isDoorId(id: unknown): id is string {
 }
 
 export function checkOptions(options: DoorOptions): void {
-  const { door, sensor, store, role, unlock } = options;
+  const { door, sensor, store, role, unlock, keepTrying } = options;
   const unknown = Object.keys(options).find((key) => !KEYS.includes(key));
   if (unknown !== undefined) throw invalid(`There is no option ${quote(unknown)} here.`);
   if (!isDoorId(door)) throw invalid('A door\'s id has 1 to 64 letters, digits, _ and -, and is not "site".');
   if (![undefined, 'lead', 'follow'].includes(role)) throw invalid('`role` must be "lead" or "follow".');
   if (!['undefined', 'function'].includes(typeof unlock)) throw invalid('`unlock` must be a function.');
+  if (!['undefined', 'boolean'].includes(typeof keepTrying)) throw invalid('`keepTrying` must be true or false.');
   if (role && !store) throw invalid('Leading and following need a store of people.');
   if (!sensor && role !== 'lead') throw invalid('Only a leader may have no sensor.');
 }

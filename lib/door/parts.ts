@@ -9,6 +9,7 @@ import type { RestingLight } from './light.js';
 import type { Logbook } from './logbook.js';
 import type { People } from './people.js';
 import type { Site } from './site.js';
+import type { Stalls } from './stalls.js';
 import type { Status } from './status.js';
 import type { Unlocker } from './unlock.js';
 
@@ -20,10 +21,13 @@ export interface Parts {
   readonly unlocker: Unlocker | undefined;
   readonly light: RestingLight | undefined;
   readonly enrolment: Enrolment;
+  readonly stalls: Stalls;
+  readonly keepTrying: boolean;
   /** Hears that a request may have changed what the module holds. */
   readonly writes: Subject<void>;
   /** `serving` comes when all of these have completed. */
   readonly waits: Observable<unknown>[];
+  people?: People | undefined;
   site?: Site | undefined;
   logbook?: Logbook;
 }
@@ -33,6 +37,12 @@ export const PARTS = new WeakMap<Door['requests'], Parts>();
 
 export function schedulerOf(door: Door): SchedulerLike {
   return PARTS.get(door.requests)?.status.scheduler ?? asyncScheduler;
+}
+
+/** When the door's roster was last changed, if it has rules. */
+export function lastChangeOf(door: Door): number | undefined {
+  const rules = PARTS.get(door.requests)?.people?.roster.accessRules;
+  return rules && (rules.changedAt ?? 0);
 }
 
 /** Holds the door's `serving` back until the first value. */
@@ -57,4 +67,11 @@ export function shareLog(door: Door, logbook: Logbook): void {
 /** `door.report` for this package's adapters, where only a code in the table of problems compiles. */
 export function report(door: Pick<Door, 'report'>, part: string, trouble: Trouble | undefined): void {
   door.report(trouble?.code ?? part, trouble?.message, part);
+}
+
+/** For a problem that is over already, so that only its event is wanted. */
+export function tellOnce(door: Door, trouble: Trouble): void {
+  const status = PARTS.get(door.requests)?.status;
+  if (status) status.tell({ type: 'problem', ...trouble });
+  else door.note(trouble.message);
 }

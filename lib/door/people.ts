@@ -17,11 +17,18 @@ import {
 import { SensorError } from '../index.js';
 import { turnOf } from '../link/index.js';
 import type { Roster, RosterStore } from '../people/index.js';
+import { isNew } from '../people/roster.js';
 import { timed, type TimedStore } from '../people/store.js';
-import { asOriginal, opened, SPOILT, step, type Input, type Memory } from './memory.js';
+import { monotonicNow } from '../protocol/clock.js';
+import { withLoggedTime } from './clock.js';
+import { asOriginal, isForeign, opened, SPOILT, step, type Input, type Memory } from './memory.js';
 import { concatLatest, latestOf$ } from './operators.js';
 import type { DoorOptions } from './options.js';
+import type { Parts } from './parts.js';
 import type { Status } from './status.js';
+
+const FOREIGN =
+  'The people file has been replaced by that of another roster. The door keeps to its own, and saves nothing. Put the right file back, or restart the door to go by this one.';
 
 /** A store whose methods give observables, which answer once and in time. */
 interface Store extends RosterStore {
@@ -29,15 +36,17 @@ interface Store extends RosterStore {
   update(change: (roster: Roster) => Roster): Observable<Roster>;
 }
 
+type Owner = Pick<Parts, 'status' | 'logbook'>;
+
 /** Opens a door's store in its role. */
-export function openPeople$(store: RosterStore, { sensor, role }: DoorOptions, status: Status): Observable<People> {
+export function openPeople$(store: RosterStore, { sensor, role }: DoorOptions, door: Owner): Observable<People> {
   const disk = timed(store, sensor && turnOf(sensor));
   // A follower's copy becomes the site's roster, which is how a dead leader is replaced.
   const promote = (roster: Roster): Roster => ({ ...asOriginal(roster), revision: roster.revision + 1 });
   return disk.load$.pipe(
     concatMap((roster) => (role === 'lead' && roster.following ? disk.update$(promote) : of(roster))),
     map((file) => opened(role, file, role === 'follow' ? asCopy(file) : file)),
-    map((memory) => new People(disk, store.changes$ ?? EMPTY, new BehaviorSubject(memory), status)),
+    map((memory) => new People(disk, store.changes$ ?? EMPTY, new BehaviorSubject(memory), door)),
   );
 }
 
@@ -47,6 +56,11 @@ export function openPeople$(store: RosterStore, { sensor, role }: DoorOptions, s
  */
 export class People {
   readonly #follows: boolean;
+  /** By the way that it came, when the door last learnt of a change. */
+  readonly #changedAt = new Map<string, number>();
+  private readonly status: Status;
+  /** As the store gave it at the start. */
+  readonly first: Roster;
   /** At once, and after each change. */
   readonly roster$: Observable<Roster>;
   /** For a follower, the latest roster whose save is over, whether or not it worked. */
@@ -58,8 +72,10 @@ export class People {
     private readonly disk: TimedStore,
     private readonly changes$: Observable<unknown>,
     private readonly memory: BehaviorSubject<Memory>,
-    private readonly status: Status,
+    private readonly door: Owner,
   ) {
+    this.status = door.status;
+    this.first = memory.value.read;
     this.#follows = memory.value.role === 'follow';
     this.roster$ = latestOf$(memory, ({ announced }) => announced);
     this.tried$ = this.#follows ? latestOf$(memory, ({ tried }) => tried).pipe(filter(Boolean)) : undefined;
@@ -70,6 +86,11 @@ export class People {
     return this.memory.value.roster;
   }
 
+  /** Whether a change has come since that time on the monotonic clock, in another way than `by`. */
+  wasChangedSince(time: number, by: string): boolean {
+    return [...this.#changedAt].some(([way, at]) => way !== by && at >= time);
+  }
+
   /** What verdicts go by. While the store is damaged or gone, it gives the last good roster. */
   get store(): Store {
     const store = this.storeFor('file');
@@ -78,7 +99,7 @@ export class People {
         tap(() => this.status.report('store', undefined)),
         catchError((error: unknown) => {
           this.status.blame('store', error, 'The last good roster stays in use.');
-          return of(this.roster);
+          return of(this.#dated(this.roster));
         }),
       );
     return { ...store, load };
@@ -87,16 +108,19 @@ export class People {
   /** What a request goes by, which hears of a failure. Its changes are told as having come `by` that way. */
   storeFor(by: string): Store {
     if (this.#follows)
-      return { load: () => defer(() => of(this.roster)), update: (change) => defer(() => of(this.learn(change, by))) };
+      return {
+        load: () => defer(() => of(this.#dated(this.roster))),
+        update: (change) => defer(() => of(this.learn(change, by))),
+      };
     const read = (file: Roster): Roster => this.#step({ type: 'read', file });
     const edit = (change: (roster: Roster) => Roster, file: Roster): Roster => {
-      const next = change(read(file));
+      const next = change(this.#own(file));
       this.#step({ type: 'editing', author: { revision: next.revision, by } });
       return next;
     };
     const finalize = (): void => void this.#step({ type: 'editing', author: undefined });
     return {
-      load: () => this.disk.load$.pipe(map(read)),
+      load: () => this.disk.load$.pipe(map((file) => this.#dated(read(file)))),
       update: (change) => this.disk.update$((file) => edit(change, file)).pipe(tap({ next: read, finalize })),
     };
   }
@@ -136,17 +160,32 @@ export class People {
 
   /** A store calls for the next roster and waits, so the step is taken here and not in a `scan`. */
   #step(input: Input): Roster {
-    const next = step(this.memory.value, input);
+    const before = this.memory.value;
+    const next = step(before, input);
+    if (next.by && next.roster.revision !== before.roster.revision)
+      this.#changedAt.set(next.by, monotonicNow(this.status.scheduler));
     this.memory.next(next);
+    this.status.report('foreign', this.memory.value.isForeign ? { code: 'other-roster', message: FOREIGN } : undefined);
     for (const happening of next.news) this.status.tell(happening);
+    return this.roster;
+  }
+
+  #dated(roster: Roster): Roster {
+    return withLoggedTime(roster, this.door.logbook, this.status.scheduler.now());
+  }
+
+  /** The roster to save over this file. It throws if the file is another's, which may be its last copy. */
+  #own(file: Roster): Roster {
+    if (this.#follows) asCopy(file);
+    else this.#step({ type: 'read', file });
+    if (isForeign(this.memory.value, file)) throw new SensorError('invalid-file', FOREIGN, { hint: '' });
     return this.roster;
   }
 
   #save$(): Observable<unknown> {
     let { edition, roster } = this.memory.value;
     const latest = (file: Roster): Roster => {
-      if (this.#follows) asCopy(file);
-      else this.#step({ type: 'read', file });
+      this.#own(file);
       this.#step({ type: 'saving' });
       ({ edition, roster } = this.memory.value);
       return roster;
@@ -171,7 +210,7 @@ export class People {
 
 function asCopy(roster: Roster): Roster {
   if (roster.following) return roster;
-  if (roster.revision === 0 && roster.people.length === 0) return { ...roster, following: { complete: 0 } };
+  if (isNew(roster)) return { ...roster, following: { complete: 0 } };
   throw new SensorError('invalid-file', "This is a roster of its own, and following would mix it with the leader's.", {
     hint: 'Give the follower the name of a new file.',
   });

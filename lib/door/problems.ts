@@ -13,6 +13,14 @@ interface Effects {
   readonly atPress?: true;
   /** The module is away. */
   readonly outage?: true;
+  /** The module is there, and the door cannot use it. */
+  readonly refused?: true;
+  /** Nobody would get in. */
+  readonly down?: true;
+  /** Dates and hours do not hold as they should. */
+  readonly timed?: true;
+  /** The door's entries do not reach the leader's log. */
+  readonly unlogged?: true;
 }
 
 export type ProblemKind = Effects & { readonly meaning: string; readonly advice: string };
@@ -29,6 +37,8 @@ function row<Code extends string>(
 const INSTALLER = 'Show the details to whoever set up the door.';
 const CHECK_KEYS = 'The door goes by the people that it has. Have its site key and the leading door checked.';
 const HARMLESS = { harmless: true } as const;
+const UNLOGGED = { harmless: true, unlogged: true } as const;
+const TIMED = { harmless: true, timed: true } as const;
 const AT_PRESS = { harmless: true, atPress: true } as const;
 
 export const PROBLEMS = {
@@ -38,11 +48,12 @@ export const PROBLEMS = {
     'Check its cable and its power. It reconnects by itself.',
     { outage: true },
   ),
-  ...row(['port-busy', 'sensor-busy'], 'Another program is using the reader.', 'Stop that program.'),
+  ...row(['port-busy', 'sensor-busy'], 'Another program is using the reader.', 'Stop that program.', { refused: true }),
   ...row(
     ['permission-denied', 'password-required', 'wrong-password', 'wrong-sensor', 'closed'],
     'The door may not use this reader.',
     `It may have been replaced. ${INSTALLER}`,
+    { refused: true },
   ),
   ...row(
     ['refused', 'unsupported', 'buffer-lost', 'damaged-slot', 'slot-empty', 'slot-occupied', 'page-occupied'],
@@ -59,14 +70,25 @@ export const PROBLEMS = {
     ['unlock-failed'],
     'The lock may not have opened.',
     'Check the lock, its relay and their power, and try Open.',
+    { ...AT_PRESS, down: true },
+  ),
+  ...row(
+    ['late-match'],
+    'Someone was recognised too late, and the door did nothing.',
+    'Have them press again.',
     AT_PRESS,
   ),
-  ...row(['late-match'], 'Someone was recognised too late to be let in.', 'Have them press again.', AT_PRESS),
   ...row(
     ['clock'],
-    "The door's clock is wrong, so people with dates or hours are kept out.",
+    "The door's clock is wrong, so dates and hours do not hold as they should.",
     "Connect the door's computer to the internet, or set its clock.",
-    HARMLESS,
+    TIMED,
+  ),
+  ...row(
+    ['time-zone-rules'],
+    "The door may be wrong about the site's local time.",
+    `Compare it with a clock. ${INSTALLER}`,
+    TIMED,
   ),
   ...row(
     ['invalid-file', 'store-busy', 'callback-timeout'],
@@ -74,7 +96,20 @@ export const PROBLEMS = {
     `The door goes by the last good one. ${INSTALLER}`,
   ),
   ...row(['older-file'], 'The list of people was replaced by an older one.', `No removal was undone. ${INSTALLER}`),
-  ...row(['log-failed'], 'The history is not being saved.', "Check that the door's disk has room.", HARMLESS),
+  ...row(
+    ['new-file'],
+    'The door has started with an empty list of people.',
+    `If it had people before: ${INSTALLER}`,
+    HARMLESS,
+  ),
+  ...row(['log-failed'], 'The history is not being saved.', "Check that the door's disk has room.", UNLOGGED),
+  ...row(['log-lost'], 'Some of the history is lost.', `The door has gone on with it. ${INSTALLER}`, HARMLESS),
+  ...row(
+    ['output-failed'],
+    "The door's own printed messages are being lost.",
+    `The door goes on. ${INSTALLER}`,
+    HARMLESS,
+  ),
   ...row(['no-socket'], 'Commands cannot reach this door.', INSTALLER, HARMLESS),
   ...row(['no-page'], "The door's page cannot be served.", 'Another program may have its port.', HARMLESS),
   ...row(['adapter-failed'], 'An add-on has failed.', `The door goes on without it. ${INSTALLER}`, HARMLESS),
@@ -93,10 +128,15 @@ export const PROBLEMS = {
     { patience: 5000 },
   ),
   ...row(['wrong-key'], 'The door cannot read what the leading door sends.', CHECK_KEYS),
-  ...row(['other-roster'], 'The doors have different lists of people.', CHECK_KEYS, { ahead: true }),
+  ...row(
+    ['other-roster'],
+    'The door has been given another list of people than its own.',
+    `It goes by the people that it has. ${INSTALLER}`,
+    { ahead: true },
+  ),
   ...row(['leader-behind'], "The leading door's list of people lacked changes.", INSTALLER, { ahead: true }),
   ...row(['roster-too-large'], 'The list of people is too large to reach the other doors.', INSTALLER),
-  ...row(['log-not-taken'], 'The history does not reach the leading door.', 'Check that door and its disk.', HARMLESS),
+  ...row(['log-not-taken'], 'The history does not reach the leading door.', 'Check that door and its disk.', UNLOGGED),
   ...row(
     ['internal', 'invalid-argument', 'unknown-person', 'name-taken'],
     'The door has met an error that it did not expect.',

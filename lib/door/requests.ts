@@ -1,10 +1,11 @@
 // The one table of requests. Every carrier, the command line and the type of `door.requests` go by it.
 
 import * as t from 'io-ts';
-import { map, of, tap, type Observable } from 'rxjs';
+import { concatMap, map, of, tap, type Observable } from 'rxjs';
 import { backup$, deleteSlots$, diagnose$, enroll$, formatBackup, info$, light$, listSlots$ } from '../index.js';
 import type { Deleted, Enrolled, Progress, Slots, Step } from '../index.js';
-import { GROUP_OPTIONS, RULE_OPTIONS, setsRules, ZONE_OPTION } from '../people/access/edit.js';
+import { GROUP_OPTIONS, RULE_OPTIONS, setsRules, setsTimes, ZONE_OPTION } from '../people/access/edit.js';
+import { formatTime, hostZone, isZone } from '../people/access/time.js';
 import {
   addPerson$,
   adoptSlot$,
@@ -22,7 +23,15 @@ import {
   syncPeople$,
   timeZone$,
 } from '../people/index.js';
-import type { FingerRemoved, NamedSlots, PeopleImported, Person, Removed, TimeZone } from '../people/index.js';
+import type {
+  FingerRemoved,
+  GroupSet,
+  NamedSlots,
+  PeopleImported,
+  Person,
+  Removed,
+  TimeZone,
+} from '../people/index.js';
 import { TextOrNull } from '../people/fields.js';
 import { timed } from '../people/store.js';
 import { Flag, oneOf, optional, rule, Text } from '../protocol/check.js';
@@ -41,7 +50,8 @@ import {
   type Context,
   type FieldsOf,
 } from './row.js';
-import { forgetDoor$, listDoors$ } from './site.js';
+import { forgetDoor$, listDoors$, unknownDoors, type Needs } from './site.js';
+import { LATE_MS } from './unlock.js';
 
 /** These give a template, or use the module for long, so they do not cross a network. */
 const SOCKET = ['socket'] as const;
@@ -66,6 +76,10 @@ function nameIn({ name, use_name_field }: FieldsOf<typeof NAMED>, at: Context): 
   return meant;
 }
 
+function needsOf(fields: Parameters<typeof setsTimes>[0], { people }: Context, templates = false): Needs {
+  return { templates, clock: people && setsTimes(fields, people.roster) };
+}
+
 function tellOfSlot({ parts, by }: Context, change: 'enrolled' | 'removed', slot: number): void {
   parts?.status.tell({ type: 'change', change, slot, by });
 }
@@ -86,7 +100,7 @@ const enroll = row(
         : enroll$(sensor, { ...options, progress: true }).pipe(
             tap((event) => event.type === 'enrolled' && tellOfSlot(at, 'enrolled', event.slot)),
           );
-    return confirmed$(at, writing$(at, parts?.enrolment.run$(sensor, flow$) ?? flow$), true);
+    return confirmed$(at, writing$(at, parts?.enrolment.run$(sensor, flow$) ?? flow$), needsOf(rest, at, true));
   },
 );
 
@@ -107,6 +121,19 @@ const remove = row(
   },
 );
 
+const setGroup = row(MQTT, { name: Text, ...GROUP_OPTIONS }, (body, at) => {
+  const checked$ = (group: GroupSet): Observable<GroupSet & { readonly unknownDoors?: readonly string[] }> =>
+    timed(at.store).load$.pipe(
+      map((roster) => unknownDoors(roster, group.doors, at.door)),
+      map((unknown) => ({ ...group, ...(unknown.length > 0 && { unknownDoors: unknown }) })),
+    );
+  return confirmed$(at, setGroup$(at.store, body).pipe(concatMap(checked$)), needsOf(body, at));
+});
+
+const unlock = row(PAGE, { wait: flag }, ({ wait }, at) =>
+  (partsIn(at).unlocker ?? lacking('This door has no unlock command.', 'Start it with one.')).request$(at.by, wait),
+);
+
 export const REQUESTS = {
   enroll: Object.assign(enroll, { localFields: Object.keys(ENROLMENT) }),
   cancel: row(MQTT, {}, (_, at) => of({ cancelled: partsIn(at).enrolment.cancel() })),
@@ -125,16 +152,20 @@ export const REQUESTS = {
     partsIn(at).status.record({ type: 'found', name });
     return of({ name });
   }),
-  add: row(MQTT, { name: Text, ...RULE_OPTIONS }, (body, at) => confirmed$(at, addPerson$(at.store, body))),
-  set: row(MQTT, { name: Text, ...RULE_OPTIONS }, (body, at) => confirmed$(at, setPerson$(at.store, body))),
-  'set-group': row(MQTT, { name: Text, ...GROUP_OPTIONS }, (body, at) => confirmed$(at, setGroup$(at.store, body))),
+  add: row(MQTT, { name: Text, ...RULE_OPTIONS }, (body, at) =>
+    confirmed$(at, addPerson$(at.store, body), needsOf(body, at)),
+  ),
+  set: row(MQTT, { name: Text, ...RULE_OPTIONS }, (body, at) =>
+    confirmed$(at, setPerson$(at.store, body), needsOf(body, at)),
+  ),
+  'set-group': setGroup,
   'remove-group': row(MQTT, { name: Text }, (body, at) => confirmed$(at, removeGroup$(at.store, body))),
 
   people: row(PAGE, {}, (_, { store }) => listPeople$(store)),
   groups: row(PAGE, {}, (_, { store }) => listGroups$(store)),
   'time-zone': row(PAGE, { timeZone: text }, (body, at): Observable<TimeZone & Partial<Confirmed>> => {
     const zone$ = timeZone$(at.store, body);
-    return body.timeZone === undefined ? zone$ : confirmed$(at, zone$);
+    return body.timeZone === undefined ? zone$ : confirmed$(at, zone$, { clock: true });
   }),
   check: row(PAGE, { name: Text, door: TextOrNull, at: text, ...ZONE_OPTION }, (body, { store, door }) =>
     checkPerson$(store, { ...body, door: body.door === null ? undefined : (body.door ?? door) }),
@@ -145,12 +176,15 @@ export const REQUESTS = {
       throw invalid('That door is online, and would be seen again at once.', 'Stop it first.');
     return forgetDoor$(store, body);
   }),
-  confirm: row(PAGE, { templates: flag }, ({ templates }, at) =>
-    confirmed$(at, timed(at.store).load$.pipe(map(() => ({}))), templates),
+  confirm: row(PAGE, { templates: flag, clock: flag }, (needs, at) =>
+    confirmed$(at, timed(at.store).load$.pipe(map(() => ({}))), needs),
   ),
-  unlock: row(PAGE, {}, (_, at) =>
-    (partsIn(at).unlocker ?? lacking('This door has no unlock command.', 'Start it with one.')).request$(at.by),
-  ),
+  unlock: Object.assign(unlock, { maxAge: LATE_MS }),
+  time: row(PAGE, {}, (_, at) => {
+    const zone = at.people?.roster.accessRules?.timeZone;
+    const timeZone = zone !== undefined && isZone(zone) ? zone : hostZone();
+    return of({ time: formatTime(partsIn(at).status.scheduler.now(), timeZone), timeZone });
+  }),
   about: row(PAGE, {}, (_, at) =>
     of({
       door: partsIn(at).id,
@@ -187,7 +221,7 @@ export const REQUESTS = {
   fingers: offered<{ readonly fingers: readonly string[] }>()(PAGE, {}),
 
   adopt: row(SOCKET, { name: Text, slot: Numeric, label: text, ...RULE_OPTIONS }, (body, at) =>
-    confirmed$(at, adoptSlot$(moduleIn(at), at.store, { ...body, door: at.door }), true),
+    confirmed$(at, adoptSlot$(moduleIn(at), at.store, { ...body, door: at.door }), needsOf(body, at, true)),
   ),
   sync: row(SOCKET, { prune: flag, deleteOnly: flag }, (body, at) =>
     writing$(at, syncPeople$(moduleIn(at), at.store, { ...body, door: at.door })),

@@ -7,7 +7,7 @@ import { SensorError, type Sensor } from '../index.js';
 import type { RosterStore } from '../people/index.js';
 import type { Parts } from './parts.js';
 import type { People } from './people.js';
-import { knownDoors, type Pending } from './site.js';
+import { knownDoors, type Needs, type Pending } from './site.js';
 
 /** A way for requests to reach a door. `mqtt` is the broker of a door that does not follow, and `follower` of one that does. */
 export type Carrier = 'socket' | 'page' | 'mqtt' | 'follower';
@@ -37,6 +37,8 @@ export interface Row<Body, Event> {
   readonly carriers: readonly Carrier[];
   /** The fields that MQTT ignores. */
   readonly localFields?: readonly string[];
+  /** In milliseconds, for one that is of use only at once. */
+  readonly maxAge?: number;
   /** Absent if an adapter has to offer it. */
   readonly run?: (body: Body, context: Context) => Observable<Event>;
 }
@@ -90,11 +92,11 @@ export interface Confirmed {
 export function confirmed$<E extends object>(
   { parts, people }: Context,
   flow$: Observable<E>,
-  withTemplates = false,
+  needs: Needs = {},
 ): Observable<E extends Step ? E : E & Confirmed> {
   const confirm$ = (result: E, { roster }: People): Observable<E> => {
     const unheard = knownDoors(roster).map((door) => ({ door, why: 'no-leader' }));
-    return (parts?.site?.pending$(withTemplates) ?? of(unheard)).pipe(map((pending) => ({ ...result, pending })));
+    return (parts?.site?.pending$(needs) ?? of(unheard)).pipe(map((pending) => ({ ...result, pending })));
   };
   return flow$.pipe(
     concatMap((event) => (people && isResult(event) ? confirm$(event, people) : of(event))),

@@ -2,9 +2,12 @@
 
 import type { Prompt } from '../index.js';
 import type { Happening } from './events.js';
+import { healthOf, type Health } from './health.js';
 
 /** How a door is. Later versions may add fields. */
 export interface DoorState {
+  /** Whether it works. */
+  readonly health: Health;
   /** The connection to its module. */
   readonly sensor: 'connecting' | 'ready' | 'reconnecting' | 'none';
   /** How many the module holds, if that is known. */
@@ -15,7 +18,7 @@ export interface DoorState {
   readonly progress?: { readonly done: number; readonly total: number } | undefined;
   /** What is wrong now. */
   readonly problems: readonly { readonly code: string; readonly message: string }[];
-  /** The name, or the slot, of the last match. */
+  /** The name, or the slot, of the last match. Someone who is removed leaves none. */
   readonly last_person: string | null;
   /** What an enrolment asks for. */
   readonly prompt: Prompt['type'] | null;
@@ -27,6 +30,10 @@ export interface DoorState {
   readonly latest?: number;
   /** A follower's: proof for the leader of the last version that it has saved, or `null`. */
   readonly saved?: string | null;
+  /** A follower's: the id of the leader's last roll call, which shows the leader that this state is fresh. */
+  readonly heard?: string;
+  /** A follower's: whether it keeps a log. */
+  readonly logs?: boolean;
   /** A leader's: the followers that lack its revision. */
   readonly behind?: readonly { readonly door: string; readonly revision: number | null; readonly why: string }[];
   /** Present while the broker is spoken to in the older version. */
@@ -41,32 +48,38 @@ export type Fact =
   | { readonly type: 'reported'; readonly part: string; readonly problem: Reported | undefined }
   | { readonly type: 'filling'; readonly progress: DoorState['progress'] }
   | ({ readonly type: 'found' } & Partial<
-      Pick<DoorState, 'templates' | 'revision' | 'prompt' | 'name' | 'latest' | 'saved' | 'behind'>
+      Pick<DoorState, 'templates' | 'revision' | 'prompt' | 'name' | 'latest' | 'saved' | 'heard' | 'logs' | 'behind'>
     >);
 
 export interface Standing {
   readonly state: DoorState;
   /** By the part of the door that has it. */
   readonly problems: ReadonlyMap<string, Reported>;
+  /** The id of `last_person`. */
+  readonly lastId?: string | undefined;
 }
 
 export function starting(start: Pick<DoorState, 'sensor' | 'role'>): Standing {
   const state = { ...start, templates: null, revision: null, problems: [], last_person: null, prompt: null, name: '' };
-  return { state, problems: new Map() };
+  return { state: { ...state, health: healthOf(state) }, problems: new Map() };
 }
 
 /** The `state` stays the same object while nothing in it changes. */
 export function step(before: Standing, fact: Fact): Standing {
   const problems = fact.type === 'reported' ? withProblem(before.problems, fact.part, fact.problem) : before.problems;
-  const state = { ...before.state, ...changesBy(fact, [...problems.values()]) };
-  return { state: JSON.stringify(state) === JSON.stringify(before.state) ? before.state : state, problems };
+  const lastId = fact.type === 'matched' && 'person' in fact ? fact.person.id : before.lastId;
+  const changes = changesBy(fact, [...problems.values()], lastId);
+  if (!changes) return before;
+  const changed = { ...before.state, ...changes };
+  const state = { ...changed, health: healthOf(changed) };
+  return { state: JSON.stringify(state) === JSON.stringify(before.state) ? before.state : state, problems, lastId };
 }
 
 function withProblem(problems: Standing['problems'], part: string, problem?: Reported): Standing['problems'] {
   return new Map(problem ? [...problems, [part, problem]] : [...problems].filter(([other]) => other !== part));
 }
 
-function changesBy(fact: Fact, problems: readonly Reported[]): Partial<DoorState> {
+function changesBy(fact: Fact, problems: readonly Reported[], lastId?: string): Partial<DoorState> | undefined {
   switch (fact.type) {
     case 'online':
       // It may be another module.
@@ -75,6 +88,8 @@ function changesBy(fact: Fact, problems: readonly Reported[]): Partial<DoorState
       return { sensor: 'reconnecting' };
     case 'matched':
       return { last_person: 'person' in fact ? fact.person.name : `Slot ${fact.slot}` };
+    case 'change':
+      return fact.change === 'removed' && lastId && fact.person?.id === lastId ? { last_person: null } : undefined;
     case 'filling':
       // A module that takes this long to bring up to date no longer holds what the state says.
       return { progress: fact.progress, ...(fact.progress && { templates: null, revision: null }) };
@@ -86,6 +101,6 @@ function changesBy(fact: Fact, problems: readonly Reported[]): Partial<DoorState
     case 'found':
       return Object.fromEntries(Object.entries(fact).filter(([field]) => field !== 'type'));
     default:
-      return {};
+      return undefined;
   }
 }

@@ -11,6 +11,8 @@ export class Status {
   readonly #facts = new Subject<Fact>();
   readonly #events = new Subject<DoorEvent>();
   readonly #standing: BehaviorSubject<Standing>;
+  /** By part, the problems that have been events. */
+  readonly #told = new Map<string, Reported>();
   /** What is told before `start` waits for it, since not every adapter listens yet. */
   #early: DoorEvent[] | undefined = [];
   readonly state$: Observable<DoorState>;
@@ -58,14 +60,27 @@ export class Status {
     this.reportAny(part, trouble);
   }
 
-  /** The same for an adapter, which has codes of its own. A new code is an event. */
+  /** As `report`, for what has happened once more. It is an event also if the last was the same. */
+  repeat(part: string, trouble: Trouble): void {
+    const isAgain = this.#told.get(part)?.code === trouble.code;
+    this.reportAny(part, trouble);
+    if (isAgain) this.tell({ type: 'problem', ...trouble });
+  }
+
+  /** As `report`, for an adapter, which has codes of its own. A new code is an event, and so is its end. */
   reportAny(part: string, problem: Reported | undefined): void {
-    const before = this.#standing.value.problems.get(part);
+    const [before, told] = [this.#standing.value.problems.get(part), this.#told.get(part)];
     if (before?.code === problem?.code && before?.message === problem?.message) return;
     this.record({ type: 'reported', part, problem });
-    if (!problem || before?.code === problem.code) return;
+    if (before?.code === problem?.code) return;
+    if (told && this.#told.delete(part))
+      this.tell({ type: 'cleared', code: told.code, message: `Cleared: ${told.message}` });
+    if (!problem) return;
 
-    const tell = (): void => this.tell({ type: 'problem', ...problem });
+    const tell = (): void => {
+      this.#told.set(part, problem);
+      this.tell({ type: 'problem', ...problem });
+    };
     const { patience } = kindOf(problem);
     const over$ = this.#standing.pipe(filter(({ problems }) => problems.get(part)?.code !== problem.code));
     if (patience === undefined) tell();

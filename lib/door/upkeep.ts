@@ -17,8 +17,6 @@ import {
   type Observable,
 } from 'rxjs';
 import { info$, results, type Progress, type Sensor } from '../index.js';
-import { siteClock } from '../people/access/decide.js';
-import { hasTimedRules } from '../people/access/rules.js';
 import { syncPeople$, type Roster, type Synced } from '../people/index.js';
 import { monotonicNow } from '../protocol/clock.js';
 import { someOf, troubleOf, type Trouble } from './events.js';
@@ -77,7 +75,6 @@ export function upkeep$({ id: door, status, writes }: Parts, sensor: Sensor, peo
     map((_, i) => i),
   );
   return combineLatest([people?.roster$ ?? of(undefined), sensor.state$, due$]).pipe(
-    tap(([roster]) => status.report('clock', roster && wrongClock(roster, scheduler.now()))),
     concatLatest(([roster, state, due]) =>
       state !== 'ready'
         ? EMPTY
@@ -111,15 +108,6 @@ function showingProgress$(sync$: Observable<Progress | Synced>, status: Status):
 
 function revisionOf({ following, revision }: Roster): number {
   return following?.complete ?? revision;
-}
-
-function wrongClock(roster: Roster, now: number): Trouble | undefined {
-  if (!roster.accessRules || siteClock(roster, now) !== undefined || !hasTimedRules(roster)) return undefined;
-  return {
-    code: 'clock',
-    message:
-      "Those with dates or hours are kept out, since this host's clock is over a day behind the roster's last change, or the host does not know the site's time zone. Set the clock before you change anything here. If the other host's was wrong, set that, and save any change there.",
-  };
 }
 
 function leftOut({ leftOut: fingers }: Synced): Trouble | undefined {

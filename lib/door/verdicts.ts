@@ -5,27 +5,29 @@ import { hasCode } from '../protocol/error.js';
 import { troubleOf } from './events.js';
 import type { Parts } from './parts.js';
 import type { People } from './people.js';
+import { kindOf } from './problems.js';
 import type { Status } from './status.js';
 
 const RETRY_MS = 2000;
 
 /** Tells of each press, and unlocks for a match. It outlives the loss of the module, also at the start. */
-export function verdicts$({ id: door, status, unlocker }: Parts, sensor: Sensor, people?: People): Observable<unknown> {
+export function verdicts$(parts: Parts, sensor: Sensor, people?: People): Observable<unknown> {
+  const { id: door, status, unlocker, keepTrying } = parts;
   const { scheduler } = status;
   const presses$: Observable<DetailedPress | DetailedPersonPress> = people
     ? watchPeople$(sensor, people.store, { detailed: true, door })
     : watchIdentify$(sensor, { detailed: true });
   // No press ends a door, whatever the module makes of it.
   const afterRefusal$ = (error: unknown): Observable<unknown> => {
-    if (!hasCode(error, 'unsupported', 'refused', 'bad-scan', 'damaged-slot')) throw error;
-    status.blame('press', error);
+    const isOfPress = hasCode(error, 'unsupported', 'refused', 'bad-scan', 'damaged-slot');
+    if (!isOfPress && !(keepTrying && kindOf(troubleOf(error)).refused)) throw error;
+    status.blame(isOfPress ? 'press' : 'sensor', error);
     return timer(RETRY_MS, scheduler);
   };
   const tell = (press: DetailedPress | DetailedPersonPress): void => {
     const stamp = status.stamp(press.capturedAt);
-    const person = 'person' in press ? press.person : undefined;
-    if (press.type === 'matched') unlocker?.admit({ id: stamp.id, ...(person && { person }) }, press.capturedAt);
-    status.tell(press, stamp);
+    if (press.type === 'matched' && unlocker) unlocker.admit(press, stamp);
+    else status.tell(press, stamp);
     status.report('press', 'error' in press ? troubleOf(press.error) : undefined);
   };
   return merge(
@@ -50,7 +52,7 @@ function connection$(sensor: Sensor, status: Status): Observable<unknown> {
     tap((state) => {
       if (state === 'ready') {
         status.report('sensor', undefined);
-        status.tell({ type: 'online' });
+        status.tell({ type: 'online', ...(status.current.sensor === 'reconnecting' && { again: true }) });
       } else if (status.current.sensor === 'ready' && state !== 'closed') status.tell({ type: 'offline' });
     }),
   );

@@ -91,7 +91,7 @@ export function save$(
     return updateWhole$(store, (roster: Roster) => {
       // Another writer may have saved this very template since the sync.
       const owner = ownerOf(roster, kept);
-      if (typeof owner === 'object') throw belongsTo(owner.person);
+      if (typeof owner === 'object') throw belongsTo(owner.person, owner.finger.label);
       const name = nameIn(roster);
       if (!known) refuseRenamed(survey.roster, findByName(roster, name));
       const grown = addFinger(roster, { id, name }, finger);
@@ -116,16 +116,16 @@ export function taken$({ held, store }: InSync, slot: number): Observable<never>
   return readTemplate$(held, { slot }).pipe(
     concatMap(({ data }) => ownerOfHit$(turnOf(held), store, { slot, data, fits$, others$: EMPTY })),
     map((owner) => {
-      if (owner) throw belongsTo(owner.person, slot);
+      if (owner) throw belongsTo(owner.person, owner.finger.label, slot);
       const message = `This finger is in slot ${slot} without a name, and the module cannot pass over it.`;
       throw new SensorError('already-enrolled', message, { slot, hint: 'Adopt that slot, or delete it.' });
     }),
   );
 }
 
-export function belongsTo({ name }: Person, slot?: number): SensorError {
+export function belongsTo({ name }: Person, label: string, slot?: number): SensorError {
   return new SensorError('already-enrolled', `This finger is already enrolled for ${JSON.stringify(name)}.`, {
     slot,
-    hint: 'Use another finger, or remove that person first.',
+    hint: `Use another finger. To enroll this one anew, first remove it alone, by its \`label\` ${JSON.stringify(label)}.`,
   });
 }

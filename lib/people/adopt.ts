@@ -73,7 +73,7 @@ function adopt$(module: InSync, options: AdoptOptions, template: Uint8Array): Ob
 /** A finger that is not in the module cannot be searched for. */
 function refuseUnchecked({ synced: { leftOut = [] }, known }: InSync, slot: number): void {
   const twin = leftOut.find((finger) => finger.slot === slot && finger.person.id !== known?.id);
-  if (twin) throw belongsTo(twin.person, slot);
+  if (twin) throw belongsTo(twin.person, twin.label, slot);
   if (leftOut.some(({ reason }) => reason === 'library-full')) {
     throw new SensorError(
       'library-full',

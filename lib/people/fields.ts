@@ -35,7 +35,7 @@ export const Names = orNull('a list of text', t.union([t.string, t.readonlyArray
 export const TextOrNull = orNull('text', t.string);
 const When = rule('a date such as 2027-01-31, or null', t.union([t.null, parsing('a date', parseWhen)]).is);
 
-export const RULES: { readonly [K in keyof PersonRules]: Rule<PersonRules[K], RuleOptions[K]> } = {
+const RULES: { readonly [K in keyof PersonRules]: Rule<PersonRules[K], RuleOptions[K]> } = {
   groups: {
     initial: [DEFAULT_GROUP],
     stored: list(Name, MAX_GROUPS_OF_PERSON),

@@ -93,6 +93,14 @@ export function emptyRoster(): Roster {
   return { id: newId(), revision: 0, people: [], removed: [] };
 }
 
+/** Whether nothing has ever been done with it. */
+export function isNew({
+  revision,
+  people,
+}: Pick<Roster, 'revision'> & { readonly people: readonly unknown[] }): boolean {
+  return revision === 0 && people.length === 0;
+}
+
 /** Without the fingers, for events. */
 export function personOf({ id, name }: Person): Person {
   return { id, name };

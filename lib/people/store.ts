@@ -36,6 +36,9 @@ export interface RosterStore {
   readonly changes$?: Observable<unknown>;
 }
 
+/** The rosters that a store has made because its file was missing. */
+export const CREATED = new WeakSet<Roster>();
+
 /** A store that keeps its roster in memory. */
 export function memoryStore(initial: Roster = emptyRoster()): RosterStore {
   let roster = initial;

@@ -2,15 +2,16 @@
 
 import { changesBetween, type Difference } from '../door/changes.js';
 import type { Trouble } from '../door/events.js';
+import { restamped } from '../people/access/by-hand.js';
 import type { Roster } from '../people/index.js';
 import { merge } from '../people/merge.js';
-import { MAX_REMOVED } from '../people/roster.js';
+import { isNew, MAX_REMOVED } from '../people/roster.js';
 import { HOW_TO_GO_ON, lacksChanges, unknownTo, withTemplates, type Manifest, type Templates } from './manifest.js';
 
 const WRONG_KEY =
   "The site's manifest is not signed and encrypted with this door's key. The key is wrong, or the message is forged.";
 const OTHER_ROSTER =
-  "The leader publishes another roster than this door has. To follow it, stop the door and delete the door's people file.";
+  "The leader publishes another roster than this door has. If the leader has lost its people file, start it on a copy of this door's. If this door is to join another site, stop it and give it a new people file, and keep the old one.";
 
 /** A copy keeps to the first roster that has anything in it. */
 export function isOtherRoster(copy: Roster, manifest: Manifest): boolean {
@@ -43,13 +44,25 @@ export function applied(copy: Roster, manifest: Manifest, templates?: Templates)
   return isSame ? copy : { ...merged, id: manifest.id, revision, following: { complete } };
 }
 
+/** What a copy says otherwise than the very revision that it has saved. Someone has edited it while its door was stopped. */
+export function editsIn(copy: Roster, next: Roster, manifest: Manifest): Difference[] {
+  const isSameRevision = copy.id === manifest.id && copy.following?.complete === manifest.revision;
+  return isSameRevision && copy.revision === manifest.revision ? changesBetween(copy, next) : [];
+}
+
+/** Whether a leader has nothing of its own, and so takes this roster from the broker. */
+export function inherits(roster: Roster, manifest: Manifest): boolean {
+  return isNew(roster) && !isNew(manifest) && manifest.id !== roster.id;
+}
+
 /** A leader's roster after a manifest of its own past, or a second leader's. Its revision rises only if it says something new. */
 export function caughtUp(roster: Roster, manifest: Manifest, templates?: Templates): Roster {
   if (manifest.id !== roster.id) return roster;
-  const merged = merge(roster, withTemplates(manifest, templates), manifest.revision > roster.revision);
+  const isNewer = manifest.revision > roster.revision;
+  const merged = merge(isNewer ? roster : restamped(roster, manifest), withTemplates(manifest, templates), isNewer);
   const hasLearnt = merged.people !== roster.people || merged.accessRules !== roster.accessRules;
-  const isNew = manifest.revision < roster.revision ? hasLearnt : lacksChanges(manifest, merged);
-  const revision = Math.max(roster.revision, manifest.revision) + Number(isNew);
+  const isNews = manifest.revision < roster.revision ? hasLearnt : lacksChanges(manifest, merged);
+  const revision = Math.max(roster.revision, manifest.revision) + Number(isNews);
   return revision === merged.revision ? merged : { ...merged, revision };
 }
 

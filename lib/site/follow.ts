@@ -14,26 +14,32 @@ import {
   timer,
   type Observable,
 } from 'rxjs';
+import { overruled } from '../door/older-file.js';
 import { rounds$ } from '../door/operators.js';
-import { applied, isOtherRoster, onlyAdds, troubleWith, wanted } from './apply.js';
+import { applied, editsIn, isOtherRoster, onlyAdds, troubleWith, wanted } from './apply.js';
 import { templates$ } from './fetch.js';
 import { sendLog$ } from './log.js';
 import { admitAlike, unsealManifest, type Received, type Templates } from './manifest.js';
 import { receiptOf } from './receipt.js';
 import type { Connection, Member, Role } from './role.js';
+import { answerRoll$, hearRoll$, type Call } from './roll-call.js';
 import { MANIFEST_TOPIC } from './topics.js';
 
 const FETCH_AGAIN_MS = 250;
 
 /** Keeps a follower's copy up to date with the leader's manifests, and tells the leader what it has saved. */
 export function follow(member: Member): Role {
-  const { id, status, people, keys } = member;
-  const receipts = new Subject<string>();
+  const { id, status, people, keys, logbook } = member;
+  const [receipts, calls] = [new Subject<string>(), new Subject<Call>()];
+  status.record({ type: 'found', logs: logbook !== undefined });
+  const opened = people.roster;
   const leaderLog = new ReplaySubject<string | undefined>(1);
 
   const apply = (manifest: Received | undefined, templates?: Templates): void => {
     if (manifest && !isOtherRoster(people.roster, manifest)) {
       const next = applied(people.roster, manifest, templates);
+      const changes = people.roster === opened ? editsIn(opened, next, manifest) : [];
+      if (changes.length > 0) status.tell({ type: 'problem', ...overruled(changes) });
       const whole = wanted(next, manifest).length === 0;
       // While templates keep arriving, nothing else is news.
       people.learn(() => next, 'leader', templates !== undefined && !whole);
@@ -62,9 +68,12 @@ export function follow(member: Member): Role {
   );
 
   return {
-    work$: saved$.pipe(
-      startWith(null),
-      tap((saved) => status.record({ type: 'found', saved })),
+    work$: merge(
+      answerRoll$(member, calls),
+      saved$.pipe(
+        startWith(null),
+        tap((saved) => status.record({ type: 'found', saved })),
+      ),
     ),
     exchange$(connection, then$) {
       const message =
@@ -79,7 +88,8 @@ export function follow(member: Member): Role {
         filter((manifest) => !isOtherRoster(people.roster, manifest)),
         switchMap((manifest) => fetchAll$(connection, manifest)),
       );
-      return merge(manifests$, sendLog$(connection, member, leaderLog));
+      const calls$ = hearRoll$(connection, member).pipe(tap((call) => calls.next(call)));
+      return merge(calls$, manifests$, sendLog$(connection, member, leaderLog));
     },
   };
 }

@@ -1,8 +1,10 @@
 // What a leader knows of its followers, as a pure step, and what follows from that.
 
 import * as t from 'io-ts';
+import { healthOf, problemsIn } from '../door/health.js';
+import type { Gap } from '../door/logbook.js';
 import { isProblemCode, kindOf } from '../door/problems.js';
-import { knownDoors, type Doors, type Pending } from '../door/site.js';
+import { knownDoors, type Doors, type Needs, type Pending } from '../door/site.js';
 import { hasRules, type Roster } from '../people/index.js';
 import { MAX_DOORS } from '../people/roster.js';
 import type { Receipt } from './receipt.js';
@@ -15,9 +17,15 @@ export const FollowerState = t.intersection([
     role: t.literal('follow'),
     sensor: t.string,
     revision: t.union([t.number, t.null]),
-    problems: t.array(t.type({ code: t.string })),
+    problems: t.array(t.intersection([t.type({ code: t.string }), t.partial({ message: t.string })])),
   }),
-  t.partial({ saved: t.union([t.string, t.null]) }),
+  t.partial({
+    saved: t.union([t.string, t.null]),
+    health: t.string,
+    progress: t.unknown,
+    heard: t.string,
+    logs: t.boolean,
+  }),
 ]);
 
 interface Follower {
@@ -41,12 +49,15 @@ export interface Followers {
   readonly versions: readonly (Version & { readonly digest: string })[];
   readonly latest: Version;
   readonly connected: boolean;
+  /** The id of the roll calls on this connection. */
+  readonly call?: string | undefined;
   /** Why the leader cannot publish. */
   readonly obstacle?: string | undefined;
 }
 
 export type News =
-  | { readonly type: 'connected' | 'disconnected' }
+  | { readonly type: 'connected'; readonly call?: string }
+  | { readonly type: 'disconnected' }
   | { readonly type: 'version'; readonly digest: string; readonly revision: number }
   | { readonly type: 'obstacle'; readonly code: string | undefined }
   | ({ readonly type: 'state'; readonly door: string } & Pick<Follower, 'state' | 'receipt'>)
@@ -67,7 +78,7 @@ export function step(known: Followers, news: News): Followers {
       : { ...known, heard: new Map(heard).set(door, { ...heard.get(door), ...changes }) };
   switch (news.type) {
     case 'connected':
-      return { ...known, connected: true };
+      return { ...known, connected: true, call: news.call };
     case 'disconnected':
       // The broker may forget them.
       return {
@@ -102,7 +113,7 @@ export function listOf(known: Followers, roster: Roster): Doors {
       ? revision === latest.revision && !hasRules(roster)
       : (revision ?? -1) >= latest.revision && hasSaved(known, follower, latest, true);
     const why = hasAll ? aheadBy(follower) : whyNot(known, follower, roster);
-    return { door, revision, ...(why !== undefined && { why }) };
+    return { door, revision, ...(why !== undefined && { why }), ...conditionOf(known, follower) };
   });
   const since = ids.flatMap((door) => {
     const { offlineSince } = known.heard.get(door) ?? {};
@@ -111,14 +122,42 @@ export function listOf(known: Followers, roster: Roster): Doors {
   return { type: 'doors', doors, ...(since.length > 0 && { offlineSince: Object.fromEntries(since) }) };
 }
 
-/** The doors that have not saved this version or a later one. */
-export function pendingOf(known: Followers, roster: Roster, version: Version, withTemplates: boolean): Pending[] {
+/** The broker may keep `online` for a door that is dead. Only a release that answers no roll call is taken at that word. */
+export function isPresent({ call }: Followers, { online = false, state }: Follower = {}): boolean {
+  // A door with the wrong key cannot read the call.
+  const cannotAnswer = state?.health === undefined || state.problems.some(({ code }) => code === 'wrong-key');
+  return online && state !== undefined && (cannotAnswer || state.heard === call);
+}
+
+function conditionOf(known: Followers, follower: Follower): Pick<Doors['doors'][number], 'health' | 'problems'> {
+  const { state } = follower;
+  if (!state || !isPresent(known, follower)) return { health: 'unknown', problems: [] };
+  // A later release may have problems whose weight only it knows.
+  const health = state.health === 'down' || state.health === 'degraded' ? state.health : healthOf(state);
+  return { health, problems: problemsIn(state) };
+}
+
+/** For each follower, why its entries do not reach the leader's log, or an empty text if they do. */
+export function gapsOf(known: Followers, roster: Roster): Gap[] {
+  return knownDoors(roster).map((door) => {
+    const follower = known.heard.get(door);
+    if (!isPresent(known, follower)) return { door, why: known.connected ? 'offline' : 'broker-unreachable' };
+    const { logs, problems = [] } = follower?.state ?? {};
+    return { door, why: logs === false ? 'no-log' : (problems.find((one) => kindOf(one).unlogged)?.code ?? '') };
+  });
+}
+
+/** The doors that have not saved this version or a later one, or lack something else that it needs. */
+export function pendingOf(known: Followers, roster: Roster, version: Version, needs: Needs): Pending[] {
+  const { templates = false, clock } = needs;
   return knownDoors(roster).flatMap((door) => {
     const follower = known.heard.get(door) ?? {};
     const isDone = isOld(follower)
       ? hasReached(known, follower, version) && !hasRules(roster)
-      : hasSaved(known, follower, version, withTemplates);
-    return isDone ? [] : { door, why: whyNot(known, follower, roster) };
+      : hasSaved(known, follower, version, templates) &&
+        (!templates || (follower.state?.revision ?? -1) >= version.revision);
+    if (!isDone) return { door, why: whyNot(known, follower, roster) };
+    return clock && follower.state?.problems.some((problem) => kindOf(problem).timed) ? { door, why: 'clock' } : [];
   });
 }
 

@@ -7,14 +7,18 @@ import { PARTS } from '../door/parts.js';
 import { follow } from './follow.js';
 import { parseKey } from './keys.js';
 import { lead } from './lead.js';
-import type { Connection, Role } from './role.js';
+import type { Connection, Member, Role } from './role.js';
 import { topicOf } from './topics.js';
 
 export type { Connection, Message, Role } from './role.js';
 export { lastLevelOf, topicOf } from './topics.js';
 
 /** Emits a door's role, and does its work that needs no broker. It throws at once for a key that does not fit. */
-export function joinSite$(door: Door, siteKey: string | undefined): Observable<Role> {
+export function joinSite$(
+  door: Door,
+  siteKey: string | undefined,
+  otherTopicsOf?: Member['otherTopicsOf'],
+): Observable<Role> {
   const parts = PARTS.get(door.requests);
   const name = parts?.status.current.role;
   if (!parts && siteKey) throw invalid('A site needs its door and its adapter from one copy of r301t.');
@@ -23,7 +27,7 @@ export function joinSite$(door: Door, siteKey: string | undefined): Observable<R
   return parts.people$.pipe(
     filter(Boolean),
     concatMap((people) => {
-      const role = { lead, follow }[name]({ ...parts, people, keys });
+      const role = { lead, follow }[name]({ ...parts, people, keys, otherTopicsOf });
       parts.site = role.site;
       return merge(role.work$.pipe(ignoreElements()), of(role));
     }),

@@ -23,12 +23,14 @@ import { healed } from '../door/older-file.js';
 import { atMostEvery, concatLatest, onceQuiet } from '../door/operators.js';
 import { withoutDoor } from '../door/site.js';
 import type { Roster } from '../people/index.js';
-import { fingersOf } from '../people/roster.js';
-import { caughtUp, regained, wanted } from './apply.js';
+import { fingersOf, newId } from '../people/roster.js';
+import { caughtUp, inherits, regained, wanted } from './apply.js';
 import { templates$ } from './fetch.js';
+import { dropForgotten$ } from './forgotten.js';
 import { takeLogs$ } from './log.js';
 import { manifestOf, unsealManifest, versionOf, type Manifest, type Received, type Templates } from './manifest.js';
 import type { Connection, Member, Role } from './role.js';
+import { callRoll$ } from './roll-call.js';
 import { seal, unseal } from './seal.js';
 import { fingerTopic, lastLevelOf, MANIFEST_TOPIC } from './topics.js';
 import { watchFollowers } from './watch.js';
@@ -51,11 +53,17 @@ export function lead(member: Member): Role {
   const { id, status, people, keys, logbook } = member;
   const site = watchFollowers(member);
   const editions = new ReplaySubject<readonly [Roster, Manifest]>(1);
+  const changes = new Subject<void>();
   /** The last manifest with fingers whose templates the broker has lost. Removing their owner must still name them. */
   let unfetched: Received | undefined;
 
   const learn = (other: Received, templates?: Templates): Roster =>
     people.learn((roster) => caughtUp(roster, other, templates), 'broker');
+  const inherit = (other: Received): void => {
+    people.learn((roster) => caughtUp({ ...roster, id: other.id }, other), 'broker');
+    const message = `This leader's roster was new and empty, so it has taken the site's from the broker, with ${other.people.length} on it. To start afresh instead, give the site new keys.`;
+    status.tell({ type: 'note', message });
+  };
   /** Another version is the leader's own past, or a second leader's. Its removals take effect here at once. */
   const meet = (other: Received): void => {
     const isOther = other.id !== people.roster.id;
@@ -95,12 +103,16 @@ export function lead(member: Member): Role {
     distinctUntilChanged((a, b) => a.digest === b.digest),
     tap(({ roster, manifest, digest }) => {
       site.hear({ type: 'version', digest, revision: roster.revision });
+      changes.next();
       editions.next([roster, manifest]);
     }),
   );
 
   const exchange$: Role['exchange$'] = (connection, then$) => {
     const [rivals, merged] = [new Subject<void>(), new ReplaySubject<void>(1)];
+    const call = newId();
+    // A manifest that lacked templates would take the place of the only list of them.
+    let isInheriting = false;
     const publish$ = combineLatest([
       editions,
       rivals.pipe(atMostEvery(REPAIR_MS, status.scheduler), startWith(0)),
@@ -108,15 +120,19 @@ export function lead(member: Member): Role {
       concatLatest(([[roster, manifest]]) => concat(publishManifest$(connection, manifest), of(roster))),
       connect((rosters$) => merge(keepFingers$(connection, member, rosters$), concat(rosters$.pipe(take(1)), then$))),
     );
-    const onceMerged$ = merge(merged, timer(RETAINED_WAIT_MS, status.scheduler)).pipe(
+    const onceMerged$ = merge(merged, timer(RETAINED_WAIT_MS, status.scheduler).pipe(filter(() => !isInheriting))).pipe(
       take(1),
       concatMap(() => publish$),
     );
     const foreignManifests$ = connection.listen$([MANIFEST_TOPIC], {}, onceMerged$).pipe(
       map(({ payload }) => unsealManifest(keys, payload)),
       tap((other) => {
-        if (other) meet(other);
-        else merged.next();
+        if (!other) merged.next();
+        else if (!inherits(people.roster, other)) meet(other);
+        else {
+          isInheriting = true;
+          inherit(other);
+        }
         rivals.next();
       }),
       // Only what is sealed may wait its turn, so that forgeries cannot crowd it out.
@@ -129,7 +145,16 @@ export function lead(member: Member): Role {
       tap(() => status.report('rival', undefined)),
     );
     const lost$ = unfetched ? fetch$(connection, unfetched) : EMPTY;
-    return merge(site.listen$(connection), foreignManifests$, lost$, calm$, takeLogs$(connection, member));
+    return merge(
+      site.listen$(connection, call),
+      // It comes first, so that a door has compared the clocks before it confirms a change.
+      callRoll$(connection, member, call, merge(changes, site.arrivals$)),
+      foreignManifests$,
+      lost$,
+      calm$,
+      takeLogs$(connection, member),
+      dropForgotten$(connection, member, site),
+    );
   };
   return { site, work$: merge(editions$, site.report$), exchange$ };
 }

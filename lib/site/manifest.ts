@@ -123,4 +123,4 @@ export function admitAlike(one: Version, other: Version): boolean {
 }
 
 export const HOW_TO_GO_ON =
-  "Stop the leader, put a copy of that door's people file in place of its own, and start it again. It takes the rest from the broker.";
+  "Stop the leader, set its people file aside, put a copy of that door's in its place, and start it again. It takes the rest from the broker.";

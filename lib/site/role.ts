@@ -29,6 +29,8 @@ export interface Connection {
 export interface Member extends Pick<Parts, 'id' | 'status' | 'logbook'> {
   readonly people: People;
   readonly keys: Keys;
+  /** The topics, besides its state and availability, on which the broker retains something for a door. */
+  readonly otherTopicsOf?: ((door: string) => readonly string[]) | undefined;
 }
 
 /** What it does there. */

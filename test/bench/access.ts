@@ -21,7 +21,7 @@ import { linear, median, now, type Row } from './figures.js';
 const MAIN = join(import.meta.dirname, '../../dist/cli/main.js');
 const [PEOPLE, GROUPS, PRESSES] = [10_000, 100, 200];
 
-const rowOf = (i: number) => ({
+export const rowOf = (i: number) => ({
   name: `Member ${i}`,
   groups: [0, 1, 2, 3, 4].map((n) => `group ${(i + 20 * n) % GROUPS}`),
   from: '2020-01-01 08:00',
@@ -92,7 +92,7 @@ async function extraTime(...stores): Promise<number> {
   return median(times[1]) - median(times[0]);
 }
 
-async function withGroups(roster: Roster): Promise<Roster> {
+export async function withGroups(roster: Roster): Promise<Roster> {
   const store = memoryStore(roster);
   for (let i = 0; i < GROUPS; i++) {
     // One of each person's groups covers the day, and another the night.
@@ -102,7 +102,7 @@ async function withGroups(roster: Roster): Promise<Roster> {
   return firstValueFrom(from(store.load()));
 }
 
-function rosterOf(size: number): Roster {
+export function rosterOf(size: number): Roster {
   const sim = createSimulator();
   const people = Array.from({ length: size }, (_, i) => ({
     id: `person-${i}`,

@@ -19,6 +19,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   heap: async () => (await import('./watcher.js')).heap,
   doors: async () => (await import('./doors.js')).doors,
   serve: async () => (await import('./serve.js')).serve,
+  busy: async () => (await import('./busy.js')).busy,
   page: async () => (await import('./page.js')).page,
   'site-log': async () => (await import('./site-log.js')).siteLog,
   'start-up': async () => (await import('./start-up.js')).startUp,

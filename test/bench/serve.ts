@@ -2,7 +2,7 @@ import { equal } from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, openSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -130,16 +130,24 @@ async function* running(cwd: string): AsyncGenerator<Row> {
     yield within('Last answer to the unlock command, during that export', await meanwhile, 10);
 
     await sleep(5000);
-    const [used, start] = [processorTime(door.pid), now()];
+    const [used, written, start] = [processorTime(door.pid), writesOf(door.pid, cwd), now()];
     await sleep(20_000);
     const share = (100 * (processorTime(door.pid) - used)) / (now() - start);
     yield { name: 'A waiting door', figure: `${share.toFixed(2)}% of a core`, target: '< 3%', pass: share < 3 };
+    const hasWritten = writesOf(door.pid, cwd) !== written;
+    yield { name: "A waiting door's writes to its disk", figure: hasWritten ? 'some' : 'none', target: 'none', pass: !hasWritten };
   } finally {
     door.kill();
     await once(door, 'close');
     relay.destroy();
     await served.close();
   }
+}
+
+/** The kernel's count, and the times of the files, since not every file system is counted. */
+function writesOf(pid: number, folder: string): string {
+  const times = readdirSync(folder).map((name) => statSync(join(folder, name)).mtimeMs);
+  return `${/^write_bytes.*/m.exec(readFileSync(`/proc/${pid}/io`, 'utf8'))} ${times}`;
 }
 
 /** In milliseconds, on all threads. */

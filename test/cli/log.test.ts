@@ -3,7 +3,7 @@ import { parse } from 'csv-parse/sync';
 import Database from 'libsql';
 import { copyFileSync, existsSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { foreignEntry } from '../../integrations/log/foreign-entry.js';
+import { foreignEntry } from '../../integrations/log/entry.js';
 import { Writer } from '../../integrations/log/write.js';
 import { until } from '../mqtt/mosquitto.js';
 import { useDoor } from './door.js';

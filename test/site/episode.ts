@@ -171,7 +171,7 @@ export function runEpisode(seed: number, tell: (line: string) => void = noop) {
     const request = leader.people
       .storeFor('test')
       .update(apply)
-      .pipe(concatMap(() => site.pending$(false)))
+      .pipe(concatMap(() => site.pending$({})))
       .subscribe({ next: settle, error: () => count('change failed') });
     leader.door.status.end$.subscribe(() => request.unsubscribe());
   };

@@ -15,7 +15,7 @@ describe('what a leader knows of its followers', () => {
     receipt: { digest, whole },
   });
   const whyPending = (known, withTemplates = false, { latest } = known) =>
-    pendingOf(known, roster, latest, withTemplates)[0]?.why;
+    pendingOf(known, roster, latest, { templates: withTemplates })[0]?.why;
   const inStep = after(NOBODY, { type: 'connected' }, version('a'), online(true), saved('a'));
 
   it('tells two versions with one revision apart, and takes a later one for an earlier', () => {

@@ -59,7 +59,7 @@ export function createHost(
       host.people = undefined;
       run = new Subscription(() => (host.unlink(), status.end()));
       run.add(
-        openPeople$(store, { door: id, role }, status).subscribe((people) => {
+        openPeople$(store, { door: id, role }, { status }).subscribe((people) => {
           host.people = people;
           part = { lead, follow }[role]({ id, status, people, keys: keys[role] });
           host.door.site = part.site;

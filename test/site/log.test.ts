@@ -22,6 +22,9 @@ function memoryLog(id) {
     id$: of(id),
     written$,
     sendTo: () => undefined,
+    expect: () => undefined,
+    hasPeople: () => false,
+    latestSince: () => undefined,
     unsent() {
       const entries = log.entries.slice(sent, sent + 2);
       const end = sent + entries.length;

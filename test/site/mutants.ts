@@ -75,8 +75,8 @@ export const MUTANTS: Record<string, { harm: RegExp; patches: Patch[] }> = {
     patches: [
       {
         file: 'lib/door/verdicts.ts',
-        from: "if (press.type === 'matched') unlocker",
-        to: "if (press.type === 'matched' || 'denied' in press) unlocker",
+        from: "if (press.type === 'matched' && unlocker)",
+        to: "if ((press.type === 'matched' || 'denied' in press) && unlocker)",
       },
     ],
   },

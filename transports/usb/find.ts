@@ -1,6 +1,7 @@
 /// <reference types="w3c-web-usb" />
 
 import { messageOf, SensorError } from '../../lib/protocol/error.js';
+import { refuseOldArm } from '../common/native.js';
 import type { UsbDevice, UsbMode } from '../common/usb-device.js';
 import { formatIds, knownMode } from './ids.js';
 import type { UsbOptions } from './options.js';
@@ -69,6 +70,7 @@ export async function findDevice(options: UsbOptions): Promise<UsbDevice> {
 }
 
 async function busDevices(): Promise<BusDevice[]> {
+  refuseOldArm('The usb package', 'Use a serial adapter, or the UART.');
   // Loaded late, so that a device of the user's own needs no native code.
   const { usb } = await import('usb').catch((cause: unknown) => {
     throw new SensorError('unsupported', `The usb package did not load (${messageOf(cause)}).`, {

@@ -62,9 +62,10 @@ export function webApp(door: Door, password: string, sessions: Sessions): Hono<E
   });
 
   app
-    .get('/health', async (c) =>
-      (await firstValueFrom(door.state$)).sensor === 'ready' ? c.text('ok') : c.text('unavailable', 503),
-    )
+    .get('/health', async (c) => {
+      const { health } = await firstValueFrom(door.state$);
+      return c.text(health, health === 'down' ? 503 : 200);
+    })
     .get('/style.css', file)
     .get('/icon.svg', file)
     .get('/', (c) => c.html(sessionOf(c) ? pageOf(door.id) : formOf(proof)))

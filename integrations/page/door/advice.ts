@@ -8,10 +8,12 @@ export const NO_READER = `${meaning} ${advice}`;
 
 const REMEDIES = new Map([
   ['name-taken', 'If they are two people, tell them apart, as by a surname.'],
-  ['already-enrolled', 'Use another finger.'],
+  ['already-enrolled', 'Use another finger, or remove that finger first to enroll it anew.'],
   ['finger-timeout', 'Try again once the person is at the reader.'],
   ['bad-scan', 'Wipe the glass, or try another finger.'],
   ['library-full', 'Remove someone who has left.'],
+  ['late', 'Try again if it is still wanted.'],
+  ['overtaken', 'Try again if it is still wanted.'],
   ['busy', 'Try again in a moment.'],
 ]);
 

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { singleSpaced, keyOf } from '../../../lib/door/for-adapters.js';
 import type { Group } from '../../../lib/people/index.js';
+import { describeUnknown } from '../../words/index.js';
 import { requests } from '../door/api.js';
 import { useLatest } from '../door/hooks.js';
 import { groups$ } from '../door/live.js';
@@ -43,7 +44,9 @@ export function GroupDialog({ group }: { readonly group?: Group }): VNode {
       hours: typeof editedHours === 'object' ? hoursOf(editedHours) : editedHours,
       localZone,
     };
-    await change(requests['set-group'](body), () => `Saved the group ${name}.`);
+    await change(requests['set-group'](body), (saved) =>
+      `Saved the group ${name}. ${describeUnknown(saved)}`.trimEnd(),
+    );
   };
   return (
     <FormDialog

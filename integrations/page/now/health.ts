@@ -1,3 +1,4 @@
+import { kindOf } from '../../../lib/door/for-adapters.js';
 import { NO_READER } from '../door/advice.js';
 import type { ThisDoor } from '../door/hooks.js';
 
@@ -15,8 +16,15 @@ export function healthOf({ about, state, link }: ThisDoor): Health {
   if (link === 'connecting') return is('', 'Connecting', 'Connecting…');
   if (link === 'lost')
     return is('bad', 'No connection', 'No connection to the door', 'It may still be letting people in.');
-  if (state.sensor === 'connecting' || state.sensor === 'reconnecting')
-    return is('bad', 'Not working', 'The door cannot read fingers', NO_READER);
+  if (state.health === 'down')
+    return state.sensor === 'connecting' || state.sensor === 'reconnecting'
+      ? is(
+          'bad',
+          'Not working',
+          'The door cannot read fingers',
+          state.problems.some((one) => kindOf(one).refused) ? '' : NO_READER,
+        )
+      : is('bad', 'Not working', 'The lock failed the last time', 'Nobody may be getting in.');
   if (state.progress)
     return is(
       'warn',
@@ -26,7 +34,7 @@ export function healthOf({ about, state, link }: ThisDoor): Health {
     );
   if (state.prompt)
     return is('warn', 'Enrolling', 'A finger is being enrolled', 'The door recognises nobody meanwhile.');
-  if (state.problems.length > 0) return is('warn', 'Needs attention', 'The door needs attention');
+  if (state.health === 'degraded') return is('warn', 'Needs attention', 'The door needs attention');
   if (state.sensor === 'none')
     return is(
       'good',

@@ -1,19 +1,20 @@
 import type { VNode } from 'preact';
-import { concatMap, EMPTY, filter, map, merge, scan, type Observable } from 'rxjs';
-import { entryOf, kindOf, type Entry } from '../../../lib/door/for-adapters.js';
-import type { DoorEvent } from '../../../lib/door/index.js';
-import { whyRetry } from '../../words/index.js';
+import { useState } from 'preact/hooks';
+import { concatMap, EMPTY, interval, merge, scan, type Observable } from 'rxjs';
+import { entryOf, isAtDoor, kindOf, withEntry, type Entry } from '../../../lib/door/for-adapters.js';
 import { ask, requests } from '../door/api.js';
 import { useDoor, useLatest } from '../door/hooks.js';
-import { answer$, connections$, doorEvents$, type About } from '../door/live.js';
-import { Entries, rowOf, type Row } from '../widgets/entries.js';
+import { answer$, changes$, connections$, doorEvents$, type About } from '../door/live.js';
+import { showWhen } from '../door/time.js';
+import { UnwellDoors } from '../doors.js';
+import { Entries, rowOf } from '../widgets/entries.js';
 import { notify, notifyFailure } from '../widgets/notice.js';
 import { Card } from '../widgets/parts.js';
 import { healthOf } from './health.js';
 import { SimulatedFingers } from './simulated-fingers.js';
 
 const PRESSES_SHOWN = 10;
-const AT_THE_DOOR = ['matched', 'no-match', 'denied', 'unlock', 'note'];
+const TIME_MS = 10_000;
 
 export function Now(): VNode {
   const door = useDoor();
@@ -35,30 +36,52 @@ export function Now(): VNode {
             {isLive && state.prompt && (
               <button onClick={() => void ask(requests.cancel()).catch(notifyFailure)}>Cancel the enrolment</button>
             )}
-            {about.unlock && (
-              <button class="primary large" onClick={() => void unlock().catch(notifyFailure)}>
-                Open
-              </button>
-            )}
+            {about.unlock && <Open />}
           </div>
         </div>
         {isLive && state.problems.map((problem) => <Problem key={`${problem.code} ${problem.message}`} {...problem} />)}
+        {isLive && <UnwellDoors />}
+        {isLive && <DoorTime />}
         {about.simulator && <SimulatedFingers />}
       </section>
       <Card title="At the door" actions={about.log && <a href="#history">History</a>}>
         <div role="log" aria-label="Presses">
-          {presses.length > 0 ? <Entries rows={presses} /> : <p class="muted">Presses appear here as they happen.</p>}
+          {presses.length > 0 ? (
+            <Entries rows={presses.map(rowOf)} />
+          ) : (
+            <p class="muted">Presses appear here as they happen.</p>
+          )}
         </div>
       </Card>
     </div>
   );
 }
 
-/** The door answers while the command still holds the relay, so it can fail afterwards. */
-async function unlock(): Promise<void> {
-  await ask(requests.unlock());
-  const belied$ = doorEvents$.pipe(filter((event) => event.type === 'problem' && event.code === 'unlock-failed'));
-  notify({ text: 'The door was unlocked.', belied$ });
+/** It waits for the end of the command, which may hold the relay for some seconds and then fail. */
+function Open(): VNode {
+  const [isAtWork, setAtWork] = useState(false);
+  const open = (): void => {
+    if (isAtWork) return;
+    setAtWork(true);
+    ask(requests.unlock({ wait: true }))
+      .then(() => notify({ text: 'The unlock command ran.' }), notifyFailure)
+      .finally(() => setAtWork(false));
+  };
+  return (
+    <button class="primary large" aria-disabled={isAtWork} onClick={open}>
+      {isAtWork ? 'Opening…' : 'Open'}
+    </button>
+  );
+}
+
+/** Dates and hours go by this, and not by the browser's clock. */
+function DoorTime(): VNode | null {
+  const { time, timeZone } = useLatest(() => answer$(requests.time(), merge(changes$, interval(TIME_MS))))?.data ?? {};
+  return time === undefined ? null : (
+    <p class="muted">
+      By the door's clock it is {showWhen(time, 'UTC')} in {timeZone}.
+    </p>
+  );
 }
 
 function Problem({ code, message }: { readonly code: string; readonly message: string }): VNode {
@@ -77,22 +100,19 @@ function Problem({ code, message }: { readonly code: string; readonly message: s
 }
 
 /** The log has those from before the page was open, or while it was away. */
-function presses$({ door, log }: About): Observable<readonly Row[]> {
-  const rowsOf = (entries: readonly (Entry | undefined)[]): Row[] =>
-    entries.flatMap((entry) =>
-      entry && (AT_THE_DOOR.includes(entry.what) || kindOf(entry).atPress) ? rowOf(entry) : [],
-    );
-  const liveRows = (event: DoorEvent): Row[] =>
-    event.type === 'retry'
-      ? [{ ...event, door, tone: 'warn', title: 'Could not be read', detail: whyRetry(event.reason) }]
-      : rowsOf([entryOf(door, event)]);
-  const logged$ = answer$(requests.log({ door, newestFirst: true, limit: 100 }), connections$);
-  return merge(
-    doorEvents$.pipe(map(liveRows)),
-    log ? logged$.pipe(map(({ data }) => rowsOf(data?.entries ?? []).reverse())) : EMPTY,
-  ).pipe(
-    concatMap((rows) => rows),
-    // One that is heard again keeps to the log's order. Times are not compared, since a clock may be set back.
-    scan((shown: readonly Row[], row) => [row, ...shown.filter(({ id }) => id !== row.id)].slice(0, PRESSES_SHOWN), []),
+function presses$({ door, log }: About): Observable<readonly Entry[]> {
+  const logged$ = answer$(requests.log({ door, newestFirst: true, limit: 100 }), connections$).pipe(
+    concatMap(({ data }) => [...(data?.entries ?? [])].reverse()),
+  );
+  return merge(doorEvents$, log ? logged$ : EMPTY).pipe(
+    scan((shown: readonly Entry[], news) => {
+      const entry = 'what' in news ? news : entryOf(door, news, shown);
+      if (!entry || !(isAtDoor(entry) || entry.what === 'note' || (entry.what === 'problem' && kindOf(entry).atPress)))
+        return shown;
+      const all = withEntry(shown, entry);
+      // One from the log keeps to the log's order. Times are not compared, since a clock may be set back.
+      const isMoved = ({ id }: Entry): boolean => 'what' in news && id === entry.id;
+      return [...all.filter(isMoved), ...all.filter((one) => !isMoved(one))].slice(0, PRESSES_SHOWN);
+    }, []),
   );
 }

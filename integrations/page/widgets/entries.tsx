@@ -1,6 +1,6 @@
 import { Fragment, type VNode } from 'preact';
 import { kindOf, type Entry } from '../../../lib/door/for-adapters.js';
-import { describe, whyDenied } from '../../words/index.js';
+import { describe, describeLock, whyDenied } from '../../words/index.js';
 import { useDoor } from '../door/hooks.js';
 import { showInstant } from '../door/time.js';
 
@@ -13,7 +13,12 @@ export interface Row extends Pick<Entry, 'id' | 'time' | 'door'> {
 export function rowOf(entry: Entry): Row {
   const { id, time, door, what, person, slot = '', reason = '', code, unknownSlot } = entry;
   const row = (tone: Row['tone'], title: string, detail?: string): Row => ({ id, time, door, tone, title, detail });
-  if (what === 'matched') return row('good', person?.name ?? `Slot ${slot}`, 'let in');
+  if (what === 'matched')
+    return row(toneOf(entry), person?.name ?? `Slot ${slot}`, `was recognised. ${describeLock(entry)}`);
+  if (what === 'unlock') return row(toneOf(entry), '', describe(entry));
+  if (what === 'unreadable') return row('warn', '', describe(entry));
+  if (what === 'cleared')
+    return row('', '', `Cleared: ${kindOf({ code, message: entry.message?.replace(/^Cleared: /, '') }).meaning}`);
   if (what === 'denied') return row('bad', person?.name ?? '', `denied: ${whyDenied(reason)}`);
   if (what === 'problem') return row('warn', kindOf(entry).meaning);
   if (what !== 'no-match') return row('', '', describe(entry));
@@ -23,6 +28,11 @@ export function rowOf(entry: Entry): Row {
     'Unknown finger',
     unknownSlot === undefined ? undefined : 'in the reader, but of nobody on the list',
   );
+}
+
+function toneOf({ lock }: Entry): Row['tone'] {
+  if (lock === undefined || lock === 'busy') return '';
+  return lock === 'done' ? 'good' : 'bad';
 }
 
 /** The newest first, under their days. */

@@ -1,7 +1,7 @@
 // What became of the last thing that was asked for.
 
 import type { VNode } from 'preact';
-import { map, merge, NEVER, of, startWith, Subject, switchMap, timer, type Observable } from 'rxjs';
+import { map, of, startWith, Subject, switchMap, timer, type Observable } from 'rxjs';
 import type { Pending } from '../../../lib/door/index.js';
 import type { ResultOf } from '../../../lib/index.js';
 import { whyPending } from '../../words/index.js';
@@ -18,8 +18,6 @@ interface Notice {
   readonly text: string;
   readonly isBad?: boolean;
   readonly pending?: readonly Pending[] | undefined;
-  /** Emits if good news turns out to be untrue. */
-  readonly belied$?: Observable<unknown>;
 }
 
 const notices = new Subject<Notice | undefined>();
@@ -44,10 +42,10 @@ export async function change<E extends { readonly type: string } & Pick<Notice, 
 
 /** Good news goes by itself. Doors are named until they have caught up, and a failure stays until the door is lost or back. */
 function life$(notice: Notice | undefined): Observable<Notice | undefined> {
-  const { pending = [], isBad, belied$ = NEVER } = notice ?? {};
+  const { pending = [], isBad } = notice ?? {};
   if (!notice || isBad) return link$.pipe(map((_, i) => (i === 0 ? notice : undefined)));
   if (pending.length === 0)
-    return merge(timer(SHOWN_MS), belied$).pipe(
+    return timer(SHOWN_MS).pipe(
       map(() => undefined),
       startWith(notice),
     );

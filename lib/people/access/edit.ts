@@ -56,6 +56,15 @@ export function setsRules(options: RuleOptions): boolean {
   return RULE_NAMES.some((name) => options[name] !== undefined);
 }
 
+/** Whether a change needs a clock to hold: it sets dates or hours, or groups where some group has hours. */
+export function setsTimes(
+  { from, until, hours, groups }: { readonly [K in 'from' | 'until' | 'hours' | 'groups']?: unknown },
+  roster: Roster,
+): boolean {
+  const hasHours = (): boolean => [...groupsOf(roster).values()].some((group) => group.hours !== ALWAYS);
+  return [from, until, hours].some((value) => value !== undefined) || (groups !== undefined && hasHours());
+}
+
 /** Returns a function that checks changes to someone's rules, and gives them as they are stored. */
 export function ruleReader(
   roster: Roster,

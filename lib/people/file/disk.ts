@@ -109,10 +109,17 @@ async function keepAccess(file: FileHandle, { uid, gid, mode }: Stats): Promise<
     await file.chmod(PRIVATE | (mode & 0o060)).catch(noop);
 }
 
+/** What root creates in a door's folder would otherwise keep that door from starting. */
+async function giveToFolder(file: FileHandle, path: string): Promise<void> {
+  if (process.geteuid?.() !== 0) return;
+  const { uid, gid } = await stat(dirname(path));
+  await file.chown(uid, gid).catch(noop);
+}
+
 async function writeDraft(path: string, bytes: Uint8Array, old?: Stats): Promise<BigIntStats> {
   const file = await open(path, 'wx', PRIVATE);
   try {
-    if (old) await keepAccess(file, old);
+    await (old ? keepAccess(file, old) : giveToFolder(file, path));
     await file.writeFile(bytes);
     await file.sync();
     return await file.stat({ bigint: true });

@@ -6,7 +6,7 @@ import { checkedOptions, Flag, orThrow } from '../../protocol/check.js';
 import { hasCode, SensorError } from '../../protocol/error.js';
 import { parseRoster } from '../format.js';
 import { emptyRoster, type Roster } from '../roster.js';
-import type { RosterStore } from '../store.js';
+import { CREATED, type RosterStore } from '../store.js';
 import { read, replace, stampOf, syncFolder, targetOf } from './disk.js';
 import { encode } from './encode.js';
 import { whileLocked } from './lock.js';
@@ -76,6 +76,7 @@ export function fileStore(path: string, options: FileStoreOptions = {}): RosterS
     } finally {
       saving = undefined;
     }
+    if (!before) CREATED.add(roster);
     await syncFolder(target);
     saved.next();
     return roster;
