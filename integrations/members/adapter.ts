@@ -1,7 +1,7 @@
 import { concatMap, map, of, take, type Observable } from 'rxjs';
-import { invalid, setsTimes } from '../../lib/door/for-adapters.js';
+import { importInSlices$, inSlices$, invalid, setsTimes } from '../../lib/door/for-adapters.js';
 import type { Door } from '../../lib/door/index.js';
-import { importPeople$, listPeople$, roster$, type PeopleImported } from '../../lib/people/index.js';
+import { listPeople$, roster$, type PeopleImported } from '../../lib/people/index.js';
 import { readList } from './read.js';
 import { formatList } from './write.js';
 
@@ -10,7 +10,6 @@ export function membersAdapter(door: Pick<Door, 'offer' | 'requests'>): void {
   door.offer('import', {
     builtIn: true,
     run({ csv, base64, dates, encoding, ...options }, { store }) {
-      const { people, ...notes } = readList(fileIn(csv, base64), { dates, encoding });
       const confirm$ = ({ changes }: PeopleImported): Observable<object> =>
         roster$(store).pipe(
           take(1),
@@ -18,9 +17,12 @@ export function membersAdapter(door: Pick<Door, 'offer' | 'requests'>): void {
             door.requests.confirm({ clock: changes.some(({ after }) => setsTimes(after, roster)) }),
           ),
         );
-      return importPeople$(store, { ...options, people }).pipe(
+      return inSlices$(readList(fileIn(csv, base64), { dates, encoding })).pipe(
+        concatMap(({ people, ...notes }) =>
+          importInSlices$(store, { ...options, people }).pipe(map((result) => ({ ...result, ...notes }))),
+        ),
         concatMap((result) =>
-          (result.dryRun ? of({}) : confirm$(result)).pipe(map((pending) => ({ ...result, ...notes, ...pending }))),
+          (result.dryRun ? of({}) : confirm$(result)).pipe(map((pending) => ({ ...result, ...pending }))),
         ),
       );
     },
@@ -29,7 +31,11 @@ export function membersAdapter(door: Pick<Door, 'offer' | 'requests'>): void {
     builtIn: true,
     run: (_, { store }) =>
       listPeople$(store).pipe(
-        map(({ people }) => ({ type: 'people-exported', count: people.length, csv: formatList(people) }) as const),
+        concatMap(({ people }) =>
+          inSlices$(formatList(people)).pipe(
+            map((csv) => ({ type: 'people-exported', count: people.length, csv }) as const),
+          ),
+        ),
       ),
   });
 }

@@ -1,4 +1,4 @@
-import { quote } from '../../lib/door/for-adapters.js';
+import { mapInSteps, quote, type Steps } from '../../lib/door/for-adapters.js';
 import { readDate, type Reading } from './date.js';
 import { badLine } from './refusal.js';
 import type { Entry } from './table.js';
@@ -16,11 +16,11 @@ interface DateCell extends Reading {
 }
 
 /** The `from` and `until` of the rows that have them. They are read together, since one date explains another. */
-export function datesOf(
+export function* datesOf(
   entries: readonly Entry[],
   given: DateOrder | undefined,
-): Record<DateColumn, Map<Entry, string>> {
-  const cells = entries.flatMap((entry) => [...cellsOf(entry, 'from'), ...cellsOf(entry, 'until')]);
+): Steps<Record<DateColumn, Map<Entry, string>>> {
+  const cells = (yield* mapInSteps(entries, (entry) => [...cellsOf(entry, 'from'), ...cellsOf(entry, 'until')])).flat();
   const order = given ?? orderOf(cells);
   const read = (column: DateColumn): Map<Entry, string> => {
     const own = cells.filter((cell) => cell.column === column);

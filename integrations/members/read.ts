@@ -1,4 +1,4 @@
-import { Name, quote } from '../../lib/door/for-adapters.js';
+import { mapInSteps, Name, quote, type Steps } from '../../lib/door/for-adapters.js';
 import type { ListedPerson } from '../../lib/people/index.js';
 import { datesOf } from './date-columns.js';
 import { decodeList } from './decode.js';
@@ -16,16 +16,16 @@ export type Row = ListedPerson & { readonly line: number };
  * Reads a member list as a spreadsheet saves it, or throws `invalid-file`. The result has `encoding` if the file is not
  * Unicode and its code page was guessed.
  */
-export function readList(
+export function* readList(
   file: Uint8Array | string,
   options: { dates?: 'dmy' | 'mdy' | undefined; encoding?: string | undefined },
-): { people: Row[]; ignoredColumns: string[]; encoding?: string } {
+): Steps<{ people: Row[]; ignoredColumns: string[]; encoding?: string }> {
   if (file.length > MAX_LIST_BYTES || Buffer.byteLength(file) > MAX_LIST_BYTES)
     throw badList('The file is over 8 MiB, which no member list needs.', 'Delete the columns that are not read.');
   const { text, ...guessed } = decodeList(file, options.encoding);
-  const { entries, ignoredColumns } = tableOf(text);
-  const dates = datesOf(entries, options.dates);
-  const people = entries.map((entry): Row => {
+  const { entries, ignoredColumns } = yield* tableOf(text);
+  const dates = yield* datesOf(entries, options.dates);
+  const people = yield* mapInSteps(entries, (entry): Row => {
     const { line, name = '', id, groups, from, until, suspended } = entry;
     return {
       line,

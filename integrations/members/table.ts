@@ -1,4 +1,4 @@
-import { quote } from '../../lib/door/for-adapters.js';
+import { atOnce, mapInSteps, quote, type Steps } from '../../lib/door/for-adapters.js';
 import { COLUMNS, textOf, tidy, type Column } from './cell.js';
 import { SAVE_AS_CSV } from './decode.js';
 import { recordsOf, type CsvRecord } from './records.js';
@@ -17,8 +17,8 @@ const SEPARATORS = [',', ';', '\t', '|'];
 export type Entry = { readonly line: number } & Partial<Record<Column, string>>;
 
 /** Finds the header of a list, and gives the rows below it that are not empty. */
-export function tableOf(text: string): { entries: Entry[]; ignoredColumns: string[] } {
-  const records = recordsOf(text, separatorOf(text), MAX_RECORDS + 1);
+export function* tableOf(text: string): Steps<{ entries: Entry[]; ignoredColumns: string[] }> {
+  const records = yield* recordsOf(text, separatorOf(text), MAX_RECORDS + 1);
   const filled = records.filter(({ cells }) => cells.some(isFilled));
   const header = best(filled.slice(0, TOP_LINES), ({ cells }) => likenessToHeader(cells));
   if (!header) throw noHeader(filled[0]);
@@ -32,7 +32,7 @@ export function tableOf(text: string): { entries: Entry[]; ignoredColumns: strin
   if (repeated) throw badLine(header.line, `two columns are called "${repeated}".`, 'Rename or delete one of them.');
   const places = COLUMNS.map((column) => [column, keys.indexOf(column)] as const).filter(([, at]) => at >= 0);
 
-  const entries = rows.flatMap((row): Entry | [] => {
+  const entries = yield* mapInSteps(rows, (row): Entry | [] => {
     const { line, cells } = unwrapped(row, titles.length);
     if (isUnused(cells, keys)) return [];
     const extra = cells.slice(titles.length).find(isFilled);
@@ -43,7 +43,7 @@ export function tableOf(text: string): { entries: Entry[]; ignoredColumns: strin
     return { line, ...Object.fromEntries(places.map(([column, at]) => [column, textOf(cells[at] ?? '')])) };
   });
   const ignored = titles.filter((title) => title !== '' && !isColumn(title.toLowerCase()));
-  return { entries, ignoredColumns: [...new Set(ignored)] };
+  return { entries: entries.flat(), ignoredColumns: [...new Set(ignored)] };
 }
 
 /** The separator that a `sep=` line names, or else the one that makes the best header of a line near the top. */
@@ -79,7 +79,7 @@ function isLayout(cells: readonly string[], header: readonly string[]): boolean 
 function unwrapped(row: CsvRecord, width: number): CsvRecord {
   const [whole = '', ...others] = row.cells;
   const isWrapped = width > 1 && others.length === 0 && /,"|;/.test(whole) && !/[\r\n]/.test(whole);
-  return (isWrapped && whole.split(',').length >= width && recordsOf(whole, ',', 1, row.line)[0]) || row;
+  return (isWrapped && whole.split(',').length >= width && atOnce(recordsOf(whole, ',', 1, row.line))[0]) || row;
 }
 
 /** A row that waits for a member has no name, but may have its number and a box that is not ticked. */

@@ -1,12 +1,15 @@
 import { stringify } from 'csv-stringify/sync';
+import { mapChunks, type Steps } from '../../lib/door/for-adapters.js';
 import type { Person, PersonRules } from '../../lib/people/index.js';
 import { cellOf, COLUMNS } from './cell.js';
 
+/** A spreadsheet that splits at another separator must not find a formula after one. */
+const OPTIONS = { record_delimiter: '\r\n', quoted_match: /[;|\t\r\n]|\s$/ };
+
 /** A member list that Excel opens with its accents, that runs no formula, and that reads back unchanged. */
-export function formatList(people: readonly (Person & PersonRules)[]): string {
-  const rows = people.map(({ name, id, groups, from, until, suspended }) =>
-    [name, id, groups.join(', ') || 'none', from ?? '', until ?? '', suspended ? 'yes' : 'no'].map(cellOf),
-  );
-  // A spreadsheet that splits at another separator must not find a formula after one.
-  return stringify([COLUMNS, ...rows], { bom: true, record_delimiter: '\r\n', quoted_match: /[;|\t\r\n]|\s$/ });
+export function* formatList(people: readonly (Person & PersonRules)[]): Steps<string> {
+  const rowOf = ({ name, id, groups, from, until, suspended }: Person & PersonRules): string[] =>
+    [name, id, groups.join(', ') || 'none', from ?? '', until ?? '', suspended ? 'yes' : 'no'].map(cellOf);
+  const parts = yield* mapChunks(people, (some) => stringify(some.map(rowOf), OPTIONS));
+  return stringify([COLUMNS], { ...OPTIONS, bom: true }) + parts.join('');
 }

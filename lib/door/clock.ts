@@ -1,11 +1,12 @@
 // Whether a door's own clock can be trusted with dates and hours.
 
-import { combineLatest, tap, timer, type Observable } from 'rxjs';
+import { merge, tap, type Observable } from 'rxjs';
 import { siteClock } from '../people/access/decide.js';
 import { hasTimedRules } from '../people/access/rules.js';
 import { DAY_MS } from '../people/access/time.js';
 import type { Roster } from '../people/index.js';
 import type { Logbook } from './logbook.js';
+import { every$ } from './operators.js';
 import type { Parts } from './parts.js';
 import type { People } from './people.js';
 
@@ -24,7 +25,7 @@ export function withLoggedTime(roster: Roster, logbook: Logbook | undefined, now
 
 export function watchClock$({ status, logbook }: Parts, people: People): Observable<unknown> {
   const { scheduler } = status;
-  return combineLatest([people.roster$, timer(0, CHECK_MS, scheduler)]).pipe(
+  return merge(people.roster$, every$(CHECK_MS, scheduler)).pipe(
     tap(() => {
       const now = scheduler.now();
       const roster = withLoggedTime(people.roster, logbook, now);

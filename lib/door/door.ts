@@ -169,7 +169,9 @@ export function door$(options: DoorOptions, ...adapters: readonly AnyAdapter[]):
     const aborted$ = (signal?.aborted ? of(0) : signal ? fromEvent(signal, 'abort') : NEVER).pipe(
       concatMap(() => parts.unlocker?.running$ ?? of(0)),
     );
-    return merge(events$, adapted$.pipe(ignoreElements()), serving$, start$, stalls$, work$).pipe(
+    // It comes first, so that it ends while the adapters still listen.
+    const flush$ = NEVER.pipe(finalize(() => status.flush()));
+    return merge(flush$, events$, adapted$.pipe(ignoreElements()), serving$, start$, stalls$, work$).pipe(
       takeUntil(merge(aborted$, sensor?.state$.pipe(filter((state) => state === 'closed')) ?? NEVER)),
       finalize(() => status.end()),
     );

@@ -4,6 +4,8 @@ export { formatOf } from '../formats/kind.js';
 export { countOf, encodingOf, lineAt } from '../formats/text.js';
 export { setsRules, setsTimes } from '../people/access/edit.js';
 export { DAY_MINUTES, DAYS, parseHours, type Period } from '../people/access/hours.js';
+export { importInSlices$ } from '../people/access/import.js';
+export { atOnce, inSlices$, mapChunks, mapInSteps, STEP, type Steps } from '../people/steps.js';
 export { differences, hasTimedRules, PERSON_DEFAULTS, rulesOf } from '../people/access/rules.js';
 export { formatTime, hostZone, instantOf, zoneNamed } from '../people/access/time.js';
 export { keyOf, Name, nameFinder, singleSpaced } from '../people/name.js';

@@ -36,7 +36,7 @@ export interface Memory {
   /** The latest roster whose save is over, whether or not it worked. */
   readonly tried?: Roster;
   /** Whose save is under way, since a load may see it before it has ended. */
-  readonly author?: { readonly revision: number; readonly by: string } | undefined;
+  readonly author?: { readonly from: Roster; readonly roster: Roster; readonly by: string } | undefined;
   readonly olderRevision?: number | undefined;
   readonly absent: readonly Member[];
   /** The events of the last step. */
@@ -119,10 +119,15 @@ function compared(memory: Memory, file: Roster | undefined): Memory {
 /** With what another writer has put in the store. */
 function merged(memory: Memory, file: Roster): Memory {
   const leads = memory.role === 'lead';
-  const { roster, undone, absent } = reconcile(memory.roster, leads ? asOriginal(file) : file, leads, memory.absent);
+  // What a request has just made of the door's own roster needs no merge with that.
+  const isOwn = file === memory.author?.roster && memory.author.from === memory.roster && memory.absent.length === 0;
+  const { roster, undone, absent } =
+    isOwn && file.revision === memory.roster.revision + 1
+      ? { roster: file, undone: [], absent: [] }
+      : reconcile(memory.roster, leads ? asOriginal(file) : file, leads, memory.absent);
   // A store that drops tombstones or revisions would otherwise be written for ever.
   const isOlder = file.revision < roster.revision && file.revision !== memory.olderRevision;
-  const author = file.revision === memory.author?.revision ? memory.author.by : undefined;
+  const author = file.revision === memory.author?.roster.revision ? memory.author.by : undefined;
   // What is still on its way to the store is no fault of the file's.
   const isAtFault = undone.length > 0 && author === undefined && changesBetween(memory.read, file).length > 0;
   const next: Memory = {

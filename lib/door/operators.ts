@@ -69,3 +69,8 @@ export function outcome$(value: unknown): Observable<unknown> {
   if (has('then')) return from(value as PromiseLike<unknown>).pipe(concatMap(outcome$));
   return has('subscribe') || has(Symbol.asyncIterator) ? from(value as ObservableInput<unknown>) : of(value);
 }
+
+/** As `interval`, whose actions on virtual time each keep hold of the next. */
+export function every$(ms: number, scheduler: SchedulerLike): Observable<unknown> {
+  return timer(ms, scheduler).pipe(repeat());
+}

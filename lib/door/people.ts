@@ -114,9 +114,10 @@ export class People {
       };
     const read = (file: Roster): Roster => this.#step({ type: 'read', file });
     const edit = (change: (roster: Roster) => Roster, file: Roster): Roster => {
-      const next = change(this.#own(file));
-      this.#step({ type: 'editing', author: { revision: next.revision, by } });
-      return next;
+      const from = this.#own(file);
+      const roster = change(from);
+      this.#step({ type: 'editing', author: { from, roster, by } });
+      return roster;
     };
     const finalize = (): void => void this.#step({ type: 'editing', author: undefined });
     return {
@@ -166,7 +167,7 @@ export class People {
       this.#changedAt.set(next.by, monotonicNow(this.status.scheduler));
     this.memory.next(next);
     this.status.report('foreign', this.memory.value.isForeign ? { code: 'other-roster', message: FOREIGN } : undefined);
-    for (const happening of next.news) this.status.tell(happening);
+    this.status.tellAll(next.news);
     return this.roster;
   }
 

@@ -1,5 +1,6 @@
-import { interval, tap, type Observable, type SchedulerLike } from 'rxjs';
+import { tap, type Observable, type SchedulerLike } from 'rxjs';
 import { monotonicNow } from '../protocol/clock.js';
+import { every$ } from './operators.js';
 
 const BEAT_MS = 250;
 /** After this long the command line gives up on a door, and writes to its file. */
@@ -16,7 +17,7 @@ export class Stalls {
   }
 
   watch$(): Observable<unknown> {
-    return interval(BEAT_MS, this.scheduler).pipe(
+    return every$(BEAT_MS, this.scheduler).pipe(
       tap(() => {
         const { now, gap } = this.#look();
         if (gap < 2 * BEAT_MS) this.#stall.over = Math.min(this.#stall.over, now);

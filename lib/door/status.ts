@@ -1,10 +1,13 @@
 import { BehaviorSubject, endWith, filter, ignoreElements, merge, scan, Subject, takeUntil, timer } from 'rxjs';
 import type { Observable, SchedulerLike } from 'rxjs';
+import { STEP } from '../people/steps.js';
 import { hasCode } from '../protocol/error.js';
 import { troubleOf, type DoorEvent, type Happening, type Stamp, type Trouble } from './events.js';
 import { latestOf$ } from './operators.js';
 import { kindOf } from './problems.js';
 import { starting, step, type DoorState, type Fact, type Reported, type Standing } from './state.js';
+
+const PAUSE_MS = 5;
 
 /** Collects what the parts of a door have to say, and gives its state and its events. */
 export class Status {
@@ -13,6 +16,7 @@ export class Status {
   readonly #standing: BehaviorSubject<Standing>;
   /** By part, the problems that have been events. */
   readonly #told = new Map<string, Reported>();
+  #untold: Happening[] = [];
   /** What is told before `start` waits for it, since not every adapter listens yet. */
   #early: DoorEvent[] | undefined = [];
   readonly state$: Observable<DoorState>;
@@ -53,6 +57,22 @@ export class Status {
     this.#facts.next(happening);
     if (this.#early) this.#early.push({ ...happening, ...stamp });
     else this.#events.next({ ...happening, ...stamp });
+  }
+
+  /** Tells of many things, and lets the door poll its module between the steps. */
+  tellAll(happenings: readonly Happening[]): void {
+    const wasIdle = this.#untold.length === 0;
+    this.#untold = this.#untold.concat(happenings);
+    const next = (): void => {
+      for (const happening of this.#untold.splice(0, STEP)) this.tell(happening);
+      if (this.#untold.length > 0) this.scheduler.schedule(next, PAUSE_MS);
+    };
+    if (wasIdle) next();
+  }
+
+  /** Tells the rest at once, for a door that is about to stop. */
+  flush(): void {
+    for (const happening of this.#untold.splice(0)) this.tell(happening);
   }
 
   /** Says what is wrong with one part of the door, or that nothing is. Only a code in the table compiles. */

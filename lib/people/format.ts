@@ -24,6 +24,7 @@ import {
   type Member,
   type Roster,
 } from './roster.js';
+import { atOnce, mapChunks, type Steps } from './steps.js';
 
 const FORMAT = 'r301t-people';
 /** Only a file with rules has it, so that a release that would pass over them refuses that file and no other. */
@@ -31,6 +32,8 @@ const VERSION = 2;
 /** With every list full, the largest templates and ordinary names, a file has 128 MB and under 900,000 commas and brackets. */
 export const MAX_ROSTER_BYTES = 2 ** 27;
 export const MAX_MARKS = 1_000_000;
+/** Only the roster's own field has this indentation, and no text has a line break in JSON. */
+const PEOPLE = '\n  "people": [';
 const MAX_DEPTH = 1000;
 const HEAD_BYTES = 1024;
 const DAMAGED = 'Put a good copy of the file in its place. This one has been left as it is.';
@@ -85,26 +88,41 @@ function rosterWith<P>(person: t.Type<P>): t.Decoder<unknown, RosterOf<P>> {
 }
 
 const Document = rosterWith(personWith(FingerEntry));
-const InMemory = rosterWith(personWith(t.type({ ...FINGER, template: Template }, 'an object')));
+const PersonInMemory = personWith(t.type({ ...FINGER, template: Template }, 'an object'));
+const InMemory = rosterWith(PersonInMemory);
 
 /** The text of a people file: versioned JSON. It holds fingerprints, so keep it private. */
 export function formatRoster(roster: Roster): string {
-  return formatWith(roster, bytesToHex);
+  return atOnce(formatWith(roster, bytesToHex, String)).join('');
 }
 
-/** Most of a save's time goes into `toHex`, and Node has a quicker one than browsers. */
-export function formatWith(roster: Roster, toHex: (bytes: Uint8Array) => string): string {
+/**
+ * The file in parts, each as `keep` makes it of its text. Most of a save's time goes into `toHex`, and Node has a quicker
+ * one than browsers.
+ */
+export function* formatWith<T>(
+  roster: Roster,
+  toHex: (bytes: Uint8Array) => string,
+  keep: (text: string) => T,
+): Steps<T[]> {
   const head = { format: FORMAT, version: hasRules(roster) ? VERSION : 1 };
   const entryOf = (finger: Finger): object => ({
     ...finger,
     template: toHex(finger.template),
     sha256: digestOf(finger.template),
   });
-  const people = roster.people.map((person) => ({ ...person, fingers: person.fingers.map(entryOf) }));
-  // The head comes first, and no field that a program has added takes its place.
-  const json = JSON.stringify({ ...head, ...roster, ...head, people }, null, 2);
   // Escaped, this character in a name is not taken for damage.
-  return `${json.replaceAll('\uFFFD', '\\ufffd')}\n`;
+  const textOf = (value: object): string => JSON.stringify(value, null, 2).replaceAll('\uFFFD', '\\ufffd');
+  // The head comes first, and no field that a program has added takes its place.
+  const frame = `${textOf({ ...head, ...roster, ...head, people: [] })}\n`;
+  if (roster.people.length === 0) return [keep(frame)];
+  const at = frame.indexOf(PEOPLE) + PEOPLE.length;
+  const parts = yield* mapChunks(roster.people, (some) => {
+    const people = some.map((person) => ({ ...person, fingers: person.fingers.map(entryOf) }));
+    const items = textOf({ people }).slice(`{${PEOPLE}`.length, -'\n  ]\n}'.length);
+    return keep(some[0] === roster.people[0] ? items : `,${items}`);
+  });
+  return [keep(frame.slice(0, at)), ...parts, keep(`\n  ${frame.slice(at)}`)];
 }
 
 /**
@@ -159,8 +177,11 @@ function notJson(): Parsed<never> {
 }
 
 /** Refuses a roster that would not open again, unless only for its size. */
-export function checkRoster(roster: Roster): Parsed<Roster> {
-  const checked = validate(InMemory, roster);
+export function* checkRoster(roster: Roster): Steps<Parsed<Roster>> {
+  const isShort = Array.isArray(roster.people) && roster.people.length <= MAX_FINGERS;
+  const parts = isShort ? yield* mapChunks(roster.people, (some) => some.every(PersonInMemory.is)) : [false];
+  // Only the whole says where a fault is.
+  const checked = validate(InMemory, parts.every(Boolean) ? { ...roster, people: [] } : roster);
   return E.isLeft(checked) ? damaged(checked.left.message) : consistent(roster);
 }
 

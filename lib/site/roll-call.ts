@@ -2,23 +2,11 @@
 // broker has kept from a dead door lacks, and compares the time with its own.
 
 import * as t from 'io-ts';
-import {
-  catchError,
-  EMPTY,
-  filter,
-  interval,
-  map,
-  merge,
-  startWith,
-  switchMap,
-  tap,
-  timer,
-  type Observable,
-} from 'rxjs';
+import { catchError, EMPTY, filter, map, merge, startWith, switchMap, tap, type Observable } from 'rxjs';
 import { troubleOf, type Trouble } from '../door/events.js';
 import { isFailure } from '../door/failure.js';
 import { jsonOf } from '../door/json.js';
-import { concatLatest } from '../door/operators.js';
+import { concatLatest, every$ } from '../door/operators.js';
 import { monotonicNow } from '../protocol/clock.js';
 import type { Connection, Member } from './role.js';
 import { seal, unseal } from './seal.js';
@@ -40,7 +28,7 @@ export function callRoll$(
 ): Observable<never> {
   const { status, keys } = member;
   const call = (): Buffer => Buffer.from(JSON.stringify({ version: 1, id, time: status.scheduler.now() }));
-  return merge(due$, interval(EVERY_MS, status.scheduler)).pipe(
+  return merge(due$, every$(EVERY_MS, status.scheduler)).pipe(
     startWith(0),
     concatLatest(() => connection.publish$(TOPIC, seal(keys, TOPIC, call()))),
     unlessDenied(member),
@@ -62,7 +50,7 @@ export function answerRoll$({ status }: Member, calls$: Observable<Call>): Obser
   return calls$.pipe(
     switchMap(({ id, time }) => {
       const offset = time - monotonicNow(scheduler);
-      return timer(CHECK_MS, CHECK_MS, scheduler).pipe(
+      return every$(CHECK_MS, scheduler).pipe(
         startWith(0),
         tap(() => status.report('skew', skewOf(scheduler.now() - monotonicNow(scheduler) - offset))),
         tap(() => status.record({ type: 'found', heard: id })),

@@ -14,8 +14,7 @@ import { now, within, type Row } from './figures.js';
 
 const MAIN = join(import.meta.dirname, '../../dist/cli/main.js');
 const PEOPLE = 10_000;
-/** As many as the module holds, less some room. The others have no finger yet. */
-const ENROLLED = Number(process.env.ENROLLED ?? 1600);
+const CAPACITY = 1700;
 /** What a request leaves to do, such as the log's entries, counts too. */
 const AFTERWARDS_MS = 2500;
 
@@ -23,12 +22,11 @@ const AFTERWARDS_MS = 2500;
 export async function* busy(): AsyncGenerator<Row> {
   const cwd = mkdtempSync(join(tmpdir(), 'r301t-busy-'));
   const roster = await withGroups(rosterOf(PEOPLE));
-  const people = roster.people.map((person, i) => (i < ENROLLED ? person : { ...person, fingers: [] }));
-  writeFileSync(join(cwd, 'p.json'), formatRoster({ ...roster, people }));
-  const lines = people.map((_, i) => Object.values(rowOf(i)).join(';'));
+  writeFileSync(join(cwd, 'p.json'), formatRoster(roster));
+  const lines = roster.people.map((_, i) => Object.values(rowOf(i)).join(';'));
   writeFileSync(join(cwd, 'list.csv'), ['name;groups;from;until', ...lines].join('\r\n'));
 
-  const enrolled = Array.from({ length: Math.min(ENROLLED, 1700) }, (_, i) => `finger ${i}`);
+  const enrolled = Array.from({ length: CAPACITY }, (_, i) => `finger ${i}`);
   const sim = createSimulator({ timing: 'instant', enrolled });
   let [last, longest] = [now(), 0];
   sim.log$.subscribe((entry) => {
@@ -36,9 +34,12 @@ export async function* busy(): AsyncGenerator<Row> {
   });
   const served = await serveOnPty(sim);
   const flags = `serve --door front --people p.json --log log.db --port ${served.path}`.split(' ');
-  const door = spawn(process.execPath, [...(process.env.PROF?.split(' ') ?? []), MAIN, ...flags], { cwd, stdio: ['ignore', 'pipe', 'inherit'] });
+  const door = spawn(process.execPath, [MAIN, ...flags], { cwd, stdio: ['ignore', 'pipe', 'ignore'] });
   const r301t = (line: string) =>
-    promisify(execFile)(process.execPath, [MAIN, ...line.split(' '), '--people', 'p.json'], { cwd, maxBuffer: Infinity });
+    promisify(execFile)(process.execPath, [MAIN, ...line.split(' '), '--people', 'p.json'], {
+      cwd,
+      maxBuffer: Infinity,
+    });
   try {
     await once(door.stdout, 'data');
     await r301t('people sync');

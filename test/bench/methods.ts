@@ -18,6 +18,7 @@ export const METHODS: Record<string, string> = {
   heap: "Reachable bytes before and after, on virtual time, with V8's compilers off after a warm-up.",
   serve:
     'The built command with a log of a million entries, and a simulator behind a pseudo-terminal. The unlock command writes to a pipe, and its time is the median of 15 presses. A query is the median of 5. The heap is that of `door$` with a real log, on virtual time.',
+  busy: 'The built command with a log, and a full module that takes no time. Everyone has a finger, so each change also has the door choose whom the module holds. Each figure is the longest of one run, and includes the usual pause between two polls.',
   page: 'The built command and Chromium, as the median of 21 presses or 5 loads. The flood is 50 clients on loopback.',
   'site-log': "A leader and a follower in one process, on Mosquitto, from the follower's start.",
   bundle: 'A minified esbuild bundle for browsers, with all dependencies, at gzip level 9.',

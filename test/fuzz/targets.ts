@@ -3,8 +3,6 @@ import { expect } from 'chai';
 import { readFileSync } from 'node:fs';
 import { deflateSync } from 'node:zlib';
 import { readDate } from '../../integrations/members/date.js';
-import { readList } from '../../integrations/members/read.js';
-import { formatList } from '../../integrations/members/write.js';
 import { encodeBmp, encodePacket, parseBackup, parseImage, parseTemplate, type SensorError } from '../../lib/index.js';
 import { weekOf, WHOLE_WEEK } from '../../lib/people/access/hours.js';
 import { instantOf, parseWhen } from '../../lib/people/access/time.js';
@@ -25,7 +23,7 @@ import {
 import { bmp, chunk, ridges, rleBmp, rleCodes } from '../formats/image-writers.js';
 import { accepted, ENCODINGS, noise, refused } from '../formats/samples.js';
 import { FORMS, hiLink } from '../formats/template-writers.js';
-import { DATES, listed, LISTS } from '../members/list-samples.js';
+import { DATES, listed, LISTS, formatList, readList } from '../members/list-samples.js';
 import { mutate, pick, randomOf, type Random } from './mutate.js';
 
 /** Makes an input and parses it. Says whether it gave a value, and throws if the outcome breaks a rule. */

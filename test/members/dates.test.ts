@@ -1,6 +1,5 @@
 import { expect } from 'chai';
-import { readList } from '../../integrations/members/read.js';
-import { DATES, refusalOf } from './list-samples.js';
+import { DATES, refusalOf, readList } from './list-samples.js';
 
 const listOf = (...dates: string[]) => ['name;until', ...dates.map((date) => `Ann;${date}`)].join('\n');
 const untils = (file: string, options = {}) => readList(file, options).people.map(({ until }) => until);

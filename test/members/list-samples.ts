@@ -1,5 +1,7 @@
 import * as E from '#either';
-import { readList, type Row } from '../../integrations/members/read.js';
+import { readList as readInSteps, type Row } from '../../integrations/members/read.js';
+import { formatList as formatInSteps } from '../../integrations/members/write.js';
+import { atOnce } from '../../lib/people/steps.js';
 import type { SensorError } from '../../lib/index.js';
 import { refused } from '../formats/samples.js';
 
@@ -68,6 +70,9 @@ export const listed = ({ name, id = 'a', groups = [], from = null, until = null,
 });
 
 /** The message and the hint with which a list is refused. */
+export const readList = (...given: Parameters<typeof readInSteps>) => atOnce(readInSteps(...given));
+export const formatList = (...given: Parameters<typeof formatInSteps>) => atOnce(formatInSteps(...given));
+
 export function refusalOf(file: Uint8Array | string, options: Parameters<typeof readList>[1] = {}): string {
   const result = E.tryCatch(
     () => readList(file, options),

@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import { zipSync } from 'fflate';
-import { MAX_LIST_BYTES, readList } from '../../integrations/members/read.js';
+import { MAX_LIST_BYTES } from '../../integrations/members/read.js';
 import { ENCODINGS, noise } from '../formats/samples.js';
-import { LISTS, refusalOf } from './list-samples.js';
+import { LISTS, refusalOf, readList } from './list-samples.js';
 
 const people = (file: Uint8Array | string, options = {}) => readList(file, options).people;
 const names = (file: Uint8Array | string, options = {}) => people(file, options).map(({ name }) => name);

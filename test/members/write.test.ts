@@ -1,10 +1,8 @@
 import { expect } from 'chai';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
-import { readList } from '../../integrations/members/read.js';
-import { formatList } from '../../integrations/members/write.js';
 import { Name } from '../../lib/people/name.js';
-import { DATES, listed } from './list-samples.js';
+import { DATES, listed, formatList, readList } from './list-samples.js';
 
 const awkward = fc.constantFrom(
   ...'=+-@＝\'" \t\r\n\0,;|\u00A0\u200B\uFEFF\x1a1eé😀',

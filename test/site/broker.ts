@@ -18,16 +18,16 @@ export function createBroker(scheduler: SchedulerLike, random: Random) {
         if (client !== from && covers(topic) && !random.chance(broker.loss)) send({ topic, payload, retained: retain });
     },
     /** What is still on its way when `life` ends is lost. */
-    connect(life: Subscription) {
+    connect(life: Subscription, clientScheduler = scheduler) {
       // Each direction keeps its order.
-      const lane = () => {
+      const lane = (end: SchedulerLike) => {
         let last = 0;
         return (work: () => void) => {
           last = Math.max(last, scheduler.now() + random.integer(1, 30));
-          life.add(scheduler.schedule(work, last - scheduler.now()));
+          life.add(end.schedule(work, last - scheduler.now()));
         };
       };
-      const [up, down] = [lane(), lane()];
+      const [up, down] = [lane(scheduler), lane(clientScheduler)];
       const client = {
         maxPacketBytes: 2_000_000,
         publish$: (topic, payload, { retain = false } = {}) =>

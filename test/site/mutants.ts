@@ -1,7 +1,8 @@
 import { loadBundle, type Patch } from '../chaos/build.js';
 
-/** The site's code, less one of its defences. The run must catch each, by that harm. */
-export const MUTANTS: Record<string, { harm: RegExp; patches: Patch[] }> = {
+type Mutants = Record<string, { harm: RegExp; patches: Patch[] }>;
+
+const ROSTER: Mutants = {
   'no tombstone for a person': {
     harm: /(admitted|left out): .* (has|would admit) /,
     patches: [
@@ -82,5 +83,73 @@ export const MUTANTS: Record<string, { harm: RegExp; patches: Patch[] }> = {
   },
 };
 
+const without = (harm: RegExp, file: string, from: string, to: string) => ({ harm, patches: [{ file, from, to }] });
+const [HEALTH, LOCK, OVERTAKEN] = [/untrue health: /, /untrue lock: /, /overtaken: /];
+
+const WORDS: Mutants = {
+  'a health that ignores the module': without(
+    HEALTH,
+    'lib/door/health.ts',
+    "sensor !== 'ready' && sensor !== 'none'",
+    'false',
+  ),
+  'a failed lock that is no problem': without(
+    HEALTH,
+    'lib/door/unlock.ts',
+    'if (message === undefined) status.report',
+    'if (true) status.report',
+  ),
+  "the broker's word that a door is online": without(
+    HEALTH,
+    'lib/site/followers.ts',
+    '(cannotAnswer || state.heard === call)',
+    'true',
+  ),
+  'no comparing of the clocks': without(HEALTH, 'lib/site/roll-call.ts', 'Math.abs(aheadMs) <= TOLERANCE_MS', 'true'),
+  'a full module that is no problem': without(
+    HEALTH,
+    'lib/door/upkeep.ts',
+    "status.report('left-out', leftOut(synced))",
+    '0',
+  ),
+  '`done` for a lock that was busy': without(
+    LOCK,
+    'lib/door/unlock.ts',
+    "this.running$ && 'busy'",
+    "this.running$ && 'done'",
+  ),
+  '`done` for a lock that failed': without(
+    LOCK,
+    'lib/door/unlock.ts',
+    "{ outcome: 'failed', message:",
+    "{ outcome: 'done', message:",
+  ),
+  'a save for someone who has gone': without(OVERTAKEN, 'lib/door/expiry.ts', "if (sender === 'gone')", 'if (false)'),
+  'a save after a stall and a later change': without(
+    OVERTAKEN,
+    'lib/door/expiry.ts',
+    'people?.wasChangedSince(stall, by)',
+    'false',
+  ),
+  "no heed to a change's age": without(OVERTAKEN, 'lib/door/expiry.ts', 'limit ?? PATIENCE_MS', 'limit ?? Infinity'),
+  "no heed to an unlock's age": without(/late unlock: /, 'lib/door/requests.ts', '{ maxAge: LATE_MS }', '{}'),
+  'a switch to a foreign file': without(
+    /foreign: /,
+    'lib/door/memory.ts',
+    'file.id !== memory.roster.id && !isNew(memory.roster)',
+    'false',
+  ),
+  'a new leader that takes nothing from the broker': without(
+    /not inherited: /,
+    'lib/site/apply.ts',
+    'isNew(roster) && !isNew(manifest)',
+    'false',
+  ),
+  'no new stamp for an edit by hand': without(/reverted: /, 'lib/door/older-file.ts', 'restamped(file, known)', 'file'),
+};
+
+/** By model, the code less one of its defences. The run must catch each, by that harm. */
+export const MUTANTS = { roster: ROSTER, words: WORDS };
+
 export const loadSite = (patches?: Patch[]) =>
-  loadBundle<typeof import('./episode.js')>('test/site/episode.ts', patches);
+  loadBundle<typeof import('./campaign.js')>('test/site/campaign.ts', patches);

@@ -3,8 +3,8 @@ import { loadSite, MUTANTS } from './mutants.js';
 
 describe('a whole site on virtual time', () => {
   it('admits nobody against a removal or a rule that it has confirmed, loses nobody, and agrees in the end', async () => {
-    const { counts, violations } = (await loadSite()).runCampaign(1500, 1);
-    expect(violations, 'replay a seed with `npm run site -- --replay SEED`').to.deep.equal([]);
+    const { counts, violations } = (await loadSite()).runCampaign('roster', 1500, 1);
+    expect(violations, 'replay a seed with `npm run site -- --model roster --replay SEED`').to.deep.equal([]);
     expect(counts).to.include.keys(
       'removal confirmed by all',
       'removal pending',
@@ -15,11 +15,22 @@ describe('a whole site on virtual time', () => {
     );
   });
 
-  for (const [name, { harm, patches }] of Object.entries(MUTANTS)) {
-    it(`catches ${name} @sweep`, async () => {
-      const { runEpisode } = await loadSite(patches);
-      const seeds = Array.from({ length: 200 }, (_, i) => i + 1);
-      expect(seeds.some((seed) => harm.test(runEpisode(seed).violation ?? ''))).to.equal(true);
-    });
-  }
+  it('says nothing untrue of its health or its locks, and lets no old request overtake a later change', async () => {
+    const { counts, violations } = (await loadSite()).runCampaign('words', 500, 1);
+    expect(violations, 'replay a seed with `npm run site -- --model words --replay SEED`').to.deep.equal([]);
+    expect(counts).to.include.keys(
+      ...['ok', 'degraded', 'down', 'unknown'].map((health) => `health ${health}`),
+      ...['done', 'failed', 'busy'].map((outcome) => `lock ${outcome}`),
+      ...['late', 'overtaken'].map((code) => `request refused as ${code}`),
+    );
+  });
+
+  for (const model of ['roster', 'words'] as const)
+    for (const [name, { harm, patches }] of Object.entries(MUTANTS[model])) {
+      it(`catches ${name} @sweep`, async () => {
+        const { runEpisode } = await loadSite(patches);
+        const seeds = Array.from({ length: 200 }, (_, i) => i + 1);
+        expect(seeds.some((seed) => harm.test(runEpisode(model, seed).violation ?? ''))).to.equal(true);
+      });
+    }
 });

@@ -70,11 +70,11 @@ export function weeksAt(roster: Roster, door: string | undefined): (groups: read
   const weekNamed = (name: string): Week => {
     const group = groups.get(keyOf(name));
     const covers = group && (group.doors === 'all' || group.doors.some((id) => id === door));
-    const week = weeks.get(name) ?? (covers ? weekOf(group.hours) : 0n);
+    const week = covers ? weekOf(group.hours) : 0n;
     weeks.set(name, week);
     return week;
   };
-  return (names) => names.reduce((week, name) => week | weekNamed(name), 0n);
+  return (names) => names.reduce((week, name) => week | (weeks.get(name) ?? weekNamed(name)), 0n);
 }
 
 /** What the site's wall clock shows, unless this host is a day behind the roster's last change or does not know the zone. */

@@ -1,7 +1,7 @@
 // Brings the roster in line with a list of people. It removes nobody.
 
 import * as t from 'io-ts';
-import { defer, map, tap, type Observable } from 'rxjs';
+import { concatMap, defer, map, of, type Observable } from 'rxjs';
 import { checkedOptions, Flag, integer, optional, Text } from '../../protocol/check.js';
 import { SensorError } from '../../protocol/error.js';
 import { list } from '../codecs.js';
@@ -20,6 +20,7 @@ import {
   type Person,
   type Roster,
 } from '../roster.js';
+import { atOnce, inSlices$, mapInSteps, type Steps } from '../steps.js';
 import { timed, updateWhole$, type RosterStore } from '../store.js';
 import { RULE_OPTIONS, ruleReader, withRules, ZONE_OPTION, zoned, type RuleOptions, type ZoneOption } from './edit.js';
 import { differences, rulesOf, type PersonRules } from './rules.js';
@@ -82,20 +83,43 @@ const OUR_ID = /^[\da-f]{24}$/;
 /** Adds and changes people from a list, in one save or not at all. Ends with `people-imported`. */
 export function importPeople$(store: RosterStore, options: ImportOptions): Observable<PeopleImported> {
   return defer(() => {
-    const { people, dryRun } = checkedOptions(Options, options);
-    for (const row of people) checkedOptions(Listed, row);
-    let result: PeopleImported;
-    const change = (roster: Roster): Roster => {
-      const done = imported(roster, options);
-      result = { ...done.result, ...(dryRun && { dryRun }) };
-      return done.roster;
-    };
-    const done$ = dryRun ? timed(store).load$.pipe(tap(change)) : updateWhole$(timed(store), change);
-    return done$.pipe(map(() => result));
+    atOnce(check(options));
+    return carryOut$(store, options);
   });
 }
 
-function imported(roster: Roster, options: ImportOptions): { roster: Roster; result: PeopleImported } {
+/** As {@link importPeople$}, for a door. It works the result out beforehand, a moment at a time. */
+export function importInSlices$(store: RosterStore, options: ImportOptions): Observable<PeopleImported> {
+  return inSlices$(check(options)).pipe(
+    concatMap(() => timed(store).load$),
+    concatMap((roster) => inSlices$(imported(roster, options))),
+    concatMap((plan) => carryOut$(store, options, plan)),
+  );
+}
+
+/** What an import makes of the roster `from`. */
+interface Plan {
+  readonly from: Roster;
+  readonly roster: Roster;
+  readonly result: PeopleImported;
+}
+
+function* check(options: ImportOptions): Steps<unknown> {
+  return yield* mapInSteps(checkedOptions(Options, options).people, (row) => checkedOptions(Listed, row));
+}
+
+/** A plan holds only for the very roster that it was made from. */
+function carryOut$(store: RosterStore, options: ImportOptions, prepared?: Plan): Observable<PeopleImported> {
+  const planFor = (roster: Roster): Plan => (prepared?.from === roster ? prepared : atOnce(imported(roster, options)));
+  if (options.dryRun)
+    return (prepared ? of(prepared) : timed(store).load$.pipe(map(planFor))).pipe(
+      map(({ result }) => ({ ...result, dryRun: true })),
+    );
+  let plan: Plan;
+  return updateWhole$(timed(store), (roster) => (plan = planFor(roster)).roster).pipe(map(() => plan.result));
+}
+
+function* imported(roster: Roster, options: ImportOptions): Steps<Plan> {
   refuseCopy(roster);
   const [find, read, widens] = [finder(roster, options.people), ruleReader(roster, options), widening(roster, options)];
   const [people, changes, widened] = [byId(roster.people), [] as ImportedChange[], [] as Person[]];
@@ -117,7 +141,7 @@ function imported(roster: Roster, options: ImportOptions): { roster: Roster; res
     rows.set(key, i);
   };
 
-  options.people.forEach((row, i) =>
+  yield* mapInSteps(options.people, (row, i) =>
     atLine(i, () => {
       const person = find(row);
       const name = nameAfter(row, person);
@@ -149,6 +173,7 @@ function imported(roster: Roster, options: ImportOptions): { roster: Roster; res
   const added = people.size - roster.people.length;
   const counts = { added, changed: changes.length - added, unchanged: options.people.length - changes.length };
   return {
+    from: roster,
     roster: changes.length === 0 ? roster : zoned(revised(roster, { people: [...people.values()] }), options),
     result: { type: 'people-imported', ...counts, widened, changes },
   };

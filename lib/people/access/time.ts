@@ -21,7 +21,7 @@ export function parseWhen(given: string): When {
   const iso = `${day}T${time}${offset?.toUpperCase() ?? 'Z'}`;
   const start = Date.parse(iso);
   // The 30th of February would pass for a day in March.
-  if (Number.isNaN(start) || !new Date(day).toISOString().startsWith(day)) {
+  if (Number.isNaN(start) || new Date(day).getUTCDate() !== Number(day.slice(8))) {
     throw new SensorError('invalid-argument', `${quote(given)} is no date.`, {
       hint: 'Write it as 2027-01-31, as "2027-01-31 18:00", or as a full ISO time with its offset.',
     });

@@ -1,11 +1,12 @@
 import * as t from 'io-ts';
 import { resolve } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
-import { distinctUntilChanged, exhaustMap, identity, merge, noop, share, Subject, timer } from 'rxjs';
+import { distinctUntilChanged, exhaustMap, firstValueFrom, identity, merge, noop, share, Subject, timer } from 'rxjs';
 import { checkedOptions, Flag, orThrow } from '../../protocol/check.js';
 import { hasCode, SensorError } from '../../protocol/error.js';
 import { parseRoster } from '../format.js';
 import { emptyRoster, type Roster } from '../roster.js';
+import { inSlices$ } from '../steps.js';
 import { CREATED, type RosterStore } from '../store.js';
 import { read, replace, stampOf, syncFolder, targetOf } from './disk.js';
 import { encode } from './encode.js';
@@ -69,7 +70,7 @@ export function fileStore(path: string, options: FileStoreOptions = {}): RosterS
     const roster = change(before?.roster ?? emptyRoster());
     if (roster === before?.roster) return roster;
     try {
-      saving = { roster, bytes: encode(roster) };
+      saving = { roster, bytes: await firstValueFrom(inSlices$(encode(roster))) };
       const stamp = await replace(target, saving.bytes, before?.stamp);
       if (stamp === undefined) return undefined;
       last = { ...saving, stamp };

@@ -7,13 +7,13 @@ import { removeGroup, setGroup, setRules } from '../../lib/people/access/edit.js
 import { emptyRoster, type Roster } from '../../lib/people/index.js';
 import { checkRoster } from '../../lib/people/format.js';
 import { addFinger, findByName, fingersOf, remove, removeFinger, rename } from '../../lib/people/roster.js';
+import { atOnce } from '../../lib/people/steps.js';
 import { Random } from '../../transports/simulator/random.js';
 import { createBroker } from './broker.js';
 import { createHost } from './host.js';
 import { press, templateOf } from './press.js';
 import { createRules, HOURS, lacks, MOMENTS, rosterAdmits, START, valueIn, ZONE, type Write } from './rules.js';
 
-export const EPISODE = 100;
 const NAMES = ['Ann', 'Bob', 'Cho', 'Dee', 'Eli'];
 const GROUPS = ['default', 'staff', 'guests'];
 const YEAR = 365 * 86_400_000;
@@ -50,7 +50,7 @@ function withClock<T>(clock: number, work: () => T): T {
   }
 }
 
-export function runEpisode(seed: number, tell: (line: string) => void = noop) {
+export function runRosterEpisode(seed: number, operations: number, tell: (line: string) => void = noop) {
   const random = new Random(`site ${seed}`);
   const scheduler = new VirtualTimeScheduler();
   const broker = createBroker(scheduler, random);
@@ -100,7 +100,7 @@ export function runEpisode(seed: number, tell: (line: string) => void = noop) {
       for (const person of before.people.filter(({ id }) => !doomed.has(id)))
         for (const { id } of person.fingers)
           if (!kept.has(id) && !doomed.has(id)) convict(`lost: ${host.id} dropped ${id}`);
-      if (checkRoster(after)._tag === 'Left') convict(`damaged: the roster of ${host.id} would not open`);
+      if (atOnce(checkRoster(after))._tag === 'Left') convict(`damaged: the roster of ${host.id} would not open`);
     });
   };
   const world = { scheduler, broker, keys, random, onRoster };
@@ -284,7 +284,7 @@ export function runEpisode(seed: number, tell: (line: string) => void = noop) {
     replay: () => broker.publish(...random.pick(broker.past as [[string, Buffer]]), true),
   };
   const weighted = [...Object.keys(OPERATIONS), ...Array(3).fill('enroll'), ...Array(10).fill('mend'), 'remove'];
-  for (let done = 0; done < EPISODE && !violation; done++) {
+  for (let done = 0; done < operations && !violation; done++) {
     const operation = random.pick(weighted as [string]);
     count(operation);
     OPERATIONS[operation]();
@@ -322,14 +322,4 @@ export function runEpisode(seed: number, tell: (line: string) => void = noop) {
   if (behind.length > 0) convict(`apart: ${JSON.stringify(behind)}`);
   for (const host of hosts) host.stop();
   return { counts, violation };
-}
-
-export function runCampaign(operations: number, firstSeed: number) {
-  const [counts, violations] = [{} as Record<string, number>, [] as string[]];
-  for (let seed = firstSeed; seed < firstSeed + operations / EPISODE; seed++) {
-    const episode = runEpisode(seed);
-    for (const [what, count] of Object.entries(episode.counts)) counts[what] = (counts[what] ?? 0) + count;
-    if (episode.violation) violations.push(`${seed}: ${episode.violation}`);
-  }
-  return { counts, violations };
 }
