@@ -17,10 +17,10 @@ export function addDoors(command: Command, context: Context): void {
         const { health = 'unknown', problems = [] } = row as Partial<typeof row>;
         const codes = problems.map(({ code }) => code).join(', ');
         const details = [
-          `health ${health}${codes && ` (${codes})`}`,
           why ?? 'in step',
           revision !== null && `revision ${revision}`,
           since && `offline since ${new Date(since).toLocaleString('sv')}`,
+          `health ${health}${codes && ` (${codes})`}`,
         ];
         return [door, details.filter(Boolean).join(', ')] as const;
       });

@@ -130,7 +130,8 @@ export class Writer {
   /** Moves all that is new into the one file, and says whether that worked. A reader may be in the way. */
   checkpoint(): boolean {
     if (this.files.isAhead) this.#database.exec('PRAGMA wal_checkpoint(TRUNCATE)');
-    return !this.files.isAhead;
+    // The look also notes the file's new size.
+    return this.files.fate() !== 'cut' && !this.files.isAhead;
   }
 
   /** Says whether the one file has everything, wherever it has been moved. */

@@ -69,9 +69,9 @@ export function Doors(): VNode {
               <p>
                 <span class="name">{door}</span>{' '}
                 <span class="muted">
-                  {HEALTH[health].words}, and {why === undefined ? 'is in step' : `is behind: it ${whyPending(why)}`}
-                  {since && ` (${why === 'offline' ? '' : 'offline '}since ${showWhen(since, thisDoor.zone)})`}.{' '}
-                  {[...new Set(problems.map((problem) => kindOf(problem).meaning))].join(' ')}
+                  {why === undefined ? 'is in step' : `is behind: it ${whyPending(why)}`}
+                  {since && ` (${why === 'offline' ? '' : 'offline '}since ${showWhen(since, thisDoor.zone)})`}. It{' '}
+                  {HEALTH[health].words}. {[...new Set(problems.map((problem) => kindOf(problem).meaning))].join(' ')}
                 </span>
               </p>
               {health === 'unknown' && (

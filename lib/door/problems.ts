@@ -103,7 +103,7 @@ export const PROBLEMS = {
     HARMLESS,
   ),
   ...row(['log-failed'], 'The history is not being saved.', "Check that the door's disk has room.", UNLOGGED),
-  ...row(['log-lost'], 'Some of the history is lost.', `The door has gone on with it. ${INSTALLER}`, HARMLESS),
+  ...row(['log-lost'], 'Some of the history is lost.', `New entries are saved again. ${INSTALLER}`, HARMLESS),
   ...row(
     ['output-failed'],
     "The door's own printed messages are being lost.",

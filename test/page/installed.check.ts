@@ -31,9 +31,9 @@ describe('the page of the installed package', function () {
     await me.go('Now');
     await me.sees('The door is working');
     await me.click('Dora');
-    await me.sees('Dora let in');
+    await me.sees('Dora was recognised');
     await me.go('History');
     await me.sees('Times are in');
-    await me.sees('Dora let in');
+    await me.sees('Dora was recognised');
   });
 });

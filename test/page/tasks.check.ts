@@ -10,14 +10,14 @@ describe('the page', () => {
     const { door, me } = await open({ more: ['--unlock', 'touch opened'] });
     await me.sees('The door is working');
     await me.click('Open');
-    await me.sees('The door was unlocked.');
+    await me.sees('The unlock command ran.');
     expect(existsSync(cli.path('opened'))).to.equal(true);
     await door.press('Ann');
-    await me.sees('Ann let in');
+    await me.sees('Ann was recognised');
     await door.press('nobody');
     await me.sees('Unknown finger');
     await me.page.reload();
-    await me.sees('Ann let in');
+    await me.sees('Ann was recognised');
     await me.click('Sign out');
     await me.sees('Sign in to the door');
     await me.page.reload();
@@ -53,7 +53,7 @@ describe('the page', () => {
     await door.press('cleo');
     await me.page.getByRole('link', { name: 'Their history' }).click();
     await me.sees('Cleo Fry denied: they are suspended');
-    await me.sees('Cleo Fry let in');
+    await me.sees('Cleo Fry was recognised');
 
     await me.openPerson('Cleo Fry');
     await me.click('Remove right index finger');
@@ -82,7 +82,7 @@ describe('the page', () => {
     await other.click('Cancel the enrolment');
     await me.sees('was cancelled');
     await door.press('Bob');
-    await other.sees('Bob let in');
+    await other.sees('Bob was recognised');
   });
 
   it('refuses a name that is taken, however it is spaced or cased', async () => {
@@ -170,16 +170,16 @@ describe('the page', () => {
     await door.press('Ann');
     await door.press('Bob');
     await me.go('History');
-    await me.sees('Bob let in');
+    await me.sees('Bob was recognised');
     await me.field('Person').fill('ann');
-    await me.seesNo('Bob let in');
-    const time = me.page.getByRole('listitem').filter({ hasText: 'Ann let in' }).locator('time');
+    await me.seesNo('Bob was recognised');
+    const time = me.page.getByRole('listitem').filter({ hasText: 'Ann was recognised' }).locator('time');
     const instant = new Date(await time.getAttribute('datetime'));
     const [day, clock] = instant.toLocaleString('sv', { timeZone }).split(' ');
     expect(await time.textContent()).to.equal(clock);
     await me.field('From').fill(day);
     await me.field('Until').fill(day);
-    await me.sees('Ann let in');
+    await me.sees('Ann was recognised');
     expect(await me.download('Save as CSV'))
       .to.include('Ann')
       .and.include(clock)
@@ -195,7 +195,7 @@ describe('the page', () => {
     await door.press('Ann  Lee');
     await me.openPerson('Ann Lee');
     await me.page.getByRole('link', { name: 'Their history' }).click();
-    await me.sees('Ann Lee let in');
+    await me.sees('Ann Lee was recognised');
     await cli.json(['people', 'remove', 'Ann  Lee', '--people', 'front.json', '--yes']);
     await me.page.reload();
     await me.sees('This person is not on the list');
@@ -248,7 +248,7 @@ describe('the page', () => {
     const { door, me } = await open({ flags: [] });
     await me.sees('The door is working');
     await door.press('Bob');
-    await me.sees('Slot 1 let in');
+    await me.sees('Slot 1 was recognised');
     expect(await me.button('Open').count()).to.equal(0);
     for (const [screen, lack] of Object.entries({ People: 'no list', History: 'no history', Groups: 'no list' })) {
       await me.go(screen);

@@ -32,7 +32,7 @@ export async function tour(
   await me.sees('The door is working');
   await front.press('Ann');
   await me.sees('Check the lock');
-  await at('Now with a problem', `${person} let in`);
+  await at('Now with a problem', `${person} was recognised`);
   await me.go('Groups');
   await me.name('New group', group);
   await me.tick('At all doors', false);
@@ -65,7 +65,7 @@ export async function tour(
   await inDialog(`Remove ${label}`, 'removing a finger', label);
   await inDialog('Remove', 'removing a person', person);
   await me.go('History');
-  await at('History', `${person} let in`);
+  await at('History', `${person} was recognised`);
 
   const leader = me;
   me = await back.visit();

@@ -75,13 +75,29 @@ describe('the page, when things change under it', () => {
     await me.seesNo('do not hold yet');
   });
 
-  it('takes back that the door was unlocked if the command fails later', async () => {
-    const { me } = await open({ more: ['--unlock', 'until [ -e fail ]; do sleep 0.1; done; exit 7'] });
+  it('says nothing of an unlock command until it has ended, and then that it failed', async () => {
+    const { door, me } = await open({ more: ['--unlock', 'until [ -e fail ]; do sleep 0.1; done; exit 7'] });
     await me.click('Open');
-    await me.sees('The door was unlocked.');
+    await me.sees('Opening…');
+    await door.press('Ann');
+    await me.sees('Ann was recognised. The unlock command was running already.');
     writeFileSync(cli.path('fail'), '');
-    await me.page.getByRole('log').getByText('The lock may not have opened.').waitFor();
-    expect(await me.page.getByText('The door was unlocked.').count()).to.equal(0);
+    await me.sees('Asked to unlock, by web. The unlock command failed.');
+    await me.sees('The lock failed the last time');
+    expect(await me.page.getByText(/command ran|unlocked|let in/).count()).to.equal(0);
+  });
+
+  it("shows the door's own time, and a follower that is away, also in History", async () => {
+    const { front, back } = await site();
+    const me = await front.visit();
+    await me.page.clock.setFixedTime('2099-05-01');
+    await me.sees(` ${new Date().getFullYear()} `);
+    await back.stop();
+    await me.sees('Not all is well at back.');
+    await me.go('Doors');
+    await me.sees('It does not answer.');
+    await me.go('History');
+    await me.sees('missing: it is offline.');
   });
 
   it("asks again after a proxy's failure, and shows its refusal", async () => {

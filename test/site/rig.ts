@@ -17,6 +17,8 @@ export const verdictsAt = (door, ...fingers) => fingers.map((finger) => door.pre
 /** Running doors and their broker, on virtual time. A door that is started again has the module and the roster that it had. */
 export function siteRig() {
   const { scheduler, advance, start, result } = clock();
+  // A door whose clock is far behind the stamps of its roster keeps out those with dates.
+  scheduler.frame = Date.now() + 60_000;
   const broker = createBroker(scheduler, new Random('site'));
   const isUp = new BehaviorSubject(true);
   const keys = createSiteKeys();
@@ -49,11 +51,12 @@ export function siteRig() {
 
   /** `saving` wraps each save. */
   function startDoor(id, role, options) {
-    const { sim = earlier.get(id)?.sim ?? newModule(), siteKey, logbook, saving = (save) => save() } = options;
+    const { sim = earlier.get(id)?.sim ?? newModule(), siteKey, logbook, skew, saving = (save) => save() } = options;
     const { roster = earlier.get(id)?.roster() ?? emptyRoster() } = options;
     const disk = memoryStore(orThrow(parseRoster(formatRoster(roster))));
     const store = { ...disk, update: (change) => saving(() => disk.update(change)) };
-    const sensor = createSensor(sim.transport);
+    const skewed = { now: () => scheduler.now() + skew, schedule: scheduler.schedule.bind(scheduler) };
+    const sensor = createSensor(sim.transport, skew && { scheduler: skewed });
     const since = broker.past.length;
     const leaves = new Subject<void>();
     let door;

@@ -13,5 +13,5 @@ export function silentSwap(...sims: [Simulator, Simulator]) {
         write: (packet) => ports[live].write(packet),
       })),
     );
-  return { transport: { ...sims[0].transport, open } as Transport, swap: () => (live = 1) };
+  return { transport: { ...sims[0].transport, open } as Transport, swap: (to = 1) => (live = to) };
 }
