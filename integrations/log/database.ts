@@ -5,11 +5,11 @@ import type Sqlite from 'libsql';
 import { isUtf8 } from 'node:buffer';
 import { chmodSync, closeSync, openSync, rmSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { machine } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { getSystemErrorMap } from 'node:util';
 import { keyOf } from '../../lib/door/for-adapters.js';
 import { SensorError } from '../../lib/index.js';
-import { refuseOldArm } from '../../transports/common/native.js';
 import { clearAway } from './files.js';
 
 export type Database = Sqlite.Database;
@@ -142,7 +142,9 @@ function refuseOddFile(path: string): void {
 
 /** It is native code, which not every system has, so only a log loads it. */
 function driver(): typeof Sqlite {
-  refuseOldArm('The log', 'Run the door without a log, or on a newer board.');
+  // An older processor would kill the process for it.
+  if (/^armv[4-6]/.test(machine()))
+    throw new SensorError('unsupported', 'The log needs ARMv7 or later.', { hint: 'Run the door without a log.' });
   try {
     return createRequire(import.meta.url)('libsql') as typeof Sqlite;
   } catch (cause) {

@@ -205,6 +205,15 @@ describe('the log', () => {
     expect(existsSync(cli.path('missing.db'))).to.equal(false);
   });
 
+  it('is unsupported on ARMv6, as USB is, where their native code would kill the process', async () => {
+    writeFileSync(cli.path('hook.cjs'), "require('os').machine = () => 'armv6l'");
+    copyFileSync(FIXTURE, cli.path('log.db'));
+    for (const line of ['log --log log.db', 'info --usb'])
+      expect(await cli.refusal(line, 'unsupported', { env: { NODE_OPTIONS: '--require ./hook.cjs' } })).to.include(
+        'ARMv7',
+      );
+  });
+
   it('has every event that was printed a second before a SIGKILL, once @sweep', async () => {
     const due = [];
     for (let round = 0; round < 8; round++) {

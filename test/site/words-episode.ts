@@ -259,7 +259,11 @@ export function runWordsEpisode(seed: number, operations: number, tell: (line: s
     },
     'start without the file'(machine = anyMachine()) {
       // What the broker has never had is lost with the leader's file.
-      if (machine === leader) (wake(leader), mend(leader), advance(4000));
+      if (machine === leader) {
+        wake(leader);
+        mend(leader);
+        advance(4000);
+      }
       stop(machine);
       machine.write(emptyRoster());
       mend(machine);

@@ -1,7 +1,7 @@
 /// <reference types="w3c-web-usb" />
 
+import { machine } from 'node:os';
 import { messageOf, SensorError } from '../../lib/protocol/error.js';
-import { refuseOldArm } from '../common/native.js';
 import type { UsbDevice, UsbMode } from '../common/usb-device.js';
 import { formatIds, knownMode } from './ids.js';
 import type { UsbOptions } from './options.js';
@@ -70,7 +70,9 @@ export async function findDevice(options: UsbOptions): Promise<UsbDevice> {
 }
 
 async function busDevices(): Promise<BusDevice[]> {
-  refuseOldArm('The usb package', 'Use a serial adapter, or the UART.');
+  // Its native code would kill the process.
+  if (/^armv[4-6]/.test(machine()))
+    throw new SensorError('unsupported', 'The usb package needs ARMv7 or later.', { hint: 'Use the UART.' });
   // Loaded late, so that a device of the user's own needs no native code.
   const { usb } = await import('usb').catch((cause: unknown) => {
     throw new SensorError('unsupported', `The usb package did not load (${messageOf(cause)}).`, {
