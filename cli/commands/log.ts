@@ -1,16 +1,18 @@
 import type { Command } from 'commander';
 import { fstatSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { setImmediate as breathe } from 'node:timers/promises';
 import { CSV_HEADER, csvOf } from '../../integrations/log/csv.js';
 import { openReader, type Query } from '../../integrations/log/read.js';
 import { describe, describeMissing, localTime } from '../../integrations/words/index.js';
-import type { Entry, LogPage } from '../../lib/door/for-adapters.js';
+import type { Entry, Gap, LogPage } from '../../lib/door/for-adapters.js';
 import { fromEnvironment } from '../arguments/environment.js';
 import { localZone } from '../arguments/rules.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { personName, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { outcomeOf } from '../device/run-flow.js';
+import { stateOf, type DoorClient } from '../door/client.js';
 import { findDoor, findLeader } from '../door/find.js';
 import { mayFindDoor } from '../files/people.js';
 
@@ -39,10 +41,11 @@ async function printLog(context: Context, { log, csv, ...filters }: LogFlags): P
   let page = await read(query);
   // Excel needs the byte-order mark to read accents, and a program behind a pipe would trip over it.
   if (csv) await output.bulk([], () => [fstatSync(1).isFile() ? `\ufeff${CSV_HEADER}` : CSV_HEADER]);
-  let count = 0;
+  let [count, damaged] = [0, 0];
   for (;;) {
     const { entries, next } = page;
     count += entries.length;
+    damaged += entries.filter(({ what }) => what === 'damaged').length;
     await output.bulk(
       entries.map((entry) => ({ type: 'entry', ...entry })),
       () =>
@@ -55,19 +58,33 @@ async function printLog(context: Context, { log, csv, ...filters }: LogFlags): P
   }
   output.event({ type: 'log', count, missing: page.missing });
   if (count === 0 && !csv) output.note(page.missing ? 'The log has no such entries.' : 'There are no such entries.');
-  output.aside(...describeMissing(page, localTime).map((text) => ({ text, tone: 'warning' }) as const));
+  const warnings = [
+    ...describeMissing(page, localTime),
+    ...(damaged > 0 ? [`Entries that are damaged: ${damaged}.`] : []),
+  ];
+  output.aside(...warnings.map((text) => ({ text, tone: 'warning' }) as const));
 }
 
 async function readerOf(
   context: Context,
   path: string | undefined,
 ): Promise<(query: Query) => LogPage | Promise<LogPage>> {
-  if (path !== undefined) return openReader(path);
   // A leader has the entries of other doors too.
   const flags = context.flags();
-  const door = mayFindDoor(flags) ? ((await findDoor(flags, false)) ?? (await findLeader(flags))) : undefined;
+  const find = async (): Promise<DoorClient | undefined> =>
+    mayFindDoor(flags) ? ((await findDoor(flags, false)) ?? (await findLeader(flags))) : undefined;
+  if (path !== undefined) return openReader(path, await gapsAt(find(), resolve(path)).catch(() => []));
+  const door = await find();
   if (!door) throw badUsage('No log was named.', 'Give --log FILE, or set R301T_LOG.');
   return (body) => outcomeOf(context, door.requests.log(body));
+}
+
+/** A door that cannot write its log cannot write that into it either. */
+async function gapsAt(found: Promise<DoorClient | undefined>, path: string): Promise<Gap[]> {
+  const door = await found;
+  const problems = door ? (await stateOf(door)).problems : [];
+  const hasFailed = problems.some(({ code, message }) => code === 'log-failed' && message.includes(path));
+  return hasFailed ? [{ door: door?.id ?? '', why: 'log-failed' }] : [];
 }
 
 /** A name with a line break in it makes more than one line. */

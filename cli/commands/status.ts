@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { filter, firstValueFrom } from 'rxjs';
 import { DoorLost, healthOf, problemsIn } from '../../lib/door/for-adapters.js';
 import type { Doors } from '../../lib/door/index.js';
 import type { Context } from '../context.js';
 import { outcomeOf } from '../device/run-flow.js';
+import { stateOf } from '../door/client.js';
 import { NoDoor, onlyDoor } from '../door/find.js';
 import { EXIT } from '../exit.js';
 import type { Line } from '../output/line.js';
@@ -35,8 +35,8 @@ export function addUnlock(command: Command, context: Context): void {
 
 async function statusOf(context: Context): Promise<Condition & Partial<Pick<Doors, 'doors'>> & { name: string }> {
   try {
-    const { name, messages$, requests } = await onlyDoor(context.flags());
-    const { state } = await firstValueFrom(messages$.pipe(filter((message) => message.type === 'state')));
+    const door = await onlyDoor(context.flags());
+    const [{ name, requests }, state] = [door, await stateOf(door)];
     const led = state.role === 'lead' ? await outcomeOf(context, requests.doors()) : undefined;
     // A leader of an earlier release says nothing of its followers' health.
     const doors = led?.doors.map((one) => ({ ...({ health: 'unknown', problems: [] } as Condition), ...one }));

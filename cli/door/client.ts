@@ -1,8 +1,9 @@
 // Reaches a running door on its local socket.
 
 import { request } from 'node:http';
-import { firstValueFrom, Observable, throwError, timeout, toArray } from 'rxjs';
+import { filter, firstValueFrom, Observable, throwError, timeout, toArray } from 'rxjs';
 import { clientOf, DoorLost, HEADERS, type Client } from '../../lib/door/for-adapters.js';
+import type { DoorState } from '../../lib/door/index.js';
 import { systemCode } from '../failure.js';
 import type { About, Socket } from './sockets.js';
 
@@ -36,6 +37,10 @@ export async function greet({ path, door }: Socket): Promise<DoorClient | undefi
     name,
     about,
   };
+}
+
+export async function stateOf({ messages$ }: Client): Promise<DoorState> {
+  return (await firstValueFrom(messages$.pipe(filter((message) => message.type === 'state')))).state;
 }
 
 function text$(socketPath: string, route: string, body?: string, more?: object): Observable<string> {

@@ -19,9 +19,9 @@ const MAX_PAGE = 1000;
 export type Query = Omit<BodyOf<'log'>, 'csv'> & { readonly personId?: string | undefined };
 
 /** Opens a log, which a door may be writing, and never changes it. */
-export function openReader(path: string): (query: Query) => LogPage {
+export function openReader(path: string, gaps?: readonly Gap[]): (query: Query) => LogPage {
   const database = naming(path, () => openForReading(resolve(path)));
-  return (query) => naming(path, () => (database ? readPage(database, query) : { entries: [] }));
+  return (query) => naming(path, () => (database ? readPage(database, query, gaps) : { entries: [] }));
 }
 
 /** Whether the last finger that a door matched or denied had a name. A log that cannot be read says no. */

@@ -1,4 +1,4 @@
-// Nothing is done for someone who has gone, and a request that a stall has held up never overtakes a later change.
+// Nothing is done for someone who has gone, and a request that was held up never overtakes a later change.
 
 import { tap, type Observable } from 'rxjs';
 import { isResult } from '../events.js';
@@ -6,6 +6,7 @@ import type { RosterStore } from '../people/index.js';
 import { monotonicNow } from '../protocol/clock.js';
 import { RequestError } from './failure.js';
 import type { Context } from './row.js';
+import { STALL_MS } from './stalls.js';
 
 /** Our own client waits no longer for an answer. */
 export const PATIENCE_MS = 30_000;
@@ -25,18 +26,25 @@ export function unlessExpired$<T>(
   const { parts, people, store, by } = context;
   if (!parts) return run(context);
   const asked = monotonicNow(parts.status.scheduler) - (told ?? 0);
-  // A stall alone is no reason to refuse a change, whose sender may still be waiting.
-  const age = told ?? (limit === undefined ? 0 : asked - (parts.stalls.since(asked) ?? asked));
+  const age = told ?? asked - (parts.stalls.since(asked) ?? asked);
   if (age > (limit ?? PATIENCE_MS)) throw refusal('late', 'The request was too long on its way to the door.');
 
+  /** Requests that come promptly are taken in the order in which they come. */
+  const isOvertaken = (): boolean => {
+    const stall = parts.stalls.since(asked);
+    if (!people || (stall === undefined && age <= STALL_MS)) return false;
+    if (told === undefined) return people.wasChangedSince(stall ?? asked, by);
+    return people.wasChangedSince(asked, by) || people.lastAsked > asked;
+  };
   let sender: 'waiting' | 'answered' | 'gone' = 'waiting';
   const update: RosterStore['update'] = (change) =>
     store.update((roster) => {
       if (sender === 'gone') throw new RequestError('cancelled', 'Whoever sent the request has gone.');
-      const stall = sender === 'waiting' ? parts.stalls.since(asked) : undefined;
-      if (stall !== undefined && people?.wasChangedSince(stall, by))
-        throw refusal('overtaken', 'The door stalled with this request, and the people were changed meanwhile.');
-      return change(roster);
+      if (sender === 'waiting' && isOvertaken())
+        throw refusal('overtaken', 'The request was held up, and the people were changed meanwhile.');
+      const next = change(roster);
+      if (people) people.lastAsked = Math.max(people.lastAsked, asked);
+      return next;
     });
   return run({ ...context, store: { ...store, update } }).pipe(
     tap({

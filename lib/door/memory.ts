@@ -4,7 +4,7 @@ import type { Member, Roster } from '../people/index.js';
 import { isNew } from '../people/roster.js';
 import { changesBetween } from './changes.js';
 import type { Happening } from './events.js';
-import { healed, overruled, reconcile } from './older-file.js';
+import { healed, misplaced, overruled, reconcile } from './older-file.js';
 import type { DoorOptions } from './options.js';
 
 const RETRY_MS = 2000;
@@ -130,12 +130,13 @@ function merged(memory: Memory, file: Roster): Memory {
   const author = file.revision === memory.author?.roster.revision ? memory.author.by : undefined;
   // What is still on its way to the store is no fault of the file's.
   const isAtFault = undone.length > 0 && author === undefined && changesBetween(memory.read, file).length > 0;
+  const troubles = [isAtFault && healed(undone, leads), author === undefined && misplaced(memory.read, file)];
   const next: Memory = {
     ...memory,
     read: file,
     absent,
     olderRevision: isOlder ? file.revision : memory.olderRevision,
-    news: isAtFault ? [{ type: 'problem', ...healed(undone, leads) }] : [],
+    news: troubles.flatMap((trouble) => (trouble ? { type: 'problem', ...trouble } : [])),
   };
   const lacksSomething = isOlder || undone.length > 0 || (leads && file.following);
   return goingBy(lacksSomething ? unsaved(next) : next, roster, author ?? 'file');

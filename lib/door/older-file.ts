@@ -1,8 +1,11 @@
 // What a door makes of a file that it has not written itself. All of it is pure.
 
 import { restamped } from '../people/access/by-hand.js';
+import { differences, PERSON_DEFAULTS } from '../people/access/rules.js';
+import { RULE_NAMES } from '../people/fields.js';
 import { byId, idsOf, merge } from '../people/merge.js';
 import { MAX_FINGERS, type Member, type Roster } from '../people/roster.js';
+import { quote } from '../protocol/error.js';
 import { changesBetween, type Difference } from './changes.js';
 import { someOf, type Trouble } from './events.js';
 
@@ -49,6 +52,23 @@ function onlyThoseIn(file: Roster, known: Roster): Roster {
 function subjectOf({ person, label, group }: Difference): string {
   if (person) return label ? `${person.name} (${label})` : person.name;
   return group === undefined ? 'the time zone' : `the group ${group}`;
+}
+
+/** Names what an edit has put where it is no rule, such as `suspended` beside the name. Such fields are kept as the owner's. */
+export function misplaced(before: Roster, file: Roster): Trouble | undefined {
+  const earlier = byId(before.people);
+  const straysOf = (person: Member | undefined): [string, unknown][] => [
+    ...Object.entries(person ?? {}).filter(([field]) => field in PERSON_DEFAULTS),
+    ...Object.entries(person?.accessRules ?? {}).filter(([field]) => !(field in PERSON_DEFAULTS) && field !== 'stamps'),
+  ];
+  const names = file.people.flatMap((person) => {
+    const was = earlier.get(person.id);
+    const fields =
+      was === person ? {} : differences(Object.fromEntries(straysOf(was)), Object.fromEntries(straysOf(person)));
+    return Object.keys(fields).map((field) => `${quote(field)} of ${person.name}`);
+  });
+  const message = `These fields of the people file have no effect: ${someOf(names)}. A person's rules go in their \`accessRules\`, and are ${RULE_NAMES.join(', ')}.`;
+  return names.length === 0 ? undefined : { code: 'invalid-file', message };
 }
 
 /** Says what had been changed in a follower's copy, which has no say. */

@@ -61,6 +61,8 @@ export class People {
   private readonly status: Status;
   /** As the store gave it at the start. */
   readonly first: Roster;
+  /** The latest time, on the monotonic clock, at which a change that was made had been asked for. */
+  lastAsked = -Infinity;
   /** At once, and after each change. */
   readonly roster$: Observable<Roster>;
   /** For a follower, the latest roster whose save is over, whether or not it worked. */

@@ -170,7 +170,7 @@ export const REQUESTS = {
   check: row(PAGE, { name: Text, door: TextOrNull, at: text, ...ZONE_OPTION }, (body, { store, door }) =>
     checkPerson$(store, { ...body, door: body.door === null ? undefined : (body.door ?? door) }),
   ),
-  doors: row(PAGE, {}, (_, { store, parts }) => listDoors$(store).pipe(map((known) => parts?.site?.list() ?? known))),
+  doors: row(PAGE, {}, (_, { store, parts }) => (parts?.site ? of(parts.site.list()) : listDoors$(store))),
   'forget-door': row(PAGE, { door: Text }, (body, { store, parts }) => {
     if (parts?.site?.isOnline(body.door))
       throw invalid('That door is online, and would be seen again at once.', 'Stop it first.');

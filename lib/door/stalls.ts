@@ -4,7 +4,7 @@ import { every$ } from './operators.js';
 
 const BEAT_MS = 250;
 /** After this long the command line gives up on a door, and writes to its file. */
-const STALL_MS = 2000;
+export const STALL_MS = 2000;
 
 /** Notices when the process has not run for a while. What it reads as it wakes may have been sent at any time since. */
 export class Stalls {

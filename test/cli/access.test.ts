@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { until } from '../mqtt/mosquitto.js';
 import { useDoor } from './door.js';
 
 const LIST = 'Our members\r\n\r\nName;Groups;Until;Suspended;Phone\r\nZo\xeb;cleaners;31.01.2099;;1\r\nAnn;;;ja;2\r\n';
@@ -65,13 +66,14 @@ describe('access on the command line', () => {
     expect(await door.press('ann')).to.nested.include({ type: 'no-match', 'denied.reason': 'suspended' });
     expect(await json('people set Ann --resume')).to.nested.include({ 'person.id': person['id'] });
     expect(await door.press('ann')).to.include({ type: 'matched' });
+    await until(async () => (await cli.run('log --log l.db')).stdout.includes('The unlock command'));
     await door.stop();
     const { stdout } = await cli.run('log --log l.db --person ann');
     expect(stdout.replace(/^.*front {2}/gm, '').split('\n')).to.eql([
       'Changed Ann (suspended), by command-line.',
       'Denied Ann: they are suspended.',
       'Changed Ann (not suspended), by command-line.',
-      'Matched Ann.',
+      'Matched Ann. The unlock command ran.',
       '',
     ]);
     expect(readFileSync(cli.path('came'), 'utf8')).to.equal('Ann\n');

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import Database from 'libsql';
 import { copyFileSync, readdirSync, readFileSync, readlinkSync, renameSync, rmSync, statSync } from 'node:fs';
 import { truncateSync, writeFileSync } from 'node:fs';
 import { Writer } from '../../integrations/log/write.js';
@@ -52,6 +53,19 @@ describe("a log in its keeper's hands", () => {
       ).to.deep.equal([]);
     });
   }
+
+  it('says that it lacks entries while the door cannot write it', async () => {
+    const { door } = await withPress();
+    const other = new Database(cli.path('log.db'));
+    other.exec('BEGIN IMMEDIATE');
+    await door.press('bob');
+    const query = () => cli.run('log --json --log log.db --people p.json --person Bob');
+    const { last, stderr } = await until(async () => (await query()).last.missing && query());
+    expect([last.count, last.missing[0].door]).to.deep.equal([0, 'front']);
+    expect(stderr).to.include('missing: it has the problem log-failed');
+    other.exec('ROLLBACK');
+    await until(async () => (await query()).last.count === 1);
+  });
 
   it('names an entry with a flipped bit, and the door goes on', async () => {
     const { door, id } = await withPress();

@@ -99,6 +99,32 @@ describe("a running door's people file", () => {
     expect(rig.state().health).to.equal('ok');
   });
 
+  it('names a rule that an edit has put where it has no effect', () => {
+    const store = memoryStore(rosterOf('ann'));
+    const rig = doorRig({ store });
+    put(rig, store, (roster) => ({ ...roster, people: [{ ...roster.people[0], suspended: true }] }));
+    rig.ask('add', { name: 'Bob' });
+    put(rig, store, (roster) => ({ ...roster }));
+    expect(rig.of('problem').map(({ message }) => message)).to.match(
+      /^These fields .* no effect: "suspended" of ann\.[^"]*$/,
+    );
+  });
+
+  it('is not changed by a request that was held up, after one that was asked for later', () => {
+    const { door, run } = doorRig();
+    const set = (suspended, age) =>
+      run(door.request$('set', { name: 'Ann', suspended }, 'web', 'page', age)).error?.code;
+    const outcomes = [
+      set(true, 9000),
+      set(false, 6000),
+      set(false, 8000),
+      set(true, 100),
+      set(false, 500),
+      set(true, 31_000),
+    ];
+    expect(outcomes).to.deep.equal([undefined, undefined, 'overtaken', undefined, undefined, 'late']);
+  });
+
   it('is given up while it is new and empty', () => {
     const store = memoryStore(emptyRoster());
     const rig = doorRig({ store });

@@ -75,6 +75,13 @@ describe('what a site says', () => {
     site.until(() => front.ask('doors').doors[0].health === 'degraded');
   });
 
+  it("is still said while the leader's file cannot be read", () => {
+    const { front, is } = inStep();
+    front.loseFile();
+    is('ok');
+    expect(() => front.ask('people')).to.throw('No space');
+  });
+
   it('names the doors of a group that it does not know', () => {
     const { front } = inStep();
     expect(front.ask('set-group', { name: 'trained', doors: 'front,back,shpo' }).unknownDoors).to.deep.equal(['shpo']);

@@ -128,10 +128,10 @@ const WORDS: Mutants = {
   'a save after a stall and a later change': without(
     OVERTAKEN,
     'lib/door/expiry.ts',
-    'people?.wasChangedSince(stall, by)',
+    'people.wasChangedSince(stall ?? asked, by)',
     'false',
   ),
-  "no heed to a change's age": without(OVERTAKEN, 'lib/door/expiry.ts', 'limit ?? PATIENCE_MS', 'limit ?? Infinity'),
+  'a save after a delay and a later change': without(OVERTAKEN, 'lib/door/expiry.ts', 'age <= STALL_MS', 'true'),
   "no heed to an unlock's age": without(/late unlock: /, 'lib/door/requests.ts', '{ maxAge: LATE_MS }', '{}'),
   'a switch to a foreign file': without(
     /foreign: /,

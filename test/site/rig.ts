@@ -87,6 +87,7 @@ export function siteRig() {
       stop: () => (running.stop(), void sensor.close(), advance(100)),
       /** Ends its adapter, as a failure under `keepRunning` does. */
       leave: () => leaves.next(),
+      loseFile: () => (store.load = fullDisk),
       roster: () => now(disk.load()),
       file: () => formatRoster(one.roster()),
       /** As another writer of its store. */

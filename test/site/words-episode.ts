@@ -193,9 +193,10 @@ export function runWordsEpisode(seed: number, operations: number, tell: (line: s
       }),
     'abandon a request on its way': () =>
       abandon((name) => {
-        send(leader, 'set', resumption(name), { delay: 35_000, tellsAge: true });
-        advance(30_000);
-        return 5000;
+        const delay = random.pick([3000, 15_000, 35_000]);
+        send(leader, 'set', resumption(name), { delay, tellsAge: true });
+        advance(delay - 1000);
+        return 1000;
       }),
     'hold up an unlock'(machine = anyMachine(), delay = random.pick(STALLS as [number])) {
       if (!isAwake(machine)) return;

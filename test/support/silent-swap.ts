@@ -11,6 +11,7 @@ export function silentSwap(...sims: [Simulator, Simulator]) {
         ...ports[0],
         bytes$: merge(...ports.map(({ bytes$ }, i) => bytes$.pipe(filter(() => i === live)))),
         write: (packet) => ports[live].write(packet),
+        close: () => merge(...ports.map((port) => port.close())),
       })),
     );
   return { transport: { ...sims[0].transport, open } as Transport, swap: (to = 1) => (live = to) };
