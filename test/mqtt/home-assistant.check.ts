@@ -86,6 +86,6 @@ describe('Home Assistant', () => {
     await until(() => site.heard.json(CONFIG).some(({ components: { enroll } }) => enroll && !enroll.unique_id));
     await until(() => !site.heard.json(CONFIG).at(-1).components.enroll);
     const { components } = site.heard.json(CONFIG).at(-1);
-    expect(components).to.have.all.keys('verdict', 'last_person', 'connection', 'templates', 'problem');
+    expect(components).to.have.all.keys('verdict', 'last_person', 'connection', 'templates', 'health', 'problem');
   });
 });

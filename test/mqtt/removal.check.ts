@@ -36,7 +36,13 @@ describe('a removal on the command line of a site', () => {
     await door('front');
     await door('back');
     await until(async () => (await atLeader('doors')).doors.some(({ why }) => !why));
-    expect((await atLeader('doors')).doors).to.deep.include({ door: 'side', revision: null, why: 'offline' });
+    expect((await atLeader('doors')).doors).to.deep.include({
+      door: 'side',
+      revision: null,
+      why: 'offline',
+      health: 'unknown',
+      problems: [],
+    });
     await atLeader('doors forget back', 2);
     await atLeader('doors forget side');
     expect((await atLeader('people remove Di')).pending).to.deep.equal([]);

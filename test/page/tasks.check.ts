@@ -28,7 +28,7 @@ describe('the page', () => {
     const { door, me } = await open({ more: ['--unlock', 'exit 1'] });
     await me.sees('The door is working');
     await door.press('Ann');
-    await me.sees('The door needs attention');
+    await me.sees('The lock failed the last time');
     await me.sees('Check the lock, its relay');
   });
 
