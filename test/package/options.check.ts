@@ -68,6 +68,7 @@ const BODIES = {
   'time-zone': {},
   check: { name: 'Ann' },
   confirm: {},
+  unlock: {},
   log: {},
   import: { csv: 'name\nBob' },
   press: { finger: 'ann' },
@@ -84,7 +85,7 @@ function request(kind, body) {
   const model = kind === 'light' ? 'r503' : 'r301t';
   sim = createSimulator({ ...SIMULATOR, model });
   const run = (own, store) =>
-    door$({ door: 'front', sensor: own, store }, page({}), log({}), presses).pipe(
+    door$({ door: 'front', sensor: own, store, unlock: () => of(0) }, page({}), log({}), presses).pipe(
       filter(({ type }) => type === 'serving'),
       concatMap(() => by('bob', door.requests[kind](body)).pipe(last())),
       first(),

@@ -68,7 +68,7 @@ export function runWordsEpisode(seed: number, operations: number, tell: (line: s
   };
   const world = { scheduler, broker, random, onEvent };
   const leader = createMachine('front', 'lead', emptyRoster(), { ...world, siteKey: leaderKey });
-  const followers = [['back'], ['side', { capacity: 3 }]].map(([id, module]: [string, object]) =>
+  const followers = [['back'], ['side', { capacity: 2 }]].map(([id, module]: [string, object]) =>
     createMachine(id, 'follow', emptyRoster(), { ...world, siteKey: followerKey }, module),
   );
   const machines = [leader, ...followers];
@@ -299,7 +299,7 @@ export function runWordsEpisode(seed: number, operations: number, tell: (line: s
       if (seen.get(id).awaited.size > 0) convict(`untrue lock: ${id} has a match or a request with no outcome`);
     for (const machine of machines) send(machine, 'unlock', {}, {});
     advance(5000);
-    const unwell = healths().filter(({ door, health }) => health !== 'ok' && !(door === 'side' && members.size > 3));
+    const unwell = healths().filter(({ door, health }) => health !== 'ok' && !(door === 'side' && members.size > 2));
     if (unwell.length > 0) convict(`never well: ${JSON.stringify(unwell)} ${JSON.stringify(leader.state.problems)}`);
     machines.forEach(stop);
   } finally {
