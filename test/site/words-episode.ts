@@ -220,6 +220,8 @@ export function runWordsEpisode(seed: number, operations: number, tell: (line: s
       press(machine, members.get(anyMember()).finger);
     },
     look() {
+      // A leader hears nothing while it is stalled.
+      wake(leader);
       advance(KEEPALIVE_MS + 3000);
       if (!isAwake(leader)) return;
       for (const { door, health } of healths()) {
