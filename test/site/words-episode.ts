@@ -47,8 +47,8 @@ export function runWordsEpisode(seed: number, operations: number, tell: (line: s
 
   /** Who is on the roster, by what was saved or answered. */
   const members = new Map<string, { finger: string; suspended: boolean }>();
-  /** By door: its last verdict, whether its lock failed the last time, and the events that still await a `lock`. */
-  const seen = new Map<string, { verdict?; hasFailed?: boolean; awaited: Map<string, number> }>();
+  /** By door: its last verdict, since when its lock has been failing, and the events that still await a `lock`. */
+  const seen = new Map<string, { verdict?; failedAt?: number; awaited: Map<string, number> }>();
   const onEvent = (machine, event) => {
     tell(`${scheduler.now()}   ${machine.id} ${event.type} ${event.code ?? event.outcome ?? event.person?.name ?? ''}`);
     if (event.type === 'start') seen.set(machine.id, { awaited: new Map() });
@@ -64,7 +64,7 @@ export function runWordsEpisode(seed: number, operations: number, tell: (line: s
     if (![...truth, ...(call ? ['stuck'] : [])].includes(event.outcome))
       convict(`untrue lock: ${machine.id} says ${event.outcome}, and it is ${truth.join(' or ')}`);
     if (!door.awaited.delete(event.of)) convict(`untrue lock: ${machine.id} has one too many`);
-    if (call) door.hasFailed = event.outcome !== 'done';
+    if (call) door.failedAt = event.outcome === 'done' ? undefined : (door.failedAt ?? scheduler.now());
   };
   const world = { scheduler, broker, random, onEvent };
   const leader = createMachine('front', 'lead', emptyRoster(), { ...world, siteKey: leaderKey });
@@ -224,6 +224,8 @@ export function runWordsEpisode(seed: number, operations: number, tell: (line: s
       wake(leader);
       advance(KEEPALIVE_MS + 3000);
       if (!isAwake(leader)) return;
+      // A lock can get stuck while the doors are tried, after the leader has spoken.
+      const heardUntil = scheduler.now() - 1000;
       for (const { door, health } of healths()) {
         count(`health ${health}`, door);
         const machine = machines.find(({ id }) => id === door);
@@ -232,7 +234,7 @@ export function runWordsEpisode(seed: number, operations: number, tell: (line: s
         const [name, { finger }] = random.pick(welcome as [(typeof welcome)[0]]);
         // The broker notices a stall only after a while.
         wake(machine);
-        if (seen.get(door).hasFailed && machine.runs)
+        if (seen.get(door).failedAt <= heardUntil && machine.runs)
           convict(`untrue health: ${door} is ok with a lock that has failed`);
         else if (press(machine, finger)?.person?.name !== name)
           convict(`untrue health: ${door} is ok, and turns ${name} away`);
