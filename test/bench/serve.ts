@@ -135,7 +135,12 @@ async function* running(cwd: string): AsyncGenerator<Row> {
     const share = (100 * (processorTime(door.pid) - used)) / (now() - start);
     yield { name: 'A waiting door', figure: `${share.toFixed(2)}% of a core`, target: '< 3%', pass: share < 3 };
     const hasWritten = writesOf(door.pid, cwd) !== written;
-    yield { name: "A waiting door's writes to its disk", figure: hasWritten ? 'some' : 'none', target: 'none', pass: !hasWritten };
+    yield {
+      name: "A waiting door's writes to its disk",
+      figure: hasWritten ? 'some' : 'none',
+      target: 'none',
+      pass: !hasWritten,
+    };
   } finally {
     door.kill();
     await once(door, 'close');

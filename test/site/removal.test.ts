@@ -50,7 +50,13 @@ describe('a removal at a site', () => {
     const again = site.leader();
     site.follower();
     site.until(() => again.ask('doors').doors.some(({ why }) => !why));
-    expect(again.ask('doors').doors).to.deep.include({ door: 'side', revision: null, why: 'offline', health: 'unknown', problems: [] });
+    expect(again.ask('doors').doors).to.deep.include({
+      door: 'side',
+      revision: null,
+      why: 'offline',
+      health: 'unknown',
+      problems: [],
+    });
     expect(() => again.ask('forget-door', { door: 'back' })).to.throw('That door is online');
     again.ask('forget-door', { door: 'side' });
     expect(again.ask('remove', { name: 'Dee' }).pending).to.deep.equal([]);
