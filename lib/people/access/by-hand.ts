@@ -2,10 +2,8 @@
 
 import { byId } from '../merge.js';
 import { keyOf } from '../name.js';
-import type { Member, Roster } from '../roster.js';
-import { isSame, type Stamped } from './rules.js';
-
-type Ruled = Pick<Roster, 'accessRules'> & { readonly people: readonly Pick<Member, 'id' | 'accessRules'>[] };
+import type { Roster } from '../roster.js';
+import { isSame, type Ruled, type Stamped } from './rules.js';
 
 /** Raises the stamp of each rule that has the stamp that it has in `known`, and another value. With none, it gives `file`. */
 export function restamped(file: Roster, known: Ruled): Roster {

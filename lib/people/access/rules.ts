@@ -107,7 +107,7 @@ export function differ<T extends object>(before: T, after: T): boolean {
 }
 
 /** @inline */
-type Ruled = Pick<Roster, 'accessRules'> & { readonly people: readonly Pick<Member, 'id' | 'accessRules'>[] };
+export type Ruled = Pick<Roster, 'accessRules'> & { readonly people: readonly Pick<Member, 'id' | 'accessRules'>[] };
 
 /** Whether a roster has a group or a rule. Its file then has version 2, which a release that knows no rules refuses. */
 export function hasRules(roster: Ruled): boolean {
