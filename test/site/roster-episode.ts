@@ -1,6 +1,6 @@
 // One site through one seed's operations, judged only by what was asked for and what the leader answered.
 
-import { concatMap, noop, pairwise, VirtualTimeScheduler } from 'rxjs';
+import { concatMap, noop, pairwise } from 'rxjs';
 import { createSiteKeys, parseKey } from '../../lib/site/keys.js';
 import { decider } from '../../lib/people/access/decide.js';
 import { removeGroup, setGroup, setRules } from '../../lib/people/access/edit.js';
@@ -8,8 +8,7 @@ import { emptyRoster, type Roster } from '../../lib/people/index.js';
 import { checkRoster } from '../../lib/people/format.js';
 import { addFinger, findByName, fingersOf, remove, removeFinger, rename } from '../../lib/people/roster.js';
 import { atOnce } from '../../lib/people/steps.js';
-import { Random } from '../../transports/simulator/random.js';
-import { createBroker } from './broker.js';
+import { createEpisode } from './episode.js';
 import { createHost } from './host.js';
 import { press, templateOf } from './press.js';
 import { createRules, HOURS, lacks, MOMENTS, rosterAdmits, START, valueIn, ZONE, type Write } from './rules.js';
@@ -51,21 +50,7 @@ function withClock<T>(clock: number, work: () => T): T {
 }
 
 export function runRosterEpisode(seed: number, operations: number, tell: (line: string) => void = noop) {
-  const random = new Random(`site ${seed}`);
-  const scheduler = new VirtualTimeScheduler();
-  const broker = createBroker(scheduler, random);
-  const counts: Record<string, number> = {};
-  let violation: string;
-  const count = (what: string, detail = '') => {
-    counts[what] = (counts[what] ?? 0) + 1;
-    tell(`${scheduler.now()} ${what} ${detail}`);
-  };
-  const convict = (harm: string) => (tell(`HARM ${harm}`), (violation ??= harm));
-  const advance = (ms: number) => {
-    scheduler.maxFrames = scheduler.frame + ms;
-    scheduler.schedule(noop, ms);
-    scheduler.flush();
-  };
+  const { random, scheduler, broker, findings, count, convict, advance } = createEpisode(`site ${seed}`, tell);
 
   /** The people and fingers whose removal was asked for, and by door those that it has confirmed. */
   const doomed = new Set<string>();
@@ -284,7 +269,7 @@ export function runRosterEpisode(seed: number, operations: number, tell: (line: 
     replay: () => broker.publish(...random.pick(broker.past as [[string, Buffer]]), true),
   };
   const weighted = [...Object.keys(OPERATIONS), ...Array(3).fill('enroll'), ...Array(10).fill('mend'), 'remove'];
-  for (let done = 0; done < operations && !violation; done++) {
+  for (let done = 0; done < operations && !findings.violation; done++) {
     const operation = random.pick(weighted as [string]);
     count(operation);
     OPERATIONS[operation]();
@@ -321,5 +306,5 @@ export function runRosterEpisode(seed: number, operations: number, tell: (line: 
   const behind = leader.door.site.list().doors.filter(({ why }) => why);
   if (behind.length > 0) convict(`apart: ${JSON.stringify(behind)}`);
   for (const host of hosts) host.stop();
-  return { counts, violation };
+  return findings;
 }

@@ -1,12 +1,11 @@
 // One site of whole doors through one seed's troubles, judged by what it says: its health, its locks and its answers.
 
-import { noop, timer, VirtualTimeScheduler } from 'rxjs';
+import { noop, timer } from 'rxjs';
 import { setRules } from '../../lib/people/access/edit.js';
 import { emptyRoster, type Roster } from '../../lib/people/index.js';
 import { addFinger, findByName, remove } from '../../lib/people/roster.js';
 import { createSiteKeys } from '../../lib/site/keys.js';
-import { Random } from '../../transports/simulator/random.js';
-import { createBroker } from './broker.js';
+import { createEpisode } from './episode.js';
 import { createMachine, KEEPALIVE_MS } from './machine.js';
 import { templateOf } from './press.js';
 import { START, ZONE } from './rules.js';
@@ -29,21 +28,7 @@ const FOREIGN = withMember(emptyRoster(), 'Eve', 'eve');
 const isSuspended = (roster: Roster, name: string) => findByName(roster, name)?.accessRules.suspended;
 
 export function runWordsEpisode(seed: number, operations: number, tell: (line: string) => void = noop) {
-  const random = new Random(`words ${seed}`);
-  const scheduler = new VirtualTimeScheduler();
-  const broker = createBroker(scheduler, random);
-  const counts: Record<string, number> = {};
-  let violation: string;
-  const count = (what: string, detail = '') => {
-    counts[what] = (counts[what] ?? 0) + 1;
-    tell(`${scheduler.now()} ${what} ${detail}`);
-  };
-  const convict = (harm: string) => (tell(`HARM ${harm}`), (violation ??= harm));
-  const advance = (ms: number) => {
-    scheduler.maxFrames = scheduler.frame + ms;
-    scheduler.schedule(noop, ms);
-    scheduler.flush();
-  };
+  const { random, scheduler, broker, findings, count, convict, advance } = createEpisode(`words ${seed}`, tell);
 
   /** Who is on the roster, by what was saved or answered. */
   const members = new Map<string, { finger: string; suspended: boolean }>();
@@ -288,7 +273,7 @@ export function runWordsEpisode(seed: number, operations: number, tell: (line: s
     machines.forEach(mend);
     advance(5000);
     const weighted = [...Object.keys(OPERATIONS), 'enroll', 'look', 'press', 'press', ...Array(18).fill('mend')];
-    for (let done = 0; done < operations && !violation; done++) {
+    for (let done = 0; done < operations && !findings.violation; done++) {
       const operation = random.pick(weighted as [string]);
       count(operation);
       OPERATIONS[operation]();
@@ -309,5 +294,5 @@ export function runWordsEpisode(seed: number, operations: number, tell: (line: s
   } finally {
     Date.now = now;
   }
-  return { counts, violation };
+  return findings;
 }
