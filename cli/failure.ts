@@ -41,6 +41,7 @@ const OPTION_FLAGS = new Map([
   ['`model.imageSize`', '--image-size'],
   ['`siteKey`', 'R301T_SITE_KEY'],
   ['`label`', '--label'],
+  ['`yes`', '--yes'],
   ['`nth`', '--nth'],
   ['`dates`', '--dates'],
   ['`encoding`', '--encoding'],
@@ -75,7 +76,7 @@ export function systemCode(error: unknown): string | undefined {
 }
 
 function withFlagNames(text: string): string {
-  return text.replace(/`[\w.]+`/g, (option) => OPTION_FLAGS.get(option) ?? option);
+  return text.replace(/ In a request, .*/, '').replace(/`[\w.]+`/g, (option) => OPTION_FLAGS.get(option) ?? option);
 }
 
 function takes(command: Command | null, flag: string): boolean {

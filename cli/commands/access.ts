@@ -7,6 +7,7 @@ import { personName, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { onPeople } from '../door/ask.js';
 import { announceChange } from '../door/confirm.js';
+import { about } from '../door/person.js';
 import { EXIT } from '../exit.js';
 import { createdPeople, requiredPeople } from '../files/people.js';
 import { unusualRules } from '../output/rules.js';
@@ -26,12 +27,15 @@ export function addAccess(people: Command, context: Context): void {
     });
 
   withRuleFlags(people.command('set'))
-    .description('change where and when someone may come in')
-    .argument('<name>', 'who', name)
+    .description("change someone's number, or where and when they may come in")
+    .argument('<name>', 'who: a name, id:ID or number:NUMBER', name)
     .action(async (name: string, given: RuleFlags) => {
       if (Object.keys(given).length === 0)
-        throw badUsage('Nothing was given to set.', 'Give --groups, --from, --until, --suspend or --resume.');
-      const changed = await onPeople(context, (door) => door.set({ name, ...withRuleOptions(given) }));
+        throw badUsage('Nothing was given to set.', 'Give --number, --groups, --from, --until, --suspend or --resume.');
+      const changed = await onPeople(
+        context,
+        about(name, (door, who) => door.set({ ...who, ...withRuleOptions(given) })),
+      );
       const { person } = changed;
       await announceChange(context, changed, `Changed ${person.name}: ${describeRules(person)}.`);
     });
@@ -39,14 +43,17 @@ export function addAccess(people: Command, context: Context): void {
   people
     .command('check')
     .description('say whether someone may come in at --door')
-    .argument('<name>', 'who', name)
+    .argument('<name>', 'who: a name, id:ID or number:NUMBER', name)
     .option('--at <when>', 'as "2027-01-31 18:00" (default: now)', word('--at'))
     .action(async (name: string, { at }: { at?: string }) => {
-      const body = { name, at, door: doorIdOf(flags()), localZone: localZone() };
+      const body = { at, door: doorIdOf(flags()), localZone: localZone() };
       // With --socket it is clear which door answers, and --door is only the one to ask about.
       const through =
         flags().socket === undefined ? context : { ...context, flags: () => ({ ...flags(), door: undefined }) };
-      const access = await onPeople(through, (door) => door.check({ ...body, door: body.door ?? null }));
+      const access = await onPeople(
+        through,
+        about(name, (door, who) => door.check({ ...who, ...body, door: body.door ?? null })),
+      );
       const where = body.door === undefined ? 'at every door' : `at ${body.door}`;
       const why =
         access.reason === 'door' && body.door === undefined

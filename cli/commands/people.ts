@@ -8,6 +8,7 @@ import { integer, personName, slot } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { onModule, onPeople } from '../door/ask.js';
 import { announceChange } from '../door/confirm.js';
+import { about, forFinger } from '../door/person.js';
 import { createdPeople, requiredPeople } from '../files/people.js';
 import type { Line } from '../output/line.js';
 import { unusualRules } from '../output/rules.js';
@@ -40,24 +41,30 @@ export function addPeople(command: Command, context: Context): void {
   people
     .command('rename')
     .description("change someone's name")
-    .argument('<name>', 'the present name', name)
+    .argument('<name>', 'who: a name, id:ID or number:NUMBER', name)
     .argument('<new>', 'the new one', name)
     .action(async (name: string, newName: string) => {
-      const renamed = await onPeople(context, (door) => door.rename({ name, newName }));
+      const renamed = await onPeople(
+        context,
+        about(name, (door, who) => door.rename({ ...who, newName })),
+      );
       await announceChange(context, renamed, `Renamed ${name} to ${renamed.person.name}.`);
     });
 
   people
     .command('remove')
     .description('remove someone, and with a module delete their templates from it')
-    .argument('<name>', 'who', name)
+    .argument('<name>', 'who: a name, id:ID or number:NUMBER', name)
     .option('--label <text>', 'remove only this finger, and keep the person', personName('--label'))
     .option('--nth <n>', 'which of several with that label, in the order of enrolment', integer('--nth', 1, 10_000))
     .action(async (name: string, { label, nth }: { label?: string; nth?: number }) => {
       if (label === undefined && nth !== undefined) throw badUsage('--nth needs --label.');
       // Flags that contradict each other are refused before anything changes.
       routeOf(flags());
-      const removed = await onPeople(context, (door) => door.remove({ name, label, nth }));
+      const removed = await onPeople(
+        context,
+        about(name, (door, who) => door.remove({ ...who, label, nth })),
+      );
       if (namesModule(flags())) await deleteRemoved(context);
       const what = 'label' in removed ? `the finger ${JSON.stringify(removed.label)} of ` : '';
       await announceChange(context, removed, `Removed ${what}${'person' in removed ? removed.person.name : name}.`);
@@ -66,11 +73,15 @@ export function addPeople(command: Command, context: Context): void {
   withRuleFlags(people.command('adopt'))
     .description('give a name to a finger that is already in the module')
     .argument('<slot>', 'the slot that holds it', slot('The slot'))
-    .argument('<name>', 'whose it is', name)
+    .argument('<name>', 'whose it is: a name, id:ID or number:NUMBER', name)
     .option('--label <text>', 'which of their fingers it is', personName('--label'))
     .action(async (slot: number, name: string, given: RuleFlags & { label?: string }) => {
-      const body = { slot, name, ...withRuleOptions(given) };
-      const enrolled = await onModule(context, (door) => door.adopt(body), createdPeople);
+      const body = { slot, ...withRuleOptions(given) };
+      const enrolled = await onModule(
+        context,
+        forFinger(context, name, body, (door, who) => door.adopt({ ...who, ...body })),
+        createdPeople,
+      );
       await announceChange(context, enrolled, `The finger in slot ${slot} now belongs to ${enrolled.person.name}.`);
     });
 

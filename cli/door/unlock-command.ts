@@ -8,6 +8,9 @@ const SHELL_STATUSES = new Map([
   [127, ', so it was probably not found'],
 ]);
 
+/** No variable can hold a zero byte. */
+const valueOf = (text = ''): string => text.replaceAll('\0', '\ufffd');
+
 /**
  * Runs the user's command in a shell. It is tied to this process in no way, so that nothing cuts a relay's pulse short,
  * and a door that `stop` ends need not wait for it.
@@ -25,9 +28,9 @@ export function unlockCommand(
         ...inherited,
         R301T_EVENT_ID: id,
         R301T_DOOR: door,
-        // No variable can hold a zero byte.
-        R301T_PERSON: person?.name.replaceAll('\0', '\ufffd') ?? '',
-        R301T_PERSON_ID: person?.id ?? '',
+        R301T_PERSON: valueOf(person?.name),
+        R301T_PERSON_ID: valueOf(person?.id),
+        R301T_PERSON_NUMBER: valueOf(person?.number),
       };
       const fail = (how: string): void => subscriber.error(new Error(`The unlock command ${how}.`));
       spawn(command, { env, shell: true, detached: true, stdio: 'ignore', windowsHide: true })

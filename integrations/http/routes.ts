@@ -53,7 +53,7 @@ export function refusal(error: string, code = 'invalid-argument'): object {
 /** The door's API. It asks for no login. `by` names the way that its requests come. */
 export function routes(door: Door, by: string, carrier: Carrier): Hono<Env> {
   const limit: MiddlewareHandler = (c, next) => {
-    const maxSize = c.req.param('kind') === 'import' ? MAX_IMPORT_BYTES : MAX_BODY_BYTES;
+    const maxSize = hasList(c.req.param('kind')) ? MAX_IMPORT_BYTES : MAX_BODY_BYTES;
     const onError = (): Response => c.json(refusal(`This request has at most ${maxSize} bytes.`), 413);
     return bodyLimit({ maxSize, onError })(c, next);
   };
@@ -111,7 +111,7 @@ export function routes(door: Door, by: string, carrier: Carrier): Hono<Env> {
 
 function statusOf(code: string, kind: string, { role }: DoorState): ContentfulStatusCode {
   // A bad list, or a change sent to a follower, is the caller's fault. Any other bad file is the door's.
-  if (code === 'invalid-file' && (kind === 'import' || role === 'follow')) return 400;
+  if (code === 'invalid-file' && (hasList(kind) || role === 'follow')) return 400;
   return STATUSES.find((row) => row.includes(code))?.[0] ?? 503;
 }
 
@@ -138,4 +138,8 @@ function lines$(request$: Observable<object>, clock: TimestampProvider): Observa
     takeWhile((message) => !(message && 'status' in message), true),
     map((message) => Buffer.from(`${message ? toJson(message) : ''}\n`)),
   );
+}
+
+function hasList(kind: string | undefined): boolean {
+  return kind === 'import' || kind === 'columns';
 }

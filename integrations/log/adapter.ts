@@ -25,8 +25,8 @@ import {
   hostZone,
   integer,
   isAtDoor,
-  nameFinder,
   optional,
+  personMeant,
   rounds$,
   shareLog,
   Text,
@@ -76,9 +76,9 @@ export function logAdapter(options: LogOptions): Adapter {
       run: ({ csv, ...query }) =>
         forkJoin([door.requests.about(), query.person === undefined ? of(undefined) : people$]).pipe(
           map(([about, listed]) => {
-            const personId = listed && nameFinder(listed.people)(query.person ?? '')?.id;
+            const known = listed && personMeant(listed.people, query.person ?? '')?.id;
             const timeZone = zoneNamed(query.timeZone ?? about.timeZone ?? hostZone());
-            const page = log.read({ ...query, personId, timeZone });
+            const page = log.read({ ...query, known, timeZone });
             if (!csv) return page;
             const head = query.after === undefined ? `${CSV_HEADER}\n` : '';
             return {

@@ -55,6 +55,11 @@ export function nameKey(name: string): string {
   return JSON.stringify(keyOf(name));
 }
 
+/** A number is in the index of names too. A name's key starts with a quote. */
+export function numberKey(number: string): string {
+  return `#${JSON.stringify(number)}`;
+}
+
 /** Opens a log, or makes one if the file is missing or empty. Any other file is left as it is. */
 export function openForWriting(path: string): Database {
   const Driver = driver();

@@ -4,7 +4,7 @@ import * as t from 'io-ts';
 import { jsonOf, type Entry } from '../../lib/door/for-adapters.js';
 
 const Head = t.type({ id: t.string, time: t.string, what: t.string });
-const Named = t.type({ id: t.string, name: t.string });
+const Named = t.exact(t.intersection([t.type({ id: t.string, name: t.string }), t.partial({ number: t.string })]));
 const Stored = t.intersection([t.type({ door: t.string }), t.partial({ person: Named })]);
 const Plain = t.union([t.string, t.number, t.boolean, t.null, t.array(t.string)]);
 const MAX_ENTRY_LENGTH = 16_384;
@@ -18,7 +18,7 @@ export function foreignEntry(door: string, value: unknown): Entry | undefined {
   const entry = {
     ...Object.fromEntries(fields),
     door,
-    ...(Named.is(person) && { person: { id: person.id, name: person.name } }),
+    ...(Named.is(person) && { person: Named.encode(person) }),
   };
   return JSON.stringify(entry).length <= MAX_ENTRY_LENGTH ? (entry as Entry) : undefined;
 }

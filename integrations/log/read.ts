@@ -4,19 +4,20 @@ import {
   instantOf,
   invalid,
   jsonOf,
+  looseKeyOf,
   zoneNamed,
   type BodyOf,
   type Entry,
   type Gap,
   type LogPage,
 } from '../../lib/door/for-adapters.js';
-import { integer, nameKey, naming, openForReading, rows, text, type Database } from './database.js';
+import { integer, nameKey, naming, numberKey, openForReading, rows, text, type Database } from './database.js';
 import { storedEntry } from './entry.js';
 
 const MAX_PAGE = 1000;
 
-/** `personId` is that of whoever has the name `person` now, which the log may not have seen yet. */
-export type Query = Omit<BodyOf<'log'>, 'csv'> & { readonly personId?: string | undefined };
+/** `known` is the id of whom `person` means now, which the log may not have seen yet. */
+export type Query = Omit<BodyOf<'log'>, 'csv'> & { readonly known?: string | undefined };
 
 /** Opens a log, which a door may be writing, and never changes it. */
 export function openReader(path: string, gaps?: readonly Gap[]): (query: Query) => LogPage {
@@ -63,7 +64,7 @@ function lastTimeOf(database: Database, door: string): number | undefined {
  * file does not know of.
  */
 export function readPage(database: Database, query: Query, gaps: readonly Gap[] = []): LogPage {
-  const { door, person, personId, since, until, timeZone, newestFirst, after, limit = MAX_PAGE } = query;
+  const { door, person, personId, known, since, until, timeZone, newestFirst, after, limit = MAX_PAGE } = query;
   if (!Number.isInteger(limit) || limit < 1 || limit > MAX_PAGE)
     throw invalid(`\`limit\` must be a whole number from 1 to ${MAX_PAGE}.`);
   if (after !== undefined && !/^-?\d+ \d+$/.test(after)) throw invalid('`after` must be the `next` of a page.');
@@ -72,7 +73,8 @@ export function readPage(database: Database, query: Query, gaps: readonly Gap[] 
   const end = until === undefined ? Number.MAX_SAFE_INTEGER : instantOf(until, 'end', zone());
   if (start > end) throw invalid('`since` must not be later than `until`.');
   const [time, seq] = after?.split(' ').map(Number) ?? [newestFirst ? end : start, 0];
-  const ids = person === undefined ? undefined : idsOf(database, person, personId);
+  if (person !== undefined && personId !== undefined) throw invalid('Give either `person` or `personId`.');
+  const ids = person === undefined ? (personId === undefined ? undefined : [personId]) : idsOf(database, person, known);
 
   const [range, order] = newestFirst
     ? ['time <= ?1 AND (time < ?1 OR seq < ?2) AND time >= ?3', 'time DESC, seq DESC']
@@ -109,24 +111,26 @@ function gapsIn(database: Database): Gap[] {
   return rows<[string?, string?]>(database, sql).map(([door = '?', why = '?']) => ({ door, why }));
 }
 
-/** Those whose last name in the log it is, or else those who have had it. */
+/** Those whose last name in the log it is, or else those who have had it. Failing that, it may be `id:ID` or `number:NUMBER`. */
 function idsOf(database: Database, name: string, known: string | undefined): string[] {
   const sql = `SELECT ${text('person')}, time = (SELECT max(time) FROM names WHERE person = had.person) FROM names AS had WHERE key = ?`;
   const having = (key: string): [string, number][] =>
     rows<[string | undefined, number]>(database, sql, key).map(([id = '', isLast]) => [id, isLast]);
   // A roster may have two names that differ only in spacing, so the one as typed comes first.
   const exact = having(nameKey(name));
-  const ever = exact.length > 0 || known !== undefined ? exact : spacingsOf(database, name).flatMap(having);
+  const named = exact.length > 0 || known !== undefined ? exact : spellingsOf(database, name).flatMap(having);
+  const [, kind, key = ''] = (named.length === 0 && /^(id|number):\s*(.+)$/s.exec(name.trim())) || [];
+  if (kind === 'id') return [key];
+  const ever = kind && known === undefined ? having(numberKey(key)) : named;
   const still = [...ever.filter(([, isLast]) => isLast).map(([id]) => id), ...(known === undefined ? [] : [known])];
   return still.length > 0 ? [...new Set(still)] : ever.map(([id]) => id);
 }
 
-/** The keys in the index that are this name, however its words are spaced. */
-function spacingsOf(database: Database, name: string): string[] {
-  const wordsOf = (key: string): string[] => String(jsonOf(key)).split(/\s+/);
-  const words = wordsOf(nameKey(name));
-  const start = JSON.stringify(words[0]).slice(0, -1);
+/** The keys in the index that look like this name. */
+function spellingsOf(database: Database, name: string): string[] {
+  const wanted = looseKeyOf(name);
+  const start = `"${/^[A-Z\d]*/.exec(wanted)?.[0] ?? ''}`;
   return rows<[string?]>(database, `SELECT DISTINCT ${text('key')} FROM names WHERE instr(key, ?) = 1`, start)
     .map(([key = '']) => key)
-    .filter((key) => wordsOf(key).join(' ') === words.join(' '));
+    .filter((key) => looseKeyOf(String(jsonOf(key))) === wanted);
 }

@@ -1,6 +1,6 @@
 import { amended, type Entry, type Gap, type LogPage } from '../../lib/door/for-adapters.js';
 import { localTime } from '../words/index.js';
-import { integer, inTransaction, nameKey, openForWriting, rows, text, type Database } from './database.js';
+import { integer, inTransaction, nameKey, numberKey, openForWriting, rows, text, type Database } from './database.js';
 import { Files } from './files.js';
 import { entriesWhere, readPage, type Query } from './read.js';
 
@@ -52,6 +52,7 @@ export class Writer {
     const added = this.#statements.entry.run([id, time, day, door, person?.id ?? null, JSON.stringify(entry)]);
     if (added.changes > 0) this.#statements.day.run([day, added.lastInsertRowid]);
     if (person) this.#statements.name.run([person.id, nameKey(person.name), time]);
+    if (person?.number) this.#statements.name.run([person.id, numberKey(person.number), time]);
     return added.changes > 0;
   }
 

@@ -2,14 +2,14 @@ import { concatMap, map, of, take, type Observable } from 'rxjs';
 import { importInSlices$, inSlices$, invalid, setsTimes } from '../../lib/door/for-adapters.js';
 import type { Door } from '../../lib/door/index.js';
 import { listPeople$, roster$, type PeopleImported } from '../../lib/people/index.js';
-import { readList } from './read.js';
+import { openList$, rowsOf } from './read.js';
 import { formatList } from './write.js';
 
-/** Offers the requests `import` and `export`. */
+/** Offers the requests `import`, `columns` and `export`. */
 export function membersAdapter(door: Pick<Door, 'offer' | 'requests'>): void {
   door.offer('import', {
     builtIn: true,
-    run({ csv, base64, dates, encoding, ...options }, { store }) {
+    run({ csv, base64, dates, encoding, columns, ignore, ...options }, { store }) {
       const confirm$ = ({ changes }: PeopleImported): Observable<object> =>
         roster$(store).pipe(
           take(1),
@@ -17,15 +17,22 @@ export function membersAdapter(door: Pick<Door, 'offer' | 'requests'>): void {
             door.requests.confirm({ clock: changes.some(({ after }) => setsTimes(after, roster)) }),
           ),
         );
-      return inSlices$(readList(fileIn(csv, base64), { dates, encoding })).pipe(
-        concatMap(({ people, ...notes }) =>
-          importInSlices$(store, { ...options, people }).pipe(map((result) => ({ ...result, ...notes }))),
+      return openList$(fileIn(csv, base64), { encoding, columns, ignore }).pipe(
+        concatMap((list) =>
+          inSlices$(rowsOf(list, { dates })).pipe(
+            concatMap(({ people, faults }) => importInSlices$(store, { ...options, people }, faults)),
+            map((result) => ({ ...result, ...list.reading })),
+          ),
         ),
         concatMap((result) =>
           (result.dryRun ? of({}) : confirm$(result)).pipe(map((pending) => ({ ...result, ...pending }))),
         ),
       );
     },
+  });
+  door.offer('columns', {
+    builtIn: true,
+    run: ({ csv, base64, ...options }) => openList$(fileIn(csv, base64), options).pipe(map(({ reading }) => reading)),
   });
   door.offer('export', {
     builtIn: true,

@@ -1,6 +1,3 @@
-export const COLUMNS = ['name', 'id', 'groups', 'from', 'until', 'suspended'] as const;
-export type Column = (typeof COLUMNS)[number];
-
 /** What a spreadsheet would run as a formula, or would round because it takes it for a number. */
 const NOT_TEXT = /^(?:[=+\-@＝＋－＠]|\d+(?:e\d+)?$)/i;
 /** Marks of width and direction, a terminal's colour codes, and the zeros that fill a field of fixed width. */

@@ -1,6 +1,6 @@
-import { mapInSteps, quote, type Steps } from '../../lib/door/for-adapters.js';
+import { mapInSteps, quote, type Faults, type Steps } from '../../lib/door/for-adapters.js';
 import { readDate, type Reading } from './date.js';
-import { badLine } from './refusal.js';
+import { badLine, badList } from './refusal.js';
 import type { Entry } from './table.js';
 
 export type DateOrder = 'dmy' | 'mdy';
@@ -19,15 +19,22 @@ interface DateCell extends Reading {
 export function* datesOf(
   entries: readonly Entry[],
   given: DateOrder | undefined,
+  faults: Faults,
 ): Steps<Record<DateColumn, Map<Entry, string>>> {
-  const cells = (yield* mapInSteps(entries, (entry) => [...cellsOf(entry, 'from'), ...cellsOf(entry, 'until')])).flat();
+  const cellsIn = (entry: Entry): DateCell[] => [...cellsOf(entry, 'from'), ...cellsOf(entry, 'until')];
+  const cells = (yield* mapInSteps(entries, (entry) => faults.check(entry.line, () => cellsIn(entry)) ?? [])).flat();
   const order = given ?? orderOf(cells);
   const read = (column: DateColumn): Map<Entry, string> => {
     const own = cells.filter((cell) => cell.column === column);
     // Some programs write every date as a time. Taken so, `until` would lose its last day.
     const isPadded = own.every(({ time }) => time === '' || time === MIDNIGHT);
     const timeOf = (time: string): string => (isPadded ? '' : time.replace(MIDNIGHT, ' 00:00'));
-    return new Map(own.map((cell) => [cell.entry, dayOf(cell, order) + timeOf(cell.time)]));
+    return new Map(
+      own.map((cell) => [
+        cell.entry,
+        (faults.check(cell.entry.line, () => dayOf(cell, order)) ?? '') + timeOf(cell.time),
+      ]),
+    );
   };
   return { from: read('from'), until: read('until') };
 }
@@ -38,7 +45,7 @@ function cellsOf(entry: Entry, column: DateColumn): DateCell[] {
   const reading = readDate(text);
   if (reading) return [{ entry, column, text, ...reading }];
   const hint = 'Write a real day as 2027-01-31 or 2027-01-31 18:00, or leave the cell empty.';
-  throw badLine(entry.line, `${quote(text)} under "${column}" is no date.`, hint);
+  throw badList(`${quote(text)} under "${column}" is no date.`, hint);
 }
 
 function orderOf(cells: readonly DateCell[]): DateOrder {
@@ -67,5 +74,5 @@ function dayOf(cell: DateCell, order: DateOrder): string {
   const day = cell[order];
   if (day !== undefined) return day;
   const cause = `${quote(cell.text)} is no date with ${FIRST[order]}.`;
-  throw badLine(cell.entry.line, cause, `Correct the date, or \`dates\`, which is ${order}.`);
+  throw badList(cause, `Correct the date, or \`dates\`, which is ${order}.`);
 }

@@ -16,8 +16,18 @@ const ALPHABETS = ['àâæçéèêëîïôœùûü', 'äöüßé', 'áàãâçé
 
 /** The text of a list. `encoding` is there if it was guessed. */
 export function decodeList(file: Uint8Array | string, given: string | undefined): { text: string; encoding?: string } {
+  const refuse = (kind: string): never => {
+    throw badList(`The file is ${kind}, and neither CSV nor an .xlsx workbook.`, SAVE_AS_CSV);
+  };
   const format = formatOf(file);
-  if (format) throw badList(`The file is ${format.name}, not CSV.`, SAVE_AS_CSV);
+  if (format) refuse(format.name.replace(/ \(.*/, ''));
+  const decoded = textIn(file, given);
+  if (/^\s*(\{\s*"|\[\s*[[{"])/.test(decoded.text)) refuse('JSON');
+  if (/^\s*<(\?xml|!doctype|html|table)/i.test(decoded.text)) refuse('XML or a web page');
+  return decoded;
+}
+
+function textIn(file: Uint8Array | string, given: string | undefined): { text: string; encoding?: string } {
   if (typeof file === 'string') return { text: file.replace(/^\uFEFF+/, '') };
 
   const unicode = encodingOf(file);

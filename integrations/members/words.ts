@@ -1,6 +1,6 @@
 const LANGUAGES = ['en', 'de', 'fr', 'es', 'it', 'pt', 'nl', 'sv', 'da'];
 
-const plain = (word: string): string =>
+export const plain = (word: string): string =>
   word
     .toLowerCase()
     .replaceAll('ı', 'i')
@@ -9,10 +9,9 @@ const plain = (word: string): string =>
 const setOf = (words: string): Set<string> => new Set(words.split(/\s+/).map(plain));
 
 /** What people write, and what spreadsheets call their two truth values. */
-const YES =
-  setOf(`yes y true t 1 x ✓ ✔ ☑ ✅ suspended ja j wahr waar sant sann sand oui vrai sí sim verdadero verdadeiro
+const YES = setOf(`yes y true t 1 x ✓ ✔ ☑ ✅ ja j wahr waar sant sann sand oui vrai sí sim verdadero verdadeiro
   vero tak prawda ano áno pravda igen igaz kyllä tosi da evet doğru да так истина ναι はい 是 예`);
-const NO = setOf(`no n false f 0 ☐ active nein falsch nee onwaar nej nei falskt falsk usann non faux não falso nie fałsz
+const NO = setOf(`no n false f 0 ☐ nein falsch nee onwaar nej nei falskt falsk usann non faux não falso nie fałsz
   ne nepravda nem hamis ei epätosi nu hayır yanlış нет ні ложь όχι いいえ 否 아니요`);
 
 /** Whether a word says yes or no, if it says either. */
@@ -21,6 +20,21 @@ export function truthOf(word: string): boolean | undefined {
   if (word.length > 20) return undefined;
   const key = plain(word).replace(/^([01])[.,]0+$/, '$1');
   return YES.has(key) || (NO.has(key) ? false : undefined);
+}
+
+/** Words that say by themselves how someone stands. */
+const KEPT_OUT = setOf(
+  'suspended inactive lapsed expired cancelled canceled blocked banned disabled former resigned left gesperrt inaktiv ausgetreten',
+);
+const ADMITTED = setOf('active current enabled aktiv actief actif activo ativo attivo');
+
+/** What a cell says under a title that asks whether someone is suspended, or active. */
+export function standingOf(word: string, field: 'suspended' | 'active'): typeof field | undefined {
+  const truth = truthOf(word);
+  const key = word.length > 20 ? '' : plain(word);
+  if (KEPT_OUT.has(key) || ADMITTED.has(key)) return ADMITTED.has(key) ? 'active' : 'suspended';
+  if (truth === undefined) return undefined;
+  return truth === (field === 'active') ? 'active' : 'suspended';
 }
 
 let months: Map<string, number | undefined> | undefined;

@@ -22,7 +22,7 @@ const FIELDS = new Map(
   CARRIED.map(([kind, row]) => [kind, Object.keys(row.fields).filter((field) => !row.localFields?.includes(field))]),
 );
 /** One of the first kinds refuses these if it does not take them, since they could change the meaning. It ignores any other. */
-const MEANINGFUL = [...FIELDS.values()].flat().filter((field) => field !== 'localZone');
+const MEANINGFUL = [...FIELDS.values()].flat().filter((field) => field !== 'localZone' && field !== 'number');
 
 type Answer = { readonly kind: string; readonly body: Response };
 

@@ -41,9 +41,15 @@ function Search({ id }: { readonly id: string }): VNode {
   const [isSaving, setSaving] = useState(false);
   const { person = people.find((one) => one.id === id)?.name ?? '', door = '', since = '', until = '' } = filters;
   const edit = (field: keyof typeof filters) => (value: string) => setFilters({ ...filters, [field]: value });
-  // A stored name may have two spaces.
-  const name = people.some((one) => one.name === person) ? person : singleSpaced(person);
-  const given = Object.entries({ person: name, door, since, until, timeZone: zone }).filter(([, value]) => value);
+  const isById = id !== '' && filters.person === undefined;
+  const personId = isById ? id : people.find((one) => one.name === person)?.id;
+  const given = Object.entries({
+    ...(personId ? { personId } : { person: singleSpaced(person) }),
+    door,
+    since,
+    until,
+    timeZone: zone,
+  }).filter((entry): entry is [string, string] => Boolean(entry[1]));
   const query = Object.fromEntries(given);
 
   const save = (): void => {
@@ -82,13 +88,8 @@ function Search({ id }: { readonly id: string }): VNode {
             <option key={id} value={name} />
           ))}
       </datalist>
-      {id && about.people && !person && filters.person === undefined ? (
-        listed?.data ? (
-          <p>This person is not on the list. Type their name to find their entries.</p>
-        ) : (
-          <Waiting error={listed?.error} />
-        )
-      ) : until && since > until ? (
+      {isById && listed?.data && !person && <p>This person is no longer on the list. These are their entries.</p>}
+      {until && since > until ? (
         <p role="status">From is later than Until.</p>
       ) : (
         <Results key={JSON.stringify(query)} query={query} withDoors={doors.length > 1} />

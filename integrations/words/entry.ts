@@ -1,5 +1,4 @@
 import type { Entry } from '../../lib/door/for-adapters.js';
-import type { ImportedChange, PeopleImported } from '../../lib/people/index.js';
 import { whyRetry } from './prompts.js';
 import { describeGroup, describeRules, whyDenied } from './rules.js';
 
@@ -78,16 +77,4 @@ function changeIn(entry: Entry): string {
     default:
       return `Changed ${who}`;
   }
-}
-
-/** What an import does to one person, in a sentence. */
-export function describeImported({ person, before, after }: ImportedChange): string {
-  const [was, now] = [describeRules(before ?? {}), describeRules(after)];
-  if (!before) return `Add ${person.name}${now && `: ${now}`}.`;
-  const who = before.name === undefined ? `Change ${person.name}` : `Rename ${before.name} to ${person.name}`;
-  return `${who}${now && `: ${now} (was ${was})`}.`;
-}
-
-export function countsOf({ added, changed, unchanged }: PeopleImported): string {
-  return `${added} added, ${changed} changed and ${unchanged} unchanged.`;
 }

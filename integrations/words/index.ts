@@ -1,7 +1,8 @@
 // How a door's doings are put, wherever they are shown. It is pure, and no entry point of the package.
 
 export { describeMissing, describeUnknown, whyPending } from './doors.js';
-export { countsOf, describe, describeImported, describeLock } from './entry.js';
+export { describe, describeLock } from './entry.js';
+export { countsOf, describeImported, notesOn, passedOver } from './import.js';
 export { promptFor, whyRetry } from './prompts.js';
 export { describeGroup, describeRules, listOf, whyDenied } from './rules.js';
 export { localTime } from './time.js';

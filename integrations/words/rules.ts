@@ -19,8 +19,15 @@ export function listOf(items: readonly string[]): string {
 }
 
 /** Those that are given, as in "in cleaners, until 2027-01-31, suspended". */
-export function describeRules({ groups, from, until, suspended }: Partial<PersonRules>): string {
+export function describeRules({
+  number,
+  groups,
+  from,
+  until,
+  suspended,
+}: Partial<PersonRules> & { number?: string }): string {
   return [
+    number === '' ? 'no number' : number && `number ${number}`,
     groups && (groups.length === 0 ? 'in no group' : `in ${listOf(groups)}`),
     from === null ? 'no start date' : from && `from ${from}`,
     until === null ? 'no end date' : until && `until ${until}`,

@@ -25,6 +25,8 @@ export interface Change extends Partial<PersonRules>, Partial<Omit<Group, 'name'
   readonly person?: Person;
   /** Which of their fingers. */
   readonly label?: string;
+  /** Their new one. It is empty if they no longer have one. */
+  readonly number?: string;
   /** The name that they had. */
   readonly previous?: string;
   /** The name of the group that it concerns. */

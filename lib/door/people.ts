@@ -4,7 +4,6 @@ import {
   concatMap,
   debounce,
   defer,
-  EMPTY,
   filter,
   map,
   merge,
@@ -17,6 +16,7 @@ import {
 import { SensorError } from '../index.js';
 import { turnOf } from '../link/index.js';
 import type { Roster, RosterStore } from '../people/index.js';
+import { changesIn$ } from '../people/keep-synced.js';
 import { isNew } from '../people/roster.js';
 import { timed, type TimedStore } from '../people/store.js';
 import { monotonicNow } from '../protocol/clock.js';
@@ -46,7 +46,7 @@ export function openPeople$(store: RosterStore, { sensor, role }: DoorOptions, d
   return disk.load$.pipe(
     concatMap((roster) => (role === 'lead' && roster.following ? disk.update$(promote) : of(roster))),
     map((file) => opened(role, file, role === 'follow' ? asCopy(file) : file)),
-    map((memory) => new People(disk, store.changes$ ?? EMPTY, new BehaviorSubject(memory), door)),
+    map((memory) => new People(disk, changesIn$(store, door.status.scheduler), new BehaviorSubject(memory), door)),
   );
 }
 

@@ -91,7 +91,7 @@ export const PROBLEMS = {
     TIMED,
   ),
   ...row(
-    ['invalid-file', 'store-busy', 'callback-timeout'],
+    ['invalid-file', 'store-busy', 'callback-timeout', 'callback-failed'],
     'The list of people cannot be read or saved.',
     `The door goes by the last good one. ${INSTALLER}`,
   ),

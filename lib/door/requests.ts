@@ -4,7 +4,14 @@ import * as t from 'io-ts';
 import { concatMap, map, of, tap, type Observable } from 'rxjs';
 import { backup$, deleteSlots$, diagnose$, enroll$, formatBackup, info$, light$, listSlots$ } from '../index.js';
 import type { Deleted, Enrolled, Progress, Slots, Step } from '../index.js';
-import { GROUP_OPTIONS, RULE_OPTIONS, setsRules, setsTimes, ZONE_OPTION } from '../people/access/edit.js';
+import {
+  GROUP_OPTIONS,
+  NUMBER_OPTION,
+  RULE_OPTIONS,
+  setsRules,
+  setsTimes,
+  ZONE_OPTION,
+} from '../people/access/edit.js';
 import { formatTime, hostZone, isZone } from '../people/access/time.js';
 import {
   addPerson$,
@@ -33,9 +40,11 @@ import type {
   TimeZone,
 } from '../people/index.js';
 import { TextOrNull } from '../people/fields.js';
+import { IMPORT_OPTIONS } from '../people/import/flow.js';
 import { timed } from '../people/store.js';
 import { Flag, oneOf, optional, rule, Text } from '../protocol/check.js';
 import { COLORS, EFFECTS } from '../protocol/light.js';
+import type { ListReading } from './lists.js';
 import type { LogPage } from './logbook.js';
 import { invalid } from './options.js';
 import {
@@ -61,8 +70,17 @@ const MQTT = [...PAGE, 'mqtt'] as const;
 const LONGEST_NAME = 100;
 const Numeric = rule('a number', t.number.is);
 const [text, number, flag] = [optional(Text), optional(Numeric), optional(Flag)];
+const WHO = { name: text, personId: text };
 /** Home Assistant's buttons cannot carry a name, so they point to the one in its text field. */
-const NAMED = { name: text, use_name_field: t.unknown };
+const NAMED = { ...WHO, use_name_field: t.unknown };
+const FIELDS = { ...NUMBER_OPTION, ...RULE_OPTIONS };
+const LIST = {
+  csv: text,
+  base64: text,
+  encoding: text,
+  columns: optional(t.record(t.string, Text, 'an object of titles')),
+  ignore: optional(t.readonlyArray(Text, 'a list of titles')),
+};
 const ENROLMENT = { presses: number, timeout: number, overwrite: flag, allowDuplicate: flag };
 
 export function given<T>(value: T | undefined, field: string): T {
@@ -70,10 +88,16 @@ export function given<T>(value: T | undefined, field: string): T {
   return value;
 }
 
-function nameIn({ name, use_name_field }: FieldsOf<typeof NAMED>, at: Context): string {
-  const meant = use_name_field === true ? partsIn(at).status.current.name : given(name, 'name');
+/** The body for a flow, with one of `name` and `personId`. */
+function whoIn<Body extends FieldsOf<typeof NAMED>>(
+  { name, personId, use_name_field, ...rest }: Body,
+  at: Context,
+): Omit<Body, keyof typeof NAMED> & ({ readonly name: string } | { readonly personId: string }) {
+  const meant = use_name_field === true ? partsIn(at).status.current.name : name;
   if ((name ?? meant) !== meant) throw invalid('`name` is not the one in the name field.', 'Give one of the two.');
-  return meant;
+  if (personId === undefined) return { ...rest, name: given(meant, 'name') };
+  if (meant !== undefined) throw invalid('Give either `name` or `personId`.');
+  return { ...rest, personId };
 }
 
 function needsOf(fields: Parameters<typeof setsTimes>[0], { people }: Context, templates = false): Needs {
@@ -86,17 +110,17 @@ function tellOfSlot({ parts, by }: Context, change: 'enrolled' | 'removed', slot
 
 const enroll = row(
   MQTT,
-  { ...NAMED, ...RULE_OPTIONS, ...ENROLMENT, label: text, slot: number },
+  { ...NAMED, ...FIELDS, ...ENROLMENT, label: text, slot: number },
   (
-    { name, use_name_field, label, timeout, ...rest },
+    { name, personId, number, use_name_field, label, timeout, ...rest },
     at,
   ): Observable<Step | (Enrolled & { readonly person?: Person } & Partial<Confirmed>)> => {
     const [sensor, { store, door, parts }] = [moduleIn(at), at];
     // It is in seconds, and JSON has no Infinity.
     const options = { ...rest, fingerTimeout: timeout === 0 ? Infinity : timeout && 1000 * timeout };
     const flow$ =
-      at.hasPeople || name !== undefined || setsRules(rest)
-        ? enrollPerson$(sensor, store, { ...options, name: nameIn({ name, use_name_field }, at), label, door })
+      at.hasPeople || (name ?? personId ?? number) !== undefined || setsRules(rest)
+        ? enrollPerson$(sensor, store, whoIn({ ...options, name, personId, use_name_field, number, label, door }, at))
         : enroll$(sensor, { ...options, progress: true }).pipe(
             tap((event) => event.type === 'enrolled' && tellOfSlot(at, 'enrolled', event.slot)),
           );
@@ -108,12 +132,12 @@ const remove = row(
   MQTT,
   { ...NAMED, slot: number, label: text, nth: number },
   ({ slot, label, nth, ...who }, at): Observable<Progress | Deleted | ((Removed | FingerRemoved) & Confirmed)> => {
-    const isByName = at.hasPeople || (who.name ?? label ?? nth) !== undefined;
+    const isByName = at.hasPeople || (who.name ?? who.personId ?? label ?? nth) !== undefined;
     if (isByName && slot !== undefined)
       throw invalid('A removal by name takes no `slot`.', 'To remove one finger, give its `label`.');
     if ((label ?? nth) !== undefined)
-      return confirmed$(at, removeFinger$(at.store, { name: nameIn(who, at), label: given(label, 'label'), nth }));
-    if (isByName) return confirmed$(at, writing$(at, removePerson$(at.store, { name: nameIn(who, at) })));
+      return confirmed$(at, removeFinger$(at.store, { ...whoIn(who, at), label: given(label, 'label'), nth }));
+    if (isByName) return confirmed$(at, writing$(at, removePerson$(at.store, whoIn(who, at))));
     const only = given(slot, 'slot');
     return writing$(at, deleteSlots$(moduleIn(at), { slots: [only] })).pipe(
       tap(({ type }) => type === 'deleted' && tellOfSlot(at, 'removed', only)),
@@ -137,9 +161,9 @@ const unlock = row(PAGE, { wait: flag }, ({ wait }, at) =>
 export const REQUESTS = {
   enroll: Object.assign(enroll, { localFields: Object.keys(ENROLMENT) }),
   cancel: row(MQTT, {}, (_, at) => of({ cancelled: partsIn(at).enrolment.cancel() })),
-  rename: row(MQTT, { ...NAMED, new_name: text, newName: text }, (body, at) => {
-    const newName = given(body.new_name ?? body.newName, 'new_name');
-    return confirmed$(at, renamePerson$(at.store, { name: nameIn(body, at), newName }));
+  rename: row(MQTT, { ...NAMED, new_name: text, newName: text }, ({ new_name, ...body }, at) => {
+    const newName = given(new_name ?? body.newName, 'new_name');
+    return confirmed$(at, renamePerson$(at.store, whoIn({ ...body, newName }, at)));
   }),
   remove,
   light: row(
@@ -152,11 +176,11 @@ export const REQUESTS = {
     partsIn(at).status.record({ type: 'found', name });
     return of({ name });
   }),
-  add: row(MQTT, { name: Text, ...RULE_OPTIONS }, (body, at) =>
+  add: row(MQTT, { name: Text, ...FIELDS }, (body, at) =>
     confirmed$(at, addPerson$(at.store, body), needsOf(body, at)),
   ),
-  set: row(MQTT, { name: Text, ...RULE_OPTIONS }, (body, at) =>
-    confirmed$(at, setPerson$(at.store, body), needsOf(body, at)),
+  set: row(MQTT, { ...WHO, ...FIELDS }, (body, at) =>
+    confirmed$(at, setPerson$(at.store, whoIn(body, at)), needsOf(body, at)),
   ),
   'set-group': setGroup,
   'remove-group': row(MQTT, { name: Text }, (body, at) => confirmed$(at, removeGroup$(at.store, body))),
@@ -167,8 +191,8 @@ export const REQUESTS = {
     const zone$ = timeZone$(at.store, body);
     return body.timeZone === undefined ? zone$ : confirmed$(at, zone$, { clock: true });
   }),
-  check: row(PAGE, { name: Text, door: TextOrNull, at: text, ...ZONE_OPTION }, (body, { store, door }) =>
-    checkPerson$(store, { ...body, door: body.door === null ? undefined : (body.door ?? door) }),
+  check: row(PAGE, { ...WHO, door: TextOrNull, at: text, ...ZONE_OPTION }, (body, at) =>
+    checkPerson$(at.store, whoIn({ ...body, door: body.door === null ? undefined : (body.door ?? at.door) }, at)),
   ),
   doors: row(PAGE, {}, (_, { store, parts }) => (parts?.site ? of(parts.site.list()) : listDoors$(store))),
   'forget-door': row(PAGE, { door: Text }, (body, { store, parts }) => {
@@ -198,6 +222,7 @@ export const REQUESTS = {
   log: offered<LogPage>()(PAGE, {
     door: text,
     person: text,
+    personId: text,
     since: text,
     until: text,
     timeZone: text,
@@ -206,22 +231,18 @@ export const REQUESTS = {
     limit: number,
     after: text,
   }),
-  import: offered<
-    PeopleImported & Partial<Confirmed> & { readonly ignoredColumns: readonly string[]; readonly encoding?: string }
-  >()(PAGE, {
-    csv: text,
-    base64: text,
-    dryRun: flag,
+  import: offered<PeopleImported & Partial<Confirmed> & ListReading>()(PAGE, {
+    ...LIST,
+    ...IMPORT_OPTIONS,
     dates: optional(oneOf(['dmy', 'mdy'])),
-    encoding: text,
-    ...ZONE_OPTION,
   }),
+  columns: offered<ListReading>()(PAGE, LIST),
   export: offered<{ readonly type: 'people-exported'; readonly count: number; readonly csv: string }>()(PAGE, {}),
   press: offered<{ readonly finger: string }>()(PAGE, { finger: Text, smudged: flag }),
   fingers: offered<{ readonly fingers: readonly string[] }>()(PAGE, {}),
 
-  adopt: row(SOCKET, { name: Text, slot: Numeric, label: text, ...RULE_OPTIONS }, (body, at) =>
-    confirmed$(at, adoptSlot$(moduleIn(at), at.store, { ...body, door: at.door }), needsOf(body, at, true)),
+  adopt: row(SOCKET, { ...WHO, slot: Numeric, label: text, ...FIELDS }, (body, at) =>
+    confirmed$(at, adoptSlot$(moduleIn(at), at.store, whoIn({ ...body, door: at.door }, at)), needsOf(body, at, true)),
   ),
   sync: row(SOCKET, { prune: flag, deleteOnly: flag }, (body, at) =>
     writing$(at, syncPeople$(moduleIn(at), at.store, { ...body, door: at.door })),

@@ -1,34 +1,17 @@
 // Keeps the door's module in step with the roster.
 
-import {
-  catchError,
-  combineLatest,
-  concatMap,
-  EMPTY,
-  filter,
-  first,
-  map,
-  merge,
-  of,
-  startWith,
-  Subject,
-  tap,
-  timer,
-  type Observable,
-} from 'rxjs';
+import { concatMap, EMPTY, filter, first, map, merge, of, tap, type Observable } from 'rxjs';
 import { info$, results, type Progress, type Sensor } from '../index.js';
 import { syncPeople$, type Roster, type Synced } from '../people/index.js';
+import { upkeepLoop$ } from '../people/keep-synced.js';
 import { monotonicNow } from '../protocol/clock.js';
 import { someOf, troubleOf, type Trouble } from './events.js';
-import { atMostEvery, concatLatest, onceQuiet } from './operators.js';
+import { atMostEvery, concatLatest } from './operators.js';
 import type { Parts } from './parts.js';
 import type { People } from './people.js';
 import type { Status } from './status.js';
 
-/** A sync that finds nothing changed takes a tenth of a second, and shows a module that was swapped. */
-const CHECK_MS = 60_000;
 const LEAST_CHECK_MS = 5000;
-const RETRY_MS = 2000;
 const PROGRESS_MS = 1000;
 
 /** What the module holds. It has no `revision` while a finger is left out. */
@@ -60,36 +43,18 @@ export function upkeep$({ id: door, status, writes }: Parts, sensor: Sensor, peo
       first((saved) => revisionOf(saved) >= (holdings.revision ?? 0)),
       map(() => holdings),
     ) ?? of(holdings);
-  const failures = new Subject<void>();
   const misses$ = status.events$.pipe(filter(({ type }) => type === 'no-match'));
-  const checks$ = merge(
-    misses$.pipe(atMostEvery(LEAST_CHECK_MS, scheduler)),
-    writes,
-    timer(CHECK_MS, CHECK_MS, scheduler),
-    failures.pipe(onceQuiet(RETRY_MS, scheduler)),
-  );
-  // A new roster alone gives no reason to doubt the module, and someone may be waiting at the door.
-  let checked: number | undefined;
-  const due$ = checks$.pipe(
-    startWith(0),
-    map((_, i) => i),
-  );
-  return combineLatest([people?.roster$ ?? of(undefined), sensor.state$, due$]).pipe(
-    concatLatest(([roster, state, due]) =>
-      state !== 'ready'
-        ? EMPTY
-        : work$(roster, due === checked).pipe(
-            tap(() => (checked = due)),
-            tap(() => status.report('sync', undefined)),
-            catchError((error: unknown) => {
-              // That the module is gone has been said.
-              if (status.current.sensor === 'ready')
-                status.blame('sync', error, 'The module could not be brought up to date.');
-              failures.next();
-              return EMPTY;
-            }),
-          ),
-    ),
+  const doubts$ = merge(misses$.pipe(atMostEvery(LEAST_CHECK_MS, scheduler)), writes);
+  // The watcher brings a lost module back, and has said that it is gone.
+  const isReady = (): boolean => status.current.sensor === 'ready';
+  return upkeepLoop$(sensor, people?.roster$ ?? of(undefined), doubts$, (roster, trustCount) =>
+    isReady() ? work$(roster, trustCount) : EMPTY,
+  ).pipe(
+    tap((outcome) => {
+      if (!('error' in outcome)) status.report('sync', undefined);
+      else if (isReady()) status.blame('sync', outcome.error, 'The module could not be brought up to date.');
+    }),
+    filter((outcome) => 'templates' in outcome),
     concatLatest(onceSaved$),
     tap((holdings) => status.record({ type: 'found', ...holdings })),
   );

@@ -2,7 +2,7 @@ import { catchError, concat, concatMap, defer, EMPTY, filter, from, map, of, toA
 import { askAgain, isRetry, type Matched, type NoMatch, type Retry, type Verdict } from '../events.js';
 import { accepts$, isInRange, libraryOf, noMatch, readHit$, searchRanges$, type Found } from '../library/index.js';
 import { isLack, type Turn } from '../link/index.js';
-import { hasCode } from '../protocol/error.js';
+import { asSensorError, hasCode } from '../protocol/error.js';
 import { isPress } from './finger.js';
 import { glassOf, recordVerdict } from './glass.js';
 import { extract$, withRetakes$ } from './press.js';
@@ -107,13 +107,14 @@ function askAll$(turn: Turn, found: Matched, searchers: readonly Searcher[]): Ob
     );
 }
 
-/** A fault of the line concerns the whole loop, which waits it out. An answer that is overdue costs just this press. */
-function failure$(error: unknown): Observable<NoMatch | Failure> {
-  if (hasCode(error, 'callback-timeout')) return of({ type: 'no-match', error });
+/** A fault of the line concerns the whole loop, which waits it out. An answer that is overdue or fails costs just this press. */
+function failure$(cause: unknown): Observable<NoMatch | Failure> {
+  const error = asSensorError(cause);
+  if (hasCode(error, 'callback-timeout', 'callback-failed', 'invalid-file')) return of({ type: 'no-match', error });
   if (
     hasCode(error, 'no-response', 'line-fault', 'buffer-lost', 'disconnected', 'port-busy', 'closed') &&
     !isLack(error)
   )
-    throw error;
+    throw cause;
   return of({ type: 'failure', error });
 }

@@ -6,20 +6,30 @@ import { identify$, readTemplate$, results, SensorError, type Enrolled, type Pro
 import { libraryOf, Swapped } from '../library/index.js';
 import { job$, turnOf } from '../link/index.js';
 import { optional } from '../protocol/check.js';
-import { RULE_OPTIONS, ruleReader, setRules, setsRules, type RuleOptions } from './access/edit.js';
+import {
+  NUMBER_OPTION,
+  RULE_OPTIONS,
+  ruleReader,
+  setRules,
+  setsRules,
+  type NumberOption,
+  type RuleOptions,
+} from './access/edit.js';
 import { rulesOf } from './access/rules.js';
 import { DoorId } from './codecs.js';
 import { digestOf } from './digest.js';
+import { findByName, findPerson, getPerson, WHO, type ById } from './find.js';
 import { keyOf, Name } from './name.js';
+import { numberOf } from './number.js';
 import { ownerOf } from './owners.js';
 import { ownerOfHit$ } from './recognize.js';
-import { addFinger, findByName, getByName, newId, personOf, refuseCopy, type Person, type Roster } from './roster.js';
+import { addFinger, newId, personOf, refuseCopy, renumbered, type Member, type Person, type Roster } from './roster.js';
 import { timed, updateWhole$, type RosterStore, type TimedStore } from './store.js';
 import type { Survey } from './survey.js';
 import { sync$, type Synced } from './sync.js';
 
 /** Whose finger is being added, and any changes to their rules, which are saved with it. */
-export interface NewFinger extends RuleOptions {
+export interface NewFinger extends RuleOptions, NumberOption {
   /** A known name gets another finger. */
   readonly name: string;
   /** Which finger it is. The default is "finger 1", "finger 2" and so on. */
@@ -34,7 +44,15 @@ export interface PersonEnrolled extends Enrolled {
   readonly person: Person;
 }
 
-export const FINGER_OPTIONS = { name: Name, label: optional(Name), door: optional(DoorId), ...RULE_OPTIONS };
+export const FINGER_OPTIONS = {
+  ...WHO,
+  label: optional(Name),
+  door: optional(DoorId),
+  ...NUMBER_OPTION,
+  ...RULE_OPTIONS,
+};
+
+export type AnyFinger = NewFinger | ById<NewFinger>;
 
 /** A module that has just been synced, so that a search of it is a search of the roster. */
 export interface InSync {
@@ -42,7 +60,7 @@ export interface InSync {
   readonly store: TimedStore;
   readonly synced: Synced;
   readonly survey: Survey;
-  /** Who had the name at the start. They get the finger, even under a new name. */
+  /** Who had the name or the id at the start. They get the finger, even under a new name. */
   readonly known: Person | undefined;
 }
 
@@ -50,7 +68,7 @@ export interface InSync {
 export function afterSync$<T>(
   sensor: Sensor,
   rosterStore: RosterStore,
-  finger: NewFinger,
+  finger: AnyFinger,
   spareSlots: number,
   work: (module: InSync) => Observable<T>,
 ): Observable<Progress | T> {
@@ -59,8 +77,9 @@ export function afterSync$<T>(
     return store.load$.pipe(
       tap(refuseCopy),
       concatMap((roster) => {
-        const known = findByName(roster, finger.name);
-        // Nobody is asked to press for rules that will be refused.
+        const known = findPerson(roster, finger);
+        // Nobody is asked to press for rules or a number that will be refused.
+        checkNumber(roster, known, finger);
         ruleReader(roster, finger)(finger, rulesOf(known ?? {}));
         return sync$(held, store, { door: finger.door, spareSlots }, (synced, survey) =>
           work({ held, store, synced, survey, known }),
@@ -73,31 +92,46 @@ export function afterSync$<T>(
 /** Puts a finger on the roster. `kept` is what its slot holds. */
 export function save$(
   { held, store, survey, known }: InSync,
-  { name: given, label, ...rules }: NewFinger,
+  options: AnyFinger,
   template: Uint8Array,
   kept = template,
 ): Observable<Person> {
-  const nameIn = ({ people }: Roster): string => {
-    const name = known ? people.find(({ id }) => id === known.id)?.name : given;
-    // Adding them anew would let them in, and without their rules.
-    if (name === undefined) throw new SensorError('unknown-person', `${JSON.stringify(given)} was removed meanwhile.`);
-    return name;
-  };
+  const { name = known?.name ?? '', label } = options;
   return defer(() => {
     // Another module may lack someone who has this finger.
     if (libraryOf(turnOf(held)).identity !== survey.since.identity) throw new Swapped();
     const copies = digestOf(kept) === digestOf(template) ? [] : [digestOf(kept)];
-    const [id, finger] = [newId(), { id: newId(), label, template, copies }];
+    const [fresh, finger] = [newId(), { id: newId(), label, template, copies }];
+    let personId = fresh;
     return updateWhole$(store, (roster: Roster) => {
       // Another writer may have saved this very template since the sync.
       const owner = ownerOf(roster, kept);
       if (typeof owner === 'object') throw belongsTo(owner.person, owner.finger.label);
-      const name = nameIn(roster);
-      if (!known) refuseRenamed(survey.roster, findByName(roster, name));
-      const grown = addFinger(roster, { id, name }, finger);
-      return setsRules(rules) ? { ...setRules(grown, getByName(grown, name), rules), revision: grown.revision } : grown;
-    });
-  }).pipe(map((roster) => personOf(getByName(roster, nameIn(roster)))));
+      const person = known ? roster.people.find(({ id }) => id === known.id) : findByName(roster, name);
+      // Adding them anew would let them in, and without their rules.
+      if (known && !person) throw new SensorError('unknown-person', `${JSON.stringify(name)} was removed meanwhile.`);
+      if (!known) refuseRenamed(survey.roster, person);
+      checkNumber(roster, person, options);
+      personId = person?.id ?? fresh;
+      const grown = addFinger(roster, { id: personId, name }, finger);
+      if (!setsRules(options) && options.number === undefined) return grown;
+      return { ...setRules(grown, getPerson(grown, { personId }), options), revision: grown.revision };
+    }).pipe(map((roster) => personOf(getPerson(roster, { personId }))));
+  });
+}
+
+/** A name with another number than its bearer's is a namesake's, whose finger must not go to them. */
+function checkNumber(roster: Roster, person: Member | undefined, options: AnyFinger): void {
+  const [own, given] = [numberOf(person ?? {}), numberOf(options)];
+  if (options.name !== undefined && own && given && own !== given)
+    throw new SensorError(
+      'name-taken',
+      `${JSON.stringify(options.name)} is the name of someone with the number ${own}.`,
+      {
+        hint: 'For another person, choose another name. Otherwise change their number first.',
+      },
+    );
+  renumbered(roster, person ?? { id: '', name: '', fingers: [] }, options.number);
 }
 
 /** A newcomer's finger must not go to someone who has taken their name meanwhile. */

@@ -15,6 +15,7 @@ import {
   type NewFinger,
   type PersonEnrolled,
 } from './add-finger.js';
+import type { ById } from './find.js';
 import { ownerOfHit$ } from './recognize.js';
 import type { RosterStore } from './store.js';
 
@@ -30,7 +31,7 @@ const Options = t.type({ ...FINGER_OPTIONS, slot: Slot });
 export function adoptSlot$(
   sensor: Sensor,
   store: RosterStore,
-  options: AdoptOptions,
+  options: AdoptOptions | ById<AdoptOptions>,
 ): Observable<Progress | PersonEnrolled> {
   // The slot is read first, since a sync may fill an empty one with someone else.
   return defer(() => readTemplate$(sensor, { slot: checkedOptions(Options, options).slot })).pipe(
@@ -38,7 +39,11 @@ export function adoptSlot$(
   );
 }
 
-function adopt$(module: InSync, options: AdoptOptions, template: Uint8Array): Observable<PersonEnrolled> {
+function adopt$(
+  module: InSync,
+  options: AdoptOptions | ById<AdoptOptions>,
+  template: Uint8Array,
+): Observable<PersonEnrolled> {
   const { held, store, synced, survey } = module;
   const { slot } = options;
   refuseUnchecked(module, slot);

@@ -1,8 +1,9 @@
 import * as t from 'io-ts';
 import { defer, map, type Observable } from 'rxjs';
 import { checkedOptions, integer } from '../protocol/check.js';
-import { Name, singleSpaced } from './name.js';
-import { getByName, getFinger, MAX_FINGERS, personOf, remove, removeFinger, rename, type Person } from './roster.js';
+import { getPerson, WHO, type ById } from './find.js';
+import { Name } from './name.js';
+import { getFinger, MAX_FINGERS, personOf, remove, removeFinger, rename, type Person } from './roster.js';
 import { timed, type RosterStore } from './store.js';
 
 /** The person has a new name. */
@@ -31,18 +32,17 @@ export interface FingerRemoved {
   readonly label: string;
 }
 
+/** @inline */
+type Named<Options = unknown> = (Options & { readonly name: string }) | ById<Options>;
+
 /** Changes a name, and needs no module. Ends with `renamed`, or fails with `unknown-person` or `name-taken`. */
-export function renamePerson$(
-  store: RosterStore,
-  options: { readonly name: string; readonly newName: string },
-): Observable<Renamed> {
+export function renamePerson$(store: RosterStore, options: Named<{ readonly newName: string }>): Observable<Renamed> {
   return defer(() => {
-    const { name, newName } = checkedOptions(t.type({ name: Name, newName: Name }), options);
+    const { newName } = checkedOptions(t.type({ ...WHO, newName: Name }), options);
+    let personId: string;
     return timed(store)
-      .update$((roster) => rename(roster, name, newName))
-      .pipe(
-        map((roster): Renamed => ({ type: 'renamed', person: personOf(getByName(roster, singleSpaced(newName))) })),
-      );
+      .update$((roster) => rename(roster, { personId: (personId = getPerson(roster, options).id) }, newName))
+      .pipe(map((roster): Renamed => ({ type: 'renamed', person: personOf(getPerson(roster, { personId })) })));
   });
 }
 
@@ -50,23 +50,20 @@ export function renamePerson$(
  * Removes a person, and needs no module. Ends with `removed`. From then on they are matched nowhere that uses this
  * store, and the next sync of each module deletes their templates.
  */
-export function removePerson$(store: RosterStore, options: { readonly name: string }): Observable<Removed> {
+export function removePerson$(store: RosterStore, options: Named): Observable<Removed> {
   return defer(() => {
-    const { name } = checkedOptions(t.type({ name: Name }), options);
-    let person: Person = { id: '', name };
+    checkedOptions(t.type(WHO), options);
+    let person: Person;
     return timed(store)
       .update$((roster) => {
-        person = personOf(getByName(roster, name));
-        return remove(roster, name);
+        person = personOf(getPerson(roster, options));
+        return remove(roster, options);
       })
       .pipe(map((): Removed => ({ type: 'removed', person })));
   });
 }
 
-const FingerOptions = t.intersection([
-  t.type({ name: Name, label: Name }),
-  t.partial({ nth: integer(1, MAX_FINGERS) }),
-]);
+const FingerOptions = t.intersection([t.type({ ...WHO, label: Name }), t.partial({ nth: integer(1, MAX_FINGERS) })]);
 
 /**
  * Removes one of a person's fingers, and needs no module. Ends with `finger-removed`. If several have that label, `nth`
@@ -74,14 +71,14 @@ const FingerOptions = t.intersection([
  */
 export function removeFinger$(
   store: RosterStore,
-  options: { readonly name: string; readonly label: string; readonly nth?: number | undefined },
+  options: Named<{ readonly label: string; readonly nth?: number | undefined }>,
 ): Observable<FingerRemoved> {
   return defer(() => {
-    const { name, label, nth } = checkedOptions(FingerOptions, options);
-    let removed = { person: { id: '', name }, label };
+    const { label, nth } = checkedOptions(FingerOptions, options);
+    let removed: Omit<FingerRemoved, 'type'>;
     return timed(store)
       .update$((roster) => {
-        const person = getByName(roster, name);
+        const person = getPerson(roster, options);
         const finger = getFinger(person, label, nth);
         removed = { person: personOf(person), label: finger.label };
         return removeFinger(roster, person, finger);

@@ -13,6 +13,7 @@ import {
   type NewFinger,
   type PersonEnrolled,
 } from './add-finger.js';
+import type { ById } from './find.js';
 import type { Person } from './roster.js';
 import type { RosterStore } from './store.js';
 
@@ -37,7 +38,7 @@ const Options = t.type({ ...FINGER_OPTIONS, ...Object.fromEntries(PASSED_ON.map(
 export function enrollPerson$(
   sensor: Sensor,
   store: RosterStore,
-  options: EnrollPersonOptions,
+  options: EnrollPersonOptions | ById<EnrollPersonOptions>,
 ): Observable<Step | PersonEnrolled> {
   return defer(() => {
     checkedOptions(Options, options);
@@ -45,8 +46,11 @@ export function enrollPerson$(
   }).pipe(retry({ count: 1, delay: (error: unknown) => (error instanceof Swapped ? of(0) : throwError(() => error)) }));
 }
 
-function enrollAndSave$(module: InSync, options: EnrollPersonOptions): Observable<Step | PersonEnrolled> {
-  let person: Person = { id: '', name: options.name };
+function enrollAndSave$(
+  module: InSync,
+  options: EnrollPersonOptions | ById<EnrollPersonOptions>,
+): Observable<Step | PersonEnrolled> {
+  let person: Person;
   return enroll$(module.held, {
     ...Object.fromEntries(Object.entries(options).filter(([key]) => PASSED_ON.includes(key))),
     allowDuplicate: module.synced.unknown,

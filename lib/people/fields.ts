@@ -8,6 +8,7 @@ import type { PersonRules, Stamped } from './access/rules.js';
 import { parseWhen } from './access/time.js';
 import { list, parsing, Stamps } from './codecs.js';
 import { Name } from './name.js';
+import { numberOf } from './number.js';
 import type { Member } from './roster.js';
 
 export const DEFAULT_GROUP = 'default';
@@ -16,7 +17,10 @@ export const MAX_GROUPS_OF_PERSON = 50;
 /** The fields that say who someone is, and change no access. Each has its stamp in the person's `stamps`. */
 export type Details = Omit<Member, 'id' | 'fingers' | 'stamps' | 'accessRules'>;
 
-export const DETAILS: { readonly [K in keyof Required<Details>]: t.Type<Details[K]> } = { name: Name };
+export const OPTIONAL_DETAILS: { readonly [K in Exclude<keyof Details, 'name'>]: t.Type<Required<Details>[K]> } = {
+  // A file's owner may have added a field of this name, with any value. `numberOf` reads it.
+  number: t.unknown as t.Type<string>,
+};
 
 /** A field that says where and when someone may come in. It is stored, with its stamp, in their `accessRules`. */
 interface Rule<T, Given> {
@@ -62,7 +66,7 @@ const RULES: { readonly [K in keyof PersonRules]: Rule<PersonRules[K], RuleOptio
   },
 };
 
-export const DETAIL_NAMES = Object.keys(DETAILS) as (keyof Details)[];
+export const DETAIL_NAMES = ['name', ...Object.keys(OPTIONAL_DETAILS)] as (keyof Details)[];
 export const RULE_NAMES = Object.keys(RULES) as (keyof PersonRules)[];
 
 /** One part of every rule, by the rule's name. */
@@ -72,9 +76,11 @@ export function ofRules<P extends keyof Rule<unknown, unknown>>(
   return Object.fromEntries(RULE_NAMES.map((name) => [name, RULES[name][part]])) as ReturnType<typeof ofRules<P>>;
 }
 
+/** A number that was taken away is empty, and one that was never set is absent. */
 export function detailsOf(person: Details): Details {
   const details: Record<string, unknown> = {};
-  for (const name of DETAIL_NAMES) details[name] = person[name];
+  for (const name of DETAIL_NAMES) if (person[name] !== undefined) details[name] = person[name];
+  if ('number' in details) details.number = numberOf(person) ?? '';
   return details as Details;
 }
 

@@ -12,7 +12,7 @@ import { MAX_TEMPLATE_BYTES, MIN_TEMPLATE_BYTES, Template } from '../protocol/te
 import { hasRules, StoredSiteRules } from './access/rules.js';
 import { list, Revision } from './codecs.js';
 import { digestOf } from './digest.js';
-import { DETAILS, HISTORY } from './fields.js';
+import { HISTORY, OPTIONAL_DETAILS } from './fields.js';
 import { keyOf, Name } from './name.js';
 import {
   fingersOf,
@@ -65,8 +65,8 @@ type PersonOf<F> = Omit<Member, 'fingers'> & { readonly fingers: F[] };
 type RosterOf<P> = Omit<Roster, 'people'> & { readonly people: readonly P[] };
 
 function personWith<F>(finger: t.Type<F>): t.Type<PersonOf<F>> {
-  const required = t.type({ id: Id, ...DETAILS, fingers: list(finger, MAX_FINGERS) }, 'an object');
-  return t.intersection([required, t.partial(HISTORY)], 'an object');
+  const required = t.type({ id: Id, name: Name, fingers: list(finger, MAX_FINGERS) }, 'an object');
+  return t.intersection([required, t.partial({ ...OPTIONAL_DETAILS, ...HISTORY })], 'an object');
 }
 
 function rosterWith<P>(person: t.Type<P>): t.Decoder<unknown, RosterOf<P>> {

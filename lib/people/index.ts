@@ -5,7 +5,7 @@
  */
 
 export { checkAccess, type Access, type DenialReason } from './access/decide.js';
-export type { GroupOptions, RuleOptions, ZoneOption } from './access/edit.js';
+export type { GroupOptions, NumberOption, RuleOptions, ZoneOption } from './access/edit.js';
 export {
   addPerson$,
   checkPerson$,
@@ -23,13 +23,6 @@ export {
   type TimeZone,
 } from './access/flows.js';
 export {
-  importPeople$,
-  type ImportedChange,
-  type ImportOptions,
-  type ListedPerson,
-  type PeopleImported,
-} from './access/import.js';
-export {
   hasRules,
   type Group,
   type PersonRules,
@@ -42,7 +35,11 @@ export { adoptSlot$, type AdoptOptions } from './adopt.js';
 export { removeFinger$, removePerson$, renamePerson$, type FingerRemoved, type Removed, type Renamed } from './edit.js';
 export { enrollPerson$, type EnrollPersonOptions } from './enroll.js';
 export type { LeftOut } from './fill.js';
+export type { ById } from './find.js';
 export { formatRoster, parseRoster } from './format.js';
+export { importPeople$ } from './import/flow.js';
+export type { ImportedChange, ImportOptions, ListedPerson, PeopleImported } from './import/types.js';
+export { keepSynced$, type SyncFailed } from './keep-synced.js';
 export { listPeople$, type PeopleList } from './list.js';
 export { mergeRosters } from './merge.js';
 export {

@@ -95,7 +95,7 @@ function join(own: Roster, other: Version, otherLeads: boolean): Roster {
   const unique = withUniqueTemplates(people.slice(0, MAX_FINGERS), (id) => killed.push({ id, digests: [] }));
   const doors = [...(other.doors ?? []), ...(own.doors ?? [])].sort((a, b) => (a.stamp ?? 0) - (b.stamp ?? 0));
   const changes = {
-    people: sameOr(own.people, withUniqueNames(unique)),
+    people: sameOr(own.people, withUniqueNames(unique, mine)),
     removed: mergeRemoved(own.removed, [...oldestFirst(own.removed, other.removed), ...killed]),
     removedPeople: sameSetOr(own.removedPeople, lastOf(oldestFirst(own.removedPeople, other.removedPeople))),
     doors: sameSetOr(own.doors, [...byId(doors).values()].slice(-MAX_DOORS)),
@@ -110,7 +110,9 @@ function withNewerDetails(own: Member, other: Listed, otherLeads: boolean, stamp
   const [first, second] = otherLeads ? [other, own] : [own, other];
   return DETAIL_NAMES.reduce((merged, field) => {
     const [a, b] = [first.stamps?.[field], second.stamps?.[field]];
-    const value = ((a !== undefined || stamped) && (b ?? 0) > (a ?? 0) ? second : first)[field];
+    // A release that does not know a field leaves it out, and may still pass on its stamp.
+    if (other[field] === undefined) return merged;
+    const value = ((a !== undefined || stamped) && (b ?? 0) > (a ?? 0) ? second : first)[field] ?? other[field];
     const stamp = b === undefined ? a : Math.max(a ?? 0, b);
     if (value === own[field] && stamp === own.stamps?.[field]) return merged;
     return { ...merged, [field]: value, ...(stamp !== undefined && { stamps: { ...merged.stamps, [field]: stamp } }) };
@@ -152,13 +154,18 @@ function withUniqueTemplates(people: readonly Member[], drop: (id: string) => vo
   return people.map((person) => withFingers(person, person.fingers.filter(isKept)));
 }
 
-/** Someone whom one version has forgotten may have the name of someone new. They are not the same person. */
-function withUniqueNames(people: readonly Member[]): Member[] {
-  const names = new Set<string>();
+/**
+ * Someone whom one version has forgotten may have the name of someone new. They are not the same person. Two
+ * who share a name in the roster itself, as they can in a user's store, keep it.
+ */
+function withUniqueNames(people: readonly Member[], own: ReadonlyMap<string, Member>): Member[] {
+  const holders = new Map<string, Member>();
+  const isAsStored = ({ id, name }: Member): boolean => own.get(id)?.name === name;
   return people.map((person) => {
-    const isFree = !names.has(keyOf(person.name));
+    const holder = holders.get(keyOf(person.name));
+    const isFree = !holder || (isAsStored(holder) && isAsStored(person));
     const name = isFree ? person.name : `${Array.from(person.name).slice(0, 30).join('')} (${person.id})`;
-    names.add(keyOf(name));
+    holders.set(keyOf(name), person);
     return isFree ? person : { ...person, name };
   });
 }

@@ -1,4 +1,5 @@
 import { rule } from '../protocol/check.js';
+import { SensorError } from '../protocol/error.js';
 
 const LONGEST = 100;
 
@@ -27,20 +28,52 @@ export function keyOf(name: string): string {
 
 /** A person's name as it is stored when it is new. */
 export function singleSpaced(name: string): string {
-  return name.trim().replace(/\s+/g, ' ');
+  return name
+    .replace(/[\u00AD\u200B\u2060\uFEFF]/g, '')
+    .trim()
+    .replace(/\s+/g, ' ');
 }
 
 /**
- * As {@link keyOf}, and the same however the words are spaced. It says whether a person's name is taken. A stored roster
- * may have two names that only `keyOf` tells apart, and stays valid.
+ * As {@link keyOf}, and the same however the words are spaced, whichever apostrophe or hyphen they have, and whatever
+ * cannot be seen. It says whether a person's name is taken. A stored roster may have two names that only `keyOf` tells
+ * apart, and stays valid.
  */
 export function looseKeyOf(name: string): string {
-  return singleSpaced(keyOf(name));
+  if (/^[ -_a-~]*$/.test(name)) return singleSpaced(keyOf(name));
+  const plain = name.replace(/[`´ʼ‘’′]/g, "'").replace(/\p{Pd}/gu, '-');
+  return singleSpaced(keyOf(plain.replace(/\p{Default_Ignorable_Code_Point}/gu, '')));
 }
 
-/** Returns a function that finds someone by name. Where names differ only in spacing, the one as typed comes first. */
-export function nameFinder<T extends { readonly name: string }>(people: readonly T[]): (name: string) => T | undefined {
-  const exact = new Map(people.map((person) => [keyOf(person.name), person]));
-  const loose = new Map([...exact].map(([key, person]) => [singleSpaced(key), person]));
-  return (name) => exact.get(keyOf(name)) ?? exact.get(looseKeyOf(name)) ?? loose.get(looseKeyOf(name));
+export function isBlank(name: string): boolean {
+  return looseKeyOf(name) === '';
+}
+
+/**
+ * Returns a function that finds someone by name. Where names look alike, the one as typed comes first. A name that could
+ * be either of two people is refused.
+ */
+export function nameFinder<T extends { readonly id: string; readonly name: string }>(
+  people: readonly T[],
+): (name: string) => T | undefined {
+  const alike = groupBy(people, ({ name }) => looseKeyOf(name));
+  return (name) => {
+    const all = alike.get(looseKeyOf(name)) ?? [];
+    const having = (key: string): T[] => all.filter((person) => keyOf(person.name) === key);
+    const found =
+      all.length < 2 ? all : [having(keyOf(name)), having(looseKeyOf(name)), all].find(({ length }) => length > 0);
+    if (!found?.[1]) return found?.[0];
+    const message = `Several people are called ${JSON.stringify(name)}, with the ids ${found.map(({ id }) => id).join(' and ')}.`;
+    throw new SensorError('name-taken', message, { hint: 'Give the id of the one that you mean.' });
+  };
+}
+
+/** An item with no key is left out. */
+export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string | undefined): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (key !== undefined) (groups.get(key) ?? groups.set(key, []).get(key))?.push(item);
+  }
+  return groups;
 }

@@ -30,7 +30,7 @@ import {
 import { Found, libraryOf, type StoredTemplate, isInRange } from '../library/index.js';
 import { turnOf, type Turn } from '../link/index.js';
 import { checked, optional } from '../protocol/check.js';
-import { hasCode } from '../protocol/error.js';
+import { asSensorError, hasCode } from '../protocol/error.js';
 import { decider, type DenialReason } from './access/decide.js';
 import { DoorId } from './codecs.js';
 import { candidatesFor, originalOf$, ownerInSlot, renewal } from './copies.js';
@@ -129,9 +129,11 @@ function named$(
       );
     };
     return store.load$.pipe(
-      // A watcher tries a slow store again at each press.
+      // A watcher tries a slow or failing store again at each press.
       catchError((error: unknown) =>
-        watching && hasCode(error, 'callback-timeout') ? of(0) : throwError(() => error),
+        watching && hasCode(asSensorError(error), 'callback-timeout', 'callback-failed')
+          ? of(0)
+          : throwError(() => error),
       ),
       concatMap(() => flow({ ...range, accept })),
       map((event): Prompt | PersonVerdict => {

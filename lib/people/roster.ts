@@ -4,7 +4,9 @@ import { bytesToHex, randomBytes } from '@noble/hashes/utils.js';
 import { SensorError } from '../protocol/error.js';
 import type { PersonRules, SiteRules, Stamped } from './access/rules.js';
 import { digestOf } from './digest.js';
-import { keyOf, looseKeyOf, nameFinder, singleSpaced } from './name.js';
+import { findByName, getPerson, namesakes, type Who } from './find.js';
+import { isBlank, keyOf, looseKeyOf, singleSpaced } from './name.js';
+import { numberOf } from './number.js';
 
 export const MAX_FINGERS = 10_000;
 /** The oldest removal is forgotten after this many. Its template is then unknown, which still opens nothing. */
@@ -19,6 +21,8 @@ export interface Person {
   readonly id: string;
   /** Any text of 1 to 100 characters, so never put it into HTML or a command unescaped. */
   readonly name: string;
+  /** The owner's own key for them, such as a member's number, if they have one: up to 64 characters, and unique. */
+  readonly number?: string | undefined;
 }
 
 /** One enrolment. */
@@ -102,8 +106,9 @@ export function isNew({
 }
 
 /** Without the fingers, for events. */
-export function personOf({ id, name }: Person): Person {
-  return { id, name };
+export function personOf(person: Person): Person {
+  const [{ id, name }, number] = [person, numberOf(person)];
+  return number === undefined ? { id, name } : { id, name, number };
 }
 
 /** It runs many times for each change, and `flatMap` takes several times as long. */
@@ -113,22 +118,7 @@ export function fingersOf(people: readonly Member[]): Finger[] {
   return all;
 }
 
-export function findByName({ people }: Roster, name: string): Member | undefined {
-  return nameFinder(namesakes(people, name))(name);
-}
-
-function namesakes(people: readonly Member[], name: string): Member[] {
-  const key = looseKeyOf(name);
-  return people.filter((person) => looseKeyOf(person.name) === key);
-}
-
-export function getByName(roster: Roster, name: string): Member {
-  const person = findByName(roster, name);
-  if (!person) throw new SensorError('unknown-person', `Nobody is called ${JSON.stringify(name)}.`);
-  return person;
-}
-
-/** A known name gets another finger. Otherwise `newcomer` joins. */
+/** Whoever has the id or the name gets another finger. Otherwise `newcomer` joins. */
 export function addFinger(
   roster: Roster,
   newcomer: Person,
@@ -139,9 +129,9 @@ export function addFinger(
       hint: 'Remove someone to make room.',
     });
   }
-  const known = findByName(roster, newcomer.name);
+  const known = roster.people.find((one) => one.id === newcomer.id) ?? findByName(roster, newcomer.name);
   if (!known) refuseOverfull(roster.people.length + 1);
-  const person = known ?? { id: newcomer.id, name: singleSpaced(newcomer.name), fingers: [] };
+  const person = known ?? { id: newcomer.id, name: newName(newcomer.name), fingers: [] };
   const finger = { id, label: label?.trim() ?? nextLabel(person.fingers), template, copies };
   const grown = { ...person, fingers: [...person.fingers, finger] };
   return revised(roster, { people: known ? replaced(roster, grown) : [...roster.people, grown] });
@@ -150,7 +140,24 @@ export function addFinger(
 export function addPerson(roster: Roster, { id, name }: Person): Roster {
   refuseTaken(roster, name);
   refuseOverfull(roster.people.length + 1);
-  return revised(roster, { people: [...roster.people, { id, name: singleSpaced(name), fingers: [] }] });
+  return revised(roster, { people: [...roster.people, { id, name: newName(name), fingers: [] }] });
+}
+
+function newName(name: string): string {
+  if (isBlank(name)) throw new SensorError('invalid-argument', 'The name has nothing that can be seen.');
+  return singleSpaced(name);
+}
+
+/** With another number, or with none. */
+export function renumbered(roster: Roster, person: Member, given: string | null | undefined, now = Date.now()): Member {
+  const number = numberOf({ number: given });
+  if (given === undefined || number === numberOf(person)) return person;
+  const rival = number && roster.people.find((other) => numberOf(other) === number);
+  if (rival)
+    throw new SensorError('name-taken', `${JSON.stringify(rival.name)} has the number ${number} already.`, {
+      hint: 'Choose another number.',
+    });
+  return stamped(person, { number: number ?? '' }, now);
 }
 
 function refuseTaken(roster: Roster, name: string, except?: Member): void {
@@ -178,19 +185,24 @@ export function stamped<T extends Pick<Member, 'stamps'>>(before: T, changes: Pa
   return { ...before, ...changes, stamps: { ...before.stamps, ...Object.fromEntries(stamps) } };
 }
 
-export function rename(roster: Roster, name: string, newName: string, now = Date.now()): Roster {
-  const person = getByName(roster, name);
-  if (looseKeyOf(newName) !== keyOf(person.name)) refuseTaken(roster, newName, person);
-  return revised(roster, { people: replaced(roster, stamped(person, { name: singleSpaced(newName) }, now)) }, now);
+export function rename(roster: Roster, who: string | Who, given: string, now = Date.now()): Roster {
+  const person = getPerson(roster, typeof who === 'string' ? { name: who } : who);
+  if (looseKeyOf(given) !== keyOf(person.name)) refuseTaken(roster, given, person);
+  return revised(roster, { people: replaced(roster, stamped(person, { name: newName(given) }, now)) }, now);
 }
 
-export function remove(roster: Roster, name: string): Roster {
-  const person = getByName(roster, name);
-  return revised(roster, {
-    people: roster.people.filter((other) => other !== person),
-    removed: [...roster.removed, ...person.fingers.map(tombstoneOf)].slice(-MAX_REMOVED),
-    removedPeople: [...(roster.removedPeople ?? []), person.id].slice(-MAX_REMOVED),
-  });
+export function remove(roster: Roster, who: string | Who): Roster {
+  return revised(roster, without(roster, [getPerson(roster, typeof who === 'string' ? { name: who } : who)]));
+}
+
+/** What changes when these people are removed. */
+export function without(roster: Roster, gone: readonly Member[]): Pick<Roster, 'people' | 'removed' | 'removedPeople'> {
+  const ids = new Set(gone.map(({ id }) => id));
+  return {
+    people: roster.people.filter(({ id }) => !ids.has(id)),
+    removed: [...roster.removed, ...fingersOf(gone).map(tombstoneOf)].slice(-MAX_REMOVED),
+    removedPeople: [...(roster.removedPeople ?? []), ...ids].slice(-MAX_REMOVED),
+  };
 }
 
 /** `nth` counts from 1 among the fingers with that label. */

@@ -32,7 +32,7 @@ export interface RosterStore {
    * `change` may be called again, as after a conflict. If it throws, nothing is saved. It has 20 s.
    */
   update(change: (roster: Roster) => Roster): ObservableInput<Roster>;
-  /** Emits when the roster may have changed. Only {@link roster$} needs it. */
+  /** Emits when the roster may have changed. {@link roster$} needs it, and {@link keepSynced$} looks for itself without it. */
   readonly changes$?: Observable<unknown>;
 }
 
@@ -87,20 +87,23 @@ export function timed(store: RosterStore, turn?: Turn): TimedStore {
   return { load$, update$: (change) => defer(() => update$(change)) };
 }
 
-class RuleDropped extends SensorError {
-  constructor() {
-    super('unsupported', 'The store has dropped a rule, so that rule does not hold.', {
-      hint: 'Have the store keep `accessRules`, on the roster and on each person.',
-    });
+class Dropped extends SensorError {
+  constructor(what: string, hint: string) {
+    super('unsupported', `The store has dropped a ${what}, so that ${what} does not hold.`, { hint });
   }
 }
 
-/** A store that was written for an earlier release may have no place for rules. */
+/** A store that was written for an earlier release may have no place for rules or numbers. */
 function keeping$(given: Roster, load$: Observable<Roster>): Observable<unknown> {
-  if (!given.accessRules && !hasRules(given)) return of(given);
+  const numbered = idsOf(given.people.filter(({ number }) => number));
+  if (!given.accessRules && !hasRules(given) && numbered.size === 0) return of(given);
   return load$.pipe(
     tap((kept) => {
-      if (kept !== given && dropsRule(given, kept)) throw new RuleDropped();
+      if (kept === given) return;
+      if (dropsRule(given, kept))
+        throw new Dropped('rule', 'Have the store keep `accessRules`, on the roster and on each person.');
+      if (kept.people.some(({ id, number }) => number === undefined && numbered.has(id)))
+        throw new Dropped('number', "Have the store keep each person's `number`.");
     }),
   );
 }
@@ -124,7 +127,7 @@ export function updateWhole$(store: TimedStore, change: (roster: Roster) => Rost
     .pipe(
       catchError((error: unknown) => {
         const fail$ = throwError(() => error);
-        return error instanceof RuleDropped ? store.update$(undo).pipe(concatMap(() => fail$)) : fail$;
+        return error instanceof Dropped ? store.update$(undo).pipe(concatMap(() => fail$)) : fail$;
       }),
     );
 }
@@ -138,7 +141,7 @@ function firstRoster(answer$: Observable<Roster>): Observable<Roster> {
 
 const Store = t.type({ load: Method, update: Method });
 
-function checkedStore(store: RosterStore): RosterStore {
+export function checkedStore(store: RosterStore): RosterStore {
   if (Store.is(store)) return store;
   throw new SensorError('invalid-argument', 'This flow needs a store, such as `memoryStore()` or `fileStore(path)`.');
 }

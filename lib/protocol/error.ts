@@ -27,6 +27,7 @@ const HINTS: Readonly<Record<SensorErrorCode, string>> = {
   refused: "Look up the confirmation code in the module's manual.",
   'sensor-busy': 'Inside `exclusive`, use the sensor that it hands you. Otherwise raise `timeouts.lock`.',
   'callback-timeout': 'Check that it answers, or raise `timeouts.callback`.',
+  'callback-failed': 'See its `cause`.',
   closed: 'Create a new sensor.',
 };
 
@@ -59,6 +60,7 @@ export type SensorErrorCode =
   | 'refused'
   | 'sensor-busy'
   | 'callback-timeout'
+  | 'callback-failed'
   | 'closed';
 
 const TRANSIENT: readonly SensorErrorCode[] = [
@@ -137,4 +139,9 @@ export function messageOf(error: unknown): string {
 /** The start of a user's text for a message, with nothing that a terminal would obey. */
 export function quote(text: string, length = 40): string {
   return JSON.stringify(text.slice(0, length).replace(/[^\P{Cc}\t\r\n]/gu, '\uFFFD'));
+}
+
+/** Any other error has come from the user's own code, such as a store. */
+export function asSensorError(cause: unknown): SensorError {
+  return cause instanceof SensorError ? cause : new SensorError('callback-failed', messageOf(cause), { cause });
 }

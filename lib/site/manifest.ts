@@ -2,7 +2,7 @@ import * as t from 'io-ts';
 import { createHash } from 'node:crypto';
 import { jsonOf } from '../door/json.js';
 import { differ, hasRules, haveSameRules, StoredSiteRules } from '../people/access/rules.js';
-import { DETAILS, detailsOf, HISTORY } from '../people/fields.js';
+import { detailsOf, HISTORY, OPTIONAL_DETAILS } from '../people/fields.js';
 import type { Roster } from '../people/index.js';
 import { byId, idsOf, type Version } from '../people/merge.js';
 import { MANIFEST_TOPIC } from './topics.js';
@@ -12,8 +12,8 @@ import { unseal } from './seal.js';
 const Finger = t.type({ id: t.string, label: t.string });
 /** A store of the user's own may hold a name or a stamp that a file would not, and that must not stop a removal. */
 const Person = t.intersection([
-  t.type({ id: t.string, ...DETAILS, name: t.string, fingers: t.readonlyArray(Finger) }),
-  t.partial({ ...HISTORY, stamps: t.record(t.string, t.number) }),
+  t.type({ id: t.string, name: t.string, fingers: t.readonlyArray(Finger) }),
+  t.partial({ ...OPTIONAL_DETAILS, ...HISTORY, stamps: t.record(t.string, t.number) }),
 ]);
 const Door = t.intersection([t.type({ id: t.string }), t.partial({ forgotten: t.literal(true), stamp: t.number })]);
 /** The first release wrote none of the optional fields, and passes over them. */
@@ -107,8 +107,10 @@ export function lacksChanges(one: Version, other: Version): boolean {
   const [listed, gone] = [byId(one.people), new Set(one.removedPeople)];
   const isNews = (person: Version['people'][number]): boolean => {
     const known = listed.get(person.id);
-    // Someone without a finger gets in nowhere, and an old leader leaves no trace of removing them.
-    return known ? differ(detailsOf(known), detailsOf(person)) : !gone.has(person.id) && person.fingers.length > 0;
+    // An old leader leaves out the fields that it does not know. Someone without a finger gets in nowhere, and an old leader leaves no trace of removing them.
+    return known
+      ? differ<object>({ ...detailsOf(person), ...detailsOf(known) }, detailsOf(person))
+      : !gone.has(person.id) && person.fingers.length > 0;
   };
   return (
     missesRemoval(one, other) ||

@@ -294,7 +294,8 @@ describe('an import', () => {
       { id: bob.id, name: 'Ann' },
       { id: 'M/17', name: 'Dan' },
     ];
-    expect(result(importPeople$(store, { people, dryRun: true }))).to.include({ added: 0, changed: 2, unchanged: 1 });
+    const { changes } = result(importPeople$(store, { people, dryRun: true }));
+    expect(changes.map(({ after }) => after)).to.deep.equal([{ name: 'Bob' }, { name: 'Ann' }, { number: 'M/17' }]);
     result(importPeople$(store, { people: [{ name: 'ANN', suspended: true }] }));
     expect(result(store.load())).to.equal(before);
     result(importPeople$(store, { people }));

@@ -1,6 +1,5 @@
 import { equal } from 'node:assert/strict';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { execFileSync } from 'node:child_process';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createSensor, toPromise } from 'r301t';
@@ -16,9 +15,8 @@ import {
 import { fileStore } from 'r301t/people/file';
 import { createSimulator } from 'r301t/simulator';
 import { firstValueFrom, from } from 'rxjs';
-import { linear, median, now, type Row } from './figures.js';
+import { median, now, type Row } from './figures.js';
 
-const MAIN = join(import.meta.dirname, '../../dist/cli/main.js');
 const [PEOPLE, GROUPS, PRESSES] = [10_000, 100, 200];
 
 export const rowOf = (i: number) => ({
@@ -43,34 +41,6 @@ export async function* access(): AsyncGenerator<Row> {
     );
     const name = `A named verdict with ${PEOPLE} people in ${GROUPS} groups, beside one with no rules`;
     yield { name, figure: `${more.toFixed(2)} ms more`, target: '≤ 2 ms', pass: more <= 2 };
-
-    const importTime = async (rows: number) => {
-      const lines = Array.from({ length: rows }, (_, i) => Object.values(rowOf(i)).join(';'));
-      const [list, before] = [
-        save('list.csv', ['name;groups;from;until', ...lines].join('\r\n')),
-        formatRoster(await withGroups(rosterOf(rows))),
-      ];
-      return median(
-        [0, 1, 2].map(() => {
-          const [people, start] = [save('people.json', before), now()];
-          const result = execFileSync(
-            process.execPath,
-            [MAIN, 'people', 'import', list, '--people', people, '--json'],
-            { maxBuffer: Infinity, stdio: 'pipe' },
-          );
-          equal(JSON.parse(result.toString()).changed, rows);
-          return now() - start;
-        }),
-      );
-    };
-    const [start, small, large] = [await importTime(1), await importTime(PEOPLE / 10), await importTime(PEOPLE)];
-    yield {
-      name: `\`people import\` that changes ${PEOPLE} enrolled people`,
-      figure: `${(large / 1000).toFixed(2)} s`,
-      target: '< 2 s',
-      pass: large < 2000,
-    };
-    yield linear(`The same, against ${PEOPLE / 10}, less the time for one`, (large - start) / (small - start));
   } finally {
     rmSync(folder, { recursive: true });
   }

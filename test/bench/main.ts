@@ -14,6 +14,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   scaling: async () => (await import('./scaling.js')).scaling,
   people: async () => (await import('./people.js')).named,
   access: async () => (await import('./access.js')).access,
+  lists: async () => (await import('./lists.js')).lists,
   framing: async () => (await import('./framing.js')).framing,
   cpu: async () => (await import('./watcher.js')).cpu,
   heap: async () => (await import('./watcher.js')).heap,

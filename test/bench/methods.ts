@@ -11,7 +11,8 @@ export const METHODS: Record<string, string> = {
     'A backup, through a file, into a second simulator, on virtual time. Time is the median of 7 runs. Memory is the peak of reachable bytes, as the median of 3.',
   people:
     'Names are timed like `verdict`, with a file store. Syncs run on virtual time. The job that is scaled fills a half-full module, renames one person, removes one and syncs again. The limit of a sync is one read for each used slot, and one write for each missing finger.',
-  access: 'The median of 200 verdicts on a module that takes no time, and of 3 runs of the built command.',
+  access: 'The median of 200 verdicts on a module that takes no time.',
+  lists: 'The median time and the highest peak memory of 3 runs of the built command.',
   framing:
     'Processor time for 1 MB and 10 MB in 64-byte chunks, as the median of 5. The noise is 500 false headers before every good packet.',
   cpu: 'The whole process while `watchIdentify$` waits, as the median of five 4-second windows.',

@@ -21,6 +21,7 @@ describe('r301t serve without a broker', () => {
       'R301T_DOOR=front',
       `R301T_PERSON=${name}`,
       `R301T_PERSON_ID=${person.id}`,
+      'R301T_PERSON_NUMBER=',
     ]);
     expect([variables.includes('MINE=kept'), read('name'), existsSync(cli.path('owned'))]).to.deep.equal([
       true,

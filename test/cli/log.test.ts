@@ -81,9 +81,9 @@ describe('the log', () => {
         person: { id: `p${i}`, name },
       })),
     );
-    const found = (person, personId?) =>
+    const found = (person, known?) =>
       writer
-        .read({ person, personId })
+        .read({ person, known })
         .entries.map(({ id }) => id)
         .join();
     expect(['Ann Lee', 'ann  lee', 'bob ray', 'Cy   Day', 'Bob'].map((name) => found(name))).to.eql([

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { entryOf } from '../../lib/door/logbook.js';
 import { setGroup, setRules } from '../../lib/people/access/edit.js';
 import { emptyRoster, memoryStore } from '../../lib/people/index.js';
-import { findByName } from '../../lib/people/roster.js';
+import { findByName } from '../../lib/people/find.js';
 import { rosterOf } from '../mqtt/rosters.js';
 import { silentSwap } from '../support/silent-swap.js';
 import { clock } from '../support/rig.js';

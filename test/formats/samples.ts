@@ -30,6 +30,7 @@ export function refused(result: E.Either<SensorError, unknown>, code = 'invalid-
   expect(result.left.code).to.equal(code);
   expect(result.left.cause).to.equal(undefined);
   expect(result.left.hint).to.match(/^\P{Cc}+$/u);
-  expect(result.left.message).to.match(/^\P{Cc}{1,200}$/u);
+  // A list's refusal names up to ten lines.
+  for (const fault of result.left.message.split(/ (?=Line \d+: )/)) expect(fault).to.match(/^\P{Cc}{1,200}$/u);
   return result.left.message;
 }

@@ -1,5 +1,5 @@
 import * as E from '#either';
-import { readList as readInSteps, type Row } from '../../integrations/members/read.js';
+import { openCsv, rowsOf, type ListOptions, type Row } from '../../integrations/members/read.js';
 import { formatList as formatInSteps } from '../../integrations/members/write.js';
 import { atOnce } from '../../lib/people/steps.js';
 import type { SensorError } from '../../lib/index.js';
@@ -69,10 +69,18 @@ export const listed = ({ name, id = 'a', groups = [], from = null, until = null,
   suspended,
 });
 
-/** The message and the hint with which a list is refused. */
-export const readList = (...given: Parameters<typeof readInSteps>) => atOnce(readInSteps(...given));
+/** The people in a list of CSV, and how it was read. */
+export function readList(file: Uint8Array | string, options: ListOptions = {}) {
+  const list = atOnce(openCsv(file, options));
+  const { people, faults } = atOnce(rowsOf(list, options));
+  faults.refuse();
+  const { ignoredColumns, encoding } = list.reading;
+  return { people, ignoredColumns, ...(encoding && { encoding }) };
+}
+
 export const formatList = (...given: Parameters<typeof formatInSteps>) => atOnce(formatInSteps(...given));
 
+/** The message and the hint with which a list is refused. */
 export function refusalOf(file: Uint8Array | string, options: Parameters<typeof readList>[1] = {}): string {
   const result = E.tryCatch(
     () => readList(file, options),

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { connectAsync } from 'mqtt';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { until } from './mosquitto.js';
 import { buildRelease } from './release.js';
 import { rosterOf } from './rosters.js';
@@ -152,6 +152,21 @@ describe('a site with release d33adf4, and its ACL', () => {
         'matched',
       ]);
       await stopQuietly();
+    });
+  }
+
+  for (const leads of [false, true]) {
+    it(`has it ${leads ? 'lead' : 'follow'} people who have numbers, and keep those when it saves`, async () => {
+      const { back, stopQuietly } = await running(buildOf(leads), buildOf(!leads));
+      writeFileSync(cli.path('list.csv'), 'Number,Name\n7,Ann\n8,Bob\n9,Cho');
+      await command('people import list.csv', {});
+      expect((await command('people rename number:8 Rob', {})).pending).to.deep.equal([]);
+      await command('people rename Cho Zoë', { main });
+      expect([await back.press('Bob'), await back.press('Cho')]).to.deep.equal(['Rob', 'Zoë']);
+      await stopQuietly();
+      await cli.json('people rename Ann Anne --people front.json', 0, { main });
+      const { people } = await cli.json('people list --people front.json');
+      expect(people.map(({ number, name }) => `${number} ${name}`)).to.deep.equal(['7 Anne', '8 Rob', '9 Zoë']);
     });
   }
 

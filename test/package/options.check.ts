@@ -71,6 +71,7 @@ const BODIES = {
   unlock: {},
   log: {},
   import: { csv: 'name\nBob' },
+  columns: { csv: 'name\nBob' },
   press: { finger: 'ann' },
   adopt: { name: 'Bob', slot: 0 },
   sync: {},
@@ -155,8 +156,13 @@ const CALLS = {
   identifyPerson$: (o) => pressed(people.identifyPerson$(sensor, people.memoryStore(), o)),
   watchPeople$: (o) => verdict(people.watchPeople$(sensor, people.memoryStore(), o)),
   syncPeople$: (o) => people.syncPeople$(sensor, people.memoryStore(), o),
+  keepSynced$: (o) => people.keepSynced$(sensor, people.memoryStore(), o).pipe(first()),
   mergeRosters: (o) =>
     of({ type: Object.keys(people.mergeRosters(people.emptyRoster(), { ...o, people: [], removed: [] })).join() }),
+  checkAccess: (o) =>
+    of({ type: people.checkAccess(people.emptyRoster(), { ...o, id: 'a', name: 'Ann' }, 'front', 0).reason }),
+  removePerson$: (o) => withAnn((store) => people.removePerson$(store, { ...o, name: 'Ann' })),
+  renamePerson$: (o) => withAnn((store) => people.renamePerson$(store, { ...o, name: 'Ann', newName: 'Anne' })),
   hasRules: (o) => of({ type: people.hasRules({ ...o, people: [] }) }),
   addPerson$: (o) => people.addPerson$(people.memoryStore(), { ...o, name: 'Ann' }),
   setPerson$: (o) => withAnn((store) => people.setPerson$(store, { ...o, name: 'Ann', suspended: true })),

@@ -110,7 +110,7 @@ describe('the page', () => {
     expect((await cli.json('people list --people front.json')).people).to.have.length(2);
     await me.confirm('Import');
     await me.sees('10,000 people');
-    await me.field('Search by name or group').fill('zoe');
+    await me.field('Search by name, number or group').fill('zoe');
     await me.sees('1 of 10,000 people');
     await me.sees('Zoë');
     expect(await me.download('Export'))
@@ -121,6 +121,24 @@ describe('the page', () => {
     await me.page.locator('time').nth(199).waitFor();
     await me.click('Show the newest');
     await me.page.locator('time').nth(199).waitFor({ state: 'detached' });
+  });
+
+  it('lets the keeper say how a column is read, and what becomes of leavers', async () => {
+    const { me } = await open();
+    await me.go('People');
+    await me.click('Import…');
+    await me.chooseList('Name,Renewal due\nAnn,2020-11-22');
+    await me.sees('It is not clear how to read "Renewal due"');
+    await me.choose('“Renewal due”', 'Last day');
+    await me.sees('until 2020-11-22');
+    await me.choose('People who are not in the list', 'Suspend them');
+    await me.sees(/[Ss]uspend.*: Bob/);
+    await me.confirm('Import');
+    const { people } = await cli.json('people list --people front.json');
+    expect(people.map(({ until, suspended }) => [until, suspended])).to.eql([
+      ['2020-11-22', false],
+      [null, true],
+    ]);
   });
 
   it('makes a group with doors and hours, and says what it and dates mean for a member', async () => {
@@ -189,7 +207,7 @@ describe('the page', () => {
     await me.sees('There are no such entries.');
   });
 
-  it('finds the history of a stored name with two spaces, and none for someone who has gone', async () => {
+  it('finds the history of a stored name with two spaces, also when they have gone', async () => {
     const { door, me } = await open({ names: ['Ann  Lee'] });
     await me.sees('The door is working');
     await door.press('Ann  Lee');
@@ -198,7 +216,8 @@ describe('the page', () => {
     await me.sees('Ann Lee was recognised');
     await cli.json(['people', 'remove', 'Ann  Lee', '--people', 'front.json', '--yes']);
     await me.page.reload();
-    await me.sees('This person is not on the list');
+    await me.sees('This person is no longer on the list');
+    await me.sees('Ann Lee was recognised');
   });
 
   it('names the door at which a change does not hold, until it does or is forgotten', async () => {

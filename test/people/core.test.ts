@@ -22,7 +22,7 @@ describe('`accept`', () => {
     expect(heard).to.deep.equal(new Map([0, 2].map((slot) => [slot, sim.library.get(slot)])));
   });
 
-  it('ends only its own watcher when it fails', () => {
+  it('costs its own watcher the press when it fails, and ends only that one when it gives no answer', () => {
     const { sensor, store, enroll, start, tap } = door();
     enroll('Ann');
     const broken = new Error('The database is down.');
@@ -31,7 +31,12 @@ describe('`accept`', () => {
     );
     const named = start(watchPeople$(sensor, store));
     ['ann', 'ann'].forEach(tap);
-    expect([failing[0].error, failing[1].error.code]).to.deep.equal([broken, 'invalid-argument']);
+    const causes = failing[0].events.flatMap(({ type, error }) => (type === 'no-match' ? [error.cause] : []));
+    expect([causes, failing[0].ended, failing[1].error.code]).to.deep.equal([
+      [broken, broken],
+      false,
+      'invalid-argument',
+    ]);
     expect([said(named), named.ended]).to.deep.equal([['Ann', 'Ann'], false]);
   });
 

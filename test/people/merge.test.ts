@@ -2,7 +2,8 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { emptyRoster, type Roster } from '../../lib/people/index.js';
 import { merge } from '../../lib/people/merge.js';
-import { addFinger, findByName, remove, removeFinger, rename } from '../../lib/people/roster.js';
+import { findByName } from '../../lib/people/find.js';
+import { addFinger, remove, removeFinger, rename } from '../../lib/people/roster.js';
 
 const step = fc.tuple(
   fc.constantFrom('enroll', 'enroll', 'remove', 'finger', 'rename', 'put back'),

@@ -4,7 +4,8 @@ import fc from 'fast-check';
 import { applied } from '../../lib/site/apply.js';
 import { manifestOf } from '../../lib/site/manifest.js';
 import { emptyRoster, formatRoster, mergeRosters, parseRoster, type Roster } from '../../lib/people/index.js';
-import { addFinger, findByName, remove, rename } from '../../lib/people/roster.js';
+import { findByName } from '../../lib/people/find.js';
+import { addFinger, remove, rename } from '../../lib/people/roster.js';
 
 const name = fc.constantFrom('Ann', 'Bob', 'Cy');
 const step = fc.tuple(fc.constantFrom('enroll', 'enroll', 'remove', 'rename', 'put back'), name, name, fc.nat());

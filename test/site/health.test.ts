@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { setRules } from '../../lib/people/access/edit.js';
 import { emptyRoster } from '../../lib/people/index.js';
-import { findByName } from '../../lib/people/roster.js';
+import { findByName } from '../../lib/people/find.js';
 import { enrolled, namesIn, rosterOf } from '../mqtt/rosters.js';
 import { siteRig, verdictsAt } from './rig.js';
 

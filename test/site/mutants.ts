@@ -12,7 +12,7 @@ const ROSTER: Mutants = {
         to: 'new Set()',
       },
       { file: 'lib/people/merge.ts', from: 'lastOf(oldestFirst(own.removedPeople, other.removedPeople))', to: '[]' },
-      { file: 'lib/people/roster.ts', from: '[...(roster.removedPeople ?? []), person.id]', to: '[]' },
+      { file: 'lib/people/roster.ts', from: '[...(roster.removedPeople ?? []), ...ids]', to: '[]' },
     ],
   },
   'a revision as the receipt': {

@@ -3,7 +3,8 @@
 import { noop, timer } from 'rxjs';
 import { setRules } from '../../lib/people/access/edit.js';
 import { emptyRoster, type Roster } from '../../lib/people/index.js';
-import { addFinger, findByName, remove } from '../../lib/people/roster.js';
+import { findByName } from '../../lib/people/find.js';
+import { addFinger, remove } from '../../lib/people/roster.js';
 import { createSiteKeys } from '../../lib/site/keys.js';
 import { createEpisode } from './episode.js';
 import { createMachine, KEEPALIVE_MS } from './machine.js';

@@ -18,7 +18,7 @@ const LISTED_WITHIN_MS = 2000;
 const NEWCOMER = { groups: ['default'], from: null, until: null };
 export const GONE = 'This person has been removed meanwhile.';
 
-/** Requests go by name, so a dialog stays until the page knows the new one. */
+/** A dialog stays until the page shows what it has done. */
 function listed({ id, name }: Pick<Member, 'id' | 'name'>): Promise<unknown> {
   const listed$ = people$.pipe(filter(({ data }) => data?.people.find((one) => one.id === id)?.name === name));
   return firstValueFrom(listed$.pipe(timeout({ first: LISTED_WITHIN_MS, with: () => of(0) })));
@@ -26,10 +26,11 @@ function listed({ id, name }: Pick<Member, 'id' | 'name'>): Promise<unknown> {
 
 export function AddPerson(): VNode {
   const [name, setName] = useState('');
+  const [number, setNumber] = useState('');
   const [draft, setDraft] = useState<Draft>({});
   const edits = useEdits(draft, NEWCOMER);
   const add = async (): Promise<void> => {
-    const body = { name: singleSpaced(name), ...edits, localZone };
+    const body = { name: singleSpaced(name), number: number.trim() || undefined, ...edits, localZone };
     const { person } = await change(requests.add(body), () => `Added ${body.name}.`);
     await listed(person);
     location.hash = `people/${person.id}`;
@@ -37,6 +38,7 @@ export function AddPerson(): VNode {
   return (
     <FormDialog title="Add a person" action="Add" onSubmit={add}>
       <Field label="Name" required value={name} onChange={setName} />
+      <Field label="Number (optional)" value={number} onChange={setNumber} />
       <RuleFields rules={NEWCOMER} draft={draft} onEdit={setDraft} />
     </FormDialog>
   );
@@ -48,12 +50,27 @@ export function RenamePerson({ id }: { readonly id: string }): VNode {
   const name = useName(person);
   const newName = typed ?? name;
   const rename = async (): Promise<void> => {
-    const body = { name, newName: singleSpaced(newName) };
+    const body = { personId: id, newName: singleSpaced(newName) };
     await listed((await change(requests.rename(body), () => `Renamed ${name} to ${body.newName}.`)).person);
   };
   return (
     <FormDialog title={`Rename ${name}`} action="Rename" isReady={Boolean(person)} onSubmit={rename}>
       <Field label="Name" required value={newName} onChange={setTyped} />
+      <Alert text={person === null && GONE} />
+    </FormDialog>
+  );
+}
+
+export function RenumberPerson({ id }: { readonly id: string }): VNode {
+  const person = usePerson(id);
+  const [typed, setTyped] = useState<string>();
+  const [name, number] = [useName(person), typed ?? person?.number ?? ''];
+  const save = (): Promise<unknown> =>
+    change(requests.set({ personId: id, number: number.trim() || null }), () => `Saved the number of ${name}.`);
+  return (
+    <FormDialog title={`The number of ${name}`} action="Save" isReady={Boolean(person)} onSubmit={save}>
+      <Field label="Number" value={number} onChange={setTyped} />
+      <p class="muted">Their number in your member list, by which an import finds them.</p>
       <Alert text={person === null && GONE} />
     </FormDialog>
   );
@@ -74,7 +91,7 @@ export function RemovePerson({ id }: { readonly id: string }): VNode {
   const person = usePerson(id);
   const name = useName(person);
   const remove = async (): Promise<void> => {
-    await change(requests.remove({ name }), () => `Removed ${name}.`);
+    await change(requests.remove({ personId: id }), () => `Removed ${name}.`);
     location.hash = 'people';
   };
   return (
@@ -103,7 +120,7 @@ export function RemoveFinger({
   const nth = fingers.slice(0, index + 1).filter((finger) => keyOf(finger.label) === keyOf(label)).length;
   const isSame = JSON.stringify(person?.fingers) === JSON.stringify(fingers);
   const remove = (): Promise<unknown> =>
-    change(requests.remove({ name, label, nth }), () => `Removed ${label} of ${name}.`);
+    change(requests.remove({ personId: id, label, nth }), () => `Removed ${label} of ${name}.`);
   return (
     <FormDialog title={`Remove ${label} of ${name}?`} action="Remove" tone="danger" isReady={isSame} onSubmit={remove}>
       <p>

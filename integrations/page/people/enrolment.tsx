@@ -34,6 +34,7 @@ const LABELS = ['right', 'left'].flatMap((hand) =>
 );
 
 interface Attempt {
+  readonly personId: string;
   readonly name: string;
   readonly label: string;
   /** How many fingers they had before it. */
@@ -56,7 +57,7 @@ export function Enrolment({ id }: { readonly id: string }): VNode {
   const free = LABELS.filter((label) => !fingers.some((finger) => finger.label === label));
   const label = typed ?? free[0] ?? '';
   const start = (): undefined => {
-    setAttempt({ name, label: singleSpaced(label), had: fingers.length });
+    setAttempt({ personId: id, name, label: singleSpaced(label), had: fingers.length });
   };
   return (
     <Dialog title={`Enroll a finger for ${name}`}>
@@ -120,7 +121,7 @@ function Scan({
   );
 }
 
-function stages$({ name, label }: Attempt): Observable<Stage> {
+function stages$({ personId, label }: Attempt): Observable<Stage> {
   const outage$ = merge(
     link$.pipe(filter((link) => link === 'lost')),
     state$.pipe(filter(({ sensor }) => sensor !== 'ready')),
@@ -131,7 +132,7 @@ function stages$({ name, label }: Attempt): Observable<Stage> {
     return { text: text === first.text ? text : 'Saving the finger…', progress: event };
   };
   const first: Stage = { text: 'Wait while the reader gets ready…' };
-  return signedIn$(requests.enroll({ name, label, timeout: WAIT_SECONDS })).pipe(
+  return signedIn$(requests.enroll({ personId, label, timeout: WAIT_SECONDS })).pipe(
     takeUntil(outage$.pipe(switchMap(() => throwError(() => new SensorError('disconnected', ''))))),
     scan(next, first),
     switchMap((stage) =>

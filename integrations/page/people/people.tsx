@@ -52,7 +52,7 @@ function List({ chosen }: { readonly chosen: string }): VNode {
   return (
     <Card title="People" actions={actions}>
       <Field
-        label="Search by name or group"
+        label="Search by name, number or group"
         type="search"
         value={query}
         onChange={(text) => {
@@ -88,14 +88,14 @@ function List({ chosen }: { readonly chosen: string }): VNode {
   );
 }
 
-/** Those who have every word in their name or groups, whatever its case and accents. */
+/** Those who have every word in their name, number or groups, whatever its case and accents. */
 export function search(people: readonly Member[], query: string): readonly Member[] {
   const plain = (text: string): string => text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
   const words = plain(singleSpaced(query)).split(' ').filter(Boolean);
   if (words.length === 0) return people;
-  return people.filter(({ name, groups }) => {
+  return people.filter(({ name, number = '', groups }) => {
     // Everyone is in `default`, which has too many letters of too many names.
-    const text = plain([name, ...groups.filter((group) => group !== 'default')].join(' '));
+    const text = plain([name, number, ...groups.filter((group) => group !== 'default')].join(' '));
     return words.every((word) => text.includes(word));
   });
 }

@@ -8,7 +8,7 @@ import { openDialog } from '../widgets/dialog.js';
 import { Form } from '../widgets/form.js';
 import { change, notifyFailure } from '../widgets/notice.js';
 import { Waiting } from '../widgets/parts.js';
-import { RemoveFinger, RemovePerson, RenamePerson } from './dialogs.js';
+import { RemoveFinger, RemovePerson, RenamePerson, RenumberPerson } from './dialogs.js';
 import { Enrolment } from './enrolment.js';
 import { RuleFields, useEdits, type Draft } from './rule-fields.js';
 import { Sentence } from './sentence.js';
@@ -42,15 +42,24 @@ function Details({ person }: { readonly person: Member }): VNode {
   const groups = useLatest(() => groups$)?.data?.groups;
   const { id, name, suspended } = person;
   const suspend = (): Promise<unknown> =>
-    change(requests.set({ name, suspended: !suspended }), () => `${suspended ? 'Resumed' : 'Suspended'} ${name}.`);
+    change(
+      requests.set({ personId: id, suspended: !suspended }),
+      () => `${suspended ? 'Resumed' : 'Suspended'} ${name}.`,
+    );
   return (
     <>
+      {person.number !== undefined && (
+        <p class="muted">
+          Number <bdi>{person.number}</bdi>
+        </p>
+      )}
       <p>{groups && <Sentence rules={person} groups={groups} />}</p>
       <div class="actions start">
         {canEdit && (
           <button onClick={() => void suspend().catch(notifyFailure)}>{suspended ? 'Resume' : 'Suspend'}</button>
         )}
         {canEdit && <button onClick={() => openDialog(<RenamePerson id={id} />)}>Rename</button>}
+        {canEdit && <button onClick={() => openDialog(<RenumberPerson id={id} />)}>Number</button>}
         {canEdit && (
           <button class="erase" onClick={() => openDialog(<RemovePerson id={id} />)}>
             Remove
@@ -104,7 +113,10 @@ function Rules({ person }: { readonly person: Member }): VNode {
   const edits = useEdits(draft, person);
   const isEdited = Object.keys(edits).length > 0;
   const save = async (): Promise<void> => {
-    await change(requests.set({ name: person.name, ...edits, localZone }), () => `Saved the access of ${person.name}.`);
+    await change(
+      requests.set({ personId: person.id, ...edits, localZone }),
+      () => `Saved the access of ${person.name}.`,
+    );
     setDraft({});
   };
   return (

@@ -1,10 +1,12 @@
 // Every change to the rules, as a pure function.
 
-import { optional, Text } from '../../protocol/check.js';
+import * as t from 'io-ts';
+import { optional, rule, Text } from '../../protocol/check.js';
 import { quote, SensorError } from '../../protocol/error.js';
 import { DEFAULT_GROUP, MAX_GROUPS_OF_PERSON, Names, ofRules, RULE_NAMES, TextOrNull } from '../fields.js';
 import { keyOf } from '../name.js';
-import { DOOR_ID, MAX_DOORS, replaced, revised, stamped, type Member, type Roster } from '../roster.js';
+import { PersonNumber } from '../number.js';
+import { DOOR_ID, MAX_DOORS, renumbered, replaced, revised, stamped, type Member, type Roster } from '../roster.js';
 import { ALWAYS, parseHours } from './hours.js';
 import { withinLimit } from './merge.js';
 import {
@@ -38,6 +40,12 @@ export interface RuleOptions extends ZoneOption {
   readonly suspended?: boolean | null | undefined;
 }
 
+/** For a change that may set someone's number. */
+export interface NumberOption {
+  /** The owner's own key for them: up to 64 characters, and unique. `null` takes it away. */
+  readonly number?: string | null | undefined;
+}
+
 /** Changes to a group. What is left out stays as it is, and `null` brings back the default. */
 export interface GroupOptions extends ZoneOption {
   /** A new name makes a group that covers all doors at all hours. */
@@ -49,6 +57,9 @@ export interface GroupOptions extends ZoneOption {
 }
 
 export const ZONE_OPTION = { localZone: optional(Text) };
+export const NUMBER_OPTION = {
+  number: optional(rule(`${PersonNumber.name}, or null`, t.union([PersonNumber, t.null]).is)),
+};
 export const RULE_OPTIONS = { ...ofRules('given'), ...ZONE_OPTION };
 export const GROUP_OPTIONS = { doors: Names, hours: TextOrNull, ...ZONE_OPTION };
 
@@ -141,8 +152,17 @@ export function setTimeZone(roster: Roster, zone: string, now = Date.now()): Ros
   return revised(roster, { accessRules: stamped(roster.accessRules ?? {}, { timeZone: zoneNamed(zone) }, now) }, now);
 }
 
-export function setRules(roster: Roster, person: Member, options: RuleOptions, now = Date.now()): Roster {
-  const changed = withRules(person, ruleReader(roster, options)(options, rulesOf(person)), now);
+export function setRules(
+  roster: Roster,
+  person: Member,
+  options: RuleOptions & NumberOption,
+  now = Date.now(),
+): Roster {
+  const changed = withRules(
+    renumbered(roster, person, options.number, now),
+    ruleReader(roster, options)(options, rulesOf(person)),
+    now,
+  );
   return zoned(revised(roster, { people: replaced(roster, changed) }, now), options, now);
 }
 

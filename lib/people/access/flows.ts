@@ -5,13 +5,15 @@ import { defer, map, type Observable } from 'rxjs';
 import { checkedOptions, Text } from '../../protocol/check.js';
 import { SensorError } from '../../protocol/error.js';
 import { DoorId } from '../codecs.js';
+import { getPerson, WHO, type ById } from '../find.js';
 import { Name } from '../name.js';
-import { addPerson, getByName, newId, type Person, type Roster } from '../roster.js';
+import { addPerson, newId, type Person, type Roster } from '../roster.js';
 import { timed, updateWhole$, type RosterStore } from '../store.js';
 import { checkAccess, type Access } from './decide.js';
 import {
   getGroup,
   GROUP_OPTIONS,
+  NUMBER_OPTION,
   removeGroup,
   RULE_OPTIONS,
   setGroup,
@@ -21,6 +23,7 @@ import {
   ZONE_OPTION,
   zoneOf,
   type GroupOptions,
+  type NumberOption,
   type RuleOptions,
   type ZoneOption,
 } from './edit.js';
@@ -73,41 +76,43 @@ export interface TimeZone {
   readonly timeZone: string | null;
 }
 
-const PersonOptions = t.type({ name: Name, ...RULE_OPTIONS });
+/** @inline */
+type PersonOptions = RuleOptions & NumberOption & { readonly name: string };
+const FIELDS = { ...NUMBER_OPTION, ...RULE_OPTIONS };
 
 /** Adds someone who has no finger yet. Ends with `added`, or fails with `name-taken`. */
-export function addPerson$(store: RosterStore, options: RuleOptions & { readonly name: string }): Observable<Added> {
+export function addPerson$(store: RosterStore, options: PersonOptions): Observable<Added> {
   return defer(() => {
-    const { name } = checkedOptions(PersonOptions, options);
+    const [{ name }, personId] = [checkedOptions(t.type({ name: Name, ...FIELDS }), options), newId()];
     const add = (roster: Roster): Roster => {
-      const grown = addPerson(roster, { id: newId(), name });
-      return { ...setRules(grown, getByName(grown, name), options), revision: grown.revision };
+      const grown = addPerson(roster, { id: personId, name });
+      return { ...setRules(grown, getPerson(grown, { personId }), options), revision: grown.revision };
     };
     return updateWhole$(timed(store), add).pipe(
-      map((roster): Added => ({ type: 'added', person: personWithRules(getByName(roster, name)) })),
+      map((roster): Added => ({ type: 'added', person: personWithRules(getPerson(roster, { personId })) })),
     );
   });
 }
 
 /**
- * Changes where and when someone may come in. Ends with `changed`, and holds from their next press.
+ * Changes someone's number, or where and when they may come in. Ends with `changed`, and holds from their next press.
  *
  * @example
  * ```ts
  * await toPromise(setPerson$(store, { name: 'Ann', until: '2027-01-31' }));
  * ```
  */
-export function setPerson$(store: RosterStore, options: RuleOptions & { readonly name: string }): Observable<Changed> {
+export function setPerson$(store: RosterStore, options: PersonOptions | ById<PersonOptions>): Observable<Changed> {
   return defer(() => {
-    const { name } = checkedOptions(PersonOptions, options);
-    if (!setsRules(options)) {
+    checkedOptions(t.type({ ...WHO, ...FIELDS }), options);
+    if (!setsRules(options) && options.number === undefined) {
       throw new SensorError('invalid-argument', 'Nothing was given to set.', {
-        hint: 'Give groups, a date, or a suspension or its end.',
+        hint: 'Give a number, groups, a date, or a suspension or its end.',
       });
     }
     return timed(store)
-      .update$((roster) => setRules(roster, getByName(roster, name), options))
-      .pipe(map((roster): Changed => ({ type: 'changed', person: personWithRules(getByName(roster, name)) })));
+      .update$((roster) => setRules(roster, getPerson(roster, options), options))
+      .pipe(map((roster): Changed => ({ type: 'changed', person: personWithRules(getPerson(roster, options)) })));
   });
 }
 
@@ -161,15 +166,15 @@ export interface CheckOptions extends ZoneOption {
   readonly at?: string | undefined;
 }
 
-const Check = t.intersection([t.type({ name: Name }), t.partial({ door: DoorId, at: Text, ...ZONE_OPTION })]);
+const Check = t.intersection([t.type(WHO), t.partial({ door: DoorId, at: Text, ...ZONE_OPTION })]);
 
 /** Says whether someone may come in, as {@link checkAccess} does. Ends with `access`. */
-export function checkPerson$(store: RosterStore, options: CheckOptions): Observable<Access> {
+export function checkPerson$(store: RosterStore, options: CheckOptions | ById<CheckOptions>): Observable<Access> {
   return defer(() => {
-    const { name, door, at } = checkedOptions(Check, options);
+    const { door, at } = checkedOptions(Check, options);
     return timed(store).load$.pipe(
       map((roster) => {
-        const person = getByName(roster, name);
+        const person = getPerson(roster, options);
         if (at === undefined) return checkAccess(roster, person, door, Date.now());
         // A time that is given needs no clock.
         const timeZone = zoneNamed(zoneOf(roster, options));

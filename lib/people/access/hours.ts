@@ -39,6 +39,9 @@ function periodsIn(part: string): Period[] {
   if (words.length === 0) return [];
   const firstTime = words.findIndex((word) => /^\d/.test(word));
   const [named, times] = firstTime < 0 ? [words, ['0:00-24:00']] : [words.slice(0, firstTime), words.slice(firstTime)];
+  const day = times.find((word) => DAYS.some((name) => name.toLowerCase().startsWith(word.slice(0, 2).toLowerCase())));
+  if (day !== undefined)
+    refuse(`${quote(day)} follows a time. Put days before their times, and a semicolon before the next days.`);
   const days = named.length > 0 ? [...new Set(named.flatMap(daysIn))] : [...DAYS.keys()];
   return times.map((range) => ({ days, ...timesIn(range) }));
 }
