@@ -7,7 +7,7 @@ import { personName, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { onPeople } from '../door/ask.js';
 import { announceChange } from '../door/confirm.js';
-import { about } from '../door/person.js';
+import { onPerson } from '../door/person.js';
 import { EXIT } from '../exit.js';
 import { createdPeople, requiredPeople } from '../files/people.js';
 import { unusualRules } from '../output/rules.js';
@@ -32,10 +32,7 @@ export function addAccess(people: Command, context: Context): void {
     .action(async (name: string, given: RuleFlags) => {
       if (Object.keys(given).length === 0)
         throw badUsage('Nothing was given to set.', 'Give --number, --groups, --from, --until, --suspend or --resume.');
-      const changed = await onPeople(
-        context,
-        about(name, (door, who) => door.set({ ...who, ...withRuleOptions(given) })),
-      );
+      const changed = await onPerson(context, name, (door, who) => door.set({ ...who, ...withRuleOptions(given) }));
       const { person } = changed;
       await announceChange(context, changed, `Changed ${person.name}: ${describeRules(person)}.`);
     });
@@ -50,9 +47,8 @@ export function addAccess(people: Command, context: Context): void {
       // With --socket it is clear which door answers, and --door is only the one to ask about.
       const through =
         flags().socket === undefined ? context : { ...context, flags: () => ({ ...flags(), door: undefined }) };
-      const access = await onPeople(
-        through,
-        about(name, (door, who) => door.check({ ...who, ...body, door: body.door ?? null })),
+      const access = await onPerson(through, name, (door, who) =>
+        door.check({ ...who, ...body, door: body.door ?? null }),
       );
       const where = body.door === undefined ? 'at every door' : `at ${body.door}`;
       const why =

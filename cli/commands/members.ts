@@ -56,7 +56,10 @@ async function importList(context: Context, path: string, { column, ...given }: 
   if (column && column.length > Object.keys(columns ?? {}).length) throw badUsage('--column names a field twice.');
   const yes = given.missing && context.flags().yes;
   const body = { ...given, columns, yes, localZone: localZone(), base64: file.toString('base64') };
-  const result = await onPeople(context, (door) => door.import(body), createdPeople, membersAdapter);
+  const result = await onPeople(context, (door) => door.import(body), createdPeople, {
+    adapter: membersAdapter,
+    numbers: true,
+  });
 
   // A door of an earlier release gives neither.
   const { columns: read = [], missing = [] } = result as Partial<EventOf<'import'>>;
@@ -83,7 +86,10 @@ async function importList(context: Context, path: string, { column, ...given }: 
 async function exportList(context: Context, path: string, options: { overwrite?: true }): Promise<void> {
   const { membersAdapter } = await import('../../integrations/members/index.js');
   const file = await claimOutput(path, options);
-  const { csv, ...exported } = await onPeople(context, (door) => door.export(), requiredPeople, membersAdapter);
+  const { csv, ...exported } = await onPeople(context, (door) => door.export(), requiredPeople, {
+    adapter: membersAdapter,
+    numbers: true,
+  });
   const people = peoplePath(context.flags());
   if (file.existed && people !== undefined && realpathSync(people) === realpathSync(path))
     throw badFile(`${path} is the people file, and a list holds no fingerprints.`, 'Choose another name.');

@@ -8,7 +8,7 @@ import { integer, personName, slot } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { onModule, onPeople } from '../door/ask.js';
 import { announceChange } from '../door/confirm.js';
-import { about, forFinger } from '../door/person.js';
+import { forFinger, onPerson } from '../door/person.js';
 import { createdPeople, requiredPeople } from '../files/people.js';
 import type { Line } from '../output/line.js';
 import { unusualRules } from '../output/rules.js';
@@ -44,10 +44,7 @@ export function addPeople(command: Command, context: Context): void {
     .argument('<name>', 'who: a name, id:ID or number:NUMBER', name)
     .argument('<new>', 'the new one', name)
     .action(async (name: string, newName: string) => {
-      const renamed = await onPeople(
-        context,
-        about(name, (door, who) => door.rename({ ...who, newName })),
-      );
+      const renamed = await onPerson(context, name, (door, who) => door.rename({ ...who, newName }));
       await announceChange(context, renamed, `Renamed ${name} to ${renamed.person.name}.`);
     });
 
@@ -61,10 +58,7 @@ export function addPeople(command: Command, context: Context): void {
       if (label === undefined && nth !== undefined) throw badUsage('--nth needs --label.');
       // Flags that contradict each other are refused before anything changes.
       routeOf(flags());
-      const removed = await onPeople(
-        context,
-        about(name, (door, who) => door.remove({ ...who, label, nth })),
-      );
+      const removed = await onPerson(context, name, (door, who) => door.remove({ ...who, label, nth }));
       if (namesModule(flags())) await deleteRemoved(context);
       const what = 'label' in removed ? `the finger ${JSON.stringify(removed.label)} of ` : '';
       await announceChange(context, removed, `Removed ${what}${'person' in removed ? removed.person.name : name}.`);

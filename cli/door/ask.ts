@@ -38,17 +38,29 @@ export async function onModule<E extends { readonly type: string }>(
   return runFlow(context, flow, finger && ((sim) => finger(sim, roster)));
 }
 
-/** For one that needs only the people file, which also serves if the door does not answer. `adapter` then offers it. */
+interface Needs {
+  /** Offers the request where no door does. */
+  readonly adapter?: (door: Pick<Door, 'offer' | 'requests'>) => void;
+  /** Whether a door that knows no numbers would get it wrong. Such a door reads the change from the file. */
+  readonly numbers?: boolean;
+}
+
+/** For one that needs only the people file, which also serves if the door does not answer. */
 export async function onPeople<E>(
   context: Context,
   ask: Ask<E>,
   store: Store = requiredPeople,
-  adapter?: (door: Pick<Door, 'offer' | 'requests'>) => void,
+  { adapter, numbers }: Needs = {},
 ): Promise<ResultOf<E>> {
   const flags = context.flags();
   const door = await doorFor(flags, false);
   let guard: ((store: RosterStore) => RosterStore) | undefined;
-  if (door) {
+  if (numbers && door?.about && !door.about.numbers) {
+    if (peoplePath(flags) === undefined)
+      throw new SensorError('unsupported', `${door.name} runs an earlier release, which knows no numbers.`, {
+        hint: 'Restart it, or give --people FILE.',
+      });
+  } else if (door) {
     const versionOf = (): unknown => statSync(peoplePath(flags) ?? '', { throwIfNoEntry: false })?.ctimeMs;
     const before = versionOf();
     try {

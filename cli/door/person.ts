@@ -2,16 +2,26 @@ import { concatMap, defer, tap, type Observable } from 'rxjs';
 import { describeRules } from '../../integrations/words/index.js';
 import { personMeant, quote } from '../../lib/door/for-adapters.js';
 import type { Requests } from '../../lib/door/index.js';
-import { SensorError } from '../../lib/index.js';
+import { SensorError, type ResultOf } from '../../lib/index.js';
 import type { PeopleList, RuleOptions } from '../../lib/people/index.js';
 import type { Context } from '../context.js';
+import { requiredPeople } from '../files/people.js';
+import { onPeople } from './ask.js';
 
 const KEYED = /^\s*(id|number):/;
 
 type Who = { readonly name: string } | { readonly personId: string };
 
-/** Makes a request about whom a text means: a name, `id:ID` or `number:NUMBER`. Only the last two need a look first. */
-export function about<E>(
+/** Has a request carried out for whom a text means: a name, `id:ID` or `number:NUMBER`. */
+export function onPerson<E>(
+  context: Context,
+  text: string,
+  ask: (requests: Requests, who: Who) => Observable<E>,
+): Promise<ResultOf<E>> {
+  return onPeople(context, about(text, ask), requiredPeople, { numbers: KEYED.test(text) });
+}
+
+function about<E>(
   text: string,
   ask: (requests: Requests, who: Who) => Observable<E>,
 ): (requests: Requests) => Observable<E> {
@@ -27,7 +37,7 @@ export function about<E>(
   };
 }
 
-/** As {@link about}, for a new finger. A name that nobody has may be a slip, so that is said before anyone presses. */
+/** The same for a new finger. A name that nobody has may be a slip, so that is said before anyone presses. */
 export function forFinger<E>(
   { output }: Context,
   text: string,

@@ -25,6 +25,8 @@ export interface About {
   /** The real path of its people file. */
   readonly people?: string | undefined;
   readonly role?: string | undefined;
+  /** Absent from a release that knows no numbers, and fewer of a list's titles. */
+  readonly numbers?: true;
 }
 
 export interface Socket {
@@ -34,7 +36,7 @@ export interface Socket {
 }
 
 export async function aboutOf(flags: CommonFlags, door: string, role: string | undefined): Promise<About> {
-  return { door, role, module: await moduleOf(flags), people: await peopleFileOf(flags) };
+  return { door, role, numbers: true, module: await moduleOf(flags), people: await peopleFileOf(flags) };
 }
 
 /** Where the door with these flags may listen, the best place first. */

@@ -159,7 +159,7 @@ describe('a site with release d33adf4, and its ACL', () => {
     it(`has it ${leads ? 'lead' : 'follow'} people who have numbers, and keep those when it saves`, async () => {
       const { back, stopQuietly } = await running(buildOf(leads), buildOf(!leads));
       writeFileSync(cli.path('list.csv'), 'Number,Name\n7,Ann\n8,Bob\n9,Cho');
-      await command('people import list.csv', {});
+      expect((await command('people import list.csv', {})).pending).to.deep.equal([]);
       expect((await command('people rename number:8 Rob', {})).pending).to.deep.equal([]);
       await command('people rename Cho Zoë', { main });
       expect([await back.press('Bob'), await back.press('Cho')]).to.deep.equal(['Rob', 'Zoë']);
