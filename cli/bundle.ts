@@ -54,6 +54,7 @@ const bundles = await Promise.all([
     input: `${PAGE}/main.tsx`,
     tsconfig: `${PAGE}/tsconfig.json`,
     resolve: { alias: { rxjs: options.resolve.alias.rxjs } },
+    transform: { target: ['chrome111', 'firefox115', 'safari16.4'] },
     write: false,
     output: { minify: true, entryFileNames: 'page/app.js' },
   }),

@@ -73,18 +73,20 @@ export function logAdapter(options: LogOptions): Adapter {
     const people$ = door.requests.people().pipe(catchError(() => of(undefined)));
     door.offer('log', {
       builtIn: true,
-      run: ({ csv, ...query }) =>
+      run: ({ csv, withZone, ...query }) =>
         forkJoin([door.requests.about(), query.person === undefined ? of(undefined) : people$]).pipe(
           map(([about, listed]) => {
             const known = listed && personMeant(listed.people, query.person ?? '')?.id;
             const timeZone = zoneNamed(query.timeZone ?? about.timeZone ?? hostZone());
             const page = log.read({ ...query, known, timeZone });
             if (!csv) return page;
-            const head = query.after === undefined ? `${CSV_HEADER}\n` : '';
+            const head = query.after === undefined ? `${CSV_HEADER}${withZone ? ',time zone' : ''}\n` : '';
             return {
               ...page,
               entries: [],
-              csv: head + csvOf(page.entries, (time) => formatTime(Date.parse(time), timeZone)),
+              csv:
+                head +
+                csvOf(page.entries, (time) => formatTime(Date.parse(time), timeZone), withZone ? [timeZone] : []),
             };
           }),
         ),

@@ -4,7 +4,12 @@ import { describe } from '../words/index.js';
 
 export const CSV_HEADER = 'time,door,what,person,details,id';
 
-export function csvOf(entries: readonly Entry[], timeOf: (time: string) => string): string {
+/** `more` has the cells that end every row. */
+export function csvOf(
+  entries: readonly Entry[],
+  timeOf: (time: string) => string,
+  more: readonly string[] = [],
+): string {
   const rows = entries.map((entry) => [
     timeOf(entry.time),
     entry.door,
@@ -12,6 +17,7 @@ export function csvOf(entries: readonly Entry[], timeOf: (time: string) => strin
     entry.person?.name,
     describe(entry),
     entry.id,
+    ...more,
   ]);
   // A spreadsheet that splits at semicolons must not find a formula after one.
   return stringify(rows, { escape_formulas: true, quoted_match: /[;\t]/ });

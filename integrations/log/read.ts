@@ -17,7 +17,7 @@ import { storedEntry } from './entry.js';
 const MAX_PAGE = 1000;
 
 /** `known` is the id of whom `person` means now, which the log may not have seen yet. */
-export type Query = Omit<BodyOf<'log'>, 'csv'> & { readonly known?: string | undefined };
+export type Query = Omit<BodyOf<'log'>, 'csv' | 'withZone'> & { readonly known?: string | undefined };
 
 /** Opens a log, which a door may be writing, and never changes it. */
 export function openReader(path: string, gaps?: readonly Gap[]): (query: Query) => LogPage {
@@ -102,7 +102,17 @@ export function readPage(database: Database, query: Query, gaps: readonly Gap[] 
     entries: found.map(({ entry }) => entry),
     ...(last && { next: `${last.time} ${last.seq}` }),
     ...(missing.length > 0 && { missing }),
+    ...(query.withDoors && { doors: doorsIn(database) }),
   };
+}
+
+/** It goes from each door to the next in the index, and so reads no entry. */
+function doorsIn(database: Database): string[] {
+  const sql = `WITH RECURSIVE doors(door) AS (
+      SELECT min(door) FROM entries
+      UNION ALL SELECT (SELECT min(door) FROM entries WHERE door > doors.door) FROM doors WHERE door IS NOT NULL
+    ) SELECT ${text('door')} FROM doors WHERE door IS NOT NULL`;
+  return rows<[string?]>(database, sql).flatMap(([door]) => door ?? []);
 }
 
 function gapsIn(database: Database): Gap[] {

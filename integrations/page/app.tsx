@@ -1,46 +1,41 @@
 import type { VNode } from 'preact';
-import { useEffect } from 'preact/hooks';
-import { fromEvent, map, startWith } from 'rxjs';
+import { useLayoutEffect } from 'preact/hooks';
+import { isZone } from '../../lib/door/for-adapters.js';
+import { OpenDialog } from './dialogs.js';
 import { DoorContext, useLatest, type ThisDoor } from './door/hooks.js';
 import { about$, link$, state$ } from './door/live.js';
-import { localZone } from './door/time.js';
+import { here, place$, type Place } from './door/place.js';
+import { signOut } from './door/session.js';
 import { Doors } from './doors.js';
 import { Groups } from './groups/groups.js';
 import { History } from './history.js';
 import { Now } from './now/now.js';
 import { healthOf } from './now/health.js';
 import { People } from './people/people.js';
-import { Dialogs } from './widgets/dialog.js';
 import { Notices } from './widgets/notice.js';
 import { LostDoor, Waiting } from './widgets/parts.js';
 
-/** Each gets what follows its name in the address, as in `#people/ID`. */
-const SCREENS: Record<string, (props: { readonly id: string }) => VNode> = { Now, People, Groups, History, Doors };
-
-const route$ = fromEvent(window, 'hashchange').pipe(
-  startWith(0),
-  map(() => location.hash.slice(1)),
-);
+const SCREENS: Record<string, (place: Place) => VNode> = { Now, People, Groups, History, Doors };
 
 export function App(): VNode {
   const link = useLatest(() => link$) ?? 'connecting';
   const state = useLatest(() => state$);
   const about = useLatest(() => about$);
-  const [wanted, id = ''] = (useLatest(() => route$) ?? location.hash.slice(1)).split('/');
+  const place = useLatest(() => place$) ?? here();
   const names = Object.keys(SCREENS).filter((name) => name !== 'Doors' || state?.role === 'lead');
-  const current = names.find((name) => name.toLowerCase() === wanted) ?? 'Now';
+  const current = names.find((name) => name.toLowerCase() === place.screen) ?? 'Now';
   const Screen = SCREENS[current] ?? Now;
   const door: ThisDoor | undefined = state &&
     about?.data && {
       about: about.data,
       state,
       link,
-      zone: about.data.timeZone ?? localZone,
+      zone: isZone(about.data.clockZone) ? about.data.clockZone : 'UTC',
       canEdit: state.role !== 'follow',
     };
   const health = door && healthOf(door);
   const behind = link === 'live' && current !== 'Doors' ? (state?.behind ?? []) : [];
-  useEffect(keepFocus, []);
+  useLayoutEffect(() => void scrollTo(0, 0), [current]);
 
   return (
     <DoorContext.Provider value={door}>
@@ -57,9 +52,9 @@ export function App(): VNode {
         <p class="health muted" role="status">
           <span class={`dot ${health?.tone ?? ''}`} /> {health?.word}
         </p>
-        <form method="post" action="sign-out">
-          <button class="quiet">Sign out</button>
-        </form>
+        <button class="quiet" onClick={signOut}>
+          Sign out
+        </button>
       </header>
       <main tabIndex={-1}>
         <LostDoor />
@@ -70,28 +65,11 @@ export function App(): VNode {
               <a href="#doors">See why</a>
             </p>
           )}
-          {door ? <Screen id={id} /> : <Waiting error={about?.error} />}
+          {door ? <Screen {...place} /> : <Waiting error={about?.error} />}
         </div>
       </main>
-      {door && <Dialogs />}
+      {door?.canEdit && <OpenDialog {...place} />}
       <Notices />
     </DoorContext.Provider>
   );
-}
-
-/** When the control that has the focus goes, or is inert for a while, the keyboard would be back at the top of the page. */
-function keepFocus(): () => void {
-  let focused: Element | null = null;
-  const focuses = fromEvent(document, 'focusin').subscribe(() => (focused = document.activeElement));
-  const observer = new MutationObserver((changes) => {
-    if (!(focused instanceof HTMLElement) || document.activeElement !== document.body) return;
-    if (focused.isConnected && !changes.some(({ type }) => type === 'attributes')) return;
-    const heir = document.querySelector<HTMLElement>('dialog :is(input, button)') ?? document.querySelector('main');
-    (focused.isConnected ? focused : heir)?.focus({ preventScroll: true });
-  });
-  observer.observe(document.body, { childList: true, subtree: true, attributeFilter: ['inert'] });
-  return () => {
-    focuses.unsubscribe();
-    observer.disconnect();
-  };
 }

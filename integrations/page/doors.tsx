@@ -8,7 +8,7 @@ import { useDoor, useLatest } from './door/hooks.js';
 import { answer$, state$, type Answer } from './door/live.js';
 import { showWhen } from './door/time.js';
 import { healthOf } from './now/health.js';
-import { FormDialog, openDialog } from './widgets/dialog.js';
+import { FormDialog, Opener, type DialogProps } from './widgets/dialog.js';
 import { change } from './widgets/notice.js';
 import { Card, Waiting } from './widgets/parts.js';
 
@@ -75,13 +75,9 @@ export function Doors(): VNode {
                 </span>
               </p>
               {health === 'unknown' && (
-                <button
-                  class="quiet erase"
-                  aria-label={`Forget ${door}`}
-                  onClick={() => openDialog(<Forget door={door} />)}
-                >
+                <Opener dialog="forget" of={door} class="quiet erase" aria-label={`Forget ${door}`}>
                   Forget
-                </button>
+                </Opener>
               )}
             </li>
           );
@@ -96,7 +92,7 @@ export function Doors(): VNode {
   );
 }
 
-function Forget({ door }: { readonly door: string }): VNode {
+export function ForgetDoor({ of: door }: DialogProps): VNode {
   const forget = (): Promise<unknown> =>
     change(requests['forget-door']({ door }), () => `Forgot the door ${door}.`).then(() => forgotten.next());
   return (

@@ -1,48 +1,50 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
-import { auditTime, EMPTY, expand, interval, merge, NEVER, switchMap, timer, toArray, type Observable } from 'rxjs';
+import { useMemo, useRef } from 'preact/hooks';
+import { auditTime, EMPTY, expand, interval, merge, reduce, switchMap, timer, toArray, type Observable } from 'rxjs';
 import { singleSpaced, type LogPage } from '../../lib/door/for-adapters.js';
 import { describeMissing } from '../words/index.js';
 import { ask, requests } from './door/api.js';
-import { useDoor, useLatest, useReconnection } from './door/hooks.js';
+import { useDoor, useLatest } from './door/hooks.js';
 import { answer$, connections$, doorEvents$, people$ } from './door/live.js';
-import { showWhen } from './door/time.js';
+import { here, replace, type Place } from './door/place.js';
+import { showWhen, showZone, yearFault } from './door/time.js';
 import { useDoorIds } from './doors.js';
-import { search } from './people/people.js';
+import { plain, search } from './people/search.js';
+import { Action } from './widgets/action.js';
 import { Entries, rowOf } from './widgets/entries.js';
-import { Choice, Field } from './widgets/form.js';
-import { notifyFailure } from './widgets/notice.js';
+import { Choice, Field } from './widgets/fields.js';
 import { Card, download, Waiting } from './widgets/parts.js';
 
 const PAGE = 100;
+const LONGEST_PAGE = 1000;
+const MOST_SHOWN = 10_000;
 const TYPING_MS = 150;
 const SUGGESTIONS = 10;
 /** Other doors' entries come with no event. */
 const news$ = merge(connections$, doorEvents$, interval(5000)).pipe(auditTime(200));
 
-export function History({ id }: { readonly id: string }): VNode {
-  if (useDoor().about.log) return <Search key={id} id={id} />;
+export function History(place: Place): VNode {
+  if (useDoor().about.log) return <Search {...place} />;
   return (
     <Card title="This door keeps no history">
-      <p>
-        Whoever set it up can have it keep one, by starting it with <code>--log</code>. Until then, presses show only
-        under Now.
-      </p>
+      <p>Whoever set it up can have it keep one. Until then, presses show only under Now.</p>
     </Card>
   );
 }
 
-function Search({ id }: { readonly id: string }): VNode {
+function Search({ id, query: filters }: Place): VNode {
   const { about, zone } = useDoor();
   const listed = useLatest(() => (about.people ? people$ : EMPTY));
   const people = listed?.data?.people ?? [];
-  const doors = useDoorIds();
-  const [filters, setFilters] = useState<{ person?: string; door?: string; since?: string; until?: string }>({});
-  const [isSaving, setSaving] = useState(false);
   const { person = people.find((one) => one.id === id)?.name ?? '', door = '', since = '', until = '' } = filters;
-  const edit = (field: keyof typeof filters) => (value: string) => setFilters({ ...filters, [field]: value });
-  const isById = id !== '' && filters.person === undefined;
-  const personId = isById ? id : people.find((one) => one.name === person)?.id;
+  // The log also has doors that have been forgotten.
+  const logged = useLatest(() => answer$(requests.log({ limit: 1, withDoors: true }), connections$))?.data?.doors;
+  const doors = [...new Set([...useDoorIds(), ...(logged ?? []), door])].filter(Boolean);
+  const edit = (field: string) => (value: string) =>
+    replace(here({ [field]: value, shown: undefined }, field === 'person' ? '' : id));
+  const found = useMemo(() => search(people, person), [listed, person]);
+  const [alike, other] = person ? found.filter(({ name }) => plain(name) === plain(person)) : [];
+  const personId = id || (other ? found.find(({ name }) => name === person) : alike)?.id;
   const given = Object.entries({
     ...(personId ? { personId } : { person: singleSpaced(person) }),
     door,
@@ -51,21 +53,18 @@ function Search({ id }: { readonly id: string }): VNode {
     timeZone: zone,
   }).filter((entry): entry is [string, string] => Boolean(entry[1]));
   const query = Object.fromEntries(given);
+  const fault = yearFault(since) ?? yearFault(until) ?? (until && since > until && 'From is later than Until.');
+  const shown = Math.min(MOST_SHOWN, PAGE * Math.max(1, Math.floor(Number(filters.shown) / PAGE) || 0));
 
-  const save = (): void => {
-    if (isSaving) return;
-    setSaving(true);
-    saveCsv(query)
-      .catch(notifyFailure)
-      .finally(() => setSaving(false));
-  };
   return (
     <Card
       title="History"
       actions={
-        <button aria-disabled={isSaving} onClick={save}>
-          {isSaving ? 'Saving…' : 'Save as CSV'}
-        </button>
+        !fault && (
+          <Action busy="Saving…" run={() => saveCsv(query)}>
+            Save as CSV
+          </Action>
+        )
       }
     >
       <div class="filters">
@@ -82,41 +81,47 @@ function Search({ id }: { readonly id: string }): VNode {
         <Field label="Until" type="date" value={until} onChange={edit('until')} />
       </div>
       <datalist id="names">
-        {search(people, person)
-          .slice(0, SUGGESTIONS)
-          .map(({ id, name }) => (
-            <option key={id} value={name} />
-          ))}
+        {found.slice(0, SUGGESTIONS).map(({ id, name }) => (
+          <option key={id} value={name} />
+        ))}
       </datalist>
-      {isById && listed?.data && !person && <p>This person is no longer on the list. These are their entries.</p>}
-      {until && since > until ? (
-        <p role="status">From is later than Until.</p>
+      <p class="muted">
+        Times are in {showZone(zone)}
+        {about.timeZone === null && zone === about.clockZone && ", as on the door's computer"}.
+      </p>
+      {id && listed?.data && !person && <p>This person is no longer on the list. These are their entries.</p>}
+      {fault ? (
+        <p role="status">{fault}</p>
       ) : (
-        <Results key={JSON.stringify(query)} query={query} withDoors={doors.length > 1} />
+        <Results key={JSON.stringify(query)} query={query} shown={shown} withDoors={doors.length > 1} />
       )}
-      <p class="muted">Times are in {zone}.</p>
     </Card>
   );
 }
 
+interface ResultsProps {
+  readonly query: Record<string, string>;
+  /** How many entries. */
+  readonly shown: number;
+  readonly withDoors: boolean;
+}
+
 /** The newest entries stay up to date, until older ones are asked for. */
-function Results({ query, withDoors }: { readonly query: Record<string, string>; readonly withDoors: boolean }): VNode {
+function Results({ query, shown, withDoors }: ResultsProps): VNode {
   const { about, zone } = useDoor();
-  const body = { ...query, newestFirst: true, limit: PAGE };
-  const [longer, setLonger] = useState<LogPage>();
-  const isLonger = longer !== undefined;
-  const newest = useLatest(
+  const isLonger = shown > PAGE;
+  const answer = useLatest(
     () =>
-      isLonger ? NEVER : timer(query.person ? TYPING_MS : 0).pipe(switchMap(() => answer$(requests.log(body), news$))),
-    [isLonger],
+      timer(query.person ? TYPING_MS : 0).pipe(
+        switchMap(() => answer$(newest$(query, shown), isLonger ? connections$ : news$)),
+      ),
+    [shown],
   );
-  useReconnection(() => setLonger(undefined));
-  const page = longer ?? newest?.data;
-  if (!page) return <Waiting error={newest?.error} />;
-  const showOlder = async (): Promise<void> => {
-    const older = await ask(requests.log({ ...body, after: page.next }));
-    setLonger({ ...older, entries: [...page.entries, ...older.entries] });
-  };
+  // What is shown stays while more is on its way.
+  const last = useRef<LogPage>(undefined);
+  const page = (last.current = answer ? answer.data : last.current);
+  if (!page) return <Waiting error={answer?.error} />;
+  const show = (count?: number): void => replace(here({ shown: count?.toString() }));
   return (
     <>
       {describeMissing(page, (time) => showWhen(time, zone)).map((text) => (
@@ -133,7 +138,7 @@ function Results({ query, withDoors }: { readonly query: Record<string, string>;
       {isLonger && (
         <p class="muted">
           New entries are not added while older ones are shown.{' '}
-          <button class="quiet" onClick={() => setLonger(undefined)}>
+          <button class="quiet" onClick={() => show()}>
             Show the newest
           </button>
         </p>
@@ -142,13 +147,31 @@ function Results({ query, withDoors }: { readonly query: Record<string, string>;
         rows={page.entries.map(rowOf)}
         withDoors={withDoors || page.entries.some(({ door }) => door !== about.door)}
       />
-      {page.next && <button onClick={() => void showOlder().catch(notifyFailure)}>Show older</button>}
+      {page.next &&
+        (shown < MOST_SHOWN ? (
+          <button aria-busy={!answer} aria-disabled={!answer} onClick={() => answer && show(shown + PAGE)}>
+            Show older
+          </button>
+        ) : (
+          <p class="muted">For older entries, choose a day under Until.</p>
+        ))}
     </>
   );
 }
 
+function newest$(query: object, count: number): Observable<LogPage> {
+  const page$ = (had: number, after?: string): Observable<LogPage> =>
+    had < count
+      ? requests.log({ ...query, newestFirst: true, limit: Math.min(count - had, LONGEST_PAGE), after })
+      : EMPTY;
+  return page$(0).pipe(
+    expand(({ next }, i) => (next === undefined ? EMPTY : page$((i + 1) * LONGEST_PAGE, next))),
+    reduce((newer, older) => ({ ...older, entries: [...newer.entries, ...older.entries] })),
+  );
+}
+
 async function saveCsv(query: object): Promise<void> {
-  const page$ = (after?: string): Observable<LogPage> => requests.log({ ...query, csv: true, after });
+  const page$ = (after?: string): Observable<LogPage> => requests.log({ ...query, csv: true, withZone: true, after });
   const pages = await ask(
     page$().pipe(
       expand(({ next }) => (next === undefined ? EMPTY : page$(next))),

@@ -55,6 +55,8 @@ export interface LogPage {
   /** Empty if `csv` was asked for. */
   readonly entries: readonly Entry[];
   readonly csv?: string;
+  /** With `withDoors`: every door that has an entry in the log. */
+  readonly doors?: readonly string[];
   /** Present if there may be more. It is the `after` of the next page. */
   readonly next?: string;
   /** Present if entries may be missing. `since` is the time of that door's last, or `null` if the log has none. */

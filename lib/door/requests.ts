@@ -44,6 +44,7 @@ import { IMPORT_OPTIONS } from '../people/import/flow.js';
 import { timed } from '../people/store.js';
 import { Flag, oneOf, optional, rule, Text } from '../protocol/check.js';
 import { COLORS, EFFECTS } from '../protocol/light.js';
+import { EXPECTED, expecting, groupIn, personIn, zoneIn } from './expected.js';
 import type { ListReading } from './lists.js';
 import type { LogPage } from './logbook.js';
 import { invalid } from './options.js';
@@ -145,13 +146,14 @@ const remove = row(
   },
 );
 
-const setGroup = row(MQTT, { name: Text, ...GROUP_OPTIONS }, (body, at) => {
+const setGroup = row(MQTT, { name: Text, ...GROUP_OPTIONS, ...EXPECTED }, ({ expected, ...body }, at) => {
+  const store = expecting(at.store, expected, groupIn(body.name));
   const checked$ = (group: GroupSet): Observable<GroupSet & { readonly unknownDoors?: readonly string[] }> =>
     timed(at.store).load$.pipe(
       map((roster) => unknownDoors(roster, group.doors, at.door)),
       map((unknown) => ({ ...group, ...(unknown.length > 0 && { unknownDoors: unknown }) })),
     );
-  return confirmed$(at, setGroup$(at.store, body).pipe(concatMap(checked$)), needsOf(body, at));
+  return confirmed$(at, setGroup$(store, body).pipe(concatMap(checked$)), needsOf(body, at));
 });
 
 const unlock = row(PAGE, { wait: flag }, ({ wait }, at) =>
@@ -161,9 +163,10 @@ const unlock = row(PAGE, { wait: flag }, ({ wait }, at) =>
 export const REQUESTS = {
   enroll: Object.assign(enroll, { localFields: Object.keys(ENROLMENT) }),
   cancel: row(MQTT, {}, (_, at) => of({ cancelled: partsIn(at).enrolment.cancel() })),
-  rename: row(MQTT, { ...NAMED, new_name: text, newName: text }, ({ new_name, ...body }, at) => {
+  rename: row(MQTT, { ...NAMED, new_name: text, newName: text, ...EXPECTED }, ({ new_name, expected, ...body }, at) => {
     const newName = given(new_name ?? body.newName, 'new_name');
-    return confirmed$(at, renamePerson$(at.store, whoIn({ ...body, newName }, at)));
+    const options = whoIn({ ...body, newName }, at);
+    return confirmed$(at, renamePerson$(expecting(at.store, expected, personIn(options)), options));
   }),
   remove,
   light: row(
@@ -179,18 +182,23 @@ export const REQUESTS = {
   add: row(MQTT, { name: Text, ...FIELDS }, (body, at) =>
     confirmed$(at, addPerson$(at.store, body), needsOf(body, at)),
   ),
-  set: row(MQTT, { ...WHO, ...FIELDS }, (body, at) =>
-    confirmed$(at, setPerson$(at.store, whoIn(body, at)), needsOf(body, at)),
-  ),
+  set: row(MQTT, { ...WHO, ...FIELDS, ...EXPECTED }, ({ expected, ...body }, at) => {
+    const options = whoIn(body, at);
+    return confirmed$(at, setPerson$(expecting(at.store, expected, personIn(options)), options), needsOf(body, at));
+  }),
   'set-group': setGroup,
   'remove-group': row(MQTT, { name: Text }, (body, at) => confirmed$(at, removeGroup$(at.store, body))),
 
   people: row(PAGE, {}, (_, { store }) => listPeople$(store)),
   groups: row(PAGE, {}, (_, { store }) => listGroups$(store)),
-  'time-zone': row(PAGE, { timeZone: text }, (body, at): Observable<TimeZone & Partial<Confirmed>> => {
-    const zone$ = timeZone$(at.store, body);
-    return body.timeZone === undefined ? zone$ : confirmed$(at, zone$, { clock: true });
-  }),
+  'time-zone': row(
+    PAGE,
+    { timeZone: text, ...EXPECTED },
+    ({ expected, ...body }, at): Observable<TimeZone & Partial<Confirmed>> => {
+      const zone$ = timeZone$(expecting(at.store, expected, zoneIn), body);
+      return body.timeZone === undefined ? zone$ : confirmed$(at, zone$, { clock: true });
+    },
+  ),
   check: row(PAGE, { ...WHO, door: TextOrNull, at: text, ...ZONE_OPTION }, (body, at) =>
     checkPerson$(at.store, whoIn({ ...body, door: body.door === null ? undefined : (body.door ?? at.door) }, at)),
   ),
@@ -228,6 +236,8 @@ export const REQUESTS = {
     timeZone: text,
     newestFirst: flag,
     csv: flag,
+    withZone: flag,
+    withDoors: flag,
     limit: number,
     after: text,
   }),

@@ -32,6 +32,8 @@ export interface DoorState {
   readonly saved?: string | null;
   /** A follower's: the id of the leader's last roll call, which shows the leader that this state is fresh. */
   readonly heard?: string;
+  /** A follower's: the id of the leading door, once it has heard it. */
+  readonly leader?: string | undefined;
   /** A follower's: whether it keeps a log. */
   readonly logs?: boolean;
   /** A leader's: the followers that lack its revision. */
@@ -48,7 +50,10 @@ export type Fact =
   | { readonly type: 'reported'; readonly part: string; readonly problem: Reported | undefined }
   | { readonly type: 'filling'; readonly progress: DoorState['progress'] }
   | ({ readonly type: 'found' } & Partial<
-      Pick<DoorState, 'templates' | 'revision' | 'prompt' | 'name' | 'latest' | 'saved' | 'heard' | 'logs' | 'behind'>
+      Pick<
+        DoorState,
+        'templates' | 'revision' | 'prompt' | 'name' | 'latest' | 'saved' | 'heard' | 'leader' | 'logs' | 'behind'
+      >
     >);
 
 export interface Standing {

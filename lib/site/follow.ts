@@ -46,6 +46,7 @@ export function follow(member: Member): Role {
       // A later rule that only this door has may be the laxer one.
       if (admitAlike(manifest, next)) receipts.next(receiptOf(keys, id, { digest: manifest.digest, whole }));
       leaderLog.next(manifest.log);
+      status.record({ type: 'found', leader: manifest.leader });
     }
     if (manifest) status.record({ type: 'found', latest: people.roster.revision });
     status.report('site', troubleWith(people.roster, manifest));

@@ -97,7 +97,7 @@ export function lead(member: Member): Role {
   );
   const editions$ = combineLatest([roster$, logbook?.id$ ?? of(undefined)]).pipe(
     map(([roster, log]) => {
-      const manifest = manifestOf(roster, log);
+      const manifest = manifestOf(roster, log, id);
       return { roster, manifest, digest: versionOf(manifest) };
     }),
     distinctUntilChanged((a, b) => a.digest === b.digest),

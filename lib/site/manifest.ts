@@ -27,6 +27,7 @@ const Manifest = t.intersection([
   t.partial({
     removedPeople: t.readonlyArray(t.string),
     log: t.string,
+    leader: t.string,
     stamped: t.boolean,
     doors: t.readonlyArray(Door),
     accessRules: StoredSiteRules,
@@ -42,8 +43,8 @@ export type Received = Manifest & { readonly digest: string };
 /** By the finger's id. */
 export type Templates = ReadonlyMap<string, Uint8Array>;
 
-/** `log` is the id of the leader's log, if it keeps one. */
-export function manifestOf(roster: Roster, log?: string): Manifest {
+/** `log` is the id of the leader's log, if it keeps one, and `leader` that of its door. */
+export function manifestOf(roster: Roster, log?: string, leader?: string): Manifest {
   const { id, revision, people, removed, removedPeople, doors, accessRules } = roster;
   return {
     id,
@@ -58,6 +59,7 @@ export function manifestOf(roster: Roster, log?: string): Manifest {
     removed: removed.map(({ id, digests }) => ({ id, digests })),
     removedPeople,
     log,
+    leader,
     stamped: true,
     doors,
     ...(accessRules && { accessRules }),

@@ -17,6 +17,16 @@ const REMEDIES = new Map([
   ['busy', 'Try again in a moment.'],
 ]);
 
+/** The page's words for a request's fields. */
+const FIELDS = new Map([
+  ['name', 'The name'],
+  ['newName', 'The name'],
+  ['number', 'The number'],
+  ['label', 'The name of the finger'],
+  ['since', 'From'],
+  ['until', 'Until'],
+]);
+
 /** Whether a request failed only because the door or its reader was away, which is old news once they are back. */
 export function isOutage(error: unknown): boolean {
   return isFailure(error) && kindOf(error).outage === true;
@@ -27,5 +37,6 @@ export function explain(error: unknown): string {
   if (isLost(error)) return 'The door did not answer. If you were changing something, look whether it was changed.';
   if (isOutage(error)) return NO_READER;
   if (!isFailure(error)) return error instanceof Error ? error.message : String(error);
-  return `${error.message} ${REMEDIES.get(error.code) ?? ''}`.trim();
+  const message = error.message.replace(/`(\w+)`/g, (whole, field: string) => FIELDS.get(field) ?? whole);
+  return `${message.replace(', or null', '')} ${REMEDIES.get(error.code) ?? ''}`.trim();
 }

@@ -1,14 +1,14 @@
 import { createContext } from 'preact';
 import { useContext, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { merge, tap, type Observable } from 'rxjs';
+import { merge, type Observable } from 'rxjs';
 import type { DoorState } from '../../../lib/door/index.js';
-import { connections$, people$, type About, type Member } from './live.js';
+import { people$, type About, type Member } from './live.js';
 
 export interface ThisDoor {
   readonly about: About;
   readonly state: DoorState;
   readonly link: 'live' | 'connecting' | 'lost';
-  /** The site's, or until it has one, this browser's. */
+  /** The site's, or until it has one, that of the door's computer. */
   readonly zone: string;
   /** Whether people and groups are changed here, and not at a leader. */
   readonly canEdit: boolean;
@@ -30,11 +30,6 @@ export function useLatest<T>(make: () => Observable<T>, inputs: readonly unknown
     return () => subscription.unsubscribe();
   }, inputs);
   return value;
-}
-
-/** Runs an effect each time that the page has reached the door again. */
-export function useReconnection(effect: () => void): void {
-  useLatest(() => connections$.pipe(tap(effect)));
 }
 
 /** Someone as they are now, whatever another page has done to them. It is `null` once they are gone. */

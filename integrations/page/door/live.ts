@@ -3,11 +3,16 @@
 import {
   auditTime,
   catchError,
+  concat,
   distinctUntilChanged,
   filter,
+  forkJoin,
   fromEvent,
+  ignoreElements,
   map,
   merge,
+  of,
+  repeat,
   retry,
   share,
   shareReplay,
@@ -20,41 +25,60 @@ import {
   type Observable,
 } from 'rxjs';
 import type { EventOf } from '../../../lib/door/for-adapters.js';
+import type { DoorEvent, DoorState } from '../../../lib/door/index.js';
 import type { PeopleList } from '../../../lib/people/index.js';
 import { door, isLost, requests, signedIn$ } from './api.js';
+import { sessionLabel } from './session.js';
+import { amongWindows$ } from './windows.js';
 
 const RECONNECT_MS = 1000;
 const RETRIES = 3;
 const GATHER_MS = 50;
 
-export type About = EventOf<'about'>;
+/** `clockZone` is the site's time zone, or until it has one, that of the door's computer. */
+export type About = EventOf<'about'> & { readonly clockZone: string };
 export type Member = PeopleList['people'][number];
 
 export type Answer<T> =
   { readonly data: T; readonly error?: undefined } | { readonly data?: undefined; readonly error: unknown };
 
-/** A browser opens six connections to a host, so a hidden tab gives up its own. */
-function whileVisible$<T>(source$: Observable<T>, hidden: readonly T[] = []): Observable<T> {
-  return fromEvent(document, 'visibilitychange').pipe(
-    startWith(0),
-    // A proxy that refuses the page may be mended.
-    switchMap(() => (document.hidden ? hidden : signedIn$(source$).pipe(retry({ delay: RECONNECT_MS })))),
-    share(),
+interface News {
+  readonly link?: 'live' | 'lost' | 'connecting';
+  readonly state?: DoorState;
+  readonly event?: DoorEvent;
+}
+
+const stream$: Observable<News> = signedIn$(
+  merge(
+    door.connected$.pipe(map((isConnected): News => ({ link: isConnected ? 'live' : 'lost' }))),
+    door.state$.pipe(map((state) => ({ state }))),
+    door.events$.pipe(map((event) => ({ event }))),
+  ),
+).pipe(
+  // A proxy that refuses the page may be mended.
+  catchError(() => concat(of<News>({ link: 'lost' }), timer(RECONNECT_MS).pipe(ignoreElements()))),
+  repeat(),
+);
+
+/** A hidden tab leaves its connection to the others. */
+const news$ = fromEvent(document, 'visibilitychange').pipe(
+  startWith(0),
+  switchMap(() => (document.hidden ? of<News>({ link: 'connecting' }) : amongWindows$(sessionLabel, stream$))),
+  share(),
+);
+
+function part$<K extends keyof News>(key: K): Observable<NonNullable<News[K]>> {
+  return news$.pipe(
+    map((news) => news[key]),
+    filter((part): part is NonNullable<News[K]> => part !== undefined),
   );
 }
 
-const links$ = whileVisible$<'live' | 'lost' | 'connecting'>(
-  door.connected$.pipe(
-    catchError((error: unknown) => throwError(() => error).pipe(startWith(false))),
-    map((isConnected) => (isConnected ? 'live' : 'lost')),
-  ),
-  ['connecting'],
-);
-export const link$ = links$.pipe(distinctUntilChanged(), shareReplay(1));
-export const connections$ = links$.pipe(filter((link) => link === 'live'));
+export const link$ = part$('link').pipe(distinctUntilChanged(), shareReplay(1));
+export const connections$ = part$('link').pipe(filter((link) => link === 'live'));
 /** The last that was heard. It is the present one only while `link$` is `live`. */
-export const state$ = whileVisible$(door.state$).pipe(shareReplay(1));
-export const doorEvents$ = whileVisible$(door.events$);
+export const state$ = part$('state').pipe(shareReplay(1));
+export const doorEvents$ = part$('event');
 
 /** A people file that is mended may be just as it was. */
 const problems$ = state$.pipe(
@@ -97,6 +121,8 @@ export function answer$<T>(request$: Observable<T>, again$: Observable<unknown> 
 const shared$ = <T>(request$: Observable<T>): Observable<Answer<T>> =>
   answer$(request$).pipe(shareReplay({ bufferSize: 1, refCount: true }));
 
-export const about$ = shared$(requests.about());
+export const about$ = shared$<About>(
+  forkJoin([requests.about(), requests.time()], (about, { timeZone }) => ({ ...about, clockZone: timeZone })),
+);
 export const people$ = shared$(requests.people());
 export const groups$ = shared$(requests.groups());

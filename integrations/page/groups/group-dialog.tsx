@@ -1,90 +1,171 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { singleSpaced, keyOf } from '../../../lib/door/for-adapters.js';
+import { DOOR_ID, keyOf, singleSpaced } from '../../../lib/door/for-adapters.js';
 import type { Group } from '../../../lib/people/index.js';
-import { describeUnknown } from '../../words/index.js';
+import { describeGroup, describeUnknown, listOf } from '../../words/index.js';
 import { requests } from '../door/api.js';
-import { useLatest } from '../door/hooks.js';
-import { groups$ } from '../door/live.js';
 import { localZone } from '../door/time.js';
 import { useDoorIds } from '../doors.js';
-import { FormDialog } from '../widgets/dialog.js';
-import { Field, Tick, toggled } from '../widgets/form.js';
+import { useGroups } from '../people/rule-fields.js';
+import { FormDialog, type DialogProps } from '../widgets/dialog.js';
+import { expectedOf, isTick, ticksOf, useEdit, type Ticks } from '../widgets/edit.js';
+import { Field, Tick } from '../widgets/fields.js';
 import { change } from '../widgets/notice.js';
 import { draftsOf, HoursFields, hoursOf, WORKING_DAY, type Draft } from './hours-fields.js';
+import { FirstZone } from './zone.js';
 
-type Doors = Group['doors'];
+const NEW: Group = { name: '', doors: 'all', hours: 'always' };
+const GONE = 'This group has been removed meanwhile.';
 
-/** Edits a group, or without one makes a new one. Only what was edited is saved. */
-export function GroupDialog({ group }: { readonly group?: Group }): VNode {
-  const groups = useLatest(() => groups$)?.data?.groups;
-  const [typedName, setName] = useState('');
-  const [doorEdits, setDoorEdits] = useState<readonly ((doors: Doors) => Doors)[]>([]);
-  const [otherDoors, setOtherDoors] = useState('');
-  const [editedHours, setHours] = useState<readonly Draft[] | 'always'>();
-  const name = group?.name ?? singleSpaced(typedName);
-  const present = groups?.find((one) => keyOf(one.name) === keyOf(name));
-  const base = (group && present) ?? group ?? { doors: 'all', hours: 'always' };
-  const doors = doorEdits.reduce<Doors>((now, edit) => edit(now), base.doors);
-  const editDoors = (edit: (doors: Doors) => Doors): void => setDoorEdits([...doorEdits, edit]);
-  const hours = editedHours ?? (base.hours === 'always' ? 'always' : draftsOf(base.hours));
-  const offered = [
-    ...new Set([...useDoorIds(), ...(groups ?? []).flatMap((one) => (one.doors === 'all' ? [] : one.doors))]),
-  ];
+/** A group, as the fields hold it. */
+interface Values extends Ticks {
+  readonly typedName: string;
+  readonly isAll: boolean;
+  readonly typedDoors: string;
+  /** The periods outlast a tick on "At all hours". */
+  readonly when: { readonly isAlways: boolean; readonly periods: readonly Draft[] };
+}
+
+function named(groups: readonly Group[], name: string): Group | undefined {
+  return groups.find((one) => keyOf(one.name) === keyOf(name));
+}
+
+/** Edits the group that it is `of`, or makes a new one. */
+export function GroupDialog({ of }: DialogProps): VNode | null {
+  const groups = useGroups();
+  return groups ? <GroupForm of={of} groups={groups} /> : null;
+}
+
+function GroupForm({ of, groups }: { readonly of: string; readonly groups: readonly Group[] }): VNode {
+  const stored = named(groups, of) ?? NEW;
+  const siteDoors = useDoorIds();
+  const offered = [...new Set([...siteDoors, ...groups.flatMap(({ doors }) => (doors === 'all' ? [] : doors))])];
+  const isAlways = stored.hours === 'always';
+  const edit = useEdit<Values>({
+    typedName: '',
+    isAll: stored.doors === 'all',
+    // Beneath "At all doors", this door is ticked.
+    ...ticksOf(offered, (id) => (stored.doors === 'all' ? id === offered[0] : stored.doors.includes(id))),
+    typedDoors: '',
+    when: { isAlways, periods: isAlways ? [WORKING_DAY] : draftsOf(stored.hours) },
+  });
+  const { typedName, isAll, typedDoors, when } = edit.values;
+  const typed = isAll ? [] : idsIn(typedDoors, offered);
+  const doors = isAll ? 'all' : [...new Set([...offered.filter((id) => edit.values[`tick ${id}`]), ...typed])];
+  const unknown = typed.filter((id) => !offered.includes(id));
+  // The tick holds only for the very ids that it was given for.
+  const [confirmed, setConfirmed] = useState('');
+  const [name, isMeant] = [of || singleSpaced(typedName), unknown.length === 0 || confirmed === unknown.join()];
 
   const save = async (): Promise<void> => {
-    if (!group && present)
-      throw new Error(`There is a group called ${present.name} already. Edit that one, or choose another name.`);
-    if (group && !present) throw new Error('This group has been removed meanwhile.');
-    const others = otherDoors.split(/[\s,;]+/).filter(Boolean);
-    const editedDoors = doorEdits.length > 0 ? doors : undefined;
-    const body = {
-      name,
-      doors: doors === 'all' || others.length === 0 ? editedDoors : [...doors, ...others],
-      hours: typeof editedHours === 'object' ? hoursOf(editedHours) : editedHours,
-      localZone,
+    const twin = !of && named(groups, name);
+    if (twin) throw new Error(`There is a group called ${twin.name} already. Edit that one, or choose another name.`);
+    const fault = unknown.map(faultIn).find(Boolean);
+    if (fault ?? !isMeant)
+      throw new Error(fault ?? `No door is called ${listOf(unknown)}. Mend the id, or tick that it is still to come.`);
+    const changes = {
+      ...(edit.edited.some((field) => isTick(field) || field === 'isAll' || field === 'typedDoors') && { doors }),
+      ...(edit.edited.includes('when') && { hours: when.isAlways ? 'always' : hoursOf(when.periods) }),
     };
-    await change(requests['set-group'](body), (saved) =>
+    const expected = of ? expectedOf(changes, stored) : null;
+    await change(requests['set-group']({ name, ...changes, expected, localZone }), (saved) =>
       `Saved the group ${name}. ${describeUnknown(saved)}`.trimEnd(),
     );
   };
+  const hasDays = when.periods.every(({ days, from, to }) => days.length > 0 && from && to);
   return (
     <FormDialog
-      title={group ? `The group ${name}` : 'A new group'}
+      title={of ? `The group ${of}` : 'A new group'}
       action="Save"
-      isReady={groups !== undefined}
+      isReady={edit.isEdited || !of}
+      problem={of !== '' && stored === NEW && GONE}
+      edit={edit}
+      stored={`It is now at ${describeGroup(stored)}.`}
       onSubmit={save}
     >
-      {!group && <Field label="Name" required value={typedName} onChange={setName} />}
+      {!of && <Field label="Name" required value={typedName} onChange={(typedName) => edit.set({ typedName })} />}
       <fieldset class="stack">
         <legend>Where</legend>
-        <Tick checked={doors === 'all'} onChange={(isAll) => editDoors(() => (isAll ? 'all' : offered.slice(0, 1)))}>
+        <Tick checked={isAll} onChange={(isAll) => edit.set({ isAll })}>
           At all doors
         </Tick>
-        {doors !== 'all' && (
+        {!isAll && (
           <>
             <div class="days">
               {offered.map((id) => (
                 <Tick
                   key={id}
-                  checked={doors.includes(id)}
-                  onChange={(isIn) => editDoors((now) => toggled(now === 'all' ? doors : now, id, isIn))}
+                  checked={edit.values[`tick ${id}`] ?? false}
+                  onChange={(isIn) => edit.set({ [`tick ${id}`]: isIn })}
                 >
                   {id}
                 </Tick>
               ))}
             </div>
-            <Field label="Other doors, by their ids (optional)" value={otherDoors} onChange={setOtherDoors} />
+            <Field
+              label="Other doors, by their ids (optional)"
+              value={typedDoors}
+              onChange={(typedDoors) => edit.set({ typedDoors })}
+            />
+            {unknown.length > 0 && !unknown.some(faultIn) && (
+              <Tick checked={isMeant} onChange={(isTicked) => setConfirmed(isTicked ? unknown.join() : '')}>
+                Still to come, since no door has this id yet: {listOf(unknown)}
+              </Tick>
+            )}
           </>
         )}
       </fieldset>
       <fieldset class="stack">
         <legend>When</legend>
-        <Tick checked={hours === 'always'} onChange={(isAlways) => setHours(isAlways ? 'always' : [WORKING_DAY])}>
+        <Tick checked={when.isAlways} onChange={(isAlways) => edit.set({ when: { ...when, isAlways } })}>
           At all hours
         </Tick>
-        {hours !== 'always' && <HoursFields drafts={hours} onChange={setHours} />}
+        {!when.isAlways && (
+          <>
+            <HoursFields drafts={when.periods} onChange={(periods) => edit.set({ when: { ...when, periods } })} />
+            <FirstZone />
+          </>
+        )}
       </fieldset>
+      {edit.isEdited && (when.isAlways || hasDays) && (
+        <p class="outcome">
+          Once saved, it lets its members in at{' '}
+          {describeGroup({ doors, hours: when.isAlways ? 'always' : hoursOf(when.periods) })}.
+        </p>
+      )}
+    </FormDialog>
+  );
+}
+
+/** A phone begins a field with a capital, so a door that is known is found in any case. */
+function idsIn(text: string, known: readonly string[]): string[] {
+  const ids = text.split(/[,;]/).map((id) => id.trim());
+  const meant = (id: string): string =>
+    known.includes(id) ? id : (known.find((one) => keyOf(one) === keyOf(id)) ?? id);
+  return ids.filter(Boolean).map(meant);
+}
+
+function faultIn(id: string): string | undefined {
+  if (keyOf(id) === 'ALL') return 'For every door, tick “At all doors”.';
+  if (DOOR_ID.test(id)) return undefined;
+  return `“${id}” is no door's id. An id has only letters, digits, _ and -. Put commas between several.`;
+}
+
+export function RemoveGroup({ of: name }: DialogProps): VNode {
+  const groups = useGroups();
+  const group = groups && named(groups, name);
+  return (
+    <FormDialog
+      title={`Remove the group ${name}?`}
+      action="Remove"
+      tone="danger"
+      isReady={Boolean(group)}
+      problem={groups && !group && GONE}
+      onSubmit={() => change(requests['remove-group']({ name }), () => `Removed the group ${name}.`)}
+    >
+      {group && (
+        <p>Its doors and hours are lost: {describeGroup(group)}. It can be removed only once it has no members.</p>
+      )}
     </FormDialog>
   );
 }

@@ -1,16 +1,13 @@
 import type { VNode } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
+import { useMemo } from 'preact/hooks';
 import { keyOf, parseHours } from '../../../lib/door/for-adapters.js';
 import type { Group } from '../../../lib/people/index.js';
 import { describeGroup } from '../../words/index.js';
-import { requests } from '../door/api.js';
 import { useDoor, useLatest } from '../door/hooks.js';
 import { groups$, people$ } from '../door/live.js';
-import { FormDialog, openDialog } from '../widgets/dialog.js';
-import { Choice } from '../widgets/form.js';
-import { change } from '../widgets/notice.js';
+import { showZone } from '../door/time.js';
+import { Opener } from '../widgets/dialog.js';
 import { Card, counted, FollowerNote, NoPeople, Waiting } from '../widgets/parts.js';
-import { GroupDialog } from './group-dialog.js';
 import { Week } from './week.js';
 
 export function Groups(): VNode {
@@ -18,7 +15,7 @@ export function Groups(): VNode {
 }
 
 function List(): VNode {
-  const { zone, canEdit } = useDoor();
+  const { about, canEdit } = useDoor();
   const [answer, people] = [useLatest(() => groups$), useLatest(() => people$)?.data?.people];
   const members = useMemo(() => {
     const counts = new Map<string, number>();
@@ -28,10 +25,10 @@ function List(): VNode {
   }, [people]);
   const actions = canEdit && (
     <>
-      <button onClick={() => openDialog(<ZoneDialog />)}>Time zone…</button>
-      <button class="primary" onClick={() => openDialog(<GroupDialog />)}>
+      <Opener dialog="time-zone">Time zone…</Opener>
+      <Opener dialog="group" class="primary">
         New group
-      </button>
+      </Opener>
     </>
   );
   return (
@@ -39,8 +36,8 @@ function List(): VNode {
       <FollowerNote />
       <Card title="Groups" actions={actions}>
         <p class="muted">
-          Someone may come in wherever and whenever one of their groups allows it. New people are in “default”. Times
-          are in {zone}.
+          Someone may come in wherever and whenever one of their groups allows it. New people are in “default”.{' '}
+          {about.timeZone === null ? 'No time zone is saved yet.' : `Times are in ${showZone(about.timeZone)}.`}
         </p>
         {!answer?.data && <Waiting error={answer?.error} />}
       </Card>
@@ -58,17 +55,13 @@ function Tile({ group, members }: { readonly group: Group; readonly members: num
   const actions = useDoor().canEdit && (
     <>
       {name !== 'default' && (
-        <button
-          class="quiet erase"
-          aria-label={`Remove ${name}`}
-          onClick={() => openDialog(<RemoveGroup group={group} />)}
-        >
+        <Opener dialog="remove-group" of={name} class="quiet erase" aria-label={`Remove ${name}`}>
           Remove
-        </button>
+        </Opener>
       )}
-      <button class="quiet" aria-label={`Edit ${name}`} onClick={() => openDialog(<GroupDialog group={group} />)}>
+      <Opener dialog="group" of={name} class="quiet" aria-label={`Edit ${name}`}>
         Edit
-      </button>
+      </Opener>
     </>
   );
   return (
@@ -78,34 +71,5 @@ function Tile({ group, members }: { readonly group: Group; readonly members: num
       </p>
       <Week periods={parseHours(hours)} />
     </Card>
-  );
-}
-
-function RemoveGroup({ group }: { readonly group: Group }): VNode {
-  const { name } = group;
-  const remove = (): Promise<unknown> => change(requests['remove-group']({ name }), () => `Removed the group ${name}.`);
-  return (
-    <FormDialog title={`Remove the group ${name}?`} action="Remove" tone="danger" onSubmit={remove}>
-      <p>Its doors and hours are lost: {describeGroup(group)}. It can be removed only once it has no members.</p>
-    </FormDialog>
-  );
-}
-
-function ZoneDialog(): VNode {
-  const { zone } = useDoor();
-  const [timeZone, setZone] = useState(zone);
-  const zones = [...new Set([zone, 'UTC', ...Intl.supportedValuesOf('timeZone')])].sort();
-  const save = (): Promise<unknown> =>
-    change(requests['time-zone']({ timeZone }), () => `The time zone is ${timeZone}.`);
-  return (
-    <FormDialog title="The site's time zone" action="Save" onSubmit={save}>
-      <Choice
-        label="Time zone"
-        value={timeZone}
-        options={zones.map((one) => [one, one.replaceAll('_', ' ')])}
-        onChange={setZone}
-      />
-      <p class="muted">Hours, dates and the history go by its clock, at every door.</p>
-    </FormDialog>
   );
 }

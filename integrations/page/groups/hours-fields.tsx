@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { DAY_MINUTES, DAYS, parseHours, type Period } from '../../../lib/door/for-adapters.js';
-import { Field, Tick, toggled } from '../widgets/form.js';
+import { Field, Tick } from '../widgets/fields.js';
 import { Week } from './week.js';
 
 /** A period as its fields hold it. Midnight to midnight is all day. */
@@ -58,7 +58,9 @@ export function HoursFields({
                 <Tick
                   key={name}
                   checked={draft.days.includes(day)}
-                  onChange={(isIn) => edit({ days: toggled(draft.days, day, isIn) })}
+                  onChange={(isIn) =>
+                    edit({ days: isIn ? [...draft.days, day].sort() : draft.days.filter((one) => one !== day) })
+                  }
                 >
                   {name.slice(0, 3)}
                 </Tick>

@@ -15,7 +15,12 @@ export function healthOf({ about, state, link }: ThisDoor): Health {
   const is = (tone: Health['tone'], word: string, title: string, text = ''): Health => ({ tone, word, title, text });
   if (link === 'connecting') return is('', 'Connecting', 'Connecting…');
   if (link === 'lost')
-    return is('bad', 'No connection', 'No connection to the door', 'It may still be letting people in.');
+    return is(
+      'bad',
+      'No connection',
+      'No connection to the door',
+      "It may still be letting people in. Check your network, and that the door's computer is on.",
+    );
   if (state.health === 'down')
     return state.sensor === 'connecting' || state.sensor === 'reconnecting'
       ? is(

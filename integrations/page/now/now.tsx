@@ -1,19 +1,19 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
-import { concatMap, EMPTY, interval, merge, scan, type Observable } from 'rxjs';
-import { entryOf, isAtDoor, kindOf, withEntry, type Entry } from '../../../lib/door/for-adapters.js';
+import { interval, merge } from 'rxjs';
+import { kindOf } from '../../../lib/door/for-adapters.js';
 import { ask, requests } from '../door/api.js';
 import { useDoor, useLatest } from '../door/hooks.js';
-import { answer$, changes$, connections$, doorEvents$, type About } from '../door/live.js';
-import { showWhen } from '../door/time.js';
+import { answer$, changes$ } from '../door/live.js';
+import { showWhen, showZone } from '../door/time.js';
 import { UnwellDoors } from '../doors.js';
+import { Action } from '../widgets/action.js';
 import { Entries, rowOf } from '../widgets/entries.js';
-import { notify, notifyFailure } from '../widgets/notice.js';
-import { Card } from '../widgets/parts.js';
+import { notify } from '../widgets/notice.js';
+import { Card, FollowerNote } from '../widgets/parts.js';
 import { healthOf } from './health.js';
+import { presses$ } from './presses.js';
 import { SimulatedFingers } from './simulated-fingers.js';
 
-const PRESSES_SHOWN = 10;
 const TIME_MS = 10_000;
 
 export function Now(): VNode {
@@ -21,7 +21,7 @@ export function Now(): VNode {
   const { about, state, link } = door;
   const { tone, title, text } = healthOf(door);
   const isLive = link === 'live';
-  const presses = useLatest(() => presses$(about), [about.log]) ?? [];
+  const presses = useLatest(() => presses$) ?? [];
   return (
     <div class="columns">
       <section class="card stack" aria-label="The door">
@@ -33,14 +33,17 @@ export function Now(): VNode {
             <progress aria-label="Loading people" value={state.progress.done} max={state.progress.total} />
           )}
           <div class="actions">
-            {isLive && state.prompt && (
-              <button onClick={() => void ask(requests.cancel()).catch(notifyFailure)}>Cancel the enrolment</button>
+            {isLive && state.prompt && <Action run={() => ask(requests.cancel())}>Cancel the enrolment</Action>}
+            {about.unlock && (
+              <Action class="primary large" busy="Opening…" run={open}>
+                Open
+              </Action>
             )}
-            {about.unlock && <Open />}
           </div>
         </div>
         {isLive && state.problems.map((problem) => <Problem key={`${problem.code} ${problem.message}`} {...problem} />)}
         {isLive && <UnwellDoors />}
+        <Role />
         {isLive && <DoorTime />}
         {about.simulator && <SimulatedFingers />}
       </section>
@@ -58,28 +61,32 @@ export function Now(): VNode {
 }
 
 /** It waits for the end of the command, which may hold the relay for some seconds and then fail. */
-function Open(): VNode {
-  const [isAtWork, setAtWork] = useState(false);
-  const open = (): void => {
-    if (isAtWork) return;
-    setAtWork(true);
-    ask(requests.unlock({ wait: true }))
-      .then(() => notify({ text: 'The unlock command ran.' }), notifyFailure)
-      .finally(() => setAtWork(false));
-  };
+async function open(): Promise<void> {
+  await ask(requests.unlock({ wait: true }));
+  notify({ text: 'The unlock command ran.' });
+}
+
+/** What this door is for, where that is not plain. */
+function Role(): VNode {
+  const { about, state } = useDoor();
   return (
-    <button class="primary large" aria-disabled={isAtWork} onClick={open}>
-      {isAtWork ? 'Opening…' : 'Open'}
-    </button>
+    <>
+      {!about.unlock && state.sensor !== 'none' && (
+        <p class="muted">This door has no unlock command. It says who is recognised, and opens no lock by itself.</p>
+      )}
+      {state.role === 'lead' && <p class="muted">This door leads the site, and keeps the people for the others.</p>}
+      <FollowerNote />
+    </>
   );
 }
 
 /** Dates and hours go by this, and not by the browser's clock. */
 function DoorTime(): VNode | null {
-  const { time, timeZone } = useLatest(() => answer$(requests.time(), merge(changes$, interval(TIME_MS))))?.data ?? {};
+  const { time, timeZone = '' } =
+    useLatest(() => answer$(requests.time(), merge(changes$, interval(TIME_MS))))?.data ?? {};
   return time === undefined ? null : (
     <p class="muted">
-      By the door's clock it is {showWhen(time, 'UTC')} in {timeZone}.
+      By the door's clock it is {showWhen(time, 'UTC')} in {showZone(timeZone)}.
     </p>
   );
 }
@@ -96,23 +103,5 @@ function Problem({ code, message }: { readonly code: string; readonly message: s
         {message} ({code})
       </details>
     </div>
-  );
-}
-
-/** The log has those from before the page was open, or while it was away. */
-function presses$({ door, log }: About): Observable<readonly Entry[]> {
-  const logged$ = answer$(requests.log({ door, newestFirst: true, limit: 100 }), connections$).pipe(
-    concatMap(({ data }) => [...(data?.entries ?? [])].reverse()),
-  );
-  return merge(doorEvents$, log ? logged$ : EMPTY).pipe(
-    scan((shown: readonly Entry[], news) => {
-      const entry = 'what' in news ? news : entryOf(door, news, shown);
-      if (!entry || !(isAtDoor(entry) || entry.what === 'note' || (entry.what === 'problem' && kindOf(entry).atPress)))
-        return shown;
-      const all = withEntry(shown, entry);
-      // One from the log keeps to the log's order. Times are not compared, since a clock may be set back.
-      const isMoved = ({ id }: Entry): boolean => 'what' in news && id === entry.id;
-      return [...all.filter(isMoved), ...all.filter((one) => !isMoved(one))].slice(0, PRESSES_SHOWN);
-    }, []),
   );
 }

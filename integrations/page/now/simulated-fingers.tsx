@@ -1,10 +1,12 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { BodyOf } from '../../../lib/door/for-adapters.js';
+import { explain } from '../door/advice.js';
 import { ask, requests } from '../door/api.js';
 import { useDoor, useLatest } from '../door/hooks.js';
 import { answer$ } from '../door/live.js';
-import { notifyFailure } from '../widgets/notice.js';
+import { useAction } from '../widgets/action.js';
+import { Alert } from '../widgets/form.js';
 
 /** A press, and the lift that the reader must see before the next. */
 const PRESS_MS = 1100;
@@ -13,19 +15,11 @@ const PRESS_MS = 1100;
 export function SimulatedFingers({ newcomer }: { readonly newcomer?: string }): VNode {
   const { templates } = useDoor().state;
   const known = useLatest(() => answer$(requests.fingers()), [templates])?.data?.fingers ?? [];
-  const [isDown, setDown] = useState(false);
+  const [problem, setProblem] = useState('');
+  const { run, aria } = useAction((error) => setProblem(explain(error)), PRESS_MS);
+  const press = (body: BodyOf<'press'>): Promise<unknown> => ask(requests.press(body)).then(() => setProblem(''));
   const chip = (text: string, body: BodyOf<'press'>): VNode => (
-    <button
-      key={text}
-      type="button"
-      aria-disabled={isDown}
-      onClick={() => {
-        if (isDown) return;
-        setDown(true);
-        setTimeout(() => setDown(false), PRESS_MS);
-        ask(requests.press(body)).catch(notifyFailure);
-      }}
-    >
+    <button key={text} type="button" aria-disabled={aria['aria-disabled']} onClick={() => run(() => press(body))}>
       {text}
     </button>
   );
@@ -36,6 +30,7 @@ export function SimulatedFingers({ newcomer }: { readonly newcomer?: string }): 
       {known.map((finger) => chip(finger, { finger }))}
       {newcomer === undefined && chip('A stranger', { finger: 'stranger' })}
       {chip('A smudge', { finger: 'smudge', smudged: true })}
+      <Alert text={problem} />
     </fieldset>
   );
 }

@@ -1,77 +1,96 @@
 // The short questions about one person. Each goes by their id, so it follows a change that another page makes.
 
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useRef } from 'preact/hooks';
 import { filter, firstValueFrom, of, timeout } from 'rxjs';
-import { singleSpaced, keyOf } from '../../../lib/door/for-adapters.js';
+import { isSame, keyOf, PERSON_DEFAULTS, singleSpaced } from '../../../lib/door/for-adapters.js';
+import type { Person } from '../../../lib/people/index.js';
 import { requests } from '../door/api.js';
 import { useDoor, useLatest, useName, usePerson } from '../door/hooks.js';
 import { people$, type Member } from '../door/live.js';
+import { withoutDialog } from '../door/place.js';
 import { localZone } from '../door/time.js';
-import { FormDialog } from '../widgets/dialog.js';
-import { Alert, Field } from '../widgets/form.js';
+import { FormDialog, type DialogProps } from '../widgets/dialog.js';
+import { expectedOf, useEdit } from '../widgets/edit.js';
+import { Field } from '../widgets/fields.js';
 import { change } from '../widgets/notice.js';
 import { counted } from '../widgets/parts.js';
-import { RuleFields, useEdits, type Draft } from './rule-fields.js';
+import { meant, RuleFields, rulesIn, useGroups, useRuleValues } from './rule-fields.js';
 
-const LISTED_WITHIN_MS = 2000;
-const NEWCOMER = { groups: ['default'], from: null, until: null };
+const SHOWN_WITHIN_MS = 2000;
 export const GONE = 'This person has been removed meanwhile.';
 
-/** A dialog stays until the page shows what it has done. */
-function listed({ id, name }: Pick<Member, 'id' | 'name'>): Promise<unknown> {
-  const listed$ = people$.pipe(filter(({ data }) => data?.people.find((one) => one.id === id)?.name === name));
-  return firstValueFrom(listed$.pipe(timeout({ first: LISTED_WITHIN_MS, with: () => of(0) })));
+/** An action lasts until the page shows what it has done. */
+export function shown({ person }: { readonly person: Person }): Promise<unknown> {
+  const isDone = (one: Person): boolean => one.id === person.id && isSame(expectedOf(person, one), person);
+  const shown$ = people$.pipe(filter(({ data }) => data?.people.some(isDone) ?? false));
+  return firstValueFrom(shown$.pipe(timeout({ first: SHOWN_WITHIN_MS, with: () => of(0) })));
 }
 
 export function AddPerson(): VNode {
-  const [name, setName] = useState('');
-  const [number, setNumber] = useState('');
-  const [draft, setDraft] = useState<Draft>({});
-  const edits = useEdits(draft, NEWCOMER);
+  const groups = useGroups();
+  const edit = useEdit({ name: '', number: '', ...useRuleValues(PERSON_DEFAULTS) });
+  const { name, number } = edit.values;
+  const added = useRef('');
   const add = async (): Promise<void> => {
-    const body = { name: singleSpaced(name), number: number.trim() || undefined, ...edits, localZone };
-    const { person } = await change(requests.add(body), () => `Added ${body.name}.`);
-    await listed(person);
-    location.hash = `people/${person.id}`;
+    const rules = meant(rulesIn(edit, groups));
+    const body = { name: singleSpaced(name), number: number.trim() || undefined, ...rules, localZone };
+    const result = await change(requests.add(body), () => `Added ${body.name}.`);
+    added.current = result.person.id;
+    await shown(result);
   };
   return (
-    <FormDialog title="Add a person" action="Add" onSubmit={add}>
-      <Field label="Name" required value={name} onChange={setName} />
-      <Field label="Number (optional)" value={number} onChange={setNumber} />
-      <RuleFields rules={NEWCOMER} draft={draft} onEdit={setDraft} />
+    <FormDialog title="Add a person" action="Add" edit={edit} onSubmit={add} after={() => withoutDialog(added.current)}>
+      <Field label="Name" required value={name} onChange={(name) => edit.set({ name })} />
+      <Field label="Number (optional)" value={number} onChange={(number) => edit.set({ number })} />
+      <RuleFields rules={PERSON_DEFAULTS} edit={edit} />
     </FormDialog>
   );
 }
 
-export function RenamePerson({ id }: { readonly id: string }): VNode {
+export function RenamePerson({ id }: DialogProps): VNode {
   const person = usePerson(id);
-  const [typed, setTyped] = useState<string>();
   const name = useName(person);
-  const newName = typed ?? name;
-  const rename = async (): Promise<void> => {
-    const body = { personId: id, newName: singleSpaced(newName) };
-    await listed((await change(requests.rename(body), () => `Renamed ${name} to ${body.newName}.`)).person);
+  const edit = useEdit({ name });
+  const rename = (): Promise<unknown> => {
+    const body = { personId: id, newName: singleSpaced(edit.values.name), expected: { name } };
+    return change(requests.rename(body), () => `Renamed ${name} to ${body.newName}.`).then(shown);
   };
   return (
-    <FormDialog title={`Rename ${name}`} action="Rename" isReady={Boolean(person)} onSubmit={rename}>
-      <Field label="Name" required value={newName} onChange={setTyped} />
-      <Alert text={person === null && GONE} />
+    <FormDialog
+      title={`Rename ${name}`}
+      action="Rename"
+      isReady={Boolean(person) && edit.isEdited}
+      problem={person === null && GONE}
+      edit={edit}
+      stored={`They are now called ${name}.`}
+      onSubmit={rename}
+    >
+      <Field label="Name" required value={edit.values.name} onChange={(name) => edit.set({ name })} />
     </FormDialog>
   );
 }
 
-export function RenumberPerson({ id }: { readonly id: string }): VNode {
+export function RenumberPerson({ id }: DialogProps): VNode {
   const person = usePerson(id);
-  const [typed, setTyped] = useState<string>();
-  const [name, number] = [useName(person), typed ?? person?.number ?? ''];
-  const save = (): Promise<unknown> =>
-    change(requests.set({ personId: id, number: number.trim() || null }), () => `Saved the number of ${name}.`);
+  const [name, stored] = [useName(person), person?.number ?? null];
+  const edit = useEdit({ number: stored ?? '' });
+  const save = (): Promise<unknown> => {
+    const body = { personId: id, number: edit.values.number.trim() || null, expected: { number: stored } };
+    return change(requests.set(body), () => `Saved the number of ${name}.`).then(shown);
+  };
   return (
-    <FormDialog title={`The number of ${name}`} action="Save" isReady={Boolean(person)} onSubmit={save}>
-      <Field label="Number" value={number} onChange={setTyped} />
+    <FormDialog
+      title={`The number of ${name}`}
+      action="Save"
+      isReady={Boolean(person) && edit.isEdited}
+      problem={person === null && GONE}
+      edit={edit}
+      stored={stored === null ? 'They now have no number.' : `Their number is now ${stored}.`}
+      onSubmit={save}
+    >
+      <Field label="Number" value={edit.values.number} onChange={(number) => edit.set({ number })} />
       <p class="muted">Their number in your member list, by which an import finds them.</p>
-      <Alert text={person === null && GONE} />
     </FormDialog>
   );
 }
@@ -87,15 +106,19 @@ function UnnamedFingers(): VNode | null {
   ) : null;
 }
 
-export function RemovePerson({ id }: { readonly id: string }): VNode {
+export function RemovePerson({ id }: DialogProps): VNode {
   const person = usePerson(id);
   const name = useName(person);
-  const remove = async (): Promise<void> => {
-    await change(requests.remove({ personId: id }), () => `Removed ${name}.`);
-    location.hash = 'people';
-  };
   return (
-    <FormDialog title={`Remove ${name}?`} action="Remove" tone="danger" isReady={Boolean(person)} onSubmit={remove}>
+    <FormDialog
+      title={`Remove ${name}?`}
+      action="Remove"
+      tone="danger"
+      isReady={Boolean(person)}
+      problem={person === null && GONE}
+      onSubmit={() => change(requests.remove({ personId: id }), () => `Removed ${name}.`)}
+      after={() => withoutDialog('')}
+    >
       {person && (
         <p>
           This erases their {person.fingers.length > 0 && `${counted(person.fingers.length, 'finger')}, `}groups and
@@ -103,34 +126,32 @@ export function RemovePerson({ id }: { readonly id: string }): VNode {
         </p>
       )}
       {person && person.fingers.length > 0 && <UnnamedFingers />}
-      <Alert text={person === null && GONE} />
     </FormDialog>
   );
 }
 
-export function RemoveFinger({
-  id,
-  fingers,
-  index,
-}: Pick<Member, 'id' | 'fingers'> & { readonly index: number }): VNode {
+/** It is `of` the second thumb as `2 thumb`. */
+export function RemoveFinger({ id, of }: DialogProps): VNode {
   const person = usePerson(id);
   const name = useName(person);
-  const label = fingers[index]?.label ?? '';
-  // Several may have one label, and then only their order tells them apart.
-  const nth = fingers.slice(0, index + 1).filter((finger) => keyOf(finger.label) === keyOf(label)).length;
-  const isSame = JSON.stringify(person?.fingers) === JSON.stringify(fingers);
-  const remove = (): Promise<unknown> =>
-    change(requests.remove({ personId: id, label, nth }), () => `Removed ${label} of ${name}.`);
+  const [nth, label] = [parseInt(of), of.replace(/^\d+ /, '')];
+  const fingers = (useRef<Member['fingers']>(undefined).current ??= person?.fingers);
+  const isThere =
+    isSame(person?.fingers, fingers) && fingers?.filter((one) => keyOf(one.label) === keyOf(label))[nth - 1];
   return (
-    <FormDialog title={`Remove ${label} of ${name}?`} action="Remove" tone="danger" isReady={isSame} onSubmit={remove}>
+    <FormDialog
+      title={`Remove ${label} of ${name}?`}
+      action="Remove"
+      tone="danger"
+      isReady={Boolean(person)}
+      problem={person !== undefined && !isThere && 'Their fingers have changed meanwhile. Close this, and look again.'}
+      onSubmit={() => change(requests.remove({ personId: id, label, nth }), () => `Removed ${label} of ${name}.`)}
+    >
       <p>
         This erases the finger at every door, and cannot be undone.{' '}
-        {fingers.length === 1 && 'It is their only one, so they cannot come in until they enroll another.'}
+        {fingers?.length === 1 && 'It is their only one, so they cannot come in until they enroll another.'}
       </p>
       <UnnamedFingers />
-      <Alert
-        text={person !== undefined && !isSame && 'Their fingers have changed meanwhile. Close this, and look again.'}
-      />
     </FormDialog>
   );
 }

@@ -1,5 +1,5 @@
-import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import type { ComponentChildren, VNode } from 'preact';
+import { useMemo, useState } from 'preact/hooks';
 import {
   catchError,
   filter,
@@ -13,25 +13,29 @@ import {
   throwError,
   type Observable,
 } from 'rxjs';
-import { singleSpaced, type EventOf } from '../../../lib/door/for-adapters.js';
+import { looseKeyOf, singleSpaced, type EventOf } from '../../../lib/door/for-adapters.js';
 import type { Pending } from '../../../lib/door/index.js';
 import { SensorError, type Progress } from '../../../lib/index.js';
 import { promptFor } from '../../words/index.js';
 import { explain, isOutage, NO_READER } from '../door/advice.js';
 import { requests, signedIn$ } from '../door/api.js';
 import { useDoor, useLatest, useName, usePerson } from '../door/hooks.js';
-import { link$, state$ } from '../door/live.js';
+import { link$, people$, state$, type Member } from '../door/live.js';
+import { here, replace } from '../door/place.js';
 import { SimulatedFingers } from '../now/simulated-fingers.js';
-import { closeDialog, Dialog } from '../widgets/dialog.js';
-import { Alert, Field, Form } from '../widgets/form.js';
+import { closeDialog, Dialog, type DialogProps } from '../widgets/dialog.js';
+import { Field } from '../widgets/fields.js';
+import { Footer, Form } from '../widgets/form.js';
 import { PendingDoors, stillPending$ } from '../widgets/notice.js';
 import { GONE } from './dialogs.js';
+import { byName, search } from './search.js';
 
 /** For each press. It leaves time to walk to the reader. */
 const WAIT_SECONDS = 30;
 const LABELS = ['right', 'left'].flatMap((hand) =>
   ['index finger', 'thumb', 'middle finger'].map((finger) => `${hand} ${finger}`),
 );
+const [FIRST_LABEL = ''] = LABELS;
 
 interface Attempt {
   readonly personId: string;
@@ -43,28 +47,50 @@ interface Attempt {
 
 interface Stage {
   readonly text: string;
+  /** What was wrong with the last press, or with the whole enrolment. */
+  readonly why?: string | undefined;
   readonly tone?: 'good' | 'bad';
   readonly progress?: Progress | undefined;
   readonly pending?: readonly Pending[];
 }
 
-export function Enrolment({ id }: { readonly id: string }): VNode {
+export function Enrolment({ id }: DialogProps): VNode {
   const person = usePerson(id);
+  const people = useLatest(() => people$)?.data?.people;
   const [typed, setTyped] = useState<string>();
   const [attempt, setAttempt] = useState<Attempt>();
   const name = useName(person);
   const fingers = person?.fingers ?? [];
-  const free = LABELS.filter((label) => !fingers.some((finger) => finger.label === label));
+  const has = (label: string): boolean => fingers.some((finger) => looseKeyOf(finger.label) === looseKeyOf(label));
+  const free = LABELS.filter((label) => !has(label));
   const label = typed ?? free[0] ?? '';
   const start = (): undefined => {
+    if (has(label)) throw new Error(`They have a finger called “${label}” already. Name this one differently.`);
     setAttempt({ personId: id, name, label: singleSpaced(label), had: fingers.length });
+  };
+  const next = useMemo(() => nextInQueue(people ?? [], id, name), [people, id, name]);
+  const startNext = ({ id: personId, name }: Member): void => {
+    replace(here({}, personId));
+    setAttempt({ personId, name, label: typed === undefined ? FIRST_LABEL : singleSpaced(typed), had: 0 });
   };
   return (
     <Dialog title={`Enroll a finger for ${name}`}>
-      {attempt && person ? (
-        <Scan attempt={attempt} isSaved={fingers.length > attempt.had} onAgain={() => setAttempt(undefined)} />
+      {attempt?.personId === id && person ? (
+        <Scan key={id} attempt={attempt} isSaved={fingers.length > attempt.had} onAgain={() => setAttempt(undefined)}>
+          {next && (
+            <button class="primary" onClick={() => startNext(next)}>
+              Next: <bdi>{next.name}</bdi>
+            </button>
+          )}
+        </Scan>
       ) : (
-        <Form action="Start" isReady={Boolean(person)} onSubmit={start} onCancel={closeDialog}>
+        <Form
+          action="Start"
+          isReady={Boolean(person)}
+          problem={person === null && GONE}
+          onSubmit={start}
+          onCancel={closeDialog}
+        >
           <Field label="Which finger" required list="labels" value={label} onChange={setTyped} />
           <datalist id="labels">
             {free.map((one) => (
@@ -74,23 +100,29 @@ export function Enrolment({ id }: { readonly id: string }): VNode {
           <p class="muted">
             Start once they are at the reader. It takes whichever finger is pressed, and lets nobody in meanwhile.
           </p>
-          <Alert text={person === null && GONE} />
         </Form>
       )}
     </Dialog>
   );
 }
 
-/** A finger may be saved at the very moment that the enrolment is cancelled or lost, so `isSaved` has the last word. */
-function Scan({
-  attempt,
-  isSaved,
-  onAgain,
-}: {
+/** Among those whom the search finds, the next by name who has no finger. */
+function nextInQueue(people: readonly Member[], id: string, name: string): Member | undefined {
+  const waiting = people.filter((one) => one.id !== id && one.fingers.length === 0);
+  const queue = search(waiting, here().query.search ?? '').toSorted(byName);
+  return queue.find((one) => byName(one, { name }) > 0) ?? queue[0];
+}
+
+interface ScanProps {
   readonly attempt: Attempt;
+  /** A finger may be saved at the very moment that the enrolment is cancelled or lost, so this has the last word. */
   readonly isSaved: boolean;
   readonly onAgain: () => void;
-}): VNode {
+  /** What else is offered at its end. */
+  readonly children: ComponentChildren;
+}
+
+function Scan({ attempt, isSaved, onAgain, children }: ScanProps): VNode {
   const { about, state, link } = useDoor();
   const [isCancelled, setCancelled] = useState(false);
   const heard = useLatest(
@@ -106,17 +138,17 @@ function Scan({
       <div class={`hero ${stage?.tone ?? 'waiting'}`} role="status">
         <span class="mark" />
         <p class="prompt">{stage?.text}</p>
-        {link === 'live' && state.sensor !== 'ready' && <p>{NO_READER}</p>}
         <PendingDoors pending={stage?.pending} />
         {stage?.progress && <progress aria-label="Progress" value={stage.progress.done} max={stage.progress.total} />}
       </div>
       {about.simulator && !stage?.tone && <SimulatedFingers newcomer={simulated} />}
-      <div class="actions">
+      <Footer problem={link === 'live' && state.sensor !== 'ready' ? NO_READER : stage?.why}>
         {stage?.tone === 'bad' && <button onClick={onAgain}>Try again</button>}
-        <button class={stage?.tone ? 'primary' : ''} onClick={stage?.tone ? closeDialog : () => setCancelled(true)}>
+        <button key="end" onClick={stage?.tone ? closeDialog : () => setCancelled(true)}>
           {stage?.tone ? 'Close' : 'Cancel'}
         </button>
-      </div>
+        {stage?.tone && children}
+      </Footer>
     </div>
   );
 }
@@ -126,10 +158,12 @@ function stages$({ personId, label }: Attempt): Observable<Stage> {
     link$.pipe(filter((link) => link === 'lost')),
     state$.pipe(filter(({ sensor }) => sensor !== 'ready')),
   );
-  const next = ({ text }: Stage, event: EventOf<'enroll'>): Stage => {
+  const next = ({ text, why }: Stage, event: EventOf<'enroll'>): Stage => {
     if (event.type === 'enrolled') return { text: 'The finger is enrolled.', tone: 'good', pending: event.pending };
-    if (event.type !== 'progress') return { text: promptFor(event).text };
-    return { text: text === first.text ? text : 'Saving the finger…', progress: event };
+    if (event.type === 'progress') return { text: text === first.text ? text : 'Saving the finger…', progress: event };
+    if (event.type === 'retry') return { text, why: promptFor(event).text };
+    // Why a press was rejected stays until the next one has been taken.
+    return { text: promptFor(event).text, why: event.type === 'captured' ? undefined : why };
   };
   const first: Stage = { text: 'Wait while the reader gets ready…' };
   return signedIn$(requests.enroll({ personId, label, timeout: WAIT_SECONDS })).pipe(
@@ -140,7 +174,11 @@ function stages$({ personId, label }: Attempt): Observable<Stage> {
     ),
     startWith(first),
     catchError((error: unknown) =>
-      of<Stage>({ text: isOutage(error) ? 'The enrolment was interrupted.' : explain(error), tone: 'bad' }),
+      of<Stage>(
+        isOutage(error)
+          ? { text: 'The enrolment was interrupted.', tone: 'bad' }
+          : { text: 'No finger was enrolled.', why: explain(error), tone: 'bad' },
+      ),
     ),
   );
 }

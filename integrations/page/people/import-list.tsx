@@ -1,18 +1,22 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { EMPTY } from 'rxjs';
-import { isFailure, type EventOf } from '../../../lib/door/for-adapters.js';
+import { isFailure, PERSON_DEFAULTS, type EventOf } from '../../../lib/door/for-adapters.js';
 import { countsOf, describeImported, notesOn, passedOver } from '../../words/index.js';
 import { explain } from '../door/advice.js';
 import { isLost, requests } from '../door/api.js';
-import { useLatest } from '../door/hooks.js';
+import { useDoor, useLatest } from '../door/hooks.js';
 import { answer$ } from '../door/live.js';
 import { localZone } from '../door/time.js';
+import { FirstZone } from '../groups/zone.js';
 import { FormDialog } from '../widgets/dialog.js';
-import { Alert, Choice, Tick } from '../widgets/form.js';
+import { useEdit } from '../widgets/edit.js';
+import { Choice, Tick } from '../widgets/fields.js';
 import { change } from '../widgets/notice.js';
 import { Waiting } from '../widgets/parts.js';
 import { Columns, optionsOf, type Choices } from './list-columns.js';
+import { useGroups } from './rule-fields.js';
+import { outcomeOf } from './sentence.js';
 
 const MAX_LIST_BYTES = 2 ** 23;
 const CHANGES_SHOWN = 200;
@@ -42,14 +46,19 @@ const CODE_PAGES = [
 
 type Imported = EventOf<'import'>;
 
+interface Chosen {
+  readonly file?: File;
+  readonly base64?: string;
+  readonly problem?: string;
+}
+
+const SETTINGS = { dates: '', encoding: '', missing: '', choices: [] as Choices };
+
 export function ImportList(): VNode {
-  const [file, setFile] = useState<{ base64?: string; problem?: string }>({});
-  const [dates, setDates] = useState('');
-  const [encoding, setEncoding] = useState('');
-  const [choices, setChoices] = useState<Choices>(new Map());
-  const [missing, setMissing] = useState('');
+  const [chosen, setChosen] = useState<Chosen>({});
+  const edit = useEdit(SETTINGS);
   const [confirmed, setConfirmed] = useState<string>();
-  const { base64 } = file;
+  const [{ file, base64 }, { dates, encoding, missing, choices }] = [chosen, edit.values];
   const list = { base64, encoding: encoding || undefined, ...optionsOf(choices) };
   const body = {
     ...list,
@@ -59,86 +68,111 @@ export function ImportList(): VNode {
   };
   const preview = useLatest(
     () => (base64 === undefined ? EMPTY : answer$(requests.import({ ...body, dryRun: true }))),
-    [file, dates, encoding, choices, missing],
+    [chosen, dates, encoding, choices, missing],
   );
   const reading = useLatest(
     () => (base64 === undefined ? EMPTY : answer$(requests.columns({ base64, encoding: list.encoding }), EMPTY)),
-    [file, encoding],
+    [chosen, encoding],
   );
   const leavers = preview?.data?.suspended ?? preview?.data?.removed ?? [];
   // The tick holds only for the very people that it was given for.
   const question = `${missing} ${leavers.map(({ id }) => id).join()}`;
   const yes = confirmed === question;
   const isReady = preview?.data && preview.data.changes.length + leavers.length > 0 && (yes || !preview.data.needsYes);
-  const choose = (chosen: File | undefined): void => {
-    const isTooLarge = (chosen?.size ?? 0) > MAX_LIST_BYTES;
-    setFile(isTooLarge ? { problem: 'The file is over 8 MiB, which no member list needs.' } : {});
-    setDates('');
-    setEncoding('');
-    setChoices(new Map());
-    if (!chosen || isTooLarge) return;
-    const reader = new FileReader();
-    reader.onload = () => setFile({ base64: (reader.result as string).split(',')[1] ?? '' });
-    reader.onerror = () => setFile({ problem: 'The file could not be read.' });
-    reader.readAsDataURL(chosen);
+  const choose = async (input: HTMLInputElement): Promise<void> => {
+    const [next] = input.files ?? [];
+    if (!next) return;
+    // A list that has been mended is read as before.
+    if (next.name !== file?.name) edit.drop();
+    setChosen({ file: next });
+    const read = await contentOf(next);
+    // A browser reports no change when the file that it has is chosen again.
+    input.value = '';
+    setChosen((now) => (now.file === next ? { file: next, ...read } : now));
   };
-  const save = (): Promise<unknown> =>
-    change(requests.import({ ...body, yes }), (result) => `Imported the list: ${countsOf(result)}`);
+  const save = async (): Promise<void> => {
+    if (file && (await contentOf(file)).base64 !== base64)
+      throw new Error('The file has changed since it was chosen. Choose it again.');
+    await change(requests.import({ ...body, yes }), (result) => `Imported the list: ${countsOf(result)}`);
+  };
   return (
-    <FormDialog title="Import a list" action="Import" isReady={Boolean(isReady)} onSubmit={save}>
+    <FormDialog
+      title="Import a list"
+      action="Import"
+      isReady={Boolean(isReady)}
+      problem={chosen.problem ?? (preview && !preview.data && whyRefused(preview.error))}
+      edit={edit}
+      onSubmit={save}
+    >
       <p class="muted">
         A spreadsheet, as .xlsx or CSV, with a row for each person. It needs their names, and may have numbers, groups,
         dates and whether they are active. An empty date means no limit.
       </p>
-      <label class="field">
-        File
+      <label class="file">
         <input
           type="file"
+          aria-label="File"
           accept=".csv,.tsv,.txt,.xlsx"
-          onChange={({ currentTarget }) => choose(currentTarget.files?.[0])}
+          onChange={({ currentTarget }) => void choose(currentTarget)}
         />
+        <span class="button">Choose a file…</span> <bdi>{file?.name}</bdi>
       </label>
-      <Alert text={file.problem} />
       {base64 !== undefined && (
         <>
           <div class="pair">
-            <Choice label="Dates" options={ORDERS} value={dates} onChange={setDates} />
-            <Choice label="Letters" options={CODE_PAGES} value={encoding} onChange={setEncoding} />
+            <Choice label="Dates" options={ORDERS} value={dates} onChange={(dates) => edit.set({ dates })} />
+            <Choice
+              label="Letters"
+              options={CODE_PAGES}
+              value={encoding}
+              onChange={(encoding) => edit.set({ encoding })}
+            />
           </div>
           {reading?.data && (
             <Columns
               guessed={reading.data.columns}
               read={preview?.data?.columns}
               choices={choices}
-              onChange={setChoices}
+              onChange={(choices) => edit.set({ choices })}
             />
           )}
-          <Choice label="People who are not in the list" options={LEAVERS} value={missing} onChange={setMissing} />
+          <Choice
+            label="People who are not in the list"
+            options={LEAVERS}
+            value={missing}
+            onChange={(missing) => edit.set({ missing })}
+          />
           {preview?.data?.needsYes && (
             <Tick checked={yes} onChange={(isTicked) => setConfirmed(isTicked ? question : undefined)}>
               Yes, {missing} {leavers.length}, which is over half of everyone
             </Tick>
           )}
-          {preview?.data ? (
-            <Preview {...preview.data} />
-          ) : preview ? (
-            <Alert text={whyRefused(preview.error)} />
-          ) : (
-            <Waiting />
-          )}
+          {preview ? preview.data && <Preview {...preview.data} /> : <Waiting />}
         </>
       )}
     </FormDialog>
   );
 }
 
+function contentOf(file: File): Promise<Chosen> {
+  return new Promise((resolve) => {
+    if (file.size > MAX_LIST_BYTES) return resolve({ problem: 'The file is over 8 MiB, which no member list needs.' });
+    const reader = new FileReader();
+    reader.onload = () => resolve({ base64: (reader.result as string).split(',')[1] ?? '' });
+    reader.onerror = () => resolve({ problem: 'The file could not be read.' });
+    reader.readAsDataURL(file);
+  });
+}
+
 function Preview(result: Imported): VNode {
   const { changes, encoding } = result;
+  const [{ zone }, groups] = [useDoor(), useGroups()];
   return (
     <>
       <p role="status">
         <strong>Nothing is saved yet.</strong> There would be {countsOf(result)}
       </p>
+      {changes.some(({ after }) => after.from ?? after.until) && <FirstZone />}
       <div class="scroll stack" tabIndex={0} role="group" aria-label="What would change">
         {[...passedOver(result), ...notesOn(result, NAMES_SHOWN)].map((note) => (
           <p key={note} class="warn">
@@ -149,7 +183,12 @@ function Preview(result: Imported): VNode {
         <ul class="rows">
           {changes.slice(0, CHANGES_SHOWN).map((one) => (
             <li key={one.person.id} class="entry">
-              <p>{describeImported(one)}</p>
+              <p>
+                {describeImported(one)}{' '}
+                {groups && !one.before && (
+                  <span class="muted">They {outcomeOf({ ...PERSON_DEFAULTS, ...one.after }, groups, zone)}</span>
+                )}
+              </p>
             </li>
           ))}
         </ul>
@@ -165,5 +204,6 @@ function whyRefused(error: unknown): string {
   const { message, hint } = error;
   if (hint.includes('--column')) return `${message} Choose above how each column is read.`;
   if (hint.includes('`dates`')) return `${message} Choose under Dates whether the day or the month comes first.`;
-  return `${message} ${hint.includes('`encoding`') ? 'Choose its Letters, or save it as “CSV UTF-8”.' : hint}`;
+  if (hint.includes('`encoding`')) return `${message} Choose its Letters, or save it as “CSV UTF-8”.`;
+  return `${message} ${hint.replace('List the groups, or set this one first.', 'Make it under Groups first.')}`;
 }

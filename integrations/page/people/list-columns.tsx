@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { ListField, ListReading } from '../../../lib/door/for-adapters.js';
-import { Choice } from '../widgets/form.js';
+import { Choice } from '../widgets/fields.js';
 
 const FIELDS = {
   name: 'Name',
@@ -18,12 +18,12 @@ const IGNORED = 'ignored';
 const OPTIONS = [[IGNORED, 'Not read'], ...Object.entries(FIELDS)] as const;
 
 /** By a column's title, the field that the user has chosen for it, or that it is ignored. */
-export type Choices = ReadonlyMap<string, string>;
+export type Choices = readonly (readonly [title: string, field: string])[];
 
 export function optionsOf(choices: Choices): { columns: Record<string, string>; ignore: string[] } {
   return {
-    columns: Object.fromEntries([...choices].flatMap(([title, field]) => (field === IGNORED ? [] : [[field, title]]))),
-    ignore: [...choices].flatMap(([title, field]) => (field === IGNORED ? title : [])),
+    columns: Object.fromEntries(choices.flatMap(([title, field]) => (field === IGNORED ? [] : [[field, title]]))),
+    ignore: choices.flatMap(([title, field]) => (field === IGNORED ? title : [])),
   };
 }
 
@@ -37,11 +37,11 @@ interface Props {
 
 export function Columns({ guessed, read = guessed, choices, onChange }: Props): VNode {
   const valueOf = ({ title, field, unsettled }: Props['guessed'][number]): string =>
-    choices.get(title) ?? field ?? (unsettled ? '' : IGNORED);
+    new Map(choices).get(title) ?? field ?? (unsettled ? '' : IGNORED);
   // A field has one column, so the one that had it is no longer read.
   const choose = (title: string, field: string): void => {
     const others = read.filter((one) => field !== IGNORED && valueOf(one) === field);
-    onChange(new Map([...choices, ...others.map((one) => [one.title, IGNORED] as const), [title, field]]));
+    onChange([...new Map([...choices, ...others.map((one) => [one.title, IGNORED] as const), [title, field]])]);
   };
   return (
     <fieldset class="filters">

@@ -1,75 +1,78 @@
 import type { VNode } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
-import { singleSpaced } from '../../../lib/door/for-adapters.js';
+import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 import { ask, requests } from '../door/api.js';
 import { useDoor, useLatest } from '../door/hooks.js';
 import { groups$, people$, type Member } from '../door/live.js';
-import { openDialog } from '../widgets/dialog.js';
-import { Field } from '../widgets/form.js';
-import { notifyFailure } from '../widgets/notice.js';
+import { here, hrefOf, replace, withoutDialog, type Place } from '../door/place.js';
+import { Action } from '../widgets/action.js';
+import { Opener } from '../widgets/dialog.js';
+import { Choice, Field } from '../widgets/fields.js';
 import { Card, counted, download, FollowerNote, NoPeople, Waiting } from '../widgets/parts.js';
-import { AddPerson } from './dialogs.js';
-import { ImportList } from './import-list.js';
 import { Person } from './person.js';
+import { byName, needing, NEEDS, search } from './search.js';
 import { Sentence } from './sentence.js';
 
 const PAGE = 30;
-const collator = new Intl.Collator(undefined, { numeric: true });
+const MORE = 100;
 
-export function People({ id }: { readonly id: string }): VNode {
+export function People(place: Place): VNode {
+  const { id } = place;
   if (!useDoor().about.people) return <NoPeople />;
   return (
     <>
       <FollowerNote />
       <div class={id ? 'columns with-detail' : ''}>
-        <List chosen={id} />
+        <List {...place} />
         {id && <Person key={id} id={id} />}
       </div>
     </>
   );
 }
 
-function List({ chosen }: { readonly chosen: string }): VNode {
-  const { canEdit } = useDoor();
+function List({ id: chosen, query }: Place): VNode {
+  const { canEdit, zone } = useDoor();
   const [answer, groups] = [useLatest(() => people$), useLatest(() => groups$)?.data?.groups];
-  const [query, setQuery] = useState('');
-  const [shown, setShown] = useState(PAGE);
+  const { search: text = '', show = '' } = query;
+  const shown = Math.max(PAGE, Number(query.shown) || 0);
   const all = answer?.data?.people;
-  const sorted = useMemo(() => all?.toSorted((a, b) => collator.compare(a.name, b.name)) ?? [], [all]);
-  const found = useMemo(() => search(sorted, query), [sorted, query]);
+  const sorted = useMemo(() => all?.toSorted(byName) ?? [], [all]);
+  const found = useMemo(() => search(needing(sorted, show, zone), text), [sorted, text, show, zone]);
+  const { rows, remember } = useRows(found, shown, chosen);
+  const filter = (field: string) => (value: string) => replace(here({ [field]: value, shown: undefined }));
   const exportList = async (): Promise<void> => download('people.csv', [(await ask(requests.export())).csv]);
   const actions = (
     <>
-      <button onClick={() => void exportList().catch(notifyFailure)}>Export</button>
-      {canEdit && <button onClick={() => openDialog(<ImportList />)}>Import…</button>}
+      <Action run={exportList}>Export</Action>
+      {canEdit && <Opener dialog="import">Import…</Opener>}
       {canEdit && (
-        <button class="primary" onClick={() => openDialog(<AddPerson />)}>
+        <Opener dialog="add" class="primary">
           Add a person
-        </button>
+        </Opener>
       )}
     </>
   );
   return (
     <Card title="People" actions={actions}>
-      <Field
-        label="Search by name, number or group"
-        type="search"
-        value={query}
-        onChange={(text) => {
-          setQuery(text);
-          setShown(PAGE);
-        }}
-      />
+      <div class="filters wide">
+        <Field label="Search by name, number or group" type="search" value={text} onChange={filter('search')} />
+        <Choice label="Show" options={NEEDS} value={show} onChange={filter('show')} />
+      </div>
       {all && groups ? (
         <>
           <p class="muted" role="status">
             {found.length < all.length && `${found.length.toLocaleString('en')} of `}
             {counted(all.length, 'person', 'people')}
+            {show === 'ending' && ', whose access ends within 30 days'}
           </p>
           <ul class="rows">
-            {found.slice(0, shown).map((person) => (
+            {rows.map((person) => (
               <li key={person.id}>
-                <a class="person" href={`#people/${person.id}`} aria-current={person.id === chosen}>
+                <a
+                  class="person"
+                  href={hrefOf(withoutDialog(person.id))}
+                  aria-current={person.id === chosen}
+                  onClick={({ currentTarget }) => remember(currentTarget)}
+                >
                   <bdi class="name">{person.name}</bdi> {person.suspended && <span class="tag bad">Suspended</span>}{' '}
                   {person.fingers.length === 0 && <span class="tag warn">No finger yet</span>}
                   <span class="muted">
@@ -79,7 +82,9 @@ function List({ chosen }: { readonly chosen: string }): VNode {
               </li>
             ))}
           </ul>
-          {found.length > shown && <button onClick={() => setShown(shown + 100)}>Show more</button>}
+          {found.length > shown && (
+            <button onClick={() => replace(here({ shown: String(shown + MORE) }))}>Show more</button>
+          )}
         </>
       ) : (
         <Waiting error={answer?.error} />
@@ -88,14 +93,27 @@ function List({ chosen }: { readonly chosen: string }): VNode {
   );
 }
 
-/** Those who have every word in their name, number or groups, whatever its case and accents. */
-export function search(people: readonly Member[], query: string): readonly Member[] {
-  const plain = (text: string): string => text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
-  const words = plain(singleSpaced(query)).split(' ').filter(Boolean);
-  if (words.length === 0) return people;
-  return people.filter(({ name, number = '', groups }) => {
-    // Everyone is in `default`, which has too many letters of too many names.
-    const text = plain([name, number, ...groups.filter((group) => group !== 'default')].join(' '));
-    return words.every((word) => text.includes(word));
-  });
+/**
+ * The rows to show. When a person is closed, their row gets the focus, at the height at which it was tapped. If it has left
+ * the list, the row that took its place does.
+ */
+function useRows(
+  found: readonly Member[],
+  shown: number,
+  chosen: string,
+): { rows: readonly Member[]; remember: (row: Element) => void } {
+  const last = useRef({ id: '', index: 0, top: innerHeight / 3 }).current;
+  last.id = chosen || last.id;
+  // They may be further down than the list is shown.
+  const rows = found.filter(({ id }, index) => index < shown || id === last.id);
+  const index = rows.findIndex(({ id }) => id === last.id);
+  if (index >= 0) last.index = index;
+  useLayoutEffect(() => {
+    const all = document.querySelectorAll<HTMLElement>('a.person');
+    const row = !chosen && last.id && all[Math.min(last.index, all.length - 1)];
+    if (!row) return;
+    row.focus({ preventScroll: true });
+    scrollBy(0, row.getBoundingClientRect().top - last.top);
+  }, [chosen]);
+  return { rows, remember: (row) => (last.top = row.getBoundingClientRect().top) };
 }

@@ -1,17 +1,20 @@
 import type { VNode } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useRef } from 'preact/hooks';
+import { keyOf } from '../../../lib/door/for-adapters.js';
 import { requests } from '../door/api.js';
 import { useDoor, useLatest, usePerson } from '../door/hooks.js';
-import { groups$, people$, type Member } from '../door/live.js';
+import { people$, type Member } from '../door/live.js';
+import { hrefOf, withoutDialog } from '../door/place.js';
 import { localZone } from '../door/time.js';
-import { openDialog } from '../widgets/dialog.js';
+import { Action } from '../widgets/action.js';
+import { Opener } from '../widgets/dialog.js';
+import { expectedOf, useEdit } from '../widgets/edit.js';
 import { Form } from '../widgets/form.js';
-import { change, notifyFailure } from '../widgets/notice.js';
+import { change } from '../widgets/notice.js';
 import { Waiting } from '../widgets/parts.js';
-import { RemoveFinger, RemovePerson, RenamePerson, RenumberPerson } from './dialogs.js';
-import { Enrolment } from './enrolment.js';
-import { RuleFields, useEdits, type Draft } from './rule-fields.js';
-import { Sentence } from './sentence.js';
+import { shown } from './dialogs.js';
+import { meant, RuleFields, rulesIn, useGroups, useRuleValues } from './rule-fields.js';
+import { Sentence, sentenceOf } from './sentence.js';
 
 export function Person({ id }: { readonly id: string }): VNode {
   const person = usePerson(id);
@@ -24,7 +27,9 @@ export function Person({ id }: { readonly id: string }): VNode {
         <h2 id="person" class="name" ref={heading} tabIndex={-1}>
           {person?.name ?? 'Person'}
         </h2>
-        <a href="#people">Close</a>
+        <a href={hrefOf(withoutDialog(''))} rel="prev">
+          Close
+        </a>
       </div>
       {person ? (
         <Details person={person} />
@@ -39,13 +44,13 @@ export function Person({ id }: { readonly id: string }): VNode {
 
 function Details({ person }: { readonly person: Member }): VNode {
   const { about, canEdit } = useDoor();
-  const groups = useLatest(() => groups$)?.data?.groups;
+  const groups = useGroups();
   const { id, name, suspended } = person;
   const suspend = (): Promise<unknown> =>
     change(
       requests.set({ personId: id, suspended: !suspended }),
       () => `${suspended ? 'Resumed' : 'Suspended'} ${name}.`,
-    );
+    ).then(shown);
   return (
     <>
       {person.number !== undefined && (
@@ -56,16 +61,16 @@ function Details({ person }: { readonly person: Member }): VNode {
       <p>{groups && <Sentence rules={person} groups={groups} />}</p>
       <div class="actions start">
         {canEdit && (
-          <button onClick={() => void suspend().catch(notifyFailure)}>{suspended ? 'Resume' : 'Suspend'}</button>
+          <>
+            <Action run={suspend}>{suspended ? 'Resume' : 'Suspend'}</Action>
+            <Opener dialog="rename">Rename</Opener>
+            <Opener dialog="number">Number</Opener>
+            <Opener dialog="remove" class="erase">
+              Remove
+            </Opener>
+          </>
         )}
-        {canEdit && <button onClick={() => openDialog(<RenamePerson id={id} />)}>Rename</button>}
-        {canEdit && <button onClick={() => openDialog(<RenumberPerson id={id} />)}>Number</button>}
-        {canEdit && (
-          <button class="erase" onClick={() => openDialog(<RemovePerson id={id} />)}>
-            Remove
-          </button>
-        )}
-        {about.log && <a href={`#history/${id}`}>Their history</a>}
+        {about.log && <a href={hrefOf({ screen: 'history', id })}>Their history</a>}
       </div>
       <Fingers person={person} />
       {canEdit && <Rules person={person} />}
@@ -73,17 +78,20 @@ function Details({ person }: { readonly person: Member }): VNode {
   );
 }
 
-function Fingers({ person: { id, fingers } }: { readonly person: Member }): VNode {
+function Fingers({ person: { fingers } }: { readonly person: Member }): VNode {
   const { state, canEdit } = useDoor();
   const hasReader = state.sensor !== 'none';
+  // Several may have one label, and then only their order tells them apart.
+  const nthOf = (index: number, label: string): number =>
+    fingers.slice(0, index + 1).filter((finger) => keyOf(finger.label) === keyOf(label)).length;
   return (
     <>
       <div class="head part">
         <h3>Fingers</h3>
         {canEdit && hasReader && (
-          <button class={fingers.length === 0 ? 'primary' : ''} onClick={() => openDialog(<Enrolment id={id} />)}>
+          <Opener dialog="enroll" class={fingers.length === 0 ? 'primary' : ''}>
             Enroll a finger
-          </button>
+          </Opener>
         )}
       </div>
       {fingers.length === 0 && <p class="muted">None yet, so no door knows them.</p>}
@@ -93,13 +101,14 @@ function Fingers({ person: { id, fingers } }: { readonly person: Member }): VNod
           <li key={index} class="entry">
             <p class="name">{label}</p>
             {canEdit && (
-              <button
+              <Opener
+                dialog="remove-finger"
+                of={`${nthOf(index, label)} ${label}`}
                 class="quiet erase"
                 aria-label={`Remove ${label}`}
-                onClick={() => openDialog(<RemoveFinger id={id} fingers={fingers} index={index} />)}
               >
                 Remove
-              </button>
+              </Opener>
             )}
           </li>
         ))}
@@ -109,20 +118,25 @@ function Fingers({ person: { id, fingers } }: { readonly person: Member }): VNod
 }
 
 function Rules({ person }: { readonly person: Member }): VNode {
-  const [draft, setDraft] = useState<Draft>({});
-  const edits = useEdits(draft, person);
-  const isEdited = Object.keys(edits).length > 0;
+  const [{ zone }, groups] = [useDoor(), useGroups()];
+  const edit = useEdit(useRuleValues(person));
   const save = async (): Promise<void> => {
-    await change(
-      requests.set({ personId: person.id, ...edits, localZone }),
-      () => `Saved the access of ${person.name}.`,
-    );
-    setDraft({});
+    const rules = meant(rulesIn(edit, groups));
+    const body = { personId: person.id, ...rules, expected: expectedOf(rules, person), localZone };
+    await change(requests.set(body), () => `Saved the access of ${person.name}.`).then(shown);
+    edit.drop();
   };
   return (
-    <Form action="Save" isReady={isEdited} onSubmit={save} onCancel={isEdited ? () => setDraft({}) : undefined}>
+    <Form
+      action="Save"
+      isReady={edit.isEdited}
+      edit={edit}
+      stored={`It now says: ${sentenceOf({ ...person, suspended: false }, groups ?? [], zone)}`}
+      onSubmit={save}
+      onCancel={edit.isEdited ? edit.drop : undefined}
+    >
       <h3 class="part">Access</h3>
-      <RuleFields rules={person} draft={draft} onEdit={setDraft} />
+      <RuleFields rules={person} edit={edit} />
     </Form>
   );
 }

@@ -1,57 +1,78 @@
 import type { VNode } from 'preact';
 import type { Group, PersonRules } from '../../../lib/people/index.js';
-import { describeGroup } from '../../words/index.js';
+import { describeGroup, listOf } from '../../words/index.js';
 import { useDoor, useLatest } from '../door/hooks.js';
 import { groups$ } from '../door/live.js';
-import { partsOf } from '../door/time.js';
-import { Field, Tick } from '../widgets/form.js';
-import { isIn } from './sentence.js';
+import { partsOf, yearFault } from '../door/time.js';
+import { FirstZone } from '../groups/zone.js';
+import { isTick, ticksOf, type Edit, type Ticks } from '../widgets/edit.js';
+import { Field, Tick } from '../widgets/fields.js';
+import { coversAll, isIn, outcomeOf } from './sentence.js';
 
-type Rules = Pick<PersonRules, 'groups' | 'from' | 'until'>;
+/** A date is empty while it is being typed, and its time must outlast that. */
 type Parts = ReturnType<typeof partsOf>;
 
-/** What has been edited, and no more, so that what another page changes meanwhile stays. */
-export interface Draft {
-  /** By group. */
-  readonly ticks?: ReadonlyMap<string, boolean>;
-  /** A date is empty while it is being typed, and its time must outlast that. */
-  readonly from?: Parts;
-  readonly until?: Parts;
+/** Someone's rules, as the fields hold them. */
+export type RuleValues = Ticks & { readonly from: Parts; readonly until: Parts };
+
+export function useGroups(): readonly Group[] | undefined {
+  return useLatest(() => groups$)?.data?.groups;
 }
 
-function isTicked({ ticks }: Draft, rules: Rules, group: Group): boolean {
-  return ticks?.get(group.name) ?? isIn(rules, group);
-}
-
-/** The fields of a request that lays a draft over the rules as they are now. */
-export function useEdits(draft: Draft, rules: Rules): Partial<Rules> {
-  const { ticks, from, until } = draft;
-  const groups = useLatest(() => groups$)?.data?.groups;
-  const ticked = groups?.filter((group) => isTicked(draft, rules, group));
-  const whenOf = ([date, time]: Parts): string | null => (date ? `${date} ${time}`.trim() : null);
+export function useRuleValues(rules: PersonRules): RuleValues {
+  const { zone } = useDoor();
+  const groups = useGroups() ?? [];
+  const [date, time] = partsOf(rules.until, zone);
+  const dayBefore = (): string => new Date(Date.parse(date) - 1).toISOString().slice(0, 10);
   return {
-    ...(ticks && ticked && { groups: ticked.map(({ name }) => name) }),
-    ...(from && { from: whenOf(from) }),
-    ...(until && { until: whenOf(until) }),
+    ...ticksOf(
+      groups.map(({ name }) => name),
+      (name) => isIn(rules, { name }),
+    ),
+    from: partsOf(rules.from, zone),
+    // What ends at 00:00 has none of that day.
+    until: time === '00:00' ? [dayBefore(), ''] : [date, time],
   };
 }
 
-interface Props {
-  readonly rules: Rules;
-  readonly draft: Draft;
-  readonly onEdit: (draft: Draft) => void;
+/** The rules that were edited, as the fields of a request. */
+export function rulesIn({ values, edited }: Edit<RuleValues>, groups: readonly Group[] = []): Partial<PersonRules> {
+  const { from, until } = values;
+  const whenOf = (date: string, time: string): string | null => (date ? `${date} ${time}`.trim() : null);
+  return {
+    ...(edited.some(isTick) && { groups: groups.map(({ name }) => name).filter((name) => values[`tick ${name}`]) }),
+    ...(edited.includes('from') && { from: whenOf(...from) }),
+    // A last day that ends at midnight is a whole day.
+    ...(edited.includes('until') && { until: whenOf(until[0], until[1].replace('00:00', '')) }),
+  };
 }
 
-export function RuleFields({ rules, draft, onEdit }: Props): VNode {
+/** Gives them back, unless nobody would mean them. */
+export function meant(rules: Partial<PersonRules>): Partial<PersonRules> {
+  const fault = faultIn(rules);
+  if (fault) throw new Error(fault);
+  return rules;
+}
+
+function faultIn({ from, until }: Partial<PersonRules>): string | undefined {
+  return yearFault(from ?? '') ?? yearFault(until ?? '');
+}
+
+export function RuleFields({ rules, edit }: { readonly rules: PersonRules; readonly edit: Edit<RuleValues> }): VNode {
+  const groups = useGroups() ?? [];
   const { zone } = useDoor();
-  const groups = useLatest(() => groups$)?.data?.groups ?? [];
+  const changes = rulesIn(edit, groups);
+  const after = { ...rules, ...changes, suspended: false };
+  const namesOf = (isWide: boolean): string[] =>
+    groups.filter((group) => isIn(after, group) && coversAll(group) === isWide).map(({ name }) => `“${name}”`);
+  const [wide, narrow] = [namesOf(true), namesOf(false)];
   const dateFields = (field: 'from' | 'until', label: string, timeLabel: string): VNode => {
-    const [date, time] = draft[field] ?? partsOf(rules[field], zone);
-    const edit = (...parts: Parts): void => onEdit({ ...draft, [field]: parts });
+    const [date, time] = edit.values[field];
+    const set = (...parts: Parts): void => edit.set(field === 'from' ? { from: parts } : { until: parts });
     return (
       <div class="pair">
-        <Field label={label} type="date" value={date} onChange={(day) => edit(day, time)} />
-        {date && <Field label={timeLabel} type="time" value={time} onChange={(hour) => edit(date, hour)} />}
+        <Field label={label} type="date" value={date} onChange={(day) => set(day, time)} />
+        {date && <Field label={timeLabel} type="time" value={time} onChange={(hour) => set(date, hour)} />}
       </div>
     );
   };
@@ -62,15 +83,26 @@ export function RuleFields({ rules, draft, onEdit }: Props): VNode {
         {groups.map((group) => (
           <Tick
             key={group.name}
-            checked={isTicked(draft, rules, group)}
-            onChange={(checked) => onEdit({ ...draft, ticks: new Map(draft.ticks).set(group.name, checked) })}
+            checked={isIn(after, group)}
+            onChange={(checked) => edit.set({ [`tick ${group.name}`]: checked })}
           >
             <bdi class="name">{group.name}</bdi> <span class="muted">{describeGroup(group)}</span>
           </Tick>
         ))}
       </fieldset>
+      {wide.length > 0 && narrow.length > 0 && (
+        <p class="warn">
+          They may still come in everywhere, at all hours. To keep them to {listOf(narrow)}, untick {listOf(wide)}.
+        </p>
+      )}
       {dateFields('from', 'First day (optional)', 'Starting at (optional)')}
       {dateFields('until', 'Last day (optional)', 'Ending at (optional)')}
+      {(changes.from ?? changes.until) && <FirstZone />}
+      {edit.isEdited && !faultIn(changes) && (
+        <p class="outcome">
+          {rules.suspended ? 'Once saved and resumed' : 'Once saved'}, they {outcomeOf(after, groups, zone)}
+        </p>
+      )}
     </>
   );
 }

@@ -47,9 +47,9 @@ export function Entries({ rows, withDoors }: { readonly rows: readonly Row[]; re
           <li class="entry">
             <span class={`dot ${tone}`} />
             <p>
-              <bdi class="name">{title}</bdi> <span class="muted">{detail}</span>
+              <bdi class="name">{title}</bdi> <span class="muted">{detail}</span>{' '}
+              {withDoors && <span class="tag">{door}</span>}
             </p>
-            {withDoors && <span class="tag">{door}</span>}
             <time class="muted" dateTime={time}>
               {times[i]?.[1]}
             </time>

@@ -1,120 +1,96 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useState } from 'preact/hooks';
-import { explain } from '../door/advice.js';
-import { useReconnection } from '../door/hooks.js';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { EMPTY } from 'rxjs';
+import { useLatest } from '../door/hooks.js';
+import { useAction, type Work } from './action.js';
+import type { Editing } from './edit.js';
+import { failure$ } from './notice.js';
 
-interface FormProps {
+export interface FormProps {
   /** The words on its button. */
   readonly action: string;
   readonly tone?: 'primary' | 'danger';
   readonly isReady?: boolean;
-  readonly onSubmit: () => Promise<unknown> | undefined;
+  /** Why it cannot be submitted. */
+  readonly problem?: string | false | undefined;
+  readonly edit?: Editing;
+  /** What is stored, in words, for when that changes under the edit. */
+  readonly stored?: string;
+  readonly onSubmit: Work;
   readonly onCancel?: (() => void) | undefined;
   readonly children?: ComponentChildren;
 }
 
-/** It runs one submission at a time, and shows why one failed until something is edited or a lost door is back. */
-export function Form({ action, tone = 'primary', isReady = true, onSubmit, onCancel, children }: FormProps): VNode {
-  const [isBusy, setBusy] = useState(false);
-  const [problem, setProblem] = useState('');
-  useReconnection(() => setProblem(''));
-  const submit = async (): Promise<void> => {
-    setBusy(true);
-    setProblem('');
-    try {
-      await onSubmit();
-    } catch (error) {
-      setProblem(explain(error));
-    }
-    setBusy(false);
+/** It shows why a submission failed until something is edited. */
+export function Form(props: FormProps): VNode {
+  const { action, tone = 'primary', isReady = true, edit, stored, onSubmit, onCancel, children } = props;
+  const [error, setError] = useState<unknown>();
+  const failure = useLatest(() => (error === undefined ? EMPTY : failure$(error)), [error]);
+  const { run, isBusy, aria } = useAction(setError);
+  // While it is busy, what has changed under it may be its own doing.
+  const problem = !isBusy && props.problem;
+  const conflict = edit?.isOvertaken && !isBusy && !problem ? edit : undefined;
+  const canSubmit = isReady && !problem && !conflict;
+  const settle = (choice: () => void) => (): void => {
+    setError(undefined);
+    choice();
+  };
+  const submit: Work = () => {
+    setError(undefined);
+    return onSubmit();
   };
   return (
     <form
       class="stack"
-      onInput={() => setProblem('')}
+      data-unsaved={edit?.isEdited || undefined}
+      onInput={() => setError(undefined)}
       onSubmit={(event) => {
         event.preventDefault();
-        if (isReady && !isBusy) void submit();
+        if (canSubmit) run(submit);
       }}
     >
       {children}
-      <Alert text={problem} />
-      <div class="actions">
+      <Footer problem={conflict ? `This was changed elsewhere meanwhile. ${stored ?? ''}` : problem || failure}>
+        {conflict && (
+          <>
+            <button type="button" onClick={settle(conflict.drop)}>
+              Drop my changes
+            </button>
+            <button type="button" onClick={settle(conflict.keep)}>
+              Keep my changes
+            </button>
+          </>
+        )}
         {onCancel && (
-          <button type="button" onClick={onCancel}>
+          <button type="button" onClick={settle(onCancel)}>
             Cancel
           </button>
         )}
-        <button class={tone} aria-disabled={isBusy || !isReady}>
+        <button class={tone} {...aria} aria-disabled={aria['aria-disabled'] || !canSubmit}>
           {action}
         </button>
-      </div>
+      </Footer>
     </form>
   );
 }
 
+/** Some buttons, with what has gone wrong above them. In a dialog, both stay on the screen. */
+export function Footer({ problem, children }: Pick<FormProps, 'problem' | 'children'>): VNode {
+  return (
+    <div class="footer stack">
+      <Alert text={problem} />
+      <div class="actions">{children}</div>
+    </div>
+  );
+}
+
 export function Alert({ text }: { readonly text: string | false | undefined }): VNode | null {
+  const ref = useRef<HTMLParagraphElement>(null);
+  useLayoutEffect(() => void ref.current?.scrollIntoView({ block: 'nearest' }), [text]);
+  // A long one scrolls, which takes the focus on a keyboard.
   return text ? (
-    <p class="bad" role="alert">
+    <p ref={ref} class="bad" role="alert" tabIndex={0}>
       {text}
     </p>
   ) : null;
-}
-
-interface FieldProps {
-  readonly label: string;
-  readonly value: string;
-  readonly onChange: (value: string) => void;
-  readonly type?: 'text' | 'search' | 'date' | 'time';
-  readonly required?: boolean;
-  /** The id of a list of suggestions. */
-  readonly list?: string;
-}
-
-export function Field({ label, onChange, type = 'text', ...input }: FieldProps): VNode {
-  return (
-    <label class="field">
-      {label}
-      <input {...input} type={type} autocomplete="off" onInput={({ currentTarget }) => onChange(currentTarget.value)} />
-    </label>
-  );
-}
-
-interface ChoiceProps extends Pick<FieldProps, 'label' | 'value' | 'onChange'> {
-  readonly options: readonly (readonly [value: string, text: string])[];
-}
-
-export function Choice({ label, value, options, onChange }: ChoiceProps): VNode {
-  return (
-    <label class="field">
-      {label}
-      <select value={value} onChange={({ currentTarget }) => onChange(currentTarget.value)}>
-        {options.map(([value, text]) => (
-          <option key={value} value={value}>
-            {text}
-          </option>
-        ))}
-      </select>
-    </label>
-  );
-}
-
-interface TickProps {
-  readonly checked: boolean;
-  readonly onChange: (checked: boolean) => void;
-  readonly children: ComponentChildren;
-}
-
-export function Tick({ checked, onChange, children }: TickProps): VNode {
-  return (
-    <label class="tick">
-      <input type="checkbox" checked={checked} onChange={({ currentTarget }) => onChange(currentTarget.checked)} />
-      <span>{children}</span>
-    </label>
-  );
-}
-
-export function toggled<T>(items: readonly T[], item: T, isIn: boolean): T[] {
-  const others = items.filter((other) => other !== item);
-  return isIn ? [...others, item] : others;
 }

@@ -1,12 +1,12 @@
 // What became of the last thing that was asked for.
 
 import type { VNode } from 'preact';
-import { map, of, startWith, Subject, switchMap, timer, type Observable } from 'rxjs';
+import { filter, map, of, skip, startWith, Subject, switchMap, timer, type Observable } from 'rxjs';
 import type { Pending } from '../../../lib/door/index.js';
 import type { ResultOf } from '../../../lib/index.js';
 import { whyPending } from '../../words/index.js';
 import { explain } from '../door/advice.js';
-import { ask } from '../door/api.js';
+import { ask, isLost } from '../door/api.js';
 import { useLatest } from '../door/hooks.js';
 import { link$, state$ } from '../door/live.js';
 
@@ -16,7 +16,7 @@ const STATE_LAG_MS = 1000;
 
 interface Notice {
   readonly text: string;
-  readonly isBad?: boolean;
+  readonly error?: unknown;
   readonly pending?: readonly Pending[] | undefined;
 }
 
@@ -27,7 +27,21 @@ export function notify(notice: Notice): void {
 }
 
 export function notifyFailure(error: unknown): void {
-  notify({ text: explain(error), isBad: true });
+  notify({ text: '', error });
+}
+
+export function dismiss(): void {
+  notices.next(undefined);
+}
+
+/** What to say of a failure. That the door did not answer is old news once it is back, but the doubt stays. */
+export function failure$(error: unknown): Observable<string> {
+  return link$.pipe(
+    skip(1),
+    filter((link) => link === 'live' && isLost(error)),
+    map(() => 'The door is back. Look whether your last step was carried out, and try again if it was not.'),
+    startWith(explain(error)),
+  );
 }
 
 /** Makes a change, and says so, with the doors at which it does not hold yet. */
@@ -40,10 +54,11 @@ export async function change<E extends { readonly type: string } & Pick<Notice, 
   return result;
 }
 
-/** Good news goes by itself. Doors are named until they have caught up, and a failure stays until the door is lost or back. */
+/** Good news goes by itself. Doors are named until they have caught up, and a failure stays. */
 function life$(notice: Notice | undefined): Observable<Notice | undefined> {
-  const { pending = [], isBad } = notice ?? {};
-  if (!notice || isBad) return link$.pipe(map((_, i) => (i === 0 ? notice : undefined)));
+  if (!notice) return of(undefined);
+  const { pending = [], error } = notice;
+  if (error !== undefined) return failure$(error).pipe(map((text) => ({ text, error })));
   if (pending.length === 0)
     return timer(SHOWN_MS).pipe(
       map(() => undefined),
@@ -65,7 +80,7 @@ export function stillPending$(pending: readonly Pending[]): Observable<readonly 
 
 export function Notices(): VNode {
   const notice = useLatest(() => notices.pipe(switchMap(life$)));
-  const tone = notice?.isBad ? 'bad' : notice?.pending?.length ? 'warn' : 'good';
+  const tone = notice?.error !== undefined ? 'bad' : notice?.pending?.length ? 'warn' : 'good';
   return (
     <div role="status" class="notices">
       {notice && (
@@ -74,7 +89,7 @@ export function Notices(): VNode {
           <p>
             {notice.text} <PendingDoors pending={notice.pending} />
           </p>
-          <button class="quiet" onClick={() => notices.next(undefined)}>
+          <button class="quiet" onClick={dismiss}>
             Dismiss
           </button>
         </div>

@@ -29,9 +29,8 @@ export function Waiting({ error }: { readonly error?: unknown }): VNode {
 
 export function LostDoor(): VNode | null {
   return useLatest(() => link$) === 'lost' ? (
-    <p class="banner bad" role="alert">
-      This page has lost the door, and what it shows may be out of date. It keeps trying to reconnect. Check your
-      network, and that the door's computer is on.
+    <p class="banner bad lost" role="alert">
+      <strong>No connection.</strong> This page has lost the door, and may be out of date. It keeps trying.
     </p>
   ) : null;
 }
@@ -41,15 +40,19 @@ export function NoPeople(): VNode {
     <Card title="This door has no list of people">
       <p>
         It opens for every finger in its reader, and knows no names, groups or dates. Whoever set it up can give it a
-        list, by starting it with <code>--people</code>.
+        list.
       </p>
     </Card>
   );
 }
 
 export function FollowerNote(): VNode | null {
-  return useDoor().canEdit ? null : (
-    <p class="banner">This door follows the site's leading door. People and groups are changed on the leader's page.</p>
+  const { canEdit, state } = useDoor();
+  return canEdit ? null : (
+    <p class="banner">
+      This door follows {state.leader === undefined ? "the site's leading door" : `the door ${state.leader}`}. People
+      and groups are changed on the leader's page.
+    </p>
   );
 }
 
