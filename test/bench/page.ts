@@ -25,7 +25,7 @@ export async function* page(): AsyncGenerator<Row> {
     (sum, name) => sum + gzipSync(readFileSync(join(CLI, 'page', name))).length,
     0,
   );
-  yield { name: "The page's files, gzipped", figure: kB(bytes), target: '< 100.0 kB', pass: bytes < 100_000 };
+  yield { name: "The page's files, gzipped", figure: kB(bytes), target: '< 50.0 kB', pass: bytes < 50_000 };
 
   const cwd = mkdtempSync(join(tmpdir(), 'r301t-page-'));
   fillLog(join(cwd, 'log.db'));

@@ -11,6 +11,8 @@ interface Options {
   id?: string;
   /** Who is in its people file at first, each with the finger of their name. */
   names?: string[];
+  /** Doors that its people file knows of. */
+  knownDoors?: string[];
   /** In place of a people file and a log. */
   flags?: string[];
   more?: string[];
@@ -24,9 +26,13 @@ export function usePages() {
   afterEach(() => Promise.all(brokers.splice(0).map((broker) => broker.close())));
   const visit = useVisitors();
 
-  async function serve({ id = 'front', names = ['Ann', 'Bob'], flags, more = [], env }: Options = {}) {
+  async function serve({ id = 'front', names = ['Ann', 'Bob'], knownDoors, flags, more = [], env }: Options = {}) {
     const { sim, served } = await cli.module({ enrolled: flags ? names : [] });
-    if (!flags && names.length > 0) writeFileSync(cli.path(`${id}.json`), formatRoster(rosterOf(...names)));
+    if (!flags && names.length > 0)
+      writeFileSync(
+        cli.path(`${id}.json`),
+        formatRoster({ ...rosterOf(...names), doors: knownDoors?.map((id) => ({ id })) }),
+      );
     const files = flags ?? ['--people', `${id}.json`, '--log', `${id}.db`];
     const words = ['serve', '--json', '--door', id, '--port', served.path, ...files, ...more];
     let run: ReturnType<typeof cli.start>;
@@ -67,14 +73,14 @@ export function usePages() {
   }
 
   /** The leader `front` and the follower `back`, on a broker of their own. */
-  async function site(options: Options = {}) {
+  async function site(options: Options = {}, follower = 'back') {
     const broker = await mosquitto();
     brokers.push(broker);
     const { leaderKey, followerKey } = createSiteKeys();
     const env = (key: string) => ({ R301T_MQTT: broker.url, R301T_SITE_KEY: key });
     const front = await serve({ ...options, more: ['--lead', ...(options.more ?? [])], env: env(leaderKey) });
-    const back = await serve({ id: 'back', names: [], more: ['--follow'], env: env(followerKey) });
-    await until(() => existsSync(cli.path('back.json')));
+    const back = await serve({ id: follower, names: [], more: ['--follow'], env: env(followerKey) });
+    await until(() => existsSync(cli.path(`${follower}.json`)));
     return { broker, front, back };
   }
 

@@ -23,15 +23,29 @@ describe("the page's screens", function () {
     expect(faults).to.eql([]);
   });
 
-  it('fit 320 px with the longest names', async () => {
+  it('fit 320 px with the longest names and ids, and have targets of 44 px', async () => {
     const faults = [];
     const names = { person: 'W'.repeat(100), group: 'G'.repeat(100), label: 'M'.repeat(100) };
-    await tour(pages, names, async ({ page }, place) => {
+    await tour(pages, { ...names, doors: ['W'.repeat(64), 'M'.repeat(64)] }, async ({ page }, place) => {
       await page.setViewportSize({ width: 320, height: 640 });
       const wide = await page
         .locator('html, section, dialog, fieldset, [role=group], .notice')
         .evaluateAll((all) => all.filter((one) => one.scrollWidth > one.clientWidth + 1).map((one) => one.tagName));
       if (wide.length > 0) faults.push(`${place}: ${wide}`);
+      const smaller = (selector: string, least: number[]) =>
+        page
+          .locator(selector)
+          .filter({ visible: true })
+          .evaluateAll(
+            (all, [width, height]) =>
+              all
+                .filter((one: HTMLElement) => one.offsetWidth < width || one.offsetHeight < height)
+                .map((one) => one.outerHTML.slice(0, 80)),
+            least,
+          );
+      const targets = 'a, button, select, summary, .tick, input:not([type=checkbox])';
+      for (const small of [...(await smaller(targets, [44, 44])), ...(await smaller('.entry > p, h1', [96, 0]))])
+        faults.push(`${place}: ${small}`);
     });
     expect(faults).to.eql([]);
   });

@@ -248,7 +248,8 @@ describe('the page', () => {
     await me.confirm('Forget');
     await me.sees('No other door has joined yet.');
     await me.go('History');
-    await me.sees(/^back$/);
+    await me.choose('Door', 'back');
+    await me.sees('Ann denied');
   });
 
   it('offers no changes at a follower, and says where they are made', async () => {

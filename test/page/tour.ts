@@ -5,15 +5,17 @@ export interface Names {
   person: string;
   group: string;
   label: string;
+  /** The ids of the two doors. */
+  doors?: [string, string];
 }
 
 /** Goes through every screen and dialog with these names, and calls `look` at each. */
 export async function tour(
   { site, serve }: ReturnType<typeof usePages>,
-  { person, group, label }: Names,
+  { person, group, label, doors: [id, follower] = ['front', 'back'] }: Names,
   look: (visitor: Visitor, place: string) => Promise<unknown>,
 ) {
-  const { front, back } = await site({ names: ['Ann'], more: ['--unlock', 'exit 1'] });
+  const { front, back } = await site({ id, names: ['Ann'], more: ['--unlock', 'exit 1'] }, follower);
   let me = await front.visit();
   const at = async (place: string, text: string) => {
     await me.sees(text);
@@ -70,17 +72,17 @@ export async function tour(
   const leader = me;
   me = await back.visit();
   await me.openPerson(person);
-  await at("a follower's People", label);
+  await at("a follower's People", `follows the door ${id}.`);
   await me.click('Sign out');
   await at('signing in', 'Sign in to the door');
   await back.stop();
   me = leader;
   await me.openPerson(person);
   await me.click('Suspend');
-  await at('a pending change', 'back is offline');
+  await at('a pending change', `${follower} is offline`);
   await me.go('Doors');
-  await at('Doors', 'back is behind');
-  await inDialog('Forget back', 'forgetting a door', 'gone for good');
+  await at('Doors', `${follower} is behind`);
+  await inDialog(`Forget ${follower}`, 'forgetting a door', 'gone for good');
   await me.click('Dismiss');
   await me.go('Now');
   await front.served.unplug();

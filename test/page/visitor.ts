@@ -5,6 +5,8 @@ import { launchChromium } from '../browser/chromium.js';
 
 export const PASSWORD = 'correct horse battery';
 
+export const PHONE = { viewport: { width: 360, height: 640 }, hasTouch: true };
+
 export type Visitor = ReturnType<typeof visitorAt>;
 
 /** What someone does on a page. While a dialog is open, they can reach nothing else. */
@@ -26,6 +28,40 @@ function visitorAt(page: Page) {
     async click(...names: string[]) {
       for (const name of names) await button(name).click();
     },
+    /** Fails unless all of it is on the screen, with nothing over it. */
+    async seesOnScreen(text: string | RegExp) {
+      await shown(text).waitFor();
+      const isClear = await shown(text).evaluate((one) => {
+        const { left, right, top, bottom } = one.getBoundingClientRect();
+        return [top + 2, bottom - 2].every((y) => one.contains(document.elementFromPoint((left + right) / 2, y)));
+      });
+      expect(isClear, `${text} is on the screen`).to.equal(true);
+    },
+    /** The second tap is on the same spot, whatever is there by then. */
+    async tapTwice(name: string, gapMs: number) {
+      await button(name).click({ trial: true });
+      const { x, y, width, height } = await button(name).boundingBox();
+      // The page times the second tap, since a busy machine would stretch the gap.
+      await page.evaluate(
+        `addEventListener('click', () => (window.tapped = new Promise((done) => setTimeout(() => {
+          document.elementFromPoint(${x + width / 2}, ${y + height / 2}).click();
+          done();
+        }, ${gapMs}))), { capture: true, once: true })`,
+      );
+      await page.mouse.click(x + width / 2, y + height / 2);
+      await page.evaluate('window.tapped');
+    },
+    /** As when another tab is chosen, which a browser without a screen does not tell. */
+    hide: (isHidden: boolean) =>
+      page.evaluate(`Object.defineProperty(document, 'hidden', { value: ${isHidden}, configurable: true });
+        document.dispatchEvent(new Event('visibilitychange'))`),
+    /** Another window of the same browser, at the same address. */
+    async another() {
+      const other = await page.context().newPage();
+      await other.goto(page.url());
+      await other.getByRole('heading', { level: 2 }).first().waitFor();
+      return visitorAt(other);
+    },
     async signIn() {
       await field('Password').fill(PASSWORD);
       await visitor.click('Sign in');
@@ -33,7 +69,7 @@ function visitorAt(page: Page) {
     },
     async openPerson(name: string) {
       await visitor.go('People');
-      await page.getByRole('link', { name }).click();
+      await page.getByRole('link', { name }).first().click();
       await page.getByRole('heading', { name: 'Fingers' }).waitFor();
     },
     /** Submits the dialog, and waits until it has closed. */
@@ -76,7 +112,8 @@ export function useVisitors() {
   });
 
   return async (url: string, options: BrowserContextOptions = {}) => {
-    const page = await browser.newPage({ timezoneId: 'Europe/Berlin', reducedMotion: 'reduce', ...options });
+    const context = await browser.newContext({ timezoneId: 'Europe/Berlin', reducedMotion: 'reduce', ...options });
+    const page = await context.newPage();
     page.on('pageerror', (error) => faults.push(String(error)));
     page.on('console', (line) => /Content.Security.Policy/i.test(line.text()) && faults.push(line.text()));
     page.on('request', (sent) => new URL(sent.url()).origin !== new URL(url).origin && faults.push(sent.url()));

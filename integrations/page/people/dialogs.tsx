@@ -21,9 +21,12 @@ const SHOWN_WITHIN_MS = 2000;
 export const GONE = 'This person has been removed meanwhile.';
 
 /** An action lasts until the page shows what it has done. */
-export function shown({ person }: { readonly person: Person }): Promise<unknown> {
-  const isDone = (one: Person): boolean => one.id === person.id && isSame(expectedOf(person, one), person);
-  const shown$ = people$.pipe(filter(({ data }) => data?.people.some(isDone) ?? false));
+export function shown({ type, person }: { readonly type: string; readonly person: Person }): Promise<unknown> {
+  const isDone = (people: readonly Member[]): boolean => {
+    const listed = people.find(({ id }) => id === person.id);
+    return listed ? type !== 'removed' && isSame(expectedOf(person, listed), person) : type === 'removed';
+  };
+  const shown$ = people$.pipe(filter(({ data }) => data !== undefined && isDone(data.people)));
   return firstValueFrom(shown$.pipe(timeout({ first: SHOWN_WITHIN_MS, with: () => of(0) })));
 }
 
@@ -116,7 +119,11 @@ export function RemovePerson({ id }: DialogProps): VNode {
       tone="danger"
       isReady={Boolean(person)}
       problem={person === null && GONE}
-      onSubmit={() => change(requests.remove({ personId: id }), () => `Removed ${name}.`)}
+      onSubmit={() =>
+        change(requests.remove({ personId: id }), () => `Removed ${name}.`).then(
+          (result) => 'person' in result && shown(result),
+        )
+      }
       after={() => withoutDialog('')}
     >
       {person && (
