@@ -35,7 +35,9 @@ export function App(): VNode {
     };
   const health = door && healthOf(door);
   const behind = link === 'live' && current !== 'Doors' ? (state?.behind ?? []) : [];
-  useLayoutEffect(() => void scrollTo(0, 0), [current]);
+  useLayoutEffect(() => {
+    scrollTo(0, 0);
+  }, [current]);
 
   return (
     <DoorContext.Provider value={door}>

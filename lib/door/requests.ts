@@ -59,6 +59,7 @@ import {
   type Confirmed,
   type Context,
   type FieldsOf,
+  type Row,
 } from './row.js';
 import { forgetDoor$, listDoors$, unknownDoors, type Needs } from './site.js';
 import { LATE_MS } from './unlock.js';
@@ -87,6 +88,13 @@ const ENROLMENT = { presses: number, timeout: number, overwrite: flag, allowDupl
 export function given<T>(value: T | undefined, field: string): T {
   if (value === undefined) throw invalid(`This request needs \`${field}\`.`, 'See the manual on requests.');
   return value;
+}
+
+/** For a row that has no meaning without a person, so that a body with neither field does not compile. */
+function ofPerson<Body, Event>(
+  row: Row<Body, Event>,
+): Row<Body & ({ readonly name: string } | { readonly personId: string }), Event> {
+  return row;
 }
 
 /** The body for a flow, with one of `name` and `personId`. */
@@ -182,10 +190,12 @@ export const REQUESTS = {
   add: row(MQTT, { name: Text, ...FIELDS }, (body, at) =>
     confirmed$(at, addPerson$(at.store, body), needsOf(body, at)),
   ),
-  set: row(MQTT, { ...WHO, ...FIELDS, ...EXPECTED }, ({ expected, ...body }, at) => {
-    const options = whoIn(body, at);
-    return confirmed$(at, setPerson$(expecting(at.store, expected, personIn(options)), options), needsOf(body, at));
-  }),
+  set: ofPerson(
+    row(MQTT, { ...WHO, ...FIELDS, ...EXPECTED }, ({ expected, ...body }, at) => {
+      const options = whoIn(body, at);
+      return confirmed$(at, setPerson$(expecting(at.store, expected, personIn(options)), options), needsOf(body, at));
+    }),
+  ),
   'set-group': setGroup,
   'remove-group': row(MQTT, { name: Text }, (body, at) => confirmed$(at, removeGroup$(at.store, body))),
 
@@ -199,8 +209,10 @@ export const REQUESTS = {
       return body.timeZone === undefined ? zone$ : confirmed$(at, zone$, { clock: true });
     },
   ),
-  check: row(PAGE, { ...WHO, door: TextOrNull, at: text, ...ZONE_OPTION }, (body, at) =>
-    checkPerson$(at.store, whoIn({ ...body, door: body.door === null ? undefined : (body.door ?? at.door) }, at)),
+  check: ofPerson(
+    row(PAGE, { ...WHO, door: TextOrNull, at: text, ...ZONE_OPTION }, (body, at) =>
+      checkPerson$(at.store, whoIn({ ...body, door: body.door === null ? undefined : (body.door ?? at.door) }, at)),
+    ),
   ),
   doors: row(PAGE, {}, (_, { store, parts }) => (parts?.site ? of(parts.site.list()) : listDoors$(store))),
   'forget-door': row(PAGE, { door: Text }, (body, { store, parts }) => {
@@ -251,8 +263,14 @@ export const REQUESTS = {
   press: offered<{ readonly finger: string }>()(PAGE, { finger: Text, smudged: flag }),
   fingers: offered<{ readonly fingers: readonly string[] }>()(PAGE, {}),
 
-  adopt: row(SOCKET, { ...WHO, slot: Numeric, label: text, ...FIELDS }, (body, at) =>
-    confirmed$(at, adoptSlot$(moduleIn(at), at.store, whoIn({ ...body, door: at.door }, at)), needsOf(body, at, true)),
+  adopt: ofPerson(
+    row(SOCKET, { ...WHO, slot: Numeric, label: text, ...FIELDS }, (body, at) =>
+      confirmed$(
+        at,
+        adoptSlot$(moduleIn(at), at.store, whoIn({ ...body, door: at.door }, at)),
+        needsOf(body, at, true),
+      ),
+    ),
   ),
   sync: row(SOCKET, { prune: flag, deleteOnly: flag }, (body, at) =>
     writing$(at, syncPeople$(moduleIn(at), at.store, { ...body, door: at.door })),

@@ -37,6 +37,24 @@ describe('door.requests', () => {
     for (const flow$ of [...bad, requests.set()]) expect(clock().failure(flow$).code).to.equal('invalid-argument');
   });
 
+  it('makes a change only while the fields are as `expected`', () => {
+    const { door, result, run } = doorRig();
+    const { set, rename, 'set-group': setGroup, 'time-zone': setZone } = door.requests;
+    for (const change$ of [
+      setZone({ timeZone: 'Asia/Tokyo', expected: { timeZone: null } }),
+      set({ name: 'Ann', until: '2099-01-31', number: '7', expected: { until: null, number: null } }),
+      set({ name: 'Ann', groups: [], expected: { groups: ['default'] } }),
+      setGroup({ name: 'crew', expected: null }),
+      setGroup({ name: 'crew', hours: 'Mon', expected: { hours: 'always' } }),
+      rename({ personId: result(door.requests.people()).people[0].id, newName: 'Anna', expected: { name: 'Ann' } }),
+    ]) {
+      expect(result(change$).pending).to.eql([]);
+      expect(run(change$).error.code).to.equal('overtaken');
+    }
+    expect(run(setGroup({ name: 'gone', hours: 'Mon', expected: {} })).error.code).to.equal('overtaken');
+    expect(result(door.requests.groups()).groups.map(({ name }) => name)).to.eql(['default', 'crew']);
+  });
+
   it('does not pass for a promise', async () => {
     const { requests } = doorRig().door;
     expect((await requests) === requests).to.equal(true);

@@ -18,7 +18,8 @@ door.requests.set({ name: 'Ann', suspend: true });
 door.requests.unlock({ seconds: 3 });
 // @ts-expect-error The field has another type.
 door.requests.set({ name: 'Ann', suspended: 'yes' });
-// @ts-expect-error The name is needed.
+door.requests.set({ personId: 'a1', suspended: true });
+// @ts-expect-error The name or the id is needed.
 door.requests.set({ suspended: true });
 // @ts-expect-error So is the body.
 door.requests.set();

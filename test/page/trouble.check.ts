@@ -91,6 +91,7 @@ describe('the page, when things change under it', () => {
     const { front, back } = await site();
     const me = await front.visit();
     await me.page.clock.setFixedTime('2099-05-01');
+    await me.page.reload();
     await me.sees(` ${new Date().getFullYear()} `);
     await back.stop();
     await me.sees('Not all is well at back.');

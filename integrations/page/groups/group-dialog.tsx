@@ -56,6 +56,7 @@ function GroupForm({ of, groups }: { readonly of: string; readonly groups: reado
   // The tick holds only for the very ids that it was given for.
   const [confirmed, setConfirmed] = useState('');
   const [name, isMeant] = [of || singleSpaced(typedName), unknown.length === 0 || confirmed === unknown.join()];
+  const hours = (): string => (when.isAlways ? 'always' : hoursOf(when.periods));
 
   const save = async (): Promise<void> => {
     const twin = !of && named(groups, name);
@@ -65,20 +66,23 @@ function GroupForm({ of, groups }: { readonly of: string; readonly groups: reado
       throw new Error(fault ?? `No door is called ${listOf(unknown)}. Mend the id, or tick that it is still to come.`);
     const changes = {
       ...(edit.edited.some((field) => isTick(field) || field === 'isAll' || field === 'typedDoors') && { doors }),
-      ...(edit.edited.includes('when') && { hours: when.isAlways ? 'always' : hoursOf(when.periods) }),
+      ...(edit.edited.includes('when') && { hours: hours() }),
     };
     const expected = of ? expectedOf(changes, stored) : null;
     await change(requests['set-group']({ name, ...changes, expected, localZone }), (saved) =>
       `Saved the group ${name}. ${describeUnknown(saved)}`.trimEnd(),
     );
   };
-  const hasDays = when.periods.every(({ days, from, to }) => days.length > 0 && from && to);
+  const isWhole = when.isAlways || when.periods.every(({ days, from, to }) => days.length > 0 && from && to);
   return (
     <FormDialog
       title={of ? `The group ${of}` : 'A new group'}
       action="Save"
       isReady={edit.isEdited || !of}
       problem={of !== '' && stored === NEW && GONE}
+      outcome={
+        edit.isEdited && isWhole && `Once saved, it lets its members in at ${describeGroup({ doors, hours: hours() })}.`
+      }
       edit={edit}
       stored={`It is now at ${describeGroup(stored)}.`}
       onSubmit={save}
@@ -127,12 +131,6 @@ function GroupForm({ of, groups }: { readonly of: string; readonly groups: reado
           </>
         )}
       </fieldset>
-      {edit.isEdited && (when.isAlways || hasDays) && (
-        <p class="outcome">
-          Once saved, it lets its members in at{' '}
-          {describeGroup({ doors, hours: when.isAlways ? 'always' : hoursOf(when.periods) })}.
-        </p>
-      )}
     </FormDialog>
   );
 }

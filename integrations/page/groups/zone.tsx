@@ -23,6 +23,7 @@ export function ZoneDialog(): VNode {
       title="The site's time zone"
       action="Save"
       isReady={edit.isEdited}
+      outcome={edit.isEdited && isZone(timeZone) && `There it is now ${showWhen(new Date().toISOString(), timeZone)}.`}
       edit={edit}
       stored={`It is now ${showZone(stored ?? '')}.`}
       onSubmit={save}
@@ -36,9 +37,6 @@ export function ZoneDialog(): VNode {
       <p class="muted">
         Hours, dates and the history go by its clock, at every door. This device is in {showZone(localZone)}.
       </p>
-      {edit.isEdited && isZone(timeZone) && (
-        <p class="outcome">There it is now {showWhen(new Date().toISOString(), timeZone)}.</p>
-      )}
     </FormDialog>
   );
 }

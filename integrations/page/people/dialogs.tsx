@@ -15,7 +15,7 @@ import { expectedOf, useEdit } from '../widgets/edit.js';
 import { Field } from '../widgets/fields.js';
 import { change } from '../widgets/notice.js';
 import { counted } from '../widgets/parts.js';
-import { meant, RuleFields, rulesIn, useGroups, useRuleValues } from './rule-fields.js';
+import { meant, RuleFields, rulesIn, useGroups, useOutcome, useRuleValues } from './rule-fields.js';
 
 const SHOWN_WITHIN_MS = 2000;
 export const GONE = 'This person has been removed meanwhile.';
@@ -43,7 +43,14 @@ export function AddPerson(): VNode {
     await shown(result);
   };
   return (
-    <FormDialog title="Add a person" action="Add" edit={edit} onSubmit={add} after={() => withoutDialog(added.current)}>
+    <FormDialog
+      title="Add a person"
+      action="Add"
+      outcome={useOutcome(PERSON_DEFAULTS, edit)}
+      edit={edit}
+      onSubmit={add}
+      after={() => withoutDialog(added.current)}
+    >
       <Field label="Name" required value={name} onChange={(name) => edit.set({ name })} />
       <Field label="Number (optional)" value={number} onChange={(number) => edit.set({ number })} />
       <RuleFields rules={PERSON_DEFAULTS} edit={edit} />

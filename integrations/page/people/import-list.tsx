@@ -101,6 +101,10 @@ export function ImportList(): VNode {
       action="Import"
       isReady={Boolean(isReady)}
       problem={chosen.problem ?? (preview && !preview.data && whyRefused(preview.error))}
+      outcome={
+        preview?.data &&
+        `Nothing is saved yet. There would be ${countsOf(preview.data)}${leavers.length > 0 ? ` It would ${missing} ${leavers.length}.` : ''}`
+      }
       edit={edit}
       onSubmit={save}
     >
@@ -154,9 +158,9 @@ export function ImportList(): VNode {
   );
 }
 
-function contentOf(file: File): Promise<Chosen> {
+async function contentOf(file: File): Promise<Chosen> {
+  if (file.size > MAX_LIST_BYTES) return { problem: 'The file is over 8 MiB, which no member list needs.' };
   return new Promise((resolve) => {
-    if (file.size > MAX_LIST_BYTES) return resolve({ problem: 'The file is over 8 MiB, which no member list needs.' });
     const reader = new FileReader();
     reader.onload = () => resolve({ base64: (reader.result as string).split(',')[1] ?? '' });
     reader.onerror = () => resolve({ problem: 'The file could not be read.' });
@@ -169,9 +173,6 @@ function Preview(result: Imported): VNode {
   const [{ zone }, groups] = [useDoor(), useGroups()];
   return (
     <>
-      <p role="status">
-        <strong>Nothing is saved yet.</strong> There would be {countsOf(result)}
-      </p>
       {changes.some(({ after }) => after.from ?? after.until) && <FirstZone />}
       <div class="scroll stack" tabIndex={0} role="group" aria-label="What would change">
         {[...passedOver(result), ...notesOn(result, NAMES_SHOWN)].map((note) => (

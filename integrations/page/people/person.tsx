@@ -13,7 +13,7 @@ import { Form } from '../widgets/form.js';
 import { change } from '../widgets/notice.js';
 import { Waiting } from '../widgets/parts.js';
 import { shown } from './dialogs.js';
-import { meant, RuleFields, rulesIn, useGroups, useRuleValues } from './rule-fields.js';
+import { meant, RuleFields, rulesIn, useGroups, useOutcome, useRuleValues } from './rule-fields.js';
 import { Sentence, sentenceOf } from './sentence.js';
 
 export function Person({ id }: { readonly id: string }): VNode {
@@ -130,6 +130,7 @@ function Rules({ person }: { readonly person: Member }): VNode {
     <Form
       action="Save"
       isReady={edit.isEdited}
+      outcome={useOutcome(person, edit)}
       edit={edit}
       stored={`It now says: ${sentenceOf({ ...person, suspended: false }, groups ?? [], zone)}`}
       onSubmit={save}

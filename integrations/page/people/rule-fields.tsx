@@ -58,11 +58,19 @@ function faultIn({ from, until }: Partial<PersonRules>): string | undefined {
   return yearFault(from ?? '') ?? yearFault(until ?? '');
 }
 
+/** What the edits will mean for someone who has these rules. */
+export function useOutcome(rules: PersonRules, edit: Edit<RuleValues>): string | false {
+  const [{ zone }, groups] = [useDoor(), useGroups()];
+  const changes = rulesIn(edit, groups);
+  if (!groups || !edit.isEdited || faultIn(changes)) return false;
+  const outcome = outcomeOf({ ...rules, ...changes, suspended: false }, groups, zone);
+  return `Once saved${rules.suspended ? ' and resumed' : ''}, they ${outcome}`;
+}
+
 export function RuleFields({ rules, edit }: { readonly rules: PersonRules; readonly edit: Edit<RuleValues> }): VNode {
   const groups = useGroups() ?? [];
-  const { zone } = useDoor();
   const changes = rulesIn(edit, groups);
-  const after = { ...rules, ...changes, suspended: false };
+  const after = { ...rules, ...changes };
   const namesOf = (isWide: boolean): string[] =>
     groups.filter((group) => isIn(after, group) && coversAll(group) === isWide).map(({ name }) => `“${name}”`);
   const [wide, narrow] = [namesOf(true), namesOf(false)];
@@ -98,11 +106,6 @@ export function RuleFields({ rules, edit }: { readonly rules: PersonRules; reado
       {dateFields('from', 'First day (optional)', 'Starting at (optional)')}
       {dateFields('until', 'Last day (optional)', 'Ending at (optional)')}
       {(changes.from ?? changes.until) && <FirstZone />}
-      {edit.isEdited && !faultIn(changes) && (
-        <p class="outcome">
-          {rules.suspended ? 'Once saved and resumed' : 'Once saved'}, they {outcomeOf(after, groups, zone)}
-        </p>
-      )}
     </>
   );
 }

@@ -13,6 +13,8 @@ export interface FormProps {
   readonly isReady?: boolean;
   /** Why it cannot be submitted. */
   readonly problem?: string | false | undefined;
+  /** What submitting it will mean. */
+  readonly outcome?: string | false | undefined;
   readonly edit?: Editing;
   /** What is stored, in words, for when that changes under the edit. */
   readonly stored?: string;
@@ -23,7 +25,7 @@ export interface FormProps {
 
 /** It shows why a submission failed until something is edited. */
 export function Form(props: FormProps): VNode {
-  const { action, tone = 'primary', isReady = true, edit, stored, onSubmit, onCancel, children } = props;
+  const { action, tone = 'primary', isReady = true, outcome, edit, stored, onSubmit, onCancel, children } = props;
   const [error, setError] = useState<unknown>();
   const failure = useLatest(() => (error === undefined ? EMPTY : failure$(error)), [error]);
   const { run, isBusy, aria } = useAction(setError);
@@ -50,7 +52,10 @@ export function Form(props: FormProps): VNode {
       }}
     >
       {children}
-      <Footer problem={conflict ? `This was changed elsewhere meanwhile. ${stored ?? ''}` : problem || failure}>
+      <Footer
+        outcome={outcome}
+        problem={conflict ? `This was changed elsewhere meanwhile. ${stored ?? ''}` : problem || failure}
+      >
         {conflict && (
           <>
             <button type="button" onClick={settle(conflict.drop)}>
@@ -74,11 +79,16 @@ export function Form(props: FormProps): VNode {
   );
 }
 
-/** Some buttons, with what has gone wrong above them. In a dialog, both stay on the screen. */
-export function Footer({ problem, children }: Pick<FormProps, 'problem' | 'children'>): VNode {
+/** Some buttons, with what has gone wrong or what they will do above them. In a dialog, both stay on the screen. */
+export function Footer({ problem, outcome, children }: Pick<FormProps, 'problem' | 'outcome' | 'children'>): VNode {
   return (
     <div class="footer stack">
       <Alert text={problem} />
+      {!problem && outcome && (
+        <p class="outcome" role="status" tabIndex={0}>
+          {outcome}
+        </p>
+      )}
       <div class="actions">{children}</div>
     </div>
   );
@@ -86,7 +96,9 @@ export function Footer({ problem, children }: Pick<FormProps, 'problem' | 'child
 
 export function Alert({ text }: { readonly text: string | false | undefined }): VNode | null {
   const ref = useRef<HTMLParagraphElement>(null);
-  useLayoutEffect(() => void ref.current?.scrollIntoView({ block: 'nearest' }), [text]);
+  useLayoutEffect(() => {
+    ref.current?.scrollIntoView({ block: 'nearest' });
+  }, [text]);
   // A long one scrolls, which takes the focus on a keyboard.
   return text ? (
     <p ref={ref} class="bad" role="alert" tabIndex={0}>
