@@ -134,6 +134,18 @@ describe("the page's server", () => {
     expect(await statusOf('GET /api/state', second)).to.equal(401);
   });
 
+  it('labels the page with its session, and the label signs nobody in', async () => {
+    const labelOf = async (session) =>
+      /id="app" data-session="(.+?)"/.exec(await text(await open('GET /', session)))[1];
+    const [first, second] = [await signIn(), await signIn()];
+    const label = await labelOf(first);
+    expect(label)
+      .to.equal(await labelOf(first))
+      .and.not.equal(await labelOf(second));
+    expect(first.Cookie).to.not.include(label);
+    expect(await statusOf('GET /api/state', { Cookie: first.Cookie.replace(/=.*/, `=${label}`) })).to.equal(401);
+  });
+
   it('takes nothing from another site, another port or a rebound name', async () => {
     const session = await signIn();
     for (const headers of [

@@ -68,7 +68,10 @@ export function webApp(door: Door, password: string, sessions: Sessions): Hono<E
     })
     .get('/style.css', file)
     .get('/icon.svg', file)
-    .get('/', (c) => c.html(sessionOf(c) ? pageOf(door.id) : formOf(proof)))
+    .get('/', (c) => {
+      const session = sessionOf(c);
+      return c.html(session ? pageOf(door.id, session.label) : formOf(proof));
+    })
     .post('/', bodyLimit({ maxSize: MAX_FORM_BYTES }), async (c) => {
       const form = new URLSearchParams(await c.req.text());
       if (isForeign(c, form.get('proof') === proof)) return c.html(formOf(proof, 'Sign in on this page.'), 403);

@@ -21,11 +21,11 @@ function documentOf(title: string, body: Html): Html {
     </html>`;
 }
 
-export function pageOf(door: string): Html {
+export function pageOf(door: string, session: string): Html {
   return documentOf(
     `Door ${door}`,
     html`<noscript>This page needs JavaScript.</noscript>
-      <div id="app"></div>
+      <div id="app" data-session="${session}"></div>
       <script type="module" src="app.js"></script>`,
   );
 }

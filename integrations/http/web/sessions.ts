@@ -1,10 +1,12 @@
-import { randomBytes } from 'node:crypto';
+import { randomBytes, randomUUID } from 'node:crypto';
 import { AsyncSubject, takeUntil, timer, type Observable, type SchedulerLike } from 'rxjs';
 
 export const SESSION_SECONDS = 12 * 3600;
 const MAX_SESSIONS = 1000;
 
 export interface Session {
+  /** By this the page tells one session from the next. It is no secret, and signs nobody in. */
+  readonly label: string;
   /** Emits when it expires or is signed out. */
   readonly ended$: Observable<unknown>;
   end(): void;
@@ -27,7 +29,7 @@ export class Sessions {
       ended.complete();
     };
     if (this.#open.size >= MAX_SESSIONS) this.#open.values().next().value?.end();
-    this.#open.set(`${token} ${host}`, { ended$: ended, end });
+    this.#open.set(`${token} ${host}`, { label: randomUUID(), ended$: ended, end });
     timer(1000 * SESSION_SECONDS, this.scheduler)
       .pipe(takeUntil(ended))
       .subscribe(end);
