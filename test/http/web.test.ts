@@ -14,12 +14,15 @@ const BEARER = { Authorization: `Bearer ${Buffer.from(PASSWORD).toString('latin1
 
 describe("the page's server", () => {
   let rig, port, serving;
-  beforeEach(async () => {
-    rig = doorRig();
+  async function serve(wanted: number) {
     port = await new Promise((resolve) => {
       const onListening = (url) => resolve(new URL(url).port);
-      serving = httpAdapter({ port: 0, password: PASSWORD, onListening })(rig.door).subscribe();
+      serving = httpAdapter({ port: wanted, password: PASSWORD, onListening })(rig.door).subscribe();
     });
+  }
+  beforeEach(() => {
+    rig = doorRig();
+    return serve(0);
   });
   afterEach(() => serving.unsubscribe());
 
@@ -176,6 +179,66 @@ describe("the page's server", () => {
       expect(await statusOf('POST /api/people', session)).to.equal(200);
       expect(await statusOf('POST /sign-out', session)).to.equal(303);
     }
+  });
+
+  it('gives its script through a proxy that hides the host name, but only to its own page', async () => {
+    const session = await signIn();
+    const [, script, query] = /src="(app\.js(.*?))"/.exec(await text(await open('GET /', session)));
+    const proxied = { ...session, Origin: 'http://door.test' };
+    expect(await statusOf(`GET /${script}`, proxied)).to.equal(200);
+    expect(await statusOf('GET /app.js', session)).to.equal(200);
+    for (const route of ['GET /app.js', 'GET /app.js?proof=', `POST /api/people${query}`, `POST /sign-out${query}`])
+      expect(await statusOf(route, proxied), route).to.equal(403);
+    expect(await statusOf(`GET /${script}`, { ...proxied, 'Sec-Fetch-Site': 'same-site' })).to.equal(403);
+  });
+
+  describe('and the cookies of a browser', () => {
+    let jar: Map<string, string>;
+    beforeEach(() => (jar = new Map([['r301t-front-2', 'other']])));
+    const held = () => ({ Cookie: [...jar].map((cookie) => cookie.join('=')).join('; ') });
+    async function post(path: string, Origin: string) {
+      const headers = { ...held(), Origin, 'Sec-Fetch-Site': 'same-origin' };
+      for (const line of (await open(`POST ${path}`, headers, formOf(PASSWORD))).destroy().headers['set-cookie']) {
+        expect(line).to.not.include('Path');
+        const [name, token] = line.split(/[=;]/);
+        if (line.includes('Max-Age=0')) jar.delete(name);
+        else jar.set(name, token);
+      }
+    }
+
+    it('keeps one for each scheme and port, and signs out of all that it is sent', async () => {
+      for (const origin of ['http://door.test', 'https://door.test', 'http://door.test:81']) await post('/', origin);
+      expect(jar.size).to.equal(4);
+      const before = held();
+      await post('/sign-out', 'https://door.test');
+      expect([...jar.keys()]).to.eql(['r301t-front-2']);
+      expect(await statusOf('GET /api/state', before)).to.equal(401);
+    });
+
+    it('keeps the newest ten of a door whose port changes', async () => {
+      const names = [];
+      for (let port = 1; port <= 30; port++) {
+        await post('/', `http://door.test:${port}`);
+        names.push([...jar.keys()].at(-1));
+      }
+      expect([...jar.keys()]).to.eql(['r301t-front-2', ...names.slice(-10)]);
+    });
+
+    it('keeps one over restarts', async () => {
+      for (let start = 0; start < 3; start++) {
+        serving.unsubscribe();
+        await serve(Number(port));
+        await post('/', 'http://door.test');
+      }
+      expect(jar.size).to.equal(2);
+      expect(await statusOf('GET /api/state', held())).to.equal(200);
+    });
+
+    it("finds its own behind another path's of the same name", async () => {
+      const { Cookie } = await signIn();
+      expect(Cookie).to.match(/^r301t-front=/);
+      expect(await statusOf('GET /api/state', { Cookie: `r301t-front=other; ${Cookie}` })).to.equal(200);
+    });
   });
 
   it('limits the open streams, and drops a client that does not read', async () => {

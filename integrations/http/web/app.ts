@@ -1,18 +1,18 @@
 import { Hono, type Context } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
-import { deleteCookie, getCookie, setCookie } from 'hono/cookie';
 import { secureHeaders } from 'hono/secure-headers';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { firstValueFrom } from 'rxjs';
 import type { Door } from '../../../lib/door/index.js';
 import { Allowance } from './allowance.js';
+import { cookiesOf, giveCookie, takeCookie } from './cookies.js';
 import { formOf, pageOf } from './documents.js';
-import { clientOf, hostOf, isEncrypted, isForeign } from './origin.js';
+import { clientOf, hostOf, isForeign } from './origin.js';
 import { readPageFiles } from './page-files.js';
 import { Password } from './password.js';
 import { refusal, routes, type Env } from '../routes.js';
-import { SESSION_SECONDS, type Session, type Sessions } from './sessions.js';
+import type { Session, Sessions } from './sessions.js';
 
 const MAX_FORM_BYTES = 4096;
 /** Requests at once, and the milliseconds that earn another. Beyond that each waits, so a flood leaves the door its time. */
@@ -37,10 +37,11 @@ export function webApp(door: Door, password: string, sessions: Sessions): Hono<E
   const files = readPageFiles();
   const guesses = new Password(password);
   const [known, strangers] = [new Allowance(...RATE), new Allowance(...RATE)];
-  // Cookies know no ports, and two doors may share a host.
-  const cookie = `r301t-${door.id}`;
   const proof = randomUUID();
-  const sessionOf = (c: Context): Session | undefined => sessions.find(getCookie(c, cookie), hostOf(c));
+  const sessionOf = (c: Context): Session | undefined =>
+    cookiesOf(c, door.id)
+      .map(({ token }) => sessions.find(token, hostOf(c)))
+      .find(Boolean);
   const guess = (c: Context<Env>, text: string): 200 | 401 | 429 => {
     const outcome = guesses.check(clientOf(c), text);
     if (typeof outcome === 'object') c.header('Retry-After', String(outcome.retryAfter));
@@ -70,22 +71,23 @@ export function webApp(door: Door, password: string, sessions: Sessions): Hono<E
     .get('/icon.svg', file)
     .get('/', (c) => {
       const session = sessionOf(c);
-      return c.html(session ? pageOf(door.id, session.label) : formOf(proof));
+      return c.html(session ? pageOf(door.id, session.label, proof) : formOf(proof));
     })
     .post('/', bodyLimit({ maxSize: MAX_FORM_BYTES }), async (c) => {
       const form = new URLSearchParams(await c.req.text());
       if (isForeign(c, form.get('proof') === proof)) return c.html(formOf(proof, 'Sign in on this page.'), 403);
       const status = form.get('password') ? guess(c, form.get('password') ?? '') : 401;
       if (status !== 200) return c.html(formOf(proof, REFUSALS[status]), status);
-      const options = { httpOnly: true, sameSite: 'Strict', secure: isEncrypted(c), maxAge: SESSION_SECONDS } as const;
-      setCookie(c, cookie, sessions.open(hostOf(c)), options);
+      giveCookie(c, door.id, sessions.open(hostOf(c)));
       return c.redirect('./', 303);
     });
 
   // Every route from here on needs a login.
   app.use(async (c, next) => {
-    if (isForeign(c, c.req.header('X-Requested-With') === 'r301t'))
-      return c.json(refusal('Another site may not use this door.', 'not-allowed'), 403);
+    // A script's tag can send no header.
+    const hasProof =
+      c.req.header('X-Requested-With') === 'r301t' || (c.req.path === '/app.js' && c.req.query('proof') === proof);
+    if (isForeign(c, hasProof)) return c.json(refusal('Another site may not use this door.', 'not-allowed'), 403);
     const [session, bearer] = [sessionOf(c), /^Bearer +(.+)/i.exec(c.req.header('Authorization') ?? '')?.[1]];
     const status = session ? 200 : bearer === undefined ? 401 : guess(c, Buffer.from(bearer, 'latin1').toString());
     if (status === 429) return c.json(refusal(REFUSALS[status], 'too-many-requests'), status);
@@ -97,8 +99,12 @@ export function webApp(door: Door, password: string, sessions: Sessions): Hono<E
   app
     .get('/app.js', file)
     .post('/sign-out', (c) => {
-      sessionOf(c)?.end();
-      deleteCookie(c, cookie);
+      // A browser that has signed in at two addresses may send both cookies, and either would keep it in.
+      for (const cookie of cookiesOf(c, door.id)) {
+        const session = sessions.find(cookie.token, hostOf(c));
+        session?.end();
+        if (session) takeCookie(c, cookie);
+      }
       return c.redirect('./', 303);
     })
     .route('/', routes(door, 'web', 'page'))

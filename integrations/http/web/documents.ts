@@ -21,12 +21,12 @@ function documentOf(title: string, body: Html): Html {
     </html>`;
 }
 
-export function pageOf(door: string, session: string): Html {
+export function pageOf(door: string, session: string, proof: string): Html {
   return documentOf(
     `Door ${door}`,
     html`<noscript>This page needs JavaScript.</noscript>
       <div id="app" data-session="${session}"></div>
-      <script type="module" src="app.js"></script>`,
+      <script type="module" src="app.js?proof=${proof}"></script>`,
   );
 }
 

@@ -36,8 +36,8 @@ export class Sessions {
     return token;
   }
 
-  find(token: string | undefined, host: string): Session | undefined {
-    return this.#open.get(`${token ?? ''} ${host}`);
+  find(token: string, host: string): Session | undefined {
+    return this.#open.get(`${token} ${host}`);
   }
 
   endAll(): void {
