@@ -2,33 +2,20 @@
 
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
-import { filter, firstValueFrom, of, timeout } from 'rxjs';
 import { isSame, keyOf, PERSON_DEFAULTS, singleSpaced } from '../../../lib/door/for-adapters.js';
-import type { Person } from '../../../lib/people/index.js';
 import { requests } from '../door/api.js';
 import { useDoor, useLatest, useName, usePerson } from '../door/hooks.js';
 import { people$, type Member } from '../door/live.js';
 import { withoutDialog } from '../door/place.js';
 import { localZone } from '../door/time.js';
 import { FormDialog, type DialogProps } from '../widgets/dialog.js';
-import { expectedOf, useEdit } from '../widgets/edit.js';
+import { useEdit } from '../widgets/edit.js';
 import { Field } from '../widgets/fields.js';
 import { change } from '../widgets/notice.js';
 import { counted } from '../widgets/parts.js';
 import { meant, RuleFields, rulesIn, useGroups, useOutcome, useRuleValues } from './rule-fields.js';
 
-const SHOWN_WITHIN_MS = 2000;
 export const GONE = 'This person has been removed meanwhile.';
-
-/** An action lasts until the page shows what it has done. */
-export function shown({ type, person }: { readonly type: string; readonly person: Person }): Promise<unknown> {
-  const isDone = (people: readonly Member[]): boolean => {
-    const listed = people.find(({ id }) => id === person.id);
-    return listed ? type !== 'removed' && isSame(expectedOf(person, listed), person) : type === 'removed';
-  };
-  const shown$ = people$.pipe(filter(({ data }) => data !== undefined && isDone(data.people)));
-  return firstValueFrom(shown$.pipe(timeout({ first: SHOWN_WITHIN_MS, with: () => of(0) })));
-}
 
 export function AddPerson(): VNode {
   const groups = useGroups();
@@ -38,9 +25,7 @@ export function AddPerson(): VNode {
   const add = async (): Promise<void> => {
     const rules = meant(rulesIn(edit, groups));
     const body = { name: singleSpaced(name), number: number.trim() || undefined, ...rules, localZone };
-    const result = await change(requests.add(body), () => `Added ${body.name}.`);
-    added.current = result.person.id;
-    await shown(result);
+    added.current = (await change(requests.add(body), () => `Added ${body.name}.`)).person.id;
   };
   return (
     <FormDialog
@@ -64,7 +49,7 @@ export function RenamePerson({ id }: DialogProps): VNode {
   const edit = useEdit({ name });
   const rename = (): Promise<unknown> => {
     const body = { personId: id, newName: singleSpaced(edit.values.name), expected: { name } };
-    return change(requests.rename(body), () => `Renamed ${name} to ${body.newName}.`).then(shown);
+    return change(requests.rename(body), () => `Renamed ${name} to ${body.newName}.`);
   };
   return (
     <FormDialog
@@ -87,7 +72,7 @@ export function RenumberPerson({ id }: DialogProps): VNode {
   const edit = useEdit({ number: stored ?? '' });
   const save = (): Promise<unknown> => {
     const body = { personId: id, number: edit.values.number.trim() || null, expected: { number: stored } };
-    return change(requests.set(body), () => `Saved the number of ${name}.`).then(shown);
+    return change(requests.set(body), () => `Saved the number of ${name}.`);
   };
   return (
     <FormDialog
@@ -126,11 +111,7 @@ export function RemovePerson({ id }: DialogProps): VNode {
       tone="danger"
       isReady={Boolean(person)}
       problem={person === null && GONE}
-      onSubmit={() =>
-        change(requests.remove({ personId: id }), () => `Removed ${name}.`).then(
-          (result) => 'person' in result && shown(result),
-        )
-      }
+      onSubmit={() => change(requests.remove({ personId: id }), () => `Removed ${name}.`)}
       after={() => withoutDialog('')}
     >
       {person && (

@@ -12,7 +12,6 @@ import { expectedOf, useEdit } from '../widgets/edit.js';
 import { Form } from '../widgets/form.js';
 import { change } from '../widgets/notice.js';
 import { Waiting } from '../widgets/parts.js';
-import { shown } from './dialogs.js';
 import { meant, RuleFields, rulesIn, useGroups, useOutcome, useRuleValues } from './rule-fields.js';
 import { Sentence, sentenceOf } from './sentence.js';
 
@@ -50,7 +49,7 @@ function Details({ person }: { readonly person: Member }): VNode {
     change(
       requests.set({ personId: id, suspended: !suspended }),
       () => `${suspended ? 'Resumed' : 'Suspended'} ${name}.`,
-    ).then(shown);
+    );
   return (
     <>
       {person.number !== undefined && (
@@ -123,7 +122,7 @@ function Rules({ person }: { readonly person: Member }): VNode {
   const save = async (): Promise<void> => {
     const rules = meant(rulesIn(edit, groups));
     const body = { personId: person.id, ...rules, expected: expectedOf(rules, person), localZone };
-    await change(requests.set(body), () => `Saved the access of ${person.name}.`).then(shown);
+    await change(requests.set(body), () => `Saved the access of ${person.name}.`);
     edit.drop();
   };
   return (

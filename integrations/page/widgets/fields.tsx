@@ -18,6 +18,7 @@ export function Field({ label, onChange, type = 'text', ...input }: FieldProps):
       <input
         {...input}
         type={type}
+        class={input.value ? undefined : 'empty'}
         max={type === 'date' ? '9999-12-31' : undefined}
         autocomplete="off"
         onInput={({ currentTarget }) => onChange(currentTarget.value)}

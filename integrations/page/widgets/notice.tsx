@@ -1,16 +1,21 @@
 // What became of the last thing that was asked for.
 
 import type { VNode } from 'preact';
-import { filter, map, of, skip, startWith, Subject, switchMap, timer, type Observable } from 'rxjs';
+import { filter, firstValueFrom, map, of, skip, startWith, Subject, switchMap, timeout, timer } from 'rxjs';
+import type { Observable } from 'rxjs';
+import { isSame } from '../../../lib/door/for-adapters.js';
 import type { Pending } from '../../../lib/door/index.js';
 import type { ResultOf } from '../../../lib/index.js';
+import type { Person } from '../../../lib/people/index.js';
 import { whyPending } from '../../words/index.js';
 import { explain } from '../door/advice.js';
 import { ask, isLost } from '../door/api.js';
 import { useLatest } from '../door/hooks.js';
-import { link$, state$ } from '../door/live.js';
+import { link$, people$, state$ } from '../door/live.js';
+import { expectedOf } from './edit.js';
 
 const SHOWN_MS = 6000;
+const LISTED_WITHIN_MS = 2000;
 /** The leader's state may come a little after its answer. */
 const STATE_LAG_MS = 1000;
 
@@ -44,12 +49,28 @@ export function failure$(error: unknown): Observable<string> {
   );
 }
 
+interface Result extends Pick<Notice, 'pending'> {
+  readonly type: string;
+  readonly person?: Person | undefined;
+}
+
+/** Waits a moment for the list of people to show what has become of someone. */
+function listed(person: Person, isRemoved: boolean): Promise<unknown> {
+  const isDone = (people: readonly Person[]): boolean => {
+    const found = people.find(({ id }) => id === person.id);
+    return found ? !isRemoved && isSame(expectedOf(person, found), person) : isRemoved;
+  };
+  const listed$ = people$.pipe(filter(({ data }) => data !== undefined && isDone(data.people)));
+  return firstValueFrom(listed$.pipe(timeout({ first: LISTED_WITHIN_MS, with: () => of(0) })));
+}
+
 /** Makes a change, and says so, with the doors at which it does not hold yet. */
-export async function change<E extends { readonly type: string } & Pick<Notice, 'pending'>>(
+export async function change<E extends Result>(
   request$: Observable<E>,
   sentence: (result: ResultOf<E>) => string,
 ): Promise<ResultOf<E>> {
   const result = await ask(request$);
+  if (result.person) await listed(result.person, result.type === 'removed');
   notify({ text: sentence(result), pending: result.pending });
   return result;
 }
