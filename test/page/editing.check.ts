@@ -61,7 +61,7 @@ describe("the page's forms", () => {
     await setHours('Fri 08:00-12:00');
     await me.sees('changed elsewhere meanwhile. It is now at all doors, Fri 08:00-12:00.');
     expect(await me.button('Save').isDisabled()).to.equal(true);
-    await me.click('Keep my changes');
+    await me.click('Keep mine');
 
     await me.page.route('**/api/groups', () => undefined);
     await setHours('Sun 08:00-12:00');
@@ -70,14 +70,14 @@ describe("the page's forms", () => {
     expect((await crew()).hours).to.equal('Sun 08:00-12:00');
     await me.page.unrouteAll();
     await setHours('Sat 08:00-12:00');
-    await me.click('Keep my changes');
+    await me.click('Keep mine');
     await me.confirm('Save');
     expect((await crew()).hours).to.equal('Mon 08:00-13:00');
 
     await me.openPerson('Ann');
     await me.field('Last day (optional)').fill('2099-01-31');
     await run('people set Ann --until 2098-01-31');
-    await me.click('Drop my changes');
+    await me.click('Use theirs');
     expect(await me.field('Last day (optional)').inputValue()).to.equal('2098-01-31');
   });
 

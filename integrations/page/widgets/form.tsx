@@ -59,10 +59,10 @@ export function Form(props: FormProps): VNode {
         {conflict && (
           <>
             <button type="button" onClick={settle(conflict.drop)}>
-              Drop my changes
+              Use theirs
             </button>
             <button type="button" onClick={settle(conflict.keep)}>
-              Keep my changes
+              Keep mine
             </button>
           </>
         )}
