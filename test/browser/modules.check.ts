@@ -1,11 +1,12 @@
 import { expect } from 'chai';
+import { readFileSync } from 'node:fs';
 import { useConsole } from './fixture.js';
 import { peopleFile } from './saved.js';
 
 describe('the console and the module that it meets', () => {
   const open = useConsole();
 
-  it('asks before it copies anyone, also to a module that is swapped in', async () => {
+  it('asks before it copies anyone, also to a module that is swapped in under the Enroll dialog', async () => {
     const app = await open({ serial: 'fake' });
     await app.saved('serial', peopleFile(['Ann', 'Cleo']).text);
     await app.click('Choose a port');
@@ -18,14 +19,43 @@ describe('the console and the module that it meets', () => {
     await app.click('Choose a port');
     await app.click('Copy');
     await app.holds([0, 1, 2]);
+    await app.click('Enroll');
+    await app.page.getByRole('dialog').waitFor();
     await app.page.evaluate(() => bench.unplug());
-    await app.isIn('Reconnecting');
+    await app.page.getByRole('dialog').waitFor({ state: 'hidden' });
     await app.page.evaluate(() => {
       bench.sim.enroll(2, 'Eve');
       bench.plug();
     });
     await question.waitFor();
     expect(await app.onModule()).to.deep.equal(['Ann', 'Bob', 'Eve']);
+  });
+
+  it('asks before an enrolment or a change copies anyone to a module that was swapped behind the open port', async () => {
+    const app = await open({ serial: 'fake' });
+    await app.saved('serial', peopleFile(['Ann', 'Bob']).text);
+    await app.connect('Web Serial');
+    const swap = (slot: number, finger: string) =>
+      app.page.evaluate(
+        ([slot, finger]) => {
+          bench.sim.enroll(slot, finger);
+          bench.sim.restart();
+        },
+        [slot, finger] as const,
+      );
+    await swap(1, 'Eve');
+    await app.giveName('Enroll', 'Cleo');
+    await app.dialog.filter({ hasText: /Copy 1 person.*Bob/ }).waitFor();
+    expect(await app.onModule()).to.deep.equal(['Ann', 'Eve']);
+    await app.click('Copy');
+    await app.prompts('Place your finger');
+    await app.click('Cancel');
+    await app.holds([0, 1, 2]);
+
+    await swap(0, 'Dev');
+    await app.giveName('Rename Bob', 'Robert');
+    await app.dialog.filter({ hasText: /Copy 1 person.*Ann/ }).waitFor();
+    expect(await app.onModule()).to.deep.equal(['Dev', 'Eve', 'Bob']);
   });
 
   it('says that it is still loading people, also to someone who presses meanwhile', async () => {
@@ -72,16 +102,20 @@ describe('the console and the module that it meets', () => {
     await app.dialog.waitFor({ state: 'hidden' });
   });
 
-  it('tells of an unnamed copy of someone who was removed while the cable was out', async () => {
+  it("backs up while the module is away, and keeps an enrolment's failure when it is back", async () => {
     const app = await open({ serial: 'fake' });
+    await app.saved('serial', peopleFile(['Ann']).text);
     await app.connect('Web Serial');
-    await app.enroll('Bob');
+    await app.giveName('Enroll', 'Cleo');
+    await app.prompts('Place your finger');
     await app.page.evaluate(() => bench.unplug());
     await app.isIn('Reconnecting');
-    await app.remove('Bob');
-    await app.lists([]);
+    expect(JSON.parse(readFileSync(await app.backUp(), 'utf8')).people).to.have.length(1);
+    await app.photograph('away');
     await app.page.evaluate(() => bench.plug());
-    await app.people.getByText("Bob's finger is also in slot 1").waitFor();
+    await app.isIn('Ready');
+    await app.prompts('That did not work');
+    await app.alerts('went away before that was done');
   });
 
   it('says that someone is enrolled when Cancel comes as the finger is stored', async () => {

@@ -113,48 +113,25 @@ describe("the console's people", () => {
     await app.lists(['Anna']);
   });
 
-  it('are told of, when enrolled and when removed, if a slot without a name has their finger too', async () => {
-    await app.enroll('Bob');
-    await app.prompts("Bob's finger is also in slot 1");
-    await app.holds([0, 1, 2]);
-    await app.remove('Bob');
-    await app.people.getByRole('status').filter({ hasText: "Bob's finger is also in slot 1" }).waitFor();
-    await app.holds([0, 1]);
-  });
-
-  it('keep the changes of two tabs that save at the same moment', async () => {
-    await app.nameSlot(1, 'Bob');
-    const other = await open({ beside: app });
-    await other.connect('the simulator');
-    const renames = [
-      [app, 'Ann', 'Anna'],
-      [other, 'Bob', 'Robert'],
-    ] as const;
-    for (const [tab, name, newName] of renames) {
-      await tab.click(`Rename ${name}`);
-      await tab.page.getByRole('textbox').fill(newName);
-      await tab.page.evaluate(() => {
-        new BroadcastChannel('go').addEventListener('message', () =>
-          document.querySelector<HTMLButtonElement>('dialog[open] [value=yes]').click(),
-        );
-      });
+  it('are open to one tab at a time, which hands them on when it disconnects or closes', async () => {
+    const other = await open({ serial: 'fake', beside: app });
+    for (const button of ['Start the simulator', 'Choose a port']) {
+      await other.click(button);
+      await other.alerts('in use in another tab');
+      await other.isIn('Not connected');
     }
-    await app.page.evaluate(() => new BroadcastChannel('go').postMessage(''));
-    await app.lists(['Anna', 'Robert']);
-    await other.lists(['Anna', 'Robert']);
-  });
+    expect(await other.page.evaluate(() => bench.commands)).to.deep.equal([]);
+    await other.photograph('other-tab');
 
-  it('do not mistake one for another who took the name in another tab', async () => {
     await app.nameSlot(1, 'Bob');
-    const other = await open({ beside: app });
+    await app.click('Disconnect');
     await other.connect('the simulator');
-    await app.click('Remove Ann');
-    await other.giveName('Rename Ann', 'Anna');
-    await other.lists(['Anna', 'Bob']);
-    await other.giveName('Rename Bob', 'Ann');
-    await app.lists(['Anna', 'Ann']);
-    await app.click('Remove');
-    await other.lists(['Ann']);
+    await other.lists(['Ann', 'Bob']);
+    await other.remove('Ann');
+    await other.holds([1]);
+    await other.page.close();
+    await app.connect('the simulator', [1]);
+    await app.lists(['Bob']);
   });
 
   it('are never taken for nobody, or overwritten, when what was saved is damaged', async () => {

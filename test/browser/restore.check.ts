@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { useConsole } from './fixture.js';
-import { moduleBackup, peopleFile } from './saved.js';
+import { moduleBackup, onePerson, peopleFile } from './saved.js';
 
 describe('the console and what was saved', () => {
   const open = useConsole();
@@ -31,7 +31,7 @@ describe('the console and what was saved', () => {
     await app.judges('slot 1 has no name');
   });
 
-  it('leaves out someone who was removed, and says so, with either kind of file', async () => {
+  it('leaves out someone who was removed, and says so, under any name and with either kind of file', async () => {
     const app = await open();
     await app.connect('the simulator');
     const file = await app.backUp();
@@ -40,6 +40,8 @@ describe('the console and what was saved', () => {
 
     await app.restore(file);
     await app.reports('Restored 0 people. Left out, because they were removed here: Ann.');
+    await app.restore(onePerson('Zed', ['Ann']));
+    await app.reports('Restored 0 people. Left out, because they were removed here: Zed.');
     await app.restore(moduleBackup(['Ann']));
     await app.reports('Restored 0 fingerprints. Left out, because their people were removed here: 1.');
     await app.holds([1]);
@@ -75,37 +77,74 @@ describe('the console and what was saved', () => {
     await app.nameSlot(1, 'Bob');
 
     await app.restore(file);
-    await app.reports('Restored 2 people. Listed under another name: Ann as Anna, Bob as Bob (');
+    await app.reports(/Restored 1 person.*here already: Ann as Anna. Listed under another name: Bob as Bob \(/);
     await app.holds([0, 1, 2]);
     expect(await app.onModule()).to.deep.equal(['Ann', 'Bob', 'Cleo']);
     expect((await app.people.locator('.name').allInnerTexts()).slice(0, 2)).to.deep.equal(['Anna', 'Bob']);
   });
 
-  it('gives no second name to a finger that was enrolled twice', async () => {
+  it('leaves out whole someone who is enrolled here under another name, also once they are removed', async () => {
     const app = await open();
     await app.connect('the simulator');
     await app.enroll('Cleo');
-    await app.restore({ text: peopleFile(['Cleo', 'Dev']).text.replace('"Cleo"', '"Zed"') });
-    await app.reports('Restored 2 people. Listed under another name: Zed as Cleo.');
-    await app.lists(['Ann', 'Cleo', 'Dev']);
+    const file = onePerson('Zed', ['Dev', 'Cleo']);
+    await app.restore(file);
+    await app.reports(
+      'Restored 0 people. Left out with all their fingers and rules, for being enrolled here already: Zed as Cleo.',
+    );
+    await app.lists(['Ann', 'Cleo']);
+    await app.photograph('restored');
+
+    await app.remove('Cleo');
+    await app.holds([0, 1]);
+    await app.restore(file);
+    await app.reports('Restored 0 people. Left out, because they were removed here: Zed.');
+    await app.lists(['Ann']);
   });
 
-  it('names a finger that the file has removed, and keeps out whom a later file has', async () => {
+  it('removes nobody for a file that has them as removed, and keeps out whom a later file has', async () => {
     const app = await open();
+    await app.saved('simulator', onePerson('Cleo', ['Ann']).text);
     await app.connect('the simulator');
-    const later = { people: [], removed: [{ id: 'ann-1', digests: [] }], removedPeople: ['person-0'] };
-    await app.restore({ text: JSON.stringify({ ...JSON.parse(peopleFile([]).text), ...later }) });
-    await app.reports('Still here, though the file has them as removed: finger 1 of Ann.');
-    await app.restore(peopleFile(['Dev']));
+    const later = { ...JSON.parse(peopleFile([]).text), removedPeople: ['one', 'person-1'] };
+    await app.restore({ text: JSON.stringify(later) });
+    await app.reports('Still here, though the file has them as removed: Cleo.');
+    await app.restore(peopleFile(['Ann', 'Dev']));
     await app.reports('Left out, because they were removed here: Dev.');
+    await app.lists(['Cleo']);
   });
 
-  it('says whose fingers are of another model', async () => {
+  const ann = peopleFile(['Ann']).text;
+  for (const [what, text, names] of [
+    ['her name', onePerson('Ann', ['Cleo']).text, ['Ann']],
+    ['her finger', onePerson('Zoe', ['Ann']).text, ['Zoe']],
+    ['her renamed', ann.replace('person-0', 'ann').replace('finger-0', 'ann-1').replace('"Ann"', '"Anna"'), ['Anna']],
+    ['her as removed', JSON.stringify({ ...JSON.parse(peopleFile([]).text), removedPeople: ['ann'] }), []],
+  ] as const) {
+    it(`lets the demo Ann give way to a file that has ${what}`, async () => {
+      const app = await open();
+      await app.connect('the simulator');
+      await app.restore({ text });
+      await app.reports(new RegExp(`Restored ${names.length} \\w+. Gave way to the file: the demo Ann.`));
+      await app.lists(names);
+    });
+  }
+
+  it('says whose fingers are of another model, until they are enrolled again', async () => {
     const app = await open({ serial: 'fake', module: { model: 'r503' } });
     await app.connect('Web Serial');
     await app.nameSlot(0, 'Ann');
     await app.restore(peopleFile(['Cleo']));
-    await app.library.getByText('could not take a finger of Cleo. It was enrolled on another model').waitFor();
+    const warning = app.library.getByText('could not take a finger of Cleo. It was enrolled on another model');
+    await warning.waitFor();
+    await app.giveName('Enroll', 'Cleo');
+    await app.click('Add a finger');
+    for (const prompt of ['Place your finger', 'Place the same finger again']) {
+      await app.prompts(prompt);
+      await app.press('Cleo');
+    }
+    await app.holds([0, 1, 2]);
+    expect(await warning.count()).to.equal(0);
   });
 
   it('keeps a name that was changed after the backup', async () => {
@@ -116,20 +155,6 @@ describe('the console and what was saved', () => {
     await app.lists(['Anna']);
     await app.restore(file);
     await app.reports('Listed under another name: Ann as Anna.');
-  });
-
-  it('removes nobody for a file that has them as removed, and says so', async () => {
-    const app = await open();
-    await app.connect('the simulator');
-    await app.remove('Ann');
-    await app.lists([]);
-    const file = await app.backUp();
-
-    const fresh = await open();
-    await fresh.connect('the simulator');
-    await fresh.restore(file);
-    await fresh.reports('Still here, though the file has them as removed: Ann.');
-    await fresh.lists(['Ann']);
   });
 
   it('says that a people file is damaged', async () => {

@@ -27,6 +27,13 @@ export function peopleFile(names: readonly string[]): { text: string } {
   };
 }
 
+/** A people file of one person with these simulated fingers. */
+export function onePerson(name: string, fingers: readonly string[]): { text: string } {
+  const file: { people: { id: string; fingers: unknown[] }[] } = JSON.parse(peopleFile(fingers).text);
+  const person = { id: 'one', name, fingers: file.people.flatMap((one) => one.fingers) };
+  return { text: JSON.stringify({ ...file, people: [person] }) };
+}
+
 /** The backup of a module with these fingers in its first slots. */
 export function moduleBackup(fingers: readonly string[]): { text: string } {
   const content = {

@@ -1,8 +1,8 @@
-import { ChangeDetectionStrategy, Component, computed, inject, signal, viewChild } from '@angular/core';
+import { ChangeDetectionStrategy, Component, computed, inject, viewChild } from '@angular/core';
 import { Connect } from './connect/connect';
 import { Session } from './session';
 import { Mark } from './shared/mark';
-import { CHOICE } from './source';
+import { Choice } from './source';
 
 const STATES: Record<
   ReturnType<Session['state']> | 'closed',
@@ -23,13 +23,7 @@ const STATES: Record<
   styleUrl: './app.css',
 })
 export class App {
-  protected readonly choice = inject(CHOICE);
-  protected readonly error = signal<unknown>(undefined);
+  protected readonly choice = inject(Choice);
   protected readonly session = viewChild(Session);
   protected readonly state = computed(() => STATES[this.session()?.state() ?? 'closed']);
-
-  protected disconnect(error?: unknown): void {
-    this.choice.set(undefined);
-    this.error.set(error);
-  }
 }

@@ -1,4 +1,4 @@
-import { emptyRoster } from 'r301t/people';
+import { emptyRoster, type Member } from 'r301t/people';
 import type { Simulator } from 'r301t/simulator';
 import { webSerial } from 'r301t/web-serial';
 import { browserStore } from '../people/browser-store';
@@ -29,6 +29,11 @@ export async function simulator(): Promise<Source> {
     people: [{ id: 'ann', name: 'Ann', fingers: [finger] }],
   });
   return { name: 'Simulator', transport: sim.transport, store, person: sim.person };
+}
+
+/** Whether this is the person whom the simulator starts with, unchanged. */
+export function isDemo({ id, name, fingers, accessRules }: Member): boolean {
+  return id === 'ann' && name === 'Ann' && fingers.length === 1 && !accessRules;
 }
 
 /** Opens the browser's port chooser, so call it within a click. It gives nothing if no port is chosen. */

@@ -1,11 +1,10 @@
 import { ChangeDetectionStrategy, Component, computed, inject, input, viewChild, type ElementRef } from '@angular/core';
 import { deleteSlots$, results, type Backup, type Progress } from 'r301t';
-import { injectSensor } from 'r301t/angular';
+import { injectFlow, injectSensor } from 'r301t/angular';
 import { adoptSlot$, type Roster } from 'r301t/people';
 import { concatMap, defer, filter, finalize, map, startWith, takeUntil, tap, type Observable } from 'rxjs';
 import { whose$ } from '../people/whose';
 import { Ask } from '../shared/ask';
-import { injectJob } from '../shared/job';
 import { Problem } from '../shared/problem';
 import { counted, listed } from '../shared/words';
 import { injectSource } from '../source';
@@ -38,13 +37,11 @@ export class Library {
   private readonly store = this.source.store;
   private readonly ask = viewChild.required(Ask);
   private readonly heading = viewChild.required<ElementRef<HTMLElement>>('heading');
-  /** Ends a question about a slot, since the next module may be another. */
-  private readonly lost$ = this.sensor.state$.pipe(filter((state) => state !== 'ready'));
 
   readonly capacity = input.required<number>();
 
   protected readonly slots = inject(Slots);
-  protected readonly job = injectJob<Progress | string>();
+  protected readonly job = injectFlow((_, job$: Job) => job$);
   protected readonly running = computed(() => this.job.status() === 'running');
   protected readonly busy = computed(() => this.running() || !this.slots.ready());
   protected readonly report = computed(() => {
@@ -52,15 +49,21 @@ export class Library {
     return this.job.status() === 'failed' ? undefined : this.job.result();
   });
 
-  protected readonly leftOut = computed(() =>
-    Object.entries(WHY_LEFT_OUT).flatMap(([reason, why]) => {
-      const names = this.slots.list()?.leftOut?.flatMap((one) => (one.reason === reason ? one.person.name : [])) ?? [];
+  protected readonly leftOut = computed(() => {
+    const { leftOut = [], slots = [] } = this.slots.list() ?? {};
+    // Another model's finger stays on the roster, so a finger in this module is what ends that warning.
+    const open = leftOut.filter(
+      ({ reason, person }) => reason !== 'other-model' || !slots.some((one) => one.person?.id === person.id),
+    );
+    return Object.entries(WHY_LEFT_OUT).flatMap(([reason, why]) => {
+      const names = open.flatMap((one) => (one.reason === reason ? one.person.name : []));
       return names.length > 0 ? `The sensor could not take a finger of ${listed([...new Set(names)])}. ${why}` : [];
-    }),
-  );
+    });
+  });
 
   protected backUp(): void {
-    this.start(
+    if (this.running()) return;
+    this.job.start(
       defer(() => this.store.load()).pipe(
         tap((roster) => saveBackup(roster, this.source.name)),
         map(({ people }) => {
@@ -81,13 +84,13 @@ export class Library {
 
   protected name(slot: number): void {
     const adopt$ = (name: string): Job =>
-      adoptSlot$(this.sensor, this.store, { slot, name }).pipe(
+      this.slots.write$(adoptSlot$(this.sensor, this.store, { slot, name })).pipe(
         map((event) => (event.type === 'progress' ? event : `Slot ${slot} now belongs to ${event.person.name}.`)),
         startWith('Saving…'),
       );
     this.start(
       whose$(this.ask(), this.store, `Whose is slot ${slot}?`, 'Save').pipe(
-        takeUntil(this.lost$),
+        takeUntil(this.slots.lost$),
         tap(() => this.keepFocus()),
         concatMap(adopt$),
       ),
@@ -105,11 +108,12 @@ export class Library {
       this.ask()
         .confirm$(question)
         .pipe(
-          takeUntil(this.lost$),
+          takeUntil(this.slots.lost$),
           filter(Boolean),
           tap(() => this.keepFocus()),
           concatMap(() =>
-            this.write$(deleteSlots$(this.sensor, { slots: [slot] })).pipe(
+            deleteSlots$(this.sensor, { slots: [slot] }).pipe(
+              finalize(() => this.slots.refresh()),
               results(),
               map(() => `Deleted slot ${slot}.`),
               startWith('Deleting…'),
@@ -129,18 +133,11 @@ export class Library {
     this.heading().nativeElement.focus();
   }
 
-  /** A flow may have written even if it fails or is cancelled. */
-  private write$<E>(flow$: Observable<E>): Observable<E> {
-    return flow$.pipe(finalize(() => this.slots.refresh()));
-  }
-
   private restore$(backup: Roster | Backup): Job {
     const restore$ =
       'people' in backup
-        ? restorePeople$(this.sensor, this.store, backup).pipe(
-            tap((event) => typeof event === 'string' && this.slots.load()),
-          )
-        : this.write$(restoreSlots$(this.sensor, this.store, backup));
-    return restore$.pipe(startWith('Restoring…'));
+        ? restorePeople$(this.sensor, this.store, backup).pipe(tap({ complete: () => this.slots.load() }))
+        : restoreSlots$(this.sensor, this.store, backup);
+    return this.slots.write$(restore$).pipe(startWith('Restoring…'));
   }
 }

@@ -1,19 +1,23 @@
 import { computed, Injectable, signal } from '@angular/core';
-import { listSlots$, results, retryTransient, type Progress } from 'r301t';
+import { listSlots$, results, retryTransient, SensorError, type Progress } from 'r301t';
 import { injectFlow, injectSensor, injectSensorState } from 'r301t/angular';
 import { nameSlots$, syncPeople$, type NamedSlots, type Person, type Synced } from 'r301t/people';
 import {
   catchError,
   concat,
   concatMap,
-  defer,
   EMPTY,
+  filter,
+  finalize,
+  from,
   ignoreElements,
   map,
   merge,
+  NEVER,
   of,
   Subject,
   switchMap,
+  takeUntil,
   tap,
   type Observable,
 } from 'rxjs';
@@ -24,9 +28,6 @@ interface SlotList extends Pick<Synced, 'leftOut'> {
   readonly error?: unknown;
 }
 
-/** Completes once these people may be copied to the module. */
-type Consent = (names: readonly string[]) => Observable<unknown>;
-
 /** Syncs the module with the roster and lists its slots: on each connection, each change of the roster and each write. */
 @Injectable()
 export class Slots {
@@ -35,53 +36,74 @@ export class Slots {
   private readonly state = injectSensorState();
   private readonly writes = new Subject<void>();
   private readonly behind = signal(true);
-  private readonly flow = injectFlow((sensor, consent: Consent) =>
-    sensor.state$.pipe(switchMap((state) => (state === 'ready' ? this.follow$(consent) : EMPTY))),
+  /** The fingers that the module may lack without a question. */
+  private excused: Synced['leftOut'] | 'all';
+  private consent = (_names: readonly string[]): Observable<unknown> => NEVER;
+  private readonly flow = injectFlow((sensor) =>
+    sensor.state$.pipe(switchMap((state) => (state === 'ready' ? this.follow$() : EMPTY))),
   );
 
-  readonly start = this.flow.start;
+  /** Ends what was meant for this module, since the next may be another. */
+  readonly lost$ = this.sensor.state$.pipe(filter((state) => state !== 'ready'));
   readonly list = this.flow.result;
   readonly unnamed = computed(() => this.list()?.slots?.flatMap(({ slot, person }) => (person ? [] : slot)) ?? []);
   /** Whether the module may still lack people, who would get no match. */
   readonly loading = computed(() => this.state() === 'ready' && this.behind());
   readonly progress = computed(() => (this.loading() ? this.flow.progress() : undefined));
-  /** Enrolling and naming sync too, so they must not start before the user has been asked about this module. */
   readonly ready = computed(() => this.state() === 'ready' && !this.behind());
 
+  /** `consent` completes once these people may be copied to the module. */
+  start(consent: typeof this.consent): void {
+    this.consent = consent;
+    this.flow.start();
+  }
+
+  /** Runs a flow that syncs, as enrolling and naming do, only on a module that the user has agreed to. */
+  write$<E>(flow$: Observable<E>): Observable<E> {
+    const fail = (): never => {
+      throw new SensorError('disconnected', 'The sensor went away before that was done.');
+    };
+    return concat(this.agreement$().pipe(ignoreElements()), flow$).pipe(
+      takeUntil(this.lost$.pipe(map(fail))),
+      finalize(() => this.refresh()),
+    );
+  }
+
+  /** A flow may have written even if it fails or is cancelled. */
   refresh(): void {
     this.writes.next();
   }
 
-  /** For when the roster has gained people whom the module lacks. */
+  /** For people whom the user has just restored, and so wants on the module. */
   load(): void {
+    this.excused = 'all';
     this.behind.set(true);
-    this.refresh();
   }
 
-  /** Any connection may be to another module, so each asks anew. */
-  private follow$(consent: Consent): Observable<Progress | SlotList> {
-    let agreed = false;
-    const agreement$ = defer(() => (agreed ? EMPTY : this.agreement$(consent))).pipe(
-      tap({ complete: () => (agreed = true) }),
-    );
-    const refresh$ = concat(agreement$, this.sync$()).pipe(
+  private follow$(): Observable<Progress | SlotList> {
+    const refresh$ = concat(this.agreement$(), this.sync$()).pipe(
       retryTransient({ count: Infinity }),
       catchError((error: unknown) => this.bareList$(error)),
       tap({ complete: () => this.behind.set(false) }),
     );
+    this.excused = [];
     this.behind.set(true);
     return merge(of(0), this.store.changes$ ?? EMPTY, this.writes).pipe(switchMap(() => refresh$));
   }
 
-  private agreement$(consent: Consent): Observable<Progress> {
+  /** A module can be swapped behind an open port too, so this looks before every write. */
+  private agreement$(): Observable<Progress> {
     const ask$ = ({ people: held }: NamedSlots): Observable<never> =>
-      defer(() => this.store.load()).pipe(
-        map(({ people }) =>
-          people.filter(({ id, fingers }) =>
-            fingers.some(({ label }) => !held.some((one) => one.person.id === id && one.label === label)),
-          ),
-        ),
-        concatMap((absent) => (absent.length > 0 ? consent(absent.map(({ name }) => name)) : EMPTY)),
+      from(this.store.load()).pipe(
+        concatMap(({ people }) => {
+          if (this.excused === 'all') return EMPTY;
+          const settled = [...held, ...(this.excused ?? [])];
+          const absent = people.filter(({ id, fingers }) =>
+            fingers.some(({ label }) => !settled.some((one) => one.person.id === id && one.label === label)),
+          );
+          if (absent.length === 0) return EMPTY;
+          return this.consent(absent.map(({ name }) => name)).pipe(tap({ complete: () => this.load() }));
+        }),
         ignoreElements(),
       );
     return nameSlots$(this.sensor, this.store, { cached: true }).pipe(
@@ -94,6 +116,7 @@ export class Slots {
       nameSlots$(this.sensor, this.store, { cached: true }).pipe(
         results(),
         map(({ slots, people }) => {
+          this.excused = leftOut;
           const owners = new Map(people.map(({ slot, person }) => [slot, person]));
           return { leftOut, slots: slots.map((slot) => ({ slot, person: owners.get(slot) })) };
         }),

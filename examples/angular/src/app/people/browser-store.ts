@@ -1,17 +1,13 @@
 import { createStore, get, update } from 'idb-keyval';
 import { orThrow } from 'r301t';
 import { emptyRoster, formatRoster, parseRoster, type Roster, type RosterStore } from 'r301t/people';
-import { Observable } from 'rxjs';
+import { Subject } from 'rxjs';
 
-const DATABASE = 'r301t-console';
-const rosters = createStore(DATABASE, 'rosters');
+const rosters = createStore('r301t-console', 'rosters');
 
-/**
- * Keeps a roster in IndexedDB, which is `initial` until its first change. Each change is one transaction, so tabs
- * cannot overwrite each other's, as they could in `localStorage`.
- */
+/** Keeps a roster in IndexedDB, which is `initial` until its first change. */
 export function browserStore(key: string, initial: Roster = emptyRoster()): RosterStore {
-  const topic = `${DATABASE}/${key}`;
+  const changes = new Subject<void>();
   let last: { readonly saved: unknown; readonly roster: Roster } = { saved: undefined, roster: initial };
   const read = (saved: unknown): Roster => {
     if (saved !== last.saved) last = { saved, roster: saved === undefined ? initial : parse(saved) };
@@ -23,17 +19,10 @@ export function browserStore(key: string, initial: Roster = emptyRoster()): Rost
     async update(change) {
       let changed = initial;
       await update(key, (saved: unknown) => formatRoster((changed = change(read(saved)))), rosters);
-      const channel = new BroadcastChannel(topic);
-      channel.postMessage('changed');
-      channel.close();
+      changes.next();
       return changed;
     },
-    // A message reaches every other channel object, in this tab too.
-    changes$: new Observable<void>((subscriber) => {
-      const channel = new BroadcastChannel(topic);
-      channel.onmessage = () => subscriber.next();
-      return () => channel.close();
-    }),
+    changes$: changes.asObservable(),
   };
 }
 

@@ -1,12 +1,20 @@
-import { ChangeDetectionStrategy, Component, computed, inject, viewChild, type Signal } from '@angular/core';
+import {
+  ChangeDetectionStrategy,
+  Component,
+  computed,
+  effect,
+  inject,
+  untracked,
+  viewChild,
+  type Signal,
+} from '@angular/core';
 import { captureImage$ } from 'r301t';
-import { injectSensor } from 'r301t/angular';
+import { injectFlow, injectSensor } from 'r301t/angular';
 import { identifyPerson$ } from 'r301t/people';
-import { concatMap, of, startWith, type Observable } from 'rxjs';
+import { concatMap, EMPTY, of, startWith, takeUntil, type Observable } from 'rxjs';
 import { Slots } from '../library/slots';
 import { whose$ } from '../people/whose';
 import { Ask } from '../shared/ask';
-import { injectJob } from '../shared/job';
 import { Mark } from '../shared/mark';
 import { Problem } from '../shared/problem';
 import { injectSource } from '../source';
@@ -28,10 +36,11 @@ export class Scanner {
   private readonly sensor = injectSensor();
   private readonly slots = inject(Slots);
   private readonly ask = viewChild.required(Ask);
-  private afterCancel$ = of(CANCELLED);
+  /** Only an enrolment has it. */
+  private afterCancel$?: Observable<Cue>;
 
   protected readonly source = injectSource();
-  protected readonly job = injectJob<Cue>();
+  protected readonly job = injectFlow((_, cues$: Observable<Cue>) => cues$);
   protected readonly running = computed(() => this.job.status() === 'running');
   protected readonly busy = computed(() => this.running() || !this.slots.ready());
   protected readonly cue: Signal<Cue> = computed(() => {
@@ -40,15 +49,22 @@ export class Scanner {
     return this.job.result() ?? IDLE;
   });
 
+  constructor() {
+    // A failed look at a finger is no news once the sensor is back. A failed enrolment is.
+    effect(() => this.slots.ready() && !this.afterCancel$ && untracked(this.job.error) && this.job.start(EMPTY));
+  }
+
   protected enroll(): void {
     const { store, options } = this.source;
     const enroll$ = (name: string): Observable<Cue> => {
       const presses = options?.model?.presses ?? 2;
-      const { cues$, afterCancel$ } = enrolment(this.sensor, store, { name, presses, unnamed: this.slots.unnamed() });
+      const { cues$, afterCancel$ } = enrolment(this.sensor, store, this.slots, { name, presses });
       this.afterCancel$ = afterCancel$;
       return cues$;
     };
-    this.start(whose$(this.ask(), store, 'Who is enrolling?', 'Start').pipe(concatMap(enroll$)));
+    this.start(
+      whose$(this.ask(), store, 'Who is enrolling?', 'Start').pipe(takeUntil(this.slots.lost$), concatMap(enroll$)),
+    );
   }
 
   protected identify(): void {
@@ -60,13 +76,13 @@ export class Scanner {
   }
 
   protected cancel(): void {
-    if (this.running()) this.job.start(this.afterCancel$.pipe(startWith(WAITING)));
+    if (this.running()) this.job.start((this.afterCancel$ ?? of(CANCELLED)).pipe(startWith(WAITING)));
   }
 
   /** A button that only looks disabled can still be pressed by keyboard. */
   private start(cues$: Observable<Cue>): void {
     if (this.busy()) return;
-    this.afterCancel$ = of(CANCELLED);
+    this.afterCancel$ = undefined;
     this.job.start(cues$);
   }
 }
