@@ -147,14 +147,14 @@ describe('the console and what was saved', () => {
     expect(await warning.count()).to.equal(0);
   });
 
-  it('keeps a name that was changed after the backup', async () => {
+  it('keeps a name that was changed here, and adds only the fingers that the person lacks', async () => {
     const app = await open();
     await app.connect('the simulator');
-    const file = await app.backUp();
     await app.giveName('Rename Ann', 'Anna');
     await app.lists(['Anna']);
-    await app.restore(file);
-    await app.reports('Listed under another name: Ann as Anna.');
+    await app.restore({ text: onePerson('Ann', ['Ann', 'Cleo']).text.replace('"one"', '"ann"') });
+    await app.reports('Restored 1 person. Listed under another name: Ann as Anna.');
+    await app.people.getByText('2 fingers').waitFor();
   });
 
   it('says that a people file is damaged', async () => {

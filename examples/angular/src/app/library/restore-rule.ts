@@ -22,8 +22,9 @@ export function restored(before: Roster, file: Roster, matches: Matches): { rost
   for (const person of file.people) {
     const known = here.get(person.id);
     const twin = marks(person).find((mark) => here.has(mark) && here.get(mark) !== known);
+    const fingers = person.fingers.filter(({ id }) => matches.get(id) !== person.id);
     if (twin) twins.set(person, `${person.name} as ${here.get(twin)?.name}`);
-    else if (known) news.push({ ...person, name: known.name });
+    else if (known) news.push({ ...person, name: known.name, fingers });
     else if (!marksOf(person).some((mark) => gone.has(mark))) news.push(person);
   }
   // The file's enrolment of a twin is given up, so that it cannot bring them back once they are removed.

@@ -38,7 +38,7 @@ export class Slots {
   private readonly behind = signal(true);
   /** The fingers that the module may lack without a question. */
   private excused: Synced['leftOut'] | 'all';
-  private consent = (_names: readonly string[]): Observable<unknown> => NEVER;
+  private consent: (names: readonly string[]) => Observable<unknown> = () => NEVER;
   private readonly flow = injectFlow((sensor) =>
     sensor.state$.pipe(switchMap((state) => (state === 'ready' ? this.follow$() : EMPTY))),
   );
@@ -74,7 +74,7 @@ export class Slots {
     this.writes.next();
   }
 
-  /** For people whom the user has just restored, and so wants on the module. */
+  /** Lets the next sync copy everyone, as after a restore or the user's yes. */
   load(): void {
     this.excused = 'all';
     this.behind.set(true);

@@ -50,8 +50,10 @@ export class Scanner {
   });
 
   constructor() {
-    // A failed look at a finger is no news once the sensor is back. A failed enrolment is.
-    effect(() => this.slots.ready() && !this.afterCancel$ && untracked(this.job.error) && this.job.start(EMPTY));
+    // Once the sensor is back, only an enrolment's failure still matters.
+    effect(() => {
+      if (this.slots.ready() && !this.afterCancel$ && untracked(this.job.error)) this.job.start(EMPTY);
+    });
   }
 
   protected enroll(): void {
