@@ -4,7 +4,7 @@ import { isZone } from '../../lib/door/for-adapters.js';
 import { OpenDialog } from './dialogs.js';
 import { DoorContext, useLatest, type ThisDoor } from './door/hooks.js';
 import { about$, link$, state$ } from './door/live.js';
-import { here, place$, type Place } from './door/place.js';
+import { here, mayDrop, place$, type Place } from './door/place.js';
 import { signOut } from './door/session.js';
 import { Doors } from './doors.js';
 import { Groups } from './groups/groups.js';
@@ -54,7 +54,7 @@ export function App(): VNode {
         <p class="health muted" role="status">
           <span class={`dot ${health?.tone ?? ''}`} /> {health?.word}
         </p>
-        <button class="quiet" onClick={signOut}>
+        <button class="quiet" onClick={() => mayDrop('body') && signOut()}>
           Sign out
         </button>
       </header>
@@ -67,7 +67,8 @@ export function App(): VNode {
               <a href="#doors">See why</a>
             </p>
           )}
-          {door ? <Screen {...place} /> : <Waiting error={about?.error} />}
+          {(!door || about?.error !== undefined) && <Waiting error={about?.error} />}
+          {door && <Screen {...place} />}
         </div>
       </main>
       {door?.canEdit && <OpenDialog {...place} />}

@@ -6,8 +6,8 @@ import { describeMissing } from '../words/index.js';
 import { ask, requests } from './door/api.js';
 import { useDoor, useLatest } from './door/hooks.js';
 import { answer$, connections$, doorEvents$, people$ } from './door/live.js';
-import { here, replace, type Place } from './door/place.js';
-import { showWhen, showZone, yearFault } from './door/time.js';
+import { here, hrefOf, replace, type Place } from './door/place.js';
+import { showWhen, showZone, dateFault } from './door/time.js';
 import { useDoorIds } from './doors.js';
 import { plain, search } from './people/search.js';
 import { Action } from './widgets/action.js';
@@ -53,7 +53,7 @@ function Search({ id, query: filters }: Place): VNode {
     timeZone: zone,
   }).filter((entry): entry is [string, string] => Boolean(entry[1]));
   const query = Object.fromEntries(given);
-  const fault = yearFault(since) ?? yearFault(until) ?? (until && since > until && 'From is later than Until.');
+  const fault = dateFault(since) ?? dateFault(until) ?? (until && since > until && 'From is later than Until.');
   const shown = Math.min(MOST_SHOWN, PAGE * Math.max(1, Math.floor(Number(filters.shown) / PAGE) || 0));
 
   return (
@@ -89,6 +89,16 @@ function Search({ id, query: filters }: Place): VNode {
         Times are in {showZone(zone)}
         {about.timeZone === null && zone === about.clockZone && ", as on the door's computer"}.
       </p>
+      {person && !personId && found.length > 0 && (
+        <p class="actions start">
+          Did you mean
+          {found.slice(0, 3).map(({ id, name }) => (
+            <a key={id} href={hrefOf(here({ person: undefined }, id))}>
+              {name}
+            </a>
+          ))}
+        </p>
+      )}
       {id && listed?.data && !person && <p>This person is no longer on the list. These are their entries.</p>}
       {fault ? (
         <p role="status">{fault}</p>
@@ -132,7 +142,7 @@ function Results({ query, shown, withDoors }: ResultsProps): VNode {
       {page.entries.length === 0 && (
         <p role="status">
           {page.missing ? 'No such entries have arrived here.' : 'There are no such entries.'}
-          {query.person && ' A name must be given whole.'}
+          {query.person && ' A name must be given whole, and with its accents.'}
         </p>
       )}
       {isLonger && (

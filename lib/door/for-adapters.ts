@@ -10,7 +10,7 @@ export { importInSlices$ } from '../people/import/flow.js';
 export { PersonNumber } from '../people/number.js';
 export { DOOR_ID } from '../people/roster.js';
 export { atOnce, inSlices$, mapChunks, mapInSteps, STEP, type Steps } from '../people/steps.js';
-export { differences, hasTimedRules, isSame, PERSON_DEFAULTS, rulesOf } from '../people/access/rules.js';
+export { differences, hasTimedRules, PERSON_DEFAULTS, rulesOf } from '../people/access/rules.js';
 export { formatTime, hostZone, instantOf, isZone, zoneNamed } from '../people/access/time.js';
 export { isBlank, keyOf, looseKeyOf, Name, singleSpaced } from '../people/name.js';
 export { checkedOptions, Flag, integer, Method, optional, Text } from '../protocol/check.js';

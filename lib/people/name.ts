@@ -4,7 +4,7 @@ import { SensorError } from '../protocol/error.js';
 const LONGEST = 100;
 
 /** A name or a label. Outer spaces do not count, and a letter with its accent counts once. */
-export const Name = rule(
+export const Name = /* @__PURE__ */ rule(
   `text of 1 to ${LONGEST} characters`,
   (value): value is string =>
     typeof value === 'string' &&

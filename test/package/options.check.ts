@@ -159,8 +159,10 @@ const CALLS = {
   keepSynced$: (o) => people.keepSynced$(sensor, people.memoryStore(), o).pipe(first()),
   mergeRosters: (o) =>
     of({ type: Object.keys(people.mergeRosters(people.emptyRoster(), { ...o, people: [], removed: [] })).join() }),
-  checkAccess: (o) =>
-    of({ type: people.checkAccess(people.emptyRoster(), { ...o, id: 'a', name: 'Ann' }, 'front', 0).reason }),
+  checkAccess(o) {
+    const ann = { id: 'a', name: 'Ann', fingers: [] };
+    return of(people.checkAccess({ ...people.emptyRoster(), people: [ann] }, { ...o, ...ann }, 'front', 0));
+  },
   removePerson$: (o) => withAnn((store) => people.removePerson$(store, { ...o, name: 'Ann' })),
   renamePerson$: (o) => withAnn((store) => people.renamePerson$(store, { ...o, name: 'Ann', newName: 'Anne' })),
   hasRules: (o) => of({ type: people.hasRules({ ...o, people: [] }) }),

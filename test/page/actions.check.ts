@@ -206,6 +206,35 @@ describe("the page's buttons, on a phone", () => {
     expect((await run('people list')).people.map(({ suspended }) => suspended)).to.eql([false, false]);
   });
 
+  it('rest after slow work, and after another page has changed their meaning', async () => {
+    const door = await serve();
+    const me = await door.visit(PHONE);
+    await me.openPerson('Ann');
+    await me.page.evaluate(`new MutationObserver((changes) => {
+      const button = changes.map(({ target }) => target.parentElement).find((one) => one?.matches('.detail button'));
+      if (button) setTimeout(() => button.click(), 100);
+    }).observe(document.body, { subtree: true, characterData: true })`);
+    await me.page.route('**/api/set', (route) => sleep(700).then(() => route.continue()));
+    const sent = counting(me, 'set');
+    await me.click('Suspend');
+    await me.button('Resume').click({ trial: true });
+    await run('people set Ann --resume');
+    await me.button('Suspend').click({ trial: true });
+    expect(sent()).to.equal(1);
+  });
+
+  it('claim no enrolment that another page has made', async () => {
+    const door = await serve();
+    const [me, other] = [await door.visit(), await door.visit()];
+    for (const one of [me, other]) await one.openPerson('Ann');
+    await me.startEnrolment();
+    await other.click('Enroll a finger', 'Start');
+    await other.sees('No finger was enrolled.');
+    await door.givePrints(me, 'second');
+    await other.page.getByText('right index finger').first().waitFor({ state: 'attached' });
+    await other.sees('No finger was enrolled.');
+  });
+
   it('show a failure that comes after their dialog was closed, and a lost door on a scrolled screen', async () => {
     const door = await serve();
     const me = await door.visit(PHONE);

@@ -21,6 +21,18 @@ describe("the page's forms", () => {
     await me.click('Save');
     await me.sees('This is the year 27.');
     await me.field('Last day (optional)').fill('2099-01-31');
+    await me.field('First day (optional)').fill('2099-05-01');
+    await me.sees('Their access would end before it begins.');
+    await me.field('First day (optional)').press('Backspace');
+    await me.sees('only partly filled in');
+    await me.click('Cancel');
+    expect(await me.page.locator('input:invalid').count()).to.equal(0);
+    await me.field('First day (optional)').pressSequentially('01');
+    await me.sees('only partly filled in');
+    await me.click('Cancel');
+    await me.tick('cleaners');
+    await me.tick('default', false);
+    await me.field('Last day (optional)').fill('2099-01-31');
     await me.field('Ending at (optional)').fill('00:00');
     await me.sees('Once saved, they will be let in at front, at all hours, until 31 Jan 2099.');
     await me.sees('Saving gives it that of this device, Europe/Berlin.');
@@ -81,6 +93,43 @@ describe("the page's forms", () => {
     expect(await me.field('Last day (optional)').inputValue()).to.equal('2098-01-31');
   });
 
+  it('forget a tick once it is stored, and keep what is typed during a save or a failing proxy', async () => {
+    const { door, me } = await open();
+    await run('groups set crew --doors front');
+    await me.openPerson('Ann');
+    await me.tick('crew');
+    await run('people set Ann --groups default,crew');
+    await me.seesNo('Once saved');
+    await me.field('Last day (optional)').fill('2099-01-31');
+    await me.page.route('**/api/{about,people}', (route) => route.fulfill({ status: 502 }));
+    await run('people set Ann --groups default');
+    await me.sees('The door did not answer');
+    await me.page.unrouteAll();
+    await me.seesNo('The door did not answer');
+    door.signal('SIGSTOP');
+    await me.click('Save');
+    await me.field('First day (optional)').fill('2098-01-31');
+    door.signal('SIGCONT');
+    await me.sees('Saved the access');
+    expect(await ann()).to.deep.include({ groups: ['default'], from: null, until: '2099-01-31' });
+    expect(await me.field('First day (optional)').inputValue()).to.equal('2098-01-31');
+  });
+
+  it('remove only the leavers that they have shown, and say so', async () => {
+    const { me } = await open();
+    await me.go('People');
+    await me.click('Import…');
+    await me.chooseList('name\nAnn\nCleo\nDan');
+    await me.choose('People who are not in the list', 'remove');
+    await me.sees('and so removed: 1. 2 newcomers would get every door, with no last day.');
+    await me.page.route('**/api/import', (route) => run('people add Late').then(() => route.continue()), { times: 1 });
+    await me.click('Import');
+    await me.sees('The list also lacks "Late"');
+    await me.tick('Yes, remove 2');
+    await me.confirm('Import');
+    await me.sees(/Imported the list.*and so removed: 2/);
+  });
+
   it('ask before they drop work, by whatever way they are left', async () => {
     const { me } = await open();
     const { page } = me;
@@ -95,6 +144,7 @@ describe("the page's forms", () => {
     await staying(() => page.getByRole('link', { name: 'Close' }).click());
     await staying(() => page.evaluate('history.back()'));
     await staying(() => page.evaluate('setTimeout(() => location.reload())'));
+    await staying(() => me.click('Sign out'));
     await me.name('Rename', 'Anna');
     await staying(() => page.keyboard.press('Escape'));
     expect(await me.field('Name').inputValue()).to.equal('Anna');

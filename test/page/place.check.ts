@@ -31,6 +31,7 @@ describe("the page's place", () => {
     await me.sees('Rename person 120');
     await page.goBack();
     await me.dialog.waitFor({ state: 'detached' });
+    await me.button('Rename').and(page.locator(':focus')).waitFor();
     await me.click('Remove');
     await me.confirm('Cancel');
     await page.goBack();
@@ -97,16 +98,20 @@ describe("the page's place", () => {
     await me.field('Person').fill('soren');
     await me.seesNo('Added Łucja');
     await me.sees('Added Søren');
+    await me.field('Person').fill('obrien');
+    await me.page.getByRole('link', { name: 'Pia O’Brien' }).click();
+    await me.sees('Added Pia');
   });
 
   it('enrolls a queue with one tap between each', async () => {
     const door = await serve();
     const me = await door.visit(PHONE);
-    await importing('name', 'Cleo', 'Dan', 'Eve');
+    await importing('name', 'Abe', 'Cleo', 'Dan', 'Eve');
     await me.go('People');
     await me.choose('Show', 'No finger yet');
-    await me.page.getByRole('link', { name: 'Cleo' }).click();
+    await me.page.getByRole('link', { name: 'Abe' }).click();
     await me.startEnrolment();
+    await me.click('Skip to Cleo');
     for (const [name, next] of [['Cleo', 'Dan'], ['Dan', 'Eve'], ['Eve']]) {
       await me.sees(`Enroll a finger for ${name}`);
       await me.sees('Place your finger');
@@ -115,6 +120,9 @@ describe("the page's place", () => {
       door.sim.person.lift();
       if (next) await me.tapTwice(`Next: ${next}`, 250);
     }
+    await me.click('Next: Abe');
+    await me.sees('Place your finger');
+    await me.click('Cancel');
     await me.confirm('Close');
     await me.go('Now');
     for (const name of ['Dan', 'Cleo', 'Eve']) {

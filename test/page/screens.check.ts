@@ -39,7 +39,7 @@ describe("the page's screens", function () {
           .evaluateAll(
             (all, [width, height]) =>
               all
-                .filter((one: HTMLElement) => one.offsetWidth < width || one.offsetHeight < height)
+                .filter((one: HTMLElement) => one.isConnected && (one.offsetWidth < width || one.offsetHeight < height))
                 .map((one) => one.outerHTML.slice(0, 80)),
             least,
           );

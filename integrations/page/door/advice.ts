@@ -12,6 +12,7 @@ const REMEDIES = new Map([
   ['finger-timeout', 'Try again once the person is at the reader.'],
   ['bad-scan', 'Wipe the glass, or try another finger.'],
   ['library-full', 'Remove someone who has left.'],
+  ['invalid-file', 'Show this to whoever set up the door.'],
   ['late', 'Try again if it is still wanted.'],
   ['overtaken', 'Try again if it is still wanted.'],
   ['busy', 'Try again in a moment.'],
@@ -37,6 +38,6 @@ export function explain(error: unknown): string {
   if (isLost(error)) return 'The door did not answer. If you were changing something, look whether it was changed.';
   if (isOutage(error)) return NO_READER;
   if (!isFailure(error)) return error instanceof Error ? error.message : String(error);
-  const message = error.message.replace(/`(\w+)`/g, (whole, field: string) => FIELDS.get(field) ?? whole);
+  const message = error.message.replace(/`([\w.]+)`/g, (_, field: string) => FIELDS.get(field) ?? `“${field}”`);
   return `${message.replace(', or null', '')} ${REMEDIES.get(error.code) ?? ''}`.trim();
 }

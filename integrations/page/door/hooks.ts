@@ -32,6 +32,13 @@ export function useLatest<T>(make: () => Observable<T>, inputs: readonly unknown
   return value;
 }
 
+/** For work that may outlast the component. */
+export function useIsShown(): { readonly current: boolean } {
+  const isShown = useRef(true);
+  useLayoutEffect(() => () => void (isShown.current = false), []);
+  return isShown;
+}
+
 /** Someone as they are now, whatever another page has done to them. It is `null` once they are gone. */
 export function usePerson(id: string): Member | null | undefined {
   const people = useLatest(() => people$)?.data?.people;

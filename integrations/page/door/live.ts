@@ -13,15 +13,15 @@ import {
   merge,
   of,
   repeat,
-  retry,
+  scan,
   share,
   shareReplay,
   skip,
   startWith,
   switchMap,
-  take,
-  throwError,
+  takeWhile,
   timer,
+  withLatestFrom,
   type Observable,
 } from 'rxjs';
 import type { EventOf } from '../../../lib/door/for-adapters.js';
@@ -39,8 +39,11 @@ const GATHER_MS = 50;
 export type About = EventOf<'about'> & { readonly clockZone: string };
 export type Member = PeopleList['people'][number];
 
-export type Answer<T> =
-  { readonly data: T; readonly error?: undefined } | { readonly data?: undefined; readonly error: unknown };
+/** It has both if a later request was lost. */
+export interface Answer<T> {
+  readonly data?: T | undefined;
+  readonly error?: unknown;
+}
 
 interface News {
   readonly link?: 'live' | 'lost' | 'connecting';
@@ -60,10 +63,12 @@ const stream$: Observable<News> = signedIn$(
   repeat(),
 );
 
+const heard$ = amongWindows$(sessionLabel, stream$);
+
 /** A hidden tab leaves its connection to the others. */
 const news$ = fromEvent(document, 'visibilitychange').pipe(
   startWith(0),
-  switchMap(() => (document.hidden ? of<News>({ link: 'connecting' }) : amongWindows$(sessionLabel, stream$))),
+  switchMap(() => (document.hidden ? of<News>({ link: 'connecting' }) : heard$)),
   share(),
 );
 
@@ -94,27 +99,25 @@ export const changes$ = merge(connections$, problems$, doorEvents$.pipe(filter((
 );
 
 /**
- * Asks now, and again at each of `again$`. A request that is lost is tried a few times. A lost door is no answer, since the
- * page says so itself and asks when it is back.
+ * Asks now, and again at each of `again$`. A request that is lost is tried until it is answered, and is an error after a few
+ * tries. A lost door is none, since the page says so itself.
  */
 export function answer$<T>(request$: Observable<T>, again$: Observable<unknown> = changes$): Observable<Answer<T>> {
   const once$ = signedIn$(request$).pipe(
-    retry({
-      count: RETRIES,
-      delay: (error: unknown) => (isLost(error) ? timer(RECONNECT_MS) : throwError(() => error)),
-    }),
-    map((data) => ({ data })),
-    catchError((error: unknown) =>
-      link$.pipe(
-        take(1),
-        filter((link) => link === 'live' || !isLost(error)),
-        map(() => ({ error })),
-      ),
-    ),
+    map((data): Answer<T> => ({ data })),
+    catchError((error: unknown) => of<Answer<T>>({ error })),
+  );
+  const answered$ = once$.pipe(
+    repeat({ delay: RECONNECT_MS }),
+    takeWhile(({ error }) => isLost(error), true),
+    withLatestFrom(link$.pipe(startWith('connecting'))),
+    filter(([{ error }, link], tries) => !isLost(error) || (tries >= RETRIES && link === 'live')),
+    map(([answer]) => answer),
   );
   return again$.pipe(
     startWith(0),
-    switchMap(() => once$),
+    switchMap(() => answered$),
+    scan((last, answer) => (isLost(answer.error) ? { ...last, ...answer } : answer)),
   );
 }
 

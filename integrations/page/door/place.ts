@@ -64,11 +64,15 @@ export function returnTo(next: Place): void {
 }
 
 /** Asks first if a form with unsaved work would be gone at `next`. */
-export function mayLeaveFor(next: Place): boolean {
+function mayLeaveFor(next: Place): boolean {
   const { screen, id, query } = place.value;
-  const isElsewhere = next.screen !== screen || next.id !== id;
-  if (!isElsewhere && next.query.dialog === query.dialog) return true;
-  return !hasUnsaved(isElsewhere ? 'body' : 'dialog') || confirm('Leave, and lose what you have not saved?');
+  if (next.screen !== screen || next.id !== id) return mayDrop('body');
+  return (next.query.dialog === query.dialog && next.query.of === query.of) || mayDrop('dialog');
+}
+
+/** Asks first if that part of the page has a form with unsaved work. */
+export function mayDrop(part: 'body' | 'main' | 'dialog'): boolean {
+  return !hasUnsaved(part) || confirm('Leave, and lose what you have not saved?');
 }
 
 function hasUnsaved(within: string): boolean {

@@ -27,9 +27,13 @@ export function showZone(zone: string): string {
 /** This browser's. */
 export const localZone = presentName(hostZone());
 
+/** The value of a date or time field that is only partly filled in. */
+export const PARTIAL = '?';
+
 /** Why nobody means this date, if so. A date field takes a year of 27 as it is typed. */
-export function yearFault(date: string): string | undefined {
-  const year = parseInt(date);
+export function dateFault(when: string): string | undefined {
+  if (when.includes(PARTIAL)) return 'A date or a time is only partly filled in.';
+  const year = parseInt(when);
   return year < 1900 ? `Write the year with four digits, as in 2027. This is the year ${year}.` : undefined;
 }
 
@@ -49,7 +53,7 @@ const DAY = new Intl.DateTimeFormat('en-GB', { dateStyle: 'full', timeZone: 'UTC
 /** As in "31 Jan 2027 18:00". */
 export function showWhen(when: string, zone: string): string {
   const [date, time] = partsOf(when, zone);
-  return `${yearFault(date) ? date : DATE.format(new Date(date))} ${time}`.trim();
+  return `${dateFault(date) ? date : DATE.format(new Date(date))} ${time}`.trim();
 }
 
 /** The day in words and the time with its seconds, on the site's wall clock. */

@@ -73,7 +73,9 @@ function GroupForm({ of, groups }: { readonly of: string; readonly groups: reado
       `Saved the group ${name}. ${describeUnknown(saved)}`.trimEnd(),
     );
   };
-  const isWhole = when.isAlways || when.periods.every(({ days, from, to }) => days.length > 0 && from && to);
+  const isWhole =
+    when.isAlways ||
+    when.periods.every(({ days, from, to }) => days.length > 0 && from.includes(':') && to.includes(':'));
   return (
     <FormDialog
       title={of ? `The group ${of}` : 'A new group'}

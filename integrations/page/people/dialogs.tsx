@@ -2,43 +2,42 @@
 
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
-import { isSame, keyOf, PERSON_DEFAULTS, singleSpaced } from '../../../lib/door/for-adapters.js';
+import { keyOf, singleSpaced } from '../../../lib/door/for-adapters.js';
 import { requests } from '../door/api.js';
 import { useDoor, useLatest, useName, usePerson } from '../door/hooks.js';
 import { people$, type Member } from '../door/live.js';
 import { withoutDialog } from '../door/place.js';
 import { localZone } from '../door/time.js';
 import { FormDialog, type DialogProps } from '../widgets/dialog.js';
-import { useEdit } from '../widgets/edit.js';
+import { isSame, useEdit } from '../widgets/edit.js';
 import { Field } from '../widgets/fields.js';
 import { change } from '../widgets/notice.js';
 import { counted } from '../widgets/parts.js';
-import { meant, RuleFields, rulesIn, useGroups, useOutcome, useRuleValues } from './rule-fields.js';
+import { NEWCOMER, RuleFields, useRuleChanges, useRuleValues } from './rule-fields.js';
 
 export const GONE = 'This person has been removed meanwhile.';
 
 export function AddPerson(): VNode {
-  const groups = useGroups();
-  const edit = useEdit({ name: '', number: '', ...useRuleValues(PERSON_DEFAULTS) });
+  const edit = useEdit({ name: '', number: '', ...useRuleValues(NEWCOMER) });
   const { name, number } = edit.values;
+  const { outcome, meant } = useRuleChanges(NEWCOMER, edit);
   const added = useRef('');
   const add = async (): Promise<void> => {
-    const rules = meant(rulesIn(edit, groups));
-    const body = { name: singleSpaced(name), number: number.trim() || undefined, ...rules, localZone };
+    const body = { name: singleSpaced(name), number: number.trim() || undefined, ...meant(), localZone };
     added.current = (await change(requests.add(body), () => `Added ${body.name}.`)).person.id;
   };
   return (
     <FormDialog
       title="Add a person"
       action="Add"
-      outcome={useOutcome(PERSON_DEFAULTS, edit)}
+      outcome={outcome}
       edit={edit}
       onSubmit={add}
       after={() => withoutDialog(added.current)}
     >
       <Field label="Name" required value={name} onChange={(name) => edit.set({ name })} />
       <Field label="Number (optional)" value={number} onChange={(number) => edit.set({ number })} />
-      <RuleFields rules={PERSON_DEFAULTS} edit={edit} />
+      <RuleFields rules={NEWCOMER} edit={edit} />
     </FormDialog>
   );
 }

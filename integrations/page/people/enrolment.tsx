@@ -13,7 +13,7 @@ import {
   throwError,
   type Observable,
 } from 'rxjs';
-import { looseKeyOf, singleSpaced, type EventOf } from '../../../lib/door/for-adapters.js';
+import { failureOf, looseKeyOf, singleSpaced, type EventOf } from '../../../lib/door/for-adapters.js';
 import type { Pending } from '../../../lib/door/index.js';
 import { SensorError, type Progress } from '../../../lib/index.js';
 import { promptFor } from '../../words/index.js';
@@ -21,7 +21,7 @@ import { explain, isOutage, NO_READER } from '../door/advice.js';
 import { requests, signedIn$ } from '../door/api.js';
 import { useDoor, useLatest, useName, usePerson } from '../door/hooks.js';
 import { link$, people$, state$, type Member } from '../door/live.js';
-import { here, replace } from '../door/place.js';
+import { here, mayDrop, replace } from '../door/place.js';
 import { SimulatedFingers } from '../now/simulated-fingers.js';
 import { closeDialog, Dialog, type DialogProps } from '../widgets/dialog.js';
 import { Field } from '../widgets/fields.js';
@@ -50,6 +50,7 @@ interface Stage {
   /** What was wrong with the last press, or with the whole enrolment. */
   readonly why?: string | undefined;
   readonly tone?: 'good' | 'bad';
+  readonly wasCutShort?: boolean;
   readonly progress?: Progress | undefined;
   readonly pending?: readonly Pending[];
 }
@@ -70,19 +71,26 @@ export function Enrolment({ id }: DialogProps): VNode {
   };
   const next = useMemo(() => nextInQueue(people ?? [], id, name), [people, id, name]);
   const startNext = ({ id: personId, name }: Member): void => {
+    if (!mayDrop('main')) return;
     replace(here({}, personId));
     setAttempt({ personId, name, label: typed === undefined ? FIRST_LABEL : singleSpaced(typed), had: 0 });
   };
+  const offerNext = (isDue: boolean): ComponentChildren =>
+    next && (
+      <button type="button" class={isDue ? 'primary' : ''} onClick={() => startNext(next)}>
+        {isDue ? 'Next:' : 'Skip to'} <bdi>{next.name}</bdi>
+      </button>
+    );
   return (
     <Dialog title={`Enroll a finger for ${name}`}>
       {attempt?.personId === id && person ? (
-        <Scan key={id} attempt={attempt} isSaved={fingers.length > attempt.had} onAgain={() => setAttempt(undefined)}>
-          {next && (
-            <button class="primary" onClick={() => startNext(next)}>
-              Next: <bdi>{next.name}</bdi>
-            </button>
-          )}
-        </Scan>
+        <Scan
+          key={id}
+          attempt={attempt}
+          isSaved={has(attempt.label)}
+          onAgain={() => setAttempt(undefined)}
+          offerNext={offerNext}
+        />
       ) : (
         <Form
           action="Start"
@@ -100,6 +108,7 @@ export function Enrolment({ id }: DialogProps): VNode {
           <p class="muted">
             Start once they are at the reader. It takes whichever finger is pressed, and lets nobody in meanwhile.
           </p>
+          {person === null && offerNext(true)}
         </Form>
       )}
     </Dialog>
@@ -118,24 +127,23 @@ interface ScanProps {
   /** A finger may be saved at the very moment that the enrolment is cancelled or lost, so this has the last word. */
   readonly isSaved: boolean;
   readonly onAgain: () => void;
-  /** What else is offered at its end. */
-  readonly children: ComponentChildren;
+  readonly offerNext: (isDue: boolean) => ComponentChildren;
 }
 
-function Scan({ attempt, isSaved, onAgain, children }: ScanProps): VNode {
+function Scan({ attempt, isSaved, onAgain, offerNext }: ScanProps): VNode {
   const { about, state, link } = useDoor();
   const [isCancelled, setCancelled] = useState(false);
   const heard = useLatest(
-    () => (isCancelled ? of<Stage>({ text: 'Cancelled.', tone: 'bad' }) : stages$(attempt)),
+    () => (isCancelled ? of<Stage>({ text: 'Cancelled.', tone: 'bad', wasCutShort: true }) : stages$(attempt)),
     [isCancelled],
   );
   const stage: Stage | undefined =
-    heard?.tone === 'bad' && isSaved ? { text: 'The finger was saved just before that.', tone: 'good' } : heard;
+    heard?.wasCutShort && isSaved ? { text: 'The finger was saved just before that.', tone: 'good' } : heard;
   const simulated =
     attempt.had === 0 ? attempt.name.slice(0, 50) : `${attempt.name.slice(0, 30)}, ${attempt.label.slice(0, 30)}`;
   return (
     <div class="stack">
-      <div class={`hero ${stage?.tone ?? 'waiting'}`} role="status">
+      <div class={`hero ${stage?.tone ?? 'waiting'}`} role="status" tabIndex={-1}>
         <span class="mark" />
         <p class="prompt">{stage?.text}</p>
         <PendingDoors pending={stage?.pending} />
@@ -147,7 +155,7 @@ function Scan({ attempt, isSaved, onAgain, children }: ScanProps): VNode {
         <button key="end" onClick={stage?.tone ? closeDialog : () => setCancelled(true)}>
           {stage?.tone ? 'Close' : 'Cancel'}
         </button>
-        {stage?.tone && children}
+        {offerNext(stage?.tone !== undefined)}
       </Footer>
     </div>
   );
@@ -176,8 +184,13 @@ function stages$({ personId, label }: Attempt): Observable<Stage> {
     catchError((error: unknown) =>
       of<Stage>(
         isOutage(error)
-          ? { text: 'The enrolment was interrupted.', tone: 'bad' }
-          : { text: 'No finger was enrolled.', why: explain(error), tone: 'bad' },
+          ? { text: 'The enrolment was interrupted.', tone: 'bad', wasCutShort: true }
+          : {
+              text: 'No finger was enrolled.',
+              why: explain(error),
+              tone: 'bad',
+              wasCutShort: failureOf(error).code === 'cancelled',
+            },
       ),
     ),
   );

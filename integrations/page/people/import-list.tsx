@@ -1,7 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { EMPTY } from 'rxjs';
-import { isFailure, PERSON_DEFAULTS, type EventOf } from '../../../lib/door/for-adapters.js';
+import { isFailure, type EventOf } from '../../../lib/door/for-adapters.js';
+import type { Group } from '../../../lib/people/index.js';
 import { countsOf, describeImported, notesOn, passedOver } from '../../words/index.js';
 import { explain } from '../door/advice.js';
 import { isLost, requests } from '../door/api.js';
@@ -13,10 +14,10 @@ import { FormDialog } from '../widgets/dialog.js';
 import { useEdit } from '../widgets/edit.js';
 import { Choice, Tick } from '../widgets/fields.js';
 import { change } from '../widgets/notice.js';
-import { Waiting } from '../widgets/parts.js';
+import { counted, Waiting } from '../widgets/parts.js';
 import { Columns, optionsOf, type Choices } from './list-columns.js';
-import { useGroups } from './rule-fields.js';
-import { outcomeOf } from './sentence.js';
+import { NEWCOMER, useGroups } from './rule-fields.js';
+import { coversAll, isIn, outcomeOf } from './sentence.js';
 
 const MAX_LIST_BYTES = 2 ** 23;
 const CHANGES_SHOWN = 200;
@@ -52,11 +53,12 @@ interface Chosen {
   readonly problem?: string;
 }
 
-const SETTINGS = { dates: '', encoding: '', missing: '', choices: [] as Choices };
+const SETTINGS = { name: '', dates: '', encoding: '', missing: '', choices: [] as Choices };
 
 export function ImportList(): VNode {
   const [chosen, setChosen] = useState<Chosen>({});
   const edit = useEdit(SETTINGS);
+  const groups = useGroups();
   const [confirmed, setConfirmed] = useState<string>();
   const [{ file, base64 }, { dates, encoding, missing, choices }] = [chosen, edit.values];
   const list = { base64, encoding: encoding || undefined, ...optionsOf(choices) };
@@ -83,7 +85,8 @@ export function ImportList(): VNode {
     const [next] = input.files ?? [];
     if (!next) return;
     // A list that has been mended is read as before.
-    if (next.name !== file?.name) edit.drop();
+    if (next.name !== file?.name) edit.set(SETTINGS);
+    edit.set({ name: next.name });
     setChosen({ file: next });
     const read = await contentOf(next);
     // A browser reports no change when the file that it has is chosen again.
@@ -93,17 +96,20 @@ export function ImportList(): VNode {
   const save = async (): Promise<void> => {
     if (file && (await contentOf(file)).base64 !== base64)
       throw new Error('The file has changed since it was chosen. Choose it again.');
-    await change(requests.import({ ...body, yes }), (result) => `Imported the list: ${countsOf(result)}`);
+    await change(
+      requests.import({ ...body, yes, leavers: leavers.map(({ id }) => id) }),
+      (result) => `Imported the list: ${summaryOf(result)}`,
+    );
   };
   return (
     <FormDialog
       title="Import a list"
       action="Import"
       isReady={Boolean(isReady)}
-      problem={chosen.problem ?? (preview && !preview.data && whyRefused(preview.error))}
+      problem={chosen.problem ?? (preview && !preview.data && whyRefused(preview.error, Boolean(reading?.data)))}
       outcome={
         preview?.data &&
-        `Nothing is saved yet. There would be ${countsOf(preview.data)}${leavers.length > 0 ? ` It would ${missing} ${leavers.length}.` : ''}`
+        `Nothing is saved yet. There would be ${summaryOf(preview.data)} ${unlimitedIn(preview.data, groups)}`
       }
       edit={edit}
       onSubmit={save}
@@ -168,6 +174,20 @@ async function contentOf(file: File): Promise<Chosen> {
   });
 }
 
+function summaryOf(result: Imported): string {
+  const [{ removed, suspended }, fate] = [result, result.removed ? 'removed' : 'suspended'];
+  const leavers = removed ?? suspended;
+  return `${countsOf(result)}${leavers ? ` Not in the list, and so ${fate}: ${leavers.length}.` : ''}`;
+}
+
+/** Warns of newcomers whom nothing limits. */
+function unlimitedIn({ changes }: Imported, groups: readonly Group[] = []): string {
+  const wide = groups.filter(coversAll);
+  const newcomers = changes.flatMap(({ before, after }) => (before ? [] : { ...NEWCOMER, ...after }));
+  const { length } = newcomers.filter((one) => !one.until && !one.suspended && wide.some((group) => isIn(one, group)));
+  return length === 0 ? '' : `${counted(length, 'newcomer')} would get every door, with no last day.`;
+}
+
 function Preview(result: Imported): VNode {
   const { changes, encoding } = result;
   const [{ zone }, groups] = [useDoor(), useGroups()];
@@ -187,7 +207,7 @@ function Preview(result: Imported): VNode {
               <p>
                 {describeImported(one)}{' '}
                 {groups && !one.before && (
-                  <span class="muted">They {outcomeOf({ ...PERSON_DEFAULTS, ...one.after }, groups, zone)}</span>
+                  <span class="muted">They {outcomeOf({ ...NEWCOMER, ...one.after }, groups, zone)}</span>
                 )}
               </p>
             </li>
@@ -200,10 +220,11 @@ function Preview(result: Imported): VNode {
 }
 
 /** The hints about a file can be followed here, except where they name an option. */
-function whyRefused(error: unknown): string {
+function whyRefused(error: unknown, hasColumns: boolean): string {
   if (!isFailure(error) || isLost(error)) return explain(error);
   const { message, hint } = error;
-  if (hint.includes('--column')) return `${message} Choose above how each column is read.`;
+  if (hint.includes('--column'))
+    return `${message} ${hasColumns ? 'Choose above how each column is read.' : 'Start it with a row of titles, one of which is Name.'}`;
   if (hint.includes('`dates`')) return `${message} Choose under Dates whether the day or the month comes first.`;
   if (hint.includes('`encoding`')) return `${message} Choose its Letters, or save it as “CSV UTF-8”.`;
   return `${message} ${hint.replace('List the groups, or set this one first.', 'Make it under Groups first.')}`;

@@ -57,7 +57,8 @@ function List({ id: chosen, query }: Place): VNode {
         <Field label="Search by name, number or group" type="search" value={text} onChange={filter('search')} />
         <Choice label="Show" options={NEEDS} value={show} onChange={filter('show')} />
       </div>
-      {all && groups ? (
+      {(!all || !groups || answer.error !== undefined) && <Waiting error={answer?.error} />}
+      {all && groups && (
         <>
           <p class="muted" role="status">
             {found.length < all.length && `${found.length.toLocaleString('en')} of `}
@@ -86,8 +87,6 @@ function List({ id: chosen, query }: Place): VNode {
             <button onClick={() => replace(here({ shown: String(shown + MORE) }))}>Show more</button>
           )}
         </>
-      ) : (
-        <Waiting error={answer?.error} />
       )}
     </Card>
   );

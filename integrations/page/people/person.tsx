@@ -12,7 +12,7 @@ import { expectedOf, useEdit } from '../widgets/edit.js';
 import { Form } from '../widgets/form.js';
 import { change } from '../widgets/notice.js';
 import { Waiting } from '../widgets/parts.js';
-import { meant, RuleFields, rulesIn, useGroups, useOutcome, useRuleValues } from './rule-fields.js';
+import { RuleFields, useGroups, useRuleChanges, useRuleValues } from './rule-fields.js';
 import { Sentence, sentenceOf } from './sentence.js';
 
 export function Person({ id }: { readonly id: string }): VNode {
@@ -119,8 +119,9 @@ function Fingers({ person: { fingers } }: { readonly person: Member }): VNode {
 function Rules({ person }: { readonly person: Member }): VNode {
   const [{ zone }, groups] = [useDoor(), useGroups()];
   const edit = useEdit(useRuleValues(person));
+  const { outcome, meant } = useRuleChanges(person, edit);
   const save = async (): Promise<void> => {
-    const rules = meant(rulesIn(edit, groups));
+    const rules = meant();
     const body = { personId: person.id, ...rules, expected: expectedOf(rules, person), localZone };
     await change(requests.set(body), () => `Saved the access of ${person.name}.`);
     edit.drop();
@@ -129,7 +130,7 @@ function Rules({ person }: { readonly person: Member }): VNode {
     <Form
       action="Save"
       isReady={edit.isEdited}
-      outcome={useOutcome(person, edit)}
+      outcome={outcome}
       edit={edit}
       stored={`It now says: ${sentenceOf({ ...person, suspended: false }, groups ?? [], zone)}`}
       onSubmit={save}

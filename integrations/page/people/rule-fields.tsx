@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
+import { instantOf } from '../../../lib/door/for-adapters.js';
 import type { Group, PersonRules } from '../../../lib/people/index.js';
 import { describeGroup, listOf } from '../../words/index.js';
 import { useDoor, useLatest } from '../door/hooks.js';
 import { groups$ } from '../door/live.js';
-import { partsOf, yearFault } from '../door/time.js';
+import { dateFault, partsOf } from '../door/time.js';
 import { FirstZone } from '../groups/zone.js';
 import { isTick, ticksOf, type Edit, type Ticks } from '../widgets/edit.js';
 import { Field, Tick } from '../widgets/fields.js';
@@ -14,6 +15,9 @@ type Parts = ReturnType<typeof partsOf>;
 
 /** Someone's rules, as the fields hold them. */
 export type RuleValues = Ticks & { readonly from: Parts; readonly until: Parts };
+
+/** The SDK's own table of these would bring io-ts into the page. */
+export const NEWCOMER: PersonRules = { groups: ['default'], from: null, until: null, suspended: false };
 
 export function useGroups(): readonly Group[] | undefined {
   return useLatest(() => groups$)?.data?.groups;
@@ -36,7 +40,7 @@ export function useRuleValues(rules: PersonRules): RuleValues {
 }
 
 /** The rules that were edited, as the fields of a request. */
-export function rulesIn({ values, edited }: Edit<RuleValues>, groups: readonly Group[] = []): Partial<PersonRules> {
+function rulesIn({ values, edited }: Edit<RuleValues>, groups: readonly Group[]): Partial<PersonRules> {
   const { from, until } = values;
   const whenOf = (date: string, time: string): string | null => (date ? `${date} ${time}`.trim() : null);
   return {
@@ -47,24 +51,36 @@ export function rulesIn({ values, edited }: Edit<RuleValues>, groups: readonly G
   };
 }
 
-/** Gives them back, unless nobody would mean them. */
-export function meant(rules: Partial<PersonRules>): Partial<PersonRules> {
-  const fault = faultIn(rules);
-  if (fault) throw new Error(fault);
-  return rules;
+/** Why nobody would mean the dates that someone would have, if so. */
+function faultIn(rules: PersonRules, changes: Partial<PersonRules>, zone: string): string | undefined {
+  const { from, until } = { ...rules, ...changes };
+  const fault = dateFault(changes.from ?? '') ?? dateFault(changes.until ?? '');
+  if (fault !== undefined || !from || !until) return fault;
+  const isEmpty = instantOf(from, 'start', zone) >= instantOf(until, 'end', zone);
+  return isEmpty ? 'Their access would end before it begins.' : undefined;
 }
 
-function faultIn({ from, until }: Partial<PersonRules>): string | undefined {
-  return yearFault(from ?? '') ?? yearFault(until ?? '');
+export interface RuleChanges {
+  /** What the edits will mean, or what is wrong with them. */
+  readonly outcome: string | undefined;
+  /** Gives the fields of a request, unless nobody would mean them. */
+  readonly meant: () => Partial<PersonRules>;
 }
 
-/** What the edits will mean for someone who has these rules. */
-export function useOutcome(rules: PersonRules, edit: Edit<RuleValues>): string | false {
-  const [{ zone }, groups] = [useDoor(), useGroups()];
+export function useRuleChanges(rules: PersonRules, edit: Edit<RuleValues>): RuleChanges {
+  const [{ zone }, groups] = [useDoor(), useGroups() ?? []];
   const changes = rulesIn(edit, groups);
-  if (!groups || !edit.isEdited || faultIn(changes)) return false;
-  const outcome = outcomeOf({ ...rules, ...changes, suspended: false }, groups, zone);
-  return `Once saved${rules.suspended ? ' and resumed' : ''}, they ${outcome}`;
+  const fault = faultIn(rules, changes, zone);
+  const words = (): string => outcomeOf({ ...rules, ...changes, suspended: false }, groups, zone);
+  return {
+    outcome: edit.isEdited
+      ? (fault ?? `Once saved${rules.suspended ? ' and resumed' : ''}, they ${words()}`)
+      : undefined,
+    meant() {
+      if (fault) throw new Error(fault);
+      return changes;
+    },
+  };
 }
 
 export function RuleFields({ rules, edit }: { readonly rules: PersonRules; readonly edit: Edit<RuleValues> }): VNode {

@@ -34,9 +34,9 @@ export function search(people: readonly Member[], query: string): readonly Membe
   const words = plain(query).split(' ').filter(Boolean);
   if (words.length === 0) return people;
   return people.filter(({ name, number = '', groups }) => {
-    // Everyone is in `default`, which has too many letters of too many names.
+    // Nearly everyone is in `default`, which has too many letters of too many names. So it counts only whole.
     const text = plain([name, number, ...groups.filter((group) => group !== 'default')].join(' '));
-    return words.every((word) => text.includes(word));
+    return words.every((word) => text.includes(word) || (word === 'DEFAULT' && groups.includes('default')));
   });
 }
 

@@ -1,7 +1,8 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useLayoutEffect, useRef } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
 import type { DialogName } from '../dialogs.js';
-import { go, here, mayLeaveFor, returnTo, withoutDialog, type Place } from '../door/place.js';
+import { useIsShown, useLatest } from '../door/hooks.js';
+import { go, here, mayDrop, place$, returnTo, withoutDialog, type Place } from '../door/place.js';
 import { Form, type FormProps } from './form.js';
 import { LostDoor } from './parts.js';
 
@@ -20,12 +21,12 @@ interface OpenerProps {
 }
 
 export function Opener({ dialog, of, ...button }: OpenerProps): VNode {
-  const open = ({ currentTarget }: { readonly currentTarget: HTMLElement }): void => {
-    // The focus returns to where it was, and Safari gives none to a button that is tapped.
-    currentTarget.focus();
-    go(here({ dialog, of }));
-  };
-  return <button {...button} onClick={open} />;
+  const ref = useRef<HTMLButtonElement>(null);
+  const { query } = useLatest(() => place$) ?? here();
+  const isOpen = query.dialog === dialog && query.of === of;
+  // A browser gives the focus back only if it was here, which it is not after a reload, or a tap in Safari.
+  useEffect(() => (isOpen ? () => ref.current?.focus() : undefined), [isOpen]);
+  return <button {...button} ref={ref} onClick={() => go(here({ dialog, of }))} />;
 }
 
 export function closeDialog(): void {
@@ -44,7 +45,7 @@ export function Dialog({ title, children }: { readonly title: string; readonly c
     // A file chooser sends this event too.
     if (event.target !== ref.current) return;
     event.preventDefault();
-    if (mayLeaveFor(withoutDialog())) closeDialog();
+    if (mayDrop('dialog')) closeDialog();
   };
   return (
     <dialog
@@ -69,12 +70,11 @@ interface FormDialogProps extends Omit<FormProps, 'onCancel'> {
 }
 
 /** A dialog that is one form, and closes when that has worked. */
-export function FormDialog({ title, onSubmit, after = withoutDialog, ...form }: FormDialogProps): VNode {
-  const isOpen = useRef(true);
-  useLayoutEffect(() => () => void (isOpen.current = false), []);
+export function FormDialog({ title, onSubmit, after, ...form }: FormDialogProps): VNode {
+  const isShown = useIsShown();
   const submit = async (): Promise<void> => {
     await onSubmit();
-    if (isOpen.current) returnTo(after());
+    if (isShown.current) returnTo(after && mayDrop('main') ? after() : withoutDialog());
   };
   return (
     <Dialog title={title}>

@@ -1,7 +1,6 @@
 // The one way to edit. It holds only what the user has changed, so the rest follows what is changed elsewhere.
 
-import { useState } from 'preact/hooks';
-import { isSame } from '../../../lib/door/for-adapters.js';
+import { useLayoutEffect, useState } from 'preact/hooks';
 
 /** What a form needs to know of it. */
 export interface Editing {
@@ -10,6 +9,7 @@ export interface Editing {
   readonly isOvertaken: boolean;
   /** Goes on with the edits, now that the user knows of that. */
   readonly keep: () => void;
+  /** Forgets these edits, and not those that were made after them, as during a save. */
   readonly drop: () => void;
 }
 
@@ -24,16 +24,23 @@ export interface Edit<T> extends Editing {
 /** By field, what the user has made of it, and what it was when they began. */
 type Changes = ReadonlyMap<string, { readonly value: unknown; readonly was: unknown }>;
 
+export function isSame(a: unknown, b: unknown): boolean {
+  return JSON.stringify(a) === JSON.stringify(b);
+}
+
 export function useEdit<T extends object>(present: T): Edit<T> {
   const [changes, setChanges] = useState<Changes>(new Map());
   const stored = new Map<string, unknown>(Object.entries(present));
   const live = [...changes].filter(([field, { value }]) => !isSame(value, stored.get(field)));
+  // What is stored is no edit, and must not become one again when that changes.
+  useLayoutEffect(() => {
+    if (live.length < changes.size) setChanges(new Map(live));
+  });
   const set = (values: Partial<T>): void =>
     setChanges((before) => {
       const after = new Map(before);
       for (const [field, value] of Object.entries(values))
-        if (isSame(value, stored.get(field))) after.delete(field);
-        else after.set(field, { was: stored.get(field), ...before.get(field), value });
+        after.set(field, { was: stored.get(field), ...before.get(field), value });
       return after;
     });
   return {
@@ -43,7 +50,7 @@ export function useEdit<T extends object>(present: T): Edit<T> {
     isOvertaken: live.some(([field, { was }]) => !isSame(was, stored.get(field))),
     set,
     keep: () => setChanges(new Map(live.map(([field, { value }]) => [field, { value, was: stored.get(field) }]))),
-    drop: () => setChanges(new Map()),
+    drop: () => setChanges((now) => new Map([...now].filter(([field, change]) => change !== changes.get(field)))),
   };
 }
 

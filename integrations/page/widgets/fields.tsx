@@ -1,4 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import { PARTIAL } from '../door/time.js';
 
 interface FieldProps {
   readonly label: string;
@@ -10,18 +12,31 @@ interface FieldProps {
   readonly list?: string;
 }
 
-export function Field({ label, onChange, type = 'text', ...input }: FieldProps): VNode {
+export function Field({ label, value, onChange, type = 'text', ...input }: FieldProps): VNode {
+  const ref = useRef<HTMLInputElement>(null);
+  // To a browser, a date that is partly filled in is empty. It tells of that with no event, and does not clear it.
+  const report = (): void => {
+    const now = ref.current?.validity.badInput ? PARTIAL : (ref.current?.value ?? '');
+    if (now !== value) onChange(now);
+  };
+  useLayoutEffect(() => {
+    if (value === PARTIAL) report();
+    else if (ref.current?.validity.badInput) ref.current.value = value;
+  }, [value]);
   return (
     <label class="field">
       {label}
-      {/* Without a limit, a year takes six digits. */}
       <input
         {...input}
+        ref={ref}
         type={type}
-        class={input.value ? undefined : 'empty'}
+        value={value === PARTIAL && (type === 'date' || type === 'time') ? '' : value}
+        class={value ? undefined : 'empty'}
+        // Without a limit, a year takes six digits.
         max={type === 'date' ? '9999-12-31' : undefined}
         autocomplete="off"
-        onInput={({ currentTarget }) => onChange(currentTarget.value)}
+        onInput={report}
+        onKeyUp={report}
       />
     </label>
   );

@@ -1,7 +1,7 @@
 import { fromEvent, Observable } from 'rxjs';
 
 /** In the order in which they take over the focus. */
-const HEIRS = ['dialog :is(input, button)', '.detail h2', 'main'];
+const HEIRS = ['dialog .hero', 'dialog :is(input, button)', '.detail h2', 'main'];
 
 /** When the control that has the focus goes, or is inert for a while, the keyboard would be back at the top of the page. */
 export function keepFocus$(): Observable<never> {

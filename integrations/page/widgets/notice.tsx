@@ -3,7 +3,6 @@
 import type { VNode } from 'preact';
 import { filter, firstValueFrom, map, of, skip, startWith, Subject, switchMap, timeout, timer } from 'rxjs';
 import type { Observable } from 'rxjs';
-import { isSame } from '../../../lib/door/for-adapters.js';
 import type { Pending } from '../../../lib/door/index.js';
 import type { ResultOf } from '../../../lib/index.js';
 import type { Person } from '../../../lib/people/index.js';
@@ -12,7 +11,7 @@ import { explain } from '../door/advice.js';
 import { ask, isLost } from '../door/api.js';
 import { useLatest } from '../door/hooks.js';
 import { link$, people$, state$ } from '../door/live.js';
-import { expectedOf } from './edit.js';
+import { expectedOf, isSame } from './edit.js';
 
 const SHOWN_MS = 6000;
 const LISTED_WITHIN_MS = 2000;

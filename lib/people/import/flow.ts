@@ -14,6 +14,7 @@ import type { ImportOptions, PeopleImported } from './types.js';
 export const IMPORT_OPTIONS = {
   dryRun: optional(Flag),
   missing: optional(oneOf(['suspend', 'remove'])),
+  leavers: optional(t.readonlyArray(Text, 'a list of ids')),
   yes: optional(Flag),
   ...ZONE_OPTION,
 };

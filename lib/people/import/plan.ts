@@ -60,6 +60,7 @@ export function* planOf(from: Roster, options: ImportOptions, faults = new Fault
   const listed = new Set(matches.map(({ id }) => id));
   const missing = from.people.filter(({ id }) => !listed.has(id));
   const leavers = leaversAmong(missing, matches, options);
+  refuseUnnamed(leavers, options);
   const needsYes = 2 * leavers.length > from.people.length && !options.yes;
   if (needsYes && !options.dryRun) throw tooMany(leavers, from, options);
   const removes = options.missing === 'remove';
@@ -96,6 +97,14 @@ function leaversAmong(missing: readonly Member[], matches: readonly Match[], opt
       (options.missing === 'remove' || (options.missing === 'suspend' && !rulesOf(person).suspended)) &&
       (!hasNumbers || numberOf(person) !== undefined),
   );
+}
+
+function refuseUnnamed(leavers: readonly Member[], options: ImportOptions): void {
+  const named = new Set(options.leavers);
+  const other = options.leavers && leavers.find(({ id }) => !named.has(id));
+  if (!other) return;
+  const message = `The list also lacks ${JSON.stringify(other.name)}, who was not expected to leave. Nothing was changed.`;
+  throw new SensorError('invalid-argument', message, { hint: 'Look at a dry run again.' });
 }
 
 function tooMany(leavers: readonly Member[], { people }: Roster, { missing = 'suspend' }: ImportOptions): SensorError {

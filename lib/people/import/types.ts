@@ -22,6 +22,8 @@ export interface ImportOptions extends ZoneOption {
   readonly dryRun?: boolean | undefined;
   /** What to do with those whom the list lacks. If it has numbers, only with those who have one. The default is nothing. */
   readonly missing?: 'suspend' | 'remove' | undefined;
+  /** The ids of the only people whom `missing` may act on, as a dry run named them. Anyone else refuses the import. */
+  readonly leavers?: readonly string[] | undefined;
   /** Whether `missing` may act on over half of the roster. */
   readonly yes?: boolean | undefined;
 }
