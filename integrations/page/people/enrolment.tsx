@@ -6,11 +6,13 @@ import {
   map,
   merge,
   of,
+  retry,
   scan,
   startWith,
   switchMap,
   takeUntil,
   throwError,
+  timer,
   type Observable,
 } from 'rxjs';
 import { failureOf, looseKeyOf, singleSpaced, type EventOf } from '../../../lib/door/for-adapters.js';
@@ -175,6 +177,11 @@ function stages$({ personId, label }: Attempt): Observable<Stage> {
   };
   const first: Stage = { text: 'Wait while the reader gets ready…' };
   return signedIn$(requests.enroll({ personId, label, timeout: WAIT_SECONDS })).pipe(
+    // The door may not have heard yet that this page has dropped the enrolment before.
+    retry({
+      count: 4,
+      delay: (error: unknown) => (failureOf(error).code === 'busy' ? timer(250) : throwError(() => error)),
+    }),
     takeUntil(outage$.pipe(switchMap(() => throwError(() => new SensorError('disconnected', ''))))),
     scan(next, first),
     switchMap((stage) =>
