@@ -20,6 +20,8 @@ describe("the page's forms", () => {
     await me.field('Last day (optional)').fill('0027-01-31');
     await me.click('Save');
     await me.sees('This is the year 27.');
+    await me.field('Last day (optional)').fill('20277-01-31');
+    await me.sees('This is the year 20277.');
     await me.field('Last day (optional)').fill('2099-01-31');
     await me.field('First day (optional)').fill('2099-05-01');
     await me.sees('Their access would end before it begins.');

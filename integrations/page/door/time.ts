@@ -34,7 +34,9 @@ export const PARTIAL = '?';
 export function dateFault(when: string): string | undefined {
   if (when.includes(PARTIAL)) return 'A date or a time is only partly filled in.';
   const year = parseInt(when);
-  return year < 1900 ? `Write the year with four digits, as in 2027. This is the year ${year}.` : undefined;
+  return year < 1900 || year > 9999
+    ? `Write the year with four digits, as in 2027. This is the year ${year}.`
+    : undefined;
 }
 
 /** The date, and the time if it has one, of a rule's `from` or `until` on the site's wall clock. */
