@@ -25,7 +25,10 @@ export function Opener({ dialog, of, ...button }: OpenerProps): VNode {
   const { query } = useLatest(() => place$) ?? here();
   const isOpen = query.dialog === dialog && query.of === of;
   // A browser gives the focus back only if it was here, which it is not after a reload, or a tap in Safari.
-  useEffect(() => (isOpen ? () => ref.current?.focus() : undefined), [isOpen]);
+  const takeFocus = (): void => {
+    if (!document.querySelector(':is(a, button, input, select):focus')) ref.current?.focus();
+  };
+  useEffect(() => (isOpen ? takeFocus : undefined), [isOpen]);
   return <button {...button} ref={ref} onClick={() => go(here({ dialog, of }))} />;
 }
 
