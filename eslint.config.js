@@ -14,7 +14,7 @@ const libBeyondProtocol = {
   message: 'A transport sees only the protocol, the Transport type and the decoding of text.',
 };
 const otherTransport = {
-  regex: '^(\\.\\./)+(uart|usb|tcp|web-serial|simulator|cli)/',
+  regex: '^(\\.\\./)+(uart|usb|tcp|web-serial|simulator|recording|cli)/',
   message: 'A transport stands alone, so that none loads the native code of another.',
 };
 const clientCodecs = {
@@ -22,7 +22,7 @@ const clientCodecs = {
   message: 'The simulator reads each command by itself, so that one mistake cannot pass on both sides.',
 };
 const internals = (...allowed) => ({
-  regex: `^(\\.\\./)+(lib/(?!(${['(door/|people/(file/)?)?index', ...allowed].join('|')})\\.js$)|transports/(?!([a-z-]+/index|tcp/telnet)\\.js$)|dist/)`,
+  regex: `^(\\.\\./)+(lib/(?!(${['(door/|people/(file/)?)?index', ...allowed].join('|')})\\.js$)|transports/(?!([a-z-]+/index|tcp/telnet|recording/(decode|format))\\.js$)|dist/)`,
   message: 'Use a public entry point.',
 });
 const otherAdapter = { regex: '^(\\.\\./)+(mqtt|http|log|page|cli)/', message: 'No adapter knows another.' };
@@ -54,7 +54,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['lib/**', 'transports/{simulator,web-serial}/**'],
+    files: ['lib/**', 'transports/{recording,simulator,web-serial}/**'],
     ignores: ['lib/people/file/**', 'lib/site/**'],
     rules: { 'no-restricted-globals': ['error', 'Buffer', 'process', 'setImmediate', 'setTimeout', 'setInterval'] },
   },
@@ -69,7 +69,7 @@ export default defineConfig(
   forbid(['lib/site/**'], outside, layers(...above('protocol')), { regex: '^mqtt', message: 'A site knows no MQTT.' }),
   forbid(['lib/people/file/**'], outside, layers(...above('protocol'))),
   forbid(['transports/**'], libBeyondProtocol, otherTransport),
-  forbid(['transports/web-serial/**'], libBeyondProtocol, otherTransport, node),
+  forbid(['transports/{recording,web-serial}/**'], libBeyondProtocol, otherTransport, node),
   forbid(['transports/simulator/**'], libBeyondProtocol, otherTransport, node, clientCodecs),
   forbid(['integrations/**'], internals('door/for-adapters', 'site/(index|keys)', 'events'), otherAdapter),
   forbid(['cli/**'], internals('door/for-adapters')),

@@ -34,6 +34,7 @@ describe('the entry points', () => {
     'lib/people/index.ts',
     'lib/door/index.ts',
     'transports/web-serial/index.ts',
+    'transports/recording/index.ts',
     'transports/simulator/index.ts',
   ]) {
     it(`${file} bundles for a browser with no Node code`, async () => {

@@ -1,0 +1,46 @@
+import { equalBytes } from '../../lib/protocol/bytes.js';
+import { frameStep, NO_FRAMING } from '../../lib/protocol/framing.js';
+import { encodePacket, START, type Packet } from '../../lib/protocol/packet.js';
+
+/** A whole packet, or all the bytes between two. */
+export interface Piece {
+  /** A view of the bytes that were cut. */
+  readonly bytes: Uint8Array;
+  readonly packet?: Packet;
+}
+
+/** Noise that never stops is given out in pieces of about this size. */
+const LONGEST_HELD = 1024;
+
+/**
+ * Cuts bytes where the framer finds packets, and drops none. `rest` is what cannot be told yet: with `more` to come,
+ * all after the last packet; on an `idle` line, the start of a packet; and at the `end`, nothing.
+ */
+export function cut(bytes: Uint8Array, then: 'more' | 'idle' | 'end'): { pieces: Piece[]; rest: Uint8Array } {
+  const { frames, pending } = frameStep({ ...NO_FRAMING, pending: bytes }, then === 'more' ? NOTHING : 'idle');
+  const pieces: Piece[] = [];
+  let done = 0;
+  const take = (end: number, packet?: Packet): void => {
+    if (end > done) pieces.push({ bytes: bytes.subarray(done, end), packet });
+    done = end;
+  };
+  for (const frame of frames) {
+    if (frame.type === 'damaged') continue;
+    const whole = encodePacket(frame);
+    let at = done;
+    while (!equalBytes(whole, bytes.subarray(at, at + whole.length))) at = bytes.indexOf(START >> 8, at + 1);
+    take(at);
+    take(at + whole.length, frame);
+  }
+  if (then === 'end') take(bytes.length);
+  else if (then === 'idle' || bytes.length - done > LONGEST_HELD) take(bytes.length - pending.length);
+  return { pieces, rest: bytes.subarray(done) };
+}
+
+export const NOTHING: Uint8Array = new Uint8Array();
+
+/** The packet, if the bytes are exactly one. */
+export function packetIn(bytes: Uint8Array): Packet | undefined {
+  const { pieces } = cut(bytes, 'end');
+  return pieces.length === 1 ? pieces[0]?.packet : undefined;
+}
