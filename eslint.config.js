@@ -10,8 +10,8 @@ const layers = (...names) => ({
 });
 const insides = { regex: '(^|/)(link|library)/(?!index\\.js$)', message: 'This folder is entered by its index.js.' };
 const libBeyondProtocol = {
-  regex: '/lib/(?!protocol/|link/transport\\.js$|formats/text\\.js$)',
-  message: 'A transport sees only the protocol, the Transport type and the decoding of text.',
+  regex: '/lib/(?!protocol/|link/(transport|line/trace)\\.js$|formats/text\\.js$)',
+  message: 'A transport sees only the protocol, the Transport and TraceEvent types, and the decoding of text.',
 };
 const otherTransport = {
   regex: '^(\\.\\./)+(uart|usb|tcp|web-serial|simulator|recording|cli)/',

@@ -46,6 +46,7 @@ export const COMMANDS: Record<string, Record<string, () => Add | Promise<Add>>> 
   'Tools:': {
     ports: async () => (await import('./commands/ports.js')).addPorts,
     doctor: async () => (await import('./commands/doctor.js')).addDoctor,
+    decode: async () => (await import('./commands/decode.js')).addDecode,
     simulate: async () => (await import('./commands/simulate.js')).addSimulate,
   },
 };

@@ -8,4 +8,6 @@ export interface Context {
   readonly output: Output;
   /** Aborted by Ctrl-C and its like. */
   readonly signal: AbortSignal;
+  /** Whether `--record` adds to an earlier recording, and whether it has had anything to record. */
+  readonly recording: { append: boolean; begun: boolean };
 }

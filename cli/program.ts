@@ -23,8 +23,14 @@ export async function createProgram(argv: readonly string[], output: Output, sig
   addCommonFlags(program);
   program.version(manifest.version, '-V, --version', 'print the version').helpOption('-h, --help', 'print this help');
 
-  const context: Context = { flags: () => program.opts<CommonFlags>(), output, signal };
   const wanted = firstOperand(argv, program.options);
+  // A door that is started again keeps the record of why it stopped.
+  const recording = { append: wanted === 'serve', begun: false };
+  const context: Context = { flags: () => program.opts<CommonFlags>(), output, signal, recording };
+  program.hook('postAction', () => {
+    if (context.flags().record !== undefined && !recording.begun)
+      output.aside({ text: 'Nothing was recorded, since this command used no module itself.', tone: 'warning' });
+  });
   const known = Object.values(COMMANDS).some((commands) => Object.hasOwn(commands, wanted));
   for (const [heading, commands] of Object.entries(COMMANDS)) {
     program.commandsGroup(heading);

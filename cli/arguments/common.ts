@@ -9,6 +9,8 @@ export interface CommonFlags {
   readonly port?: string;
   readonly usb?: Pick<UsbOptions, 'vendorId' | 'productId'>;
   readonly sim?: boolean;
+  readonly replay?: string;
+  readonly record?: string;
   readonly model?: ModelName;
   readonly people?: string;
   readonly door?: string;
@@ -43,6 +45,7 @@ export function addCommonFlags(program: Command): void {
     .option('--port <path>', 'a serial port, or tcp:// or rfc2217://HOST:PORT (or R301T_PORT)', word('--port'))
     .option('--usb [vid:pid]', "the module's own USB port", usbIds)
     .option('--sim', 'the simulator')
+    .option('--replay <file>', "play the module's side of a recording", word('--replay'))
     .option('--model <name>', `${MODEL_NAMES.join(', ')} (or R301T_MODEL)`, modelName('--model'))
     .option('--baud <n>', "the module's speed (default: 57600)", integer('--baud', 9600, 921_600))
     .option('--address <hex>', "the module's address (default: ffffffff)", hex32('--address'))
@@ -71,5 +74,6 @@ export function addCommonFlags(program: Command): void {
     .option('--no-sunlight', 'wait for an empty glass after each press, even if bright light hides it')
     .option('--json', 'print one JSON event per line')
     .option('--trace', 'print every packet on standard error')
+    .option('--record <file>', 'record the line, with no fingerprint or password', word('--record'))
     .option('-y, --yes', 'do not ask before a risky change');
 }

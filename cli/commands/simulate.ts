@@ -5,6 +5,7 @@ import type { CommandEntry, Person, Simulator } from '../../transports/simulator
 import { routeOf } from '../arguments/route.js';
 import { integer, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
+import { recorded } from '../device/with-transport.js';
 import { untilInterrupted } from '../interruption.js';
 import type { Output } from '../output/output.js';
 import { hex } from '../output/text.js';
@@ -42,10 +43,12 @@ export function addSimulate(command: Command, context: Context): void {
 }
 
 /** Serves the port and obeys orders, until told to quit. */
-async function attend({ flags, output, signal }: Context, sim: Simulator, { link, listen }: Place): Promise<void> {
+async function attend(context: Context, sim: Simulator, { link, listen }: Place): Promise<void> {
+  const { flags, output, signal } = context;
   const { finger = newFinger(sim), trace } = flags();
   const fingers = [...new Set([...enrolledFingers(sim).slice(0, ENROLLED_KEYS), finger, STRANGER])];
-  const port = await (listen === undefined ? serve(sim, link) : serveOnTcp(sim, listen));
+  const served = { transport: await recorded(context, sim.transport), settings: sim.settings };
+  const port = await (listen === undefined ? serve(served, link) : serveOnTcp(served, listen));
   const { path } = port;
   const { baudRate } = sim.settings;
   output.event({ type: 'serving', path, baudRate }, { text: `Serving at ${baudRate} baud on ${path}`, tone: 'good' });

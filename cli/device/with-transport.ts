@@ -17,10 +17,17 @@ type Use<T> = (transport: Transport, sim?: Simulator) => Promise<T>;
 /** Hands over the transport that the flags name. If a running door is in the way, the error says which. */
 export function withTransport<T>(context: Context, use: Use<T>): Promise<T> {
   const flags = context.flags();
-  return withNamedTransport(context, use).catch(async (error: unknown) => {
+  const useRecorded: Use<T> = async (transport, sim) => use(await recorded(context, transport), sim);
+  return withNamedTransport(context, useRecorded).catch(async (error: unknown) => {
     const isInTheWay = error instanceof SensorError && (error.code === 'port-busy' || !namesModule(flags));
     throw isInTheWay && mayFindDoor(flags) ? await (await import('../door/find.js')).blameDoor(flags, error) : error;
   });
+}
+
+/** The transport, recorded if `--record` says so. */
+export async function recorded(context: Context, transport: Transport): Promise<Transport> {
+  const path = context.flags().record;
+  return path === undefined ? transport : (await import('./recording.js')).recordedIn(path, context, transport);
 }
 
 /** Each is imported late, so that none loads another's native code. */
@@ -31,6 +38,8 @@ async function withNamedTransport<T>(context: Context, use: Use<T>): Promise<T> 
       return use(await serialTransport(flags));
     case 'usb':
       return use(await usbTransport(flags));
+    case 'replay':
+      return use(await (await import('./recording.js')).replayOf(context));
     case 'sim': {
       const { withSimulator } = await import('../simulation/with-simulator.js');
       return withSimulator(context, {}, (sim) => use(sim.connect({ baudRate: flags.baud }), sim));

@@ -9,6 +9,7 @@ import { roster$, type Roster, type RosterStore } from '../../lib/people/index.j
 import type { Simulator } from '../../transports/simulator/index.js';
 import type { CommonFlags } from '../arguments/common.js';
 import { doorIdOf } from '../arguments/environment.js';
+import { badUsage } from '../arguments/usage-error.js';
 import type { Context } from '../context.js';
 import { outcomeOf, runFlow } from '../device/run-flow.js';
 import { mayFindDoor, peoplePath, requiredPeople } from '../files/people.js';
@@ -19,7 +20,10 @@ type Store = (flags: CommonFlags) => Promise<RosterStore | undefined>;
 
 /** The running door that the flags mean, if there is one. */
 export async function doorFor(flags: CommonFlags, needsModule: boolean): Promise<DoorClient | undefined> {
-  return mayFindDoor(flags) ? (await import('./find.js')).findDoor(flags, needsModule) : undefined;
+  const door = mayFindDoor(flags) ? await (await import('./find.js')).findDoor(flags, needsModule) : undefined;
+  if (door && needsModule && flags.record !== undefined)
+    throw badUsage(`${door.name} has the module, so this command cannot record it.`, 'Give --record to its `serve`.');
+  return door;
 }
 
 /** For a request that uses the module. With no door, it gets `store`, and on the simulator `finger` follows its prompts. */

@@ -84,6 +84,8 @@ export async function moduleOf(flags: CommonFlags): Promise<string | undefined> 
       return ['USB', usb?.vendorId?.toString(16), usb?.productId?.toString(16), usbSerial, usbLocation]
         .filter(Boolean)
         .join(' ');
+    case 'replay':
+      return `the recording ${await realPathOf(flags.replay ?? '')}`;
     case 'sim':
       return simFile === undefined ? 'the simulator' : `the simulator in ${await realPathOf(simFile)}`;
   }

@@ -13,8 +13,8 @@ export function peoplePath({ people }: CommonFlags): string | undefined {
 }
 
 export function mayFindDoor(flags: CommonFlags): boolean {
-  // A finger can be pressed only on a simulator of the command's own.
-  return (flags.socket ?? peoplePath(flags)) !== undefined && flags.finger === undefined;
+  // A finger can be pressed only on a simulator of the command's own, and a recording is played only here.
+  return (flags.socket ?? peoplePath(flags)) !== undefined && (flags.finger ?? flags.replay) === undefined;
 }
 
 /** The store that the flags name, if they do. */

@@ -5,6 +5,12 @@ export function badFile(message: string, hint: string): SensorError {
   return new SensorError('invalid-file', message, { hint });
 }
 
+/** Has an `invalid-file` name its file. */
+export function inFile(path: string, error: unknown): unknown {
+  const isDamage = error instanceof SensorError && error.code === 'invalid-file';
+  return isDamage ? badFile(`${path}: ${error.message}`, error.hint) : error;
+}
+
 /** Turns a failed system call into `invalid-file`. Node's own message would name the temporary file. */
 export function cannot(verb: 'read' | 'write', path: string): (error: unknown) => never {
   return (error) => {

@@ -1,8 +1,7 @@
 import { constants, open, type FileHandle } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { SensorError } from '../../lib/index.js';
 import { systemCode } from '../failure.js';
-import { badFile, cannot } from './problem.js';
+import { badFile, cannot, inFile } from './problem.js';
 
 const CHUNK_BYTES = 2 ** 20;
 const PIPE_POLL_MS = 10;
@@ -19,9 +18,7 @@ export async function readInput<T>(
   try {
     return parse(bytes);
   } catch (error) {
-    throw error instanceof SensorError && error.code === 'invalid-file'
-      ? badFile(`${path}: ${error.message}`, error.hint)
-      : error;
+    throw inFile(path, error);
   }
 }
 

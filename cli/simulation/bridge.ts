@@ -8,7 +8,10 @@ import { systemCode } from '../failure.js';
 import type { Pty } from './pty.js';
 
 /** Serves a simulator on loopback, to one client at a time. A client that starts in telnet gets RFC 2217. */
-export async function serveOnTcp(sim: Simulator, port: number): Promise<Omit<Pty, 'send'>> {
+export async function serveOnTcp(
+  sim: Pick<Simulator, 'transport' | 'settings'>,
+  port: number,
+): Promise<Omit<Pty, 'send'>> {
   const line = await firstValueFrom(from(sim.transport.open()));
   const { baudRate } = sim.settings;
   let client: { readonly socket: Socket; isTelnet?: boolean } | undefined;

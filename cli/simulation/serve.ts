@@ -3,7 +3,7 @@ import type { Simulator } from '../../transports/simulator/index.js';
 import { openPty, type Pty } from './pty.js';
 
 /** Wires a simulator's serial port to a pseudo-terminal. The module understands only a host at its own baud rate. */
-export async function serve(sim: Simulator, link?: string): Promise<Omit<Pty, 'send'>> {
+export async function serve(sim: Pick<Simulator, 'transport'>, link?: string): Promise<Omit<Pty, 'send'>> {
   const connection = await firstValueFrom(from(sim.transport.open()));
   const pty = await openPty((bytes, baudRate) => {
     connection.setBaudRate?.(baudRate);

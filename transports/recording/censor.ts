@@ -3,12 +3,11 @@ import { commands } from '../../lib/protocol/commands.js';
 import { NOTEPAD_PAGES, PAGE_BYTES } from '../../lib/protocol/notepad.js';
 import { DEFAULT_ADDRESS, encodePacket, type Packet } from '../../lib/protocol/packet.js';
 import { ROWS } from './describe.js';
+import type { Direction } from './format.js';
 import { headersIn, isLinesOfText } from './noise.js';
 import type { Piece } from './pieces.js';
 import { holdsPassword, LONG, secretFrom } from './secrets.js';
 import { CELL_BYTES, StandIns } from './stand-ins.js';
-
-export type Direction = 'sent' | 'received';
 
 /** In the place of a byte that may not be shown. */
 export const HIDDEN = -1;
@@ -19,7 +18,7 @@ const POWER_ON_BYTES = 2;
 
 const { upChar, downChar, readNotepad, readIndexTable } = commands;
 /** The commands that draw no secret from a module. */
-const HARMLESS = ROWS.filter((row) => !row.upload && row !== readNotepad).map(({ opcode }) => opcode);
+const HARMLESS = ROWS.filter((row) => !row.upload && row.opcode !== readNotepad.opcode).map(({ opcode }) => opcode);
 
 /** Decides what a recording shows of each packet, and of the bytes between them. It must see them in their order. */
 export class Censor {

@@ -1,11 +1,12 @@
 import { hex } from '../../lib/protocol/bytes.js';
 import { commands } from '../../lib/protocol/commands.js';
+import { pressCommands } from '../../lib/protocol/core-commands.js';
 import type { Field } from '../../lib/protocol/layout.js';
 import { DEFAULT_ADDRESS } from '../../lib/protocol/packet.js';
 import { packetIn } from './pieces.js';
 import { secretFrom } from './secrets.js';
 
-type Layout = Pick<Field<unknown>, 'size' | 'decode'>;
+export type Layout = Pick<Field<unknown>, 'size' | 'decode'>;
 
 /** What is known of a command. */
 export interface Row {
@@ -23,11 +24,15 @@ const LIGHTS: readonly Row[] = [
   { name: 'OpenLED', opcode: 0x50 },
   { name: 'CloseLED', opcode: 0x51 },
 ];
-export const ROWS: readonly Row[] = [...Object.values(commands), ...LIGHTS];
-const BY_OPCODE = new Map(ROWS.map((row) => [row.opcode, row]));
+export const ROWS: readonly Row[] = [...Object.values({ ...commands, ...pressCommands }), ...LIGHTS];
+const BY_OPCODE = new Map<number | undefined, Row>(ROWS.map((row) => [row.opcode, row]));
 
-export function rowOf(opcode: number): Row {
-  return BY_OPCODE.get(opcode) ?? { name: `opcode ${hex(opcode)}`, opcode };
+export function rowOf(opcode: number | undefined): Row | undefined {
+  return BY_OPCODE.get(opcode);
+}
+
+export function nameOf(opcode = 0): string {
+  return rowOf(opcode)?.name ?? `opcode ${hex(opcode)}`;
 }
 
 export function spaced(bytes: Uint8Array): string {
@@ -41,7 +46,7 @@ export function summaryOf(bytes: Uint8Array): string {
   const { type, address, payload } = packet;
   const what =
     type === 'command'
-      ? `${rowOf(payload[0] ?? 0).name} ${spaced(payload.subarray(1, secretFrom(packet)))}`.trim()
+      ? `${nameOf(payload[0])} ${spaced(payload.subarray(1, secretFrom(packet)))}`.trim()
       : `${type === 'end' ? 'an' : 'a'} ${type} packet of ${payload.length} bytes`;
   return address === DEFAULT_ADDRESS ? what : `${what} to ${hex(address, 8)}`;
 }

@@ -7,6 +7,11 @@ export const VERSION = 1;
 /** Twice what `--record` writes, so that a file still opens after an editor has saved it as UTF-16. */
 export const MAX_RECORDING_BYTES = 32 * 2 ** 20;
 
+/** Takes the place of each byte that may be a secret's, and is in no whole packet. No run of them makes a checksum right. */
+export const FILLER = 0x3f;
+
+export type Direction = 'sent' | 'received';
+
 const Ms = rule('a time', (ms): ms is number => typeof ms === 'number' && ms >= 0 && ms <= Number.MAX_SAFE_INTEGER);
 const Count = integer(1, 2 ** 31);
 const Hex = rule(
@@ -33,7 +38,10 @@ const FIELDS = {
 };
 type Fields = typeof FIELDS;
 
-export type Entry = { [T in keyof Fields]: { time: number; type: T } & t.TypeOf<Fields[T]> }[keyof Fields];
+export type Entry =
+  | { [T in keyof Fields]: { time: number; type: T } & t.TypeOf<Fields[T]> }[keyof Fields]
+  // A header, as it is read.
+  | { time: 0; type: 'start'; started: string | undefined };
 
 const Line = t.type({ time: Ms, type: t.string });
 const BY_TYPE = new Map<string, { is: (value: unknown) => boolean }>(Object.entries(FIELDS));

@@ -14,7 +14,13 @@ const MOST_VALUES_IN_A_LINE = 1000;
 const MOST_VALUES_IN_A_REPORT = 1_000_000;
 const SHORT_LINE = 2 * MOST_VALUES_IN_A_LINE;
 
-const Header = t.type({ format: t.literal(FORMAT), version: t.unknown });
+export const LINE_END = /\r\n?|\n/;
+const MAKE_ONE = 'Make one with `--record FILE`, and keep its first line.';
+
+const Header = t.intersection([
+  t.type({ format: t.literal(FORMAT) }),
+  t.partial({ version: t.unknown, started: t.string }),
+]);
 const Report = t.type({ format: t.literal('r301t-report'), recording: t.UnknownArray });
 
 export function damaged(message: string, hint?: string): SensorError {
@@ -39,23 +45,21 @@ export function* entriesOf(recording: Recording): Generator<Numbered> {
     if (!begun && !Header.is(value)) break;
     if (value === undefined && i === last) return;
     const entry = entryOf(value, i + 1);
-    if (entry) yield Object.assign(typeof line === 'string' ? entry : { ...entry }, { line: i + 1 });
+    yield Object.assign(typeof line === 'string' ? entry : { ...entry }, { line: i + 1 });
     begun = true;
   }
   if (!begun)
     throw damaged(`This is not a recording: it does not start with a line whose \`format\` is "${FORMAT}".`, MAKE_ONE);
 }
 
-const MAKE_ONE = 'Make one with `--record FILE`, and keep its first line.';
-
-/** What one line says. A header says nothing, and may come again where a door was restarted. */
-export function entryOf(value: unknown, line: number): Entry | undefined {
+/** What one line says. A header may come again, where a door was restarted. */
+export function entryOf(value: unknown, line: number): Entry {
   if (isEntry(value)) return value;
   if (!Header.is(value)) {
     const fault = value === undefined ? 'it is not JSON' : 'a field is missing or wrong';
     throw damaged(`Line ${line} of the recording is damaged: ${fault}.`);
   }
-  if (value.version === VERSION) return undefined;
+  if (value.version === VERSION) return { time: 0, type: 'start', started: value.started };
   throw typeof value.version === 'number' && value.version > VERSION
     ? damaged(`The recording has version ${value.version}, and this release reads ${VERSION}.`, 'Update r301t.')
     : damaged(`Line ${line} of the recording is damaged: it has no valid version.`);
@@ -76,12 +80,12 @@ export function isEmpty(line: unknown): boolean {
   return typeof line === 'string' && !/[^\s\0]/.test(line);
 }
 
-export function linesOf(recording: Recording): readonly unknown[] {
+function linesOf(recording: Recording): readonly unknown[] {
   if (Array.isArray(recording)) return recording;
   if (typeof recording !== 'string' && !(recording instanceof Uint8Array))
     throw new SensorError('invalid-argument', 'A recording must be text, bytes or an array of lines.');
   const text = textOf(recording);
-  if (!/"format"\s*:\s*"r301t-report"/.test(text)) return text.split(/\r\n?|\n/);
+  if (!/"format"\s*:\s*"r301t-report"/.test(text)) return text.split(LINE_END);
   const report = parsed(text, MOST_VALUES_IN_A_REPORT);
   if (!Report.is(report)) throw damaged('The report is damaged, too large, or holds no recording.');
   return report.recording;

@@ -1,7 +1,7 @@
 import { bytesToHex } from '@noble/hashes/utils.js';
 import { concatBytes } from '../../lib/protocol/bytes.js';
-import { Censor, HIDDEN, type Direction } from './censor.js';
-import type { Entry } from './format.js';
+import { Censor, HIDDEN } from './censor.js';
+import { FILLER, type Direction, type Entry } from './format.js';
 import { cut, NOTHING } from './pieces.js';
 
 /** Bytes as they crossed the line. */
@@ -11,8 +11,6 @@ export interface Chunk {
   readonly raw: Uint8Array;
 }
 
-/** A question mark. No run of them makes a checksum right. */
-const FILLER = 0x3f;
 /** The SDK takes a byte or two on their own for a restart if one of them is among these. */
 const POWER_ON = [0x00, 0x55];
 const LONE_BYTES = 2;

@@ -16,7 +16,7 @@ export function sessionsOf(recording: Recording): Session[] {
   let isCut = false;
   for (const entry of entriesOf(recording)) {
     if (entry.type === 'open' || entry.type === 'not-opened') sessions.push({ opening: entry, entries: [] });
-    else if (sessions.length === 0) isCut = true;
+    else if (sessions.length === 0) isCut ||= entry.type !== 'start';
     else sessions.at(-1)?.entries.push(entry);
   }
   if (sessions.length > 0) return sessions;

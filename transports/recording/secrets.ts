@@ -6,7 +6,7 @@ export const LONG = 8;
 
 const PASSWORDS = [commands.setPwd.opcode, commands.vfyPwd.opcode];
 
-export function holdsPassword({ type, payload: [opcode = 0] }: Packet): boolean {
+export function holdsPassword({ type, payload: [opcode = 0] }: Pick<Packet, 'type' | 'payload'>): boolean {
   return type === 'command' && PASSWORDS.includes(opcode);
 }
 
