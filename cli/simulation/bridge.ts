@@ -6,6 +6,7 @@ import type { Simulator } from '../../transports/simulator/index.js';
 import * as telnet from '../../transports/tcp/telnet.js';
 import { systemCode } from '../failure.js';
 import type { Pty } from './pty.js';
+import { setSpeed } from './serve.js';
 
 /** Serves a simulator on loopback, to one client at a time. A client that starts in telnet gets RFC 2217. */
 export async function serveOnTcp(
@@ -26,7 +27,7 @@ export async function serveOnTcp(
       return;
     }
     const [own, decode] = [(client = { socket } as NonNullable<typeof client>), telnet.telnetDecoder()];
-    line.setBaudRate?.(baudRate);
+    setSpeed(line, baudRate);
     socket.on('data', (chunk) => {
       own.isTelnet ??= chunk[0] === 0xff;
       if (own.isTelnet) for (const message of decode(chunk)) obey(message, line, socket);
@@ -64,6 +65,6 @@ function obey(message: telnet.Message, line: Connection, socket: Socket): void {
   // Every setting is acknowledged, as other clients insist, and only the baud rate has an effect.
   const [option, command = 0, ...value] = message.bytes;
   const baudRate = telnet.rateIn(message, telnet.SET_BAUD_RATE);
-  if (baudRate) line.setBaudRate?.(baudRate);
+  if (baudRate) setSpeed(line, baudRate);
   if (option === COM_PORT) socket.write(telnet.portCommand(telnet.ANSWER + command, value));
 }

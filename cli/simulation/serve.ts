@@ -1,4 +1,5 @@
 import { firstValueFrom, from, noop } from 'rxjs';
+import type { Connection } from '../../lib/index.js';
 import type { Simulator } from '../../transports/simulator/index.js';
 import { openPty, type Pty } from './pty.js';
 
@@ -6,7 +7,7 @@ import { openPty, type Pty } from './pty.js';
 export async function serve(sim: Pick<Simulator, 'transport'>, link?: string): Promise<Omit<Pty, 'send'>> {
   const connection = await firstValueFrom(from(sim.transport.open()));
   const pty = await openPty((bytes, baudRate) => {
-    connection.setBaudRate?.(baudRate);
+    setSpeed(connection, baudRate);
     connection.write(bytes);
   }, link);
   connection.bytes$.subscribe({ next: (bytes) => pty.send(bytes), error: noop });
@@ -17,4 +18,9 @@ export async function serve(sim: Pick<Simulator, 'transport'>, link?: string): P
       return pty.hangUp();
     },
   };
+}
+
+/** A recording has a change of speed only once that is seen to end. */
+export function setSpeed(connection: Connection, baudRate: number): void {
+  from(connection.setBaudRate?.(baudRate) ?? []).subscribe({ error: noop });
 }

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import type { FaultKind } from '../../transports/simulator/index.js';
-import { loadCampaign } from './build.js';
+import { loadBundle, loadCampaign } from './build.js';
 import { MUTANTS } from './mutants.js';
 import { harms, passes, percent, shareRight, summary } from './report.js';
 import { EVERYDAY, type Mix } from './scenario.js';
@@ -16,6 +16,7 @@ const { values } = parseArgs({
     replay: { type: 'string' },
     mutants: { type: 'boolean' },
     strays: { type: 'boolean' },
+    record: { type: 'boolean' },
     network: { type: 'boolean' },
     rate: { type: 'string' },
     kinds: { type: 'string' },
@@ -33,10 +34,10 @@ const mix: Mix = {
   whileBusy: values.busy as Mix['whileBusy'],
 };
 const seed = whole(values.seed);
-const flows = whole(values.flows ?? (values.mutants || values.strays ? '10000' : '100000'));
+const flows = whole(values.flows ?? (values.mutants || values.strays || values.record ? '10000' : '100000'));
 
 const task = values.replay !== undefined ? replay : values.mutants ? mutants : values.strays ? strays : campaign;
-process.exitCode = (await task()) ? 0 : 1;
+process.exitCode = (await (values.record ? recordings() : task())) ? 0 : 1;
 
 async function campaign(): Promise<boolean> {
   const { runCampaign, runEpisode } = await loadCampaign();
@@ -51,6 +52,15 @@ async function campaign(): Promise<boolean> {
   for (const { seed, flow, outcome } of tally.failures) console.log(`Seed ${seed}: no result: ${flow} ${outcome}`);
   console.log(`${summary(tally)}\n${passes(tally) ? 'pass' : 'FAIL'}`);
   return passes(tally);
+}
+
+async function recordings(): Promise<boolean> {
+  const { runRecorded } = await loadBundle<typeof import('./recorded.js')>('test/chaos/recorded.ts');
+  const { problems, episodes, needStandIns, ...tally } = runRecorded(flows, seed, mix);
+  console.log([...problems, `${tally.flows} flows in ${episodes} recordings.`].join('\n'));
+  console.log(`${needStandIns} replay only with stand-ins for the host's own templates.`);
+  console.log(problems.length === 0 ? 'pass' : `FAIL: ${problems.length} hold a secret, or replay to other results`);
+  return problems.length === 0;
 }
 
 async function replay(): Promise<boolean> {

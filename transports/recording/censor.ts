@@ -1,8 +1,9 @@
-import { concatBytes, equalBytes } from '../../lib/protocol/bytes.js';
+import { concatBytes, equalBytes, viewOf } from '../../lib/protocol/bytes.js';
+import * as CODE from '../../lib/protocol/codes.js';
 import { commands } from '../../lib/protocol/commands.js';
-import { NOTEPAD_PAGES, PAGE_BYTES } from '../../lib/protocol/notepad.js';
+import { PAGE_BYTES } from '../../lib/protocol/notepad.js';
 import { DEFAULT_ADDRESS, encodePacket, type Packet } from '../../lib/protocol/packet.js';
-import { ROWS } from './describe.js';
+import { rowOf } from './describe.js';
 import type { Direction } from './format.js';
 import { headersIn, isLinesOfText } from './noise.js';
 import type { Piece } from './pieces.js';
@@ -15,10 +16,10 @@ export const HIDDEN = -1;
 /** For this long after the last sign of a secret, stray bytes may be a late or damaged copy of it. */
 const WARY_MS = 60_000;
 const POWER_ON_BYTES = 2;
+/** Enough for the whole notepad, the index and the pings between. */
+const REPLIES_KEPT = 64;
 
-const { upChar, downChar, readNotepad, readIndexTable } = commands;
-/** The commands that draw no secret from a module. */
-const HARMLESS = ROWS.filter((row) => !row.upload && row.opcode !== readNotepad.opcode).map(({ opcode }) => opcode);
+const { upChar, downChar, readNotepad } = commands;
 
 /** Decides what a recording shows of each packet, and of the bytes between them. It must see them in their order. */
 export class Censor {
@@ -29,8 +30,9 @@ export class Censor {
   #answered = false;
   /** Whether the last piece was no packet, so that the next may be the rest of it. */
   #broken = { sent: false, received: false };
-  /** The notepad pages that were seen last, and the numbers of those that were asked for in vain. */
-  #pages: Uint8Array[] = [];
+  /** The last long replies, so that a late copy is treated like the first. */
+  #replies: { readonly content: Uint8Array; readonly isPlain: boolean }[] = [];
+  /** The notepad pages that were asked for, and have not come. */
   readonly #owed = new Set<number | undefined>();
 
   opened(): void {
@@ -51,7 +53,7 @@ export class Censor {
     const from = secretFrom(packet);
     const secret = payload.subarray(from);
     if (type === 'command' && direction === 'sent') this.#ask(packet, time);
-    if (type === 'reply' && this.#answer(packet, secret) === 'index') return undefined;
+    if (type === 'reply' && this.#isPlain(packet, secret)) return undefined;
     if (secret.length === 0) return undefined;
 
     this.#waryUntil = time + WARY_MS;
@@ -64,22 +66,30 @@ export class Censor {
   }
 
   #ask(command: Packet, time: number): void {
-    const [opcode = 0, page] = command.payload;
+    const [opcode, page] = command.payload;
     this.#command = command;
-    if (!HARMLESS.includes(opcode)) this.#waryUntil = time + WARY_MS;
+    if (!this.#isHarmless()) this.#waryUntil = time + WARY_MS;
     if (opcode === readNotepad.opcode) this.#owed.add(page);
   }
 
-  /** A page of the index looks just like a late page of the notepad, and is shown only if it cannot be one. */
-  #answer({ payload }: Packet, content: Uint8Array): 'index' | 'other' {
-    this.#answered = true;
+  /** Whether a reply can be no secret. A late page of the notepad looks just like a page of the index. */
+  #isPlain({ address, payload }: Packet, content: Uint8Array): boolean {
     const isPage = content.length === PAGE_BYTES;
-    const isKnown = this.#pages.some((page) => equalBytes(page, content));
-    if (this.#asked(readIndexTable) && isPage && !isKnown && this.#owed.size === 0) return 'index';
-    if (!this.#asked(readNotepad)) return 'other';
-    if (isPage || payload[0] !== 0) this.#owed.delete(this.#command?.payload[1]);
-    if (isPage && !isKnown) this.#pages = [content, ...this.#pages.slice(0, 2 * NOTEPAD_PAGES)];
-    return 'other';
+    const wasAnswered = this.#answered;
+    this.#answered = true;
+    if (this.#asked(readNotepad) && (isPage || payload[0] !== CODE.ok)) this.#owed.delete(this.#command?.payload[1]);
+    if (content.length === 0) return true;
+    const known = this.#replies.find((reply) => equalBytes(reply.content, content));
+    if (known) return known.isPlain;
+    const mayBePage = isPage && (!wasAnswered || this.#owed.size > 0) && !areParameters(content, address);
+    const isPlain = this.#isHarmless() && !mayBePage;
+    this.#replies = [{ content, isPlain }, ...this.#replies.slice(0, REPLIES_KEPT)];
+    return isPlain;
+  }
+
+  #isHarmless(): boolean {
+    const row = rowOf(this.#command?.payload[0]);
+    return row !== undefined && !row.upload && !this.#asked(readNotepad);
   }
 
   #noise(bytes: Uint8Array, direction: Direction, time: number): number[] | undefined {
@@ -95,4 +105,9 @@ export class Censor {
   #asked({ opcode }: { readonly opcode: number }): boolean {
     return this.#command?.payload[0] === opcode;
   }
+}
+
+/** Some modules make ReadSysPara's reply as long as a page. It then has their address, and two small codes. */
+function areParameters(content: Uint8Array, address: number): boolean {
+  return viewOf(content).getUint32(8) === address && content[12] === 0 && content[14] === 0;
 }

@@ -34,6 +34,7 @@ export class Playback {
   #allowed = 0;
   /** What to add to a recorded time to get the scheduler's. */
   #offset: number;
+  #speed: number | undefined;
   #timer: Subscription | undefined;
   #ended: SensorError | undefined;
   readonly connection: Connection;
@@ -44,8 +45,11 @@ export class Playback {
     private readonly player: Player,
   ) {
     const { time, kind, imageDepth, baudRate, templateLimit, setsBaudRate, hasTouch } = opening;
+    this.#speed = baudRate;
     this.#tape = new Tape(entries);
     this.#offset = this.#now() - time;
+    // A port tells the pin's level as soon as it is asked.
+    if (entries[0]?.type === 'touch' && entries[0].time === time) this.#touch.next(entries[0].level);
     this.connection = {
       ...{ kind, imageDepth, baudRate, templateLimit },
       bytes$: defer(() => {
@@ -71,9 +75,11 @@ export class Playback {
   }
 
   #setBaudRate$(rate: number): Observable<never> {
+    if (rate === this.#speed) return EMPTY;
     const due = this.#nextMove();
     if (due?.type !== 'speed' || due.baudRate !== rate) return this.#differ$(due, `changed to ${rate} baud`);
     const { time, took, error } = due;
+    if (!error) this.#speed = rate;
     this.#moved(time - took);
     return concat(pause$(took, this.player.scheduler), error ? throwError(() => errorOf(error)) : EMPTY);
   }

@@ -1,7 +1,7 @@
 import { asyncScheduler, from, map, noop, tap, type Observable, type ObservableInput, type TapObserver } from 'rxjs';
 import type { Connection, Transport } from '../../lib/link/transport.js';
 import { monotonicNow } from '../../lib/protocol/clock.js';
-import { failureOf, FORMAT, VERSION, type Entry } from './format.js';
+import { failureOf, FORMAT, VERSION, type Entry, type Failure } from './format.js';
 import { Redactor, type Chunk } from './redactor.js';
 
 type Log = (item: Entry | Chunk) => void;
@@ -42,9 +42,11 @@ function recorded(connection: Connection, took: number, now: () => number, log: 
   const setBaudRate = connection.setBaudRate?.bind(connection);
   log({ time: now(), type: 'open', took, ...fixed, setsBaudRate: !!setBaudRate, hasTouch: !!touch$ });
 
+  let speed = baudRate;
   let closed = false;
   const note: Log = (item) => {
     if (!closed) log(item);
+    closed ||= item.type === 'close';
   };
   // A copy, since the owner of the bytes may reuse them.
   const chunk = (type: Chunk['type'], bytes: Uint8Array): void =>
@@ -66,8 +68,10 @@ function recorded(connection: Connection, took: number, now: () => number, log: 
       setBaudRate &&
       ((rate) => {
         const began = now();
-        const done = (failure?: ReturnType<typeof failureOf>): void =>
-          note({ time: now(), type: 'speed', took: now() - began, baudRate: rate, error: failure });
+        const done = (failure?: Failure): void => {
+          if (rate !== speed) note({ time: now(), type: 'speed', took: now() - began, baudRate: rate, error: failure });
+          if (!failure) speed = rate;
+        };
         return watched(() => setBaudRate(rate), {
           complete: done,
           error: (cause: unknown) => done(failureOf(cause, 'unsupported')),
@@ -75,7 +79,6 @@ function recorded(connection: Connection, took: number, now: () => number, log: 
       }),
     close: () => {
       note({ time: now(), type: 'close' });
-      closed = true;
       return connection.close();
     },
   };
