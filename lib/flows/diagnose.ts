@@ -81,7 +81,7 @@ function explain$(turn: Turn, test: LineTest): Observable<Diagnosis> {
 }
 
 /** Some locked modules answer ReadSysPara, so only another command shows whether this one can be used. */
-function access$(turn: Turn, baudRate: number | undefined): Observable<Finding> {
+export function access$(turn: Turn, baudRate: number | undefined): Observable<Finding> {
   return count$(turn).pipe(
     map(() => working(baudRate)),
     catchError((error: unknown) => {

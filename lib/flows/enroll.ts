@@ -109,7 +109,8 @@ function pressesOf({ presses: usual = 2, buffers = usual }: Model, { presses = u
   });
 }
 
-function enrollInto$(
+/** The presses, up to the `last`, and the Store. */
+export function enrollInto$(
   turn: Turn,
   slot: number,
   since: Checkpoint,

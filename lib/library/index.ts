@@ -3,7 +3,7 @@
 // What is known, and whether it is still the same module.
 export { libraryOf, type Guard, type StoredTemplate } from './library.js';
 export { checkpoint$, checkpointOf, confirm$, Swapped, type Checkpoint } from './identity.js';
-export { checkSlot, firstSlots, RANGE_OPTIONS, Slot, slotEmpty, type SlotRange } from './slots.js';
+export { checkSlot, firstSlots, gapsIn, loadChar$, RANGE_OPTIONS, Slot, slotEmpty, type SlotRange } from './slots.js';
 
 // Which slots are used.
 export { count$, isPlausible, report$, type Report } from './report.js';
@@ -20,7 +20,7 @@ export { ACCEPT_OPTIONS, accepts$, Found, lookUpAccepted$, noMatch, readHit$ } f
 export type { AcceptOptions, Hit } from './hit.js';
 
 // Reading and writing templates.
-export { isSameFinger$, readSlot$, readWhole$ } from './read.js';
+export { isSameFinger$, proveUsable$, readSlot$, readWhole$, upload$ } from './read.js';
 export { readAll$, readKept$ } from './read-all.js';
 export { merge$ } from './merge.js';
 export { storeNew$, type NewTemplate } from './commit.js';

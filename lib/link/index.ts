@@ -29,4 +29,5 @@ export { claimCapture, forgetCapture, noteCapture, spareBuffer } from './command
 export type { Counts } from './line/counters.js';
 export { DEAF, onlyAnnounced } from './session/no-contact.js';
 export { module$, type Module } from './session/module.js';
+export { assumeModel, frames$, packetPauseOf } from './session/study.js';
 export { testLine$, type LineTest } from './session/line-test.js';

@@ -45,7 +45,7 @@ export class Link {
 
   constructor(
     transport: Transport,
-    readonly options: Options,
+    public options: Options,
     readonly scheduler: SchedulerLike = transport.scheduler ?? asyncScheduler,
   ) {
     this.name = transport.name;

@@ -96,7 +96,8 @@ function untried(): Ability[] {
   return [ability('upload', null), ability('download', null)];
 }
 
-function tried$(work$: Observable<unknown>): Observable<boolean> {
+/** Whether the module can do some work. A line fault stays an error. */
+export function tried$(work$: Observable<unknown>): Observable<boolean> {
   return work$.pipe(
     map(() => true),
     catchError((error: unknown) => {
@@ -106,7 +107,7 @@ function tried$(work$: Observable<unknown>): Observable<boolean> {
   );
 }
 
-function ability(name: Ability['name'], works: boolean | null): Ability {
+export function ability(name: Ability['name'], works: boolean | null): Ability {
   const [what, cost] = TEXTS[name];
   const unknown = `Whether it can ${what} shows only with a template that it can read.`;
   return { name, works, message: works === null ? unknown : works ? `It can ${what}.` : `It cannot ${what}. ${cost}` };

@@ -119,7 +119,7 @@ function plainEndsRight(step: Step, original: Simulator, { model, capacity }: Od
 }
 
 /** Empty, a few anywhere, or nearly all of the low slots. */
-function drawLibrary(random: Random, capacity: number): Record<number, string> {
+export function drawLibrary(random: Random, capacity: number): Record<number, string> {
   const sparse = Array.from({ length: random.integer(1, 4) }, () => random.integer(0, random.pick([6, capacity]) - 1));
   const dense = [...Array(Math.min(capacity, 20)).keys()].filter(() => random.chance(0.9));
   return Object.fromEntries(random.pick([[], sparse, sparse, dense]).map((slot) => [slot, `resident ${slot}`]));

@@ -8,7 +8,7 @@ import { Clock } from './line/clock.js';
 import { createTransport } from './line/transport.js';
 import type { LogEntry } from './log.js';
 import { glassSizeOf, modelWith } from './model.js';
-import { TIMED_COMMANDS } from './module/execute.js';
+import { checkLacks, TIMED_COMMANDS } from './module/execute.js';
 import { Firmware } from './module/firmware.js';
 import { loadFlash, saveFlash } from './module/flash-file.js';
 import { contentOf, Flash } from './module/flash.js';
@@ -21,10 +21,11 @@ import { Random } from './random.js';
 import type { Simulator } from './simulator.js';
 import { moduleTimes } from './timing.js';
 import { touchPin$ } from './touch-pin.js';
+import { createTwin } from './twin.js';
 
 /**
  * Makes a simulated module, powered and ready. It sets no timer while nothing happens, so it needs no closing.
- * Throws `invalid-argument` for a bad option, and `invalid-file` for a bad `flash`.
+ * Throws `invalid-argument` for a bad option, and `invalid-file` for a bad `flash` or report.
  *
  * @example
  * ```ts
@@ -33,6 +34,11 @@ import { touchPin$ } from './touch-pin.js';
  * ```
  */
 export function createSimulator(options: SimulatorOptions = {}): Simulator {
+  const { like, ...own } = checkOptions(options);
+  return like === undefined ? create(own) : createTwin(like, own, createSimulator);
+}
+
+function create(options: Omit<SimulatorOptions, 'like'>): Simulator {
   const {
     scheduler = asyncScheduler,
     seed = 1,
@@ -43,9 +49,10 @@ export function createSimulator(options: SimulatorOptions = {}): Simulator {
     model: chosen = 'r301t',
     faults: randomFaults,
     ...settings
-  } = checkOptions(options);
+  } = options;
   const { capacity: modelCapacity = 1700, ...named } = typeof chosen === 'string' ? NAMED_MODELS[chosen] : {};
   const model = modelWith(typeof chosen === 'string' ? named : chosen);
+  checkLacks(model);
   const timeOf = moduleTimes(timing, model.slow, TIMED_COMMANDS);
   const flash =
     saved === undefined

@@ -1,8 +1,10 @@
 import { Flag, integer, oneOf, rule, Uint32 } from '../../lib/protocol/check.js';
+import { ImageSize } from '../../lib/protocol/image.js';
 import { anObject, byte, check, checked, listOf, milliseconds, type Rules } from './check.js';
 import type { Size } from './prints/picture.js';
+import type { TimedCommand } from './timing.js';
 
-/** A command that a model can lack, by its name in the manual. */
+/** A command that the SDK can do without, by its name in the manual. */
 export type OptionalCommand =
   'UpChar' | 'DownChar' | 'LoadChar' | 'Match' | 'TempleteNum' | 'ReadSysPara' | 'ReadNotepad';
 
@@ -10,8 +12,8 @@ export type OptionalCommand =
 export interface SimulatorModel {
   /** Bytes in a template, from 256 to 4096. Default 496; siblings use 512, 640, 768, 810 and 1536. */
   readonly templateSize: number;
-  /** Pixels in an image. Default `192x192`. */
-  readonly imageSize: '192x192' | '256x288' | '208x288' | '80x64';
+  /** Pixels in an image, as width and height. Default `192x192`; siblings use `256x288`, `208x288` and `80x64`. */
+  readonly imageSize: `${number}x${number}`;
   /** The system identifier that ReadSysPara reports. Default 9. */
   readonly systemId: number;
   /** The password with which the module needs no VfyPwd. Default `0xffffffff`; most siblings use 0. */
@@ -81,7 +83,7 @@ export interface SimulatorModel {
   /** What becomes of a command that arrives while another runs. Default `drop`. */
   readonly whileBusy: 'drop' | 'queue';
   /** Commands that are not run, each with what it gets instead: a confirmation code, or no reply. Default none. */
-  readonly lacks: Readonly<Partial<Record<OptionalCommand, number | 'silence' | undefined>>>;
+  readonly lacks: Readonly<Partial<Record<OptionalCommand | TimedCommand, number | 'silence' | undefined>>>;
   /** What follows UpChar's OK: the template (the default), nothing, zeros, its first 128 bytes, or a new end each time. */
   readonly upload: 'whole' | 'no-data' | 'zeros' | 'short' | 'varying';
   /** LoadChar answers OK for an empty slot, and leaves the buffer as it was or fills it with zeros. */
@@ -111,13 +113,6 @@ export interface SimulatorModel {
   /** Whose commands for a light the module knows. Default `none`. */
   readonly light: 'none' | 'r503' | 'hi-link' | 'zfm60';
 }
-
-const IMAGE_SIZES: Record<SimulatorModel['imageSize'], Size> = {
-  '192x192': { width: 192, height: 192 },
-  '256x288': { width: 256, height: 288 },
-  '208x288': { width: 208, height: 288 },
-  '80x64': { width: 80, height: 64 },
-};
 
 const R301T: SimulatorModel = {
   templateSize: 496,
@@ -175,7 +170,10 @@ const R301T: SimulatorModel = {
 
 const RULES: Rules<SimulatorModel> = {
   templateSize: integer(256, 4096),
-  imageSize: oneOf(Object.keys(IMAGE_SIZES)),
+  imageSize: rule(
+    `text such as "256x288", with ${ImageSize.name}`,
+    (value): value is string => typeof value === 'string' && ImageSize.is(sizeOf(value)),
+  ),
   systemId: integer(0, 0xffff),
   defaultPassword: Uint32,
   refusesDefaultPassword: Flag,
@@ -230,33 +228,25 @@ const RULES: Rules<SimulatorModel> = {
   light: oneOf(['none', 'r503', 'hi-link', 'zfm60']),
 };
 
-const answer = rule(
-  'a confirmation code or "silence"',
-  (value): value is unknown => value === 'silence' || byte.is(value),
-);
-const LACKS_RULES: Rules<SimulatorModel['lacks']> = {
-  UpChar: answer,
-  DownChar: answer,
-  LoadChar: answer,
-  Match: answer,
-  TempleteNum: answer,
-  ReadSysPara: answer,
-  ReadNotepad: answer,
-};
-
 export function modelWith(differences: Partial<SimulatorModel> = {}): SimulatorModel {
   const model = { ...R301T, ...checked('model', differences, RULES) };
   check('model.presses', model.presses, integer(2, model.buffers));
   check('model.spareBytes', model.spareBytes, integer(4, model.templateSize - 202));
-  return { ...model, lacks: checked('model.lacks', model.lacks, LACKS_RULES) };
+  return model;
+}
+
+function sizeOf(text: string): Size {
+  const [, width, height] = /^(\d+)x(\d+)$/.exec(text) ?? [];
+  return { width: Number(width), height: Number(height) };
 }
 
 /** The size of an image in a transfer. */
 export function imageSizeOf({ imageSize }: SimulatorModel): Size {
-  return IMAGE_SIZES[imageSize];
+  return sizeOf(imageSize);
 }
 
-/** The size of the picture that features come from. They do not fit in the smallest image. */
+/** The size of the picture that features come from. They do not fit in an image that is smaller than an R301T's. */
 export function glassSizeOf({ imageSize }: SimulatorModel): Size {
-  return IMAGE_SIZES[imageSize === '80x64' ? '192x192' : imageSize];
+  const { width, height } = sizeOf(imageSize);
+  return Math.min(width, height) < 192 ? sizeOf(R301T.imageSize) : { width, height };
 }

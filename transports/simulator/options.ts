@@ -1,5 +1,6 @@
 import * as t from 'io-ts';
 import type { SchedulerLike } from 'rxjs';
+import type { Findings } from '../../lib/formats/report.js';
 import { integer, rule } from '../../lib/protocol/check.js';
 import { anObject, checked, type Rules } from './check.js';
 import type { RandomFaults } from './faults/fault.js';
@@ -36,6 +37,11 @@ export interface SimulatorOptions {
   /** Which module it is, or how it differs from the manual's. */
   readonly model?:
     SimulatorModelName | { readonly [K in keyof SimulatorModel]?: SimulatorModel[K] | undefined } | undefined;
+  /**
+   * A self-test's report: its text, its bytes, or what `selftest$` ended with. The simulator has that module's sizes,
+   * times and quirks, and made-up fingers in the same slots. Any other option takes the place of the report's.
+   */
+  readonly like?: string | Uint8Array | Findings | undefined;
   /** Random faults from the start. */
   readonly faults?: RandomFaults | undefined;
 }
@@ -67,6 +73,11 @@ const RULES: Rules<SimulatorOptions> = {
   ),
   model: rule(`an object, or one of ${Object.keys(NAMED_MODELS).join(', ')}`, (value): value is unknown =>
     typeof value === 'string' ? Object.hasOwn(NAMED_MODELS, value) : anObject.is(value),
+  ),
+  like: rule(
+    'the text of a report, its bytes, or the result of a self-test',
+    (value): value is unknown =>
+      typeof value === 'string' || value instanceof Uint8Array || t.type({ times: anObject, model: anObject }).is(value),
   ),
   faults: anObject,
 };

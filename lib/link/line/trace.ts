@@ -23,6 +23,8 @@ export interface TraceEvent {
 export class Tracer {
   readonly #events = new Subject<TraceEvent>();
   readonly events$: Observable<TraceEvent> = this.#events.asObservable();
+  /** Our commands and all else that is heard, secrets included. It never leaves the package. */
+  readonly frames = new Subject<Frame>();
   #request: Request | undefined;
 
   constructor(private readonly scheduler: SchedulerLike) {}
@@ -33,6 +35,7 @@ export class Tracer {
   }
 
   frame(direction: TraceEvent['direction'], frame: Frame): void {
+    if (direction === 'received' ? frame.type !== 'command' : frame.type === 'command') this.frames.next(frame);
     if (!this.#events.observed) return;
     const size = frame.type === 'damaged' ? frame.size : frame.payload.length;
     const address = frame.address === DEFAULT_ADDRESS || frame.type === 'damaged' ? '' : ` @${hex(frame.address, 8)}`;

@@ -1,4 +1,6 @@
 import { viewOf } from '../../../lib/protocol/bytes.js';
+import { rule } from '../../../lib/protocol/check.js';
+import { byte, checked } from '../check.js';
 import type { SimulatorModel } from '../model.js';
 import type { TimedCommand } from '../timing.js';
 import { Code, type Command, type Context, type Outcome } from './commands/command.js';
@@ -17,6 +19,12 @@ const COMMANDS = [
 ];
 
 export const TIMED_COMMANDS: readonly TimedCommand[] = ['NoFinger', ...COMMANDS.map(({ name }) => name)];
+
+const ANSWER = rule('a confirmation code or "silence"', (value): value is unknown => value === 'silence' || byte.is(value));
+
+export function checkLacks({ lacks }: SimulatorModel): void {
+  checked<object>('model.lacks', lacks, Object.fromEntries(COMMANDS.map(({ name }) => [name, ANSWER])));
+}
 
 export function findCommand(opcode: number, model: SimulatorModel): Command | undefined {
   return COMMANDS.find((command) => command.opcode === opcode && (command.isIn?.(model) ?? true));

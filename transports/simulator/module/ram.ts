@@ -6,8 +6,8 @@ import type { Download } from './download.js';
 
 /** What a module loses when it restarts. */
 export class Ram {
-  /** The image buffer, and the press that it shows unless it was downloaded. */
-  image: { readonly picture: Picture; readonly valid: boolean; readonly press?: Press };
+  /** The image buffer, and the press that it shows, or else the picture as it was downloaded. */
+  image: { readonly picture: Picture; readonly valid: boolean; readonly press?: Press; readonly sent?: Picture };
   download: Download | undefined;
   /** Whether a download has ended since the last command. */
   downloaded = false;

@@ -33,7 +33,8 @@ export const TRANSFER_COMMANDS: readonly Command[] = [
     name: 'UpImage',
     takes: 0,
     run: (_, context) => {
-      const picture = resize(context.ram.image.picture, imageSizeOf(context.model));
+      const { image } = context.ram;
+      const picture = image.sent ?? resize(image.picture, imageSizeOf(context.model));
       const read = (start: number, end: number): Uint8Array => packPicture(picture, context.imageDepth, start, end);
       return { ...OK, upload: { length: imageBytes(context), read } };
     },
@@ -47,7 +48,7 @@ export const TRANSFER_COMMANDS: readonly Command[] = [
       if (model.refusesSmallImagePackets && flash.settings.packetSize === 32) return { code: Code.cannotReceive };
       ram.download = new Download(new Uint8Array(imageBytes(context)), (bytes) => {
         const picture = unpackPicture(bytes, imageDepth, imageSizeOf(model));
-        ram.image = { picture: resize(picture, glassSizeOf(model)), valid: true };
+        ram.image = { picture: resize(picture, glassSizeOf(model)), valid: true, sent: picture };
       });
       return OK;
     },

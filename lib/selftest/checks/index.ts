@@ -1,0 +1,47 @@
+import type { Probe } from '../result.js';
+import { capture, emptyGlass, enroll, identify, match, miss, searchAgain, touchPin } from './finger.js';
+import { image, imageDownload } from './images.js';
+import { count, emptySlot, freeSlot, index, list, remove } from './library.js';
+import { contact, debugText, line, timing } from './line.js';
+import { capacity, notepad, random, settings } from './system.js';
+import { download, exportTemplate, importTemplate, templateSize, upload } from './templates.js';
+
+/** The checks by name, in the order in which they run. */
+export const CHECKS: Readonly<Record<string, Probe>> = {
+  contact,
+  settings,
+  capacity,
+  notepad,
+  random,
+  list,
+  'free-slot': freeSlot,
+  // These share the first press.
+  capture,
+  miss,
+  match,
+  'empty-slot': emptySlot,
+  upload,
+  'template-size': templateSize,
+  image,
+  // Some modules search no more after a download, so everything with a finger comes first.
+  enroll,
+  identify,
+  'search-again': searchAgain,
+  'empty-glass': emptyGlass,
+  'touch-pin': touchPin,
+  index,
+  count,
+  export: exportTemplate,
+  download,
+  import: importTemplate,
+  delete: remove,
+  'image-download': imageDownload,
+  timing,
+  'debug-text': debugText,
+  line,
+};
+
+/** Whether a check runs even after the test has stopped. */
+export function alwaysRuns(probe: Probe, hasWritten: boolean): boolean {
+  return probe === line || (probe === remove && hasWritten);
+}

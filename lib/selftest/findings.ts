@@ -1,0 +1,62 @@
+import type { Findings } from '../formats/report.js';
+import { gapsIn } from '../library/index.js';
+import { commands } from '../protocol/commands.js';
+import type { Model } from '../protocol/model.js';
+import { PACKET_SIZES } from '../protocol/parameters.js';
+import { commandTimes } from './checks/line.js';
+import { lackIn } from './evidence.js';
+import type { Quirks } from './quirks.js';
+import type { Result } from './result.js';
+import { usual } from './transcript.js';
+import type { Trial } from './trial.js';
+
+/** Sums up a self-test. `told` is the model that the sensor was given. */
+export function findingsOf(trial: Trial, results: ReadonlyMap<string, Result>, told: Model): Findings {
+  const checks = [...results].map(([name, { outcome, detail }]) => ({ name, outcome, detail }));
+  const passed = checks.every(({ outcome }) => outcome !== 'failed');
+  const all = [...results.values()];
+  const { capacity = 0, slots = [], damaged = [], unreadable = 0 } = { ...trial.reported, ...trial.inventory };
+  if (capacity === 0) return { passed, checks, times: commandTimes(trial), model: told, module: null };
+
+  // Search's `01` is a lack only once a finger has been scanned.
+  const isUnscanned = results.get('capture')?.outcome !== 'ok' && lackIn(trial.transcript.of(commands.search)) === 0x01;
+  const quirks = all.reduce<Quirks>((sum, result) => ({ ...sum, ...result.quirks }), isUnscanned ? { searchNeedsScan: true } : {});
+  const lacks = lacksOf(trial, quirks);
+  const packetSize = packetSizeOf(trial);
+  const model = all.reduce<Model>((sum, result) => ({ ...sum, ...result.model }), told);
+  return {
+    passed,
+    checks,
+    times: commandTimes(trial),
+    model: 'ReadSysPara' in lacks ? { ...model, packetSize } : model,
+    module: {
+      capacity,
+      packetSize,
+      slots: trial.inventory ? slots : (trial.reported?.indexed ?? []),
+      damaged: quirks.count === 'capacity' ? [] : damagedSlots(capacity, slots, damaged, unreadable),
+      quirks: Object.keys(lacks).length > 0 ? { ...quirks, lacks } : { ...quirks },
+    },
+  };
+}
+
+/** The commands that the module has never run, unless another quirk says why. */
+function lacksOf({ transcript }: Trial, { index, searchNeedsScan }: Quirks): NonNullable<Quirks['lacks']> {
+  const explained: unknown[] = [index && commands.readIndexTable, searchNeedsScan && commands.search];
+  return Object.fromEntries(
+    Object.values(commands).flatMap((command) => {
+      const answer = explained.includes(command) ? undefined : lackIn(transcript.of(command));
+      return answer === undefined ? [] : [[command.name, answer] as const];
+    }),
+  );
+}
+
+/** Uploads show it, even on a module that does not report its settings. */
+function packetSizeOf({ transcript, packetSize }: Trial): number {
+  const sizes = transcript.exchanges.flatMap(({ packets }) => packets.slice(0, -1));
+  return usual(sizes.filter((size) => PACKET_SIZES.includes(size))) ?? packetSize;
+}
+
+/** Where the module does not say which slots are damaged, the last free ones stand in. */
+function damagedSlots(capacity: number, slots: readonly number[], known: readonly number[], count: number): number[] {
+  return known.length === count ? [...known] : gapsIn(slots, capacity).slice(-count);
+}

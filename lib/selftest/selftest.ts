@@ -1,0 +1,68 @@
+import * as t from 'io-ts';
+import { concat, concatMap, defer, EMPTY, from, ignoreElements, map, merge, of, takeWhile, tap } from 'rxjs';
+import type { Observable } from 'rxjs';
+import type { Prompt } from '../events.js';
+import { flow$ } from '../flows/flow.js';
+import type { Check, Findings } from '../formats/report.js';
+import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
+import type { Sensor, Turn } from '../link/index.js';
+import { Flag } from '../protocol/check.js';
+import { alwaysRuns, CHECKS } from './checks/index.js';
+import { findingsOf } from './findings.js';
+import type { Result } from './result.js';
+import { runCheck$ } from './run-check.js';
+import { Trial } from './trial.js';
+
+/** What {@link selftest$} takes. */
+export interface SelftestOptions extends FingerOptions {
+  /** Whether to ask for a finger. The default is true. Without one, nothing is written to the module. */
+  readonly finger?: boolean | undefined;
+}
+
+/** One assumption has been tried. */
+export interface Checked extends Check {
+  /** Tells this event from the others. */
+  readonly type: 'check';
+}
+
+/** The self-test is over. */
+export interface Selftest extends Findings {
+  /** Tells this event from the others. */
+  readonly type: 'selftest';
+}
+
+/**
+ * Tries all that the SDK assumes of a module. Emits prompts and a `check` for each assumption, and ends with `selftest`.
+ * It enrolls one finger in a free slot and deletes it again, also if it fails or is cancelled: `sensor.close()` waits for
+ * that. It fails only if the port cannot be used at the start.
+ *
+ * @example
+ * ```ts
+ * selftest$(sensor).subscribe((event) => event.type === 'check' && console.log(event.outcome, event.detail));
+ * ```
+ */
+export function selftest$(sensor: Sensor, options: SelftestOptions = {}): Observable<Prompt | Checked | Selftest> {
+  const work = (turn: Turn): Observable<Prompt | Checked | Selftest> => {
+    const { finger = true, ...fingerOptions } = options;
+    const trial = new Trial(turn, finger ? fingerOptions : undefined);
+    const told = turn.model;
+    const results = new Map<string, Result>();
+    const checks$ = from(Object.entries(CHECKS)).pipe(
+      concatMap(([name, probe]) =>
+        (trial.stopped === undefined || alwaysRuns(probe, trial.scratch?.isClaimed === true) ? runCheck$(trial, probe) : EMPTY).pipe(
+          map((event): Prompt | Checked => {
+            if (event.type !== 'result') return event;
+            results.set(name, event);
+            return { type: 'check', name, outcome: event.outcome, detail: event.detail };
+          }),
+        ),
+      ),
+    );
+    const end$ = defer(() => of<Selftest>({ type: 'selftest', ...findingsOf(trial, results, told) }));
+    const touches$ = turn.touchPin.level$.pipe(tap((level) => trial.touches.push(level)));
+    return merge(merge(trial.transcript.listen$(), touches$).pipe(ignoreElements()), concat(checks$, end$)).pipe(
+      takeWhile(({ type }) => type !== 'selftest', true),
+    );
+  };
+  return flow$(sensor, work, options, t.partial({ ...FINGER_OPTIONS, finger: Flag }));
+}

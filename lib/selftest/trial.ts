@@ -1,0 +1,101 @@
+import { concat, concatMap, defer, filter, of, type Observable } from 'rxjs';
+import { isRetry, type Prompt, type Retry } from '../events.js';
+import { Dialogue } from '../glass/dialogue.js';
+import type { FingerOptions } from '../glass/options.js';
+import { extract$ } from '../glass/press.js';
+import { load$, type Inventory, type Report } from '../library/index.js';
+import { onError, type Counts, type LineTest, type Turn } from '../link/index.js';
+import * as CODE from '../protocol/codes.js';
+import { core } from '../protocol/core-commands.js';
+import type { Model } from '../protocol/model.js';
+import { faultsIn } from './evidence.js';
+import { skipped, type Result } from './result.js';
+import type { Scratch } from './scratch.js';
+import { answerOf, Transcript } from './transcript.js';
+
+/** One self-test: what its checks have learnt, for those that follow. */
+export class Trial {
+  readonly transcript: Transcript;
+  /** Why no check but the last two can be run. */
+  stopped: string | undefined;
+  /** The line as it was first measured, and what has come besides replies since. */
+  line: { readonly test: LineTest; readonly counts: () => Counts } | undefined;
+  /** How many checks the line has kept from a result. */
+  defeated = 0;
+  /** The library as it was found: what the module said of it, and what it held. */
+  reported: Report | undefined;
+  inventory: Inventory | undefined;
+  packetSize = 128;
+  /** Whether slots can be loaded. */
+  loads = false;
+  scratch: Scratch | undefined;
+  /** From how many presses the test finger was enrolled in the scratch slot. */
+  presses: number | undefined;
+  /** A template that the module has sent, and the test finger's as it was first read from its slot. */
+  uploaded: Uint8Array | undefined;
+  stored: Uint8Array | undefined;
+  /** The size of the module's images, if the SDK can read them. */
+  imageSize: Model['imageSize'];
+  /** Each level of the Touch pin. */
+  readonly touches: boolean[] = [];
+
+  /** Without `finger`, nobody is asked to press. */
+  constructor(
+    readonly turn: Turn,
+    public finger: FingerOptions | undefined,
+  ) {
+    this.transcript = new Transcript(turn);
+  }
+
+  /** Each has its own count of rescans. */
+  dialogue(): Dialogue {
+    return new Dialogue(this.turn, this.finger ?? {});
+  }
+
+  /** Runs `work$` with the finger in buffer 1. The last press serves for as long as the module has its image. */
+  withFinger$(work$: Observable<Result | Retry>): Observable<Prompt | Result> {
+    return defer(() => {
+      if (!this.finger) return of(NEEDS_FINGER);
+      const person = this.dialogue();
+      const taken$ = extract$(this.turn, 1, work$);
+      const ask$ = person.press$(taken$);
+      const capture = this.transcript.of(core.genImg).at(-1);
+      if (!capture || answerOf(capture) !== CODE.ok) return ask$;
+      return taken$.pipe(
+        filter(({ type }) => type !== 'captured'),
+        concatMap((event) => (isRetry(event) ? concat(person.lift$(), ask$) : of(event))),
+        onError(['buffer-lost'], ask$),
+      );
+    });
+  }
+
+  /** As {@link withFinger$}, where a stored template will do in place of the finger. */
+  withPrint$(work$: Observable<Result | Retry>): Observable<Prompt | Result> {
+    if (this.finger) return this.withFinger$(work$);
+    const slot = this.resident;
+    if (slot === undefined) return of(NEEDS_PRINT);
+    return load$(this.turn, slot).pipe(
+      concatMap((loaded) => (loaded ? work$ : of(NEEDS_PRINT))),
+      concatMap((event) => of(isRetry(event) ? skipped('A finger is on the glass.') : event)),
+    );
+  }
+
+  /** Whether the line has disturbed no command so far. */
+  get isLineClean(): boolean {
+    return !this.line?.test.found?.failed && faultsIn(this.transcript.exchanges).size === 0;
+  }
+
+  get isEnrolled(): boolean {
+    return this.presses !== undefined;
+  }
+
+  /** A slot with one of the owner's templates, if that can be loaded. */
+  get resident(): number | undefined {
+    return this.loads ? this.inventory?.slots[0] : undefined;
+  }
+}
+
+export const NEEDS_FINGER = skipped('It needs a finger.');
+export const NEEDS_PRINT = skipped('It needs a finger, or a stored template.');
+export const NEEDS_ENROLMENT = skipped('It needs the test finger to be enrolled.');
+export const NEEDS_SLOT = skipped('It needs a free slot.');
