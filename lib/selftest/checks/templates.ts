@@ -1,12 +1,14 @@
 // Templates on their way to the host and back.
 
 import * as E from '#either';
-import { catchError, concat, concatMap, defer, EMPTY, ignoreElements, map, of, repeat, toArray } from 'rxjs';
+import { catchError, concat, concatMap, EMPTY, ignoreElements, map, of, repeat, toArray } from 'rxjs';
 import type { Observable } from 'rxjs';
 import { orStop, proveUsable$, readWhole$, upload$, write$ } from '../../library/index.js';
 import { ask$, askOptional$, downloadTemplate$, isLack, Lack, onError, packetPauseOf } from '../../link/index.js';
+import type { Turn } from '../../link/index.js';
 import { equalBytes, isBlank, toHex } from '../../protocol/bytes.js';
 import * as CODE from '../../protocol/codes.js';
+import type { FeatureBuffer } from '../../protocol/command.js';
 import { commands } from '../../protocol/commands.js';
 import { holdsTemplate, MIN_TEMPLATE_BYTES, USUAL_TEMPLATE_BYTES } from '../../protocol/template.js';
 import { ability } from '../../settings/abilities.js';
@@ -18,8 +20,12 @@ import { inSlot$, needsScan } from './finger.js';
 
 const NEEDS_UPLOAD = skipped('It needs a template that the module has sent.');
 
-/** UpChar of whatever the buffer holds. */
-const UP_ANY = { ...commands.upChar, uses: undefined };
+/** Whatever a buffer holds, if the module sends it. The link is not asked to vouch for it. */
+function readBuffer$(turn: Turn, buffer: FeatureBuffer): Observable<Uint8Array | undefined> {
+  return askOptional$(turn, { ...commands.upChar, uses: undefined }, { buffer }).pipe(
+    map((answer) => (answer instanceof Lack || E.isLeft(answer) ? undefined : answer.right.data)),
+  );
+}
 
 function uploads({ transcript }: Trial): Exchange[] {
   return transcript.of(commands.upChar).filter((exchange) => answerOf(exchange) === CODE.ok);
@@ -33,11 +39,12 @@ function flawOf(trial: Trial): Quirks['upload'] {
 }
 
 export const templateSize: Probe = (trial) =>
-  askOptional$(trial.turn, UP_ANY, { buffer: 1 }).pipe(
-    map((answer) => {
-      const upload = answer instanceof Lack && flawOf(trial);
-      const size = usual(uploads(trial).map(lengthOf)) ?? 0;
-      if (size < MIN_TEMPLATE_BYTES) return skipped(NEEDS_UPLOAD.detail, { upload });
+  readBuffer$(trial.turn, 1).pipe(
+    map((data) => {
+      // The link believes no upload that varies, but its length is still the module's.
+      const heard = trial.isLineClean ? usual(uploads(trial).map(lengthOf)) : undefined;
+      const size = data?.length ?? heard ?? 0;
+      if (size < MIN_TEMPLATE_BYTES) return skipped(NEEDS_UPLOAD.detail, { upload: flawOf(trial) });
       const result = works(`Its templates have ${size} bytes.`, {
         templateSize: size !== USUAL_TEMPLATE_BYTES && size,
         noEndPacket: usual(uploads(trial).map(({ ended }) => ended)) === false,
@@ -123,12 +130,9 @@ function keepsTail$({ turn }: Trial, template: Uint8Array): Observable<boolean> 
   return concat(
     downloadTemplate$(turn, 2, template),
     ask$(turn, commands.downChar, { buffer: 2, data: start }).pipe(ignoreElements()),
-    askOptional$(turn, UP_ANY, { buffer: 2 }),
+    readBuffer$(turn, 2),
   ).pipe(
-    map((answer) => {
-      const read = answer instanceof Lack || E.isLeft(answer) ? undefined : answer.right.data;
-      return read !== undefined && holdsTemplate(read, start) && !isBlank(read.subarray(start.length));
-    }),
+    map((read) => read !== undefined && holdsTemplate(read, start) && !isBlank(read.subarray(start.length))),
     onError(['line-fault', 'buffer-lost'], [false]),
   );
 }
@@ -139,15 +143,12 @@ export const importTemplate: Probe = (trial) => {
   if (!scratch || !trial.isEnrolled) return of(NEEDS_ENROLMENT);
   if (!stored) return of(NEEDS_UPLOAD);
   const items = [{ slot: scratch.slot, data: stored, replaces: true }];
-  const cleared$ = defer(() => askOptional$(turn, UP_ANY, { buffer: 1 })).pipe(
-    map((answer) => !(answer instanceof Lack) && E.isRight(answer) && isBlank(answer.right.data)),
-  );
   return write$(turn, { items, since: scratch.since }).pipe(
     map(orStop),
-    concatMap(() => cleared$),
-    map((storeClearsBuffer) => {
+    concatMap(() => readBuffer$(turn, 1)),
+    map((left) => {
       const code = transcript.of(commands.store).map(answerOf).find((code) => code === 0x22 || code === 0x23);
-      return works('A template from the host can be stored.', { usedSlotCode: code, storeClearsBuffer });
+      return works('A template from the host can be stored.', { usedSlotCode: code, storeClearsBuffer: left && isBlank(left) });
     }),
   );
 };
