@@ -1,9 +1,11 @@
+/** Silence does not show which is at fault, the wiring or a module that is not listening. */
+export const WAKE_IT = 'If the module is asleep or busy, try a finger on the glass, then a power cycle.';
+
 const HINTS: Readonly<Record<SensorErrorCode, string>> = {
   'port-not-found': 'Check the cable and the name of the port. `r301t ports` lists what is connected.',
   'port-busy': 'Close the other program that has the port open.',
   'permission-denied': 'Give your user access to the port.',
-  'no-response':
-    'Check the wiring (TX to RX, RX to TX, a common ground), the power, the baud rate and the address. `r301t doctor` tries every baud rate.',
+  'no-response': `Check the wiring (TX to RX, RX to TX, a common ground), the power, the baud rate and the address. ${WAKE_IT} \`r301t doctor\` tries every baud rate.`,
   disconnected: 'Check the cable and the power. The next flow opens the port again.',
   'line-fault': 'Try again, shorten the cable or lower the baud rate. `r301t doctor` measures the line.',
   'buffer-lost': 'Capture the finger or load the template again. Check the cable and the power.',

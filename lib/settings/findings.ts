@@ -1,9 +1,12 @@
 import { DEAF, onlyAnnounced, type LineTest } from '../link/index.js';
 import { hex } from '../protocol/bytes.js';
+import { WAKE_IT } from '../protocol/error.js';
 import { NAME_THE_MODEL } from '../protocol/model.js';
 
 /** A module answers within a millisecond or two, and a USB adapter adds up to 16. */
 const SLOW_MS = 40;
+const OWN_RATE =
+  "An adapter that keeps its own rate, such as an Arduino, must be set to the module's, which a failed `--fast` leaves at 115200.";
 
 /** One thing that a diagnosis found. */
 export interface Finding {
@@ -129,7 +132,7 @@ export function absence(test: LineTest): Finding {
       message: `Bytes come back, but no packet${anyRate}.`,
       hint:
         whySilent ??
-        'Check the common ground and that the levels are TTL, not RS-232. Another kind of device may be on this port.',
+        `Check the common ground and that the levels are TTL, not RS-232. Another kind of device may be on this port. ${WAKE_IT} ${OWN_RATE}`,
     };
   }
   return {
@@ -137,6 +140,6 @@ export function absence(test: LineTest): Finding {
     message: `Nothing comes back${anyRate}.`,
     hint:
       whySilent ??
-      'Check the power (4.2 to 6 V), that TX goes to RX and RX to TX, and the ground. A module with another address is silent too.',
+      `Check the power against the module's data sheet, that TX goes to RX and RX to TX, and the ground. ${WAKE_IT} ${OWN_RATE} A module with another address is silent too.`,
   };
 }

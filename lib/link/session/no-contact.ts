@@ -36,7 +36,8 @@ export function noContact(link: Link, { line, counts, order }: Session, pings: r
     noise > 0 && !link.hasWorked && ' Only noise came back.',
   ];
   const message = `No answer from a module on ${link.name}${speed}.${clues.find(Boolean) || ''}`;
-  const hint = line.connection.interference?.() ?? (deaf ? DEAF : line.connection.whySilent?.());
+  const advice = [line.connection.interference?.(), deaf ? DEAF : line.connection.whySilent?.()];
+  const hint = advice.join(' ').trim() || undefined;
   const error = new SensorError('no-response', message, { hint });
   const { request, timedOut } = order.unanswered ?? {};
   return timedOut && request && !hint

@@ -9,7 +9,8 @@ const ADVICE: Partial<Record<SensorErrorCode, string>> = {
   disconnected: CHECK_THE_CABLE,
   'line-fault': CHECK_THE_CABLE,
   'buffer-lost': CHECK_THE_CABLE,
-  'no-response': 'Check the wiring (TX to RX, RX to TX, a common ground), the power, the baud rate and the model.',
+  'no-response':
+    'Check the wiring (TX to RX, RX to TX, a common ground), the power, the baud rate and the model. If the module is asleep or busy, try a finger on the glass, then a power cycle.',
   'port-busy': 'Close the other tab or program that has the port. On Linux, join the dialout group.',
   'permission-denied': 'Open this page over HTTPS or from localhost, and choose the port again.',
   'password-required': CHECK_THE_PASSWORD,
