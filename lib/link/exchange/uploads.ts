@@ -15,6 +15,8 @@ type Upload = Pick<Answered, 'parts' | 'ended' | 'damagedData'>;
  * length and a second read can show that one is missing.
  */
 export class Uploads {
+  /** Whether the last upload was given up among damaged packets, so that more of those may be the rest of it. */
+  mayGoOn = false;
   readonly #lengths: Partial<Record<Content, number>> = {};
   #faulty = false;
   readonly #knownShapes: Set<string>;
@@ -51,6 +53,7 @@ export class Uploads {
   /** `earlier` holds the reads of the same content that were `unproven`. */
   judge(content: Content, upload: Upload, earlier: readonly Uint8Array[]): 'whole' | 'unproven' | 'broken' {
     const data = concatBytes(upload.parts);
+    this.mayGoOn = upload.damagedData && !upload.ended;
     if (!this.#isPossible(content, data.length, upload)) return 'broken';
 
     // Padding repeats honestly, and is believed once two equal reads have shown that this module's templates have it.

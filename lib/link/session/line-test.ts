@@ -5,7 +5,8 @@ import { DEFAULT_ADDRESS, wireTime } from '../../protocol/packet.js';
 import { BAUD_RATES } from '../../protocol/parameters.js';
 import { open$ } from './connect.js';
 import type { Counts } from '../line/counters.js';
-import { ping$, steadyRefusal, type Ping } from './ping.js';
+import { PING_WAITS } from '../limits.js';
+import { ping$, READ_SYS_PARA, steadyRefusal, type Ping } from './ping.js';
 import type { Session } from './session.js';
 import { INTERNAL, type Turn } from '../turns/turn.js';
 
@@ -13,8 +14,6 @@ const PINGS = 100;
 /** A search must be quick. A measurement waits as long as a flow would, so that a slow link does not pass for a lossy one. */
 const SEARCH_WAIT_MS = 200;
 const MEASURE_WAIT_MS = 1000;
-/** The speed that the user named gets more tries, which outlast a restart. */
-const FIRST_TRIES = 6;
 
 /** What is at the other end of the line. */
 export interface LineTest extends Pick<Counts, 'noise' | 'powerOns' | 'echoes' | 'foreignAddress'> {
@@ -69,14 +68,20 @@ function sweep$(turn: Turn, session: Session): Observable<Progress | LineTest> {
     found,
   });
   const counts = link.counters.mark();
+  // The speed that the user named gets a flow's patience, since an Arduino restarts when its port opens.
+  const firstWaits = PING_WAITS.map((share) => Math.max(SEARCH_WAIT_MS, share * link.options.timeoutOf(READ_SYS_PARA)));
+  // A bridge such as esp-link keeps the last speed that it was given.
+  const notFound$ = lock.uninterruptible$(line.setBaudRate$(rates[0])).pipe(map(() => result(counts())));
 
   const from$ = (index: number): Observable<Progress | LineTest> => {
-    if (index === rates.length) return of(result(counts()));
+    if (index === rates.length) return notFound$;
     const rate = rates[index];
+    const address = link.addresses.current;
+    const own = (index === 0 ? firstWaits : [SEARCH_WAIT_MS, SEARCH_WAIT_MS]).map((waitMs) => ({ address, waitMs }));
     // The factory address is tried too. Its answer only counts as a foreign reply.
-    const own = Array<number>(index === 0 ? FIRST_TRIES : 2).fill(link.addresses.current);
-    const search$ = from(link.addresses.current === DEFAULT_ADDRESS ? own : [...own, DEFAULT_ADDRESS]).pipe(
-      concatMap((address) => lock.uninterruptible$(ping$(link, session, { address, waitMs: SEARCH_WAIT_MS }))),
+    const factory = address === DEFAULT_ADDRESS ? [] : [{ address: DEFAULT_ADDRESS, waitMs: SEARCH_WAIT_MS }];
+    const search$ = from([...own, ...factory]).pipe(
+      concatMap((options) => lock.uninterruptible$(ping$(link, session, options))),
       takeWhile((ping) => !isAnswered(ping), true),
       toArray(),
       concatMap((pings) => {

@@ -47,11 +47,11 @@ interface PingOptions {
 }
 
 /** Sends ReadSysPara and discards everything up to its reply, which no other reply resembles. */
-export function ping$(link: Link, { line, order, support }: Session, options: PingOptions): Observable<Ping> {
+export function ping$(link: Link, { line, order, support, uploads }: Session, options: PingOptions): Observable<Ping> {
   const { address, waitMs, drainMs = 0, marker = READ_SYS_PARA, quiet } = options;
   const receive = (state: Ping, { frame, duplicate, elapsed }: Received): Ping => {
     const gap = waitMs + wireTime(line.baudRate, MAX_PAYLOAD);
-    if (frame.type === 'damaged') return state;
+    if (frame.type === 'damaged' && !uploads.mayGoOn) return state;
     // The module cannot listen until it has finished a transfer, perhaps one that another program asked for.
     if (frame.type !== 'reply')
       return elapsed < drainMs ? { ...state, from: undefined, drainedAt: elapsed, wait: { ms: gap } } : state;
@@ -88,9 +88,10 @@ export function ping$(link: Link, { line, order, support }: Session, options: Pi
   });
 }
 
-/** The code with which a module has refused every one of these pings, once each. */
-export function steadyRefusal(pings: readonly Ping[]): number | undefined {
-  const code = pings[0]?.otherCode;
+/** The code with which a module has refused every one of these pings since it could first hear, once each. */
+export function steadyRefusal(all: readonly Ping[]): number | undefined {
+  const pings = all.slice(all.findIndex(({ others }) => others > 0));
+  const code = pings[1]?.otherCode;
   const steady = pings.every(({ otherCode, others }) => otherCode === code && others === 1);
   return steady && code !== CODE.wrongAddress ? code : undefined;
 }

@@ -76,6 +76,7 @@ export class Session {
     };
     this.#marker = marker;
     this.#reportsParameters ||= reported !== undefined;
+    this.uploads.mayGoOn = false;
     this.order.regain();
   }
 
