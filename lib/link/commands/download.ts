@@ -113,13 +113,19 @@ function untilIntact$(
   const what = memory === 'image' ? memory : 'template';
   const deadline = monotonicNow(link.scheduler) + WAIT_MS.download;
   const hint = `Check that the ${what} is of this module's size, set a longer pause between packets, or lower the baud rate.`;
+  // A try that ends in an error has not shown that the download is at fault.
+  let failure: SensorError | undefined;
   const broken = (): SensorError =>
-    explain?.() ?? new SensorError('line-fault', `The ${what} did not reach the module intact.`, { hint });
+    explain?.() ??
+    new SensorError('line-fault', failure?.message ?? `The ${what} did not reach the module intact.`, {
+      hint: failure?.hint ?? hint,
+    });
   return tryUpTo$(TRIES[`${what}Download`], broken, (count) => {
     const pause = PAUSES[count] ?? 0;
     // A network can close up short pauses, so the last resort there is one that outlasts its delays.
     link.session?.slowDownloads(count < LAST_RESORT ? pause : link.session.line.patience(pause));
     return (monotonicNow(link.scheduler) > deadline ? EMPTY : intact$).pipe(
+      tap({ next: () => (failure = undefined), error: (error: SensorError) => (failure = error) }),
       onError(['buffer-lost', 'line-fault'], [false]),
       tap((intact) => (intact ? link.buffers.downloaded(memory, again) : link.fault('broken'))),
       filter(Boolean),

@@ -28,6 +28,9 @@ export class GaveUp {
 }
 
 const SET_THE_SIZE = 'If the transport has to guess the size of a template, set its `templateSize`.';
+const CHECK_THE_REPLY = 'If the command is your own, check its `reply`.';
+const SAME_LOSS =
+  'Every try failed alike. The module may misstate the length of its packets, or the adapter may need a smaller packet size.';
 
 /** Decides, after the failure `last`, whether a command has had enough tries. `failures` are all of them. */
 export function giveUp(
@@ -39,7 +42,7 @@ export function giveUp(
 ): GaveUp | undefined {
   const { name, opcode, resend, upload, matches } = request;
   // A locked module has plainly not run the command.
-  if (!resend && last.type !== 'locked') return new GaveUp(unclear(name, last));
+  if (!resend && last.type !== 'locked') return new GaveUp(unclear(request, last));
 
   const hasWorked = support.hasWorked(opcode);
   if (upload === 'image' && !hasWorked && isRepeated(failures.slice(-TRIES.agreement), last))
@@ -51,7 +54,7 @@ export function giveUp(
   if (!steady && failures.length < limit) return undefined;
   // A module may refuse to search at one time, and not at another.
   const own = steady && (!hasWorked || matches) && blameModule(name, recent, last);
-  return new GaveUp(own || blameLine(name, last, failures.length, steady), steady);
+  return new GaveUp(own || blameLine(request, last, failures.length, steady), steady);
 }
 
 function signature(failure: Failure): string | number {
@@ -64,12 +67,23 @@ function isRepeated(recent: readonly Failure[], last: Failure): boolean {
   return recent.length === TRIES.agreement && recent.every(same);
 }
 
-function unclear(name: string, { type }: Failure): SensorError {
-  return new SensorError('line-fault', `${name} got no clear reply, so it may or may not have been carried out.`, {
-    hint: 'Look at what the module holds before you send it again.',
-    confirmation: type === 'rejected' ? CODE.packetError : undefined,
-    transient: false,
-  });
+/** A sentence with both sizes, if a reply had the wrong one. */
+function misfit({ reply }: Request, last: Failure): string {
+  if ('data' in last || last.oddSize === undefined) return '';
+  return ` A reply had ${last.oddSize} bytes after its code, and ${reply.size} were expected.`;
+}
+
+function unclear(request: Request, last: Failure): SensorError {
+  const sizes = misfit(request, last);
+  return new SensorError(
+    'line-fault',
+    `${request.name} got no clear reply, so it may or may not have been carried out.${sizes}`,
+    {
+      hint: `Look at what the module holds before you send it again.${sizes && ` ${CHECK_THE_REPLY}`}`,
+      confirmation: last.type === 'rejected' ? CODE.packetError : undefined,
+      transient: false,
+    },
+  );
 }
 
 function unknownImage(last: Failure): SensorError {
@@ -91,15 +105,13 @@ function blameModule(name: string, recent: readonly Failure[], last: Failure): S
     : new SensorError('unsupported', `${answered} ${signature(last)} bytes every time, which is of no use.`);
 }
 
-function blameLine(name: string, last: Failure, count: number, steady: boolean): SensorError {
+function blameLine(request: Request, last: Failure, count: number, steady: boolean): SensorError {
+  const { name } = request;
   const kind = steady && last.type;
   if ('data' in last) {
     const message = `${name} did not come whole in ${count} tries; the last had ${last.data.length} bytes.`;
-    return new SensorError(
-      'line-fault',
-      message,
-      kind === 'unproven' ? { hint: `No two reads agree. ${SET_THE_SIZE}` } : {},
-    );
+    const hint = kind === 'unproven' ? `No two reads agree. ${SET_THE_SIZE}` : kind ? SAME_LOSS : undefined;
+    return new SensorError('line-fault', message, { hint });
   }
   if (kind === 'silence') {
     const message = `The module answers other commands, but not ${name} in ${count} tries.`;
@@ -109,5 +121,7 @@ function blameLine(name: string, last: Failure, count: number, steady: boolean):
     return new SensorError('password-required', `The module stays locked for ${name}.`, { confirmation: CODE.locked });
   const confirmation = kind === 'rejected' ? CODE.packetError : undefined;
   const got = confirmation ? 'a packet error at each of' : 'no clear reply in';
-  return new SensorError('line-fault', `${name} got ${got} ${count} tries.`, { confirmation });
+  const sizes = misfit(request, last);
+  const hint = steady && sizes ? CHECK_THE_REPLY : undefined;
+  return new SensorError('line-fault', `${name} got ${got} ${count} tries.${sizes}`, { confirmation, hint });
 }

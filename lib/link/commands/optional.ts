@@ -37,12 +37,12 @@ export function askOptional$<Args, Reply>(
     const tries = quick ? TRIES.quick : support.hasWorked(opcode) ? TRIES.command : TRIES.optional;
 
     const lackOf = ({ error, steady }: GaveUp): Lack => {
-      const { code, message, confirmation } = error;
+      const { code, message, hint, confirmation } = error;
       const lacking = steady && !support.hasWorked(opcode) && code !== 'password-required';
       // A line can lose the same packet of an upload at every try.
       if (lacking && !(upload && code === 'line-fault'))
         return support.lacks(opcode, new Lack(message, confirmation, 'unsupported', !quick));
-      if (lacking || quick) return new Lack(message, confirmation, code);
+      if (lacking || quick) return new Lack(message, confirmation, code, true, hint);
       throw error;
     };
     const try$ = (refusals: readonly number[]): Observable<Answer<Reply> | Lack> =>
@@ -66,10 +66,11 @@ export function askOptional$<Args, Reply>(
 }
 
 /** The error for work that cannot be done without a command. */
-export function cannot(what: string, { reason, confirmation, code }: Lack, hint: string): SensorError {
+export function cannot(what: string, lack: Lack, hint: string): SensorError {
+  const { reason, confirmation, code } = lack;
   return code === 'unsupported'
     ? new Lacking(code, `${what} ${reason}`, { confirmation, hint })
-    : new Lacking(code, reason, { confirmation });
+    : new Lacking(code, reason, { confirmation, hint: lack.hint });
 }
 
 /** Whether an error says that the module cannot do something, so that there is no point in asking again now. */

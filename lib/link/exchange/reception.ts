@@ -26,13 +26,15 @@ export interface Fault {
   readonly type: 'silence' | 'garbled' | 'early' | 'stray' | 'rejected' | 'locked' | 'power-on';
   /** The code of a reply that had the right shape, and was not believed. */
   readonly oddCode?: number;
+  /** The bytes after the code of a reply that had the wrong size. */
+  readonly oddSize?: number;
   /** The verdict that a power-on byte has cast doubt on. */
   readonly reply?: Uint8Array;
 }
 
 /** The states of one exchange. It is over in those that have no `wait`. */
 export type Reception =
-  | { readonly type: 'awaiting-reply' | 'after-damage'; readonly wait: Wait; readonly oddCode?: number }
+  | (Pick<Fault, 'oddCode' | 'oddSize'> & { readonly type: 'awaiting-reply' | 'after-damage'; readonly wait: Wait })
   | (Content & { readonly type: 'receiving-data'; readonly wait: Wait })
   | Answered
   | Fault;
@@ -70,7 +72,11 @@ export function receive(expected: Expectation, state: Reception, received: Recei
 export function concluded(state: Reception): Answered | Fault {
   if (!('wait' in state)) return state;
   if (state.type === 'receiving-data') return answered(state, false);
-  return { type: state.type === 'after-damage' ? 'garbled' : 'silence', oddCode: state.oddCode };
+  return {
+    type: state.type === 'after-damage' ? 'garbled' : 'silence',
+    oddCode: state.oddCode,
+    oddSize: state.oddSize,
+  };
 }
 
 function receiveReply(
@@ -81,8 +87,10 @@ function receiveReply(
 ): Reception {
   const [code] = reply;
   const shaped = hasShape(request, reply);
-  if (!fits(request, reply) && !(shaped && code === after?.oddCode))
-    return duplicate ? state : { type: 'stray', oddCode: shaped ? code : undefined };
+  if (!fits(request, reply) && !(shaped && code === after?.oddCode)) {
+    const oddSize = shaped ? undefined : reply.length - 1;
+    return duplicate ? { ...state, oddSize } : { type: 'stray', oddCode: shaped ? code : undefined, oddSize };
+  }
   // A complaint about the address answers some other packet on the line, or ours with its address damaged.
   if (code === CODE.packetError || code === CODE.wrongAddress) return { type: 'rejected' };
   if (duplicate && afterPing && code !== after?.oddCode) return { ...state, oddCode: code };

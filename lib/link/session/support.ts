@@ -56,5 +56,7 @@ export class Lack {
     readonly code: SensorErrorCode = 'unsupported',
     /** Whether it has had all its tries. */
     readonly certain = true,
+    /** What to try, if the line may be to blame. */
+    readonly hint?: string,
   ) {}
 }
