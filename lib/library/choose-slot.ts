@@ -3,6 +3,7 @@ import { isResult, type Progress } from '../events.js';
 import type { Turn } from '../link/index.js';
 import { SensorError } from '../protocol/error.js';
 import { cannotTell, damagedSlots, isInUse$, isOccupied$, roughInventory$, takenSlots } from './inventory.js';
+import { libraryOf } from './library.js';
 import type { Inventory } from './scan.js';
 import { checkSlot, slotOccupied } from './slots.js';
 
@@ -50,7 +51,7 @@ export function lowestFree$(turn: Turn, inventory?: Inventory): Observable<numbe
       : new SensorError('library-full', `All ${capacity} slots are in use.`);
   }).pipe(
     repeat(),
-    first((used) => !used),
+    first((used) => !used && !(slot === 0 && libraryOf(turn).has('starts-at-one'))),
     map(() => slot),
   );
 }

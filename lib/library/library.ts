@@ -21,6 +21,8 @@ type Trait =
   | 'refuses-empty-slots'
   | 'may-load-empty-slots'
   | 'full'
+  /** It calls slot 0 beyond the library. */
+  | 'starts-at-one'
   /** Its index has shown slot 0, which one that is shifted never does. */
   | 'unshifted-index'
   /** A pass over every slot has found no template beside its index, so an indexed slot that fails is damaged. */

@@ -1,5 +1,5 @@
 import * as E from '#either';
-import { concat, concatMap, every, filter, from, map, of, repeat, take, tap, type Observable } from 'rxjs';
+import { catchError, concat, concatMap, every, filter, from, map, of, repeat, take, tap, type Observable } from 'rxjs';
 import { askOptional$, isConfirmed$, Lack, TRIES, tryUpTo$, type Turn } from '../link/index.js';
 import * as CODE from '../protocol/codes.js';
 import type { FeatureBuffer } from '../protocol/command.js';
@@ -19,6 +19,13 @@ const PROBES = 8;
  */
 export function load$(turn: Turn, slot: number, buffer: FeatureBuffer = 1, checked = false): Observable<boolean> {
   return loadChar$(turn, slot, buffer, checked).pipe(
+    catchError((error: unknown) => {
+      // Some modules may number their slots from 1, so a slot at either end that they lack counts as empty.
+      const isBeyond = error instanceof SensorError && error.confirmation === CODE.beyondLibrary;
+      if (!isBeyond || (slot > 0 && slot !== turn.capacity)) throw error;
+      if (slot === 0) libraryOf(turn).learn('starts-at-one');
+      return of(false);
+    }),
     concatMap((loaded) => {
       const library = libraryOf(turn);
       if (!loaded || loadsExactly(turn)) return of(loaded);

@@ -1,6 +1,7 @@
-import { bufferCount, concat, concatMap, from, map, take, takeWhile, toArray, type Observable } from 'rxjs';
+import { bufferCount, concat, concatMap, EMPTY, from, map, take, takeWhile, toArray, type Observable } from 'rxjs';
 import { progress, type Progress } from '../events.js';
 import { andThen, type Turn } from '../link/index.js';
+import { SensorError } from '../protocol/error.js';
 import { libraryOf } from './library.js';
 import { loads$ } from './load.js';
 import type { Report } from './report.js';
@@ -61,6 +62,7 @@ export function scan$(
   return pass$(hasGoal ? all : complete ? [] : sample).pipe(
     // A read may also fail only in passing. Even a shifted index shows where the library ends.
     andThen(() => (settled() ? [] : pass$(looksDamaged() ? firstSlots(indexed.at(-1) ?? 0) : all))),
+    andThen(() => (libraryOf(turn).has('starts-at-one') ? refuseExtraSlot$(turn, capacity) : EMPTY)),
     andThen(() => {
       if (looksDamaged()) libraryOf(turn).learn('true-index');
       return [inventoryOf(found, report)];
@@ -84,6 +86,17 @@ export function inventoryOf(found: ReadonlySet<number>, report: Report): Invento
     damaged: indexFits && indexed.length === total ? unloaded : [],
     counted: count === total ? undefined : count,
   };
+}
+
+/** Slots that start at 1 may end one later too. A template there must be neither left out nor taken for a damaged one. */
+function refuseExtraSlot$(turn: Turn, slot: number): Observable<never> {
+  return loads$(turn, slot).pipe(
+    concatMap((used) => {
+      if (!used) return EMPTY;
+      const message = `The module's slots start at 1, and slot ${slot} holds a template that would be left out.`;
+      throw new SensorError('refused', message, { slot, hint: `Give a model with a \`capacity\` of ${slot + 1}.` });
+    }),
+  );
 }
 
 function byLoading(turn: Turn): SlotTest {

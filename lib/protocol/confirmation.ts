@@ -70,11 +70,16 @@ export function isForeign(code: number, opcode: number): boolean {
   return opcode <= LAST_KNOWN_OPCODE && TABLE[code]?.[2]?.includes(opcode) === false;
 }
 
-const MORE_PRESSES = 'An R558S needs four presses: give `--model r558s`. For another, give a model with its `presses`.';
+const HINTS: Readonly<Partial<Record<number, string>>> = {
+  [CODE.tooFewPresses]:
+    'An R558S needs four presses: give `--model r558s`. For another, give a model with its `presses`.',
+  [CODE.beyondLibrary]:
+    'Its slots may start at 1, or be fewer. Name another slot, or give a model with its `capacity`.',
+};
 
 export function refusal({ name }: CommandTraits, code: number, details: SensorErrorDetails = {}): SensorError {
   const message = `The module refused ${name}: ${describeConfirmation(code)} (code ${hex(code)}).`;
-  const hint = code === CODE.tooFewPresses ? MORE_PRESSES : undefined;
+  const hint = HINTS[code];
   return new SensorError(TABLE[code]?.[1] ?? 'refused', message, { confirmation: code, hint, ...details });
 }
 
