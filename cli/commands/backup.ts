@@ -9,8 +9,9 @@ import { claimOutput } from '../files/write.js';
 import type { Line } from '../output/line.js';
 import { miscountWarning } from '../output/miscount.js';
 import { counted } from '../output/text.js';
+import { NOT_BY_ARDUINO, warnOfOwnRate } from '../own-rate.js';
 
-const FAST = 'raise the speed of a serial line for this job';
+const FAST = `raise the speed of a serial line for this job; ${NOT_BY_ARDUINO}`;
 
 export function addBackup(command: Command, context: Context): void {
   command
@@ -21,6 +22,7 @@ export function addBackup(command: Command, context: Context): void {
     .option('--skip-damaged', 'leave out templates that the module cannot read')
     .action(async (path: string, { overwrite, ...options }: BackupOptions & { overwrite?: boolean }) => {
       const file = await claimOutput(path, { overwrite });
+      if (options.fast) warnOfOwnRate(context);
       const { backup, ...backedUp } = await onModule(context, (door) => door.backup(options));
       const { unreadable } = orThrow(parseBackup(backup));
       await file.write(backup);
@@ -45,6 +47,7 @@ export function addRestore(command: Command, context: Context): void {
     .option('--no-read-back', 'do not check each template before it is stored')
     .action(async (path: string, options: Omit<RestoreOptions, 'backup'>) => {
       const backup = await readBackup(path, context.signal);
+      if (options.fast) warnOfOwnRate(context);
       const restored = await runFlow(context, (sensor) => restore$(sensor, { ...options, backup }));
       context.output.event(
         restored,

@@ -6,6 +6,7 @@ import type { Context } from '../context.js';
 import { runFlow } from '../device/run-flow.js';
 import type { Line } from '../output/line.js';
 import { hex } from '../output/text.js';
+import { warnOfOwnRate } from '../own-rate.js';
 
 const NAMES = ['baud', 'security-level', 'packet-size', 'address', 'password', 'other-port'] as const;
 
@@ -32,6 +33,7 @@ export function addConfig(command: Command, context: Context): void {
     .argument('<value>', 'a number, hex for the address and the password, on or off for the other port')
     .action(async (name: Name, text: string) => {
       const change = changeOf(name, text);
+      if (change.options.baudRate) warnOfOwnRate(context, change.options.baudRate);
       if (change.risk !== undefined) await confirm(context, change.risk);
       const configured = await runFlow(context, (sensor) => configure$(sensor, change.options));
       context.output.event(configured, outcome(change, configured));

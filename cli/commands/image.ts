@@ -8,6 +8,7 @@ import { badFile } from '../files/problem.js';
 import { claimOutput } from '../files/write.js';
 import { drawPrint } from '../output/drawing.js';
 import type { Line } from '../output/line.js';
+import { NOT_BY_ARDUINO, warnOfOwnRate } from '../own-rate.js';
 import { knownFinger } from '../simulation/fingers.js';
 
 /** Does something with the picture, and tells what. */
@@ -23,9 +24,10 @@ export function addImage(command: Command, context: Context): void {
     .description('take a picture of a finger')
     .argument('[file]', 'a .png or .bmp to write; with none, it is drawn here', word('The file name'))
     .option('--overwrite', 'replace the file if it exists')
-    .option('--fast', 'raise the speed of a serial line for this picture')
+    .option('--fast', `raise the speed of a serial line for this picture; ${NOT_BY_ARDUINO}`)
     .action(async (path: string | undefined, { fast, ...options }: { fast?: boolean; overwrite?: boolean }) => {
       const deliver = path === undefined ? toTerminal : await toFile(path, options);
+      if (fast) warnOfOwnRate(context);
       const { type, width, height, pixels } = await runFlow(
         context,
         (sensor) => captureImage$(sensor, { fast }),

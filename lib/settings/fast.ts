@@ -42,7 +42,7 @@ export function fast$<E extends { readonly type: string }>(
     );
   const putBack$ = turn.addCleanUp((cleanUp) => concat(lower$(cleanUp, 'packetSize'), lower$(cleanUp, 'baudRate')));
   const putBackOrSay$ = (error?: unknown): Observable<never> =>
-    putBack$.pipe(catchError((failure: unknown) => throwError(() => stranded(error ?? failure, found))));
+    putBack$.pipe(catchError((failure: unknown) => throwError(() => stranded(error ?? failure, found, raised))));
 
   const raise$ = (name: Name, then$: Observable<never>): Observable<never> =>
     defer(() => {
@@ -69,10 +69,13 @@ export function fast$<E extends { readonly type: string }>(
   );
 }
 
-function stranded(error: unknown, found: typeof FAST): unknown {
+function stranded(error: unknown, found: typeof FAST, raised: ReadonlySet<Name>): unknown {
+  const [packets, size] = raised.has('packetSize')
+    ? [` with ${FAST.packetSize}-byte packets`, ` and the packet size to ${found.packetSize}`]
+    : ['', ''];
   return amend(
     error,
-    `The module may have been left at ${FAST.baudRate} baud with ${FAST.packetSize}-byte packets.`,
-    `Unless this sensor connects again, set the baud rate back to ${found.baudRate} and the packet size to ${found.packetSize}.`,
+    `The module may have been left at ${FAST.baudRate} baud${packets}.`,
+    `Unless this sensor connects again, set the baud rate back to ${found.baudRate}${size}.`,
   );
 }

@@ -82,6 +82,16 @@ describe('the command line on a serial port', () => {
     });
   }
 
+  it('says how to get back before it changes the rate, and does not ask', async () => {
+    const { sim, port } = await cli.module({ enrolled: ['ann'], capacity: 10 });
+    const wayBack = /Arduino.*set it to 115200 baud.*`r301t config set baud 57600 --baud 115200`.*57600 again/;
+    expect((await cli.run(`backup one --fast ${port}`)).stderr).to.match(wayBack);
+    const unconfirmed = await cli.run(`config set baud 115200 ${port}`);
+    expect(unconfirmed.stderr).to.match(wayBack);
+    expect(sim.settings.baudRate).to.equal(57600);
+    expect((await cli.run('backup two --fast --sim')).stderr).to.not.include('Arduino');
+  });
+
   it('watches across an unplug, and ends well at Ctrl-C', async () => {
     const { sim, served, port } = await cli.module({ enrolled: ['ann'] });
     const watch = cli.start(`watch --json ${port}`);

@@ -18,9 +18,6 @@ type Effect = 'now' | 'after-power-cycle';
 
 const NAMES: Partial<Record<Setting, string>> = { baudRate: 'the baud rate', address: 'the address' };
 
-const HIDDEN_BRIDGE =
-  'If this port stands in for a network bridge, as with socat, the module has moved and the bridge has not: set the bridge to the new rate.';
-
 /** Changes a setting, follows the module and confirms the change. Stopping halfway would part them, so it never does. */
 export function changeSetting$(turn: Turn, name: Setting, value: number): Observable<Effect> {
   const { link } = turn[INTERNAL];
@@ -109,10 +106,19 @@ function change$(
         name === 'password'
           ? 'the password is either the old or the new one'
           : `${NAMES[name] ?? `\`${name}\``} is either ${values}`;
-      const advice =
-        name === 'baudRate' && session.line.kind === 'wire' ? `Try both values. ${HIDDEN_BRIDGE}` : 'Try both values.';
-      throw amend(error, `The change is unconfirmed: ${doubt}.`, advice);
+      // The module answered a moment ago, so the wiring is not in doubt.
+      const leftBehind = name === 'baudRate' && session.line.kind !== 'usb' && error.code === 'no-response';
+      const details = leftBehind && before !== undefined ? { hint: `Try both values. ${wayBack(before, value)}` } : {};
+      throw amend(error, `The change is unconfirmed: ${doubt}.`, 'Try both values.', details);
     }),
+  );
+}
+
+/** Nothing tells the host that the rate of its port is not the rate at the module. */
+function wayBack(old: number, now: number): string {
+  return (
+    `An adapter that keeps its own rate, such as an Arduino with a passthrough sketch or a bridge behind socat, cannot follow the module: set it to ${now} baud. ` +
+    `To get back from there, run \`r301t config set baud ${old} --baud ${now}\`, and set the adapter to ${old} again.`
   );
 }
 
