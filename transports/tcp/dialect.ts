@@ -1,14 +1,14 @@
 // The two ways of talking to a bridge.
 
 import { concatMap, filter, firstValueFrom, map, of, share, tap, timeout, type Observable } from 'rxjs';
-import { SensorError } from '../../lib/protocol/error.js';
+import { SensorError, WAKE_IT } from '../../lib/protocol/error.js';
 import { refusedRate } from '../common/speed.js';
 import type { Bridge } from './socket.js';
 import * as telnet from './telnet.js';
 
 /** No answer is waited for longer, since some bridges give none. */
 const ANSWER_MS = 1500;
-const MODULE = "Check the module's power and wiring, and its address.";
+const MODULE = `Check the module's power and wiring, and its address. ${WAKE_IT}`;
 /** Eight data bits, no parity, one stop bit and no flow control. */
 const LINE_SETTINGS = [
   [2, 8],
@@ -50,11 +50,15 @@ export function rfc2217(name: string, { bytes$, send }: Bridge, baudRate: number
   const decode = telnet.telnetDecoder();
   // Each is answered once, so that no bridge can keep us talking.
   const settled = new Set(OUR_OPTIONS.flatMap((option) => [`${telnet.DO} ${option}`, `${telnet.WILL} ${option}`]));
-  let [speaksTelnet, isMute] = [false, false];
+  let [speaksTelnet, refusesBinary, isMute] = [false, false, false];
   const refuseOthers = (message: telnet.Message): void => {
     speaksTelnet ||= message.type !== 'data';
-    if (message.type !== 'option' || ![telnet.DO, telnet.WILL].includes(message.verb)) return;
+    if (message.type !== 'option') return;
     const { verb, option } = message;
+    if (verb !== telnet.DO && verb !== telnet.WILL) {
+      refusesBinary ||= option === telnet.BINARY;
+      return;
+    }
     if (!settled.has(`${verb} ${option}`))
       send(telnet.negotiation(verb === telnet.DO ? telnet.WONT : telnet.DONT, option));
     settled.add(`${verb} ${option}`);
@@ -101,9 +105,13 @@ export function rfc2217(name: string, { bytes$, send }: Bridge, baudRate: number
     bytes$: messages$.pipe(concatMap((message) => (message.type === 'data' ? [message.bytes] : []))),
     encode: telnet.escaped,
     start,
-    whySilent: () =>
-      speaksTelnet
-        ? `The bridge answered when it was reached, so the module is the likelier to be silent. ${MODULE}`
-        : 'The bridge took the connection, but does not answer in telnet. If it is a plain bridge, connect with tcp://. Otherwise it is stuck: restart it.',
+    whySilent: () => {
+      // esp-link never doubles `FF`, so telnet's rules take bytes out of every reply.
+      if (refusesBinary)
+        return `The bridge refuses telnet's binary mode, as esp-link does, so replies may come garbled. Set it to ${baudRate} baud, and connect with tcp://. ${MODULE}`;
+      return speaksTelnet
+        ? `The bridge answered when it was reached, so the module is the likelier to be silent. ${MODULE} If the bridge garbles packets in telnet, tcp:// may work.`
+        : 'The bridge took the connection, but does not answer in telnet. If it is a plain bridge, connect with tcp://. Otherwise it is stuck: restart it.';
+    },
   };
 }

@@ -75,7 +75,7 @@ function text(...path: string[]): string {
 }
 
 /** Processes come and go, most are not ours to read, and other systems have no /proc. */
-function attempt<T>(read: () => T): T | undefined {
+export function attempt<T>(read: () => T): T | undefined {
   try {
     return read();
   } catch {

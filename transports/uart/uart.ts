@@ -6,6 +6,7 @@ import { bestEffort, disconnected } from '../common/errors.js';
 import { BaudRate, DEFAULT_BAUD_RATE, Name } from '../common/options.js';
 import { JobQueue } from '../common/job-queue.js';
 import { speedChanger } from '../common/speed.js';
+import { debugHeader } from './debug-header.js';
 import { interference } from './interference.js';
 import { openPort, setSpeed } from './port.js';
 import { read$ } from './read.js';
@@ -63,6 +64,7 @@ async function connect(path: string, baudRate: number, touchLine: UartOptions['t
     write: (bytes) => jobs.take(() => write(port, bytes)).catch(lost),
     setBaudRate: (rate) => jobs.take(() => changeSpeed(rate)),
     interference: () => interference(path),
+    whySilent: () => debugHeader(path),
     close: () => {
       closed$.next();
       return bestEffort(() => port.close());

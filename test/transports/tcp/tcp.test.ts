@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
-import { firstValueFrom, from, noop } from 'rxjs';
+import { firstValueFrom, from, NEVER, noop } from 'rxjs';
 import { backup$, configure$, createSensor, diagnose$, encodePacket, info$, toPromise } from '../../../lib/index.js';
 import { createSimulator } from '../../../transports/simulator/index.js';
 import { tcp } from '../../../transports/tcp/index.js';
@@ -76,6 +76,20 @@ describe('a bridge', () => {
     expect(plain).to.match(/^no-response: .*runs at 57600 baud/);
     expect(stuck).to.match(/^no-response: .*connect with tcp:.*stuck/);
     expect(alive).to.match(/^no-response: .*The bridge answered/);
+  });
+
+  it('that refuses binary mode and never doubles FF, as esp-link, gets tcp:// suggested @sweep', async () => {
+    const { line } = await moduleOf();
+    const { sensor } = await sensorOn(
+      (socket) => {
+        socket.write(telnet.negotiation(telnet.DO, telnet.COM_PORT));
+        socket.write(telnet.negotiation(telnet.DONT, telnet.BINARY));
+        line.bytes$.subscribe((bytes) => socket.write(bytes));
+        relayTelnet(socket, { ...line, bytes$: NEVER }, noop);
+      },
+      { rfc2217: true },
+    );
+    expect(said(await errorOf(info$(sensor)))).to.match(/^no-response: .*esp-link.*57600 baud.*connect with tcp:/);
   });
 
   for (const [how, serve] of Object.entries({

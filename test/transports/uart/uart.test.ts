@@ -1,12 +1,13 @@
 import { expect } from 'chai';
 import { execFile, spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { filter, firstValueFrom, from, scan, Subject } from 'rxjs';
 import type { Connection } from '../../../lib/link/transport.js';
+import { debugHeader } from '../../../transports/uart/debug-header.js';
 import { uart } from '../../../transports/uart/index.js';
 import { openPty, type Pty } from '../../support/pty.js';
 import { errorOf, expectInvalid } from '../errors.js';
@@ -94,6 +95,21 @@ describe('UART on a pseudo-terminal', () => {
       ['port-not-found', `${folder} is not a serial port.`],
     ]);
     expect(new Set(errors.map(({ hint }) => hint)).size).to.equal(3);
+  });
+
+  it("says of a silent port that it may be a Raspberry Pi 5's debug header, unless it leads to the pins", async () => {
+    const link = (name, target) => (symlinkSync(target, join(folder, name)), join(folder, name));
+    expect((await open()).whySilent!()).to.equal(undefined);
+    const serial0 = link('serial0', path);
+    await connections.pop().close();
+    expect((await open({ path: serial0 })).whySilent!()).to.match(/Pi 5.*debug header.*\/dev\/ttyAMA0/);
+
+    for (const [device, isHeader] of Object.entries({ ttyAMA10: true, ttyAMA0: false, ttyS0: false })) {
+      rmSync(serial0);
+      writeFileSync(join(folder, device), '');
+      const paths = [link('serial0', device), link(`reader on ${device}`, device)];
+      expect(paths.map((one) => debugHeader(one) !== undefined)).to.eql([isHeader, isHeader]);
+    }
   });
 
   /** Starts another program that reads the port. */
