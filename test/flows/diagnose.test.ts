@@ -1,17 +1,10 @@
 import { expect } from 'chai';
-import { concatMap, defer, map, throwError, timer } from 'rxjs';
-import { createSensor, diagnose$, identify$, info$, watchTouch$ } from '../../lib/index.js';
+import { concatMap, throwError, timer } from 'rxjs';
+import { diagnose$, identify$, info$, watchTouch$ } from '../../lib/index.js';
+import { changed } from '../support/adapter.js';
 import { rig } from '../support/rig.js';
 
 const codes = ({ findings }) => findings.map(({ code }) => code);
-
-/** A sensor whose connection to the simulator has some other members. */
-const changed = ({ transport }, change) =>
-  createSensor({
-    ...transport,
-    open: (...args) =>
-      defer(() => transport.open(...args)).pipe(map((connection) => ({ ...connection, ...change(connection) }))),
-  });
 
 describe('diagnose$', () => {
   it('finds a module at each of the 12 baud rates, and changes nothing on it', () => {
