@@ -10,8 +10,8 @@ const layers = (...names) => ({
 });
 const insides = { regex: '(^|/)(link|library)/(?!index\\.js$)', message: 'This folder is entered by its index.js.' };
 const libBeyondProtocol = {
-  regex: '/lib/(?!protocol/|link/transport\\.js$|formats/text\\.js$)',
-  message: 'A transport sees only the protocol, the Transport type and the decoding of text.',
+  regex: '/lib/(?!protocol/|link/transport\\.js$|formats/(text|report)\\.js$)',
+  message: 'A transport sees only the protocol, the Transport type, the decoding of text and the format of reports.',
 };
 const otherTransport = {
   regex: '^(\\.\\./)+(uart|usb|tcp|web-serial|simulator|recording|cli)/',
@@ -22,7 +22,7 @@ const clientCodecs = {
   message: 'The simulator reads each command by itself, so that one mistake cannot pass on both sides.',
 };
 const internals = (...allowed) => ({
-  regex: `^(\\.\\./)+(lib/(?!(${['(door/|people/(file/)?)?index', ...allowed].join('|')})\\.js$)|transports/(?!([a-z-]+/index|tcp/telnet|recording/(decode|format))\\.js$)|dist/)`,
+  regex: `^(\\.\\./)+(lib/(?!(${['(door/|selftest/|people/(file/)?)?index', ...allowed].join('|')})\\.js$)|transports/(?!([a-z-]+/index|tcp/telnet|recording/(decode|format))\\.js$)|dist/)`,
   message: 'Use a public entry point.',
 });
 const otherAdapter = { regex: '^(\\.\\./)+(mqtt|http|log|page|cli)/', message: 'No adapter knows another.' };
@@ -64,6 +64,7 @@ export default defineConfig(
   ),
   forbid(['lib/formats/**', 'lib/events.ts'], node, outside, layers(...above('protocol'))),
   forbid(['lib/flows/**'], node, outside, insides, layers(...above('flows'))),
+  forbid(['lib/selftest/**'], node, outside, insides, layers('people', 'door', 'site', 'interop')),
   forbid(['lib/people/**'], node, outside, insides, layers('door', 'site', ...above('library'))),
   forbid(['lib/door/**'], node, outside, insides, layers('site', ...above('library'))),
   forbid(['lib/site/**'], outside, layers(...above('protocol')), { regex: '^mqtt', message: 'A site knows no MQTT.' }),

@@ -45,6 +45,7 @@ export const COMMANDS: Record<string, Record<string, () => Add | Promise<Add>>> 
   },
   'Tools:': {
     ports: async () => (await import('./commands/ports.js')).addPorts,
+    selftest: async () => (await import('./commands/selftest.js')).addSelftest,
     doctor: async () => (await import('./commands/doctor.js')).addDoctor,
     simulate: async () => (await import('./commands/simulate.js')).addSimulate,
   },

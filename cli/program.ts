@@ -9,7 +9,7 @@ import type { Output } from './output/output.js';
 
 const EPILOGUE = `
 Try it without hardware:  r301t enroll --sim
-Exit status: 0 for success or a match, 1 for no match or a door that is not well, 2 for any error.`;
+Exit status: 0 for success or a match, 1 for no match, a failed self-test or a door that is not well, 2 for any error.`;
 
 /** The program with the command that `argv` runs, or with all of them if it runs none. */
 export async function createProgram(argv: readonly string[], output: Output, signal: AbortSignal): Promise<Command> {

@@ -1,15 +1,14 @@
 import type { Command } from 'commander';
-import type { ModelName } from '../../lib/index.js';
 import type { UartOptions } from '../../transports/uart/index.js';
 import type { UsbOptions } from '../../transports/usb/index.js';
-import { hex32, imageSize, integer, MODEL_NAMES, modelName, oneOf, usbIds, wait, word } from './values.js';
+import { hex32, imageSize, integer, MODEL_NAMES, modelOrFile, oneOf, usbIds, wait, word } from './values.js';
 
 /** The flags that every command takes, before or after its name. */
 export interface CommonFlags {
   readonly port?: string;
   readonly usb?: Pick<UsbOptions, 'vendorId' | 'productId'>;
   readonly sim?: boolean;
-  readonly model?: ModelName;
+  readonly model?: string;
   readonly people?: string;
   readonly door?: string;
   readonly socket?: string;
@@ -43,7 +42,7 @@ export function addCommonFlags(program: Command): void {
     .option('--port <path>', 'a serial port, or tcp:// or rfc2217://HOST:PORT (or R301T_PORT)', word('--port'))
     .option('--usb [vid:pid]', "the module's own USB port", usbIds)
     .option('--sim', 'the simulator')
-    .option('--model <name>', `${MODEL_NAMES.join(', ')} (or R301T_MODEL)`, modelName('--model'))
+    .option('--model <name>', `${MODEL_NAMES.join(', ')}, or a report (or R301T_MODEL)`, modelOrFile('--model'))
     .option('--baud <n>', "the module's speed (default: 57600)", integer('--baud', 9600, 921_600))
     .option('--address <hex>', "the module's address (default: ffffffff)", hex32('--address'))
     .option('--password <hex>', "the module's password (or R301T_PASSWORD)", hex32('--password'))

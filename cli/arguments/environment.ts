@@ -1,6 +1,6 @@
-import { MODELS, type Model, type ModelName, type SensorOptions } from '../../lib/index.js';
+import type { SensorOptions } from '../../lib/index.js';
 import type { CommonFlags } from './common.js';
-import { hex32, modelName, word, type Parser } from './values.js';
+import { hex32, word, type Parser } from './values.js';
 
 /** A variable that stands in for a flag. An empty one counts as unset. */
 export function fromEnvironment<T>(name: string, parser: (name: string) => Parser<T>): T | undefined {
@@ -12,19 +12,9 @@ export function doorIdOf({ door }: CommonFlags): string | undefined {
   return door ?? fromEnvironment('R301T_DOOR', word);
 }
 
-export function modelNameOf({ model }: CommonFlags): ModelName {
-  return model ?? fromEnvironment('R301T_MODEL', modelName) ?? 'r301t';
-}
-
-export function modelOf(flags: CommonFlags): Model {
-  const row = MODELS[modelNameOf(flags)];
-  return { ...row, imageSize: flags.imageSize ?? row.imageSize };
-}
-
 export function sensorOptions(flags: CommonFlags): SensorOptions {
   const { address, password, pairing, packetPause, sunlight, timeout, replyTimeout } = flags;
   return {
-    model: modelOf(flags),
     address,
     password: password ?? fromEnvironment('R301T_PASSWORD', hex32),
     pairing: pairing ?? fromEnvironment('R301T_PAIRING', () => String),

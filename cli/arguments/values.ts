@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { COLORS, EFFECTS, Name } from '../../lib/door/for-adapters.js';
 import { MODELS, type LightOptions, type ModelName } from '../../lib/index.js';
 import { badUsage } from './usage-error.js';
@@ -78,10 +79,19 @@ export function oneOf<const T extends string | number>(name: string, choices: re
   };
 }
 
-export const MODEL_NAMES = Object.keys(MODELS).filter((name): name is ModelName => name in MODELS);
+export const MODEL_NAMES = Object.keys(MODELS);
 
-export function modelName(name: string): Parser<ModelName> {
-  return oneOf(name, MODEL_NAMES);
+export function isModelName(text: string): text is ModelName {
+  return Object.hasOwn(MODELS, text);
+}
+
+/** A model's name in any case, or else the path of a report. A bare word that is neither is a misspelt name. */
+export function modelOrFile(name: string): Parser<string> {
+  return (text) => {
+    if (isModelName(text.toLowerCase())) return text.toLowerCase();
+    if (/[./\\]/.test(text) || existsSync(text)) return text;
+    throw badUsage(`${name} must be one of ${MODEL_NAMES.join(', ')}, or the report of a self-test.`);
+  };
 }
 
 /** An effect and perhaps a colour, as in `breathe,blue`. */

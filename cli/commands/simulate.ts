@@ -5,6 +5,7 @@ import type { CommandEntry, Person, Simulator } from '../../transports/simulator
 import { routeOf } from '../arguments/route.js';
 import { integer, word } from '../arguments/values.js';
 import type { Context } from '../context.js';
+import { readReport } from '../files/report.js';
 import { untilInterrupted } from '../interruption.js';
 import type { Output } from '../output/output.js';
 import { hex } from '../output/text.js';
@@ -31,13 +32,15 @@ export function addSimulate(command: Command, context: Context): void {
         .argParser(integer('--listen', 0, 0xffff))
         .conflicts('link'),
     )
+    .option('--like <file>', "play the module of a self-test's report", word('--like'))
     .option('--instant', 'answer at once, not at the pace of a module')
-    .action(async ({ instant, ...place }: Place & { instant?: boolean }) => {
+    .action(async ({ instant, like: path, ...place }: Place & { instant?: boolean; like?: string }) => {
       const flags = context.flags();
       routeOf({ ...flags, sim: true });
       const { baud: baudRate, address, password } = flags;
-      const timing = instant ? 'instant' : 'realistic';
-      await withSimulator(context, { timing, baudRate, address, password }, (sim) => attend(context, sim, place));
+      const timing = instant ? 'instant' : undefined;
+      const like = path === undefined ? undefined : await readReport(path, context.signal);
+      await withSimulator(context, { like, timing, baudRate, address, password }, (sim) => attend(context, sim, place));
     });
 }
 

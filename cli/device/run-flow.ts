@@ -1,17 +1,22 @@
 import { identity, type Observable } from 'rxjs';
-import { createSensor, toPromise, type ResultOf, type Sensor, type Step } from '../../lib/index.js';
+import { createSensor, toPromise, type ResultOf, type Sensor, type Step, type Transport } from '../../lib/index.js';
 import type { Simulator } from '../../transports/simulator/index.js';
 import { sensorOptions } from '../arguments/environment.js';
 import type { Context } from '../context.js';
 import { traceLines } from '../output/trace.js';
+import { chosenModel } from './model.js';
 import { withTransport } from './with-transport.js';
 
 /** Hands over a sensor. By the time this settles, however it does, clean-ups have run and the port is free. */
-export function withSensor<T>(context: Context, use: (sensor: Sensor, sim?: Simulator) => Promise<T>): Promise<T> {
+export async function withSensor<T>(
+  context: Context,
+  use: (sensor: Sensor, sim?: Simulator) => Promise<T>,
+  wrap: (transport: Transport) => Transport = identity,
+): Promise<T> {
   const flags = context.flags();
-  const options = sensorOptions(flags);
+  const options = { ...sensorOptions(flags), model: (await chosenModel(context)).model };
   return withTransport(context, async (transport, sim) => {
-    const sensor = createSensor(transport, options);
+    const sensor = createSensor(wrap(transport), options);
     if (flags.trace) sensor.trace$.pipe(traceLines()).subscribe((line) => context.output.aside(line));
     try {
       return await use(sensor, sim);

@@ -2,12 +2,13 @@ import { SensorError, type Transport } from '../../lib/index.js';
 import type { Simulator } from '../../transports/simulator/index.js';
 import { bridgeOf } from '../arguments/bridge.js';
 import type { CommonFlags } from '../arguments/common.js';
-import { fromEnvironment, modelNameOf, modelOf } from '../arguments/environment.js';
+import { fromEnvironment } from '../arguments/environment.js';
 import { namesModule, routeOf } from '../arguments/route.js';
 import { badUsage } from '../arguments/usage-error.js';
 import { word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { mayFindDoor } from '../files/people.js';
+import { chosenModel, type ChosenModel } from './model.js';
 import { findPorts, flagFor } from './ports.js';
 
 const PORTS_SHOWN = 8;
@@ -30,7 +31,7 @@ async function withNamedTransport<T>(context: Context, use: Use<T>): Promise<T> 
     case 'port':
       return use(await serialTransport(flags));
     case 'usb':
-      return use(await usbTransport(flags));
+      return use(await usbTransport(flags, await chosenModel(context)));
     case 'sim': {
       const { withSimulator } = await import('../simulation/with-simulator.js');
       return withSimulator(context, {}, (sim) => use(sim.connect({ baudRate: flags.baud }), sim));
@@ -48,11 +49,11 @@ async function serialTransport({ port, baud, touchLine }: CommonFlags): Promise<
   return uart({ path, baudRate: baud, touchLine });
 }
 
-async function usbTransport(flags: CommonFlags): Promise<Transport> {
+async function usbTransport(flags: CommonFlags, chosen: ChosenModel): Promise<Transport> {
   const { usbMode: mode, usbSerial: serialNumber, usbLocation: location } = flags;
-  const { imageSize, templateSize: modelSize } = modelOf(flags);
+  const { imageSize, templateSize: modelSize } = chosen.model;
   // The default model also stands for siblings, whose templates its size would cut short.
-  const templateSize = flags.templateSize ?? (modelNameOf(flags) === 'r301t' ? undefined : modelSize);
+  const templateSize = flags.templateSize ?? (chosen.name === 'r301t' ? undefined : modelSize);
   const { usb } = await import('../../transports/usb/index.js');
   return usb({ ...flags.usb, mode, serialNumber, location, templateSize, imageSize });
 }

@@ -1,6 +1,6 @@
 import { createSimulator, type Simulator, type SimulatorOptions } from '../../transports/simulator/index.js';
-import { modelNameOf } from '../arguments/environment.js';
 import type { Context } from '../context.js';
+import { chosenModel } from '../device/model.js';
 import { readInput } from '../files/read.js';
 import { claimOutput } from '../files/write.js';
 import { RESIDENTS } from './fingers.js';
@@ -10,17 +10,20 @@ const MAX_FLASH_BYTES = 96 * 2 ** 20;
 
 /** Hands over a simulator. With `--sim-file` it starts from that file, and is saved however `use` ends. */
 export async function withSimulator<T>(
-  { flags, signal }: Context,
+  context: Context,
   options: SimulatorOptions,
   use: (sim: Simulator) => Promise<T>,
 ): Promise<T> {
-  const model = modelNameOf(flags());
-  const fresh = (): Simulator => createSimulator({ ...options, model, enrolled: RESIDENTS });
+  const { flags, signal } = context;
+  const { name, report } = await chosenModel(context);
+  const like = options.like ?? report;
+  const module = like ? { like } : { model: name };
+  const fresh = (): Simulator => createSimulator({ ...options, ...module, enrolled: like ? undefined : RESIDENTS });
   const path = flags().simFile;
   if (path === undefined) return use(fresh());
 
   const file = await claimOutput(path, { overwrite: true });
-  const load = (flash: Uint8Array): Simulator => createSimulator({ ...options, model, flash });
+  const load = (flash: Uint8Array): Simulator => createSimulator({ ...options, ...module, flash });
   const sim = file.existed ? await readInput(path, MAX_FLASH_BYTES, load, signal) : fresh();
   const before = file.existed ? sim.saveFlash() : undefined;
   try {

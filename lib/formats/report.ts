@@ -64,7 +64,7 @@ export interface Report extends Findings {
 
 const FORMAT = 'r301t-report';
 const VERSION = 1;
-/** The self-test of a full module on a poor line records a tenth of this. */
+/** The largest report that is read: 32 MiB. */
 export const MAX_REPORT_BYTES = 32 * 2 ** 20;
 const MAX_VALUES = 2_000_000;
 const NOT_A_REPORT = 'Give a file that `r301t selftest --report` wrote.';
@@ -85,7 +85,10 @@ const Profile = t.type(
   },
   'an object',
 );
-const CheckCodec = t.type({ name: Text, outcome: oneOf(['ok', 'differs', 'failed', 'skipped']), detail: Text }, 'an object');
+const CheckCodec = t.type(
+  { name: Text, outcome: oneOf(['ok', 'differs', 'failed', 'skipped']), detail: Text },
+  'an object',
+);
 const Fields = {
   versions: t.record(t.string, Text, 'an object'),
   transport: Text,
@@ -125,7 +128,10 @@ function readDocument(json: unknown): Either<SensorError, Report> {
   if (!t.UnknownRecord.is(json) || json.format !== FORMAT)
     return refuse(`The file is not a report: it lacks "format": "${FORMAT}".`, NOT_A_REPORT);
   if (t.Int.is(json.version) && json.version > VERSION)
-    return refuse(`The report is of version ${json.version}, and this release reads version ${VERSION}.`, 'Update r301t.');
+    return refuse(
+      `The report is of version ${json.version}, and this release reads version ${VERSION}.`,
+      'Update r301t.',
+    );
   const codec = t.type({ version: oneOf([VERSION]), ...Fields, module: json.module === null ? t.null : Profile });
   const report = validate(codec, json);
   if (E.isLeft(report)) return refuse(`The report is damaged: ${report.left.message.slice(0, 200)}`, DAMAGED);

@@ -20,7 +20,10 @@ export function findingsOf(trial: Trial, results: ReadonlyMap<string, Result>, t
 
   // Search's `01` is a lack only once a finger has been scanned.
   const isUnscanned = results.get('capture')?.outcome !== 'ok' && lackIn(trial.transcript.of(commands.search)) === 0x01;
-  const quirks = all.reduce<Quirks>((sum, result) => ({ ...sum, ...result.quirks }), isUnscanned ? { searchNeedsScan: true } : {});
+  const quirks = all.reduce<Quirks>(
+    (sum, result) => ({ ...sum, ...result.quirks }),
+    isUnscanned ? { searchNeedsScan: true } : {},
+  );
   const lacks = lacksOf(trial, quirks);
   const packetSize = packetSizeOf(trial);
   const model = all.reduce<Model>((sum, result) => ({ ...sum, ...result.model }), told);

@@ -3,6 +3,6 @@
  *
  * @module r301t/selftest
  */
-export { formatReport, parseReport } from '../formats/report.js';
+export { formatReport, MAX_REPORT_BYTES, parseReport } from '../formats/report.js';
 export type { Check, Findings, ModuleProfile, Outcome, Report } from '../formats/report.js';
 export { selftest$, type Checked, type Selftest, type SelftestOptions } from './selftest.js';

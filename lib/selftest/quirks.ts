@@ -6,6 +6,7 @@ export interface Quirks {
   readonly systemId?: number;
   readonly extraParameterBytes?: number;
   readonly securityLevels?: 28;
+  readonly lacksSlotZero?: true;
   readonly templateSize?: number;
   readonly imageSize?: `${number}x${number}`;
   readonly presses?: number;
@@ -47,6 +48,7 @@ const SENTENCES: Sentences = {
   systemId: (id) => `Its system identifier is ${id}, not 9.`,
   extraParameterBytes: (bytes) => `It adds ${bytes} bytes to its settings.`,
   securityLevels: () => 'Its security levels go beyond 5.',
+  lacksSlotZero: () => 'They start at 1.',
   templateSize: () => "An R301T's have 496.",
   imageSize: () => "An R301T's are 192 × 192.",
   presses: (presses) => `It needs more than 2 presses, and ${presses} were enough: name its model to enroll.`,
@@ -79,7 +81,6 @@ const SENTENCES: Sentences = {
 };
 
 export function sentencesOf(quirks: Quirks): string[] {
-  const sentence = <K extends keyof Quirks>(name: K): string =>
-    SENTENCES[name]((quirks as Required<Quirks>)[name]);
+  const sentence = <K extends keyof Quirks>(name: K): string => SENTENCES[name]((quirks as Required<Quirks>)[name]);
   return (Object.keys(quirks) as (keyof Quirks)[]).map(sentence).filter(Boolean);
 }

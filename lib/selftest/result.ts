@@ -20,7 +20,7 @@ export interface Result {
 export type Probe = (trial: Trial) => Observable<Prompt | Result>;
 
 /** Quirks, each of which may be `false` or `undefined` for "not found". */
-type Seen = { readonly [K in keyof Quirks]?: Quirks[K] | false | undefined };
+export type Seen = { readonly [K in keyof Quirks]?: Quirks[K] | false | undefined };
 
 function resultOf(outcome: Outcome, detail: string, seen: Seen): Result {
   const quirks: Quirks = Object.fromEntries(Object.entries(seen).filter(([, value]) => (value ?? false) !== false));

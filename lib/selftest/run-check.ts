@@ -50,9 +50,11 @@ function isSame(result: Result, other: Result | undefined): boolean {
 function resultOf(trial: Trial, error: unknown): Result {
   // Without a line there is nothing to report.
   if (!(error instanceof SensorError) || error.code === 'closed' || !trial.line) throw error;
-  const isLost = hasCode(error, 'disconnected', 'port-busy', 'port-not-found', 'wrong-sensor') || trial.turn.capacity === 0;
+  const isLost =
+    hasCode(error, 'disconnected', 'port-busy', 'port-not-found', 'wrong-sensor') || trial.turn.capacity === 0;
   if (isLost) trial.stopped = inFull(error);
-  if (isLost || (hasCode(error, 'line-fault', 'no-response', 'buffer-lost') && !trial.isLineClean)) return defeat(trial);
+  if (isLost || (hasCode(error, 'line-fault', 'no-response', 'buffer-lost') && !trial.isLineClean))
+    return defeat(trial);
   if (!hasCode(error, 'finger-timeout', 'bad-scan')) return failed(inFull(error));
   trial.finger = undefined;
   return failed(inFull(error));

@@ -49,7 +49,10 @@ export function selftest$(sensor: Sensor, options: SelftestOptions = {}): Observ
     const results = new Map<string, Result>();
     const checks$ = from(Object.entries(CHECKS)).pipe(
       concatMap(([name, probe]) =>
-        (trial.stopped === undefined || alwaysRuns(probe, trial.scratch?.isClaimed === true) ? runCheck$(trial, probe) : EMPTY).pipe(
+        (trial.stopped === undefined || alwaysRuns(probe, trial.scratch?.isClaimed === true)
+          ? runCheck$(trial, probe)
+          : EMPTY
+        ).pipe(
           map((event): Prompt | Checked => {
             if (event.type !== 'result') return event;
             results.set(name, event);

@@ -20,7 +20,9 @@ const trials = Array.from({ length: count }, (_, i) => {
 });
 const seconds = trials.map(({ ms }) => Math.round(ms / 1000)).sort((a, b) => a - b);
 const faulty = trials.filter(({ faults }) => faults.length > 0).length;
-console.log(`${count} modules, ${faulty} with a fault. Half took up to ${seconds[count >> 1]} s, and all ${seconds.at(-1)} s.`);
+console.log(
+  `${count} modules, ${faulty} with a fault. Half took up to ${seconds[count >> 1]} s, and all ${seconds.at(-1)} s.`,
+);
 console.log(`Quirks that a test with a finger missed: ${listed(counted(trials.flatMap(({ missed }) => missed)))}`);
 console.log(faulty > 0 ? 'Replay one: npm run selftests -- --replay SEED\nFAIL' : 'pass');
 process.exitCode = faulty > 0 ? 1 : 0;

@@ -12,6 +12,7 @@ import { inventedQuirks, truthOf, type Module } from './truth.js';
 /** The quirks that the plain-client run leaves to the chaos run. */
 const MORE_QUIRKS: { readonly [K in keyof SimulatorModel]?: readonly [SimulatorModel[K], ...SimulatorModel[K][]] } = {
   systemId: [0, 2],
+  lacksSlotZero: [true],
   junkInMiss: [true],
   bareRefusals: [true],
   slotInMiss: [0xffff],
@@ -50,8 +51,12 @@ export function runTrial(seed: number, print?: (line: string) => void): Trial {
     model: Object.fromEntries(more.map(([name, all]) => [name, random.pick<unknown>(all)])),
     capacity: random.pick([6, 6, 20, 20, 20, 300, 1100, 1700]),
   };
-  const { label, model, capacity, told } = more.length > 0 ? { label: '{}', ...base, model: modelWith(base.model), told: undefined } : drawOddModule(random, base);
+  const { label, model, capacity, told } =
+    more.length > 0
+      ? { label: '{}', ...base, model: modelWith(base.model), told: undefined }
+      : drawOddModule(random, base);
   const enrolled = drawLibrary(random, capacity);
+  if (model.lacksSlotZero) delete enrolled[0];
   const module: Module = { model, capacity, used: Object.keys(enrolled).map(Number) };
   const setting: Setting = { model: told, finger: random.chance(0.75) && 'owner' };
   const faults: string[] = [];

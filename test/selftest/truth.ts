@@ -18,7 +18,7 @@ export function truthOf({ model, capacity }: Module): Record<string, { broken?: 
   const noUpload = lacks('UpChar') || model.upload !== 'whole';
   return {
     settings: { odd: lacks('ReadSysPara') || has('systemId', 'extraParameterBytes', 'securityLevels') },
-    capacity: { odd: capacity !== 1700 },
+    capacity: { odd: capacity !== 1700 || has('lacksSlotZero') },
     notepad: { broken: lacks('ReadNotepad') },
     match: { broken: lacks('Match'), odd: has('scoreless') },
     'empty-slot': { broken: lacks('LoadChar'), odd: has('loadsEmptySlots', 'emptySlotCode') },

@@ -31,6 +31,7 @@ describe('the entry points', () => {
 
   for (const file of [
     'lib/index.ts',
+    'lib/selftest/index.ts',
     'lib/people/index.ts',
     'lib/door/index.ts',
     'transports/web-serial/index.ts',

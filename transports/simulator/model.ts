@@ -88,6 +88,8 @@ export interface SimulatorModel {
   readonly upload: 'whole' | 'no-data' | 'zeros' | 'short' | 'varying';
   /** LoadChar answers OK for an empty slot, and leaves the buffer as it was or fills it with zeros. */
   readonly loadsEmptySlots: false | 'stale' | 'zeros';
+  /** LoadChar and Store answer `0B` for slot 0. */
+  readonly lacksSlotZero?: boolean;
   /** What TempleteNum says. Default `right`. */
   readonly count: 'right' | 'zero' | 'capacity';
   /** Bytes after the manual's 16 in ReadSysPara's reply, up to 32. Default 0. */
@@ -154,6 +156,7 @@ const R301T: SimulatorModel = {
   lacks: {},
   upload: 'whole',
   loadsEmptySlots: false,
+  lacksSlotZero: false,
   count: 'right',
   extraParameterBytes: 0,
   shortDownloadKeepsTail: false,
@@ -214,6 +217,7 @@ const RULES: Rules<SimulatorModel> = {
     'false, "stale" or "zeros"',
     (value) => value === false || value === 'stale' || value === 'zeros',
   ),
+  lacksSlotZero: Flag,
   count: oneOf(['right', 'zero', 'capacity']),
   extraParameterBytes: integer(0, 32),
   shortDownloadKeepsTail: Flag,

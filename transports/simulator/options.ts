@@ -77,7 +77,9 @@ const RULES: Rules<SimulatorOptions> = {
   like: rule(
     'the text of a report, its bytes, or the result of a self-test',
     (value): value is unknown =>
-      typeof value === 'string' || value instanceof Uint8Array || t.type({ times: anObject, model: anObject }).is(value),
+      typeof value === 'string' ||
+      value instanceof Uint8Array ||
+      t.type({ times: anObject, model: anObject }).is(value),
   ),
   faults: anObject,
 };

@@ -15,7 +15,8 @@ export function createTwin(
   own: SimulatorOptions,
   create: (options: SimulatorOptions) => Simulator,
 ): Simulator {
-  const { module, times, model } = typeof like === 'string' || like instanceof Uint8Array ? orThrow(parseReport(like)) : like;
+  const { module, times, model } =
+    typeof like === 'string' || like instanceof Uint8Array ? orThrow(parseReport(like)) : like;
   if (!module) throw unfit('Its self-test stopped before it had looked at the module.');
   const options = optionsOf(module, times, model.light);
   try {

@@ -1,6 +1,19 @@
 // From a press to a verdict.
 
-import { catchError, concat, concatMap, defer, EMPTY, ignoreElements, map, of, tap, timer, toArray, type Observable } from 'rxjs';
+import {
+  catchError,
+  concat,
+  concatMap,
+  defer,
+  EMPTY,
+  ignoreElements,
+  map,
+  of,
+  tap,
+  timer,
+  toArray,
+  type Observable,
+} from 'rxjs';
 import { isRetry, type Matched, type Prompt, type Retry, type Verdict } from '../../events.js';
 import { enrollInto$ } from '../../flows/enroll.js';
 import { readGlass$ } from '../../glass/finger.js';
@@ -24,9 +37,9 @@ const IDENTIFY_PRESSES = 3;
 const SETTLE_MS = 200;
 
 export const capture: Probe = (trial) =>
-  trial.withFinger$(of(works('It takes a finger and finds its features.'))).pipe(
-    tap({ error: (error: unknown) => hasCode(error, 'refused', 'unsupported') && (trial.finger = undefined) }),
-  );
+  trial
+    .withFinger$(of(works('It takes a finger and finds its features.')))
+    .pipe(tap({ error: (error: unknown) => hasCode(error, 'refused', 'unsupported') && (trial.finger = undefined) }));
 
 export function inSlot$(turn: Turn, slot: number, buffer: PressBuffer = 1): Observable<Verdict | Retry> {
   return lookUp$(turn, buffer, { firstSlot: slot, lastSlot: slot });
@@ -95,15 +108,17 @@ export const enroll: Probe = (trial) => {
       tap({ complete: () => (trial.presses = presses) }),
       catchError((error: unknown) => {
         const more = presses < 4 ? 4 : 6;
-        if (error instanceof SensorError && error.confirmation === CODE.tooFewPresses && presses < more) return try$(more);
+        if (error instanceof SensorError && error.confirmation === CODE.tooFewPresses && presses < more)
+          return try$(more);
         throw error;
       }),
     );
   };
   const usual = PRESS_BUFFERS[(turn.model.presses ?? 2) - 1] ?? 2;
-  return concat(trial.isEnrolled ? EMPTY : try$(usual), defer(() => enrolled$(trial, scratch))).pipe(
-    onError(['already-enrolled'], [skipped('The module refuses a finger that it knows already. Try another.')]),
-  );
+  return concat(
+    trial.isEnrolled ? EMPTY : try$(usual),
+    defer(() => enrolled$(trial, scratch)),
+  ).pipe(onError(['already-enrolled'], [skipped('The module refuses a finger that it knows already. Try another.')]));
 };
 
 function enrolled$(trial: Trial, { slot }: Scratch): Observable<Result> {
@@ -114,7 +129,10 @@ function enrolled$(trial: Trial, { slot }: Scratch): Observable<Result> {
       trial.stored = stored;
       const more = presses > 2 && { presses, buffers: Math.max(presses, turn.model.buffers ?? 0) };
       const stampsTemplates = stored && made && !holdsTemplate(stored, made);
-      return { ...works(`The test finger is enrolled in slot ${slot}.`, { ...more, stampsTemplates }), model: { ...more } };
+      return {
+        ...works(`The test finger is enrolled in slot ${slot}.`, { ...more, stampsTemplates }),
+        model: { ...more },
+      };
     }),
   );
 }
@@ -135,7 +153,9 @@ export const identify: Probe = (trial) => {
     concat(person.liftUsedFinger$(), person.press$(extract$(turn, 1, judge$))).pipe(
       concatMap((event) => {
         if (event.type !== 'no-match' && event.type !== 'matched') return of(event);
-        return press < IDENTIFY_PRESSES ? try$(press + 1) : of(failed(`The test finger was not found in ${press} presses.`));
+        return press < IDENTIFY_PRESSES
+          ? try$(press + 1)
+          : of(failed(`The test finger was not found in ${press} presses.`));
       }),
     );
   return try$(1);
@@ -196,7 +216,8 @@ export const touchPin: Probe = (trial) => {
   if (!trial.finger) return of(NEEDS_FINGER);
   return timer(SETTLE_MS, turn.scheduler).pipe(
     map(() => {
-      if (touches.length < 2) return failed('The Touch pin never changed. Check its wire, and that pin 6 has power.', { touch: 'dead' });
+      if (touches.length < 2)
+        return failed('The Touch pin never changed. Check its wire, and that pin 6 has power.', { touch: 'dead' });
       const isLow = touches.at(-1) === true;
       return works(`The Touch pin goes ${isLow ? 'low' : 'high'} under a finger.`, { touch: isLow && 'active-low' });
     }),

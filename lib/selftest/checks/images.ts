@@ -41,7 +41,9 @@ export const image: Probe = (trial) => {
 function sized(imageSize: NonNullable<Trial['imageSize']>, remark: string): Result {
   const { width, height } = imageSize;
   const isOdd = width !== R301T.width || height !== R301T.height;
-  const result = works(`It sends images of ${width} × ${height} pixels${remark}.`, { imageSize: isOdd && `${width}x${height}` });
+  const result = works(`It sends images of ${width} × ${height} pixels${remark}.`, {
+    imageSize: isOdd && `${width}x${height}`,
+  });
   return { ...result, model: { imageSize } };
 }
 
@@ -50,12 +52,17 @@ function ofUnknownSize({ transcript }: Trial, depth: ImageDepth): Result | undef
   const uploads = transcript.of(commands.upImage).filter((exchange) => answerOf(exchange) === CODE.ok);
   const side = Math.sqrt(((usual(uploads.map(lengthOf)) ?? 0) * 8) / depth);
   const square = { width: side, height: side };
-  return ImageSize.is(square) ? sized(square, ', if they are square. Give the report as its model to read them') : undefined;
+  return ImageSize.is(square)
+    ? sized(square, ', if they are square. Give the report as its model to read them')
+    : undefined;
 }
 
 export const imageDownload: Probe = ({ turn, imageSize }) => {
   if (!imageSize) return of(skipped('It needs the size of its images.'));
   // No two packets are alike, or the link would read each twice.
   const pixels = Uint8Array.from({ length: imageSize.width * imageSize.height }, (_, i) => ((i % 251) % 16) * 17);
-  return concat(downloadImage$(turn, { ...imageSize, pixels }), of(works('It takes an image, which reads back the same.')));
+  return concat(
+    downloadImage$(turn, { ...imageSize, pixels }),
+    of(works('It takes an image, which reads back the same.')),
+  );
 };

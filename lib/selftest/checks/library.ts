@@ -81,7 +81,10 @@ export const emptySlot: Probe = (trial) => {
   return load$.pipe(
     concatMap((loaded) => {
       const code = transcript.lastReply(commands.loadChar)?.[0];
-      if (!loaded) return of(works('It refuses to load an empty slot.', { emptySlotCode: (code === 0x22 || code === 0x23) && code }));
+      if (!loaded)
+        return of(
+          works('It refuses to load an empty slot.', { emptySlotCode: (code === 0x22 || code === 0x23) && code }),
+        );
       return trial.finger || trial.resident !== undefined ? trial.withPrint$(leftOver$) : leftOver$;
     }),
   );
@@ -90,7 +93,9 @@ export const emptySlot: Probe = (trial) => {
 /** The slots that surely hold a template, or `undefined` where slots cannot be asked. */
 function usedSlots({ loads, inventory, scratch, isEnrolled }: Trial): number[] | undefined {
   if (!loads || !inventory) return undefined;
-  return [...inventory.slots, ...inventory.damaged, ...(scratch && isEnrolled ? [scratch.slot] : [])].sort((a, b) => a - b);
+  return [...inventory.slots, ...inventory.damaged, ...(scratch && isEnrolled ? [scratch.slot] : [])].sort(
+    (a, b) => a - b,
+  );
 }
 
 export const index: Probe = (trial) => report$(trial.turn, true).pipe(map((report) => judgeIndex(trial, report)));
@@ -135,7 +140,9 @@ function judgeCount(trial: Trial, count: number): Result {
   if (count >= turn.capacity && !isFull) return differs(cost, { count: 'capacity' });
   if (due === undefined || isEmpty) return NEEDS_TEMPLATE;
   if (isFull) return skipped('It shows only in a library that is not full.');
-  return count === due ? works('Its count of templates is right.') : differs(`It counts ${count} of ${due} templates. ${cost}`);
+  return count === due
+    ? works('Its count of templates is right.')
+    : differs(`It counts ${count} of ${due} templates. ${cost}`);
 }
 
 /** The index and the count must be as before, too, since not every module can show that a slot is empty. */

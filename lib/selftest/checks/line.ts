@@ -9,6 +9,7 @@ import { absence, hostFindings, lineFindings, otherBaudRate, type Finding } from
 import { faultsIn, median, timesOf } from '../evidence.js';
 import { differs, failed, inFull, works, type Probe } from '../result.js';
 import { NEEDS_FINGER, type Trial } from '../trial.js';
+import { UNKNOWN_CAPACITY } from './system.js';
 
 /** A line that disturbs this share of the commands has failed. */
 const POOR_SHARE = 0.01;
@@ -34,12 +35,14 @@ export const contact: Probe = (trial) =>
 /** The first is `working` if the module can be used. */
 function findings$(turn: Turn, test: LineTest): Observable<Finding[]> {
   const { found } = test;
-  // With a capacity, the link does without ReadSysPara. The true one is looked for next.
-  if ((!found || found.refusal !== undefined) && turn.model.capacity === undefined) assumeModel(turn, { capacity: 1 });
+  if ((!found || found.refusal !== undefined) && turn.model.capacity === undefined)
+    assumeModel(turn, { capacity: UNKNOWN_CAPACITY });
   if (found) {
     const { openedAt, answersAt } = found;
     const moved = answersAt !== undefined && openedAt !== undefined && answersAt !== openedAt;
-    return access$(turn, answersAt).pipe(map((access) => [access, ...(moved ? [otherBaudRate(answersAt, openedAt)] : [])]));
+    return access$(turn, answersAt).pipe(
+      map((access) => [access, ...(moved ? [otherBaudRate(answersAt, openedAt)] : [])]),
+    );
   }
   const absent = [absence(test), ...hostFindings(test)];
   if (test.foreignAddress !== undefined) return of(absent);
@@ -88,12 +91,17 @@ export const line: Probe = (trial) => {
   const faults = first.failed + faultsIn(transcript.exchanges).size;
   const { noise, echoes } = counts();
   const findings = [
-    ...lineFindings({ ...test, echoes, noise: debugBytes(trial) > 0 ? 0 : test.noise + noise }, { ...first, sent, failed: faults }),
+    ...lineFindings(
+      { ...test, echoes, noise: debugBytes(trial) > 0 ? 0 : test.noise + noise },
+      { ...first, sent, failed: faults },
+    ),
     ...hostFindings(test).filter(({ code }) => code === 'port-shared'),
   ].map(inFull);
   if (stopped !== undefined && defeated > 0) return of(failed(`The line failed, so the test stopped. ${stopped}`));
   if (defeated > 0 || faults >= sent * POOR_SHARE) return of(failed(['The line is faulty.', ...findings].join(' ')));
-  return of(findings.length > 0 ? differs(findings.join(' ')) : works(`The line carried ${sent} commands without a fault.`));
+  return of(
+    findings.length > 0 ? differs(findings.join(' ')) : works(`The line carried ${sent} commands without a fault.`),
+  );
 };
 
 /** The first measurement uses ReadSysPara, which a module may ignore. */

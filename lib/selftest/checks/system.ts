@@ -9,10 +9,12 @@ import { SLOT_STATE_CODES } from '../../protocol/confirmation.js';
 import { NOTEPAD_PAGES } from '../../protocol/notepad.js';
 import { ability } from '../../settings/abilities.js';
 import { readPages$ } from '../../settings/notepad-pages.js';
-import { differs, failed, works, type Probe, type Result } from '../result.js';
+import { differs, failed, works, type Probe, type Result, type Seen } from '../result.js';
 import type { Trial } from '../trial.js';
 
 const R301T = { capacity: 1700, systemId: 9, securityLevels: 5 };
+/** Lets the link do without ReadSysPara until the true capacity is found. */
+export const UNKNOWN_CAPACITY = 1;
 const LAST_SLOT = 0xffff;
 
 export const settings: Probe = (trial) =>
@@ -21,7 +23,8 @@ export const settings: Probe = (trial) =>
       if (answer instanceof Lack || E.isLeft(answer)) return differs(ability('settings', false).message);
       const { systemId, securityLevel, packetSize } = answer.right;
       trial.packetSize = packetSize;
-      const extra = (trial.transcript.lastReply(commands.readSysPara)?.length ?? 0) - 1 - commands.readSysPara.reply.size;
+      const extra =
+        (trial.transcript.lastReply(commands.readSysPara)?.length ?? 0) - 1 - commands.readSysPara.reply.size;
       return works(`Its security level is ${securityLevel}, and its data packets have ${packetSize} bytes.`, {
         systemId: systemId !== R301T.systemId && systemId,
         extraParameterBytes: extra > 0 && extra,
@@ -49,33 +52,38 @@ function end$(turn: Turn, within: number, beyond: number): Observable<number> {
 
 export const capacity: Probe = (trial) => {
   const { turn } = trial;
-  const measured$ = isBeyond$(turn, LAST_SLOT).pipe(concatMap((tells) => (tells ? end$(turn, 0, LAST_SLOT) : of(undefined))));
-  return isBeyond$(turn, 0).pipe(
-    concatMap((lacksFirst) =>
-      lacksFirst
-        ? of(failed('It has no slot 0, and the SDK counts slots from 0. Name a slot for each template.'))
-        : measured$.pipe(
-            concatMap((measured) => module$(turn).pipe(map((module) => judge(trial, module.reportsParameters, measured)))),
+  const measured$ = isBeyond$(turn, LAST_SLOT).pipe(
+    concatMap((tells) => (tells ? end$(turn, 0, LAST_SLOT) : of(undefined))),
+  );
+  return measured$.pipe(
+    concatMap((measured) =>
+      isBeyond$(turn, 0).pipe(
+        concatMap((lacksSlotZero) =>
+          module$(turn).pipe(
+            map(({ reportsParameters }) => judge(trial, reportsParameters, measured, { lacksSlotZero })),
           ),
+        ),
+      ),
     ),
   );
 };
 
-function judge(trial: Trial, reports: boolean, measured: number | undefined): Result {
+function judge(trial: Trial, reports: boolean, measured: number | undefined, seen: Seen): Result {
   const { turn } = trial;
   const stated = turn.capacity;
-  if (reports && measured !== undefined && measured < stated) {
-    assumeModel(turn, { capacity: measured });
-    const detail = `It claims ${stated} slots, and has ${measured}. Give the report as its model.`;
-    return { ...differs(detail), model: { capacity: measured } };
-  }
-  const capacity = reports ? stated : (measured ?? stated);
-  if (!reports && capacity === 1)
+  const capacity = reports ? Math.min(stated, measured ?? stated) : (measured ?? stated);
+  if (!reports && capacity === UNKNOWN_CAPACITY)
     return failed((trial.stopped = 'Nothing shows how many slots it has. Name its model, such as `--model r308`.'));
   if (capacity !== stated) assumeModel(turn, { capacity });
-  const detail = `It has ${capacity} slots.`;
-  const result = capacity === R301T.capacity ? works(detail) : differs(`${detail} An R301T has ${R301T.capacity}.`);
-  return { ...result, model: reports ? {} : { capacity } };
+  const other =
+    reports && capacity < stated
+      ? `it claims ${stated}`
+      : capacity !== R301T.capacity && `an R301T has ${R301T.capacity}`;
+  const result = other
+    ? differs(`It has ${capacity} slots, where ${other}.`, seen)
+    : works(`It has ${capacity} slots.`, seen);
+  // The model has a capacity only if the module's own word is missing or wrong.
+  return turn.model.capacity === undefined ? result : { ...result, model: { capacity } };
 }
 
 export const notepad: Probe = ({ turn }) =>

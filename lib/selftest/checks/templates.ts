@@ -147,8 +147,14 @@ export const importTemplate: Probe = (trial) => {
     map(orStop),
     concatMap(() => readBuffer$(turn, 1)),
     map((left) => {
-      const code = transcript.of(commands.store).map(answerOf).find((code) => code === 0x22 || code === 0x23);
-      return works('A template from the host can be stored.', { usedSlotCode: code, storeClearsBuffer: left && isBlank(left) });
+      const code = transcript
+        .of(commands.store)
+        .map(answerOf)
+        .find((code) => code === 0x22 || code === 0x23);
+      return works('A template from the host can be stored.', {
+        usedSlotCode: code,
+        storeClearsBuffer: left && isBlank(left),
+      });
     }),
   );
 };

@@ -20,7 +20,10 @@ const COMMANDS = [
 
 export const TIMED_COMMANDS: readonly TimedCommand[] = ['NoFinger', ...COMMANDS.map(({ name }) => name)];
 
-const ANSWER = rule('a confirmation code or "silence"', (value): value is unknown => value === 'silence' || byte.is(value));
+const ANSWER = rule(
+  'a confirmation code or "silence"',
+  (value): value is unknown => value === 'silence' || byte.is(value),
+);
 
 export function checkLacks({ lacks }: SimulatorModel): void {
   checked<object>('model.lacks', lacks, Object.fromEntries(COMMANDS.map(({ name }) => [name, ANSWER])));

@@ -16,7 +16,7 @@ export const LIBRARY_COMMANDS: readonly Command[] = [
     run: (parameters, { model, flash, ram }) => {
       const slot = parameters.getUint16(1);
       const template = flash.templates.get(slot);
-      if (slot >= flash.capacity) return { code: Code.beyondLibrary };
+      if (isBeyond(slot, { model, flash })) return { code: Code.beyondLibrary };
       if (template === undefined) {
         if (model.loadsEmptySlots === 'zeros') ram.fill(parameters.getUint8(0), new Uint8Array(model.templateSize));
         return model.loadsEmptySlots ? OK : { code: model.emptySlotCode };
@@ -45,13 +45,17 @@ export const LIBRARY_COMMANDS: readonly Command[] = [
   { opcode: 0x1f, name: 'ReadIndexTable', takes: 1, isIn: (model) => model.index !== 'none', run: readIndex },
 ];
 
+function isBeyond(slot: number, { model, flash }: Pick<Context, 'model' | 'flash'>): boolean {
+  return slot >= flash.capacity || (slot === 0 && model.lacksSlotZero === true);
+}
+
 /** It stores whatever the buffer holds, even the zeros left by a restart. */
 function store(parameters: DataView, context: Context): Outcome {
   const { model, flash, ram, at } = context;
   const template = ram.buffer(parameters.getUint8(0));
   const slot = parameters.getUint16(1);
   const old = flash.templates.get(slot);
-  if (slot >= flash.capacity) return { code: Code.beyondLibrary };
+  if (isBeyond(slot, { model, flash })) return { code: Code.beyondLibrary };
   if ((ram.presses.get(template) ?? Infinity) < model.presses) return { code: Code.tooFewPresses };
   if (model.refusesWhenFull && flash.templates.size === flash.capacity) return { code: Code.libraryFull };
   if (old && model.usedSlotCode !== Code.ok) return { code: model.usedSlotCode };
