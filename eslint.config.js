@@ -10,8 +10,8 @@ const layers = (...names) => ({
 });
 const insides = { regex: '(^|/)(link|library)/(?!index\\.js$)', message: 'This folder is entered by its index.js.' };
 const libBeyondProtocol = {
-  regex: '/lib/(?!protocol/|link/transport\\.js$|formats/(text|report)\\.js$)',
-  message: 'A transport sees only the protocol, the Transport type, the decoding of text and the format of reports.',
+  regex: '/lib/(?!protocol/|link/(transport|line/trace)\\.js$|formats/(text|report)\\.js$)',
+  message: 'A transport sees only the protocol, the Transport and TraceEvent types, text and reports.',
 };
 const otherTransport = {
   regex: '^(\\.\\./)+(uart|usb|tcp|web-serial|simulator|recording|cli)/',
