@@ -1,8 +1,7 @@
 import type { Command } from 'commander';
-import type { ModelName } from '../../lib/index.js';
 import type { UartOptions } from '../../transports/uart/index.js';
 import type { UsbOptions } from '../../transports/usb/index.js';
-import { hex32, imageSize, integer, MODEL_NAMES, modelName, oneOf, usbIds, wait, word } from './values.js';
+import { hex32, imageSize, integer, MODEL_NAMES, modelOrFile, oneOf, usbIds, wait, word } from './values.js';
 
 /** The flags that every command takes, before or after its name. */
 export interface CommonFlags {
@@ -11,7 +10,7 @@ export interface CommonFlags {
   readonly sim?: boolean;
   readonly replay?: string;
   readonly record?: string;
-  readonly model?: ModelName;
+  readonly model?: string;
   readonly people?: string;
   readonly door?: string;
   readonly socket?: string;
@@ -46,7 +45,7 @@ export function addCommonFlags(program: Command): void {
     .option('--usb [vid:pid]', "the module's own USB port", usbIds)
     .option('--sim', 'the simulator')
     .option('--replay <file>', "play the module's side of a recording", word('--replay'))
-    .option('--model <name>', `${MODEL_NAMES.join(', ')} (or R301T_MODEL)`, modelName('--model'))
+    .option('--model <name>', `${MODEL_NAMES.join(', ')}, or a report (or R301T_MODEL)`, modelOrFile('--model'))
     .option('--baud <n>', "the module's speed (default: 57600)", integer('--baud', 9600, 921_600))
     .option('--address <hex>', "the module's address (default: ffffffff)", hex32('--address'))
     .option('--password <hex>', "the module's password (or R301T_PASSWORD)", hex32('--password'))
