@@ -16,6 +16,7 @@ const BENCHMARKS: Record<string, () => Promise<Benchmark>> = {
   access: async () => (await import('./access.js')).access,
   lists: async () => (await import('./lists.js')).lists,
   framing: async () => (await import('./framing.js')).framing,
+  recording: async () => (await import('./recording.js')).recording,
   cpu: async () => (await import('./watcher.js')).cpu,
   heap: async () => (await import('./watcher.js')).heap,
   doors: async () => (await import('./doors.js')).doors,

@@ -27,7 +27,10 @@ export class Secrets {
 
   /** The simulator as a flow's plan sees it. Its templates are copies, which can be changed afterwards. */
   lending(sim: Simulator): Simulator {
-    const lend = (template: Uint8Array) => (this.#held.add(template), this.#lent[this.#lent.push(template.slice()) - 1]);
+    const lend = (template: Uint8Array) => (
+      this.#held.add(template),
+      this.#lent[this.#lent.push(template.slice()) - 1]
+    );
     const templates = new Map<string, Uint8Array>();
     return Object.create(sim, {
       template: { value: (name) => templates.get(name) ?? templates.set(name, lend(sim.template(name))).get(name) },
@@ -55,7 +58,9 @@ export class Secrets {
     if (DIRECTIONS.some((way) => raw[way].length !== shown[way].length)) return 'bytes are missing';
     const packets = DIRECTIONS.flatMap((way) => packetsIn(raw[way]));
     const argumentsOf = (...opcodes: number[]) =>
-      packets.flatMap(({ type, payload }) => (type === 'command' && opcodes.includes(payload[0]) ? payload.slice(1) : []));
+      packets.flatMap(({ type, payload }) =>
+        type === 'command' && opcodes.includes(payload[0]) ? payload.slice(1) : [],
+      );
 
     const passwords = argumentsOf(SET_PWD, VFY_PWD).map((bytes) => Buffer.from(bytes));
     if (this.password !== undefined) passwords.push(Buffer.from(this.password.toString(16).padStart(8, '0'), 'hex'));
@@ -97,7 +102,8 @@ export class Secrets {
 
 function streamsOf(lines: readonly string[]): Streams {
   const entries = lines.map((line) => JSON.parse(line));
-  const all = (way: string) => Buffer.from(entries.map(({ type, bytes }) => (type === way ? bytes : '')).join(''), 'hex');
+  const all = (way: string) =>
+    Buffer.from(entries.map(({ type, bytes }) => (type === way ? bytes : '')).join(''), 'hex');
   return { sent: all('sent'), received: all('received') };
 }
 

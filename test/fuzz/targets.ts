@@ -25,6 +25,7 @@ import { accepted, ENCODINGS, noise, refused } from '../formats/samples.js';
 import { FORMS, hiLink } from '../formats/template-writers.js';
 import { DATES, listed, LISTS, formatList, readList } from '../members/list-samples.js';
 import { mutate, pick, randomOf, type Random } from './mutate.js';
+import { RECORDING_TARGETS } from './recordings.js';
 
 /** Makes an input and parses it. Says whether it gave a value, and throws if the outcome breaks a rule. */
 type Target = (random: Random) => boolean;
@@ -170,6 +171,7 @@ export const TARGETS: Record<string, Target> = {
       );
     return judge(parseSecret(text), check, 'invalid-argument');
   },
+  ...RECORDING_TARGETS,
   framing(random) {
     const packets = [1, 32, 256].map((size) =>
       encodePacket({ type: 'data', address: 0xffffffff, payload: noise(size, random(1e9)) }),

@@ -16,6 +16,7 @@ import {
 import { createSiteKeys } from 'r301t/mqtt';
 import { memoryStore } from 'r301t/people';
 import { fileStore } from 'r301t/people/file';
+import { replay } from 'r301t/recording';
 import { createSimulator } from 'r301t/simulator';
 import { uart } from 'r301t/uart';
 import { usb } from 'r301t/usb';
@@ -39,7 +40,7 @@ async function main() {
     toEmitter(info$(sensor)).on('error', (error) => resolve(error.code)),
   );
 
-  const entries = [uart, usb, webSerial, memoryStore, fileStore, createSiteKeys].map((entry) => typeof entry);
+  const entries = [uart, usb, webSerial, replay, memoryStore, fileStore, createSiteKeys].map((entry) => typeof entry);
   console.log(verdict.type === 'matched' && verdict.slot, count, slots.join(), capacity, code, ...new Set(entries));
 }
 

@@ -14,6 +14,7 @@ import { mqttAdapter, serve$ } from 'r301t/mqtt';
 import * as people from 'r301t/people';
 import { fileStore } from 'r301t/people/file';
 import { createSimulator, simulatedSerialPort, simulatedUsbDevice } from 'r301t/simulator';
+import { record, replay } from 'r301t/recording';
 import { tcp } from 'r301t/tcp';
 import { uart } from 'r301t/uart';
 import { usb } from 'r301t/usb';
@@ -22,6 +23,7 @@ import {
   catchError,
   concat,
   concatMap,
+  defer,
   filter,
   first,
   from,
@@ -142,6 +144,14 @@ const CALLS = {
     ),
   usb: (o) => identifyOver(usb({ ...o, device: simulatedUsbDevice(sim) })),
   webSerial: (o) => identifyOver(webSerial({ ...o, port: simulatedSerialPort(sim) })),
+  replay: (o) => {
+    const lines: string[] = [];
+    const recorded$ = identifyOver(record(sim.transport, (line) => lines.push(line)));
+    return concat(
+      recorded$,
+      defer(() => identifyOver(replay(lines, o))),
+    );
+  },
 
   createSimulator: (o) => identifyOver((sim = createSimulator(o)).transport),
   'createSimulator().connect': (o) => identifyOver(sim.connect(o)),

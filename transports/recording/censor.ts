@@ -5,7 +5,7 @@ import { PAGE_BYTES } from '../../lib/protocol/notepad.js';
 import { DEFAULT_ADDRESS, encodePacket, type Packet } from '../../lib/protocol/packet.js';
 import { rowOf } from './describe.js';
 import type { Direction } from './format.js';
-import { headersIn, isLinesOfText } from './noise.js';
+import { headersIn, isLinesOfText, isPowerOn } from './noise.js';
 import type { Piece } from './pieces.js';
 import { holdsPassword, LONG, secretFrom } from './secrets.js';
 import { CELL_BYTES, StandIns } from './stand-ins.js';
@@ -15,11 +15,10 @@ export const HIDDEN = -1;
 
 /** For this long after the last sign of a secret, stray bytes may be a late or damaged copy of it. */
 const WARY_MS = 60_000;
-const POWER_ON_BYTES = 2;
 /** Enough for the whole notepad, the index and the pings between. */
 const REPLIES_KEPT = 64;
 
-const { upChar, downChar, readNotepad } = commands;
+const { upChar, downChar, readNotepad, readIndexTable } = commands;
 
 /** Decides what a recording shows of each packet, and of the bytes between them. It must see them in their order. */
 export class Censor {
@@ -34,6 +33,8 @@ export class Censor {
   #replies: { readonly content: Uint8Array; readonly isPlain: boolean }[] = [];
   /** The notepad pages that were asked for, and have not come. */
   readonly #owed = new Set<number | undefined>();
+  /** Whether another command has had its reply since the last of them. */
+  #inStep = true;
 
   opened(): void {
     this.#answered = false;
@@ -69,20 +70,22 @@ export class Censor {
     const [opcode, page] = command.payload;
     this.#command = command;
     if (!this.#isHarmless()) this.#waryUntil = time + WARY_MS;
-    if (opcode === readNotepad.opcode) this.#owed.add(page);
+    if (opcode !== readNotepad.opcode) return;
+    this.#owed.add(page);
+    this.#inStep = false;
   }
 
   /** Whether a reply can be no secret. A late page of the notepad looks just like a page of the index. */
   #isPlain({ address, payload }: Packet, content: Uint8Array): boolean {
     const isPage = content.length === PAGE_BYTES;
-    const wasAnswered = this.#answered;
+    const mayBeLate = !this.#answered || (this.#owed.size > 0 && !(this.#inStep && this.#asked(readIndexTable)));
     this.#answered = true;
-    if (this.#asked(readNotepad) && (isPage || payload[0] !== CODE.ok)) this.#owed.delete(this.#command?.payload[1]);
+    if (!this.#asked(readNotepad)) this.#inStep ||= !isPage || areParameters(content, address);
+    else if (isPage || payload[0] !== CODE.ok) this.#owed.delete(this.#command?.payload[1]);
     if (content.length === 0) return true;
     const known = this.#replies.find((reply) => equalBytes(reply.content, content));
     if (known) return known.isPlain;
-    const mayBePage = isPage && (!wasAnswered || this.#owed.size > 0) && !areParameters(content, address);
-    const isPlain = this.#isHarmless() && !mayBePage;
+    const isPlain = this.#isHarmless() && (!isPage || !mayBeLate || areParameters(content, address));
     this.#replies = [{ content, isPlain }, ...this.#replies.slice(0, REPLIES_KEPT)];
     return isPlain;
   }
@@ -95,7 +98,7 @@ export class Censor {
   #noise(bytes: Uint8Array, direction: Direction, time: number): number[] | undefined {
     const wary = direction === 'sent' || time < this.#waryUntil;
     if (!wary && this.#answered) return undefined;
-    const isHarmless = bytes.length <= (wary ? POWER_ON_BYTES : LONG - 1) || isLinesOfText(bytes);
+    const isHarmless = (wary ? isPowerOn(bytes) : bytes.length < LONG) || isLinesOfText(bytes);
     if (isHarmless && !this.#broken[direction]) return undefined;
     if (time < this.#waryUntil && bytes.length >= LONG) this.#waryUntil = time + WARY_MS;
     const inHeader = headersIn(bytes, this.#command?.address ?? DEFAULT_ADDRESS);

@@ -22,7 +22,7 @@ export function bytesOfDump(lines: readonly string[]): Uint8Array {
   const isDecimal = DECIMAL_START.test(rows.join(' ')) && !HEX_START.test(rows.join(' '));
   let hasOffsets = false;
   const digits = rows.map((row) => {
-    hasOffsets &&= ROW.test(row) || row === '*';
+    hasOffsets &&= ROW.test(row) || /^(?:\*|0[\da-f]{5,7})$/i.test(row);
     hasOffsets ||= FIRST_OFFSET.test(row) && /^(?:\S+:|0{5}|\S+\s+[\da-f]{2}\s)/i.test(row);
     if (hasOffsets) return ROW.exec(row)?.[1]?.replaceAll(' ', '') ?? '';
     return row.includes('\\x') ? literalsIn(row) : wordsIn(row, isDecimal);

@@ -1,6 +1,11 @@
 import { encodePacket, IDENTIFIERS, START, SUMMED_FROM } from '../../lib/protocol/packet.js';
 import { NOTHING } from './pieces.js';
 
+/** Any other two bytes could be a checksum, which tells a little of a password. */
+export function isPowerOn(bytes: Uint8Array): boolean {
+  return /^(?:.|[\0U\xff]{2})$/s.test(latin1(bytes));
+}
+
 /** Whether the bytes are what a module prints: whole lines of ASCII, with or without its power-on bytes. */
 export function isLinesOfText(bytes: Uint8Array): boolean {
   return /^[\0\xff]{0,2}[\t\n\r -~]*[\n\r][\0U\xff]{0,2}$/.test(latin1(bytes));

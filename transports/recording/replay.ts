@@ -1,6 +1,7 @@
+import * as t from 'io-ts';
 import { asyncScheduler, concat, defer, of, type Observable, type SchedulerLike } from 'rxjs';
 import type { Connection, Transport } from '../../lib/link/transport.js';
-import { orThrow } from '../../lib/protocol/check.js';
+import { checkedOptions, Method, orThrow, rule } from '../../lib/protocol/check.js';
 import { SensorError } from '../../lib/protocol/error.js';
 import { parseSecret } from '../../lib/protocol/pairing.js';
 import { errorOf } from './format.js';
@@ -17,6 +18,11 @@ export interface ReplayOptions {
   readonly pairing?: string | undefined;
 }
 
+const Options = t.partial({
+  scheduler: rule('an RxJS scheduler', (value): value is SchedulerLike => t.type({ schedule: Method }).is(value)),
+  pairing: t.string,
+});
+
 const HINT = 'Run what was recorded, with the same options. `r301t decode` shows what that was. No module is in use.';
 
 /**
@@ -30,7 +36,7 @@ const HINT = 'Run what was recorded, with the same options. `r301t decode` shows
  * ```
  */
 export function replay(recording: Recording, options: ReplayOptions = {}): Transport {
-  const { scheduler = asyncScheduler, pairing } = options;
+  const { scheduler = asyncScheduler, pairing } = checkedOptions(Options, options);
   const sessions = sessionsOf(recording).values();
   let failure: string | undefined;
   const player: Player = {
