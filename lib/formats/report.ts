@@ -44,7 +44,7 @@ export interface Findings {
   readonly passed: boolean;
   /** In the order in which they ran. */
   readonly checks: readonly Check[];
-  /** The module's median milliseconds for each command, by the manual's name, without the time on the wire. */
+  /** The module's usual milliseconds for each command, by the manual's name, without the time on the wire. */
   readonly times: Readonly<Record<string, number>>;
   /** The `model` to give `createSensor` for this module. */
   readonly model: Model;
@@ -113,7 +113,10 @@ export function parseReport(file: Uint8Array | string): Either<SensorError, Repo
   if (file.length > MAX_REPORT_BYTES) return refuse('The file is over 32 MiB, which no report needs.', NOT_A_REPORT);
   const format = formatOf(file);
   if (format) return refuse(`The file is ${format.name}, not a report.`, format.hint ?? NOT_A_REPORT);
-  const text = decodeJsonText(file, MAX_VALUES)?.trim();
+  // A report that was copied from a post may still be in its fence.
+  const text = decodeJsonText(file, MAX_VALUES)
+    ?.trim()
+    .replace(/^```\w*|```$/g, '');
   if (text === undefined) return refuse(`The file has over ${MAX_VALUES} values, which no report needs.`, NOT_A_REPORT);
   if (text === '') return refuse('The file is empty.', NOT_A_REPORT);
   const json = E.tryCatch((): unknown => JSON.parse(text), messageOf);
@@ -122,6 +125,11 @@ export function parseReport(file: Uint8Array | string): Either<SensorError, Repo
   // The engine's message can quote the file, so only the position is kept.
   const position = Number(/position (\d+)/.exec(json.left)?.[1] ?? text.length);
   return refuse(`The report is cut short or damaged: its JSON breaks at line ${lineAt(text, position)}.`, DAMAGED);
+}
+
+/** A complaint about a report can quote a key from it, which may be long, or hold codes that a terminal would obey. */
+export function excerpt(complaint: string): string {
+  return complaint.slice(0, 140).replace(/\p{Cc}/gu, '\uFFFD');
 }
 
 function readDocument(json: unknown): Either<SensorError, Report> {
@@ -134,7 +142,7 @@ function readDocument(json: unknown): Either<SensorError, Report> {
     );
   const codec = t.type({ version: oneOf([VERSION]), ...Fields, module: json.module === null ? t.null : Profile });
   const report = validate(codec, json);
-  if (E.isLeft(report)) return refuse(`The report is damaged: ${report.left.message.slice(0, 200)}`, DAMAGED);
+  if (E.isLeft(report)) return refuse(`The report is damaged: ${excerpt(report.left.message)}`, DAMAGED);
   const { versions, transport, passed, checks, times, model, module, recording } = report.right;
   return E.right({ versions, transport, passed, checks, times, model, module, recording });
 }

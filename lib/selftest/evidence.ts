@@ -40,16 +40,19 @@ export function faultsIn(exchanges: readonly Exchange[]): Set<Exchange> {
 /** How the module meets a command that has been tried more than once and has never worked. */
 export function lackIn(group: readonly Exchange[]): Answer | undefined {
   const answers = group.map(answerOf);
-  const answer = usual(answers);
+  // A poor line swallows many a refusal.
+  const heard = answers.filter((other) => other !== 'silence');
+  const answer = usual(heard.length >= answers.length / 4 ? heard : answers);
   const isSteady = answers.filter((other) => other === answer).length > 1;
   return isSteady && answers.every((other) => REFUSALS.includes(other)) ? answer : undefined;
 }
 
-/** The median milliseconds that the module spent on each command. `latency` is what the line adds to its bytes' time. */
+/** The milliseconds that the module spent on each command. `latency` is what the line adds to its bytes' time. */
 export function timesOf(
   exchanges: readonly Exchange[],
   baudRate: number | undefined,
   latency: number,
+  isLineClean: boolean,
 ): Record<string, number> {
   const faults = faultsIn(exchanges);
   const times = new Map<string, number[]>();
@@ -64,7 +67,10 @@ export function timesOf(
     const own = ms - latency - wireTime(baudRate, payload.length, (replies[0]?.length ?? 0) + noise);
     if (!times.get(name)?.push(own)) times.set(name, [own]);
   }
-  return Object.fromEntries([...times].map(([name, all]) => [name, Math.max(1, Math.round(median(all)))]));
+  // A faulty line only ever adds time, and to a command that ran once it may have added any amount.
+  const believed = [...times].filter(([, all]) => isLineClean || all.length > 1);
+  const typical = (all: number[]): number => (isLineClean ? median(all) : all.reduce((a, b) => Math.min(a, b)));
+  return Object.fromEntries(believed.map(([name, all]) => [name, Math.max(1, Math.round(typical(all)))]));
 }
 
 export function median(values: readonly number[]): number {

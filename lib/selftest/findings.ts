@@ -10,8 +10,9 @@ import type { Result } from './result.js';
 import { usual } from './transcript.js';
 import type { Trial } from './trial.js';
 
-/** Sums up a self-test. `told` is the model that the sensor was given. */
-export function findingsOf(trial: Trial, results: ReadonlyMap<string, Result>, told: Model): Findings {
+/** Sums up a self-test. */
+export function findingsOf(trial: Trial, results: ReadonlyMap<string, Result>): Findings {
+  const { told } = trial;
   const checks = [...results].map(([name, { outcome, detail }]) => ({ name, outcome, detail }));
   const passed = checks.every(({ outcome }) => outcome !== 'failed');
   const all = [...results.values()];

@@ -51,7 +51,7 @@ const SENTENCES: Sentences = {
   lacksSlotZero: () => 'They start at 1.',
   templateSize: () => "An R301T's have 496.",
   imageSize: () => "An R301T's are 192 × 192.",
-  presses: (presses) => `It needs more than 2 presses, and ${presses} were enough: name its model to enroll.`,
+  presses: (presses) => `It needs more than 2 presses, and ${presses} were enough.`,
   buffers: told,
   index: told,
   unknownOpcode: told,

@@ -39,6 +39,12 @@ export const differs = (detail: string, seen: Seen = {}): Result => resultOf('di
 export const failed = (detail: string, seen: Seen = {}): Result => resultOf('failed', detail, seen);
 export const skipped = (detail: string, seen: Seen = {}): Result => resultOf('skipped', detail, seen);
 
+/** Adds what was found to the model. If flows fail without it, and the sensor was not told, the result says so. */
+export function withModel(result: Result, model: Model, isNeeded = false): Result {
+  const advice = 'To use the module, give the report of this test as its model.';
+  return { ...result, model, detail: isNeeded ? `${result.detail} ${advice}` : result.detail };
+}
+
 /** An error or a finding, with its advice. */
 export function inFull({ message, hint }: { readonly message: string; readonly hint: string }): string {
   return `${message} ${hint}`;

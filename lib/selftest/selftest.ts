@@ -45,7 +45,6 @@ export function selftest$(sensor: Sensor, options: SelftestOptions = {}): Observ
   const work = (turn: Turn): Observable<Prompt | Checked | Selftest> => {
     const { finger = true, ...fingerOptions } = options;
     const trial = new Trial(turn, finger ? fingerOptions : undefined);
-    const told = turn.model;
     const results = new Map<string, Result>();
     const checks$ = from(Object.entries(CHECKS)).pipe(
       concatMap(([name, probe]) =>
@@ -61,7 +60,7 @@ export function selftest$(sensor: Sensor, options: SelftestOptions = {}): Observ
         ),
       ),
     );
-    const end$ = defer(() => of<Selftest>({ type: 'selftest', ...findingsOf(trial, results, told) }));
+    const end$ = defer(() => of<Selftest>({ type: 'selftest', ...findingsOf(trial, results) }));
     const touches$ = turn.touchPin.level$.pipe(tap((level) => trial.touches.push(level)));
     return merge(merge(trial.transcript.listen$(), touches$).pipe(ignoreElements()), concat(checks$, end$)).pipe(
       takeWhile(({ type }) => type !== 'selftest', true),

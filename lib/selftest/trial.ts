@@ -16,6 +16,8 @@ import { answerOf, Transcript } from './transcript.js';
 /** One self-test: what its checks have learnt, for those that follow. */
 export class Trial {
   readonly transcript: Transcript;
+  /** The model that the sensor was given. */
+  readonly told: Model;
   /** Why no check but the last two can be run. */
   stopped: string | undefined;
   /** The line as it was first measured, and what has come besides replies since. */
@@ -45,6 +47,7 @@ export class Trial {
     public finger: FingerOptions | undefined,
   ) {
     this.transcript = new Transcript(turn);
+    this.told = turn.model;
   }
 
   /** Each has its own count of rescans. */

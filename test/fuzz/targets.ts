@@ -11,6 +11,8 @@ import { splitBytes } from '../../lib/protocol/bytes.js';
 import { frameStep, isPacket, NO_FRAMING } from '../../lib/protocol/framing.js';
 import { isImageSize } from '../../lib/protocol/image.js';
 import { formatSecret, pairingOf, parseSecret } from '../../lib/protocol/pairing.js';
+import { formatReport, parseReport } from '../../lib/selftest/index.js';
+import { createSimulator } from '../../transports/simulator/index.js';
 import { loadFlash, saveFlash } from '../../transports/simulator/module/flash-file.js';
 import {
   escaped,
@@ -107,7 +109,21 @@ function judgeText<T>(random: Random, samples: string[], parse: (text: string) =
   );
 }
 
+/** With only the start of its recording, so that the damage falls on what is read. */
+const report = JSON.stringify(JSON.parse(fixture('../selftest/reports/simulator-r503.json')), (key, value) =>
+  key === 'recording' ? value.slice(0, 3) : value,
+);
+
 export const TARGETS: Record<string, Target> = {
+  report: (random) => {
+    const file = damagedJson(random, report);
+    const twin = E.tryCatch(
+      () => createSimulator({ like: file }),
+      (error) => error as SensorError,
+    );
+    judge(twin, (sim) => expect(sim.settings.packetSize).to.be.oneOf([32, 64, 128, 256]));
+    return judge(parseReport(file), (read) => expect(accepted(parseReport(formatReport(read)))).to.eql(read));
+  },
   telnet(random) {
     const data = noise(random(300), random(1e9)).map((byte) => (byte > 200 ? 0xff : byte));
     const [before, after] = [data.subarray(0, data.length >> 1), data.subarray(data.length >> 1)];

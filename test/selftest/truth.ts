@@ -40,7 +40,8 @@ export function truthOf({ model, capacity }: Module): Record<string, { broken?: 
 /** The quirks in a report that the module does not have. */
 export function inventedQuirks({ model }: Module, found: Record<string, unknown>): string[] {
   const isTrue = ([name, value]: [string, unknown]) => {
-    if (name === 'lacks') return Object.entries(value).every(([command, answer]) => model.lacks[command] === answer);
+    const lacks = { ...model.lacks, ...(model.index === 'none' && { ReadIndexTable: model.unknownOpcode }) };
+    if (name === 'lacks') return Object.entries(value).every(([command, answer]) => lacks[command] === answer);
     if (name === 'debugText') return model.debugText !== '';
     if (name === 'dataPacketPause') return model.dataPacketPause > 0;
     // These two are the least that was tried and was enough.

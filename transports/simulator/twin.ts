@@ -1,6 +1,6 @@
 // A simulator that plays the module of a self-test's report.
 
-import { parseReport, type Findings, type ModuleProfile } from '../../lib/formats/report.js';
+import { excerpt, parseReport, type Findings, type ModuleProfile } from '../../lib/formats/report.js';
 import { orThrow } from '../../lib/protocol/check.js';
 import { SensorError } from '../../lib/protocol/error.js';
 import type { SimulatorOptions } from './options.js';
@@ -22,7 +22,7 @@ export function createTwin(
   try {
     create(options);
   } catch (error) {
-    throw error instanceof SensorError ? unfit(error.message.slice(0, 200)) : error;
+    throw error instanceof SensorError ? unfit(excerpt(error.message)) : error;
   }
   const sim = create({ ...options, ...own });
   if (own.enrolled === undefined && own.flash === undefined) fill(sim, module, own.capacity ?? module.capacity);

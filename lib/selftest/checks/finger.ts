@@ -14,19 +14,18 @@ import {
   toArray,
   type Observable,
 } from 'rxjs';
-import { isRetry, type Matched, type Prompt, type Retry, type Verdict } from '../../events.js';
+import type { Matched, Prompt, Retry, Verdict } from '../../events.js';
 import { enrollInto$ } from '../../flows/enroll.js';
 import { readGlass$ } from '../../glass/finger.js';
 import { extract$ } from '../../glass/press.js';
 import { compare$, libraryOf, load$, lookUp$, readWhole$ } from '../../library/index.js';
-import { extractFeatures$, onError, orElse, type Turn } from '../../link/index.js';
-import { isBlank, viewOf } from '../../protocol/bytes.js';
+import { onError, orElse } from '../../link/index.js';
 import * as CODE from '../../protocol/codes.js';
 import { commands } from '../../protocol/commands.js';
 import { PRESS_BUFFERS, type PressBuffer } from '../../protocol/core-commands.js';
 import { hasCode, SensorError } from '../../protocol/error.js';
 import { holdsTemplate } from '../../protocol/template.js';
-import { differs, failed, skipped, works, type Probe, type Result } from '../result.js';
+import { failed, skipped, withModel, works, type Probe, type Result } from '../result.js';
 import type { Scratch } from '../scratch.js';
 import { answerOf } from '../transcript.js';
 import { NEEDS_ENROLMENT, NEEDS_FINGER, NEEDS_SLOT, type Trial } from '../trial.js';
@@ -40,60 +39,6 @@ export const capture: Probe = (trial) =>
   trial
     .withFinger$(of(works('It takes a finger and finds its features.')))
     .pipe(tap({ error: (error: unknown) => hasCode(error, 'refused', 'unsupported') && (trial.finger = undefined) }));
-
-export function inSlot$(turn: Turn, slot: number, buffer: PressBuffer = 1): Observable<Verdict | Retry> {
-  return lookUp$(turn, buffer, { firstSlot: slot, lastSlot: slot });
-}
-
-export const miss: Probe = (trial) => {
-  const { turn, transcript, scratch } = trial;
-  if (!scratch) return of(NEEDS_SLOT);
-  const search$ = defer(() => {
-    const from = transcript.exchanges.length;
-    return inSlot$(turn, scratch.slot).pipe(
-      map((verdict) => {
-        if (verdict.type === 'retry') return verdict;
-        if (verdict.type === 'matched') return failed('It finds a finger in an empty slot. It must not open a door.');
-        const [reply = Uint8Array.of(CODE.notFound)] = transcript
-          .of(commands.search, from)
-          .flatMap(({ replies }) => replies.slice(-1))
-          .filter(([code]) => code !== CODE.packetError);
-        const isRefusal = reply[0] !== CODE.ok;
-        return works('It finds no finger in an empty slot.', {
-          slotInMiss: !isRefusal && (viewOf(reply).getUint16(1) === 0xffff ? 0xffff : 0),
-          bareRefusals: reply.length === 1,
-          junkInMiss: isRefusal && !isBlank(reply.subarray(1)),
-          emptyLibraryCode: reply[0] === CODE.libraryEmpty && CODE.libraryEmpty,
-        });
-      }),
-    );
-  });
-  return trial.withPrint$(search$).pipe(
-    catchError((error: unknown) => {
-      if (trial.finger || !needsScan(error)) throw error;
-      return of(NEEDS_FINGER);
-    }),
-  );
-};
-
-/** Whether Search was refused as it is by a module that has scanned no finger. */
-export function needsScan(error: unknown): boolean {
-  return hasCode(error, 'unsupported') && error.confirmation === CODE.packetError;
-}
-
-export const match: Probe = (trial) => {
-  const { turn, resident = 0 } = trial;
-  const copy$ = defer((): Observable<unknown> => (trial.finger ? extractFeatures$(turn, 2) : load$(turn, resident, 2)));
-  return trial.withPrint$(
-    concat(copy$.pipe(ignoreElements()), compare$(turn)).pipe(
-      map((verdict) => {
-        if (verdict.type === 'retry') return verdict;
-        if (verdict.type === 'no-match') return failed('It finds that a fingerprint does not match itself.');
-        return works('It compares two templates.', { scoreless: verdict.score === 0 });
-      }),
-    ),
-  );
-};
 
 export const enroll: Probe = (trial) => {
   const { turn, scratch, finger, transcript } = trial;
@@ -129,10 +74,8 @@ function enrolled$(trial: Trial, { slot }: Scratch): Observable<Result> {
       trial.stored = stored;
       const more = presses > 2 && { presses, buffers: Math.max(presses, turn.model.buffers ?? 0) };
       const stampsTemplates = stored && made && !holdsTemplate(stored, made);
-      return {
-        ...works(`The test finger is enrolled in slot ${slot}.`, { ...more, stampsTemplates }),
-        model: { ...more },
-      };
+      const result = works(`The test finger is enrolled in slot ${slot}.`, { ...more, stampsTemplates });
+      return withModel(result, { ...more }, presses > (turn.model.presses ?? 2));
     }),
   );
 }
@@ -176,24 +119,6 @@ function elsewhere$({ turn, inventory }: Trial, { slot, score }: Matched): Obser
     ),
   );
 }
-
-export const searchAgain: Probe = (trial) => {
-  const { turn, scratch } = trial;
-  if (!scratch || !trial.isEnrolled) return of(NEEDS_ENROLMENT);
-  const search$ = inSlot$(turn, scratch.slot);
-  const detail = 'One press can be searched for again.';
-  const afterLook$ = concat(readGlass$(turn).pipe(ignoreElements()), search$);
-  return trial.withFinger$(
-    search$.pipe(
-      concatMap((first) => (first.type === 'matched' ? afterLook$ : of(isRetry(first) ? first : undefined))),
-      map((second) => {
-        if (!second) return skipped('It needs a press that matches.');
-        if (isRetry(second)) return differs('It allows one search for each press.', { searchNeedsLift: true });
-        return works(detail, { missAfterGenImg: second.type === 'no-match' });
-      }),
-    ),
-  );
-};
 
 /** The finger is not needed after this. */
 export const emptyGlass: Probe = (trial) => {

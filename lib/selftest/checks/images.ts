@@ -8,7 +8,7 @@ import * as CODE from '../../protocol/codes.js';
 import { refusal } from '../../protocol/confirmation.js';
 import { hasCode } from '../../protocol/error.js';
 import { ImageSize, sizeOf, USUAL_IMAGE_SIZES, type ImageDepth } from '../../protocol/image.js';
-import { failed, skipped, works, type Probe, type Result } from '../result.js';
+import { failed, skipped, withModel, works, type Probe, type Result } from '../result.js';
 import { answerOf, lengthOf, usual } from '../transcript.js';
 import { NEEDS_FINGER, type Trial } from '../trial.js';
 
@@ -26,7 +26,7 @@ export const image: Probe = (trial) => {
         const { data } = answer.right;
         if (finger && data.every((byte) => byte === data[0])) return failed('Its image of the finger is blank.');
         trial.imageSize = sizeOf(data.length, depth, turn.model.imageSize);
-        return sized(trial.imageSize ?? R301T, '');
+        return sized(trial.imageSize ?? R301T, false);
       }),
       catchError((error: unknown) => {
         const unknown = hasCode(error, 'unsupported') && ofUnknownSize(trial, depth);
@@ -38,13 +38,13 @@ export const image: Probe = (trial) => {
   return finger ? trial.withFinger$(work$) : work$;
 };
 
-function sized(imageSize: NonNullable<Trial['imageSize']>, remark: string): Result {
+function sized(imageSize: NonNullable<Trial['imageSize']>, isGuess: boolean): Result {
   const { width, height } = imageSize;
   const isOdd = width !== R301T.width || height !== R301T.height;
-  const result = works(`It sends images of ${width} × ${height} pixels${remark}.`, {
+  const result = works(`It sends images of ${width} × ${height} pixels${isGuess ? ', if they are square' : ''}.`, {
     imageSize: isOdd && `${width}x${height}`,
   });
-  return { ...result, model: { imageSize } };
+  return withModel(result, { imageSize }, isGuess);
 }
 
 /** A transfer tells only its number of pixels. */
@@ -52,9 +52,7 @@ function ofUnknownSize({ transcript }: Trial, depth: ImageDepth): Result | undef
   const uploads = transcript.of(commands.upImage).filter((exchange) => answerOf(exchange) === CODE.ok);
   const side = Math.sqrt(((usual(uploads.map(lengthOf)) ?? 0) * 8) / depth);
   const square = { width: side, height: side };
-  return ImageSize.is(square)
-    ? sized(square, ', if they are square. Give the report as its model to read them')
-    : undefined;
+  return ImageSize.is(square) ? sized(square, true) : undefined;
 }
 
 export const imageDownload: Probe = ({ turn, imageSize }) => {

@@ -1,5 +1,6 @@
 import type { Probe } from '../result.js';
-import { capture, emptyGlass, enroll, identify, match, miss, searchAgain, touchPin } from './finger.js';
+import { match, miss, searchAgain, stranger } from './comparison.js';
+import { capture, emptyGlass, enroll, identify, touchPin } from './finger.js';
 import { image, imageDownload } from './images.js';
 import { count, emptySlot, freeSlot, index, list, remove } from './library.js';
 import { contact, debugText, line, timing } from './line.js';
@@ -29,6 +30,7 @@ export const CHECKS: Readonly<Record<string, Probe>> = {
   'search-again': searchAgain,
   'empty-glass': emptyGlass,
   'touch-pin': touchPin,
+  stranger,
   index,
   count,
   export: exportTemplate,

@@ -1,10 +1,9 @@
 // Whether a module answers, and how well the line carries it.
 
-import { catchError, concatMap, filter, map, of, tap, type Observable } from 'rxjs';
+import { concatMap, defer, filter, map, of, tap, type Observable } from 'rxjs';
 import { isResult } from '../../events.js';
 import { access$ } from '../../flows/diagnose.js';
-import { assumeModel, testLine$, type LineTest, type Turn } from '../../link/index.js';
-import { hasCode } from '../../protocol/error.js';
+import { assumeModel, onError, testLine$, type LineTest, type Turn } from '../../link/index.js';
 import { absence, hostFindings, lineFindings, otherBaudRate, type Finding } from '../../settings/findings.js';
 import { faultsIn, median, timesOf } from '../evidence.js';
 import { differs, failed, inFull, works, type Probe } from '../result.js';
@@ -34,24 +33,23 @@ export const contact: Probe = (trial) =>
 
 /** The first is `working` if the module can be used. */
 function findings$(turn: Turn, test: LineTest): Observable<Finding[]> {
-  const { found } = test;
-  if ((!found || found.refusal !== undefined) && turn.model.capacity === undefined)
-    assumeModel(turn, { capacity: UNKNOWN_CAPACITY });
-  if (found) {
-    const { openedAt, answersAt } = found;
-    const moved = answersAt !== undefined && openedAt !== undefined && answersAt !== openedAt;
-    return access$(turn, answersAt).pipe(
-      map((access) => [access, ...(moved ? [otherBaudRate(answersAt, openedAt)] : [])]),
-    );
-  }
+  const { found, foreignAddress } = test;
+  const { openedAt, answersAt } = found ?? {};
   const absent = [absence(test), ...hostFindings(test)];
-  if (test.foreignAddress !== undefined) return of(absent);
-  return access$(turn, undefined).pipe(
-    map((access) => (access.code === 'poor-line' ? absent : [access])),
-    catchError((error: unknown) => {
-      if (hasCode(error, 'unsupported')) return of(absent);
-      throw error;
+  if (!found && foreignAddress !== undefined) return of(absent);
+  const withoutSettings$ = defer(() => {
+    if (turn.model.capacity === undefined) assumeModel(turn, { capacity: UNKNOWN_CAPACITY });
+    return access$(turn, answersAt);
+  });
+  // A locked module shows only later that it refuses ReadSysPara.
+  const reports = found && found.refusal === undefined;
+  const moved = answersAt !== undefined && openedAt !== undefined && answersAt !== openedAt;
+  return (reports ? access$(turn, answersAt).pipe(onError(['unsupported'], withoutSettings$)) : withoutSettings$).pipe(
+    map((access) => {
+      if (!found && access.code === 'poor-line') return absent;
+      return [access, ...(moved ? [otherBaudRate(answersAt, openedAt)] : [])];
     }),
+    onError(['unsupported'], [absent]),
   );
 }
 
@@ -68,9 +66,9 @@ export const debugText: Probe = (trial) => {
   return of(works(`It prints about ${bytes} bytes ahead of each packet, which are skipped.`, { debugText: text }));
 };
 
-export function commandTimes({ transcript, line }: Trial): Record<string, number> {
+export function commandTimes({ transcript, line, isLineClean }: Trial): Record<string, number> {
   const { answersAt, latency = 0 } = line?.test.found ?? {};
-  return timesOf(transcript.exchanges, answersAt, latency > LATENCY_MS ? latency : 0);
+  return timesOf(transcript.exchanges, answersAt, latency > LATENCY_MS ? latency : 0, isLineClean);
 }
 
 export const timing: Probe = (trial) => {

@@ -9,7 +9,7 @@ import { SLOT_STATE_CODES } from '../../protocol/confirmation.js';
 import { NOTEPAD_PAGES } from '../../protocol/notepad.js';
 import { ability } from '../../settings/abilities.js';
 import { readPages$ } from '../../settings/notepad-pages.js';
-import { differs, failed, works, type Probe, type Result, type Seen } from '../result.js';
+import { differs, failed, withModel, works, type Probe, type Result, type Seen } from '../result.js';
 import type { Trial } from '../trial.js';
 
 const R301T = { capacity: 1700, systemId: 9, securityLevels: 5 };
@@ -83,7 +83,7 @@ function judge(trial: Trial, reports: boolean, measured: number | undefined, see
     ? differs(`It has ${capacity} slots, where ${other}.`, seen)
     : works(`It has ${capacity} slots.`, seen);
   // The model has a capacity only if the module's own word is missing or wrong.
-  return turn.model.capacity === undefined ? result : { ...result, model: { capacity } };
+  return turn.model.capacity === undefined ? result : withModel(result, { capacity }, capacity !== trial.told.capacity);
 }
 
 export const notepad: Probe = ({ turn }) =>

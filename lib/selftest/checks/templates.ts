@@ -13,10 +13,10 @@ import { commands } from '../../protocol/commands.js';
 import { holdsTemplate, MIN_TEMPLATE_BYTES, USUAL_TEMPLATE_BYTES } from '../../protocol/template.js';
 import { ability } from '../../settings/abilities.js';
 import type { Quirks } from '../quirks.js';
-import { failed, skipped, works, type Probe } from '../result.js';
+import { failed, skipped, withModel, works, type Probe } from '../result.js';
 import { answerOf, hasStrayAfterDownload, lengthOf, usual, type Exchange } from '../transcript.js';
 import { NEEDS_ENROLMENT, NEEDS_PRINT, type Trial } from '../trial.js';
-import { inSlot$, needsScan } from './finger.js';
+import { inSlot$, needsScan } from './comparison.js';
 
 const NEEDS_UPLOAD = skipped('It needs a template that the module has sent.');
 
@@ -49,7 +49,7 @@ export const templateSize: Probe = (trial) =>
         templateSize: size !== USUAL_TEMPLATE_BYTES && size,
         noEndPacket: usual(uploads(trial).map(({ ended }) => ended)) === false,
       });
-      return { ...result, model: { templateSize: size } };
+      return withModel(result, { templateSize: size });
     }),
   );
 
