@@ -2,7 +2,7 @@ import { isText } from '../../lib/formats/text.js';
 import { decoder, type Decoded, type Input } from './decoder.js';
 import { bytesOfDump } from './hex-dump.js';
 import { cut } from './pieces.js';
-import { damaged, entriesOf, LINE_END, textOf } from './read.js';
+import { damaged, entriesOf, linesIn, textOf } from './read.js';
 import { eventsIn, traced } from './trace.js';
 import { trafficOf } from './traffic.js';
 
@@ -25,8 +25,10 @@ function withoutData(decoded: Decoded): Decoded {
 
 function inputsOf(file: Uint8Array): Iterable<Input> {
   const text = textOf(file);
+  if (text.trim() === '') throw damaged('The file is empty.');
   if (/^\s*\{\s*"|"r301t-re(?:cording|port)"/.test(text)) return entriesOf(text);
-  const lines = text.split(LINE_END);
+  // A web page turns spaces into no-break ones, and a terminal's log may have zeros in it.
+  const lines = linesIn(text.replace(/\u00a0/g, ' ').replaceAll('\0', ''));
   const events = eventsIn(lines);
   if (events.length > 0) return events.map(traced);
 

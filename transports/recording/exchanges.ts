@@ -5,7 +5,7 @@ import { oneOf } from '../../lib/protocol/check.js';
 import type { Packet } from '../../lib/protocol/packet.js';
 import { decoder, type Input } from './decoder.js';
 import type { Exchange } from './exchange.js';
-import { entryOf, isEmpty, LINE_END, parsed } from './read.js';
+import { entryOf, isEmpty, linesIn, parsed } from './read.js';
 import { traced } from './trace.js';
 
 const Framed = t.type({ type: oneOf(['command', 'reply', 'data', 'end']), address: t.number });
@@ -34,7 +34,7 @@ export function exchanges(): OperatorFunction<Packet | TraceEvent | string | obj
       };
       const decode = decoder();
       return source$.pipe(
-        concatMap((item): unknown[] => (typeof item === 'string' ? item.split(LINE_END) : [item])),
+        concatMap((item): unknown[] => (typeof item === 'string' ? linesIn(item) : [item])),
         concatMap((item) => (isEmpty(item) ? [] : [read(item)])),
         endWith('end' as const),
         concatMap((input) => decode(input)),

@@ -7,6 +7,9 @@ export const VERSION = 1;
 /** Twice what `--record` writes, so that a file still opens after an editor has saved it as UTF-16. */
 export const MAX_RECORDING_BYTES = 32 * 2 ** 20;
 
+/** The most bytes that one line holds. */
+export const MAX_CHUNK_BYTES = 2 ** 17;
+
 /** Takes the place of each byte that may be a secret's, and is in no whole packet. No run of them makes a checksum right. */
 export const FILLER = 0x3f;
 
@@ -16,7 +19,8 @@ const Ms = rule('a time', (ms): ms is number => typeof ms === 'number' && ms >= 
 const Count = integer(1, 2 ** 31);
 const Hex = rule(
   'hex',
-  (text): text is string => typeof text === 'string' && text.length % 2 === 0 && !/[^\da-f]/i.test(text),
+  (text): text is string =>
+    typeof text === 'string' && text.length % 2 === 0 && text.length <= 2 * MAX_CHUNK_BYTES && !/[^\da-f]/i.test(text),
 );
 const Code = rule('a code', (code): code is SensorErrorCode => typeof code === 'string' && /^[a-z-]{1,40}$/.test(code));
 const Failure = t.type({ code: Code, message: t.string, hint: t.string, transient: t.boolean });

@@ -14,7 +14,8 @@ const MOST_VALUES_IN_A_LINE = 1000;
 const MOST_VALUES_IN_A_REPORT = 1_000_000;
 const SHORT_LINE = 2 * MOST_VALUES_IN_A_LINE;
 
-export const LINE_END = /\r\n?|\n/;
+/** More than the largest recording can have. */
+const MOST_LINES = 1_500_000;
 const MAKE_ONE = 'Make one with `--record FILE`, and keep its first line.';
 
 const Header = t.intersection([
@@ -34,21 +35,25 @@ export function textOf(file: string | Uint8Array): string {
   return decodeText(file);
 }
 
-/** Every entry of a recording. Throws `invalid-file` at a line that is damaged, unless it is the last and is cut short. */
+export function linesIn(text: string): string[] {
+  const lines = text.split(/\r\n?|\n/, MOST_LINES + 1);
+  if (lines.length > MOST_LINES) throw damaged(`The file has over ${MOST_LINES} lines.`);
+  return lines;
+}
+
+/** Every entry of a recording. Throws `invalid-file` at a line that is damaged, but takes the last for a gap that a kill has left. */
 export function* entriesOf(recording: Recording): Generator<Numbered> {
   const lines = linesOf(recording);
   const last = lines.findLastIndex((line) => !isEmpty(line));
-  let begun = false;
+  let before: Entry | undefined;
   for (const [i, line] of lines.entries()) {
     if (isEmpty(line)) continue;
     const value = parsed(line);
-    if (!begun && !Header.is(value)) break;
-    if (value === undefined && i === last) return;
-    const entry = entryOf(value, i + 1);
-    yield Object.assign(typeof line === 'string' ? entry : { ...entry }, { line: i + 1 });
-    begun = true;
+    if (!before && !Header.is(value)) break;
+    before = before && value === undefined && i === last ? { time: before.time, type: 'gap' } : entryOf(value, i + 1);
+    yield { ...before, line: i + 1 };
   }
-  if (!begun)
+  if (!before)
     throw damaged(`This is not a recording: it does not start with a line whose \`format\` is "${FORMAT}".`, MAKE_ONE);
 }
 
@@ -76,8 +81,8 @@ export function parsed(line: unknown, most = MOST_VALUES_IN_A_LINE): unknown {
 }
 
 export function isEmpty(line: unknown): boolean {
-  // A power cut can leave zeros at the end of a file.
-  return typeof line === 'string' && !/[^\s\0]/.test(line);
+  // A power cut can leave zeros at the end of a file, and people paste one between fences.
+  return typeof line === 'string' && /^(?:```\w*)?[\s\0]*$/.test(line);
 }
 
 function linesOf(recording: Recording): readonly unknown[] {
@@ -85,7 +90,7 @@ function linesOf(recording: Recording): readonly unknown[] {
   if (typeof recording !== 'string' && !(recording instanceof Uint8Array))
     throw new SensorError('invalid-argument', 'A recording must be text, bytes or an array of lines.');
   const text = textOf(recording);
-  if (!/"format"\s*:\s*"r301t-report"/.test(text)) return text.split(LINE_END);
+  if (!/"format"\s*:\s*"r301t-report"/.test(text)) return linesIn(text);
   const report = parsed(text, MOST_VALUES_IN_A_REPORT);
   if (!Report.is(report)) throw damaged('The report is damaged, too large, or holds no recording.');
   return report.recording;

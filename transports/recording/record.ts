@@ -1,7 +1,8 @@
 import { asyncScheduler, from, map, noop, tap, type Observable, type ObservableInput, type TapObserver } from 'rxjs';
 import type { Connection, Transport } from '../../lib/link/transport.js';
+import { splitBytes } from '../../lib/protocol/bytes.js';
 import { monotonicNow } from '../../lib/protocol/clock.js';
-import { failureOf, FORMAT, VERSION, type Entry, type Failure } from './format.js';
+import { failureOf, FORMAT, MAX_CHUNK_BYTES, VERSION, type Entry, type Failure } from './format.js';
 import { Redactor, type Chunk } from './redactor.js';
 
 type Log = (item: Entry | Chunk) => void;
@@ -49,8 +50,9 @@ function recorded(connection: Connection, took: number, now: () => number, log: 
     closed ||= item.type === 'close';
   };
   // A copy, since the owner of the bytes may reuse them.
-  const chunk = (type: Chunk['type'], bytes: Uint8Array): void =>
-    note({ time: now(), type, raw: new Uint8Array(bytes) });
+  const chunk = (type: Chunk['type'], bytes: Uint8Array): void => {
+    for (const raw of splitBytes(new Uint8Array(bytes), MAX_CHUNK_BYTES)) note({ time: now(), type, raw });
+  };
   const error = (cause: unknown): void => note({ time: now(), type: 'lost', error: failureOf(cause, 'disconnected') });
   const complete = (): void => note({ time: now(), type: 'lost' });
 

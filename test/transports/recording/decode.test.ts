@@ -43,7 +43,7 @@ describe('exchanges', () => {
     const told = all(from(end())).map(gist);
     expect(told).to.have.length(soFar);
     expect(live.map(gist)).to.eql(told);
-    expect(decoded(text.join('\nPlace your finger.\n')).map(gist)).to.eql(told);
+    expect(decoded(text.join('\nPlace your finger.\n').replaceAll(' ', '\u00a0')).map(gist)).to.eql(told);
     expect(told[1]).to.eql(['VfyPwd', {}, 0, {}, undefined, 6, []]);
     expect(told.filter(([, , , , size]) => size === 496).map(([name]) => name)).to.include.members([
       'DownChar',

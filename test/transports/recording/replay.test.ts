@@ -80,7 +80,16 @@ describe('replay', () => {
     const objects = lines.map((line) => JSON.parse(line));
     const report = JSON.stringify({ format: 'r301t-report', version: 1, recording: objects }, null, 2);
     const utf16 = Buffer.from(`\uFEFF${FIXTURE.replaceAll('\n', '\r\n')}`, 'utf16le');
-    for (const form of [FIXTURE, Buffer.from(FIXTURE), utf16, lines, objects, report, FIXTURE.slice(0, -9)]) {
+    for (const form of [
+      FIXTURE,
+      Buffer.from(FIXTURE),
+      utf16,
+      lines,
+      objects,
+      report,
+      `\`\`\`json\n${FIXTURE}\`\`\``,
+      FIXTURE.slice(0, -9),
+    ]) {
       const { result, sensor } = replaying(form, { password: 0x1a2b3c4d });
       expect(result(sdk.identify$(sensor))).to.include({ type: 'matched', slot: 0 });
       expect(result(sdk.readTemplate$(sensor, { slot: 0 })).data).to.have.length(496);
