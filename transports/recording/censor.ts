@@ -41,10 +41,15 @@ export class Censor {
     this.#broken = { sent: false, received: false };
   }
 
-  /** As many bytes as the piece has. */
-  show({ bytes, packet }: Piece, direction: Direction, time: number): Iterable<number> {
-    if (time >= this.#waryUntil) this.#owed.clear();
-    const shown = packet ? this.#packet(packet, direction, time) : this.#noise(bytes, direction, time);
+  /** As many bytes as the piece has. It may have been held for long, but did not begin before `since`. */
+  show({ bytes, packet }: Piece, direction: Direction, since: number, now: number): Iterable<number> {
+    const wary = since < this.#waryUntil;
+    if (!wary) this.#owed.clear();
+    // The rest of a transfer may be damaged too.
+    else if (!packet && bytes.length >= LONG && !isLinesOfText(bytes)) this.#waryUntil = now + WARY_MS;
+    const shown = packet
+      ? this.#packet(packet, direction, now)
+      : this.#noise(bytes, direction, wary || direction === 'sent');
     this.#broken[direction] = !packet;
     return shown ?? bytes;
   }
@@ -95,12 +100,10 @@ export class Censor {
     return row !== undefined && !row.upload && !this.#asked(readNotepad);
   }
 
-  #noise(bytes: Uint8Array, direction: Direction, time: number): number[] | undefined {
-    const wary = direction === 'sent' || time < this.#waryUntil;
+  #noise(bytes: Uint8Array, direction: Direction, wary: boolean): number[] | undefined {
     if (!wary && this.#answered) return undefined;
     const isHarmless = (wary ? isPowerOn(bytes) : bytes.length < LONG) || isLinesOfText(bytes);
     if (isHarmless && !this.#broken[direction]) return undefined;
-    if (time < this.#waryUntil && bytes.length >= LONG) this.#waryUntil = time + WARY_MS;
     const inHeader = headersIn(bytes, this.#command?.address ?? DEFAULT_ADDRESS);
     return Array.from(bytes, (byte, i) => (inHeader.has(i) ? byte : HIDDEN));
   }

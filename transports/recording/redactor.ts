@@ -48,8 +48,9 @@ export class Redactor {
     if (this.#rest[direction].length === 0) return;
     const { pieces, rest } = cut(this.#rest[direction], then);
     this.#rest[direction] = rest;
+    const since = this.#held[0]?.time ?? time;
     for (const piece of pieces)
-      for (const byte of this.#censor.show(piece, direction, time)) this.#passed[direction].push(byte);
+      for (const byte of this.#censor.show(piece, direction, since, time)) this.#passed[direction].push(byte);
   }
 
   *#release(): Generator<Entry> {

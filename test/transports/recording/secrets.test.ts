@@ -110,6 +110,10 @@ describe('the stand-ins in a recording', () => {
     expectNoRunOf(template, shown([...CONTACT, ...UP_CHAR, 50_000, `<${template}`, ...CONTACT]).received);
   });
 
+  it('hide a damaged packet after which nothing happens for long', () => {
+    expectNoRunOf(template, shown([...CONTACT, ...UP_CHAR, `<${template}`, 3_600_000, ...CONTACT]).received);
+  });
+
   it('keep power-on bytes and lines of text, and all noise while no secret is about', () => {
     const [line, noise] = [text('dbg: ok\r\n'), secret(40)];
     const wary = shown([`<0055${line}`, ...CONTACT, ...UP_CHAR, `<${line}${OK}55`]).received;
