@@ -39,7 +39,7 @@ export function faultsIn(exchanges: readonly Exchange[]): Set<Exchange> {
 
 /** How the module meets a command that has been tried more than once and has never worked. */
 export function lackIn(group: readonly Exchange[]): Answer | undefined {
-  const answers = group.map(answerOf);
+  const answers = group.map(answerOf).filter((answer) => answer !== CODE.locked);
   // A poor line swallows many a refusal.
   const heard = answers.filter((other) => other !== 'silence');
   const answer = usual(heard.length >= answers.length / 4 ? heard : answers);

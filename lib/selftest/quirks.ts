@@ -80,7 +80,10 @@ const SENTENCES: Sentences = {
   lacks: told,
 };
 
+function sentenceOf<K extends keyof Quirks>(name: K, value: Required<Quirks>[K] | undefined): string {
+  return value === undefined ? '' : SENTENCES[name](value);
+}
+
 export function sentencesOf(quirks: Quirks): string[] {
-  const sentence = <K extends keyof Quirks>(name: K): string => SENTENCES[name]((quirks as Required<Quirks>)[name]);
-  return (Object.keys(quirks) as (keyof Quirks)[]).map(sentence).filter(Boolean);
+  return (Object.keys(quirks) as (keyof Quirks)[]).map((name) => sentenceOf(name, quirks[name])).filter(Boolean);
 }

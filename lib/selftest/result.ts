@@ -23,7 +23,9 @@ export type Probe = (trial: Trial) => Observable<Prompt | Result>;
 export type Seen = { readonly [K in keyof Quirks]?: Quirks[K] | false | undefined };
 
 function resultOf(outcome: Outcome, detail: string, seen: Seen): Result {
-  const quirks: Quirks = Object.fromEntries(Object.entries(seen).filter(([, value]) => (value ?? false) !== false));
+  const quirks: Quirks = Object.fromEntries(
+    Object.entries<unknown>(seen).filter(([, value]) => (value ?? false) !== false),
+  );
   const isOdd = outcome === 'ok' && Object.keys(quirks).length > 0;
   return {
     type: 'result',

@@ -84,6 +84,7 @@ describe('selftest$', () => {
     const { named, detail, isUnchanged } = bench({ ...settings, baudRate: 115200 }).run(settings);
     expect([named('failed'), isUnchanged]).to.eql([[], true]);
     expect(detail('contact')).to.include('Connect at 115200 baud');
+    expect(detail('capacity')).to.equal('It has 1700 slots.');
   });
 
   describe('finds the model', () => {

@@ -1,19 +1,6 @@
 // From a press to a verdict.
 
-import {
-  catchError,
-  concat,
-  concatMap,
-  defer,
-  EMPTY,
-  ignoreElements,
-  map,
-  of,
-  tap,
-  timer,
-  toArray,
-  type Observable,
-} from 'rxjs';
+import { catchError, concat, concatMap, defer, EMPTY, map, of, tap, timer, toArray, type Observable } from 'rxjs';
 import type { Matched, Prompt, Retry, Verdict } from '../../events.js';
 import { enrollInto$ } from '../../flows/enroll.js';
 import { readGlass$ } from '../../glass/finger.js';

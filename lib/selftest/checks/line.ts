@@ -1,9 +1,9 @@
 // Whether a module answers, and how well the line carries it.
 
-import { concatMap, defer, filter, map, of, tap, type Observable } from 'rxjs';
+import { concatMap, filter, map, of, tap, type Observable } from 'rxjs';
 import { isResult } from '../../events.js';
 import { access$ } from '../../flows/diagnose.js';
-import { assumeModel, onError, testLine$, type LineTest, type Turn } from '../../link/index.js';
+import { assumeModel, module$, onError, testLine$, type LineTest, type Turn } from '../../link/index.js';
 import { absence, hostFindings, lineFindings, otherBaudRate, type Finding } from '../../settings/findings.js';
 import { faultsIn, median, timesOf } from '../evidence.js';
 import { differs, failed, inFull, works, type Probe } from '../result.js';
@@ -37,17 +37,17 @@ function findings$(turn: Turn, test: LineTest): Observable<Finding[]> {
   const { openedAt, answersAt } = found ?? {};
   const absent = [absence(test), ...hostFindings(test)];
   if (!found && foreignAddress !== undefined) return of(absent);
-  const withoutSettings$ = defer(() => {
-    if (turn.model.capacity === undefined) assumeModel(turn, { capacity: UNKNOWN_CAPACITY });
-    return access$(turn, answersAt);
-  });
-  // A locked module shows only later that it refuses ReadSysPara.
-  const reports = found && found.refusal === undefined;
+  // A module that is locked has not yet shown whether it reports its settings.
+  const isGuessed = found?.storedBaudRate === undefined && turn.model.capacity === undefined;
+  if (isGuessed) assumeModel(turn, { capacity: UNKNOWN_CAPACITY });
+  const dropGuess$ = module$(turn).pipe(
+    tap(({ reportsParameters }) => isGuessed && reportsParameters && assumeModel(turn, { capacity: undefined })),
+  );
   const moved = answersAt !== undefined && openedAt !== undefined && answersAt !== openedAt;
-  return (reports ? access$(turn, answersAt).pipe(onError(['unsupported'], withoutSettings$)) : withoutSettings$).pipe(
-    map((access) => {
-      if (!found && access.code === 'poor-line') return absent;
-      return [access, ...(moved ? [otherBaudRate(answersAt, openedAt)] : [])];
+  return access$(turn, answersAt).pipe(
+    concatMap((access) => {
+      if (access.code !== 'working') return of(!found && access.code === 'poor-line' ? absent : [access]);
+      return dropGuess$.pipe(map(() => [access, ...(moved ? [otherBaudRate(answersAt, openedAt)] : [])]));
     }),
     onError(['unsupported'], [absent]),
   );
