@@ -36,7 +36,7 @@ export function runCheck$(trial: Trial, probe: Probe, earlier: readonly Result[]
       );
     };
     return defer(() => probe(trial)).pipe(
-      catchError((error: unknown) => of(resultOf(trial, error))),
+      catchError((error: unknown) => of(resultOf(trial, error, wasDisturbed()))),
       concatMap((event) => (event.type === 'result' ? believe$(event) : of(event))),
     );
   });
@@ -47,16 +47,17 @@ function isSame(result: Result, other: Result | undefined): boolean {
   return other !== undefined && claim(result) === claim(other);
 }
 
-function resultOf(trial: Trial, error: unknown): Result {
+function resultOf(trial: Trial, error: unknown, wasDisturbed: boolean): Result {
   // Without a line there is nothing to report.
   if (!(error instanceof SensorError) || error.code === 'closed' || !trial.line) throw error;
   const isLost =
     hasCode(error, 'disconnected', 'port-busy', 'port-not-found', 'wrong-sensor') || trial.turn.capacity === 0;
   if (isLost) trial.stopped = inFull(error);
-  if (isLost || (hasCode(error, 'line-fault', 'no-response', 'buffer-lost') && !trial.isLineClean))
-    return defeat(trial);
-  if (!hasCode(error, 'finger-timeout', 'bad-scan')) return failed(inFull(error));
-  trial.finger = undefined;
+  // What is lost on its way to the module leaves no trace, so on a poor line no trace is needed.
+  const isLinesDoing =
+    hasCode(error, 'line-fault', 'no-response', 'buffer-lost') && (wasDisturbed || trial.tally.isPoor);
+  if (isLost || isLinesDoing) return defeat(trial);
+  if (hasCode(error, 'finger-timeout', 'bad-scan')) trial.finger = undefined;
   return failed(inFull(error));
 }
 

@@ -7,9 +7,9 @@ import type { Check, Findings } from '../formats/report.js';
 import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
 import type { Sensor, Turn } from '../link/index.js';
 import { Flag } from '../protocol/check.js';
-import { alwaysRuns, CHECKS } from './checks/index.js';
+import { CHECKS, isDue } from './checks/index.js';
 import { findingsOf } from './findings.js';
-import type { Result } from './result.js';
+import type { Probe, Result } from './result.js';
 import { runCheck$ } from './run-check.js';
 import { Trial } from './trial.js';
 
@@ -42,29 +42,27 @@ export interface Selftest extends Findings {
  * ```
  */
 export function selftest$(sensor: Sensor, options: SelftestOptions = {}): Observable<Prompt | Checked | Selftest> {
-  const work = (turn: Turn): Observable<Prompt | Checked | Selftest> => {
-    const { finger = true, ...fingerOptions } = options;
-    const trial = new Trial(turn, finger ? fingerOptions : undefined);
-    const results = new Map<string, Result>();
-    const checks$ = from(Object.entries(CHECKS)).pipe(
-      concatMap(([name, probe]) =>
-        (trial.stopped === undefined || alwaysRuns(probe, trial.scratch?.isClaimed === true)
-          ? runCheck$(trial, probe)
-          : EMPTY
-        ).pipe(
-          map((event): Prompt | Checked => {
-            if (event.type !== 'result') return event;
-            results.set(name, event);
-            return { type: 'check', name, outcome: event.outcome, detail: event.detail };
-          }),
-        ),
-      ),
-    );
-    const end$ = defer(() => of<Selftest>({ type: 'selftest', ...findingsOf(trial, results) }));
-    const touches$ = turn.touchPin.level$.pipe(tap((level) => trial.touches.push(level)));
-    return merge(merge(trial.transcript.listen$(), touches$).pipe(ignoreElements()), concat(checks$, end$)).pipe(
-      takeWhile(({ type }) => type !== 'selftest', true),
-    );
-  };
+  // In a turn within a turn no watcher gets a look at the glass, where it would match the test finger.
+  const work = (turn: Turn): Observable<Prompt | Checked | Selftest> => turn.take$((inner) => test$(inner, options));
   return flow$(sensor, work, options, t.partial({ ...FINGER_OPTIONS, finger: Flag }));
+}
+
+function test$(turn: Turn, { finger = true, ...options }: SelftestOptions): Observable<Prompt | Checked | Selftest> {
+  const trial = new Trial(turn, finger ? options : undefined);
+  const results = new Map<string, Result>();
+  const check$ = (name: string, probe: Probe): Observable<Prompt | Checked> =>
+    runCheck$(trial, probe).pipe(
+      map((event) => {
+        if (event.type !== 'result') return event;
+        results.set(name, event);
+        return { type: 'check', name, outcome: event.outcome, detail: event.detail };
+      }),
+    );
+  const checks$ = from(Object.entries(CHECKS)).pipe(
+    concatMap(([name, probe]) => (isDue(trial, probe) ? check$(name, probe) : EMPTY)),
+  );
+  const end$ = defer(() => of<Selftest>({ type: 'selftest', ...findingsOf(trial, results) }));
+  const touches$ = turn.touchPin.level$.pipe(tap((level) => trial.touches.push(level)));
+  const listening$ = merge(trial.transcript.listen$(), touches$).pipe(ignoreElements());
+  return merge(listening$, concat(checks$, end$)).pipe(takeWhile(({ type }) => type !== 'selftest', true));
 }

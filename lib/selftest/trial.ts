@@ -13,12 +13,15 @@ import { skipped, type Result } from './result.js';
 import type { Scratch } from './scratch.js';
 import { answerOf, Transcript } from './transcript.js';
 
+/** A line that disturbs this share of the commands has failed. */
+const POOR_SHARE = 0.01;
+
 /** One self-test: what its checks have learnt, for those that follow. */
 export class Trial {
   readonly transcript: Transcript;
   /** The model that the sensor was given. */
   readonly told: Model;
-  /** Why no check but the last two can be run. */
+  /** Why the test cannot go on. */
   stopped: string | undefined;
   /** The line as it was first measured, and what has come besides replies since. */
   line: { readonly test: LineTest; readonly counts: () => Counts } | undefined;
@@ -28,8 +31,8 @@ export class Trial {
   reported: Report | undefined;
   inventory: Inventory | undefined;
   packetSize = 128;
-  /** Whether slots can be loaded. */
-  loads = false;
+  /** Whether slots can be loaded, once that is known. */
+  loads: boolean | undefined;
   scratch: Scratch | undefined;
   /** From how many presses the test finger was enrolled in the scratch slot. */
   presses: number | undefined;
@@ -83,9 +86,16 @@ export class Trial {
     );
   }
 
-  /** Whether the line has disturbed no command so far. */
+  /** How many commands have been sent so far, and how many of them the line has disturbed. */
+  get tally(): { readonly sent: number; readonly faults: number; readonly isPoor: boolean } {
+    const { exchanges } = this.transcript;
+    const first = this.line?.test.found;
+    const [sent, faults] = [(first?.sent ?? 0) + exchanges.length, (first?.failed ?? 0) + faultsIn(exchanges).size];
+    return { sent, faults, isPoor: faults >= sent * POOR_SHARE };
+  }
+
   get isLineClean(): boolean {
-    return !this.line?.test.found?.failed && faultsIn(this.transcript.exchanges).size === 0;
+    return this.tally.faults === 0;
   }
 
   get isEnrolled(): boolean {

@@ -1,8 +1,9 @@
 import { expect } from 'chai';
 import { readFileSync } from 'node:fs';
 import { from, map, VirtualTimeScheduler } from 'rxjs';
-import { createSensor, encodePacket, enroll$, type Transport } from '../../lib/index.js';
+import { createSensor, encodePacket, enroll$, watchIdentify$, type Transport } from '../../lib/index.js';
 import { CHECKS } from '../../lib/selftest/checks/index.js';
+import { selftest$ } from '../../lib/selftest/index.js';
 import { createSimulator, type SimulatorOptions } from '../../transports/simulator/index.js';
 import { modelWith } from '../../transports/simulator/model.js';
 import { switchable } from '../chaos/wiring.js';
@@ -85,6 +86,23 @@ describe('selftest$', () => {
     expect([named('failed'), isUnchanged]).to.eql([[], true]);
     expect(detail('contact')).to.include('Connect at 115200 baud');
     expect(detail('capacity')).to.equal('It has 1700 slots.');
+  });
+
+  it('keeps watchers away from the glass', () => {
+    const { sim, scheduler } = bench({ model: { index: 'none', count: 'zero' }, capacity: 200 });
+    const sensor = createSensor(sim.transport);
+    const verdicts = [];
+    const watching = watchIdentify$(sensor).subscribe((verdict) => verdicts.push(verdict));
+    sim.person.press('owner');
+    scheduler.schedule(() => {
+      selftest$(sensor)
+        .pipe(sim.person.follow('owner'))
+        .subscribe({ complete: () => watching.unsubscribe() });
+      scheduler.schedule(() => sim.person.lift(), 1200);
+      scheduler.schedule(() => sim.person.press('ann'), 2000);
+    }, 1000);
+    scheduler.flush();
+    expect(verdicts).to.eql([{ type: 'no-match' }]);
   });
 
   describe('finds the model', () => {

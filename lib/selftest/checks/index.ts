@@ -1,4 +1,5 @@
 import type { Probe } from '../result.js';
+import type { Trial } from '../trial.js';
 import { match, miss, searchAgain, stranger } from './comparison.js';
 import { capture, emptyGlass, enroll, identify, touchPin } from './finger.js';
 import { image, imageDownload } from './images.js';
@@ -43,7 +44,7 @@ export const CHECKS: Readonly<Record<string, Probe>> = {
   line,
 };
 
-/** Whether a check runs even after the test has stopped. */
-export function alwaysRuns(probe: Probe, hasWritten: boolean): boolean {
-  return probe === line || (probe === remove && hasWritten);
+/** A test that has stopped still takes its finger out, and judges the line. */
+export function isDue({ stopped, scratch }: Trial, probe: Probe): boolean {
+  return stopped === undefined || probe === line || (probe === remove && scratch?.isClaimed === true);
 }

@@ -70,7 +70,7 @@ export const freeSlot: Probe = (trial) => {
 
 export const emptySlot: Probe = (trial) => {
   const { turn, transcript, scratch } = trial;
-  if (!trial.loads) return of(failed(ability('load', false).message));
+  if (trial.loads === false) return of(failed(ability('load', false).message));
   if (!scratch) return of(NEEDS_SLOT);
   const load$ = loadChar$(turn, scratch.slot, 1);
   const detail = 'It loads an empty slot without complaint, so scans are slow.';

@@ -5,13 +5,11 @@ import { isResult } from '../../events.js';
 import { access$ } from '../../flows/diagnose.js';
 import { assumeModel, module$, onError, testLine$, type LineTest, type Turn } from '../../link/index.js';
 import { absence, hostFindings, lineFindings, otherBaudRate, type Finding } from '../../settings/findings.js';
-import { faultsIn, median, timesOf } from '../evidence.js';
+import { median, timesOf } from '../evidence.js';
 import { differs, failed, inFull, works, type Probe } from '../result.js';
 import { NEEDS_FINGER, type Trial } from '../trial.js';
 import { UNKNOWN_CAPACITY } from './system.js';
 
-/** A line that disturbs this share of the commands has failed. */
-const POOR_SHARE = 0.01;
 const SLOW_MS = 1000;
 /** A USB adapter adds less. More is the line's, and no part of the module's times. */
 const LATENCY_MS = 40;
@@ -81,12 +79,11 @@ export const timing: Probe = (trial) => {
 
 /** Adds what the checks have seen to the first measurement. */
 export const line: Probe = (trial) => {
-  const { transcript, stopped, defeated } = trial;
+  const { stopped, defeated } = trial;
   if (!trial.line) return of();
   const { test, counts } = trial.line;
   const first = test.found ?? UNMEASURED;
-  const sent = first.sent + transcript.exchanges.length;
-  const faults = first.failed + faultsIn(transcript.exchanges).size;
+  const { sent, faults, isPoor } = trial.tally;
   const { noise, echoes } = counts();
   const findings = [
     ...lineFindings(
@@ -95,8 +92,8 @@ export const line: Probe = (trial) => {
     ),
     ...hostFindings(test).filter(({ code }) => code === 'port-shared'),
   ].map(inFull);
-  if (stopped !== undefined && defeated > 0) return of(failed(`The line failed, so the test stopped. ${stopped}`));
-  if (defeated > 0 || faults >= sent * POOR_SHARE) return of(failed(['The line is faulty.', ...findings].join(' ')));
+  if (stopped !== undefined && defeated > 0) return of(failed(`Contact was lost, so the test stopped. ${stopped}`));
+  if (defeated > 0 || isPoor) return of(failed(['The line is faulty.', ...findings].join(' ')));
   return of(
     findings.length > 0 ? differs(findings.join(' ')) : works(`The line carried ${sent} commands without a fault.`),
   );
