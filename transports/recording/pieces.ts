@@ -14,7 +14,7 @@ const LONGEST_HELD = 1024;
 
 /**
  * Cuts bytes where the framer finds packets, and drops none. `rest` is what cannot be told yet: with `more` to come,
- * all after the last packet; on an `idle` line, the start of a packet; and at the `end`, nothing.
+ * all after the last packet; on an `idle` line, that too if a packet has begun in it; and at the `end`, nothing.
  */
 export function cut(bytes: Uint8Array, then: 'more' | 'idle' | 'end'): { pieces: Piece[]; rest: Uint8Array } {
   const { frames, pending } = frameStep({ ...NO_FRAMING, pending: bytes }, then === 'more' ? NOTHING : 'idle');
@@ -32,8 +32,8 @@ export function cut(bytes: Uint8Array, then: 'more' | 'idle' | 'end'): { pieces:
     take(at);
     take(at + whole.length, frame);
   }
-  if (then === 'end') take(bytes.length);
-  else if (then === 'idle' || bytes.length - done > LONGEST_HELD) take(bytes.length - pending.length);
+  if (then === 'end' || (then === 'idle' && pending.length === 0)) take(bytes.length);
+  else if (bytes.length - done > LONGEST_HELD) take(bytes.length - pending.length);
   return { pieces, rest: bytes.subarray(done) };
 }
 

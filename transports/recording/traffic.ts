@@ -35,6 +35,8 @@ export type Traffic = Seen | Damage | PortEntry;
 export type Unframed = Readonly<Record<Direction, { readonly rest: Uint8Array; readonly time: number }>>;
 
 export const NO_BYTES: Unframed = { sent: { rest: NOTHING, time: 0 }, received: { rest: NOTHING, time: 0 } };
+/** A packet that has stalled for this long when the host goes on was cut short, and belongs to the command before. */
+const GIVEN_UP_MS = 100;
 const LONGEST_TEXT = 120;
 
 /** Takes the next entry of a recording, or word that it has ended. */
@@ -50,7 +52,7 @@ export function trafficStep(before: Unframed, entry: Entry | 'end'): [Unframed, 
   };
   if (entry !== 'end' && (entry.type === 'sent' || entry.type === 'received')) {
     const { type, time, bytes } = entry;
-    if (type === 'sent') frame('received', 'idle');
+    if (type === 'sent') frame('received', time - before.received.time < GIVEN_UP_MS ? 'idle' : 'end');
     after[type] = { rest: concatBytes([after[type].rest, hexToBytes(bytes)]), time };
     frame(type, 'more');
     return [after, traffic];

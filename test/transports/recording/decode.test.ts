@@ -51,6 +51,11 @@ describe('exchanges', () => {
     ]);
   });
 
+  it('blames a reply that is cut short on its own command', () => {
+    const { lines } = shown([`>${SEARCH}`, `<${MATCH.slice(0, -2)}`, 500, `>${SEARCH}`, `<${MATCH}`]);
+    expect(all(from(lines)).map(({ damage }) => damage)).to.eql([['a damaged packet (15 bytes)', 'no reply'], []]);
+  });
+
   it('says what was wrong', () => {
     const [search, damage] = [`>${SEARCH}`, (...steps) => all(from(shown(steps).lines)).map((one) => one.damage)];
     expect(damage(search, search, `<${SEARCH}${MATCH}${MATCH}`)).to.eql([
