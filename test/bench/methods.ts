@@ -16,7 +16,7 @@ export const METHODS: Record<string, string> = {
   framing:
     'Processor time for 1 MB and 10 MB in 64-byte chunks, as the median of 5. The noise is 500 false headers before every good packet.',
   recording:
-    'Verdicts are the medians of 21 each, alternating between a plain and a recorded sensor on paced simulators. The heap is measured like `heap`, with a real file. Decoding is the median of 3 runs of the built command on recordings of a door that is backed up now and then, less the time for an empty one.',
+    'Verdicts are the medians of 21 each, alternating between a plain and a recorded sensor on paced simulators. The heap is measured like `heap`, with a real file. Decoding is processor time, as the median of 3 runs of the built command on recordings of a door that is backed up now and then, less the time for an empty one.',
   cpu: 'The whole process while `watchIdentify$` waits, as the median of five 4-second windows.',
   heap: "Reachable bytes before and after, on virtual time, with V8's compilers off after a warm-up.",
   serve:

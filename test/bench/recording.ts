@@ -1,5 +1,5 @@
 import { equal, ok } from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -12,6 +12,8 @@ import { RecordingFile } from '../../cli/files/recording.js';
 import { kB, linear, liveBytes, median, now, type Row } from './figures.js';
 
 const MAIN = join(import.meta.dirname, '../../dist/cli/main.js');
+const REPORT_TIME =
+  'data:text/javascript,process.on("exit", () => console.error(process.cpuUsage().user + process.cpuUsage().system))';
 const PRESSES = 21;
 /** The file drops its older half several times over. */
 const POLLS = 300_000;
@@ -86,10 +88,12 @@ function* decoding(path: string): Generator<Row> {
   while (text.length < SMALL_BYTES) minute();
   const timeFor = (file: string) => {
     writeFileSync(path, file);
-    const once = (start = now()) => (
-      execFileSync(process.execPath, [MAIN, 'decode', path], { stdio: 'ignore' }),
-      now() - start
-    );
+    const args = ['--import', REPORT_TIME, MAIN, 'decode', path];
+    const once = () => {
+      const { status, stderr } = spawnSync(process.execPath, args, { stdio: ['ignore', 'ignore', 'pipe'] });
+      equal(status, 0);
+      return Number(stderr) / 1000;
+    };
     return median([once(), once(), once()]);
   };
   const [none, small, large] = [text.slice(0, text.indexOf('\n')), text, text.repeat(10)].map(timeFor);

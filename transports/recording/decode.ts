@@ -14,7 +14,7 @@ const MAX_DUMP_BYTES = 4 * 2 ** 20;
 /** What a recording, a report, a trace, a hex dump or a raw capture holds. Throws `invalid-file` where it gets no further. */
 export function* decode(file: Uint8Array): Generator<Decoded> {
   const step = decoder();
-  for (const input of inputsOf(file)) yield* step(input).map(withoutData);
+  for (const input of inputsOf(file)) for (const decoded of step(input)) yield withoutData(decoded);
   yield* step('end').map(withoutData);
 }
 

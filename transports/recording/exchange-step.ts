@@ -40,7 +40,21 @@ function begun(command: Seen): Exchange {
   const { time, address, payload } = command;
   const [opcode] = payload;
   const [name, args] = [command.name ?? nameOf(opcode), fieldsOf(command, rowOf(opcode)?.args)];
-  return { type: 'exchange', time, name, opcode, address, args, damage: [] };
+  // An object is copied far faster if the copy gains no field.
+  const none = undefined;
+  return {
+    type: 'exchange',
+    time,
+    name,
+    opcode,
+    address,
+    args,
+    confirmation: none,
+    meaning: none,
+    reply: none,
+    took: none,
+    damage: [],
+  };
 }
 
 function replied(open: Open, packet: Seen): Step {

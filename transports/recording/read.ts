@@ -51,7 +51,7 @@ export function* entriesOf(recording: Recording): Generator<Numbered> {
     const value = parsed(line);
     if (!before && !Header.is(value)) break;
     before = before && value === undefined && i === last ? { time: before.time, type: 'gap' } : entryOf(value, i + 1);
-    yield { ...before, line: i + 1 };
+    yield Object.assign(typeof line === 'string' ? before : { ...before }, { line: i + 1 });
   }
   if (!before)
     throw damaged(`This is not a recording: it does not start with a line whose \`format\` is "${FORMAT}".`, MAKE_ONE);

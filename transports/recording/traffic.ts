@@ -41,7 +41,7 @@ const LONGEST_TEXT = 120;
 
 /** Takes the next entry of a recording, or word that it has ended. */
 export function trafficStep(before: Unframed, entry: Entry | 'end'): [Unframed, Traffic[]] {
-  const after = { ...before };
+  const after = { sent: before.sent, received: before.received };
   const traffic: Traffic[] = [];
   const frame = (direction: Direction, then: Parameters<typeof cut>[1]): void => {
     const { rest: bytes, time } = after[direction];
