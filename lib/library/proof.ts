@@ -1,9 +1,9 @@
 import { concatMap, map, of, type Observable } from 'rxjs';
 import { keepsMerged$, onError, orElse, type Turn } from '../link/index.js';
 import { isBlank } from '../protocol/bytes.js';
-import { holdsTemplate } from '../protocol/template.js';
+import { holdsTemplate, isNear } from '../protocol/template.js';
 import { matches$ } from './compare.js';
-import { readSlot$ } from './read.js';
+import { isSameFinger$, readSlot$ } from './read.js';
 import { foundIn$ } from './search.js';
 import type { Write } from './store.js';
 
@@ -26,14 +26,21 @@ export function proof$(turn: Turn, write: Write, ok: boolean, count: number): Ob
   const byFinger$ = found$(1, of(ok));
   // Store may have cleared the buffer, and with no copy a second one would store that. The last press can still tell.
   const byPress$ = keepsMerged$(turn).pipe(concatMap((kept) => (kept ? found$(2, of(false)) : of(false))));
-  if (!data) return byFinger$.pipe(concatMap((found) => (found ? of(found) : byPress$)));
+  const bySearch$ = byFinger$.pipe(concatMap((found) => (found || !fresh ? of(found) : byPress$)));
+  if (!data) return bySearch$;
 
   const byBytes$ = readSlot$(turn, slot, 2).pipe(
     concatMap((read) => {
       if (!read || isBlank(read)) return of(false);
-      return holdsTemplate(read, data) ? of(read) : found$(1, matches$(turn)).pipe(map((same) => same && read));
+      if (holdsTemplate(read, data)) return of(read);
+      // A module that alters what it stores may also have cleared the buffer.
+      const byCopy$ = believed && isNear(read, data) ? isSameFinger$(turn, { slot, data: read }, data) : of(false);
+      return found$(1, matches$(turn)).pipe(
+        concatMap((same) => (same ? of(same) : byCopy$)),
+        map((same) => same && read),
+      );
     }),
-    orElse(byFinger$),
+    orElse(bySearch$),
   );
   // For a finger that has just gone into a free slot a hit is proof enough, and much quicker.
   return ok && fresh && !replaces

@@ -1,5 +1,6 @@
 import type { Findings } from '../formats/report.js';
-import { gapsIn } from '../library/index.js';
+import { gapsIn, type Report } from '../library/index.js';
+import { TRIES } from '../link/index.js';
 import { commands } from '../protocol/commands.js';
 import type { Model } from '../protocol/model.js';
 import { PACKET_SIZES } from '../protocol/parameters.js';
@@ -16,9 +17,11 @@ export function findingsOf(trial: Trial, results: ReadonlyMap<string, Result>): 
   const checks = [...results].map(([name, { outcome, detail }]) => ({ name, outcome, detail }));
   const passed = checks.every(({ outcome }) => outcome !== 'failed');
   const all = [...results.values()];
-  const { capacity = 0, slots = [], damaged = [], unreadable = 0 } = { ...trial.reported, ...trial.inventory };
-  if (capacity === 0) return { passed, checks, times: commandTimes(trial), model: told, module: null };
+  const { reported, inventory } = trial;
+  if (!reported) return { passed, checks, times: commandTimes(trial), model: told, module: null };
 
+  const { capacity } = reported;
+  const { slots = [], damaged = [], unreadable = 0 } = inventory ?? {};
   // Search's `01` is a lack only once a finger has been scanned.
   const isUnscanned = results.get('capture')?.outcome !== 'ok' && lackIn(trial.transcript.of(commands.search)) === 0x01;
   const quirks = all.reduce<Quirks>(
@@ -36,7 +39,7 @@ export function findingsOf(trial: Trial, results: ReadonlyMap<string, Result>): 
     module: {
       capacity,
       packetSize,
-      slots: trial.inventory ? slots : (trial.reported?.indexed ?? []),
+      slots: trial.loads && inventory ? slots : indexedSlots(reported, quirks),
       damaged: quirks.count === 'capacity' ? [] : damagedSlots(capacity, slots, damaged, unreadable),
       quirks: Object.keys(lacks).length > 0 ? { ...quirks, lacks } : { ...quirks },
     },
@@ -44,14 +47,23 @@ export function findingsOf(trial: Trial, results: ReadonlyMap<string, Result>): 
 }
 
 /** The commands that the module has never run, unless another quirk says why. */
-function lacksOf({ transcript }: Trial, { index, searchNeedsScan }: Quirks): NonNullable<Quirks['lacks']> {
+function lacksOf({ transcript, isLineClean }: Trial, { index, searchNeedsScan }: Quirks): NonNullable<Quirks['lacks']> {
   const explained: unknown[] = [index && commands.readIndexTable, searchNeedsScan && commands.search];
   return Object.fromEntries(
     Object.values(commands).flatMap((command) => {
-      const answer = explained.includes(command) ? undefined : lackIn(transcript.of(command));
+      const tries = transcript.of(command);
+      const isProven = isLineClean || tries.length >= TRIES.command;
+      const answer = isProven && !explained.includes(command) ? lackIn(tries) : undefined;
       return answer === undefined ? [] : [[command.name, answer] as const];
     }),
   );
+}
+
+/** An index that is shifted shows each slot one too high, and the last one beyond the library. */
+function indexedSlots({ indexed, complete, capacity }: Report, { index }: Quirks): readonly number[] {
+  return index === 'shifted'
+    ? [...indexed, ...(complete ? [] : [capacity])].flatMap((slot) => (slot > 0 ? [slot - 1] : []))
+    : indexed;
 }
 
 /** Uploads show it, even on a module that does not report its settings. */

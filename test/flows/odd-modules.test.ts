@@ -25,6 +25,8 @@ const ODD = [
   ...['zero', 'capacity'].map((count) => ({ count })),
   { extraParameterBytes: 4 },
   { storeClearsBuffer: true },
+  { storeClearsBuffer: true, stampsTemplates: true, searchNeedsLift: true },
+  { storeClearsBuffer: true, lacks: { LoadChar: 0x19 } },
   { storeClearsBuffer: true, lacks: { UpChar: 0x31 } },
 ];
 

@@ -32,10 +32,12 @@ export const enroll: Probe = (trial) => {
   if (!finger) return of(NEEDS_FINGER);
   if (!scratch) return of(NEEDS_SLOT);
   const { slot, since } = scratch;
+  // With a list, each press is searched for, as in any other enrolment.
+  const allowDuplicate = trial.inventory?.slots ?? true;
   const try$ = (presses: PressBuffer): Observable<Prompt> => {
     const overwrite = scratch.isClaimed && transcript.of(commands.store).length > 0;
     scratch.claim();
-    return enrollInto$(turn, slot, since, presses, { ...finger, allowDuplicate: true, overwrite }).pipe(
+    return enrollInto$(turn, slot, since, presses, { ...finger, allowDuplicate, overwrite }).pipe(
       concatMap((event) => (event.type === 'enrolled' ? EMPTY : of(event))),
       tap({ complete: () => (trial.presses = presses) }),
       catchError((error: unknown) => {

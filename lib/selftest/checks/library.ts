@@ -100,7 +100,7 @@ function usedSlots({ loads, inventory, scratch, isEnrolled }: Trial): number[] |
 
 export const index: Probe = (trial) => report$(trial.turn, true).pipe(map((report) => judgeIndex(trial, report)));
 
-function judgeIndex(trial: Trial, { indexed, covered, capacity }: Report): Result {
+function judgeIndex(trial: Trial, { indexed, complete, covered, capacity }: Report): Result {
   const { transcript, reported, scratch, isEnrolled } = trial;
   if (covered === 0) {
     const answer = lackIn(transcript.of(commands.readIndexTable));
@@ -110,8 +110,8 @@ function judgeIndex(trial: Trial, { indexed, covered, capacity }: Report): Resul
   if (covered < capacity) return differs(`Its index ends at slot ${covered - 1}.`, { index: 'four-pages' });
   const before = reported && scratch && isEnrolled ? [...reported.indexed, scratch.slot] : undefined;
   const used = usedSlots(trial) ?? before?.sort((a, b) => a - b);
-  if (!used?.length && (indexed.length === 0 || !trial.loads)) return NEEDS_TEMPLATE;
-  if (used?.join() === indexed.join()) return works('Its index lists the slots that are in use.');
+  if (complete && !used?.length && (indexed.length === 0 || !trial.loads)) return NEEDS_TEMPLATE;
+  if (complete && used?.join() === indexed.join()) return works('Its index lists the slots that are in use.');
   return differs('Its index does not agree with its slots, so they are tried one by one.', { index: 'shifted' });
 }
 
