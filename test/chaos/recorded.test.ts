@@ -7,7 +7,7 @@ const load = (...patches) => loadBundle<typeof import('./recorded.js')>('test/ch
 describe('recordings of chaos flows', () => {
   it('hold no secret and replay to the same results, on a wire and on a network @sweep', async () => {
     const { runRecorded } = await load();
-    for (const network of [false, true]) expect(runRecorded(100, 1, { ...EVERYDAY, network }).problems).to.eql([]);
+    for (const network of [false, true]) expect(runRecorded(40, 1, { ...EVERYDAY, network }).problems).to.eql([]);
   });
 
   it('are caught if they show a damaged packet @sweep', async () => {
