@@ -7,13 +7,12 @@ import { PACKET_SIZES } from '../protocol/parameters.js';
 import { commandTimes } from './checks/line.js';
 import { lackIn } from './evidence.js';
 import type { Quirks } from './quirks.js';
-import type { Result } from './result.js';
 import { usual } from './transcript.js';
 import type { Trial } from './trial.js';
 
 /** Sums up a self-test. */
-export function findingsOf(trial: Trial, results: ReadonlyMap<string, Result>): Findings {
-  const { told } = trial;
+export function findingsOf(trial: Trial): Findings {
+  const { told, results } = trial;
   const checks = [...results].map(([name, { outcome, detail }]) => ({ name, outcome, detail }));
   const passed = checks.every(({ outcome }) => outcome !== 'failed');
   const all = [...results.values()];

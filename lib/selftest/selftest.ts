@@ -9,7 +9,7 @@ import type { Sensor, Turn } from '../link/index.js';
 import { Flag } from '../protocol/check.js';
 import { CHECKS, isDue } from './checks/index.js';
 import { findingsOf } from './findings.js';
-import type { Probe, Result } from './result.js';
+import type { Probe } from './result.js';
 import { runCheck$ } from './run-check.js';
 import { Trial } from './trial.js';
 
@@ -49,19 +49,18 @@ export function selftest$(sensor: Sensor, options: SelftestOptions = {}): Observ
 
 function test$(turn: Turn, { finger = true, ...options }: SelftestOptions): Observable<Prompt | Checked | Selftest> {
   const trial = new Trial(turn, finger ? options : undefined);
-  const results = new Map<string, Result>();
   const check$ = (name: string, probe: Probe): Observable<Prompt | Checked> =>
     runCheck$(trial, probe).pipe(
       map((event) => {
         if (event.type !== 'result') return event;
-        results.set(name, event);
+        trial.results.set(name, event);
         return { type: 'check', name, outcome: event.outcome, detail: event.detail };
       }),
     );
   const checks$ = from(Object.entries(CHECKS)).pipe(
     concatMap(([name, probe]) => (isDue(trial, probe) ? check$(name, probe) : EMPTY)),
   );
-  const end$ = defer(() => of<Selftest>({ type: 'selftest', ...findingsOf(trial, results) }));
+  const end$ = defer(() => of<Selftest>({ type: 'selftest', ...findingsOf(trial) }));
   const touches$ = turn.touchPin.level$.pipe(tap((level) => trial.touches.push(level)));
   const listening$ = merge(trial.transcript.listen$(), touches$).pipe(ignoreElements());
   return merge(listening$, concat(checks$, end$)).pipe(takeWhile(({ type }) => type !== 'selftest', true));

@@ -21,6 +21,8 @@ export class Trial {
   readonly transcript: Transcript;
   /** The model that the sensor was given. */
   readonly told: Model;
+  /** By name, the result of each check so far. */
+  readonly results = new Map<string, Result>();
   /** Why the test cannot go on. */
   stopped: string | undefined;
   /** The line as it was first measured, and what has come besides replies since. */
@@ -39,8 +41,6 @@ export class Trial {
   /** A template that the module has sent, and the test finger's as it was first read from its slot. */
   uploaded: Uint8Array | undefined;
   stored: Uint8Array | undefined;
-  /** The size of the module's images, if the SDK can read them. */
-  imageSize: Model['imageSize'];
   /** Each level of the Touch pin. */
   readonly touches: boolean[] = [];
 

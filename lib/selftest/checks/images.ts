@@ -7,7 +7,8 @@ import { commands } from '../../protocol/commands.js';
 import * as CODE from '../../protocol/codes.js';
 import { refusal } from '../../protocol/confirmation.js';
 import { hasCode } from '../../protocol/error.js';
-import { ImageSize, sizeOf, USUAL_IMAGE_SIZES, type ImageDepth } from '../../protocol/image.js';
+import { ImageSize, isImageSize, sizeOf, USUAL_IMAGE_SIZES, type ImageDepth } from '../../protocol/image.js';
+import type { Model } from '../../protocol/model.js';
 import { failed, skipped, withModel, works, type Probe, type Result } from '../result.js';
 import { answerOf, lengthOf, usual } from '../transcript.js';
 import { NEEDS_FINGER, type Trial } from '../trial.js';
@@ -25,8 +26,7 @@ export const image: Probe = (trial) => {
         if (E.isLeft(answer)) throw refusal(command, answer.left);
         const { data } = answer.right;
         if (finger && data.every((byte) => byte === data[0])) return failed('Its image of the finger is blank.');
-        trial.imageSize = sizeOf(data.length, depth, turn.model.imageSize);
-        return sized(trial.imageSize ?? R301T, false);
+        return sized(sizeOf(data.length, depth, turn.model.imageSize) ?? R301T, false);
       }),
       catchError((error: unknown) => {
         const unknown = hasCode(error, 'unsupported') && ofUnknownSize(trial, depth);
@@ -38,7 +38,7 @@ export const image: Probe = (trial) => {
   return finger ? trial.withFinger$(work$) : work$;
 };
 
-function sized(imageSize: NonNullable<Trial['imageSize']>, isGuess: boolean): Result {
+function sized(imageSize: NonNullable<Model['imageSize']>, isGuess: boolean): Result {
   const { width, height } = imageSize;
   const isOdd = width !== R301T.width || height !== R301T.height;
   const result = works(`It sends images of ${width} × ${height} pixels${isGuess ? ', if they are square' : ''}.`, {
@@ -55,8 +55,11 @@ function ofUnknownSize({ transcript }: Trial, depth: ImageDepth): Result | undef
   return ImageSize.is(square) ? sized(square, true) : undefined;
 }
 
-export const imageDownload: Probe = ({ turn, imageSize }) => {
-  if (!imageSize) return of(skipped('It needs the size of its images.'));
+export const imageDownload: Probe = ({ turn, results }) => {
+  const imageSize = results.get('image')?.model?.imageSize;
+  // The link reads back only a size that it knows, or was told.
+  if (!imageSize || !(turn.model.imageSize ?? isImageSize(imageSize.width, imageSize.height)))
+    return of(skipped('It needs the size of its images.'));
   // No two packets are alike, or the link would read each twice.
   const pixels = Uint8Array.from({ length: imageSize.width * imageSize.height }, (_, i) => ((i % 251) % 16) * 17);
   return concat(
