@@ -83,7 +83,8 @@ export function runTrial(seed: number, print?: (line: string) => void): Trial {
   const { result, ms } = test('clean', own);
   const trial = { module: `${label} ${JSON.stringify(base.model)} used ${module.used}`, faults, missed: [], ms };
   if (!result) return trial;
-  faults.push(...untruths(module, result, flowsThatWork(own, setting), true).map((fault) => `clean: ${fault}`));
+  const flows = flowsThatWork(own, setting);
+  faults.push(...untruths(module, result, flows, true).map((fault) => `clean: ${fault}`));
   test('cancelled', own, random.integer(0, Math.ceil(ms)));
 
   const like = formatReport({ ...result, versions: {}, transport: 'simulator', recording: [] });
@@ -95,7 +96,7 @@ export function runTrial(seed: number, print?: (line: string) => void): Trial {
   const faulty = test('faulty', onFaultyLine);
   test('faulty and cancelled', onFaultyLine, random.integer(0, Math.ceil(faulty.ms)));
   if (faulty.result) {
-    const found = untruths(module, faulty.result, flowsThatWork(own, setting), false);
+    const found = untruths(module, faulty.result, flows, false);
     faults.push(...found.map((fault) => `faulty: ${fault}`));
   }
   const found = { ...result.module?.quirks };

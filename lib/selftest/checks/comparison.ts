@@ -33,7 +33,9 @@ export const miss: Probe = (trial) => {
         const [reply = Uint8Array.of(CODE.notFound)] = transcript
           .of(commands.search, from)
           .flatMap(({ replies }) => replies.slice(-1))
-          .filter(([code]) => code !== CODE.packetError);
+          .filter((heard) =>
+            heard[0] === CODE.ok ? heard.length > commands.search.reply.size : heard[0] !== CODE.packetError,
+          );
         const isRefusal = reply[0] !== CODE.ok;
         return works('It finds no finger in an empty slot.', {
           slotInMiss: !isRefusal && (viewOf(reply).getUint16(1) === 0xffff ? 0xffff : 0),

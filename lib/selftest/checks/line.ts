@@ -4,7 +4,7 @@ import { concatMap, filter, map, of, tap, type Observable } from 'rxjs';
 import { isResult } from '../../events.js';
 import { access$ } from '../../flows/diagnose.js';
 import { assumeModel, module$, onError, testLine$, type LineTest, type Turn } from '../../link/index.js';
-import { absence, hostFindings, lineFindings, otherBaudRate, type Finding } from '../../settings/findings.js';
+import { absence, hostFindings, lineFindings, otherBaudRate, working, type Finding } from '../../settings/findings.js';
 import { median, timesOf } from '../evidence.js';
 import { differs, failed, inFull, works, type Probe } from '../result.js';
 import { NEEDS_FINGER, type Trial } from '../trial.js';
@@ -44,8 +44,10 @@ function findings$(turn: Turn, test: LineTest): Observable<Finding[]> {
   const moved = answersAt !== undefined && openedAt !== undefined && answersAt !== openedAt;
   return access$(turn, answersAt).pipe(
     concatMap((access) => {
-      if (access.code !== 'working') return of(!found && access.code === 'poor-line' ? absent : [access]);
-      return dropGuess$.pipe(map(() => [access, ...(moved ? [otherBaudRate(answersAt, openedAt)] : [])]));
+      // A poor line is for the last check to judge, as long as the link keeps hold of the module.
+      if (turn.capacity === 0 && access.code === 'poor-line') return of(found ? [access] : absent);
+      if (access.code !== 'working' && access.code !== 'poor-line') return of([access]);
+      return dropGuess$.pipe(map(() => [working(answersAt), ...(moved ? [otherBaudRate(answersAt, openedAt)] : [])]));
     }),
     onError(['unsupported'], [absent]),
   );
