@@ -1,7 +1,8 @@
 import { asyncScheduler, from, map, noop, tap, type Observable, type ObservableInput, type TapObserver } from 'rxjs';
 import type { Connection, Transport } from '../../lib/link/transport.js';
+import { splitBytes } from '../../lib/protocol/bytes.js';
 import { monotonicNow } from '../../lib/protocol/clock.js';
-import { failureOf, FORMAT, VERSION, type Entry } from './format.js';
+import { failureOf, FORMAT, MAX_CHUNK_BYTES, VERSION, type Entry, type Failure } from './format.js';
 import { Redactor, type Chunk } from './redactor.js';
 
 type Log = (item: Entry | Chunk) => void;
@@ -42,13 +43,16 @@ function recorded(connection: Connection, took: number, now: () => number, log: 
   const setBaudRate = connection.setBaudRate?.bind(connection);
   log({ time: now(), type: 'open', took, ...fixed, setsBaudRate: !!setBaudRate, hasTouch: !!touch$ });
 
+  let speed = baudRate;
   let closed = false;
   const note: Log = (item) => {
     if (!closed) log(item);
+    closed ||= item.type === 'close';
   };
   // A copy, since the owner of the bytes may reuse them.
-  const chunk = (type: Chunk['type'], bytes: Uint8Array): void =>
-    note({ time: now(), type, raw: new Uint8Array(bytes) });
+  const chunk = (type: Chunk['type'], bytes: Uint8Array): void => {
+    for (const raw of splitBytes(new Uint8Array(bytes), MAX_CHUNK_BYTES)) note({ time: now(), type, raw });
+  };
   const error = (cause: unknown): void => note({ time: now(), type: 'lost', error: failureOf(cause, 'disconnected') });
   const complete = (): void => note({ time: now(), type: 'lost' });
 
@@ -66,8 +70,10 @@ function recorded(connection: Connection, took: number, now: () => number, log: 
       setBaudRate &&
       ((rate) => {
         const began = now();
-        const done = (failure?: ReturnType<typeof failureOf>): void =>
-          note({ time: now(), type: 'speed', took: now() - began, baudRate: rate, error: failure });
+        const done = (failure?: Failure): void => {
+          if (rate !== speed) note({ time: now(), type: 'speed', took: now() - began, baudRate: rate, error: failure });
+          if (!failure) speed = rate;
+        };
         return watched(() => setBaudRate(rate), {
           complete: done,
           error: (cause: unknown) => done(failureOf(cause, 'unsupported')),
@@ -75,7 +81,6 @@ function recorded(connection: Connection, took: number, now: () => number, log: 
       }),
     close: () => {
       note({ time: now(), type: 'close' });
-      closed = true;
       return connection.close();
     },
   };
