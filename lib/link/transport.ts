@@ -19,8 +19,8 @@ export interface Connection {
   /** What the module sends, in any chunking. It is subscribed once, before the first write. Its end means a lost port, and may be a `port-busy` error. */
   readonly bytes$: Observable<Uint8Array>;
   /**
-   * What carries the bytes. Only on a `wire` does the time of a reply mean anything, and over `usb` the module's baud
-   * rate is a mere setting. The default is `wire`, or `usb` if `imageDepth` is 8.
+   * What carries the bytes. A `network` is given longer to answer. Over `usb` a reply is never doubted for coming too
+   * soon, and the module's baud rate is a mere setting. The default is `wire`, or `usb` if `imageDepth` is 8.
    */
   readonly kind?: 'wire' | 'usb' | 'network';
   /** Bits per pixel in image transfers: 4 on a serial line, 8 on USB. */

@@ -34,6 +34,27 @@ describe('a module on a network', () => {
     });
   }
 
+  it('matches no stranger when Img2Tz is lost and an OK from nowhere comes at once', () => {
+    for (const ms of [0, 1, 30, 100, 300]) {
+      const { sim, sensor, result } = bridged(ms, ms);
+      expect(result(identify$(sensor).pipe(sim.person.follow('ann'))).type).to.equal('matched');
+      sim.person.press('eve');
+      sim.faults.inject('stray', { opcode: 0x02, packet: 'command', confirmation: 0x00 });
+      sim.faults.inject('lost', { opcode: 0x02, packet: 'command' });
+      expect(result(identify$(sensor)), `${ms} ms each way`).to.deep.equal({ type: 'no-match' });
+    }
+  });
+
+  it('believes a module that really is quick, however the delay varies', () => {
+    for (const timing of ['instant', { Img2Tz: 5 }] as const) {
+      for (const most of [0, 300]) {
+        const { sim, sensor, result } = bridged(0, most, { timing });
+        const identify = (name: string) => result(identify$(sensor).pipe(sim.person.follow(name))).type;
+        for (let i = 0; i < 5; i++) expect(['ann', 'eve'].map(identify)).to.deep.equal(['matched', 'no-match']);
+      }
+    }
+  });
+
   it('gets one ping for a round trip of 600 ms', () => {
     const { sensor, result, opcodes } = scripted(
       { '0f': [[[600, PARAMETERS]]], '1d': [[[600, reply('00 0002')]]] },

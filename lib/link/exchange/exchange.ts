@@ -63,7 +63,7 @@ function expectation({ line, order, uploads, pace, marker }: Session, request: R
     request,
     after,
     afterPing: order.afterPing && request.opcode !== marker?.opcode && marker?.opcode !== core.genImg.opcode,
-    isEarly: (elapsed) => line.kind === 'wire' && pace.isEarly(request, elapsed),
+    isEarly: (elapsed) => line.kind !== 'usb' && pace.isEarly(request, elapsed),
     gap: (bytes) => ({
       ms: (bytes === whole ? WAIT_MS.extraData : WAIT_MS.data) + wireTime(line.baudRate, MAX_PAYLOAD),
       brief: bytes === whole,

@@ -47,7 +47,7 @@ interface PingOptions {
 }
 
 /** Sends ReadSysPara and discards everything up to its reply, which no other reply resembles. */
-export function ping$(link: Link, { line, order, support }: Session, options: PingOptions): Observable<Ping> {
+export function ping$(link: Link, { line, order, support, pace }: Session, options: PingOptions): Observable<Ping> {
   const { address, waitMs, drainMs = 0, marker = READ_SYS_PARA, quiet } = options;
   const receive = (state: Ping, { frame, duplicate, elapsed }: Received): Ping => {
     const gap = waitMs + wireTime(line.baudRate, MAX_PAYLOAD);
@@ -58,6 +58,7 @@ export function ping$(link: Link, { line, order, support }: Session, options: Pi
 
     const { address: from, payload } = frame;
     const code = payload[0] ?? 0;
+    if (line.kind === 'network' && order.inStep && !duplicate && fits(marker, payload)) pace.recordRoundTrip(elapsed);
     const parameters = isPingReply(payload) ? READ_SYS_PARA.reply.decode(payload.subarray(1)) : undefined;
     // One ping's reply is like another's, so after a stall only a quiet line shows that this was the last.
     const wait = order.mayLag && elapsed < drainMs ? { ms: WAIT_MS.grace } : undefined;
