@@ -1,5 +1,5 @@
 import type { RetryReason } from '../events.js';
-import type { Turn } from '../link/index.js';
+import type { Counts, Turn } from '../link/index.js';
 import { monotonicNow } from '../protocol/clock.js';
 
 /** What one GenImg found: a finger that is now in the image buffer, none, or one that it could not take. */
@@ -14,12 +14,14 @@ export interface Glass {
   /** How many polls in a row have had that reading, and how many there have been in all. */
   readonly streak: number;
   readonly polls: number;
-  /** Counts the presses. One lasts until the glass reads empty. */
+  /** Counts the presses. One lasts until the glass reads empty, or the module wakes from a long silence. */
   readonly press: number;
   /** Whether a one-shot flow has taken this press, or a watcher has given its verdict. */
   readonly used: boolean;
   /** The last poll at which a one-shot flow took this press, or 0. */
   readonly takenAt: number;
+  /** The last poll before which a lift may have gone unseen, or 0. */
+  readonly blindAt: number;
   /** When this press began, by the monotonic clock. */
   readonly pressedAt: number;
   /** Whether an image without features has passed for a lift, and the glass has not read empty since. */
@@ -35,12 +37,14 @@ const UNTOUCHED: Glass = {
   press: 0,
   used: false,
   takenAt: 0,
+  blindAt: 0,
   pressedAt: 0,
   sunlit: false,
 };
 
 class Latest {
   glass = UNTOUCHED;
+  sincePoll: (() => Counts) | undefined;
 }
 
 export function glassOf({ root }: Turn): Glass {
@@ -53,7 +57,12 @@ function update({ root }: Turn, changes: Partial<Glass>): void {
 }
 
 export function recordPoll(turn: Turn, reading: Reading, by: 'flow' | 'watcher'): void {
-  const last = glassOf(turn);
+  const latest = turn.root.part(Latest);
+  const counts = latest.sincePoll?.();
+  latest.sincePoll = turn.countFromNow();
+  // A module that has power only while it is touched never reads empty.
+  if (counts?.wakings) recordLift(turn);
+  const last = latest.glass;
   const polls = last.polls + 1;
   const empty = reading === 'none';
   const taken = reading === 'finger' && by === 'flow';
@@ -68,14 +77,19 @@ export function recordPoll(turn: Turn, reading: Reading, by: 'flow' | 'watcher')
     press: begins ? last.press + 1 : last.press,
     used: !empty && (taken || last.used),
     takenAt: taken ? polls : empty ? 0 : last.takenAt,
+    blindAt: counts?.faults ? polls : last.blindAt,
     pressedAt: begins ? monotonicTime : last.pressedAt,
     sunlit: !empty && last.sunlit,
   });
 }
 
-/** The last poll's image has proved to be of no finger. */
-export function recordSunlight(turn: Turn): void {
-  update(turn, { reading: 'none', streak: 1, used: false, takenAt: 0, sunlit: true });
+/** The glass has been bare, though no poll read so. With `sunlit`, the last poll's image has proved to be of no finger. */
+export function recordLift(turn: Turn, sunlit = false): void {
+  update(turn, { reading: 'none', streak: 1, used: false, takenAt: 0, sunlit });
+}
+
+export function recordBlindSpell(turn: Turn): void {
+  update(turn, { blindAt: glassOf(turn).polls });
 }
 
 export function recordVerdict(turn: Turn): void {

@@ -1,6 +1,15 @@
 import { catchError, concat, concatMap, defer, EMPTY, filter, from, map, of, toArray, type Observable } from 'rxjs';
 import { askAgain, isRetry, type Matched, type NoMatch, type Retry, type Verdict } from '../events.js';
-import { accepts$, isInRange, libraryOf, noMatch, readHit$, searchRanges$, type Found } from '../library/index.js';
+import {
+  accepts$,
+  foundIn$,
+  isInRange,
+  libraryOf,
+  noMatch,
+  readHit$,
+  searchRanges$,
+  type Found,
+} from '../library/index.js';
 import { isLack, type Turn } from '../link/index.js';
 import { asSensorError, hasCode } from '../protocol/error.js';
 import { isPress } from './finger.js';
@@ -28,28 +37,28 @@ export function identifyPress$(
   searchers: () => readonly Searcher[],
   sunlit: boolean,
 ): Observable<Identification> {
-  const waiting = (): Searcher[] => searchers().filter((searcher) => searcher.awaits(glassOf(turn), sunlit));
+  const waiting = (): Searcher[] => searchers().filter((searcher) => searcher.awaits(sunlit));
   const { reading } = glassOf(turn);
   if (!isPress(turn, reading) || waiting().length === 0) return EMPTY;
 
   const tell = (searcher: Searcher, event: Identification['event']): Identification[] => {
-    const glass = glassOf(turn);
-    const isNews = event.type === 'failure' || searcher.takes(event, glass);
+    const news = event.type === 'failure' ? event : searcher.takes(event);
     if (event.type === 'matched' || event.type === 'no-match') recordVerdict(turn);
-    return isNews ? [{ type: 'identification', searcher, event, capturedAt: glass.time }] : [];
+    return news ? [{ type: 'identification', searcher, event: news, capturedAt: glassOf(turn).time }] : [];
   };
   const search$ = defer(() => {
     const refused = new Map<Searcher, number>();
     let answers: Answer[] = [];
     let hits = 0;
     const judge$ = (found: Matched): Observable<boolean> =>
-      askAll$(
-        turn,
-        found,
-        waiting().filter(({ options }) => isInRange(found.slot, options)),
-      ).pipe(
+      from(waiting()).pipe(
+        filter(({ options }) => isInRange(found.slot, options)),
+        concatMap((searcher) => unlessKnown$(turn, found, searcher)),
+        toArray(),
+        concatMap((searchers) => askAll$(turn, found, searchers)),
         map((all) => {
           hits++;
+          libraryOf(turn).found.add(found.slot);
           answers = all;
           for (const [searcher, answer] of all)
             if (!answer && !refused.has(searcher)) refused.set(searcher, found.slot);
@@ -75,6 +84,18 @@ export function identifyPress$(
     concatMap((event) => {
       if (event.type === 'retry') return waiting().flatMap((searcher) => tell(searcher, event));
       return event.type === 'identification' ? [event] : [];
+    }),
+  );
+}
+
+/** Emits the searcher, unless the hit is of the finger that it knows. One finger may be in two slots, and found in either. */
+function unlessKnown$(turn: Turn, found: Matched, searcher: Searcher): Observable<Searcher> {
+  const slot = searcher.known?.slot;
+  if (slot === undefined) return of(searcher);
+  return (slot === found.slot ? of(true) : foundIn$(turn, 1, slot)).pipe(
+    concatMap((same) => {
+      if (same) searcher.settle(slot);
+      return same ? [] : [searcher];
     }),
   );
 }

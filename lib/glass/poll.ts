@@ -42,6 +42,10 @@ export function edgesOf({ touch$ = EMPTY }: PollOptions): Observable<unknown> {
   );
 }
 
+export function hasPin(turn: Turn, { touch$ }: PollOptions): boolean {
+  return touch$ !== undefined || turn.touchPin.wired;
+}
+
 /** Repeats its source for ever, with a pause between. */
 export function repeatPoll<T>(turn: Turn, { clients, usual, edges$, wake$ }: Pacing): MonoTypeOperatorFunction<T> {
   const { scheduler } = turn;
@@ -62,10 +66,8 @@ export function repeatPoll<T>(turn: Turn, { clients, usual, edges$, wake$ }: Pac
         }),
       );
 
-      const intervalOf = ({ pollInterval = usual(), touch$ }: PollOptions): number =>
-        (touch$ !== undefined || turn.touchPin.wired) && !moved && !isAlert()
-          ? Math.max(FALLBACK_MS, pollInterval)
-          : pollInterval;
+      const intervalOf = (client: PollOptions): number =>
+        Math.max(client.pollInterval ?? usual(), hasPin(turn, client) && !moved && !isAlert() ? FALLBACK_MS : 0);
       const pause$ = (): Observable<unknown> => {
         const interval = Math.min(...clients().map(intervalOf));
         const elapsed = Math.max(0, monotonicNow(scheduler) - startedAt);

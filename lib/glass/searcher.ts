@@ -1,45 +1,84 @@
 import type { Retry, Verdict } from '../events.js';
-import type { AcceptOptions, SlotRange } from '../library/index.js';
+import { libraryOf, type AcceptOptions, type SlotRange } from '../library/index.js';
 import type { Turn } from '../link/index.js';
 import { glassOf, type Glass } from './glass.js';
 
-/** A watcher that wants one verdict for each press, within its range of slots. */
+/** What a press is known to be: the poll that last showed it, and the slot that holds the finger, if any does. */
+interface Known {
+  readonly glass: Glass;
+  readonly slot?: number | undefined;
+  /** Whether one look since then has failed to find the finger. */
+  readonly missed?: boolean;
+}
+
+/** A watcher that wants one verdict for each finger, within its range of slots. */
 export class Searcher {
   private readonly joinedAt: number;
   private warned: number | undefined;
-  /** The poll that was last searched for it, and what came of that. */
-  private searched: { readonly glass: Glass; readonly event: Verdict | Retry } | undefined;
+  private searchedAt: number | undefined;
+  private last: Known | undefined;
 
   constructor(
-    owner: Turn,
+    private readonly owner: Turn,
     readonly options: SlotRange & AcceptOptions,
   ) {
     this.joinedAt = glassOf(owner).polls;
   }
 
-  /** Whether it wants this poll searched. In sunlight one press may hide the next, so there it wants them all. */
-  awaits(glass: Glass, sunlit: boolean): boolean {
-    return sunlit ? this.searched?.glass.polls !== glass.polls : this.lacksVerdict(glass);
+  /** What it knows of the finger on the glass. A one-shot flow may have taken anyone's. */
+  get known(): Known | undefined {
+    const { press, takenAt } = glassOf(this.owner);
+    return this.last?.glass.press === press && this.last.glass.takenAt === takenAt ? this.last : undefined;
   }
 
-  /** Notes what a poll has come to, and says whether that is news. A poor press is news once. */
-  takes(event: Verdict | Retry, glass: Glass): boolean {
-    const first = this.lacksVerdict(glass);
-    const before = this.searched;
-    if (event.type !== 'retry' || event.reason === 'not-lifted') this.searched = { glass, event };
+  /** Whether it wants the latest poll searched. Sunlight or a blind spell may hide the lift between two fingers. */
+  awaits(sunlit: boolean): boolean {
+    return this.searchedAt !== glassOf(this.owner).polls && (sunlit || this.wasBlind() || this.lacksVerdict());
+  }
+
+  /** Notes that the latest poll needs no more searching, and which slot holds its finger. */
+  settle(slot: number | undefined): void {
+    this.last = { glass: glassOf(this.owner), slot };
+    this.searchedAt = this.last.glass.polls;
+  }
+
+  /** Notes what a poll has come to, unless it is of the known finger, and returns what is news. A poor press is, once. */
+  takes(event: Verdict | Retry): Verdict | Retry | undefined {
+    const { known, owner, warned } = this;
+    const { press, polls } = glassOf(owner);
+    const first = this.lacksVerdict();
     if (event.type === 'retry') {
-      const warned = this.warned === glass.press;
-      this.warned = glass.press;
-      return first && !warned;
+      this.warned = press;
+      if (event.reason === 'not-lifted') {
+        // This module allows one Search for a press, so the miss before was another press's.
+        if (known?.missed) return this.takes({ type: 'no-match' });
+        this.searchedAt = polls;
+        if (first || known) this.settle(known?.slot);
+      }
+      return first && warned !== press ? event : undefined;
     }
-    // After the verdict, only a match that differs from the search before shows a new finger.
-    if (first || event.type !== 'matched') return first;
-    if (before?.glass.press !== glass.press || before.glass.takenAt !== glass.takenAt) return false;
-    return before.event.type === 'matched' ? before.event.slot !== event.slot : before.event.type === 'no-match';
+    const slot = event.type === 'matched' ? event.slot : event.unknownSlot;
+    let isNews = first || (known && slot !== undefined);
+    if (slot === undefined && known?.slot !== undefined) {
+      // A finger that has slipped misses too, so it takes two misses to show a stranger.
+      if (!known.missed) {
+        this.last = { ...known, missed: true };
+        this.searchedAt = polls;
+        return undefined;
+      }
+      isNews = this.wasBlind() && libraryOf(owner).found.has(known.slot);
+    }
+    this.settle(slot);
+    return isNews ? event : undefined;
+  }
+
+  private wasBlind(): boolean {
+    return glassOf(this.owner).blindAt > (this.known?.glass.polls ?? Infinity);
   }
 
   /** A finger that was there when it joined counts, but not one that a one-shot flow has taken since. */
-  private lacksVerdict({ press, takenAt }: Glass): boolean {
-    return press !== this.searched?.glass.press && takenAt <= this.joinedAt;
+  private lacksVerdict(): boolean {
+    const { press, takenAt } = glassOf(this.owner);
+    return press !== this.last?.glass.press && takenAt <= this.joinedAt;
   }
 }

@@ -6,10 +6,10 @@ import { extractFeatures$, onError, type Turn } from '../link/index.js';
 import { monotonicNow } from '../protocol/clock.js';
 import type { PressBuffer } from '../protocol/core-commands.js';
 import { isPress, POOR_PRESSES, readGlass$ } from './finger.js';
-import { glassOf, recordPoll, recordSunlight, type Reading } from './glass.js';
+import { glassOf, recordLift, recordPoll, type Reading } from './glass.js';
 
 /** Longer than people hold a finger for one verdict. */
-const LONGEST_PRESS_MS = 3000;
+export const LONGEST_PRESS_MS = 3000;
 
 /** Whether the glass has failed to clear for so long, since a flow began to poll, that a picture is no sign of a finger. */
 export function mayBeSunlit(turn: Turn, since: number): boolean {
@@ -27,7 +27,7 @@ export function look$(
   by: 'flow' | 'watcher' = 'flow',
 ): Observable<Reading> {
   const lift = (): Reading => {
-    recordSunlight(turn);
+    recordLift(turn, true);
     return 'none';
   };
   const unreadable$ = of<Reading>('unreadable').pipe(tap((reading) => recordPoll(turn, reading, by)));

@@ -1,13 +1,28 @@
-import { concat, concatMap, defer, EMPTY, Observable, of, retry, share, Subject, tap, throwError } from 'rxjs';
+import {
+  concat,
+  concatMap,
+  defer,
+  EMPTY,
+  Observable,
+  of,
+  repeat,
+  retry,
+  share,
+  Subject,
+  tap,
+  throwError,
+  timer,
+} from 'rxjs';
 import { isConfirmed$, module$, spareBuffer, watch$, type Turn } from '../link/index.js';
 import { monotonicNow } from '../protocol/clock.js';
 import type { FeatureBuffer } from '../protocol/command.js';
-import { glassOf, type Glass, type Reading } from './glass.js';
+import { BlindSpells } from './blind-spells.js';
+import { glassOf, recordBlindSpell, type Glass, type Reading } from './glass.js';
 import { identifyPress$, type Identification } from './identify-press.js';
 import type { PollOptions } from './options.js';
-import { edgesOf, repeatPoll } from './poll.js';
+import { edgesOf, hasPin, repeatPoll } from './poll.js';
 import type { Searcher } from './searcher.js';
-import { look$, mayBeSunlit } from './sunlight.js';
+import { LONGEST_PRESS_MS, look$, mayBeSunlit } from './sunlight.js';
 
 /** Around a press the loop polls often, so as not to miss a quick lift. After about three quiet seconds it rests more. */
 const BUSY_INTERVAL_MS = 35;
@@ -33,6 +48,8 @@ class PollingLoop {
   private readonly watchers = new Set<Watcher>();
   private readonly joined = new Subject<void>();
   private readonly edges = new Subject<void>();
+  /** The press that a ping has shown to be real, to all who watch now. */
+  private confirmed: number | undefined;
   private identifyError: unknown;
   private readonly reports$: Observable<Report>;
 
@@ -42,16 +59,27 @@ class PollingLoop {
       return reading === 'none' && streak >= QUIET_AFTER_POLLS ? QUIET_INTERVAL_MS : BUSY_INTERVAL_MS;
     };
     const clients = (): PollOptions[] => Array.from(this.watchers, ({ options }) => options);
-    const repeat = repeatPoll<Report>(owner, { clients, usual, edges$: this.edges, wake$: this.joined });
+    const paced = repeatPoll<Report>(owner, { clients, usual, edges$: this.edges, wake$: this.joined });
     this.reports$ = defer(() => {
       const since = monotonicNow(owner.scheduler);
-      return watch$(owner, (turn) => this.poll$(turn, since), repeat, this.joined);
+      const spells = new BlindSpells(since);
+      // A rest is no blind spell while the Touch pin keeps watch.
+      const rested = (): void => {
+        if (clients().some((client) => hasPin(owner, client))) spells.watchedUntil = monotonicNow(owner.scheduler);
+      };
+      return watch$(
+        owner,
+        (turn) => this.poll$(turn, since, spells),
+        (poll$) => poll$.pipe(tap({ subscribe: rested }), paced),
+        this.joined,
+      );
     }).pipe(share());
   }
 
   join$(watcher: Watcher): Observable<Report> {
     return new Observable((subscriber) => {
       this.watchers.add(watcher);
+      this.confirmed = undefined;
       subscriber.add(() => this.watchers.delete(watcher));
       // What ended the loop in an extraction or a Search is no concern of a watcher that wants neither.
       const rejoin = (error: unknown): Observable<unknown> =>
@@ -62,23 +90,35 @@ class PollingLoop {
     });
   }
 
-  private poll$(turn: Turn, since: number): Observable<Report> {
+  private poll$(turn: Turn, since: number, spells: BlindSpells): Observable<Report> {
     const scratch = (): FeatureBuffer | undefined =>
       [...this.watchers].some(({ searcher }) => searcher) ? 1 : spareBuffer(turn);
     // An OK from nowhere is no touch. Img2Tz would need this ping anyway.
     const confirmed$ = (reading: Reading): Observable<boolean> =>
-      reading === 'finger' && glassOf(turn).streak === 1 ? isConfirmed$(turn) : of(true);
+      reading === 'finger' && glassOf(turn).press !== this.confirmed
+        ? isConfirmed$(turn).pipe(tap((sure) => sure && (this.confirmed = glassOf(turn).press)))
+        : of(true);
     const press$ = defer(() => (glassOf(turn).reading === 'none' ? EMPTY : this.identify$(turn, since)));
-    return module$(turn).pipe(
-      concatMap(({ parameters: { capacity } }) =>
-        look$(turn, since, scratch, 'watcher').pipe(
+    const once$ = module$(turn).pipe(
+      concatMap(({ parameters: { capacity } }) => {
+        const startedAt = monotonicNow(turn.scheduler);
+        return look$(turn, since, scratch, 'watcher').pipe(
+          tap(() => spells.before(glassOf(turn), startedAt) && recordBlindSpell(turn)),
           concatMap(confirmed$),
           concatMap((sure) =>
             sure ? concat(of<Report>({ type: 'poll', glass: glassOf(turn), capacity }), press$) : EMPTY,
           ),
-        ),
-      ),
+        );
+      }),
     );
+    // A long job waits for the lift, which it would hide. A finger that stays must not stop it, though.
+    const again$ = (): Observable<unknown> => {
+      const [glass, now] = [glassOf(turn), monotonicNow(turn.scheduler)];
+      spells.done(glass, now);
+      const waits = turn.interruptsJob && glass.reading === 'finger' && now - glass.pressedAt < LONGEST_PRESS_MS;
+      return waits ? concat(turn.yield$('light'), timer(1, turn.scheduler)) : EMPTY;
+    };
+    return once$.pipe(repeat({ delay: again$ }));
   }
 
   /** Whoever joins after the capture waits for the next, since this finger may have gone. */

@@ -15,7 +15,7 @@ export { chooseSlot$, type SlotChoice } from './choose-slot.js';
 // Whose finger it is.
 export { compare$ } from './compare.js';
 export { alreadyEnrolled, fullRange, isInRange, lookUp$, range$ } from './search.js';
-export { refuseDuplicate$, searchRanges$, withoutRescan } from './search.js';
+export { foundIn$, refuseDuplicate$, searchRanges$, withoutRescan } from './search.js';
 export { ACCEPT_OPTIONS, accepts$, Found, lookUpAccepted$, noMatch, readHit$ } from './hit.js';
 export type { AcceptOptions, Hit } from './hit.js';
 

@@ -43,6 +43,8 @@ export function libraryOf({ root }: Turn): Library {
 
 /** All that a sensor knows about the slots of its module. */
 class Library {
+  /** The slots in which a watcher has found a finger, and that nothing has changed since. */
+  readonly found = new Set<number>();
   /** A slot is `unsure` from a command that may change it until the next look. */
   readonly #slots = new Map<number, Uint8Array | 'unread' | 'unsure'>();
   /** Set if every used slot is in `#slots`. `read` says that every slot has been tried for its template. */
@@ -161,6 +163,7 @@ class Library {
   /** Call it before the command, since a flow that is cancelled never hears the reply. */
   willChange(slot: number, template?: Uint8Array): void {
     if (template) this.noteSource(slot, template);
+    this.found.delete(slot);
     this.#slots.set(slot, 'unsure');
     this.learn('full', false);
   }
@@ -168,6 +171,7 @@ class Library {
   /** For when any slot may change. */
   forget(): void {
     this.#slots.clear();
+    this.found.clear();
     this.#listing = undefined;
     this.learn('full', false);
   }

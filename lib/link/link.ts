@@ -1,4 +1,5 @@
 import { asyncScheduler, BehaviorSubject, EMPTY, Subject, takeWhile, type Observable, type SchedulerLike } from 'rxjs';
+import { monotonicNow } from '../protocol/clock.js';
 import { SensorError } from '../protocol/error.js';
 import type { Pairing } from '../protocol/pairing.js';
 import { Buffers } from './exchange/buffers.js';
@@ -10,6 +11,9 @@ import { Port } from './line/port.js';
 import { Session } from './session/session.js';
 import { Tracer } from './line/trace.js';
 import type { Connection, Transport } from './transport.js';
+
+/** A long silence: before a power-on byte, and before a new connection, which may have missed that byte. */
+const SILENCE_MS = { powerOn: 2000, connection: 5000 };
 
 /** Where a sensor's connection stands. */
 export type SensorState = 'idle' | 'connecting' | 'ready' | 'reconnecting' | 'closed';
@@ -36,6 +40,7 @@ export class Link {
   #postponed$: Observable<never> | undefined;
   #hasWorked = false;
   #watchers = 0;
+  #heardAt = 0;
 
   readonly state$ = this.#state.pipe(takeWhile((state) => state !== 'closed', true));
   /** The level of the connection's Touch pin, at each change. */
@@ -89,6 +94,8 @@ export class Link {
     this.#session = session;
     this.counters.add('outages');
     this.counters.add('sessions');
+    this.counters.add('faults');
+    this.#wake(SILENCE_MS.connection);
     session.line.start();
     return session;
   }
@@ -162,15 +169,22 @@ export class Link {
     this.#touchPin.next(level);
   }
 
+  /** A packet has come from the module. */
+  heard(): void {
+    this.#heardAt = monotonicNow(this.scheduler);
+  }
+
   /** A lone byte has come. Noise can look the same, so this alone undoes nothing. */
   powerOn(announced: boolean): void {
     this.counters.add('outages');
     if (announced) this.counters.add('powerOns');
     this.#session?.order.powerOn();
+    this.#wake(SILENCE_MS.powerOn);
   }
 
   /** Any fault may have hidden a restart. A stray casts doubt on every OK before it, and a module that is locked again has restarted. */
   fault(type: Fault['type'] | 'broken'): void {
+    this.counters.add('faults');
     if (type === 'stray') this.counters.add('strays');
     if (type === 'silence' || type === 'locked') this.counters.add('outages');
     if (type === 'locked') this.#session?.requirePassword('demanded');
@@ -179,6 +193,10 @@ export class Link {
     this.#session?.uploads.lineFault();
     if (type === 'stray' || type === 'locked') this.buffers.invalidateAll();
     else this.buffers.suspectAll();
+  }
+
+  #wake(silence: number): void {
+    if (monotonicNow(this.scheduler) - this.#heardAt >= silence) this.counters.add('wakings');
   }
 
   #enter(state: SensorState): void {

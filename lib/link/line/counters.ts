@@ -1,12 +1,16 @@
 const NONE = {
   /** Openings of the port. */
   sessions: 0,
+  /** Faults of any kind, and openings of the port. Each may have cost a reply. */
+  faults: 0,
   /** Replies that answered no command, and were no copy of the one before. */
   strays: 0,
   /** Signs that the module was without power for a while: silence, a lone byte, a new demand for the password. */
   outages: 0,
   /** The `55` bytes with which a module announces itself. */
   powerOns: 0,
+  /** Signs of a restart that ended a long silence. */
+  wakings: 0,
   /** Bytes outside any packet. */
   noise: 0,
   /** Our own commands. */

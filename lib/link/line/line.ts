@@ -213,6 +213,7 @@ export class Line {
     }
     const ours = frames.filter((frame) => this.#admit(frame));
     if (ours.length === 0) return;
+    this.link.heard();
     if (this.#listener) this.#listener(ours);
     else for (const frame of ours) this.#unasked(frame, this.#isDuplicate(frame));
   }

@@ -16,7 +16,7 @@ export type WaiterKind = 'flow' | 'watcher' | 'light' | 'job' | 'step';
 interface Waiter {
   readonly kind: WaiterKind;
   /** Starts the work, and calls back when all of it has left the wire. */
-  readonly begin: (released: () => void) => void;
+  readonly begin: (released: () => void, lent?: boolean) => void;
 }
 
 /** A first-come, first-served mutex. Whoever acquires it gets a new lock, for the work inside their own. */
@@ -39,6 +39,8 @@ export class Lock {
     private readonly scheduler: SchedulerLike,
     private readonly timeout?: number,
     private readonly parent?: Lock,
+    /** Whether a long job waits for its end. */
+    readonly interruptsJob = false,
   ) {
     this.#sliceEndsAt = monotonicNow(scheduler) + timeSlice(0);
   }
@@ -57,9 +59,9 @@ export class Lock {
       subscriber.add(limit);
       const waiter: Waiter = {
         kind,
-        begin: (released) => {
+        begin: (released, lent = this.#inJob) => {
           limit.unsubscribe();
-          const inner = kind === 'job' ? this : new Lock(this.scheduler, this.timeout, this);
+          const inner = kind === 'job' ? this : new Lock(this.scheduler, this.timeout, this, lent);
           this.#inJob ||= kind === 'job';
           defer(() => work(inner)).subscribe(subscriber);
           subscriber.add(() => (kind === 'job' ? this.#endJob() : inner.end(alreadyReleased, released)));
@@ -91,7 +93,7 @@ export class Lock {
           const returnedAt = monotonicNow(scheduler);
           if (watcher) this.#sliceEndsAt = returnedAt + timeSlice(returnedAt - now);
           subscriber.complete();
-        });
+        }, true);
       });
       return this.uninterruptible$(lent$);
     });

@@ -66,6 +66,11 @@ export class Turn {
     return { wired: session?.line.connection.touch$ !== undefined, level$: touchPin$ };
   }
 
+  /** Whether a long job has let this turn in, and waits for its end. */
+  get interruptsJob(): boolean {
+    return this[INTERNAL].lock.interruptsJob;
+  }
+
   /** Returns a function that tells what has gone wrong on the line since now. */
   countFromNow(): () => Counts {
     return this[INTERNAL].link.counters.mark();
