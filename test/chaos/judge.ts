@@ -17,7 +17,11 @@ export const FAILURES: readonly SensorErrorCode[] = [
 ];
 const STORE = 0x06;
 const POWER_ON_BYTE_MS = 50;
-const WRITES = ['Store', 'DeletChar', 'Empty', 'WriteNotepad'];
+
+/** Whether a job may send this command, which is a write. */
+function mayWrite({ label, stores, deletes, notepad }: Job, name: string): boolean {
+  return Boolean({ Store: stores, DeletChar: deletes, Empty: label === 'clear', WriteNotepad: notepad }[name]);
+}
 
 /** One job before the judge. */
 export interface Case {
@@ -118,7 +122,7 @@ export class Judge {
 
   private read(entry: LogEntry): void {
     // The write of a flow that did not succeed may be held up on the wire. Any other command is the next's.
-    if (entry.type === 'command' && this.next && !(this.current && WRITES.includes(entry.name))) {
+    if (entry.type === 'command' && this.next && !(this.current && mayWrite(this.current.job, entry.name))) {
       this.close();
       [this.current, this.next] = [this.next, undefined];
       this.current.facts = this.snapshot();
