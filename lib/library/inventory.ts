@@ -61,12 +61,22 @@ export function roughInventory$(turn: Turn, options: InventoryOptions = {}): Obs
 function byScanning$(turn: Turn, report: Report, options: InventoryOptions): Observable<Progress | Inventory> {
   const { count, indexed, capacity } = report;
   const { sample = count === 0 && indexed.length === 0 ? firstSlots(Math.min(BLOCK, capacity)) : 'all' } = options;
-  const known = options.cached && libraryOf(turn).inventory(count);
+  const library = libraryOf(turn);
+  const known = options.cached && library.inventory(count);
   // If the index agrees with what is known, and yet was not believed, it is a slot that has failed.
   if (known && known.slots.length < capacity && known.slots.join() !== indexed.join()) return of(known);
-  return scan$(turn, report, sample === 'all' ? firstSlots(capacity) : sample).pipe(
+  const note = (found: Inventory): void => {
+    const guessed = library.has('guessed-slot') && found.slots.join() !== indexed.join();
+    if (guessed && options.sample === 'all')
+      throw new SensorError('bad-scan', 'This module cannot show its slots while a finger is on the glass.', {
+        hint: 'Lift it, and try again.',
+      });
     // A scan that finds nothing may have asked no slot.
-    tap((event) => isResult(event) && event.slots.length > 0 && libraryOf(turn).noteInventory(event)),
+    if (!guessed && found.slots.length > 0) library.noteInventory(found);
+  };
+  library.learn('guessed-slot', false);
+  return scan$(turn, report, sample === 'all' ? firstSlots(capacity) : sample).pipe(
+    tap((event) => isResult(event) && note(event)),
   );
 }
 
@@ -85,6 +95,8 @@ function byIndexAlone$(turn: Turn): Observable<Inventory> {
   return report$(turn, true).pipe(
     map((report) => {
       const { count = 0, indexed, complete, capacity } = report;
+      // What is remembered would name a slot as free that the index cannot vouch for.
+      libraryOf(turn).forget();
       if (complete ? count > indexed.length : count === 0 || count !== indexed.length) throw cannotTell();
       // An index that is shifted shows each slot one too high, so it never shows slot 0.
       const shown = new Set(indexed);

@@ -21,6 +21,8 @@ type Trait =
   | 'refuses-empty-slots'
   | 'may-load-empty-slots'
   | 'full'
+  /** It has loaded a slot that may be empty, and would not search it until a finger was lifted. */
+  | 'guessed-slot'
   /** Its index has shown slot 0, which one that is shifted never does. */
   | 'unshifted-index'
   /** A pass over every slot has found no template beside its index, so an indexed slot that fails is damaged. */
@@ -171,7 +173,6 @@ class Library {
   /** For when any slot may change. */
   forget(): void {
     this.#slots.clear();
-    this.found.clear();
     this.#listing = undefined;
     this.learn('full', false);
   }

@@ -23,7 +23,10 @@ export function load$(turn: Turn, slot: number, buffer: FeatureBuffer = 1, check
       const library = libraryOf(turn);
       if (!loaded || loadsExactly(turn)) return of(loaded);
       if (library.has('may-load-empty-slots'))
-        return foundIn$(turn, buffer, slot).pipe(map((found) => found !== false));
+        return foundIn$(turn, buffer, slot).pipe(
+          tap((found) => found ?? library.learn('guessed-slot')),
+          map((found) => found !== false),
+        );
       return probe$(turn, buffer).pipe(
         tap((trait) => library.learn(trait)),
         concatMap(() => load$(turn, slot, buffer)),

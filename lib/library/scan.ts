@@ -87,8 +87,13 @@ export function inventoryOf(found: ReadonlySet<number>, report: Report): Invento
 }
 
 function byLoading(turn: Turn): SlotTest {
+  const counts = turn.countFromNow();
+  // On a line with strays, an OK may be one, for a LoadChar that was lost. Only asking again shows that.
   const ifUsed$ = (slot: number): Observable<number> =>
-    concat(turn.yield$(), loads$(turn, slot)).pipe(concatMap((used) => (used ? [slot] : [])));
+    concat(turn.yield$(), loads$(turn, slot)).pipe(
+      concatMap((used) => (used && counts().strays > 0 ? loads$(turn, slot) : [used])),
+      concatMap((used) => (used ? [slot] : [])),
+    );
   return (slots, wanted) =>
     from(slots).pipe(
       bufferCount(BLOCK),

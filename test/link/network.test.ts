@@ -3,6 +3,7 @@ import { commands, createSensor, identify$, readTemplate$, send$, writeTemplate$
 import { createSimulator, type SimulatorOptions } from '../../transports/simulator/index.js';
 import { Random } from '../../transports/simulator/random.js';
 import { Bridge } from '../chaos/network.js';
+import { withFalseOk } from '../support/false-ok.js';
 import { clock, rig } from '../support/rig.js';
 import { OK, packet, PARAMETERS, reply, scripted } from '../support/scripted.js';
 
@@ -11,8 +12,9 @@ function bridged(least: number, most: number, options: SimulatorOptions = {}, se
   const time = clock();
   const sim = createSimulator({ scheduler: time.scheduler, enrolled: ['ann'], ...options });
   const network = { least, most, splits: 0, setsRate: false, keepsBytes: false };
-  const sensor = createSensor(new Bridge(sim.transport, network, new Random('delays'), time.scheduler), sensorOptions);
-  return { ...time, sim, sensor };
+  const { transport, strike } = withFalseOk(sim.transport);
+  const sensor = createSensor(new Bridge(transport, network, new Random('delays'), time.scheduler), sensorOptions);
+  return { ...time, sim, sensor, strike };
 }
 
 const SILENT = { ReadSysPara: 'silence', TempleteNum: 'silence' } as const;
@@ -36,11 +38,10 @@ describe('a module on a network', () => {
 
   it('matches no stranger when Img2Tz is lost and an OK from nowhere comes at once', () => {
     for (const ms of [0, 1, 30, 100, 300]) {
-      const { sim, sensor, result } = bridged(ms, ms);
+      const { sim, sensor, result, strike } = bridged(ms, ms);
       expect(result(identify$(sensor).pipe(sim.person.follow('ann'))).type).to.equal('matched');
       sim.person.press('eve');
-      sim.faults.inject('stray', { opcode: 0x02, packet: 'command', confirmation: 0x00 });
-      sim.faults.inject('lost', { opcode: 0x02, packet: 'command' });
+      strike('02');
       expect(result(identify$(sensor)), `${ms} ms each way`).to.deep.equal({ type: 'no-match' });
     }
   });

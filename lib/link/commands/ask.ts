@@ -15,6 +15,7 @@ import { TRIES } from '../limits.js';
 import type { Link } from '../link.js';
 import { andThen, tryUpTo$ } from '../operators.js';
 import { connect$, orDetach$ } from '../session/connect.js';
+import type { Parting } from '../session/order.js';
 import { realign$ } from '../session/realign.js';
 import type { Session } from '../session/session.js';
 import { INTERNAL, refuseIfClosing, type Turn } from '../turns/turn.js';
@@ -123,7 +124,7 @@ export function attempt$<Reply>(
     );
     return lock.uninterruptible$(outcome$).pipe(concatMap((outcome) => conclude$(session, outcome)));
   };
-  return whenReady$(turn, send$, request, checked);
+  return whenReady$(turn, send$, request, { checked, alone: fault?.oddCode !== undefined });
 }
 
 /** Runs `work` once the module is connected and in step, and `request` can be given an answer that is its own. */
@@ -131,7 +132,7 @@ export function whenReady$<T>(
   turn: Turn,
   work: (session: Session) => Observable<T>,
   request?: Request,
-  checked?: boolean,
+  parting?: Parting,
   repairs = 0,
 ): Observable<T> {
   return defer(() => {
@@ -141,11 +142,11 @@ export function whenReady$<T>(
 
     const after = (repair$: Observable<never>): Observable<T> => {
       refuseIfClosing(turn);
-      if (repairs < TRIES.repair) return concat(repair$, whenReady$(turn, work, request, checked, repairs + 1));
+      if (repairs < TRIES.repair) return concat(repair$, whenReady$(turn, work, request, parting, repairs + 1));
       throw new SensorError('line-fault', `The line to ${link.name} keeps falling out of step.`);
     };
     if (!session?.marker) return after(lock.uninterruptible$(connect$(link, provePairing$(turn))));
-    if (!session.order.inStep || (request && session.order.needsPing(request, checked)))
+    if (!session.order.inStep || (request && session.order.needsPing(request, parting)))
       return after(pinged$(turn, session));
     const unfit = request?.reads.find((memory) => !link.buffers.isUsable(memory, request));
     return request && unfit ? after(refill$(turn, unfit, request)) : work(session);

@@ -10,6 +10,14 @@ interface Unanswered {
   readonly timedOut: boolean;
 }
 
+/** What bears on whether a ping must part a command from the last. */
+export interface Parting {
+  /** The caller checks its effect. */
+  readonly checked?: boolean | undefined;
+  /** Its reply is going to be believed even with another command's code, so no other reply may be on the way. */
+  readonly alone?: boolean;
+}
+
 /**
  * Which command the next reply will answer. A line keeps its order, so a copy of a reply, however late, comes before
  * the answer to the next command. It can only be mistaken for that answer if the two look alike.
@@ -57,13 +65,13 @@ export class Order {
   }
 
   /** Whether a ping must come first, since a second reply to the last command would pass for this one's. */
-  needsPing(next: Request, checked = false): boolean {
+  needsPing(next: Request, { checked = false, alone = false }: Parting = {}): boolean {
     if (!this.#last) return false;
+    if (alone) return true;
     const { request, reply } = this.#last;
     const refused = reply[0] !== CODE.ok;
     // A transfer is proved by its data, and a question that is asked again may as well get the earlier refusal.
-    if (next.upload ?? next.download ?? (next.opcode === core.readSysPara.opcode && !(refused && this.onNetwork)))
-      return false;
+    if (next.upload ?? next.download ?? (next.opcode === core.readSysPara.opcode && !refused)) return false;
     if (refused ? equalBytes(request.payload, next.payload) : checked && request.upload) return false;
     return request.reply.size === next.reply.size || fits(next, reply);
   }
