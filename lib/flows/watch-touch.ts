@@ -42,7 +42,7 @@ export function watchTouch$(sensor: Sensor, options: PollOptions = {}): Observab
 }
 
 /** Whether the glass is touched. A new press that no flow has taken starts with a lift, even if only a flow saw it. */
-function levels(before: Glass, { reading, press, used }: Glass): boolean[] {
+function levels(before: Glass, { reading, press, takenAt }: Glass): boolean[] {
   if (reading === 'none') return [false];
-  return press === before.press || used ? [true] : [false, true];
+  return press === before.press || takenAt > 0 ? [true] : [false, true];
 }

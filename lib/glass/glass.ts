@@ -20,8 +20,8 @@ export interface Glass {
   readonly used: boolean;
   /** The last poll at which a one-shot flow took this press, or 0. */
   readonly takenAt: number;
-  /** The last poll before which a lift may have gone unseen, or 0. */
-  readonly blindAt: number;
+  /** Whether a lift may have gone unseen during this press. That lasts, since each lookup that it calls for may hide one. */
+  readonly blind: boolean;
   /** When this press began, by the monotonic clock. */
   readonly pressedAt: number;
   /** Whether an image without features has passed for a lift, and the glass has not read empty since. */
@@ -37,7 +37,7 @@ const UNTOUCHED: Glass = {
   press: 0,
   used: false,
   takenAt: 0,
-  blindAt: 0,
+  blind: false,
   pressedAt: 0,
   sunlit: false,
 };
@@ -77,7 +77,7 @@ export function recordPoll(turn: Turn, reading: Reading, by: 'flow' | 'watcher')
     press: begins ? last.press + 1 : last.press,
     used: !empty && (taken || last.used),
     takenAt: taken ? polls : empty ? 0 : last.takenAt,
-    blindAt: counts?.faults ? polls : last.blindAt,
+    blind: !begins && (last.blind || Boolean(counts?.faults)),
     pressedAt: begins ? monotonicTime : last.pressedAt,
     sunlit: !empty && last.sunlit,
   });
@@ -89,7 +89,7 @@ export function recordLift(turn: Turn, sunlit = false): void {
 }
 
 export function recordBlindSpell(turn: Turn): void {
-  update(turn, { blindAt: glassOf(turn).polls });
+  update(turn, { blind: true });
 }
 
 export function recordVerdict(turn: Turn): void {

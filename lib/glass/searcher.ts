@@ -66,14 +66,14 @@ export class Searcher {
         this.searchedAt = polls;
         return undefined;
       }
-      isNews = this.wasBlind() && libraryOf(owner).found.has(known.slot);
+      isNews = glassOf(owner).blind && libraryOf(owner).found.has(known.slot);
     }
     this.settle(slot);
     return isNews ? event : undefined;
   }
 
   private wasBlind(): boolean {
-    return glassOf(this.owner).blindAt > (this.known?.glass.polls ?? Infinity);
+    return glassOf(this.owner).blind && this.known !== undefined;
   }
 
   /** A finger that was there when it joined counts, but not one that a one-shot flow has taken since. */

@@ -17,7 +17,7 @@ import { isConfirmed$, module$, spareBuffer, watch$, type Turn } from '../link/i
 import { monotonicNow } from '../protocol/clock.js';
 import type { FeatureBuffer } from '../protocol/command.js';
 import { BlindSpells } from './blind-spells.js';
-import { glassOf, recordBlindSpell, type Glass, type Reading } from './glass.js';
+import { glassOf, type Glass, type Reading } from './glass.js';
 import { identifyPress$, type Identification } from './identify-press.js';
 import type { PollOptions } from './options.js';
 import { edgesOf, hasPin, repeatPoll } from './poll.js';
@@ -101,9 +101,9 @@ class PollingLoop {
     const press$ = defer(() => (glassOf(turn).reading === 'none' ? EMPTY : this.identify$(turn, since)));
     const once$ = module$(turn).pipe(
       concatMap(({ parameters: { capacity } }) => {
-        const startedAt = monotonicNow(turn.scheduler);
+        spells.polling(turn);
         return look$(turn, since, scratch, 'watcher').pipe(
-          tap(() => spells.before(glassOf(turn), startedAt) && recordBlindSpell(turn)),
+          tap(() => spells.polled(turn)),
           concatMap(confirmed$),
           concatMap((sure) =>
             sure ? concat(of<Report>({ type: 'poll', glass: glassOf(turn), capacity }), press$) : EMPTY,
@@ -113,10 +113,10 @@ class PollingLoop {
     );
     // A long job waits for the lift, which it would hide. A finger that stays must not stop it, though.
     const again$ = (): Observable<unknown> => {
-      const [glass, now] = [glassOf(turn), monotonicNow(turn.scheduler)];
-      spells.done(glass, now);
-      const waits = turn.interruptsJob && glass.reading === 'finger' && now - glass.pressedAt < LONGEST_PRESS_MS;
-      return waits ? concat(turn.yield$('light'), timer(1, turn.scheduler)) : EMPTY;
+      spells.done(turn);
+      const { reading, pressedAt } = glassOf(turn);
+      const isFresh = reading === 'finger' && monotonicNow(turn.scheduler) - pressedAt < LONGEST_PRESS_MS;
+      return isFresh && turn.interruptsJob ? concat(turn.yield$('light'), timer(1, turn.scheduler)) : EMPTY;
     };
     return once$.pipe(repeat({ delay: again$ }));
   }

@@ -44,6 +44,7 @@ export function deleteLibrary$(turn: Turn, since: Checkpoint, before: number | u
   );
   return erase$(turn, { slot: 0, replaces: true, since }, (onlyIf) => {
     libraryOf(turn).forget();
+    libraryOf(turn).found.clear();
     return ask$(turn, commands.empty, {}, { onlyIf }).pipe(
       concatMap((answer) => {
         if (E.isLeft(answer) && answer.left !== CODE.libraryEmpty) throw refusal(commands.empty, answer.left);

@@ -34,6 +34,18 @@ describe('a queue of people beside a long job', () => {
     });
   }
 
+  it('gets one verdict each when a lift fits between two captures', () => {
+    const { sim, sensor, start, advance } = rig({ enrolled });
+    const watcher = start(watchIdentify$(sensor));
+    start(backup$(sensor));
+    for (const name of people(10)) {
+      sim.person.tap(name, 1100);
+      advance(1200);
+    }
+    advance(1000);
+    expect(verdicts(watcher)).to.deep.equal([...Array(10).keys()]);
+  });
+
   for (const sunlight of [true, false]) {
     it(`lets the job go on under a finger that stays, and notices the next, with sunlight: ${sunlight}`, () => {
       const { sim, sensor, start, advance } = rig({ enrolled }, { sunlight });
