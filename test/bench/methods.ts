@@ -5,7 +5,7 @@ export const METHODS: Record<string, string> = {
     'The median of 5 on one connection. Its limit is Img2Tz, Search for a duplicate, RegModel, UpChar in case the module restarts, Store, and Search to check the slot. The plain recipe is Img2Tz, RegModel and Store.',
   bulk: "The median time between `progress` events for 40 templates, which leaves out a job's one-time work. The limit for reading one is LoadChar and UpChar, and for writing one DownChar, UpChar to check it, and Store.",
   sharing:
-    'A job of 40 templates, alone and beside an idle watcher. Then at least 10 presses of 0.9 s during such jobs, 0.75 s apart. While a finger is down, a job lets a poll in about that often, so a shorter lift can go unseen.',
+    'A job of 40 templates, alone and beside an idle watcher. Then at least 10 presses of 0.9 s during such jobs, by one finger, 0.3 to 0.5 s apart. Then a queue of 20 people during jobs on 100 templates, with names during the sync.',
   image: 'The median of 3, with the finger already there. Its limit is GenImg, and UpImage with 18,432 bytes.',
   scaling:
     'A backup, through a file, into a second simulator, on virtual time. Time is the median of 7 runs. Memory is the peak of reachable bytes, as the median of 3.',

@@ -1,15 +1,19 @@
-import { equal } from 'node:assert/strict';
+import { equal, ok } from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { backup$, deleteSlots$, restore$, watchIdentify$ } from 'r301t';
-import { firstValueFrom, lastValueFrom, share, timeout } from 'rxjs';
+import { isDeepStrictEqual } from 'node:util';
+import { backup$, deleteSlots$, restore$, watchIdentify$, type Verdict } from 'r301t';
+import { adoptSlot$, memoryStore, syncPeople$, watchPeople$ } from 'r301t/people';
+import { firstValueFrom, lastValueFrom, share, timeout, type Observable } from 'rxjs';
 import { median, now, type Row } from './figures.js';
 import { people, remoteModule } from './remote.js';
 
 const TEMPLATES = 40;
 const PRESS_MS = 900;
-/** While a finger is down, a job lets a poll in only this often, and a shorter lift can go unseen. */
-const LIFT_MS = 750;
+const LIFT_MS = 300;
 const PRESSES = 10;
+const QUEUE = { people: 20, pressMs: 1000, liftMs: 200 };
+/** Enough for a job to outlast the queue. */
+const LIBRARY = 100;
 
 /** A watcher beside a backup and a restore: what it costs the job, and how long a person waits. */
 export async function* sharing(): AsyncGenerator<Row> {
@@ -45,12 +49,9 @@ export async function* sharing(): AsyncGenerator<Row> {
         await prepare();
         let running = true;
         const done = timeJob().then(() => (running = false));
-        // The gaps grow, so that the presses fall at every point between two polls.
-        for (
-          await sleep(31 * waits.length);
-          running;
-          await sleep(PRESS_MS - waits.at(-1) + LIFT_MS + 31 * waits.length)
-        ) {
+        // The lifts vary, up to 0.5 s, so that the presses fall at every point between two polls.
+        const extra = () => (31 * waits.length) % 200;
+        for (await sleep(extra()); running; await sleep(PRESS_MS - waits.at(-1) + LIFT_MS + extra())) {
           const answer = firstValueFrom(verdict$.pipe(timeout(5000)));
           const pressedAt = await call('tap', 'person 0', PRESS_MS);
           equal((await answer).type, 'matched');
@@ -67,6 +68,45 @@ export async function* sharing(): AsyncGenerator<Row> {
         pass: worst <= 1000,
       };
     }
+  }
+  await close();
+  yield* queue();
+}
+
+/** People who press one straight after another, during each long job. */
+async function* queue(): AsyncGenerator<Row> {
+  const { sensor, call, close } = await remoteModule(people(LIBRARY));
+  const { backup } = await lastValueFrom(backup$(sensor));
+  const store = memoryStore();
+  for (const [slot, name] of people(LIBRARY).entries()) await lastValueFrom(adoptSlot$(sensor, store, { slot, name }));
+  const others = backup.templates.slice(QUEUE.people).map(({ slot }) => slot);
+  const jobs = {
+    backup: backup$(sensor),
+    restore: restore$(sensor, { backup }),
+    sync: syncPeople$(sensor, store),
+  };
+
+  for (const [name, job$] of Object.entries(jobs)) {
+    if (name !== 'backup') await lastValueFrom(deleteSlots$(sensor, { slots: others }));
+    const verdicts: Verdict[] = [];
+    const watcher$: Observable<Verdict> = name === 'sync' ? watchPeople$(sensor, store) : watchIdentify$(sensor);
+    const watcher = watcher$.subscribe((verdict) => verdicts.push(verdict));
+    let running = true;
+    const done = lastValueFrom<unknown>(job$).then(() => (running = false));
+    for (const person of people(QUEUE.people)) {
+      await call('tap', person, QUEUE.pressMs);
+      await sleep(QUEUE.pressMs + QUEUE.liftMs);
+    }
+    ok(running, `the ${name} outlasts the queue`);
+    await done;
+    watcher.unsubscribe();
+    const slots = verdicts.map((verdict) => (verdict.type === 'matched' ? verdict.slot : verdict.type));
+    yield {
+      name: `${QUEUE.people} presses of 1 s, 0.2 s apart, during a ${name}`,
+      figure: `${verdicts.length} verdicts`,
+      target: 'the right one for each',
+      pass: isDeepStrictEqual(slots, [...Array(QUEUE.people).keys()]),
+    };
   }
   await close();
 }

@@ -12,6 +12,7 @@ describe('a small chaos run', () => {
     expect(tally.faults).to.include.keys(...EVERYDAY.kinds, 'restart', 'unplug');
     expect(total(tally, 'cancelled')).to.be.above(0);
     expect(total(tally, 'lacking')).to.be.above(0);
+    expect(tally.outcomes.queue.right).to.be.above(0);
     expect(tally.outcomes.swap.right).to.be.above(0);
     expect(tally.outcomes['swap in a write'].right).to.be.above(0);
   });

@@ -8,6 +8,7 @@ import { info } from './jobs/system.js';
 import { Judge, type Outcome } from './judge.js';
 import { Bridge } from './network.js';
 import { oneShot$ } from './one-shot.js';
+import { queue$ } from './queue.js';
 import { drawScenario, type Mix } from './scenario.js';
 import type { Stage } from './stage.js';
 import { narrate } from './story.js';
@@ -65,13 +66,15 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
       deadline = scheduler.now() + HANG_MS;
       return work();
     });
-  const round$ = step$(() => {
-    const settled = flows.slice(-4).every(([, outcome]) => outcome === 'right' || outcome === 'lacking');
-    return merge(
-      round(stage, settled),
+  const withOutages$ = (work$: Observable<never>) =>
+    merge(
+      work$,
       mix.outages ? outage$(stage, struck) : EMPTY,
       mix.outages && bridge ? drop$(stage, bridge, struck) : EMPTY,
     );
+  const round$ = step$(() => {
+    const settled = flows.slice(-4).every(([, outcome]) => outcome === 'right' || outcome === 'lacking');
+    return withOutages$(round(stage, settled));
   });
   // On a clean line the sensor must find its module, whatever came before.
   const calm$ = step$(() => {
@@ -90,6 +93,7 @@ export function runEpisode(seed: number, mix: Mix, print?: (line: string) => voi
     return concat(
       impostor ? swap$(stage, impostor) : EMPTY,
       rounds$,
+      step$(() => (random.chance(0.3) ? withOutages$(queue$(stage)) : EMPTY)),
       step$(() => swapInWrite$(stage, mix)),
     );
   });

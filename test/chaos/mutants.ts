@@ -40,6 +40,9 @@ export const MUTANTS: Readonly<Record<string, readonly Patch[]>> = {
   'no ping between lookalike replies': [
     { file: 'lib/link/session/order.ts', from: 'if (!this.#last) return false;', to: 'return false;' },
   ],
+  'no second look after a blind spell': [
+    { file: 'lib/glass/searcher.ts', from: 'return glassOf(this.owner).blind &&', to: 'return false &&' },
+  ],
   'no look at a slot after an outage': [
     { file: 'lib/library/identity.ts', from: 'if (replaces === true) return EMPTY;', to: 'return EMPTY;' },
   ],

@@ -1,6 +1,7 @@
 import { catchError, concat, concatMap, defer, EMPTY, filter, finalize, ignoreElements, merge, NEVER, of } from 'rxjs';
 import { range, Subject, take, takeUntil, tap, timer, type Observable } from 'rxjs';
 import { watchIdentify$, watchTouch$, type SlotRange, type Touch, type Verdict } from '../../lib/index.js';
+import type { LogEntry } from '../../transports/simulator/index.js';
 import { gapsOf } from '../plain/evidence.js';
 import { LONG_PLANS } from './jobs/index.js';
 import { anybody, ownersOf, sameBytes, slotsOf, unless, type Job } from './jobs/job.js';
@@ -37,6 +38,19 @@ interface Visit {
   capturedAt: number;
   /** Whether the module has refused another Search for this press. */
   spent: boolean;
+}
+
+/** Completes once a watcher must have seen that the glass is empty. */
+export function emptyGlass$({ sim }: Stage): Observable<never> {
+  return sim.log$.pipe(
+    filter((entry) => entry.type === 'command' && entry.name === 'GenImg' && entry.confirmation === NO_FINGER),
+    take(EMPTY_POLLS),
+    ignoreElements(),
+  );
+}
+
+export function isRefusedSearch(entry: LogEntry): boolean {
+  return entry.type === 'command' && entry.name === 'Search' && entry.confirmation === NOT_LIFTED;
 }
 
 /**
@@ -134,11 +148,7 @@ export function watchers$(stage: Stage, others$: Observable<never>): Observable<
     });
 
   const delay$ = (most: number) => defer(() => timer(random.integer(0, most), scheduler));
-  const emptyGlass$ = sim.log$.pipe(
-    filter((entry) => entry.type === 'command' && entry.name === 'GenImg' && entry.confirmation === NO_FINGER),
-    take(EMPTY_POLLS),
-    ignoreElements(),
-  );
+  const cleared$ = emptyGlass$(stage);
 
   const visit$ = defer(() => {
     const doomed = longJob?.to === Infinity ? [...sim.library.keys()].find(isDoomed) : undefined;
@@ -171,7 +181,7 @@ export function watchers$(stage: Stage, others$: Observable<never>): Observable<
       convict(unless(![...present].some(({ touched }) => touched), 'wrong-result', 'no release'));
       if (visit.spent) for (const watcher of unanswered()) watcher.outcome = 'unanswered';
     };
-    return concat(stay$.pipe(ignoreElements()), emptyGlass$).pipe(tap({ complete: review }));
+    return concat(stay$.pipe(ignoreElements()), cleared$).pipe(tap({ complete: review }));
   });
 
   const longJob$ = defer(() => {
@@ -181,7 +191,7 @@ export function watchers$(stage: Stage, others$: Observable<never>): Observable<
       tap({ complete: () => (longJob.to = scheduler.now()) }),
     );
   });
-  const visitDuringJob$ = concat(merge(longJob$, delay$(200).pipe(concatMap(() => visit$))), emptyGlass$);
+  const visitDuringJob$ = concat(merge(longJob$, delay$(200).pipe(concatMap(() => visit$))), cleared$);
   const passerBy$ = delay$(1500).pipe(concatMap(() => watcher$(delay$(2500))));
   const visits$ = range(random.integer(1, 3)).pipe(
     concatMap(() =>
@@ -198,14 +208,14 @@ export function watchers$(stage: Stage, others$: Observable<never>): Observable<
         visit.capturedAt = entry.at;
       }
       // Such a module gives one answer for a press. If that is lost, there is none until the finger lifts.
-      if (entry.type === 'command' && entry.name === 'Search' && entry.confirmation === NOT_LIFTED) {
+      if (isRefusedSearch(entry)) {
         visit.spent = true;
         changes.next();
       }
     }),
   );
   const over = new Subject<void>();
-  const script$ = concat(others$, emptyGlass$, visits$).pipe(tap({ complete: () => over.next() }));
+  const script$ = concat(others$, cleared$, visits$).pipe(tap({ complete: () => over.next() }));
   const residents = Array(random.pick([1, 1, 2, 3])).fill(watcher$(NEVER));
   return merge(log$, ...residents, script$).pipe(takeUntil(over), ignoreElements());
 }
