@@ -34,6 +34,7 @@ export function queue$(stage: Stage): Observable<never> {
   const changes = new Subject<void>();
   let visit: Visit | undefined;
   let job: Job;
+  let served = false;
   let outcome: Outcome = 'right';
 
   const hear = (verdict: Verdict) => {
@@ -71,21 +72,24 @@ export function queue$(stage: Stage): Observable<never> {
     visit = { finger, captured: new Set(), captures: 0, answered: false, spent: false };
     tell(`${finger} is next in the queue`);
     sim.person.press(finger);
-    const served$ = merge(changes, of(0)).pipe(first(() => visit.answered || visit.spent));
+    const answer$ = merge(changes, of(0)).pipe(first(() => visit.answered || visit.spent));
     const leave$ = defer(() => {
       tell(`${finger} leaves`);
       sim.person.lift();
       if (visit.answered) return wait$(LIFT_MS + 2 * (scenario.network?.most ?? 0));
       return emptyGlass$(stage).pipe(tap({ complete: () => visit.answered || (outcome = 'unanswered') }));
     });
-    return concat(served$.pipe(ignoreElements()), wait$(random.integer(0, 500)), leave$);
+    return concat(answer$.pipe(ignoreElements()), wait$(random.integer(0, 500)), leave$);
   });
 
   const jobs$ = concat(
     oneShot$(stage, random.pick(LONG_PLANS), { queued: false, onBegin: (begun) => (job = begun) }),
-    range(2).pipe(concatMap(() => oneShot$(stage, backup, { queued: false }))),
+    range(2).pipe(concatMap(() => (served ? EMPTY : oneShot$(stage, backup, { queued: false })))),
   );
-  const people$ = range(random.integer(3, 6)).pipe(concatMap(() => visit$));
+  const people$ = range(random.integer(3, 6)).pipe(
+    concatMap(() => visit$),
+    tap({ complete: () => (served = true) }),
+  );
   const over = new Subject<void>();
   const script$ = concat(emptyGlass$(stage), merge(jobs$, people$), emptyGlass$(stage)).pipe(
     tap({ complete: () => (stage.count('queue', outcome), over.next()) }),
