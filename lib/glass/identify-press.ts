@@ -1,4 +1,17 @@
-import { catchError, concat, concatMap, defer, EMPTY, filter, from, map, of, toArray, type Observable } from 'rxjs';
+import {
+  catchError,
+  concat,
+  concatMap,
+  defer,
+  EMPTY,
+  filter,
+  from,
+  map,
+  of,
+  tap,
+  toArray,
+  type Observable,
+} from 'rxjs';
 import { askAgain, isRetry, type Matched, type NoMatch, type Retry, type Verdict } from '../events.js';
 import {
   accepts$,
@@ -41,19 +54,20 @@ export function identifyPress$(
   const { reading } = glassOf(turn);
   if (!isPress(turn, reading) || waiting().length === 0) return EMPTY;
 
-  const tell = (searcher: Searcher, event: Identification['event']): Identification[] => {
-    const news = event.type === 'failure' ? event : searcher.takes(event);
+  const tell = (searcher: Searcher, event: Identification['event'], slot?: number): Identification[] => {
+    const news = event.type === 'failure' ? event : searcher.takes(event, slot);
     if (event.type === 'matched' || event.type === 'no-match') recordVerdict(turn);
     return news ? [{ type: 'identification', searcher, event: news, capturedAt: glassOf(turn).time }] : [];
   };
   const search$ = defer(() => {
-    const refused = new Map<Searcher, number>();
+    const [seen, refused] = [new Map<Searcher, number>(), new Map<Searcher, number>()];
     let answers: Answer[] = [];
     let hits = 0;
     const judge$ = (found: Matched): Observable<boolean> =>
       from(waiting()).pipe(
         filter(({ options }) => isInRange(found.slot, options)),
         concatMap((searcher) => unlessKnown$(turn, found, searcher)),
+        tap((searcher) => seen.set(searcher, found.slot)),
         toArray(),
         concatMap((searchers) => askAll$(turn, found, searchers)),
         map((all) => {
@@ -71,11 +85,11 @@ export function identifyPress$(
           // After a hit, the module only says that it allows no second Search.
           if (isRetry(event)) return hits === 0 ? [event] : [];
           return answers.flatMap(([searcher, answer]) =>
-            answer ? tell(searcher, answer === true ? event : answer) : [],
+            answer ? tell(searcher, answer === true ? event : answer, event.slot) : [],
           );
         }),
       ),
-      defer(() => waiting().flatMap((searcher) => tell(searcher, noMatch(refused.get(searcher))))),
+      defer(() => waiting().flatMap((searcher) => tell(searcher, noMatch(refused.get(searcher)), seen.get(searcher)))),
     );
   });
   const events$ =

@@ -42,8 +42,11 @@ export class Searcher {
     this.searchedAt = this.last.glass.polls;
   }
 
-  /** Notes what a poll has come to, unless it is of the known finger, and returns what is news. A poor press is, once. */
-  takes(event: Verdict | Retry): Verdict | Retry | undefined {
+  /**
+   * Notes what a poll has come to, unless it is of the known finger, and returns what is news. A poor press is news once.
+   * `slot` is where the finger was found, even if that was no match.
+   */
+  takes(event: Verdict | Retry, slot?: number): Verdict | Retry | undefined {
     const { known, owner, warned } = this;
     const { press, polls } = glassOf(owner);
     const first = this.lacksVerdict();
@@ -57,7 +60,6 @@ export class Searcher {
       }
       return first && warned !== press ? event : undefined;
     }
-    const slot = event.type === 'matched' ? event.slot : event.unknownSlot;
     let isNews = first || (known && slot !== undefined);
     if (slot === undefined && known?.slot !== undefined) {
       // A finger that has slipped misses too, so it takes two misses to show a stranger.

@@ -70,6 +70,17 @@ describe('a queue of people beside a long job', () => {
       .below(300);
   });
 
+  it('gives no second verdict to a finger that a cancelled deletion had kept out', () => {
+    const { sim, sensor, start, advance } = rig({ enrolled });
+    const watcher = start(watchIdentify$(sensor));
+    const running = start(deleteSlots$(sensor, { slots: [...Array(50).keys()] }));
+    sim.person.press('person 49');
+    advance(4000);
+    running.stop();
+    advance(4000);
+    expect(verdicts(watcher)).to.deep.equal(['no-match']);
+  });
+
   it('gives no second verdict to a finger whose slot is deleted under it', () => {
     const { sim, sensor, start, advance } = rig({ enrolled });
     const watcher = start(watchIdentify$(sensor));
