@@ -111,11 +111,11 @@ class PollingLoop {
         );
       }),
     );
-    // A long job waits for the lift, which it would hide. A finger that stays must not stop it, though.
+    // A long job waits for the lift, which it would hide. It goes on under a finger that stays, or that a flow took.
     const again$ = (): Observable<unknown> => {
       spells.done(turn);
-      const { reading, pressedAt } = glassOf(turn);
-      const isFresh = reading === 'finger' && monotonicNow(turn.scheduler) - pressedAt < LONGEST_PRESS_MS;
+      const { reading, takenAt, pressedAt } = glassOf(turn);
+      const isFresh = reading === 'finger' && !takenAt && monotonicNow(turn.scheduler) - pressedAt < LONGEST_PRESS_MS;
       return isFresh && turn.interruptsJob ? concat(turn.yield$('light'), timer(1, turn.scheduler)) : EMPTY;
     };
     return once$.pipe(repeat({ delay: again$ }));

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { filter, map, timer } from 'rxjs';
 import { backup$, deleteSlots$, light$, restore$, watchIdentify$, watchTouch$ } from '../../lib/index.js';
+import { adoptSlot$, memoryStore, syncPeople$, watchPeople$ } from '../../lib/people/index.js';
 import { rig } from '../support/rig.js';
 
 const [GEN_IMG, SEARCH] = [0x01, 0x04];
@@ -89,6 +90,25 @@ describe('a queue of people beside a long job', () => {
     const running = start(deleteSlots$(sensor, { slots: [...Array(40).keys()] }));
     advance(20_000);
     expect([verdicts(watcher), running.ended]).to.deep.equal([[20], true]);
+  });
+});
+
+describe('a sync', () => {
+  it('outwaits a press that is longer than the limit for queued flows', () => {
+    const store = memoryStore();
+    const source = rig();
+    for (const [slot, name] of ['Ann', 'Bob'].entries())
+      source.result(adoptSlot$(source.sensor, store, { slot, name }));
+    const { sim, sensor, start, advance } = rig({ enrolled: ['ann'] }, { timeouts: { lock: 1000 } });
+    const watcher = start(watchPeople$(sensor, store));
+    advance(500);
+    const syncing = start(syncPeople$(sensor, store));
+    sim.person.tap('ann', 2500);
+    advance(6000);
+    expect([verdicts(watcher), syncing.result]).to.deep.equal([
+      [0],
+      { type: 'synced', written: 1, deleted: 0, unknown: [] },
+    ]);
   });
 });
 

@@ -9,7 +9,7 @@ const timeSlice = (pollMs: number): number => Math.min(Math.max(4 * pollMs, 150)
 
 /**
  * A watcher may get into a long flow, and a light also into a wait for a finger. A watcher never times out. A job is
- * several flows, its steps, between which only watchers and lights get in.
+ * several flows, its steps, between which only watchers and lights get in, so a step never times out either.
  */
 export type WaiterKind = 'flow' | 'watcher' | 'light' | 'job' | 'step';
 
@@ -71,7 +71,8 @@ export class Lock {
       subscriber.add(() => this.#queue.delete(waiter));
       this.#queue.add(waiter);
       this.#advance();
-      if (this.#queue.has(waiter) && kind !== 'watcher' && this.timeout !== Infinity) this.#limit(subscriber, limit);
+      if (this.#queue.has(waiter) && kind !== 'watcher' && kind !== 'step' && this.timeout !== Infinity)
+        this.#limit(subscriber, limit);
     });
   }
 
