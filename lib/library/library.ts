@@ -23,6 +23,8 @@ type Trait =
   | 'full'
   /** It calls slot 0 beyond the library. */
   | 'starts-at-one'
+  /** It has loaded a slot that may be empty, and would not search it until a finger was lifted. */
+  | 'guessed-slot'
   /** Its index has shown slot 0, which one that is shifted never does. */
   | 'unshifted-index'
   /** A pass over every slot has found no template beside its index, so an indexed slot that fails is damaged. */
@@ -45,6 +47,8 @@ export function libraryOf({ root }: Turn): Library {
 
 /** All that a sensor knows about the slots of its module. */
 class Library {
+  /** The slots in which a watcher has found a finger, and that nothing has changed since. */
+  readonly found = new Set<number>();
   /** A slot is `unsure` from a command that may change it until the next look. */
   readonly #slots = new Map<number, Uint8Array | 'unread' | 'unsure'>();
   /** Set if every used slot is in `#slots`. `read` says that every slot has been tried for its template. */
@@ -163,6 +167,7 @@ class Library {
   /** Call it before the command, since a flow that is cancelled never hears the reply. */
   willChange(slot: number, template?: Uint8Array): void {
     if (template) this.noteSource(slot, template);
+    this.found.delete(slot);
     this.#slots.set(slot, 'unsure');
     this.learn('full', false);
   }
