@@ -123,10 +123,10 @@ function flowsThatWork(options: SimulatorOptions, { model }: Setting): Record<st
 function untruths(module: Module, result: Selftest, flows: Record<string, boolean>, cleanLine: boolean): string[] {
   const truth = truthOf(module);
   const outcomes = outcomesOf(result);
-  const wrong = result.checks.filter(({ name, outcome }) => {
+  const wrong = result.checks.filter(({ name, outcome, detail }) => {
     const { broken = flows[name] === false, odd } = truth[name] ?? {};
     if (name === 'line') return cleanLine ? outcome !== 'ok' : outcome === 'ok';
-    if (outcome === 'skipped') return false;
+    if (outcome === 'skipped' || (!cleanLine && name === 'contact' && detail.startsWith('The line'))) return false;
     if ((outcome === 'failed') !== broken) return true;
     return outcome !== 'failed' && odd !== undefined && odd !== (outcome === 'differs');
   });

@@ -3,7 +3,7 @@
 import { concatMap, filter, map, of, tap, type Observable } from 'rxjs';
 import { isResult } from '../../events.js';
 import { access$ } from '../../flows/diagnose.js';
-import { assumeModel, module$, onError, testLine$, type LineTest, type Turn } from '../../link/index.js';
+import { assumeModel, module$, onError, testLine$, type LineTest } from '../../link/index.js';
 import { absence, hostFindings, lineFindings, otherBaudRate, working, type Finding } from '../../settings/findings.js';
 import { median, timesOf } from '../evidence.js';
 import { differs, failed, inFull, works, type Probe } from '../result.js';
@@ -20,7 +20,7 @@ export const contact: Probe = (trial) =>
     filter(isResult),
     // The search at other speeds and addresses says nothing about the module.
     tap(() => trial.transcript.exchanges.splice(0)),
-    concatMap((test) => findings$(trial.turn, test).pipe(map((findings) => ({ test, findings })))),
+    concatMap((test) => findings$(trial, test).pipe(map((findings) => ({ test, findings })))),
     map(({ test, findings }) => {
       const [first] = findings;
       if (first?.code !== 'working') return failed((trial.stopped = findings.map(inFull).join(' ')));
@@ -30,7 +30,7 @@ export const contact: Probe = (trial) =>
   );
 
 /** The first is `working` if the module can be used. */
-function findings$(turn: Turn, test: LineTest): Observable<Finding[]> {
+function findings$({ turn, transcript }: Trial, test: LineTest): Observable<Finding[]> {
   const { found, foreignAddress } = test;
   const { openedAt, answersAt } = found ?? {};
   const absent = [absence(test), ...hostFindings(test)];
@@ -45,7 +45,12 @@ function findings$(turn: Turn, test: LineTest): Observable<Finding[]> {
   return access$(turn, answersAt).pipe(
     concatMap((access) => {
       // A poor line is for the last check to judge, as long as the link keeps hold of the module.
-      if (turn.capacity === 0 && access.code === 'poor-line') return of(found ? [access] : absent);
+      if (turn.capacity === 0 && access.code === 'poor-line') {
+        const hasAnswered = found ?? transcript.exchanges.some(({ replies }) => replies.length > 0);
+        return of(
+          hasAnswered ? [{ ...access, message: 'The line is too faulty to keep in touch with the module.' }] : absent,
+        );
+      }
       if (access.code !== 'working' && access.code !== 'poor-line') return of([access]);
       return dropGuess$.pipe(map(() => [working(answersAt), ...(moved ? [otherBaudRate(answersAt, openedAt)] : [])]));
     }),
