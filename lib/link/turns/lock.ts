@@ -9,14 +9,14 @@ const timeSlice = (pollMs: number): number => Math.min(Math.max(4 * pollMs, 150)
 
 /**
  * A watcher may get into a long flow, and a light also into a wait for a finger. A watcher never times out. A job is
- * several flows, its steps, between which only watchers and lights get in.
+ * several flows, its steps, between which only watchers and lights get in, so a step never times out either.
  */
 export type WaiterKind = 'flow' | 'watcher' | 'light' | 'job' | 'step';
 
 interface Waiter {
   readonly kind: WaiterKind;
   /** Starts the work, and calls back when all of it has left the wire. */
-  readonly begin: (released: () => void) => void;
+  readonly begin: (released: () => void, lent?: boolean) => void;
 }
 
 /** A first-come, first-served mutex. Whoever acquires it gets a new lock, for the work inside their own. */
@@ -39,6 +39,8 @@ export class Lock {
     private readonly scheduler: SchedulerLike,
     private readonly timeout?: number,
     private readonly parent?: Lock,
+    /** Whether a long job waits for its end. */
+    readonly interruptsJob = false,
   ) {
     this.#sliceEndsAt = monotonicNow(scheduler) + timeSlice(0);
   }
@@ -57,9 +59,9 @@ export class Lock {
       subscriber.add(limit);
       const waiter: Waiter = {
         kind,
-        begin: (released) => {
+        begin: (released, lent = this.#inJob) => {
           limit.unsubscribe();
-          const inner = kind === 'job' ? this : new Lock(this.scheduler, this.timeout, this);
+          const inner = kind === 'job' ? this : new Lock(this.scheduler, this.timeout, this, lent);
           this.#inJob ||= kind === 'job';
           defer(() => work(inner)).subscribe(subscriber);
           subscriber.add(() => (kind === 'job' ? this.#endJob() : inner.end(alreadyReleased, released)));
@@ -69,7 +71,8 @@ export class Lock {
       subscriber.add(() => this.#queue.delete(waiter));
       this.#queue.add(waiter);
       this.#advance();
-      if (this.#queue.has(waiter) && kind !== 'watcher' && this.timeout !== Infinity) this.#limit(subscriber, limit);
+      if (this.#queue.has(waiter) && kind !== 'watcher' && kind !== 'step' && this.timeout !== Infinity)
+        this.#limit(subscriber, limit);
     });
   }
 
@@ -91,7 +94,7 @@ export class Lock {
           const returnedAt = monotonicNow(scheduler);
           if (watcher) this.#sliceEndsAt = returnedAt + timeSlice(returnedAt - now);
           subscriber.complete();
-        });
+        }, true);
       });
       return this.uninterruptible$(lent$);
     });

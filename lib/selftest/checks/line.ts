@@ -3,8 +3,8 @@
 import { concatMap, filter, map, of, tap, type Observable } from 'rxjs';
 import { isResult } from '../../events.js';
 import { access$ } from '../../flows/diagnose.js';
-import { assumeModel, module$, onError, testLine$, type LineTest, type Turn } from '../../link/index.js';
-import { absence, hostFindings, lineFindings, otherBaudRate, type Finding } from '../../settings/findings.js';
+import { assumeModel, module$, onError, testLine$, type LineTest } from '../../link/index.js';
+import { absence, hostFindings, lineFindings, otherBaudRate, working, type Finding } from '../../settings/findings.js';
 import { median, timesOf } from '../evidence.js';
 import { differs, failed, inFull, works, type Probe } from '../result.js';
 import { NEEDS_FINGER, type Trial } from '../trial.js';
@@ -20,7 +20,7 @@ export const contact: Probe = (trial) =>
     filter(isResult),
     // The search at other speeds and addresses says nothing about the module.
     tap(() => trial.transcript.exchanges.splice(0)),
-    concatMap((test) => findings$(trial.turn, test).pipe(map((findings) => ({ test, findings })))),
+    concatMap((test) => findings$(trial, test).pipe(map((findings) => ({ test, findings })))),
     map(({ test, findings }) => {
       const [first] = findings;
       if (first?.code !== 'working') return failed((trial.stopped = findings.map(inFull).join(' ')));
@@ -30,7 +30,7 @@ export const contact: Probe = (trial) =>
   );
 
 /** The first is `working` if the module can be used. */
-function findings$(turn: Turn, test: LineTest): Observable<Finding[]> {
+function findings$({ turn, transcript }: Trial, test: LineTest): Observable<Finding[]> {
   const { found, foreignAddress } = test;
   const { openedAt, answersAt } = found ?? {};
   const absent = [absence(test), ...hostFindings(test)];
@@ -44,8 +44,15 @@ function findings$(turn: Turn, test: LineTest): Observable<Finding[]> {
   const moved = answersAt !== undefined && openedAt !== undefined && answersAt !== openedAt;
   return access$(turn, answersAt).pipe(
     concatMap((access) => {
-      if (access.code !== 'working') return of(!found && access.code === 'poor-line' ? absent : [access]);
-      return dropGuess$.pipe(map(() => [access, ...(moved ? [otherBaudRate(answersAt, openedAt)] : [])]));
+      // A poor line is for the last check to judge, as long as the link keeps hold of the module.
+      if (turn.capacity === 0 && access.code === 'poor-line') {
+        const hasAnswered = found ?? transcript.exchanges.some(({ replies }) => replies.length > 0);
+        return of(
+          hasAnswered ? [{ ...access, message: 'The line is too faulty to keep in touch with the module.' }] : absent,
+        );
+      }
+      if (access.code !== 'working' && access.code !== 'poor-line') return of([access]);
+      return dropGuess$.pipe(map(() => [working(answersAt), ...(moved ? [otherBaudRate(answersAt, openedAt)] : [])]));
     }),
     onError(['unsupported'], [absent]),
   );
