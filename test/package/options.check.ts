@@ -13,6 +13,7 @@ import { logAdapter } from 'r301t/log';
 import { mqttAdapter, serve$ } from 'r301t/mqtt';
 import * as people from 'r301t/people';
 import { fileStore } from 'r301t/people/file';
+import { selftest$ } from 'r301t/selftest';
 import { createSimulator, simulatedSerialPort, simulatedUsbDevice } from 'r301t/simulator';
 import { record, replay } from 'r301t/recording';
 import { tcp } from 'r301t/tcp';
@@ -124,6 +125,7 @@ const CALLS = {
       concatMap(({ backup }) => sdk.restore$(sensor, { ...o, backup })),
     ),
   search$: (o) => pressed(concat(sdk.capture$(sensor), sdk.search$(sensor, o))),
+  selftest$: (o) => by('bob', selftest$(sensor, o)),
   send$: (o) => sdk.send$(sensor, { ...o, ...sdk.commands.templeteNum }),
   defineCommand: (o) =>
     sdk.send$(sensor, sdk.defineCommand({ ...o, name: 'Empty', opcode: 0x0d, args: {}, reply: {} })),

@@ -2,7 +2,17 @@ import { readFileSync } from 'node:fs';
 import ts from 'typescript';
 
 /** Objects that are passed in, but are not settings. */
-const NOT_OPTIONS = ['Roster', 'RosterStore', 'Simulator', 'SiteRules', 'Transport', 'UsbDevice', 'WebSerialPort'];
+const NOT_OPTIONS = [
+  'Findings',
+  'Report',
+  'Roster',
+  'RosterStore',
+  'Simulator',
+  'SiteRules',
+  'Transport',
+  'UsbDevice',
+  'WebSerialPort',
+];
 
 /**
  * Every optional field in the arguments of the built package's functions, of its classes, and of the methods of what they

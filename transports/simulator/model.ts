@@ -83,7 +83,7 @@ export interface SimulatorModel {
   /** What becomes of a command that arrives while another runs. Default `drop`. */
   readonly whileBusy: 'drop' | 'queue';
   /** Commands that are not run, each with what it gets instead: a confirmation code, or no reply. Default none. */
-  readonly lacks: Readonly<Partial<Record<OptionalCommand | TimedCommand, number | 'silence' | undefined>>>;
+  readonly lacks: Readonly<Partial<Record<Exclude<TimedCommand, 'NoFinger'>, number | 'silence' | undefined>>>;
   /** What follows UpChar's OK: the template (the default), nothing, zeros, its first 128 bytes, or a new end each time. */
   readonly upload: 'whole' | 'no-data' | 'zeros' | 'short' | 'varying';
   /** LoadChar answers OK for an empty slot, and leaves the buffer as it was or fills it with zeros. */
