@@ -77,6 +77,14 @@ describe('image sizes', () => {
     });
   }
 
+  it('does not take a picture that stalls twice for one of a smaller size', () => {
+    const { sensor, sim, result, by } = rig();
+    result(captureImage$(sensor).pipe(by('ann')));
+    // Twenty packets are the length of 80 × 64. A whole picture has 143 before its last.
+    for (const skip of [20, 20 + 143]) sim.faults.inject('late', { packet: 'data', skip, ms: 800 });
+    expect(result(captureImage$(sensor).pipe(by('ann')))).to.include({ width: 192 });
+  });
+
   it("goes by the model's size, in one upload, and identifies such a picture", () => {
     const imageSize = { width: 288, height: 208 };
     const { sensor, run, by, sent } = rig({ model: { imageSize: '208x288' } }, { model: { imageSize } });

@@ -86,6 +86,8 @@ export class Uploads {
 
   #isPossible(content: Content, length: number, { ended, damagedData }: Upload): boolean {
     if (content === 'bytes') return length > 0 && length <= MAX_TRANSFER_BYTES && !damagedData;
+    // An image that stalls may by chance have the length of a smaller one.
+    if (content === 'image' && !ended && length < (this.#lengths.image ?? 0)) return false;
     if (content === 'image') return [...this.#likelyImages, ...imageLengths(this.depth)].includes(length);
     if (length === this.expectedTemplate) return true;
     if (length < (ended ? MIN_TEMPLATE_BYTES : USUAL_TEMPLATE_BYTES) || length > MAX_TEMPLATE_BYTES) return false;

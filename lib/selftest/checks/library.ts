@@ -26,6 +26,8 @@ import { Scratch } from '../scratch.js';
 import { NEEDS_ENROLMENT, NEEDS_SLOT, type Trial } from '../trial.js';
 
 const NEEDS_TEMPLATE = skipped('It shows only with a template in a slot that is known.');
+/** On a poor line, a scan of more slots than this can take an hour. */
+const LONGEST_POOR_SCAN = 256;
 /** With these a module may refuse to delete from a slot that is empty. */
 const NOTHING_TO_DELETE = [CODE.unreadableSlot, 0x10, 0x22, 0x23];
 
@@ -33,7 +35,13 @@ export const list: Probe = (trial) => {
   const { turn } = trial;
   const survey$ = concat(
     tried$(loadChar$(turn, turn.capacity - 1, 1)).pipe(tap((loads) => (trial.loads = loads))),
-    report$(turn, true).pipe(tap((report) => (trial.reported = report))),
+    report$(turn, true).pipe(
+      tap((report) => {
+        trial.reported = report;
+        if (!report.complete && report.capacity > LONGEST_POOR_SCAN && trial.tally.isPoor)
+          throw new SensorError('line-fault', 'A scan of every slot would take too long.');
+      }),
+    ),
     roughInventory$(turn, { thorough: true, sample: 'all' }).pipe(
       filter(isResult),
       tap((inventory) => (trial.inventory = inventory)),
@@ -49,7 +57,8 @@ export const list: Probe = (trial) => {
 
 /** No finger is stored in a module that would not delete it. */
 export const freeSlot: Probe = (trial) => {
-  const { turn } = trial;
+  const { turn, results } = trial;
+  if (results.get('list')?.outcome === 'skipped') return of(skipped('It needs the list of slots.'));
   const deletion$ = (slot: number): Observable<unknown> =>
     trial.finger ? askOptional$(turn, commands.deletChar, { slot, count: 1 }, { usual: NOTHING_TO_DELETE }) : of(true);
   return checkpoint$(turn).pipe(

@@ -31,10 +31,9 @@ export const contact: Probe = (trial) =>
 
 /** The first is `working` if the module can be used. */
 function findings$({ turn, transcript }: Trial, test: LineTest): Observable<Finding[]> {
-  const { found, foreignAddress } = test;
+  const { found } = test;
   const { openedAt, answersAt } = found ?? {};
   const absent = [absence(test), ...hostFindings(test)];
-  if (!found && foreignAddress !== undefined) return of(absent);
   // A module that is locked has not yet shown whether it reports its settings.
   const isGuessed = found?.storedBaudRate === undefined && turn.model.capacity === undefined;
   if (isGuessed) assumeModel(turn, { capacity: UNKNOWN_CAPACITY });

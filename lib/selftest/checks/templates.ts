@@ -4,7 +4,16 @@ import * as E from '#either';
 import { catchError, concat, concatMap, EMPTY, ignoreElements, map, of, repeat, toArray } from 'rxjs';
 import type { Observable } from 'rxjs';
 import { orStop, proveUsable$, readWhole$, upload$, write$ } from '../../library/index.js';
-import { ask$, askOptional$, downloadTemplate$, isLack, Lack, onError, packetPauseOf } from '../../link/index.js';
+import {
+  ask$,
+  askOptional$,
+  downloadTemplate$,
+  isLack,
+  Lack,
+  onError,
+  packetPauseOf,
+  TRIES,
+} from '../../link/index.js';
 import type { Turn } from '../../link/index.js';
 import { equalBytes, isBlank, toHex } from '../../protocol/bytes.js';
 import * as CODE from '../../protocol/codes.js';
@@ -34,7 +43,8 @@ function uploads({ transcript }: Trial): Exchange[] {
 /** What is wrong with uploads that the link has given up on. */
 function flawOf(trial: Trial): Quirks['upload'] {
   const length = usual(uploads(trial).map(lengthOf));
-  if (length === undefined) return undefined;
+  // One OK may have been a stray.
+  if (length === undefined || uploads(trial).length < TRIES.agreement) return undefined;
   return length === 0 ? 'no-data' : length < MIN_TEMPLATE_BYTES ? 'short' : 'varying';
 }
 
