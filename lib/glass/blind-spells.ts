@@ -15,18 +15,18 @@ export class BlindSpells {
 
   constructor(public watchedUntil: number) {}
 
-  /** Before a poll: other work, or a rest, may have come since the last. */
+  /** Before a poll: other work, or a rest, may have come since the last. A job that waits is left to `done`. */
   polling(turn: Turn): void {
     this.#startedAt = monotonicNow(turn.scheduler);
-    if (this.#startedAt - this.watchedUntil > SHORTEST_LIFT_MS) recordBlindSpell(turn);
+    if (!turn.interruptsJob && this.#startedAt - this.watchedUntil > SHORTEST_LIFT_MS) recordBlindSpell(turn);
   }
 
-  /** After it: its reply may have been late. */
+  /** After it: its reply may have been late. A press's first capture may be slow, and is timed with its lookup. */
   polled(turn: Turn): void {
-    const { reading, monotonicTime } = glassOf(turn);
+    const { reading, streak, monotonicTime } = glassOf(turn);
     const took = monotonicTime - this.#startedAt;
     if (reading === 'finger') this.#capture = Math.min(this.#capture, took);
-    if (took - this.#capture > SHORTEST_LIFT_MS) recordBlindSpell(turn);
+    if (streak > 1 && took - this.#capture > SHORTEST_LIFT_MS) recordBlindSpell(turn);
   }
 
   /** After its lookup, which may have outlasted the press. While a job waits, even a lift between two captures counts. */

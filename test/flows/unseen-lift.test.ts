@@ -60,6 +60,19 @@ describe('a queue of people beside a long job', () => {
     });
   }
 
+  it('sees the lift of a finger that the job began under', () => {
+    const { sim, sensor, start, advance } = rig({ enrolled });
+    const watcher = start(watchIdentify$(sensor));
+    advance(500);
+    sim.person.tap('person 1', 900);
+    advance(100);
+    start(backup$(sensor));
+    advance(1100);
+    sim.person.tap('person 1', 900);
+    advance(2000);
+    expect(verdicts(watcher)).to.deep.equal([1, 1]);
+  });
+
   it('has the light set while the job waits for a lift', () => {
     const { sim, sensor, start, advance, run } = rig({ enrolled, model: 'r503' }, { model: 'r503' });
     start(watchIdentify$(sensor));
