@@ -48,7 +48,7 @@ export function restore(world: World): Job<Restored> {
     overwrite: options.overwrite,
     flow$: (sensor) => restore$(sensor, { backup, ...options }),
     stores: (slot) => wanted.get(slot),
-    deletes: (slot) => options.overwrite && wanted.has(slot),
+    deletes: options.overwrite ? (slot) => wanted.has(slot) : undefined,
     notepad: options.notepad
       ? (before) => notepad.map((byte, i) => (scenario.paired && i >= PAIRING_AT ? before[i] : byte))
       : undefined,

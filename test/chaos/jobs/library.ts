@@ -88,7 +88,7 @@ function storing(
     needs: typeof content === 'string' ? needs : [...needs, 'download'],
     stores: (stored, facts) => (stored === target(facts) ? content : undefined),
     // Some modules make room only when told to.
-    deletes: (deleted) => overwrite === true && deleted === slot,
+    deletes: overwrite ? (deleted) => deleted === slot : undefined,
     refusals: (facts) => {
       const full = facts.library.size === capacity;
       const duplicate = slotsOf(facts, finger).some((other) => other !== target(facts));
