@@ -19,6 +19,8 @@ import { newFinger } from '../simulation/fingers.js';
 
 /** A line that never stops babbling must not make a report that cannot be read. */
 const MAX_RECORDED_BYTES = 12 * 2 ** 20;
+/** Someone who is reading the first checks may miss the prompt. */
+const FINGER_MS = 30_000;
 const TONES: Record<Outcome, TonedLine['tone']> = { ok: 'good', differs: 'warning', failed: 'bad', skipped: 'quiet' };
 
 export function addSelftest(command: Command, context: Context): void {
@@ -39,12 +41,17 @@ async function selftest(context: Context, finger: boolean, path: string | undefi
     return record(transport, (line) => (size += line.length) <= MAX_RECORDED_BYTES && lines.push(line));
   };
 
+  const onLeftBehind = (slot: number): void => {
+    const text = `The test finger may still be in slot ${slot}. Empty it: \`r301t delete ${slot}\`.`;
+    if (signal.aborted) output.aside({ text, tone: 'warning' });
+  };
+
   const findings = await withSensor(
     context,
     (sensor, sim) =>
       outcomeOf(
         context,
-        selftest$(sensor, { finger }).pipe(
+        selftest$(sensor, { finger, fingerTimeout: flags().timeout ?? FINGER_MS, onLeftBehind }).pipe(
           sim ? sim.person.follow(flags().finger ?? newFinger(sim)) : identity,
           tap((event) => event.type === 'check' && output.event(event, lineOf(event))),
           filter((event) => event.type !== 'check'),
@@ -87,11 +94,18 @@ function kindOf(flags: CommonFlags): string {
   return bridgeOf(flags.port ?? fromEnvironment('R301T_PORT', word) ?? '') ? 'tcp' : 'uart';
 }
 
-/** The name of a port can hold a host, a user's name or a serial number. */
+/** The name of a port, and its own errors, can hold a host, a user's name or a serial number. */
 function anonymous(report: Report, portName: string): Report {
-  const hide = (key: string, value: unknown): unknown =>
-    typeof value === 'string' && ['detail', 'message', 'hint'].includes(key)
-      ? value.replaceAll(portName, 'the port')
-      : value;
-  return JSON.parse(JSON.stringify(report, hide)) as Report;
+  const host = bridgeOf(portName)?.host.replaceAll('.', '\\.');
+  const hidden = (detail: string): string => {
+    const text = detail.replaceAll(portName, 'the port');
+    return host === undefined ? text : text.replace(new RegExp(`(?<!\\w)${host}(?!\\w)`, 'gi'), 'HOST');
+  };
+  const checks = report.checks.map((check) => ({ ...check, detail: hidden(check.detail) }));
+  const blank = (key: string, value: unknown): unknown => (key === 'message' || key === 'hint' ? 'Left out.' : value);
+  return {
+    ...report,
+    checks,
+    recording: report.recording.map((line): unknown => JSON.parse(JSON.stringify(line, blank))),
+  };
 }

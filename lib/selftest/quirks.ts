@@ -29,7 +29,6 @@ export interface Quirks {
   readonly noEndPacket?: true;
   readonly dataPacketPause?: number;
   readonly strayAfterDownload?: true;
-  readonly shortDownloadKeepsTail?: true;
   readonly stampsTemplates?: true;
   readonly updatesTemplates?: true;
   readonly storeClearsBuffer?: true;
@@ -71,7 +70,6 @@ const SENTENCES: Sentences = {
   noEndPacket: () => 'It does not mark the last packet.',
   dataPacketPause: () => 'It needs a pause between packets.',
   strayAfterDownload: () => 'It sends a stray code 01 afterwards.',
-  shortDownloadKeepsTail: () => 'A template that is too short leaves the end of the one before.',
   stampsTemplates: () => 'It alters a template as it stores it.',
   updatesTemplates: () => 'It alters a stored template when that matches.',
   storeClearsBuffer: () => 'Storing empties the buffer.',

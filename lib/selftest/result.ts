@@ -1,6 +1,7 @@
 import type { Observable } from 'rxjs';
 import type { Prompt } from '../events.js';
 import type { Outcome } from '../formats/report.js';
+import { hasCode, type SensorError } from '../protocol/error.js';
 import type { Model } from '../protocol/model.js';
 import { sentencesOf, type Quirks } from './quirks.js';
 import type { Trial } from './trial.js';
@@ -47,7 +48,11 @@ export function withModel(result: Result, model: Model, isNeeded = false): Resul
   return { ...result, model, detail: isNeeded ? `${result.detail} ${advice}` : result.detail };
 }
 
-/** An error or a finding, with its advice. */
-export function inFull({ message, hint }: { readonly message: string; readonly hint: string }): string {
-  return `${message} ${hint}`;
+/** An error or a finding, with its advice. A port's own words may name a host or a user, and are left out. */
+export function inFull(trouble: { readonly message: string; readonly hint: string }): string {
+  return isPortError(trouble) ? `The port has failed (${trouble.code}).` : `${trouble.message} ${trouble.hint}`;
+}
+
+export function isPortError(error: unknown): error is SensorError {
+  return hasCode(error, 'disconnected', 'port-busy', 'port-not-found', 'permission-denied');
 }

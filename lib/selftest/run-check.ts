@@ -5,7 +5,7 @@ import type { Prompt } from '../events.js';
 import { isConfirmed$ } from '../link/index.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import { faultsIn } from './evidence.js';
-import { failed, inFull, skipped, type Probe, type Result } from './result.js';
+import { failed, inFull, isPortError, skipped, type Probe, type Result } from './result.js';
 import type { Trial } from './trial.js';
 
 const RUNS = 4;
@@ -50,15 +50,15 @@ function isSame(result: Result, other: Result | undefined): boolean {
 function resultOf(trial: Trial, error: unknown, wasDisturbed: boolean): Result {
   // Without a line there is nothing to report.
   if (!(error instanceof SensorError) || error.code === 'closed' || !trial.line) throw error;
-  const isLost =
-    hasCode(error, 'disconnected', 'port-busy', 'port-not-found', 'wrong-sensor') || trial.turn.capacity === 0;
+  const isLost = isPortError(error) || hasCode(error, 'wrong-sensor') || trial.turn.capacity === 0;
   if (isLost) trial.stopped = inFull(error);
   // What is lost on its way to the module leaves no trace, so on a poor line no trace is needed.
   const isLinesDoing =
     hasCode(error, 'line-fault', 'no-response', 'buffer-lost') && (wasDisturbed || trial.tally.isPoor);
   if (isLost || isLinesDoing) return defeat(trial);
-  if (hasCode(error, 'finger-timeout', 'bad-scan')) trial.finger = undefined;
-  return failed(inFull(error));
+  if (!hasCode(error, 'finger-timeout', 'bad-scan')) return failed(inFull(error));
+  trial.finger = undefined;
+  return failed(`${inFull(error)} If nobody was at the sensor, this says nothing about the module.`);
 }
 
 function defeat(trial: Trial): Result {

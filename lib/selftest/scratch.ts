@@ -24,6 +24,7 @@ export class Scratch {
     private readonly turn: Turn,
     readonly slot: number,
     readonly since: Checkpoint,
+    private readonly onLeftBehind: ((slot: number) => void) | undefined,
   ) {}
 
   /** Whether it may hold the test finger. */
@@ -58,7 +59,10 @@ export class Scratch {
         ),
       ),
     );
-    return try$.pipe(retry({ count: TRIES, delay: again$ }), tap({ complete: () => (this.#release$ = undefined) }));
+    return try$.pipe(
+      retry({ count: TRIES, delay: again$ }),
+      tap({ complete: () => (this.#release$ = undefined), error: () => this.onLeftBehind?.(slot) }),
+    );
   }
 
   /** After an outage it may be another module, with someone's finger in this slot. */

@@ -6,7 +6,7 @@ import { flow$ } from '../flows/flow.js';
 import type { Check, Findings } from '../formats/report.js';
 import { FINGER_OPTIONS, type FingerOptions } from '../glass/options.js';
 import type { Sensor, Turn } from '../link/index.js';
-import { Flag } from '../protocol/check.js';
+import { Flag, Method } from '../protocol/check.js';
 import { CHECKS, isDue } from './checks/index.js';
 import { findingsOf } from './findings.js';
 import type { Probe } from './result.js';
@@ -17,6 +17,8 @@ import { Trial } from './trial.js';
 export interface SelftestOptions extends FingerOptions {
   /** Whether to ask for a finger. The default is true. Without one, nothing is written to the module. */
   readonly finger?: boolean | undefined;
+  /** Hears the slot if the test finger cannot be deleted. After a cancelled test, nothing else can say so. */
+  readonly onLeftBehind?: ((slot: number) => void) | undefined;
 }
 
 /** One assumption has been tried. */
@@ -44,11 +46,14 @@ export interface Selftest extends Findings {
 export function selftest$(sensor: Sensor, options: SelftestOptions = {}): Observable<Prompt | Checked | Selftest> {
   // In a turn within a turn no watcher gets a look at the glass, where it would match the test finger.
   const work = (turn: Turn): Observable<Prompt | Checked | Selftest> => turn.take$((inner) => test$(inner, options));
-  return flow$(sensor, work, options, t.partial({ ...FINGER_OPTIONS, finger: Flag }));
+  return flow$(sensor, work, options, t.partial({ ...FINGER_OPTIONS, finger: Flag, onLeftBehind: Method }));
 }
 
-function test$(turn: Turn, { finger = true, ...options }: SelftestOptions): Observable<Prompt | Checked | Selftest> {
-  const trial = new Trial(turn, finger ? options : undefined);
+function test$(
+  turn: Turn,
+  { finger = true, onLeftBehind, ...options }: SelftestOptions,
+): Observable<Prompt | Checked | Selftest> {
+  const trial = new Trial(turn, finger ? options : undefined, onLeftBehind);
   const check$ = (name: string, probe: Probe): Observable<Prompt | Checked> =>
     runCheck$(trial, probe).pipe(
       map((event) => {

@@ -48,6 +48,7 @@ export class Trial {
   constructor(
     readonly turn: Turn,
     public finger: FingerOptions | undefined,
+    readonly onLeftBehind: ((slot: number) => void) | undefined,
   ) {
     this.transcript = new Transcript(turn);
     this.told = turn.model;
@@ -100,6 +101,11 @@ export class Trial {
 
   get isEnrolled(): boolean {
     return this.presses !== undefined;
+  }
+
+  /** A slot whose template can be loaded: the test finger's, or else one of the owner's. */
+  get slot(): number | undefined {
+    return this.loads && this.isEnrolled ? this.scratch?.slot : this.resident;
   }
 
   /** A slot with one of the owner's templates, if that can be loaded. */

@@ -88,6 +88,14 @@ describe('selftest$', () => {
     expect(detail('capacity')).to.equal('It has 1700 slots.');
   });
 
+  it('asks for no slot beyond the capacity that a module reports', () => {
+    const { sim, run } = bench({ capacity: 200 });
+    const refusals = [];
+    sim.log$.subscribe((entry) => entry.type === 'command' && refusals.push(entry.confirmation));
+    run();
+    expect(refusals).to.include(0x0c).and.not.include(0x0b);
+  });
+
   it('keeps watchers away from the glass', () => {
     const { sim, scheduler } = bench({ model: { index: 'none', count: 'zero' }, capacity: 200 });
     const sensor = createSensor(sim.transport);
@@ -169,6 +177,18 @@ describe('selftest$', () => {
       expect(withDefect({ reply: ([opcode]) => opcode === MATCH && [0, 0, 99] }).named('failed')).to.eql(['stranger']);
     });
 
+    it('a Match that takes anyone, also beside a single template', () => {
+      const { sim, run } = bench({ timing: 'instant', enrolled: ['ann'] });
+      const transport = defective(sim.transport, { reply: ([opcode]) => opcode === MATCH && [0, 0, 99] });
+      expect(run({ transport }).named('failed')).to.eql(['stranger']);
+    });
+
+    it('a DownChar that keeps nothing', () => {
+      const { sim, run } = bench({ timing: 'instant' });
+      const transport = defective(sim.transport, { command: ([opcode]) => opcode === 0x09 && READ_NOTHING });
+      expect(run({ transport, finger: false }).named('failed')).to.eql(['download']);
+    });
+
     it('a Search that names the wrong slot', () => {
       const reply = ([opcode, , , , high], [code]) => opcode === SEARCH && high > 0 && code === 0 && [0, 0, 1, 0, 99];
       expect(withDefect({ reply }).named('failed')).to.eql(['identify']);
@@ -243,6 +263,16 @@ describe('selftest$', () => {
       const { named, detail } = run();
       expect(named('failed')).to.eql(['delete', 'line']);
       expect(detail('delete')).to.include('slot 3');
+    });
+
+    it('or says so in another way, if the test was cancelled', () => {
+      const { sim, scheduler } = bench();
+      const left = [];
+      const test$ = selftest$(createSensor(sim.transport), { onLeftBehind: (slot) => left.push(slot) });
+      const running = test$.pipe(sim.person.follow('owner')).subscribe();
+      afterStore(sim, scheduler, () => (running.unsubscribe(), sim.unplug()));
+      scheduler.flush();
+      expect(left).to.eql([3]);
     });
 
     it('and another that takes its place', () => {

@@ -102,7 +102,8 @@ export class Censor {
 
   #noise(bytes: Uint8Array, direction: Direction, wary: boolean): number[] | undefined {
     if (!wary && this.#answered) return undefined;
-    const isHarmless = (wary ? isPowerOn(bytes) : bytes.length < LONG) || isLinesOfText(bytes);
+    const isHarmless =
+      (wary ? isPowerOn(bytes) : bytes.length < LONG) || (isLinesOfText(bytes) && this.#owed.size === 0);
     if (isHarmless && !this.#broken[direction]) return undefined;
     const inHeader = headersIn(bytes, this.#command?.address ?? DEFAULT_ADDRESS);
     return Array.from(bytes, (byte, i) => (inHeader.has(i) ? byte : HIDDEN));

@@ -22,7 +22,7 @@ export function createTwin(
   try {
     create(options);
   } catch (error) {
-    throw error instanceof SensorError ? unfit(excerpt(error.message)) : error;
+    throw error instanceof SensorError ? unfit(excerpt(error.message.replace('`model', '`quirks'))) : error;
   }
   const sim = create({ ...options, ...own });
   if (own.enrolled === undefined && own.flash === undefined) fill(sim, module, own.capacity ?? module.capacity);

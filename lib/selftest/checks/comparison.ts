@@ -1,6 +1,6 @@
 // Search and Match: whether they say no when they must, and how.
 
-import { catchError, concat, concatMap, defer, every, filter, first, from, ignoreElements, map, of } from 'rxjs';
+import { catchError, concat, concatMap, defer, EMPTY, first, from, ignoreElements, map, of, toArray } from 'rxjs';
 import type { Observable } from 'rxjs';
 import { isRetry, type Retry, type Verdict } from '../../events.js';
 import { readGlass$ } from '../../glass/finger.js';
@@ -64,13 +64,15 @@ export function needsScan(error: unknown): boolean {
 }
 
 export const match: Probe = (trial) => {
-  const { turn, resident = 0 } = trial;
-  const copy$ = defer((): Observable<unknown> => (trial.finger ? extractFeatures$(turn, 2) : load$(turn, resident, 2)));
+  const { turn, slot, finger, isEnrolled } = trial;
+  // Without a finger, buffer 1 gets one of the owner's templates.
+  const same = finger ? (isEnrolled ? slot : undefined) : trial.resident;
+  const copy$: Observable<unknown> = same === undefined ? extractFeatures$(turn, 2) : load$(turn, same, 2);
   return trial.withPrint$(
     concat(copy$.pipe(ignoreElements()), compare$(turn)).pipe(
       map((verdict) => {
         if (verdict.type === 'retry') return verdict;
-        if (verdict.type === 'no-match') return failed('It finds that a fingerprint does not match itself.');
+        if (verdict.type === 'no-match') return failed('It finds that a finger does not match its own template.');
         return works('It compares two templates.', { scoreless: verdict.score === 0 });
       }),
     ),
@@ -105,18 +107,23 @@ export const stranger: Probe = (trial) => {
   );
   if (target === undefined || others.length === 0)
     return of(skipped('It needs two templates, the test finger included.'));
-  const byMatch$ = concat(load$(turn, target, 2).pipe(ignoreElements()), compare$(turn)).pipe(orElse(of()));
-  const isRejected$ = (slot: number): Observable<boolean> =>
-    load$(turn, slot).pipe(
-      filter(Boolean),
-      concatMap(() => concat(inSlot$(turn, target), byMatch$).pipe(every(({ type }) => type !== 'matched'))),
+  const rejects$ = (verdict$: Observable<{ readonly type: string }>): Observable<boolean> =>
+    from(others).pipe(
+      concatMap((slot) => load$(turn, slot).pipe(concatMap((loaded) => (loaded ? verdict$ : EMPTY)))),
+      map(({ type }) => type !== 'matched'),
+      first(Boolean, false),
     );
-  const judge = (isRejected: boolean): Result => {
-    if (isRejected) return works('It tells two fingers apart.');
-    const same = `The finger in slot ${target} matches what is in slot ${others.join(', ')}.`;
+  const byMatch$ = rejects$(concat(load$(turn, target, 2).pipe(ignoreElements()), compare$(turn))).pipe(orElse(EMPTY));
+  const judge = ([bySearch, byMatch = bySearch]: boolean[]): Result => {
+    if (bySearch && byMatch) return works('It tells two fingers apart.');
+    const slots = `the finger in slot ${target} for what is in slot ${others.join(', ')}`;
+    if (bySearch !== byMatch)
+      return failed(
+        `${bySearch ? 'Match' : 'Search'} takes ${slots}, where the other does not. It must not open a door.`,
+      );
     return others.length === 1
-      ? skipped(`${same} It needs two different fingers.`)
-      : failed(`${same} Unless one finger was enrolled in all of these, it takes one person for another.`);
+      ? skipped(`It takes ${slots}. The check needs two different fingers.`)
+      : failed(`It takes ${slots}. Unless one finger was enrolled in all of these, it must not open a door.`);
   };
-  return unlessUnscanned$(trial, from(others).pipe(concatMap(isRejected$), first(Boolean, false), map(judge)));
+  return unlessUnscanned$(trial, concat(rejects$(inSlot$(turn, target)), byMatch$).pipe(toArray(), map(judge)));
 };

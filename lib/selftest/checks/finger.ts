@@ -56,9 +56,10 @@ export const enroll: Probe = (trial) => {
 };
 
 function enrolled$(trial: Trial, { slot }: Scratch): Observable<Result> {
-  const { turn, presses = 2, uploaded } = trial;
+  const { turn, presses = 2 } = trial;
   const made = libraryOf(turn).sourceOf(slot)?.template;
-  return (uploaded ? readWhole$(turn, slot).pipe(orElse(of(undefined))) : of(undefined)).pipe(
+  return readWhole$(turn, slot).pipe(
+    orElse(of(undefined)),
     map((stored) => {
       trial.stored = stored;
       const more = presses > 2 && { presses, buffers: Math.max(presses, turn.model.buffers ?? 0) };

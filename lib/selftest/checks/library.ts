@@ -68,7 +68,7 @@ export const freeSlot: Probe = (trial) => {
         concatMap((slot) => deletion$(slot).pipe(map((answer) => ({ slot, answer })))),
         map(({ slot, answer }) => {
           if (answer instanceof Lack) return failed(`No slot is used, since it could not be emptied. ${answer.reason}`);
-          trial.scratch = new Scratch(turn, slot, since);
+          trial.scratch = new Scratch(turn, slot, since, trial.onLeftBehind);
           return works(`Slot ${slot} is free.`);
         }),
       ),

@@ -1,7 +1,7 @@
 // The module's settings, its notepad and its random numbers.
 
 import * as E from '#either';
-import { concatMap, map, of, repeat, toArray, type Observable } from 'rxjs';
+import { concatMap, defer, map, of, repeat, toArray, type Observable } from 'rxjs';
 import { askOptional$, assumeModel, Lack, module$, run$, type Turn } from '../../link/index.js';
 import * as CODE from '../../protocol/codes.js';
 import { commands } from '../../protocol/commands.js';
@@ -52,9 +52,11 @@ function end$(turn: Turn, within: number, beyond: number): Observable<number> {
 
 export const capacity: Probe = (trial) => {
   const { turn } = trial;
-  const measured$ = isBeyond$(turn, LAST_SLOT).pipe(
-    concatMap((tells) => (tells ? end$(turn, 0, LAST_SLOT) : of(undefined))),
-  );
+  // Not every module answers properly for a slot that it lacks, so none is asked beyond a capacity that is known.
+  const measured$ = defer(() => {
+    const last = turn.capacity === UNKNOWN_CAPACITY ? LAST_SLOT : turn.capacity - 1;
+    return isBeyond$(turn, last).pipe(concatMap((isBeyond) => (isBeyond ? end$(turn, 0, last) : of(undefined))));
+  });
   return measured$.pipe(
     concatMap((measured) =>
       isBeyond$(turn, 0).pipe(
@@ -71,7 +73,7 @@ export const capacity: Probe = (trial) => {
 function judge(trial: Trial, reports: boolean, measured: number | undefined, seen: Seen): Result {
   const { turn } = trial;
   const stated = turn.capacity;
-  const capacity = reports ? Math.min(stated, measured ?? stated) : (measured ?? stated);
+  const capacity = measured ?? stated;
   if (!reports && capacity === UNKNOWN_CAPACITY)
     return failed((trial.stopped = 'Nothing shows how many slots it has. Name its model, such as `--model r308`.'));
   if (capacity !== stated) assumeModel(turn, { capacity });

@@ -1,25 +1,15 @@
 // Templates on their way to the host and back.
 
 import * as E from '#either';
-import { catchError, concat, concatMap, EMPTY, ignoreElements, map, of, repeat, toArray } from 'rxjs';
+import { catchError, concat, concatMap, defer, EMPTY, ignoreElements, last, map, of, repeat, toArray } from 'rxjs';
 import type { Observable } from 'rxjs';
-import { orStop, proveUsable$, readWhole$, upload$, write$ } from '../../library/index.js';
-import {
-  ask$,
-  askOptional$,
-  downloadTemplate$,
-  isLack,
-  Lack,
-  onError,
-  packetPauseOf,
-  TRIES,
-} from '../../link/index.js';
+import { deleteSlot$, load$, orStop, proveUsable$, readWhole$, upload$, write$ } from '../../library/index.js';
+import { askOptional$, downloadTemplate$, isLack, Lack, onError, packetPauseOf, TRIES } from '../../link/index.js';
 import type { Turn } from '../../link/index.js';
 import { equalBytes, isBlank, toHex } from '../../protocol/bytes.js';
 import * as CODE from '../../protocol/codes.js';
-import type { FeatureBuffer } from '../../protocol/command.js';
 import { commands } from '../../protocol/commands.js';
-import { holdsTemplate, MIN_TEMPLATE_BYTES, USUAL_TEMPLATE_BYTES } from '../../protocol/template.js';
+import { MIN_TEMPLATE_BYTES, USUAL_TEMPLATE_BYTES } from '../../protocol/template.js';
 import { ability } from '../../settings/abilities.js';
 import type { Quirks } from '../quirks.js';
 import { failed, skipped, withModel, works, type Probe } from '../result.js';
@@ -29,9 +19,9 @@ import { inSlot$, needsScan } from './comparison.js';
 
 const NEEDS_UPLOAD = skipped('It needs a template that the module has sent.');
 
-/** Whatever a buffer holds, if the module sends it. The link is not asked to vouch for it. */
-function readBuffer$(turn: Turn, buffer: FeatureBuffer): Observable<Uint8Array | undefined> {
-  return askOptional$(turn, { ...commands.upChar, uses: undefined }, { buffer }).pipe(
+/** Whatever buffer 1 holds, if the module sends it. The link is not asked to vouch for it. */
+function readBuffer$(turn: Turn): Observable<Uint8Array | undefined> {
+  return askOptional$(turn, { ...commands.upChar, uses: undefined }, { buffer: 1 }).pipe(
     map((answer) => (answer instanceof Lack || E.isLeft(answer) ? undefined : answer.right.data)),
   );
 }
@@ -49,7 +39,7 @@ function flawOf(trial: Trial): Quirks['upload'] {
 }
 
 export const templateSize: Probe = (trial) =>
-  readBuffer$(trial.turn, 1).pipe(
+  (trial.uploaded ? of(trial.uploaded) : readBuffer$(trial.turn)).pipe(
     map((data) => {
       // The link believes no upload that varies, but its length is still the module's.
       const heard = trial.isLineClean ? usual(uploads(trial).map(lengthOf)) : undefined;
@@ -82,20 +72,22 @@ export const upload: Probe = (trial) => {
       throw error;
     }),
   );
-  return trial.withPrint$(read$);
+  // On some modules the features of one press are shorter than a template.
+  const { slot } = trial;
+  return slot === undefined ? trial.withPrint$(read$) : concat(load$(turn, slot).pipe(ignoreElements()), read$);
 };
 
 /** The template must be of use afterwards, so the module compares it with its slot. */
 export const exportTemplate: Probe = (trial) => {
-  const { turn, scratch, stored, uploaded } = trial;
-  const slot = trial.isEnrolled ? scratch?.slot : trial.resident;
-  if (slot === undefined || !trial.loads) return of(skipped('It needs a template in a slot that can be loaded.'));
+  const { turn, slot, stored, uploaded, results } = trial;
+  if (slot === undefined) return of(skipped('It needs a template in a slot that can be loaded.'));
   if (!uploaded) return of(NEEDS_UPLOAD);
   return readWhole$(turn, slot).pipe(
     concatMap((data) => {
       if (!data) return of(failed(`Slot ${slot} cannot be read, though it holds a template.`));
       const updatesTemplates = stored && !equalBytes(stored, data);
-      return concat(proveUsable$(turn, data), of(works('A template can be read from its slot.', { updatesTemplates })));
+      const proof$ = results.get('download')?.outcome === 'failed' ? EMPTY : proveUsable$(turn, data);
+      return concat(proof$, of(works('A template can be read from its slot.', { updatesTemplates })));
     }),
   );
 };
@@ -103,23 +95,18 @@ export const exportTemplate: Probe = (trial) => {
 export const download: Probe = (trial) => {
   const { turn, transcript, uploaded } = trial;
   if (!uploaded) return of(trial.finger || trial.resident !== undefined ? NEEDS_UPLOAD : NEEDS_PRINT);
-  return downloadTemplate$(turn, 2, uploaded).pipe(
-    toArray(),
-    concatMap(() => searchNeedsScan$(trial)),
-    concatMap((searchNeedsScan) =>
-      keepsTail$(trial, uploaded).pipe(
-        map((shortDownloadKeepsTail) => {
-          const next = transcript.exchanges.filter(({ afterDownload }) => afterDownload);
-          return works('It takes a template, which reads back the same.', {
-            searchNeedsScan,
-            shortDownloadKeepsTail,
-            strayAfterDownload: usual(next.map(hasStrayAfterDownload)),
-            // The link's pause is the first that was enough.
-            dataPacketPause: packetPauseOf(turn) > 0 && trial.isLineClean && packetPauseOf(turn) / 2,
-          });
-        }),
-      ),
-    ),
+  // The buffer may hold this very template already, so one that differs goes first.
+  const other = uploaded.with(-1, ~(uploaded.at(-1) ?? 0));
+  return concat(downloadTemplate$(turn, 2, other), downloadTemplate$(turn, 2, uploaded), searchNeedsScan$(trial)).pipe(
+    map((searchNeedsScan) => {
+      const next = transcript.exchanges.filter(({ afterDownload }) => afterDownload);
+      return works('It takes a template, which reads back the same.', {
+        searchNeedsScan,
+        strayAfterDownload: usual(next.map(hasStrayAfterDownload)),
+        // The link's pause is the first that was enough.
+        dataPacketPause: packetPauseOf(turn) > 0 && trial.isLineClean && packetPauseOf(turn) / 2,
+      });
+    }),
   );
 };
 
@@ -134,28 +121,20 @@ function searchNeedsScan$({ turn, scratch }: Trial): Observable<boolean> {
   );
 }
 
-/** Sends the start of a template over the whole of it. Its first byte is changed, to show that it has arrived. */
-function keepsTail$({ turn }: Trial, template: Uint8Array): Observable<boolean> {
-  const start = template.slice(0, MIN_TEMPLATE_BYTES / 2).map((byte, i) => (i === 0 ? ~byte : byte));
-  return concat(
-    downloadTemplate$(turn, 2, template),
-    ask$(turn, commands.downChar, { buffer: 2, data: start }).pipe(ignoreElements()),
-    readBuffer$(turn, 2),
-  ).pipe(
-    map((read) => read !== undefined && holdsTemplate(read, start) && !isBlank(read.subarray(start.length))),
-    onError(['line-fault', 'buffer-lost'], [false]),
-  );
-}
-
-/** Writes the test finger over itself, as a restore would. */
+/** Writes the test finger into its emptied slot, as a restore would, and then over itself. */
 export const importTemplate: Probe = (trial) => {
   const { turn, transcript, scratch, stored = trial.uploaded } = trial;
   if (!scratch || !trial.isEnrolled) return of(NEEDS_ENROLMENT);
   if (!stored) return of(NEEDS_UPLOAD);
-  const items = [{ slot: scratch.slot, data: stored, replaces: true }];
-  return write$(turn, { items, since: scratch.since }).pipe(
+  const { slot, since } = scratch;
+  const written$ = defer(() => write$(turn, { items: [{ slot, data: stored, replaces: true }], since })).pipe(
     map(orStop),
-    concatMap(() => readBuffer$(turn, 1)),
+  );
+  // A deletion that fails is for the next check to report.
+  const emptied$ = deleteSlot$(turn, { slot, replaces: true, since }).pipe(onError(['refused'], EMPTY));
+  return concat(emptied$, written$, written$).pipe(
+    last(),
+    concatMap(() => readBuffer$(turn)),
     map((left) => {
       const code = transcript
         .of(commands.store)
