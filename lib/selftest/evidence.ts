@@ -40,9 +40,10 @@ export function faultsIn(exchanges: readonly Exchange[]): Set<Exchange> {
 /** How the module meets a command that has been tried more than once and has never worked. */
 export function lackIn(group: readonly Exchange[]): Answer | undefined {
   const answers = group.map(answerOf).filter((answer) => answer !== CODE.locked);
-  // A poor line swallows many a refusal.
+  // A poor line swallows many a refusal, and the only one that it causes is `01`.
   const heard = answers.filter((other) => other !== 'silence');
-  const answer = usual(heard.length >= answers.length / 4 ? heard : answers);
+  const isAnswered = heard.some((other) => other !== CODE.packetError) || heard.length >= answers.length / 4;
+  const answer = usual(isAnswered ? heard : answers);
   const isSteady = answers.filter((other) => other === answer).length > 1;
   return isSteady && answers.every((other) => REFUSALS.includes(other)) ? answer : undefined;
 }

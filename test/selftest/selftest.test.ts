@@ -3,7 +3,9 @@ import { readFileSync } from 'node:fs';
 import { from, map, VirtualTimeScheduler } from 'rxjs';
 import { createSensor, encodePacket, enroll$, watchIdentify$, type Transport } from '../../lib/index.js';
 import { CHECKS } from '../../lib/selftest/checks/index.js';
+import { lackIn } from '../../lib/selftest/evidence.js';
 import { selftest$ } from '../../lib/selftest/index.js';
+import type { Exchange } from '../../lib/selftest/transcript.js';
 import { createSimulator, type SimulatorOptions } from '../../transports/simulator/index.js';
 import { modelWith } from '../../transports/simulator/model.js';
 import { switchable } from '../chaos/wiring.js';
@@ -213,6 +215,20 @@ describe('selftest$', () => {
       expect([named('failed'), isUnchanged]).to.eql([['line'], true]);
       expect(result.module.quirks).to.eql({ imageSize: '80x64' });
     });
+
+    it('only the line, if that makes a scan of every slot too long', () => {
+      const model = { count: 'capacity', loadsEmptySlots: 'zeros' } as const;
+      const { named, ms } = bench({ model, faults: { rate: 0.1 } }).run({ finger: false });
+      expect(named('failed')).to.eql(['line']);
+      expect(named('skipped')).to.include.members(['list', 'index']);
+      expect(ms).to.be.below(600_000);
+    });
+  });
+
+  it('takes a command for refused, not ignored, if a poor line lets few refusals through', () => {
+    const answered = (...codes: number[]) => [...Array(20).fill([]), ...codes.map((code) => [Uint8Array.of(code)])];
+    const lack = (...codes: number[]) => lackIn(answered(...codes).map((replies) => ({ replies }) as Exchange));
+    expect([lack(), lack(0x01, 0x01), lack(0x31), lack(0x31, 0x31)]).to.eql(['silence', 'silence', undefined, 0x31]);
   });
 
   describe('leaves the module as it was', () => {

@@ -16,6 +16,7 @@ import {
 } from '../../library/index.js';
 import { askOptional$, Lack, onError, orElse } from '../../link/index.js';
 import { isBlank } from '../../protocol/bytes.js';
+import { monotonicNow } from '../../protocol/clock.js';
 import * as CODE from '../../protocol/codes.js';
 import { commands } from '../../protocol/commands.js';
 import { SensorError } from '../../protocol/error.js';
@@ -26,23 +27,22 @@ import { Scratch } from '../scratch.js';
 import { NEEDS_ENROLMENT, NEEDS_SLOT, type Trial } from '../trial.js';
 
 const NEEDS_TEMPLATE = skipped('It shows only with a template in a slot that is known.');
-/** On a poor line, a scan of more slots than this can take an hour. */
-const LONGEST_POOR_SCAN = 256;
+/** On a poor line, a scan of every slot can take an hour. */
+const LONGEST_POOR_SCAN_MS = 120_000;
 /** With these a module may refuse to delete from a slot that is empty. */
 const NOTHING_TO_DELETE = [CODE.unreadableSlot, 0x10, 0x22, 0x23];
 
 export const list: Probe = (trial) => {
   const { turn } = trial;
+  const deadline = monotonicNow(turn.scheduler) + LONGEST_POOR_SCAN_MS;
   const survey$ = concat(
     tried$(loadChar$(turn, turn.capacity - 1, 1)).pipe(tap((loads) => (trial.loads = loads))),
-    report$(turn, true).pipe(
-      tap((report) => {
-        trial.reported = report;
-        if (!report.complete && report.capacity > LONGEST_POOR_SCAN && trial.tally.isPoor)
+    report$(turn, true).pipe(tap((report) => (trial.reported = report))),
+    roughInventory$(turn, { thorough: true, sample: 'all' }).pipe(
+      tap(() => {
+        if (monotonicNow(turn.scheduler) > deadline && trial.tally.isPoor)
           throw new SensorError('line-fault', 'A scan of every slot would take too long.');
       }),
-    ),
-    roughInventory$(turn, { thorough: true, sample: 'all' }).pipe(
       filter(isResult),
       tap((inventory) => (trial.inventory = inventory)),
     ),
@@ -107,7 +107,15 @@ function usedSlots({ loads, inventory, scratch, isEnrolled }: Trial): number[] |
   );
 }
 
-export const index: Probe = (trial) => report$(trial.turn, true).pipe(map((report) => judgeIndex(trial, report)));
+/** An enrolment that has failed may have stored its template all the same. */
+function mayHaveStored({ isEnrolled, transcript }: Trial): boolean {
+  return !isEnrolled && transcript.of(commands.store).length > 0;
+}
+
+export const index: Probe = (trial) =>
+  mayHaveStored(trial)
+    ? of(NEEDS_ENROLMENT)
+    : report$(trial.turn, true).pipe(map((report) => judgeIndex(trial, report)));
 
 function judgeIndex(trial: Trial, { indexed, complete, covered, capacity }: Report): Result {
   const { transcript, reported, scratch, isEnrolled } = trial;
@@ -119,18 +127,17 @@ function judgeIndex(trial: Trial, { indexed, complete, covered, capacity }: Repo
   if (covered < capacity) return differs(`Its index ends at slot ${covered - 1}.`, { index: 'four-pages' });
   const before = reported && scratch && isEnrolled ? [...reported.indexed, scratch.slot] : undefined;
   const used = usedSlots(trial) ?? before?.sort((a, b) => a - b);
-  if (complete && !used?.length && (indexed.length === 0 || !trial.loads)) return NEEDS_TEMPLATE;
+  if (complete && (!used || used.length + indexed.length === 0)) return NEEDS_TEMPLATE;
   if (complete && used?.join() === indexed.join()) return works('Its index lists the slots that are in use.');
   return differs('Its index does not agree with its slots, so they are tried one by one.', { index: 'shifted' });
 }
 
 export const count: Probe = (trial) =>
   askOptional$(trial.turn, commands.templeteNum, {}).pipe(
-    map((answer) =>
-      answer instanceof Lack || E.isLeft(answer)
-        ? differs(ability('count', false).message)
-        : judgeCount(trial, answer.right.count),
-    ),
+    map((answer) => {
+      if (answer instanceof Lack || E.isLeft(answer)) return differs(ability('count', false).message);
+      return mayHaveStored(trial) ? NEEDS_ENROLMENT : judgeCount(trial, answer.right.count);
+    }),
   );
 
 function judgeCount(trial: Trial, count: number): Result {
