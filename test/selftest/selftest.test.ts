@@ -225,6 +225,12 @@ describe('selftest$', () => {
     });
   });
 
+  it('finds a count that is stuck at the capacity by the index alone, with one slot free', () => {
+    const model = { count: 'capacity', lacks: { LoadChar: 0x31 } } as const;
+    const { result } = bench({ capacity: 4, model }).run({ finger: false });
+    expect(result.module.quirks.count).to.equal('capacity');
+  });
+
   it('takes a command for refused, not ignored, if a poor line lets few refusals through', () => {
     const answered = (...codes: number[]) => [...Array(20).fill([]), ...codes.map((code) => [Uint8Array.of(code)])];
     const lack = (...codes: number[]) => lackIn(answered(...codes).map((replies) => ({ replies }) as Exchange));

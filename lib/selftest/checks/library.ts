@@ -148,8 +148,8 @@ function judgeCount(trial: Trial, count: number): Result {
   const known = usedSlots(trial)?.length;
   const due = known === undefined ? (isEnrolled && before !== undefined ? before + 1 : undefined) : known + unseen;
   const { indexed = [], covered = 0 } = reported ?? {};
-  // An index that is shifted may lack one slot of a full library.
-  const isFull = due === undefined ? indexed.length + 1 >= covered : due === turn.capacity;
+  // An index that is shifted lacks slot 0 even if the library is full.
+  const isFull = due === undefined ? new Set([0, ...indexed]).size >= covered : due === turn.capacity;
   const isEmpty = (due ?? indexed.length) === 0;
   const cost = 'The index and the slots are asked.';
   if (count === 0 && !isEmpty) return differs(cost, { count: 'zero' });
