@@ -99,10 +99,11 @@ export const download: Probe = (trial) => {
   const other = uploaded.with(-1, ~(uploaded.at(-1) ?? 0));
   return concat(downloadTemplate$(turn, 2, other), downloadTemplate$(turn, 2, uploaded), searchNeedsScan$(trial)).pipe(
     map((searchNeedsScan) => {
-      const next = transcript.exchanges.filter(({ afterDownload }) => afterDownload);
+      const strays = transcript.exchanges.filter(({ afterDownload }) => afterDownload).map(hasStrayAfterDownload);
       return works('It takes a template, which reads back the same.', {
         searchNeedsScan,
-        strayAfterDownload: usual(next.map(hasStrayAfterDownload)),
+        // A damaged packet can draw the same stray, but not every time.
+        strayAfterDownload: usual(strays) && (trial.isLineClean || strays.every(Boolean)),
         // The link's pause is the first that was enough.
         dataPacketPause: packetPauseOf(turn) > 0 && trial.isLineClean && packetPauseOf(turn) / 2,
       });
