@@ -3,6 +3,7 @@
 import { catchError, concatMap, defer, of, type Observable } from 'rxjs';
 import type { Prompt } from '../events.js';
 import { isConfirmed$ } from '../link/index.js';
+import * as CODE from '../protocol/codes.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import { faultsIn } from './evidence.js';
 import { failed, inFull, isPortError, skipped, type Probe, type Result } from './result.js';
@@ -52,9 +53,10 @@ function resultOf(trial: Trial, error: unknown, wasDisturbed: boolean): Result {
   if (!(error instanceof SensorError) || error.code === 'closed' || !trial.line) throw error;
   const isLost = isPortError(error) || hasCode(error, 'wrong-sensor') || trial.turn.capacity === 0;
   if (isLost) trial.stopped = inFull(error);
+  const mayBeTheLine =
+    error.confirmation === CODE.packetError || hasCode(error, 'line-fault', 'no-response', 'buffer-lost');
   // What is lost on its way to the module leaves no trace, so on a poor line no trace is needed.
-  const isLinesDoing =
-    hasCode(error, 'line-fault', 'no-response', 'buffer-lost') && (wasDisturbed || trial.tally.isPoor);
+  const isLinesDoing = mayBeTheLine && (wasDisturbed || trial.tally.isPoor);
   if (isLost || isLinesDoing) return defeat(trial);
   if (!hasCode(error, 'finger-timeout', 'bad-scan')) return failed(inFull(error));
   trial.finger = undefined;

@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import { loadBundle } from '../chaos/build.js';
 
-/** Lines whose faults look like quirks: one ends the enrolment after Store, and one draws strays after downloads. */
-const MISLEADING = [310762, 270196];
+/** Faulty lines that mislead: an enrolment ends after Store, downloads draw strays, and a load needs a Search. */
+const MISLEADING = [310762, 270196, 280836];
 
 describe('the self-test, on odd modules @sweep', () => {
   it('tells the truth, leaves them as they were, and gives a twin that is the same', async () => {
