@@ -130,14 +130,19 @@ export const TARGETS: Record<string, Target> = {
     const [before, after] = [data.subarray(0, data.length >> 1), data.subarray(data.length >> 1)];
     const clean = Buffer.concat([escaped(before), negotiation(251, 255), rateCommand(101, 0xff00ff), escaped(after)]);
     const stream = random(2) ? clean : mutate(random, clean);
-    /** Each byte of data, and each other message. */
-    const read = (chunks: Uint8Array[]) =>
-      chunks.flatMap(telnetDecoder()).flatMap((message): unknown[] => {
-        if (message.type === 'subnegotiation') expect(message.bytes.length).to.be.at.most(MAX_SUBNEGOTIATION);
-        return message.type === 'data' ? [...message.bytes] : [rateIn(message, 101) ?? message];
-      });
-    const whole = read([stream]);
-    expect(JSON.stringify(read(splitBytes(stream, 1 + random(9))))).to.equal(JSON.stringify(whole));
+    /** Each byte of data, and each other message. A megabyte in single bytes would fill the heap, so chunks are not kept. */
+    const read = (chunkSize: number) => {
+      const [decode, all] = [telnetDecoder(), []];
+      for (let at = 0; at < stream.length; at += chunkSize)
+        for (const message of decode(stream.subarray(at, at + chunkSize))) {
+          if (message.type === 'subnegotiation') expect(message.bytes.length).to.be.at.most(MAX_SUBNEGOTIATION);
+          if (message.type === 'data') for (const byte of message.bytes) all.push(byte);
+          else all.push(rateIn(message, 101) ?? message);
+        }
+      return all;
+    };
+    const whole = read(stream.length);
+    expect(JSON.stringify(read(1 + random(9)))).to.equal(JSON.stringify(whole));
     if (stream === clean)
       expect(whole).to.eql([...before, { type: 'option', verb: 251, option: 255 }, 0xff00ff, ...after]);
     return stream === clean;

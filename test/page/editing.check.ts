@@ -84,6 +84,7 @@ describe("the page's forms", () => {
     expect((await crew()).hours).to.equal('Sun 08:00-12:00');
     await me.page.unrouteAll();
     await setHours('Sat 08:00-12:00');
+    await me.sees('It is now at all doors, Sat 08:00-12:00.');
     await me.click('Keep mine');
     await me.confirm('Save');
     expect((await crew()).hours).to.equal('Mon 08:00-13:00');
