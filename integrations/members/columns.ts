@@ -103,7 +103,7 @@ export function unsettledIn(columns: readonly Column[], line: number): SensorErr
     return `--column ${field}=${forShell(title)} or --ignore ${forShell(title)}`;
   };
   return badList(
-    `It is not clear how to read ${listOf(shown.map((title) => quote(title, 100)))}, which may say who can come in. Nothing was changed.`,
+    `It is not clear how to read ${listOf(shown.map((title) => quote(title)))}, which may say who can come in. Nothing was changed.`,
     `Give ${shown.map(flagsFor).join('; and ')}. In a request, these are \`columns\` and \`ignore\`.`,
   );
 }

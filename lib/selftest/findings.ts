@@ -58,11 +58,13 @@ function lacksOf({ transcript, isLineClean }: Trial, { index, searchNeedsScan }:
   );
 }
 
-/** An index that is shifted shows each slot one too high, and the last one beyond the library. */
-function indexedSlots({ indexed, complete, capacity }: Report, { index }: Quirks): readonly number[] {
-  return index === 'shifted'
-    ? [...indexed, ...(complete ? [] : [capacity])].flatMap((slot) => (slot > 0 ? [slot - 1] : []))
-    : indexed;
+function indexedSlots({ indexed, complete, covered, capacity, count }: Report, { index }: Quirks): readonly number[] {
+  // An index that is shifted shows each slot one too high, and the last one beyond the library.
+  if (index === 'shifted')
+    return [...indexed, ...(complete ? [] : [capacity])].flatMap((slot) => (slot > 0 ? [slot - 1] : []));
+  // For what is counted beyond the index's end, the first slots there stand in.
+  const unseen = count !== undefined && count < capacity ? Math.min(count - indexed.length, capacity - covered) : 0;
+  return [...indexed, ...Array.from({ length: unseen }, (_, i) => covered + i)];
 }
 
 /** Uploads show it, even on a module that does not report its settings. */

@@ -7,7 +7,7 @@ import * as CODE from '../protocol/codes.js';
 import { hasCode, SensorError } from '../protocol/error.js';
 import { faultsIn } from './evidence.js';
 import { failed, inFull, isPortError, skipped, type Probe, type Result } from './result.js';
-import type { Trial } from './trial.js';
+import { NEEDS_FINGER, type Trial } from './trial.js';
 
 const RUNS = 4;
 
@@ -51,6 +51,7 @@ function isSame(result: Result, other: Result | undefined): boolean {
 function resultOf(trial: Trial, error: unknown, wasDisturbed: boolean): Result {
   // Without a line there is nothing to report.
   if (!(error instanceof SensorError) || error.code === 'closed' || !trial.line) throw error;
+  if (!trial.finger && trial.needsScan(error)) return NEEDS_FINGER;
   const isLost = isPortError(error) || hasCode(error, 'wrong-sensor') || trial.turn.capacity === 0;
   if (isLost) trial.stopped = inFull(error);
   const mayBeTheLine =

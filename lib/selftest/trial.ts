@@ -7,6 +7,7 @@ import { load$, type Inventory, type Report } from '../library/index.js';
 import { onError, type Counts, type LineTest, type Turn } from '../link/index.js';
 import * as CODE from '../protocol/codes.js';
 import { core } from '../protocol/core-commands.js';
+import { hasCode } from '../protocol/error.js';
 import type { Model } from '../protocol/model.js';
 import { faultsIn } from './evidence.js';
 import { skipped, type Result } from './result.js';
@@ -85,6 +86,13 @@ export class Trial {
       concatMap((loaded) => (loaded ? work$ : of(NEEDS_PRINT))),
       concatMap((event) => of(isRetry(event) ? skipped('A finger is on the glass.') : event)),
     );
+  }
+
+  /** Whether an error is Search's refusal by a module that has scanned no finger. */
+  needsScan(error: unknown): boolean {
+    const refused = this.transcript.exchanges.findLast((exchange) => answerOf(exchange) === CODE.packetError);
+    const isSearch = refused?.command.opcode === core.search.opcode;
+    return isSearch && hasCode(error, 'unsupported') && error.confirmation === CODE.packetError;
   }
 
   /** How many commands have been sent so far, and how many of them the line has disturbed. */

@@ -1,6 +1,6 @@
 // Search and Match: whether they say no when they must, and how.
 
-import { catchError, concat, concatMap, defer, EMPTY, first, from, ignoreElements, map, of, toArray } from 'rxjs';
+import { concat, concatMap, defer, EMPTY, first, from, ignoreElements, map, of, toArray } from 'rxjs';
 import type { Observable } from 'rxjs';
 import { isRetry, type Retry, type Verdict } from '../../events.js';
 import { readGlass$ } from '../../glass/finger.js';
@@ -10,9 +10,8 @@ import { isBlank, viewOf } from '../../protocol/bytes.js';
 import * as CODE from '../../protocol/codes.js';
 import { commands } from '../../protocol/commands.js';
 import type { PressBuffer } from '../../protocol/core-commands.js';
-import { hasCode } from '../../protocol/error.js';
 import { differs, failed, skipped, works, type Probe, type Result } from '../result.js';
-import { NEEDS_ENROLMENT, NEEDS_FINGER, NEEDS_SLOT, type Trial } from '../trial.js';
+import { NEEDS_ENROLMENT, NEEDS_SLOT, type Trial } from '../trial.js';
 
 /** How many stored templates are tried as strangers. */
 const STRANGERS = 8;
@@ -46,22 +45,8 @@ export const miss: Probe = (trial) => {
       }),
     );
   });
-  return unlessUnscanned$(trial, trial.withPrint$(search$));
+  return trial.withPrint$(search$);
 };
-
-function unlessUnscanned$<T>({ finger }: Trial, search$: Observable<T>): Observable<T | Result> {
-  return search$.pipe(
-    catchError((error: unknown) => {
-      if (finger || !needsScan(error)) throw error;
-      return of(NEEDS_FINGER);
-    }),
-  );
-}
-
-/** Whether Search was refused as it is by a module that has scanned no finger. */
-export function needsScan(error: unknown): boolean {
-  return hasCode(error, 'unsupported') && error.confirmation === CODE.packetError;
-}
 
 export const match: Probe = (trial) => {
   const { turn, slot, finger, isEnrolled } = trial;
@@ -125,5 +110,5 @@ export const stranger: Probe = (trial) => {
       ? skipped(`It takes ${slots}. The check needs two different fingers.`)
       : failed(`It takes ${slots}. Unless one finger was enrolled in all of these, it must not open a door.`);
   };
-  return unlessUnscanned$(trial, concat(rejects$(inSlot$(turn, target)), byMatch$).pipe(toArray(), map(judge)));
+  return concat(rejects$(inSlot$(turn, target)), byMatch$).pipe(toArray(), map(judge));
 };

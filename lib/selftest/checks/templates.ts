@@ -15,7 +15,7 @@ import type { Quirks } from '../quirks.js';
 import { failed, skipped, withModel, works, type Probe } from '../result.js';
 import { answerOf, hasStrayAfterDownload, lengthOf, usual, type Exchange } from '../transcript.js';
 import { NEEDS_ENROLMENT, NEEDS_PRINT, type Trial } from '../trial.js';
-import { inSlot$, needsScan } from './comparison.js';
+import { inSlot$ } from './comparison.js';
 
 const NEEDS_UPLOAD = skipped('It needs a template that the module has sent.');
 
@@ -111,12 +111,13 @@ export const download: Probe = (trial) => {
   );
 };
 
-function searchNeedsScan$({ turn, scratch }: Trial): Observable<boolean> {
+function searchNeedsScan$(trial: Trial): Observable<boolean> {
+  const { turn, scratch } = trial;
   return (scratch ? inSlot$(turn, scratch.slot, 2) : EMPTY).pipe(
     toArray(),
     map(() => false),
     catchError((error: unknown) => {
-      if (isLack(error)) return of(needsScan(error));
+      if (isLack(error)) return of(trial.needsScan(error));
       throw error;
     }),
   );
