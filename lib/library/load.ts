@@ -1,5 +1,19 @@
 import * as E from '#either';
-import { catchError, concat, concatMap, every, filter, from, map, of, repeat, take, tap, type Observable } from 'rxjs';
+import {
+  catchError,
+  concat,
+  concatMap,
+  defer,
+  every,
+  filter,
+  from,
+  map,
+  of,
+  repeat,
+  take,
+  tap,
+  type Observable,
+} from 'rxjs';
 import { askOptional$, isConfirmed$, Lack, TRIES, tryUpTo$, type Turn } from '../link/index.js';
 import * as CODE from '../protocol/codes.js';
 import type { FeatureBuffer } from '../protocol/command.js';
@@ -73,14 +87,17 @@ function probe$(
   turn: Turn,
   buffer: FeatureBuffer,
 ): Observable<'refuses-empty-slots' | 'may-load-empty-slots' | 'full'> {
+  let slots = turn.capacity;
   const refused$ = (slot: number): Observable<boolean> =>
     askOptional$(turn, core.loadChar, { buffer, slot }, { quick: true }).pipe(
-      map((answer) => !(answer instanceof Lack) && E.isLeft(answer) && answer.left !== CODE.beyondLibrary),
+      map((answer) => (answer instanceof Lack || E.isRight(answer) ? undefined : answer.left)),
+      // A library whose slots start at 1 is full without slot 0.
+      tap((code) => slot === 0 && code === CODE.beyondLibrary && (slots = turn.capacity - 1)),
       repeat(2),
-      every(Boolean),
+      every((code) => code !== undefined && code !== CODE.beyondLibrary),
     );
-  const among$ = (slots: readonly number[]): Observable<'refuses-empty-slots'> =>
-    from(slots.slice(-PROBES).reverse()).pipe(
+  const among$ = (some: readonly number[]): Observable<'refuses-empty-slots'> =>
+    from(some.slice(-PROBES).reverse()).pipe(
       concatMap(refused$),
       filter(Boolean),
       map(() => 'refuses-empty-slots'),
@@ -89,9 +106,11 @@ function probe$(
     among$(firstSlots(turn.capacity)),
     report$(turn).pipe(
       concatMap(({ indexed, capacity }) =>
-        indexed.length === capacity ? of('full' as const) : among$(gapsIn(indexed, capacity)),
+        concat(
+          among$(gapsIn(indexed, capacity)),
+          defer(() => of(indexed.length === slots ? ('full' as const) : ('may-load-empty-slots' as const))),
+        ),
       ),
     ),
-    of('may-load-empty-slots' as const),
   ).pipe(take(1));
 }

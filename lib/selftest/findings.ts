@@ -46,14 +46,20 @@ export function findingsOf(trial: Trial): Findings {
 }
 
 /** The commands that the module has never run, unless another quirk says why. */
-function lacksOf({ transcript, isLineClean }: Trial, { index, searchNeedsScan }: Quirks): NonNullable<Quirks['lacks']> {
+function lacksOf(
+  { transcript, isLineClean, stopped }: Trial,
+  { index, searchNeedsScan }: Quirks,
+): NonNullable<Quirks['lacks']> {
   const explained: unknown[] = [index && commands.readIndexTable, searchNeedsScan && commands.search];
   return Object.fromEntries(
     Object.values(commands).flatMap((command) => {
       const tries = transcript.of(command);
       const isProven = isLineClean || tries.length >= TRIES.command;
       const answer = isProven && !explained.includes(command) ? lackIn(tries) : undefined;
-      return answer === undefined ? [] : [[command.name, answer] as const];
+      // A line that was lost has silenced whatever was asked.
+      return answer === undefined || (answer === 'silence' && stopped !== undefined)
+        ? []
+        : [[command.name, answer] as const];
     }),
   );
 }
