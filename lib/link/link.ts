@@ -177,8 +177,9 @@ export class Link {
   /** A lone byte has come. Noise can look the same, so this alone undoes nothing. */
   powerOn(announced: boolean): void {
     this.counters.add('outages');
-    if (announced) this.counters.add('powerOns');
     this.#session?.order.powerOn();
+    if (!announced) return;
+    this.counters.add('powerOns');
     this.#wake(SILENCE_MS.powerOn);
   }
 

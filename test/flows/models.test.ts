@@ -85,6 +85,13 @@ describe('image sizes', () => {
     expect(result(captureImage$(sensor).pipe(by('ann')))).to.include({ width: 192 });
   });
 
+  it('does not do so with a first picture either, once a longer read has come', () => {
+    const { sensor, sim, result, by } = rig();
+    sim.faults.inject('lost', { packet: 'data', skip: 100 });
+    for (const skip of [20 + 143, 20 + 2 * 143]) sim.faults.inject('late', { packet: 'data', skip, ms: 800 });
+    expect(result(captureImage$(sensor).pipe(by('ann')))).to.include({ width: 192 });
+  });
+
   it("goes by the model's size, in one upload, and identifies such a picture", () => {
     const imageSize = { width: 288, height: 208 };
     const { sensor, run, by, sent } = rig({ model: { imageSize: '208x288' } }, { model: { imageSize } });

@@ -230,6 +230,18 @@ describe('a module that has power only while it is touched', () => {
     expect(visits(names, 8000, { powerOnBytes: [] })).to.deep.equal(expected);
   });
 
+  it('is not taken to have woken by a lone 00, which noise gives too', () => {
+    const { sim, sensor, start, advance } = rig({ model: { powerOnBytes: [0x00] } }, { sunlight: false });
+    const watcher = start(watchIdentify$(sensor));
+    sim.person.press('ann');
+    advance(1000);
+    sim.powerOff();
+    advance(2500);
+    sim.powerOn();
+    advance(4000);
+    expect(verdicts(watcher)).to.deep.equal([0]);
+  });
+
   it('gives another person their verdict after a short one', () => {
     expect(visits(['ann', 'ann', 'bob', 'eve'], 300)).to.deep.equal([[0, 1, 'no-match'], 1]);
   });

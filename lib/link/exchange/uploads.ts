@@ -18,6 +18,7 @@ export class Uploads {
   /** Whether the last upload was given up among damaged packets, so that more of those may be the rest of it. */
   mayGoOn = false;
   readonly #lengths: Partial<Record<Content, number>> = {};
+  #longestImage = 0;
   #faulty = false;
   readonly #knownShapes: Set<string>;
   /** The lengths of image that one read is enough for. */
@@ -54,6 +55,7 @@ export class Uploads {
   judge(content: Content, upload: Upload, earlier: readonly Uint8Array[]): 'whole' | 'unproven' | 'broken' {
     const data = concatBytes(upload.parts);
     this.mayGoOn = upload.damagedData && !upload.ended;
+    if (content === 'image') this.#longestImage = Math.max(this.#longestImage, data.length);
     if (!this.#isPossible(content, data.length, upload)) return 'broken';
 
     // Padding repeats honestly, and is believed once two equal reads have shown that this module's templates have it.
@@ -86,8 +88,8 @@ export class Uploads {
 
   #isPossible(content: Content, length: number, { ended, damagedData }: Upload): boolean {
     if (content === 'bytes') return length > 0 && length <= MAX_TRANSFER_BYTES && !damagedData;
-    // An image that stalls may by chance have the length of a smaller one.
-    if (content === 'image' && !ended && length < (this.#lengths.image ?? 0)) return false;
+    // An image that stalls may by chance have the length of a smaller one. No fault makes a read twice too long.
+    if (content === 'image' && !ended && length < (this.#lengths.image ?? this.#longestImage / 2)) return false;
     if (content === 'image') return [...this.#likelyImages, ...imageLengths(this.depth)].includes(length);
     if (length === this.expectedTemplate) return true;
     if (length < (ended ? MIN_TEMPLATE_BYTES : USUAL_TEMPLATE_BYTES) || length > MAX_TEMPLATE_BYTES) return false;

@@ -18,7 +18,7 @@ export function info(world: World): Job<Info> {
       const wrong = Object.keys(result).filter(
         (name) => name !== 'type' && result[name] !== truth[name] && !isAssumed(world, name, result[name]),
       );
-      return unless(wrong.length === 0, 'wrong-result', `wrong ${wrong}`);
+      return unless(wrong.length === 0, 'wrong-result', `wrong ${wrong.map((name) => `${name} ${result[name]}`)}`);
     },
   };
 }
@@ -86,8 +86,9 @@ export function configure(world: World): Job<Configured> {
   };
 }
 
-/** For a module that cannot be asked, a setting is also right if it is the model's. Its security level is 0. */
+/** For a module that cannot be asked, a setting is also right if it is the model's, or the speed in use. Its security level is 0. */
 function isAssumed(world: World, name: string, value: unknown): boolean {
-  const assumed = { securityLevel: 0, packetSize: world.scenario.module.packetSize };
+  const { baudRate } = world.sim.settings;
+  const assumed = { securityLevel: 0, packetSize: world.scenario.module.packetSize, baudRate };
   return lacks(world, 'ReadSysPara') && assumed[name] === value;
 }
