@@ -11,7 +11,7 @@ import * as CODE from '../../protocol/codes.js';
 import { commands } from '../../protocol/commands.js';
 import type { PressBuffer } from '../../protocol/core-commands.js';
 import { differs, failed, skipped, works, type Probe, type Result } from '../result.js';
-import { NEEDS_ENROLMENT, NEEDS_SLOT, type Trial } from '../trial.js';
+import { NEEDS_ENROLMENT, NEEDS_SLOT } from '../trial.js';
 
 /** How many stored templates are tried as strangers. */
 const STRANGERS = 8;
