@@ -1,5 +1,5 @@
 import type { Findings } from '../formats/report.js';
-import { gapsIn, type Report } from '../library/index.js';
+import { gapsIn, isPlausible, type Report } from '../library/index.js';
 import { TRIES } from '../link/index.js';
 import { commands } from '../protocol/commands.js';
 import type { Model } from '../protocol/model.js';
@@ -64,12 +64,15 @@ function lacksOf(
   );
 }
 
-function indexedSlots({ indexed, complete, covered, capacity, count }: Report, { index }: Quirks): readonly number[] {
+function indexedSlots(
+  { indexed, complete, covered, capacity, count = 0 }: Report,
+  { index }: Quirks,
+): readonly number[] {
   // An index that is shifted shows each slot one too high, and the last one beyond the library.
   if (index === 'shifted')
     return [...indexed, ...(complete ? [] : [capacity])].flatMap((slot) => (slot > 0 ? [slot - 1] : []));
   // For what is counted beyond the index's end, the first slots there stand in.
-  const unseen = count !== undefined && count < capacity ? Math.min(count - indexed.length, capacity - covered) : 0;
+  const unseen = isPlausible(count, capacity) ? Math.min(count - indexed.length, capacity - covered) : 0;
   return [...indexed, ...Array.from({ length: unseen }, (_, i) => covered + i)];
 }
 
