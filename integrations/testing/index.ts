@@ -1,0 +1,7 @@
+/**
+ * The checks that the built-in transports and stores pass, for one of your own. They work with any test runner.
+ *
+ * @module r301t/testing
+ */
+
+export type { Check } from './check.js';
