@@ -62,7 +62,7 @@ export default defineConfig(
   LAYERS.slice(0, -2).map((name) =>
     forbid([`lib/${name}/**`], node, outside, insides, layers('formats', ...above(name))),
   ),
-  forbid(['lib/formats/**', 'lib/events.ts'], node, outside, layers(...above('protocol'))),
+  forbid(['lib/formats/**', 'lib/{events,prompts}.ts'], node, outside, layers(...above('protocol'))),
   forbid(['lib/flows/**'], node, outside, insides, layers(...above('flows'))),
   forbid(['lib/selftest/**'], node, outside, insides, layers('people', 'door', 'site', 'interop')),
   forbid(['lib/people/**'], node, outside, insides, layers('door', 'site', ...above('library'))),
@@ -72,7 +72,7 @@ export default defineConfig(
   forbid(['transports/**'], libBeyondProtocol, otherTransport),
   forbid(['transports/{recording,web-serial}/**'], libBeyondProtocol, otherTransport, node),
   forbid(['transports/simulator/**'], libBeyondProtocol, otherTransport, node, clientCodecs),
-  forbid(['integrations/**'], internals('door/for-adapters', 'site/(index|keys)', 'events'), otherAdapter),
+  forbid(['integrations/**'], internals('door/for-adapters', 'site/(index|keys)', 'events', 'prompts'), otherAdapter),
   forbid(['cli/**'], internals('door/for-adapters')),
   forbid(['examples/**'], internals()),
 );

@@ -1,6 +1,6 @@
 // An enrolment, a match and a stranger on the simulator. For a real module, give `createSensor` another transport,
 // such as `uart({ path: '/dev/ttyUSB0' })` from 'r301t/uart', and press the fingers yourself.
-import { createSensor } from 'r301t';
+import { createSensor, describePrompt } from 'r301t';
 import { enrollPerson$, identifyPerson$, memoryStore } from 'r301t/people';
 import { createSimulator } from 'r301t/simulator';
 import { concat, defer, filter, lastValueFrom, tap } from 'rxjs';
@@ -11,20 +11,14 @@ const people = memoryStore(); // or fileStore('people.json', { create: true }) f
 
 function describe(event) {
   switch (event.type) {
-    case 'place-finger':
-      return event.press > 1 ? '· Place the same finger again.' : '· Place your finger on the sensor.';
-    case 'captured':
-      return '· Got it.';
-    case 'lift-finger':
-      return '· Lift your finger.';
-    case 'retry':
-      return `· Try again (${event.reason}).`;
     case 'enrolled':
       return `✓ Enrolled ${event.person.name} in slot ${event.slot}.`;
     case 'matched':
       return `✓ Matched slot ${event.slot} with score ${event.score}. Welcome back, ${event.person.name}!`;
     case 'no-match':
       return '✗ No match. The door stays shut.';
+    default:
+      return `· ${describePrompt(event)}`;
   }
 }
 

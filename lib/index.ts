@@ -15,7 +15,7 @@ export type {
   TraceEvent,
   Transport,
 } from './link/index.js';
-export { SensorError, type SensorErrorCode, type SensorErrorDetails } from './protocol/error.js';
+export { SensorError, type SensorErrorCode, type SensorErrorDetails, type SensorErrorJson } from './protocol/error.js';
 
 export { backup$, type BackedUp, type BackupOptions } from './flows/backup.js';
 export { captureImage$, type CaptureImageOptions, type ImageCaptured } from './flows/capture-image.js';
@@ -25,6 +25,7 @@ export { clearLibrary$, deleteSlots$, type Deleted, type DeleteOptions } from '.
 export { diagnose$, type Diagnosis } from './flows/diagnose.js';
 export { enroll$, type Enrolled, type EnrollOptions } from './flows/enroll.js';
 export type { Matched, NoMatch, Progress, Prompt, ResultOf, RetryReason, Step, Verdict } from './events.js';
+export { describePrompt } from './prompts.js';
 export { followWithLight } from './flows/follow-with-light.js';
 export { identify$, type IdentifyOptions } from './flows/identify.js';
 export { info$, type Info } from './flows/info.js';
@@ -99,6 +100,7 @@ export { orThrow } from './protocol/check.js';
 
 export type { AbortSignalLike, BridgeOptions } from './interop/abort.js';
 export type { Emitter, Listener } from './interop/emitter.js';
+export { flowState, type FlowState, type FlowStateOptions, type FlowStatus } from './interop/flow-state.js';
 export { toAsyncIterable } from './interop/to-async-iterable.js';
 export { toEmitter, type FlowEmitter, type FlowEvents } from './interop/to-emitter.js';
 export { toPromise, type PromiseOptions } from './interop/to-promise.js';

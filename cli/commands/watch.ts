@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { distinctUntilChanged, EMPTY, filter, map, merge, share, startWith, type Observable } from 'rxjs';
-import { promptFor } from '../../integrations/words/index.js';
 import { watchIdentify$, type DetailedPress, type SensorState, type SlotRange } from '../../lib/index.js';
 import { watchPeople$ } from '../../lib/people/index.js';
 import { doorIdOf } from '../arguments/environment.js';
@@ -12,6 +11,7 @@ import type { DoorClient } from '../door/client.js';
 import { optionalPeople } from '../files/people.js';
 import { untilInterrupted } from '../interruption.js';
 import { timed, type TonedLine } from '../output/line.js';
+import { promptLine } from '../output/prompt.js';
 import { verdictLine } from '../output/verdict.js';
 import { visitors$ } from '../simulation/visitors.js';
 
@@ -33,7 +33,7 @@ export function addWatch(command: Command, context: Context): void {
             if (STATES[news]) output.event({ type: 'state', state: news }, timed(STATES[news]));
           } else if (detailed ?? news.type !== 'retry') {
             const extras = { id: undefined, time: undefined, capturedAt: detailed && news.capturedAt };
-            output.event({ ...news, ...extras }, timed(news.type === 'retry' ? promptFor(news) : verdictLine(news)));
+            output.event({ ...news, ...extras }, timed(news.type === 'retry' ? promptLine(news) : verdictLine(news)));
           }
         });
       const door = await doorFor(flags(), true);

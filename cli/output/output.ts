@@ -1,9 +1,9 @@
-import { promptFor } from '../../integrations/words/index.js';
 import { toJson, type Failure } from '../../lib/door/for-adapters.js';
 import type { Step } from '../../lib/index.js';
 import { EXIT, type ExitStatus } from '../exit.js';
 import { COLOURS, type Line } from './line.js';
 import { ProgressBar } from './progress-bar.js';
+import { promptLine } from './prompt.js';
 import { printable } from './text.js';
 
 /** Results go to standard output, as text or JSON. Prompts, progress and all else go to standard error. */
@@ -34,7 +34,7 @@ export class Output {
     if (this.json) {
       if (step.type !== 'progress' || this.jsonProgress) this.event(step);
     } else if (step.type === 'progress') this.bar.show(step);
-    else this.aside(promptFor(step));
+    else this.aside(promptLine(step));
   }
 
   keepProgressOutOfJson(): void {

@@ -4,7 +4,7 @@
  * @module r301t/angular
  */
 
-export type { FlowStatus } from './flow-state.js';
+export type { FlowStatus } from '../../lib/index.js';
 export { injectFlow, type FlowRef } from './inject-flow.js';
 export { injectSensor, injectSensorState } from './inject-sensor.js';
 export { provideSensor } from './provide-sensor.js';

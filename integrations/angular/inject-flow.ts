@@ -1,7 +1,7 @@
 import { assertInInjectionContext, computed, DestroyRef, inject, signal, untracked, type Signal } from '@angular/core';
-import { defer, Subject, takeUntil, type Observable } from 'rxjs';
-import { SensorError, type Progress, type Prompt, type ResultOf, type Sensor } from '../../lib/index.js';
-import { afterEnd, afterEvent, type FlowState, type FlowStatus } from './flow-state.js';
+import { defer, Subject, type Observable } from 'rxjs';
+import { flowState, SensorError } from '../../lib/index.js';
+import type { FlowState, FlowStatus, Progress, Prompt, ResultOf, Sensor } from '../../lib/index.js';
 import { injectSensor } from './inject-sensor.js';
 import { injectIsServer } from './platform.js';
 
@@ -43,30 +43,19 @@ export function injectFlow<E, Args extends unknown[] = []>(
     });
   }
   const sensor = injectSensor();
-  const state = signal<FlowState<E>>({ status: 'idle' });
-  const stops = new Subject<void>();
+  const state = signal<FlowState<ResultOf<E>>>({ status: 'idle' });
+  const cancel$ = new Subject<void>();
   let enabled = !injectIsServer();
 
-  const end = (status: FlowStatus, error?: Error): void =>
-    state.update((now) => (now.status === 'running' ? afterEnd(now, status, error) : now));
   // An effect that calls these must not come to depend on what the flow reads.
-  const cancel = (): void =>
-    untracked(() => {
-      end('cancelled');
-      stops.next();
-    });
+  const cancel = (): void => untracked(() => cancel$.next());
   const start = (...args: Args): void =>
     untracked(() => {
       if (!enabled) return;
       cancel();
-      state.set({ status: 'running' });
       defer(() => flow(sensor, ...args))
-        .pipe(takeUntil(stops))
-        .subscribe({
-          next: (event) => state.update((now) => afterEvent(now, event)),
-          error: (error: unknown) => end('failed', toError(error)),
-          complete: () => end('done'),
-        });
+        .pipe(flowState({ cancel$ }))
+        .subscribe((now) => state.set(now));
     });
   inject(DestroyRef).onDestroy(() => {
     enabled = false;
@@ -82,8 +71,4 @@ export function injectFlow<E, Args extends unknown[] = []>(
     start,
     cancel,
   };
-}
-
-function toError(thrown: unknown): Error {
-  return thrown instanceof Error ? thrown : new Error(String(thrown), { cause: thrown });
 }

@@ -1,5 +1,5 @@
 import type { Entry } from '../../lib/door/for-adapters.js';
-import { whyRetry } from './prompts.js';
+import { whyRetry } from '../../lib/prompts.js';
 import { describeGroup, describeRules, whyDenied } from './rules.js';
 
 /** The door knows what its command did, and not what the bolt did. */

@@ -3,6 +3,5 @@
 export { describeMissing, describeUnknown, whyPending } from './doors.js';
 export { describe, describeLock } from './entry.js';
 export { countsOf, describeImported, notesOn, passedOver } from './import.js';
-export { promptFor, whyRetry } from './prompts.js';
 export { describeGroup, describeRules, listOf, whyDenied } from './rules.js';
 export { localTime } from './time.js';

@@ -2,7 +2,7 @@
 
 import { catchError, concatMap, concatWith, defer, filter, map, scan, takeWhile, throwError, timeout } from 'rxjs';
 import type { Observable } from 'rxjs';
-import { SensorError, type SensorErrorCode } from '../protocol/error.js';
+import { SensorError } from '../protocol/error.js';
 import { isResult, type Step } from '../events.js';
 import type { RemoteDoor } from './connect.js';
 import type { DoorEvent } from './events.js';
@@ -90,5 +90,5 @@ function orRefusal<T extends object>(message: T): T {
   if (reply.status !== 'error') return message;
   const { code, error, hint = '' } = reply;
   const refusal = REFUSALS.find((one) => one === code);
-  throw refusal ? new RequestError(refusal, error, hint) : new SensorError(code as SensorErrorCode, error, { hint });
+  throw refusal ? new RequestError(refusal, error, hint) : SensorError.from({ code, message: error, hint });
 }

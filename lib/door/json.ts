@@ -9,9 +9,10 @@ export function jsonOf(text: { toString(): string } = ''): unknown {
   }
 }
 
-/** An event as JSON. An error in it has its code and message, where `JSON.stringify` would leave the message out. */
+/** An event as JSON. An error in it, of whatever class, has only its code and its message. */
 export function toJson(event: object): string {
-  return JSON.stringify(event, (_, value: unknown) =>
-    value instanceof Error ? { ...failureOf(value), hint: undefined } : value,
-  );
+  return JSON.stringify(event, function (this: Record<string, unknown>, key, value: unknown) {
+    // `value` has been through its `toJSON` already.
+    return this[key] instanceof Error ? { ...failureOf(this[key]), hint: undefined } : value;
+  });
 }

@@ -10,7 +10,7 @@ import {
   type MonoTypeOperatorFunction,
   type Observable,
 } from 'rxjs';
-import { turnOf, type Sensor, type Turn } from '../link/index.js';
+import { addCleanUp, turnOf, type Sensor, type Turn } from '../link/index.js';
 import { hasCode } from '../protocol/error.js';
 import { lightCommand, type LightOptions } from '../protocol/light.js';
 import { setLight$ } from './light.js';
@@ -79,7 +79,7 @@ class LightQueue {
   private last: LightOptions | undefined;
 
   constructor(private readonly sensor: Sensor) {
-    turnOf(sensor).addCleanUp((turn) =>
+    addCleanUp(turnOf(sensor), (turn) =>
       this.last ? this.send$(turn, this.last).pipe(catchError(() => EMPTY)) : EMPTY,
     );
   }

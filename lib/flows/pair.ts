@@ -1,6 +1,6 @@
 import * as t from 'io-ts';
 import { concat, concatMap, defer, of, type Observable } from 'rxjs';
-import type { Sensor, Turn } from '../link/index.js';
+import { critical$, type Sensor, type Turn } from '../link/index.js';
 import { isBlank } from '../protocol/bytes.js';
 import { Flag, integer } from '../protocol/check.js';
 import { SensorError } from '../protocol/error.js';
@@ -42,7 +42,7 @@ export function pair$(sensor: Sensor, options: PairOptions = {}): Observable<Pai
           turn.pairWith(pairing);
           return of<Paired>({ type: 'paired', secret: formatSecret(pairing), page });
         });
-        return turn.critical$((critical) => concat(writePage$(critical, page, pairing.record), adopt$));
+        return critical$(turn, (critical) => concat(writePage$(critical, page, pairing.record), adopt$));
       }),
     );
   };

@@ -1,5 +1,5 @@
 import * as E from '#either';
-import { concat, concatMap, defer, first, map, NEVER, of, tap, timer, type Observable } from 'rxjs';
+import { concat, concatMap, defer, filter, map, NEVER, of, take, tap, timer, type Observable } from 'rxjs';
 import type { RetryReason } from '../events.js';
 import { execute$, type Turn } from '../link/index.js';
 import { orThrow } from '../protocol/check.js';
@@ -84,7 +84,8 @@ function pollUntil$<R extends Reading>(
     return poll$.pipe(
       concatMap((reading) => (wanted(reading) ? of(reading) : concat(of(reading), turn.yield$('light')))),
       repeatPoll(turn, { clients: () => [options], usual: () => 0, edges$: edgesOf(options), wake$: deadline$ }),
-      first((reading) => late || wanted(reading)),
+      filter((reading) => late || wanted(reading)),
+      take(1),
       map((reading) => {
         if (wanted(reading)) return reading;
         throw new SensorError('finger-timeout', `${failure} within ${fingerTimeout / 1000} s.`);

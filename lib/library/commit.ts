@@ -1,6 +1,6 @@
 import { catchError, concat, concatMap, EMPTY, ignoreElements, map, of, throwError } from 'rxjs';
 import type { Observable, ObservableInput } from 'rxjs';
-import { callback$, onError, orElse, type Turn } from '../link/index.js';
+import { callback$, critical$, onError, orElse, type Turn } from '../link/index.js';
 import { SensorError } from '../protocol/error.js';
 import { holdsTemplate } from '../protocol/template.js';
 import { deleteSlot$ } from './erase.js';
@@ -27,7 +27,7 @@ export function storeNew$(turn: Turn, write: Write, commit?: Commit): Observable
       hint,
     });
   }
-  return turn.critical$((critical) => {
+  return critical$(turn, (critical) => {
     let data = made;
     const record$ = keptAs$(critical, slot, made).pipe(
       concatMap((kept) => {

@@ -1,16 +1,15 @@
 import {
   catchError,
-  concatAll,
   concatMap,
   defer,
   filter,
   map,
   of,
   take,
+  takeLast,
   tap,
   throwError,
   throwIfEmpty,
-  toArray,
   type Observable,
   type ObservableInput,
 } from 'rxjs';
@@ -77,8 +76,7 @@ function others$(turn: Turn, slot: number): Observable<StoredTemplate> {
     readFound$(turn, other).pipe(concatMap((data) => (data ? [{ slot: other, data }] : [])));
   return searchRanges$(turn, () => [{}], undefined, 1, slot).pipe(
     // The searches must be over before the first read begins.
-    toArray(),
-    concatAll(),
+    takeLast(Infinity),
     concatMap((other) => (isRetry(other) ? [] : read$(other.slot))),
   );
 }

@@ -1,6 +1,16 @@
 import * as E from '#either';
 import { catchError, concatMap, EMPTY, map, of, tap, throwError, type Observable } from 'rxjs';
-import { ask$, downloadTemplate$, keepsMerged$, onError, orElse, TRIES, tryUpTo$, type Turn } from '../link/index.js';
+import {
+  ask$,
+  critical$,
+  downloadTemplate$,
+  keepsMerged$,
+  onError,
+  orElse,
+  TRIES,
+  tryUpTo$,
+  type Turn,
+} from '../link/index.js';
 import * as CODE from '../protocol/codes.js';
 import { commands } from '../protocol/commands.js';
 import { refusal, SLOT_STATE_CODES } from '../protocol/confirmation.js';
@@ -47,7 +57,7 @@ export function store$(turn: Turn, write: Write): Observable<Kept> {
       ),
     ).pipe(catchError((error: unknown) => throwError(() => (resumable ? error : withDoubt(error, slot)))));
   // Once Store is out, stopping could leave an empty template in the slot.
-  return prepare$(turn, 1).pipe(concatMap((onlyIf) => turn.critical$((critical) => finish$(critical, onlyIf))));
+  return prepare$(turn, 1).pipe(concatMap((onlyIf) => critical$(turn, (critical) => finish$(critical, onlyIf))));
 }
 
 /** Makes sure of buffer 1. A fresh template stays if it can, since a download that the module cannot take would spoil it. */

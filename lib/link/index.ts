@@ -8,7 +8,8 @@ export type { Connection, Transport } from './transport.js';
 
 // Take a turn, and limit what happens in it.
 export { job$, turnOf } from './sensor.js';
-export { beforeClosing$, type Turn } from './turns/turn.js';
+export type { Turn } from './turns/turn.js';
+export { addCleanUp, beforeClosing$, critical$ } from './turns/finish.js';
 export { watch$ } from './turns/watch.js';
 export { callback$ } from './turns/callback.js';
 export { TRIES } from './limits.js';

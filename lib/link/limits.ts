@@ -1,4 +1,4 @@
-// Every limit on trying again and on waiting. A command's own timeout is in its row of the command table.
+// How often the link and the flows try again, and how long they wait. A command's own timeout is in the command table.
 
 /** How often something is tried before it is given up. */
 export const TRIES = {
@@ -46,6 +46,8 @@ export const WAIT_MS = {
   download: 600_000,
   /** Opening, writing to or closing a port. It may have to be taken from the kernel, or to finish a USB read. */
   port: 15_000,
+  /** An open that is under way when its sensor is closed. Most end sooner, so the port is free when `close()` resolves. */
+  lastOpen: 100,
   /** The sensor, while nothing ahead in the queue makes progress. */
   lock: 60_000,
   /** The user's code. A store's `load` runs inside `accept`, and its `update` inside `commit`. */

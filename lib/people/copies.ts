@@ -13,7 +13,7 @@ import {
   type Observable,
 } from 'rxjs';
 import { checkpointOf, libraryOf, write$, type StoredTemplate } from '../library/index.js';
-import type { Turn } from '../link/index.js';
+import { addCleanUp, type Turn } from '../link/index.js';
 import { equalBytes } from '../protocol/bytes.js';
 import { hasCode } from '../protocol/error.js';
 import { ALTERED_ONE_IN, alterations } from '../protocol/template.js';
@@ -112,7 +112,7 @@ function forEachPiece(template: Uint8Array, use: (key: number) => unknown): void
 export function renewal(turn: Turn, { slot, data: replaces }: StoredTemplate): (original: Uint8Array) => void {
   const since = checkpointOf(turn);
   return (data) =>
-    turn.addCleanUp((cleanUp) =>
+    addCleanUp(turn, (cleanUp) =>
       write$(cleanUp, { items: [{ slot, data, replaces }], since }).pipe(
         ignoreElements(),
         catchError(() => EMPTY),

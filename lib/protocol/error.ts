@@ -90,6 +90,12 @@ export interface SensorErrorDetails {
   readonly cause?: unknown;
 }
 
+/** A {@link SensorError} as plain data. Its `cause` and its stack are left out. */
+export type SensorErrorJson = Pick<
+  SensorError,
+  'name' | 'code' | 'message' | 'hint' | 'confirmation' | 'slot' | 'transient'
+>;
+
 /** Every failure of this library. It never holds a password, a template or an image. */
 export class SensorError extends Error {
   /** Always `SensorError`. */
@@ -114,6 +120,27 @@ export class SensorError extends Error {
     this.slot = details.slot;
     this.transient = details.transient ?? TRANSIENT.includes(code);
   }
+
+  /**
+   * Rebuilds an error from its parsed JSON, also one with a code from a later version. Anything else becomes the `cause`
+   * of a `callback-failed`.
+   */
+  static from(value: unknown): SensorError {
+    return value instanceof SensorError || !isJson(value)
+      ? asSensorError(value)
+      : new SensorError(value.code, value.message, value);
+  }
+
+  /** `JSON.stringify` calls this. Call it yourself before a structured clone, which would drop the code and the hint. */
+  toJSON(): SensorErrorJson {
+    const { name, code, message, hint, confirmation, slot, transient } = this;
+    return { name, code, message, hint, confirmation, slot, transient };
+  }
+}
+
+function isJson(value: unknown): value is SensorErrorJson {
+  const { code, message, hint } = Object(value) as Partial<SensorErrorJson>;
+  return [code, message, hint ?? (code && HINTS[code])].every((field) => typeof field === 'string');
 }
 
 export function hasCode(error: unknown, ...codes: readonly SensorErrorCode[]): error is SensorError {
@@ -123,19 +150,13 @@ export function hasCode(error: unknown, ...codes: readonly SensorErrorCode[]): e
 /** The same error with a sentence more in its message and in its hint. Anything but a `SensorError` passes unchanged. */
 export function amend(error: unknown, fact: string, advice: string, details: SensorErrorDetails = {}): unknown {
   if (!(error instanceof SensorError)) return error;
-  const { code, message, hint, confirmation, slot, transient } = error;
-  return new SensorError(code, `${message} ${fact}`, {
-    hint: `${hint} ${advice}`,
-    confirmation,
-    slot,
-    transient,
-    cause: error,
-    ...details,
-  });
+  const amended = { ...error.toJSON(), hint: `${error.hint} ${advice}`, cause: error, ...details };
+  return new SensorError(error.code, `${error.message} ${fact}`, amended);
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  const { message } = Object(error) as Partial<Error>;
+  return typeof message === 'string' ? message : String(error);
 }
 
 /** The start of a user's text for a message, with nothing that a terminal would obey. */

@@ -8,7 +8,7 @@ import {
   Swapped,
   type Checkpoint,
 } from '../library/index.js';
-import { orElse, type Turn } from '../link/index.js';
+import { addCleanUp, orElse, type Turn } from '../link/index.js';
 import { isBlank } from '../protocol/bytes.js';
 import { SensorError } from '../protocol/error.js';
 import { isNear } from '../protocol/template.js';
@@ -34,7 +34,7 @@ export class Scratch {
 
   /** Call it before anything is stored. From then on the slot is emptied when the turn ends, however it does. */
   claim(): void {
-    this.#release$ ??= this.turn.addCleanUp((turn) => defer(() => (this.isClaimed ? this.#empty$(turn) : EMPTY)));
+    this.#release$ ??= addCleanUp(this.turn, (turn) => defer(() => (this.isClaimed ? this.#empty$(turn) : EMPTY)));
   }
 
   /** Empties it now. */

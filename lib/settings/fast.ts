@@ -11,7 +11,7 @@ import {
   type Observable,
 } from 'rxjs';
 import { isResult } from '../events.js';
-import { changeSetting$, type Module, type Turn } from '../link/index.js';
+import { addCleanUp, changeSetting$, type Module, type Turn } from '../link/index.js';
 import { amend, hasCode } from '../protocol/error.js';
 
 const FAST = { baudRate: 115200, packetSize: 256 };
@@ -40,7 +40,7 @@ export function fast$<E extends { readonly type: string }>(
       tap(() => raised.delete(name)),
       ignoreElements(),
     );
-  const putBack$ = turn.addCleanUp((cleanUp) => concat(lower$(cleanUp, 'packetSize'), lower$(cleanUp, 'baudRate')));
+  const putBack$ = addCleanUp(turn, (cleanUp) => concat(lower$(cleanUp, 'packetSize'), lower$(cleanUp, 'baudRate')));
   const putBackOrSay$ = (error?: unknown): Observable<never> =>
     putBack$.pipe(catchError((failure: unknown) => throwError(() => stranded(error ?? failure, found, raised))));
 

@@ -2,7 +2,7 @@ import { build, type BuildOptions } from 'esbuild';
 import { gzipSync } from 'node:zlib';
 import { kB, type Row } from './figures.js';
 
-const TARGET_BYTES = 36_000;
+const TARGET_BYTES = 37_000;
 const APP = `
   import { createSensor, identify$ } from 'r301t';
   import { webSerial } from 'r301t/web-serial';

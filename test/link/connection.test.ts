@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { runInNewContext } from 'node:vm';
 import { NEVER, of, Subject, throwError, timer, map } from 'rxjs';
 import {
   configure$,
@@ -306,6 +307,28 @@ describe("a transport of the user's own", () => {
     await sensor.close();
     expect(closed).to.deep.equal(['late']);
     expect(result(info$(createSensor(sim.transport))).templateCount).to.equal(2);
+  });
+
+  it('is named at once if it emits anything but bytes, also to a watcher', () => {
+    const emitting = (convert) => {
+      const { sim, run } = rig();
+      const converted = (connection) => ({ ...connection, bytes$: connection.bytes$.pipe(map(convert)) });
+      const sensor = createSensor({
+        ...sim.transport,
+        name: 'own',
+        open: () => sim.transport.open().pipe(map(converted)),
+      });
+      return { sensor, run };
+    };
+    for (const convert of [(bytes) => bytes.slice().buffer, (bytes) => new DataView(bytes.buffer), String, () => null])
+      for (const flow of [info$, watchIdentify$]) {
+        const { sensor, run } = emitting(convert);
+        const { error, took } = run(flow(sensor));
+        expect(error).to.include({ code: 'invalid-argument', message: 'The transport for own must emit Uint8Arrays.' });
+        expect(took).to.be.below(100);
+      }
+    const { sensor, run } = emitting((bytes) => runInNewContext('Uint8Array').from(bytes));
+    expect(run(info$(sensor)).result.templateCount, 'bytes from another realm').to.equal(2);
   });
 
   it('has its errors turned into SensorError', () => {

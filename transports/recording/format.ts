@@ -62,7 +62,3 @@ export function failureOf(error: unknown, otherwise: SensorErrorCode): Failure {
     error instanceof SensorError ? error : new SensorError(otherwise, messageOf(error));
   return { code, message, hint, transient };
 }
-
-export function errorOf({ code, message, hint, transient }: Failure): SensorError {
-  return new SensorError(code, message, { hint, transient });
-}

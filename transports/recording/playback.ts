@@ -5,7 +5,6 @@ import type { Connection } from '../../lib/link/transport.js';
 import { monotonicNow } from '../../lib/protocol/clock.js';
 import { SensorError } from '../../lib/protocol/error.js';
 import { summaryOf } from './describe.js';
-import { errorOf } from './format.js';
 import type { Originals } from './originals.js';
 import type { Numbered } from './read.js';
 import { Tape } from './script.js';
@@ -81,7 +80,7 @@ export class Playback {
     const { time, took, error } = due;
     if (!error) this.#speed = rate;
     this.#moved(time - took);
-    return concat(pause$(took, this.player.scheduler), error ? throwError(() => errorOf(error)) : EMPTY);
+    return concat(pause$(took, this.player.scheduler), error ? throwError(() => SensorError.from(error)) : EMPTY);
   }
 
   #nextMove(): Numbered | undefined {
@@ -128,7 +127,7 @@ export class Playback {
     if (entry.type === 'received')
       this.#bytes.next(this.#tape.read(entry.bytes.length / 2, (packet) => this.player.originals.restore(packet)));
     else if (entry.type === 'touch') this.#touch.next(entry.level);
-    else if (entry.type === 'lost') this.#end(entry.error && errorOf(entry.error));
+    else if (entry.type === 'lost') this.#end(entry.error && SensorError.from(entry.error));
   }
 
   #differ$(due: Numbered | undefined, deed: string): Observable<never> {

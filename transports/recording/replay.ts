@@ -4,7 +4,6 @@ import type { Connection, Transport } from '../../lib/link/transport.js';
 import { checkedOptions, Method, orThrow, rule } from '../../lib/protocol/check.js';
 import { SensorError } from '../../lib/protocol/error.js';
 import { parseSecret } from '../../lib/protocol/pairing.js';
-import { errorOf } from './format.js';
 import { Originals } from './originals.js';
 import { pause$, Playback, type Player } from './playback.js';
 import { damaged, type Recording } from './read.js';
@@ -51,7 +50,7 @@ export function replay(recording: Recording, options: ReplayOptions = {}): Trans
     if (!session) throw damaged(failure ?? 'The host opened the port again, but the recording ends.', HINT);
     const { opening, entries } = session;
     const connect = (): Observable<Connection> => {
-      if (opening.type === 'not-opened') throw errorOf(opening.error);
+      if (opening.type === 'not-opened') throw SensorError.from(opening.error);
       return of(new Playback(opening, entries, player).connection);
     };
     return concat(pause$(opening.took, scheduler), defer(connect));

@@ -1,24 +1,10 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import {
-  catchError,
-  filter,
-  map,
-  merge,
-  of,
-  retry,
-  scan,
-  startWith,
-  switchMap,
-  takeUntil,
-  throwError,
-  timer,
-  type Observable,
-} from 'rxjs';
+import { filter, map, merge, of, retry, scan, switchMap, takeUntil, throwError, timer, type Observable } from 'rxjs';
 import { failureOf, looseKeyOf, singleSpaced, type EventOf } from '../../../lib/door/for-adapters.js';
 import type { Pending } from '../../../lib/door/index.js';
-import { SensorError, type Progress } from '../../../lib/index.js';
-import { promptFor } from '../../words/index.js';
+import { describePrompt, flowState, SensorError } from '../../../lib/index.js';
+import type { FlowState, Progress, ResultOf } from '../../../lib/index.js';
 import { explain, isOutage, NO_READER } from '../door/advice.js';
 import { requests, signedIn$ } from '../door/api.js';
 import { useDoor, useLatest, useName, usePerson } from '../door/hooks.js';
@@ -56,6 +42,8 @@ interface Stage {
   readonly progress?: Progress | undefined;
   readonly pending?: readonly Pending[];
 }
+
+const FIRST_STAGE: Stage = { text: 'Wait while the reader gets ready…' };
 
 export function Enrolment({ id }: DialogProps): VNode {
   const person = usePerson(id);
@@ -168,14 +156,6 @@ function stages$({ personId, label }: Attempt): Observable<Stage> {
     link$.pipe(filter((link) => link === 'lost')),
     state$.pipe(filter(({ sensor }) => sensor !== 'ready')),
   );
-  const next = ({ text, why }: Stage, event: EventOf<'enroll'>): Stage => {
-    if (event.type === 'enrolled') return { text: 'The finger is enrolled.', tone: 'good', pending: event.pending };
-    if (event.type === 'progress') return { text: text === first.text ? text : 'Saving the finger…', progress: event };
-    if (event.type === 'retry') return { text, why: promptFor(event).text };
-    // Why a press was rejected stays until the next one has been taken.
-    return { text: promptFor(event).text, why: event.type === 'captured' ? undefined : why };
-  };
-  const first: Stage = { text: 'Wait while the reader gets ready…' };
   return signedIn$(requests.enroll({ personId, label, timeout: WAIT_SECONDS })).pipe(
     // The door may not have heard yet that this page has dropped the enrolment before.
     retry({
@@ -183,22 +163,26 @@ function stages$({ personId, label }: Attempt): Observable<Stage> {
       delay: (error: unknown) => (failureOf(error).code === 'busy' ? timer(250) : throwError(() => error)),
     }),
     takeUntil(outage$.pipe(switchMap(() => throwError(() => new SensorError('disconnected', ''))))),
-    scan(next, first),
+    flowState(),
+    scan(nextStage, FIRST_STAGE),
     switchMap((stage) =>
       stage.pending ? stillPending$(stage.pending).pipe(map((pending) => ({ ...stage, pending }))) : of(stage),
     ),
-    startWith(first),
-    catchError((error: unknown) =>
-      of<Stage>(
-        isOutage(error)
-          ? { text: 'The enrolment was interrupted.', tone: 'bad', wasCutShort: true }
-          : {
-              text: 'No finger was enrolled.',
-              why: explain(error),
-              tone: 'bad',
-              wasCutShort: failureOf(error).code === 'cancelled',
-            },
-      ),
-    ),
   );
+}
+
+function nextStage(stage: Stage, { prompt, progress, result, error }: FlowState<ResultOf<EventOf<'enroll'>>>): Stage {
+  const { text, why } = stage;
+  if (isOutage(error)) return { text: 'The enrolment was interrupted.', tone: 'bad', wasCutShort: true };
+  if (error) {
+    const wasCutShort = failureOf(error).code === 'cancelled';
+    return { text: 'No finger was enrolled.', why: explain(error), tone: 'bad', wasCutShort };
+  }
+  if (result) return { text: 'The finger is enrolled.', tone: 'good', pending: result.pending };
+  if (progress) return { text: text === FIRST_STAGE.text ? text : 'Saving the finger…', progress };
+  if (!prompt) return stage;
+  // Why a press was rejected has a line of its own, and stays until the next press has been taken.
+  if (prompt.type === 'retry') return { text, why: describePrompt(prompt) };
+  const bare = { ...prompt, reason: undefined };
+  return { text: describePrompt(bare), why: prompt.type === 'captured' ? undefined : why };
 }

@@ -8,6 +8,7 @@ import { TRIES } from '../limits.js';
 import { tryUpTo$ } from '../operators.js';
 import type { Candidates } from '../session/candidates.js';
 import type { Session } from '../session/session.js';
+import { critical$ } from '../turns/finish.js';
 import { INTERNAL, type Turn } from '../turns/turn.js';
 import { ask$, run$, whenReady$ } from './ask.js';
 
@@ -31,7 +32,7 @@ export function changeSetting$(turn: Turn, name: Setting, value: number): Observ
         : name === 'password'
           ? link.passwords
           : undefined;
-    return turn.critical$((critical) =>
+    return critical$(turn, (critical) =>
       concat(
         speed ? checkHost$(turn, session, value) : EMPTY,
         defer(() => change$(critical, session, name, value, candidates)),

@@ -2,6 +2,7 @@ import {
   catchError,
   defer,
   distinctUntilChanged,
+  filter,
   ignoreElements,
   map,
   noop,
@@ -87,6 +88,7 @@ export class Line {
   start(): void {
     // The queue keeps the stack flat under a transport that answers from inside `write`.
     const framing$ = this.connection.bytes$.pipe(
+      filter((chunk) => this.#isBytes(chunk)),
       observeOn(queueScheduler),
       frame(this.link.scheduler, (announced) => this.link.powerOn(announced)),
     );
@@ -204,6 +206,14 @@ export class Line {
       // Someone who listens to the trace may have closed the sensor.
       return this.#reading.closed ? [] : this.connection.write(encodePacket(packet));
     });
+  }
+
+  /** Under Jest a Buffer is no instance of Uint8Array, so this looks only at the shape. */
+  #isBytes(chunk: unknown): boolean {
+    if (typeof chunk === 'object' && 'length' in Object(chunk)) return true;
+    const message = `The transport for ${this.link.name} must emit Uint8Arrays.`;
+    this.link.lost(new SensorError('invalid-argument', message));
+    return false;
   }
 
   #receive({ frames, skipped }: Framing): void {

@@ -50,6 +50,9 @@ export function withInterference({ session }: Link, error: unknown): unknown {
   if (!hasCode(error, 'line-fault', 'no-response')) return error;
   const other = session?.line.connection.interference?.();
   if (other === undefined || error.hint.includes(other)) return error;
-  const { code, message, hint, confirmation, slot, transient } = error;
-  return new SensorError(code, message, { hint: `${other} ${hint}`, confirmation, slot, transient, cause: error });
+  return new SensorError(error.code, error.message, {
+    ...error.toJSON(),
+    hint: `${other} ${error.hint}`,
+    cause: error,
+  });
 }

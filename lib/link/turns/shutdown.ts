@@ -1,4 +1,4 @@
-import { BehaviorSubject, defer, finalize, first, noop, Subject, type Observable } from 'rxjs';
+import { BehaviorSubject, defer, filter, finalize, noop, Subject, take, type Observable } from 'rxjs';
 import { SensorError } from '../../protocol/error.js';
 import type { Link } from '../link.js';
 import type { Lock } from './lock.js';
@@ -41,15 +41,20 @@ export class Shutdown {
   close(): Promise<void> {
     if (this.#done) return this.#done;
     const { link, lock } = this;
-    const freed$ = new Subject<never>();
-    this.#done = freed$.forEach(noop);
-    this.#criticalSections.pipe(first((count) => count === 0)).subscribe(() => {
-      lock.end(closedError, () => {
-        link.close(closedError());
-        link.port.idle$().subscribe(freed$);
+    const ended$ = new Subject<never>();
+    this.#done = link.port.leave$(ended$).forEach(noop);
+    this.#criticalSections
+      .pipe(
+        filter((count) => count === 0),
+        take(1),
+      )
+      .subscribe(() => {
+        lock.end(closedError, () => {
+          link.close(closedError());
+          ended$.complete();
+        });
+        if (this.#cleanUps === 0) link.close(closedError());
       });
-      if (this.#cleanUps === 0) link.close(closedError());
-    });
     return this.#done;
   }
 }

@@ -1,4 +1,4 @@
-import { catchError, defer, EMPTY, identity, Observable, tap, throwError } from 'rxjs';
+import { catchError, defer, EMPTY, identity, Observable, throwError } from 'rxjs';
 import type { MonoTypeOperatorFunction, ObservableInput, SchedulerLike } from 'rxjs';
 import type { SensorError } from '../../protocol/error.js';
 import type { Model } from '../../protocol/model.js';
@@ -7,7 +7,7 @@ import type { Counts } from '../line/counters.js';
 import type { Link } from '../link.js';
 import { andThen } from '../operators.js';
 import type { Options } from '../options.js';
-import { Lock, type WaiterKind } from './lock.js';
+import type { Lock, WaiterKind } from './lock.js';
 import { withInterference } from '../session/no-contact.js';
 import { closedError, type Shutdown } from './shutdown.js';
 
@@ -127,32 +127,6 @@ export class Turn {
         .pipe(andThen(() => (session && session !== link.session ? session.line.ended$ : EMPTY)));
     });
   }
-
-  /** Runs work that must not be cut short to its end, even if the subscriber leaves or the sensor is closed. */
-  critical$<T>(work: (turn: Turn) => Observable<T>): Observable<T> {
-    const { lock, shutdown } = this[INTERNAL];
-    return defer(() => {
-      refuseIfClosing(this);
-      const turn = new Turn({ ...this[INTERNAL], critical: true }, this.root);
-      return lock.uninterruptible$(shutdown.criticalSection$(defer(() => work(turn))));
-    });
-  }
-
-  /**
-   * Has `work` run when this turn ends, however it does, or on the next connection if the module is out of reach by
-   * then. Subscribing to the result runs it early, so it must be safe to repeat.
-   */
-  addCleanUp(work: (turn: Turn) => Observable<never>): Observable<never> {
-    const { link, lock, shutdown } = this[INTERNAL];
-    const attempt$: Observable<never> = defer(() => {
-      // A new turn reconnects, even if this one ended with the loss of the port.
-      const internal = { link, shutdown, lock: new Lock(link.scheduler), lossBefore: link.loss, critical: true };
-      return work(new Turn(internal, this.root));
-    }).pipe(tap({ error: () => link.postponeIfOffline(attempt$) }));
-    const run$ = defer(() => (link.hasPostponed ? EMPTY : lock.uninterruptible$(attempt$)));
-    lock.addCleanUp(shutdown.cleanUp$(run$));
-    return run$;
-  }
 }
 
 export function nest$<T>(outer: Turn, work: (turn: Turn) => ObservableInput<T>, kind: WaiterKind): Observable<T> {
@@ -167,9 +141,4 @@ export function nest$<T>(outer: Turn, work: (turn: Turn) => ObservableInput<T>, 
 
 export function refuseIfClosing({ [INTERNAL]: { shutdown, critical } }: Turn): void {
   if (shutdown.begun && !critical) throw closedError();
-}
-
-/** Has a `close()` wait for work that does not use the module. */
-export function beforeClosing$<T>(turn: Turn, work$: Observable<T>): Observable<T> {
-  return turn[INTERNAL].shutdown.criticalSection$(work$);
 }
