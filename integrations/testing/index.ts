@@ -5,3 +5,6 @@
  */
 
 export type { Check } from './check.js';
+export type { FarEnd, TransportRig } from './far-end.js';
+export { storeChecks } from './store-checks.js';
+export { transportChecks } from './transport-checks.js';

@@ -1,18 +1,14 @@
 import { expect } from 'chai';
-import { buildSync } from 'esbuild';
 import type { Browser, BrowserContextOptions } from 'playwright-core';
 import type { SimulatorOptions } from 'r301t/simulator';
+import { bundled } from './bundled.js';
 import { launchChromium } from './chromium.js';
 import { ConsolePage } from './console-page.js';
 import { serve } from './serve.js';
 
 export const BUILD = 'examples/angular/dist/console';
 
-const [fakeSerial] = buildSync({
-  entryPoints: ['test/browser/fake-serial.ts'],
-  bundle: true,
-  write: false,
-}).outputFiles;
+const fakeSerial = bundled({ entryPoints: ['test/browser/fake-serial.ts'] });
 
 export interface OpenOptions extends BrowserContextOptions {
   /** What the page finds as `navigator.serial`. By default it is the browser's own. */
@@ -57,7 +53,7 @@ export function useConsole(): (options?: OpenOptions) => Promise<ConsolePage> {
       if (new URL(request.url()).origin !== new URL(server.url).origin) complaints.push(request.url());
     });
     if (serial === 'fake')
-      await page.addInitScript(`globalThis.benchModule = ${JSON.stringify(module)};\n${fakeSerial.text}`);
+      await page.addInitScript(`globalThis.benchModule = ${JSON.stringify(module)};\n${fakeSerial}`);
     if (serial === 'missing') await page.addInitScript('delete Navigator.prototype.serial');
     await page.goto(server.url);
     return new ConsolePage(page);

@@ -7,11 +7,29 @@ export function pagesIn(root) {
   return ['README.md', ...docs.map((name) => `docs/${name}`)].map((page) => join(root, page));
 }
 
-export function brokenLinks(root) {
-  const targets = pagesIn(root).flatMap((page) =>
-    [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) =>
-      join(dirname(page), target),
-    ),
+/** The code blocks of a page that are in this language. */
+export function samplesIn(page, language) {
+  const blocks = readFileSync(page, 'utf8').matchAll(/^```(\w+)\n(.*?)^```$/gms);
+  return [...blocks].filter(([, name]) => name === language).map(([, , code]) => code);
+}
+
+function anchorsIn(page) {
+  const headings = readFileSync(page, 'utf8').matchAll(/^#+ (.*)/gm);
+  return [...headings].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
   );
-  return targets.filter((path) => !existsSync(path));
+}
+
+export function brokenLinks(root) {
+  return pagesIn(root).flatMap((page) =>
+    [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)]
+      .filter(([, file, anchor]) => {
+        const target = file ? join(dirname(page), file) : page;
+        return !existsSync(target) || (anchor && !anchorsIn(target).includes(anchor));
+      })
+      .map(([link]) => `${page}: ${link.slice(1)}`),
+  );
 }

@@ -5,20 +5,23 @@ import { brokenLinks, pagesIn } from './pages.js';
 import { run } from './shell.js';
 
 const PLAIN = resolve('.cache/samples');
-/** Angular's packages are the example's. */
+/** Angular's packages and Web Serial's types are the example's. */
 const ANGULAR = resolve('examples/angular/.cache/samples');
 
 const samples = pagesIn('.').flatMap((page) =>
-  [...readFileSync(page, 'utf8').matchAll(/^```(?:ts|js)\n(.*?)^```$/gms)].map(([, code], i) => ({
+  [...readFileSync(page, 'utf8').matchAll(/^```(?:tsx?|js)\n(.*?)^```$/gms)].map(([, code], i) => ({
     name: `${page}, sample ${i + 1}`,
-    file: join(code.includes('@angular/') ? ANGULAR : PLAIN, `${basename(page, '.md')}-${i + 1}.mts`),
+    file: join(
+      /from '(@angular|react)/.test(code) ? ANGULAR : PLAIN,
+      `${basename(page, '.md')}-${i + 1}.${code.includes("from 'react'") ? 'tsx' : 'mts'}`,
+    ),
     code,
   })),
 );
 
 describe('the docs', () => {
   for (const folder of [PLAIN, ANGULAR]) {
-    it(`have ${folder === ANGULAR ? 'Angular ' : ''}samples that compile`, () => {
+    it(`have ${folder === ANGULAR ? 'Angular and React ' : ''}samples that compile`, () => {
       const own = samples.filter(({ file }) => dirname(file) === folder);
       expect(own).to.have.length.above(0);
       rmSync(folder, { recursive: true, force: true });
@@ -26,7 +29,7 @@ describe('the docs', () => {
       for (const { file, code } of own) writeFileSync(file, code);
       const project =
         folder === ANGULAR
-          ? { extends: '../../tsconfig.json' }
+          ? { extends: '../../tsconfig.json', compilerOptions: { jsx: 'react-jsx' } }
           : {
               compilerOptions: {
                 strict: true,
@@ -38,7 +41,7 @@ describe('the docs', () => {
             };
       writeFileSync(
         join(folder, 'tsconfig.json'),
-        JSON.stringify({ ...project, ...(folder === ANGULAR && { files: [] }), include: ['*.mts'] }),
+        JSON.stringify({ ...project, ...(folder === ANGULAR && { files: [] }), include: ['*.mts', '*.tsx'] }),
       );
       expect(run('.', 'npx', 'tsc', '--project', folder, '--noEmit', '--rootDir', '.')).to.equal('');
     });
@@ -54,7 +57,7 @@ describe('the docs', () => {
     });
   }
 
-  it('link only to files that exist', () => {
+  it('link only to files and headings that exist', () => {
     expect(brokenLinks('.')).to.deep.equal([]);
   });
 });

@@ -1,11 +1,38 @@
+import { expect } from 'chai';
 import { serveOnTcp } from '../../cli/simulation/bridge.js';
-import { simulatedSerialPort, simulatedUsbDevice, type SimulatorOptions } from '../../transports/simulator/index.js';
+import { transportChecks } from '../../integrations/testing/index.js';
+import { createSensor, info$, toPromise } from '../../lib/index.js';
+import {
+  createSimulator,
+  simulatedSerialPort,
+  simulatedUsbDevice,
+  type SimulatorOptions,
+} from '../../transports/simulator/index.js';
 import { tcp } from '../../transports/tcp/index.js';
 import { uart } from '../../transports/uart/index.js';
 import { usb, type UsbOptions } from '../../transports/usb/index.js';
 import { webSerial } from '../../transports/web-serial/index.js';
 import { serveOnPty } from '../support/pty.js';
-import { conforms } from './conformance.js';
+import { errorOf } from './errors.js';
+
+function conforms(name, setUp) {
+  describe(`${name} as a transport`, () => {
+    for (const check of transportChecks(({ simulator, options }) => setUp(simulator, options)))
+      it(check.name, check.run);
+
+    it('tells a second sensor that the port is busy', async () => {
+      const { transport, close } = await setUp(createSimulator({ timing: 'instant' }), {});
+      const sensors = [createSensor(transport), createSensor(transport)];
+      try {
+        await toPromise(info$(sensors[0]));
+        expect((await errorOf(info$(sensors[1]))).code).to.equal('port-busy');
+      } finally {
+        await Promise.all(sensors.map((sensor) => sensor.close()));
+        await close?.();
+      }
+    });
+  });
+}
 
 /** What an owner has to tell the wrapped modes, since nothing on the wire announces a size. */
 function sizesOf({ model = {} }: SimulatorOptions): UsbOptions {

@@ -1,0 +1,182 @@
+import { defer, filter, firstValueFrom, merge, noop, tap, type Observable } from 'rxjs';
+import {
+  captureImage$,
+  commands,
+  encodePacket,
+  enroll$,
+  identify$,
+  info$,
+  readNotepad$,
+  readTemplate$,
+  SensorError,
+  send$,
+  toPromise,
+  watchIdentify$,
+  writeNotepad$,
+  writeTemplate$,
+  type ResultOf,
+  type Sensor,
+  type SensorErrorCode,
+  type SensorState,
+  type Verdict,
+} from '../../lib/index.js';
+import type { Simulator, SimulatorOptions } from '../../transports/simulator/index.js';
+import { finished, onBench, STEP_SECONDS, type Bench } from './bench.js';
+import { expectEqual, failureOf, within, type Check } from './check.js';
+import type { FarEnd, TransportRig } from './far-end.js';
+
+const PING = encodePacket({ type: 'command', address: 0xffffffff, payload: Uint8Array.of(commands.genImg.opcode) });
+
+type Row = readonly [name: string, run: (bench: Bench) => Promise<void>, module?: SimulatorOptions];
+
+const ROWS: readonly Row[] = [
+  [
+    'enrolls and identifies',
+    async ({ sim, sensor }) => {
+      const { slot } = await press(sim, 'cy', enroll$(sensor));
+      expectEqual('The enrolled finger', sim.whoIs(slot), 'cy');
+      expectEqual('The verdict on a stranger', (await press(sim, 'dee', identify$(sensor))).type, 'no-match');
+      await expectWorking(sim, sensor);
+    },
+  ],
+  [
+    'carries every byte value in both directions',
+    async ({ sim, sensor }) => {
+      const data = Uint8Array.from({ length: 256 }, (_, value) => value);
+      await toPromise(writeNotepad$(sensor, { data }));
+      expectEqual("The module's notepad", sim.notepad.subarray(0, data.length), data);
+      expectEqual('The notepad as it was read', (await toPromise(readNotepad$(sensor))).data, sim.notepad);
+    },
+  ],
+  [
+    'reaches a locked module at another address',
+    ({ sim, sensor }) => expectWorking(sim, sensor),
+    { password: 0x12345678, address: 0xa1b2c3d4 },
+  ],
+  ...[496, 512, 768].map((templateSize): Row => [
+    `moves a template of ${templateSize} bytes in both directions`,
+    async ({ sim, sensor }) => {
+      await toPromise(writeTemplate$(sensor, { data: sim.template('cy'), slot: 7 }));
+      expectEqual('The written template', sim.library.get(7), sim.template('cy'));
+      expectEqual('The read template', (await toPromise(readTemplate$(sensor, { slot: 1 }))).data, sim.library.get(1));
+    },
+    { model: { templateSize } },
+  ]),
+  ...(['192x192', '256x288'] as const).map((imageSize): Row => [
+    `moves an image of ${imageSize} in both directions`,
+    async ({ sim, sensor }) => {
+      const image = await press(sim, 'bob', captureImage$(sensor));
+      expectEqual("The image's size", `${image.width}x${image.height}`, imageSize);
+      await press(sim, 'ann', identify$(sensor));
+      expectBob(await toPromise(identify$(sensor, { image })));
+    },
+    { model: { imageSize } },
+  ]),
+  [
+    'takes a write before the last one has finished',
+    ({ withConnection }) =>
+      withConnection((connection) => {
+        const write$ = defer(() => connection.write(PING));
+        return finished('The writes', () => merge(write$, write$));
+      }),
+  ],
+  [
+    'closes while a write is pending',
+    async ({ sim, sensor, withConnection }) => {
+      await withConnection((connection) => defer(() => connection.write(PING)).subscribe({ error: noop }));
+      await expectWorking(sim, sensor);
+    },
+  ],
+  [
+    'frees the port when it is closed in the middle of a transfer',
+    async ({ sim, sensor, newSensor }) => {
+      await press(sim, 'ann', identify$(sensor));
+      const close$ = gets$(sim, commands.upImage).pipe(tap(() => void sensor.close()));
+      await expectCode('closed', merge(close$, send$(sensor, commands.upImage)));
+      await sensor.close();
+      await expectWorking(sim, newSensor());
+    },
+  ],
+  [
+    'keeps a second sensor out',
+    async ({ sim, sensor, newSensor }) => {
+      await expectWorking(sim, sensor);
+      await failureOf('A flow on the second sensor', toPromise(info$(newSensor())));
+      await expectWorking(sim, sensor);
+    },
+  ],
+  [
+    'reports a lost port',
+    async ({ sim, sensor, unplug }) => {
+      const polled = firstValueFrom(gets$(sim, commands.genImg));
+      await Promise.all([expectCode('disconnected', identify$(sensor)), polled.then(unplug)]);
+    },
+  ],
+  [
+    'opens again after a lost port is back',
+    async ({ sim, sensor, unplug, plug }) => {
+      const reaches = (state: SensorState): Promise<unknown> =>
+        within(2 * STEP_SECONDS, `The sensor was not ${state}`, () =>
+          sensor.state$.pipe(filter((now) => now === state)),
+        );
+      const replug = async (): Promise<void> => {
+        await reaches('ready');
+        await Promise.all([reaches('reconnecting'), unplug()]);
+        await plug();
+        await reaches('ready');
+        sim.person.press('bob');
+      };
+      const [verdict] = await Promise.all([firstValueFrom(watchIdentify$(sensor)), replug()]);
+      expectBob(verdict);
+    },
+  ],
+  [
+    'still receives after `setBaudRate`, if it has that',
+    ({ withConnection }) =>
+      withConnection(async (connection, heard$) => {
+        for (const rate of [115_200, connection.baudRate ?? 57_600])
+          await finished('`setBaudRate`', () => connection.setBaudRate?.(rate) ?? []);
+        await finished('The write', () => connection.write(PING));
+        await within(STEP_SECONDS, '`bytes$` gave no reply', () => heard$);
+      }),
+  ],
+];
+
+/**
+ * The checks that every built-in transport passes. Each makes a simulated module, and calls `setUp` for a transport
+ * that leads to it. They run on real time, and one that fails may take a minute.
+ *
+ * @example
+ * ```ts
+ * const checks = transportChecks(({ simulator }) => ({ transport: webSerial({ port: simulatedSerialPort(simulator) }) }));
+ * for (const { name, run } of checks) it(name, run);
+ * ```
+ */
+export function transportChecks(setUp: (module: FarEnd) => TransportRig | Promise<TransportRig>): Check[] {
+  return ROWS.map(([name, check, module]) => ({ name, run: () => onBench(setUp, check, module) }));
+}
+
+function press<E extends { readonly type: string }>(
+  sim: Simulator,
+  finger: string,
+  flow$: Observable<E>,
+): Promise<ResultOf<E>> {
+  return toPromise(flow$.pipe(sim.person.follow(finger)));
+}
+
+/** Emits when the module gets this command. */
+function gets$(sim: Simulator, { opcode }: { readonly opcode: number }): Observable<unknown> {
+  return sim.log$.pipe(filter((entry) => entry.type === 'command' && entry.opcode === opcode));
+}
+
+function expectBob(verdict: Verdict): void {
+  expectEqual('The matched slot', verdict.type === 'matched' ? verdict.slot : undefined, 1);
+}
+
+async function expectWorking(sim: Simulator, sensor: Sensor): Promise<void> {
+  expectBob(await press(sim, 'bob', identify$(sensor)));
+}
+
+async function expectCode(code: SensorErrorCode, flow$: Observable<unknown>): Promise<void> {
+  expectEqual("The flow's error", SensorError.from(await failureOf('The flow', flow$.forEach(noop))).code, code);
+}
