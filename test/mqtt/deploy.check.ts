@@ -152,7 +152,7 @@ print(Template(template, undefined=StrictUndefined).render(
 
 /** What the manual's condition gives for an event that is `age` seconds old. */
 function unlocks(event: object, age: number): string {
-  const [, template] = /value_template: >-\s+(\{\{[^]*?\}\})/.exec(readFileSync('docs/doors.md', 'utf8'));
+  const [, template] = /value_template: >-\s+(\{\{[^]*?\}\})/.exec(readFileSync('docs/mqtt.md', 'utf8'));
   const input = JSON.stringify([template, event, age]);
   return execFileSync('/usr/bin/python3', ['-c', RENDER], { input, encoding: 'utf8' }).trim();
 }
