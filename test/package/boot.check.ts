@@ -23,7 +23,7 @@ describe("the manual's recipe for starting at boot", () => {
         printf '#!/bin/sh\\necho "$(id -un) $*" > /var/lib/r301t/relay\\n' | install /dev/stdin /usr/local/bin/gpioset
         hash -p /usr/local/bin/systemctl systemctl
         trap 'cat /run/journal' EXIT
-        ${recipeIn('running.md', 'At boot').replace('/dev/ttyUSB0', port)}
+        ${recipeIn('running.md', 'Start at boot').replace('/dev/ttyUSB0', port)}
         cat /var/lib/r301t/relay
         stat -c '%n is of %U' /var/lib/r301t/{people.json,log.db}
         watch() { echo "$1: [$(env -i /bin/sh -c '${cron}')]"; }
