@@ -1,4 +1,4 @@
-// A door controller. docs/node.md describes it, and with no arguments it lists its options.
+// A door controller. README.md describes it, and with no arguments it lists its options.
 import { createSensor, toEmitter } from 'r301t';
 import { door$ } from 'r301t/door';
 import { createDoor } from './door.js';
