@@ -66,11 +66,15 @@ export function addCommonFlags(program: Command): void {
     .option('--image-size <WxH>', "pixels in the module's images", imageSize)
 
     .optionsGroup('Options:')
-    .option('--people <file>', 'go by the names in this file (or R301T_PEOPLE)', word('--people'))
-    .option('--door <id>', 'the door to run, to go through, or whose rules apply (or R301T_DOOR)', word('--door'))
+    .option('--people <file>', 'use the names in this file (or R301T_PEOPLE)', word('--people'))
+    .option(
+      '--door <id>',
+      'the door to run, to send the command to, or whose rules apply (or R301T_DOOR)',
+      word('--door'),
+    )
     .option('--socket <path>', 'where that door listens (default: beside its people file)', word('--socket'))
     .option('--timeout <seconds>', 'the wait for a finger, or "forever" (default: 10)', wait('--timeout'))
-    .option('--no-sunlight', 'wait for an empty glass after each press, even if bright light hides it')
+    .option('--no-sunlight', 'do not check whether a long press is only bright light')
     .option('--json', 'print one JSON event per line')
     .option('--trace', 'print every packet on standard error')
     .option('--record <file>', 'record the line, with no fingerprint or password', word('--record'))

@@ -62,7 +62,7 @@ export function addAccess(people: Command, context: Context): void {
 
   people
     .command('time-zone')
-    .description('show or set the zone whose wall clock the rules go by')
+    .description('show or set the time zone of the access rules')
     .argument('[zone]', 'such as Europe/Berlin', word('The zone'))
     .action(async (timeZone: string | undefined) => {
       const store = timeZone === undefined ? requiredPeople : createdPeople;

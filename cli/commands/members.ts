@@ -23,7 +23,7 @@ export function addMembers(people: Command, context: Context): void {
     .option('--dry-run', 'show what would change, and save nothing')
     .option(
       '--missing <action>',
-      'suspend or remove those whom the list lacks',
+      'suspend or remove people who are not on the list',
       oneOf('--missing', ['suspend', 'remove']),
     )
     .option('--column <field=title>', `read a column as one of ${LIST_FIELDS.join(', ')}`, repeated(column))

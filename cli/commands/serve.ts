@@ -19,9 +19,9 @@ export function addServe(command: Command, context: Context): void {
     .option('--ca <file>', 'the authority to trust for mqtts://, in PEM', word('--ca'))
     .addOption(new Option('--lead', "publish --people as the site's roster (needs R301T_SITE_KEY)").conflicts('follow'))
     .option('--follow', "keep a copy of the site's roster in --people (needs R301T_SITE_KEY)")
-    .option('--allow-management', 'take requests to enroll, rename and remove from the broker')
+    .option('--allow-management', 'let MQTT requests manage the door, its people and their access rules')
     .option('--adapter <file>', 'run an adapter of your own; it may be repeated', repeated(word('--adapter')))
-    .option('--no-people', 'go by slots, though the log shows that this door has gone by names')
+    .option('--no-people', 'run with no people file, even if the log shows that this door had one')
     .action(async (flags: ServeFlags) => {
       // An adapter's timer, or output that nobody reads, must not keep the process once the door has stopped.
       const leave = (): unknown =>

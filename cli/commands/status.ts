@@ -15,7 +15,7 @@ const TONES = { ok: 'good', degraded: 'warning', down: 'bad', unknown: 'bad' } a
 export function addStatus(command: Command, context: Context): void {
   const { output } = context;
   command
-    .description('say whether the running door, and each that it leads, is well; if not, the exit status is 1')
+    .description('show the health of the running door and its followers; exit with 1 unless all are ok')
     .action(async () => {
       const { name, ...status } = await statusOf(context);
       const { doors = [] } = status;

@@ -32,5 +32,5 @@ async function disagreement(zone: string): Promise<string | undefined> {
   const { stdout } = await promisify(execFile)('date', ['-d', `@${seconds}`, '+%Y-%m-%d %H:%M:%S'], options);
   const [system, node] = [stdout.trim(), formatTime(1000 * seconds, zone)];
   if (system === node) return undefined;
-  return `In ${zone} it is ${node} by the rules that Node carries (${process.versions.tz ?? '?'}), and ${system} by the system's. Dates and hours go by Node's. Update whichever is older.`;
+  return `In ${zone} it is ${node} by the rules that Node carries (${process.versions.tz ?? '?'}), and ${system} by the system's. Dates and hours follow Node's. Update whichever is older.`;
 }

@@ -8,7 +8,7 @@ const REASONS = new Map([
   ['no-leader', 'cannot hear of it until the leader runs'],
   ['broker-unreachable', 'cannot hear of it until the leader reaches the broker'],
   ['roster-too-large', 'cannot hear of it while the roster is too large for the broker'],
-  ['outdated', 'runs a release that passes over rules, and must be updated'],
+  ['outdated', 'runs a release that ignores rules, and must be updated'],
   ['clock', 'has a wrong clock'],
   ['left-out', 'could not take every finger into its module'],
   ['leader-behind', 'has changes that the leader lacks'],

@@ -13,8 +13,8 @@ export function describeImported({ person, before, after }: ImportedChange): str
 /** What was not read. It is the same each month, so it needs no attention. */
 export function passedOver({ ignoredColumns, ignoredSheets = [], sheet = '' }: ListReading): string[] {
   return [
-    ...(ignoredColumns.length > 0 ? [`Passed over these columns: ${listOf(ignoredColumns)}.`] : []),
-    ...(ignoredSheets.length > 0 ? [`Read the sheet ${sheet}, and passed over: ${listOf(ignoredSheets)}.`] : []),
+    ...(ignoredColumns.length > 0 ? [`Ignored these columns: ${listOf(ignoredColumns)}.`] : []),
+    ...(ignoredSheets.length > 0 ? [`Read the sheet ${sheet}, and ignored: ${listOf(ignoredSheets)}.`] : []),
   ];
 }
 

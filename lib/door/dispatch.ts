@@ -21,7 +21,8 @@ type AnyRow = Row<never, object>;
 export type Setting = Omit<Context, 'by' | 'store' | 'hasPeople' | 'isOffered'> & { readonly store?: RosterStore };
 
 export const ROWS: ReadonlyMap<string, AnyRow> = new Map(Object.entries(REQUESTS));
-const noNames = (): never => lacking('This door goes by slots, and knows no names.', 'Start it with a people file.');
+const noNames = (): never =>
+  lacking('This door uses slot numbers, and knows no names.', 'Start it with a people file.');
 const NOBODY: RosterStore = { load: noNames, update: noNames };
 const WHERE = { socket: 'on its socket', page: 'on its page', mqtt: 'on MQTT', follower: 'on MQTT while it follows' };
 const OfferCodec = t.type({

@@ -28,7 +28,7 @@ import type { Parts } from './parts.js';
 import type { Status } from './status.js';
 
 const FOREIGN =
-  'The people file has been replaced by that of another roster. The door keeps to its own, and saves nothing. Put the right file back, or restart the door to go by this one.';
+  'The people file has been replaced by that of another roster. The door keeps to its own, and saves nothing. Put the right file back, or restart the door to use this one.';
 
 /** A store whose methods give observables, which answer once and in time. */
 interface Store extends RosterStore {
@@ -202,7 +202,7 @@ export class People {
         this.status.blame(
           'save',
           error,
-          'The door goes by the roster in its memory, whose changes a restart would lose.',
+          'The door uses the roster in its memory, so a restart would lose its changes.',
         );
         return of('not-saved' as const);
       }),

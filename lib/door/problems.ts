@@ -35,7 +35,7 @@ function row<Code extends string>(
 }
 
 const INSTALLER = 'Show the details to whoever set up the door.';
-const CHECK_KEYS = 'The door goes by the people that it has. Have its site key and the leading door checked.';
+const CHECK_KEYS = 'The door keeps the people that it has. Have its site key and the leading door checked.';
 const HARMLESS = { harmless: true } as const;
 const UNLOGGED = { harmless: true, unlogged: true } as const;
 const TIMED = { harmless: true, timed: true } as const;
@@ -80,7 +80,7 @@ export const PROBLEMS = {
   ),
   ...row(
     ['clock'],
-    "The door's clock is wrong, so dates and hours do not hold as they should.",
+    "The door's clock is wrong, so dates and hours may be applied wrongly.",
     "Connect the door's computer to the internet, or set its clock.",
     TIMED,
   ),
@@ -93,7 +93,7 @@ export const PROBLEMS = {
   ...row(
     ['invalid-file', 'store-busy', 'callback-timeout', 'callback-failed'],
     'The list of people cannot be read or saved.',
-    `The door goes by the last good one. ${INSTALLER}`,
+    `The door uses the last good one. ${INSTALLER}`,
   ),
   ...row(['older-file'], 'The list of people was replaced by an older one.', `No removal was undone. ${INSTALLER}`),
   ...row(
@@ -131,7 +131,7 @@ export const PROBLEMS = {
   ...row(
     ['other-roster'],
     'The door has been given another list of people than its own.',
-    `It goes by the people that it has. ${INSTALLER}`,
+    `It keeps the people that it has. ${INSTALLER}`,
     { ahead: true },
   ),
   ...row(['leader-behind'], "The leading door's list of people lacked changes.", INSTALLER, { ahead: true }),

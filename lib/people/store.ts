@@ -89,7 +89,7 @@ export function timed(store: RosterStore, turn?: Turn): TimedStore {
 
 class Dropped extends SensorError {
   constructor(what: string, hint: string) {
-    super('unsupported', `The store has dropped a ${what}, so that ${what} does not hold.`, { hint });
+    super('unsupported', `The store has dropped a ${what}, so that ${what} has no effect.`, { hint });
   }
 }
 

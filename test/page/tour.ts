@@ -43,7 +43,7 @@ export async function tour(
   await me.confirm('Save');
   await at('Groups', `Saved the group ${group}`);
   await inDialog(`Remove ${group}`, 'removing a group', group);
-  await inDialog('Time zone…', 'the time zone', 'go by its clock');
+  await inDialog('Time zone…', 'the time zone', 'use its clock');
 
   await me.go('People');
   await at('People', person);

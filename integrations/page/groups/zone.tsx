@@ -35,7 +35,7 @@ export function ZoneDialog(): VNode {
         onChange={(timeZone) => edit.set({ timeZone })}
       />
       <p class="muted">
-        Hours, dates and the history go by its clock, at every door. This device is in {showZone(localZone)}.
+        Hours, dates and the history use its clock, at every door. This device is in {showZone(localZone)}.
       </p>
     </FormDialog>
   );
