@@ -5,7 +5,7 @@ import { table } from '../output/text.js';
 
 export function addPorts(command: Command, { output }: Context): void {
   command.description('list serial ports and known USB modules').action(async () => {
-    const ports = await findPorts();
+    const ports = await findPorts(output);
     const lines = table(ports.map((port) => [flagFor(port), describe(port)]));
     output.event({ type: 'ports', ports }, ...lines);
     if (ports.length === 0) output.note('No serial port or USB module was found. To try without one, give --sim.');

@@ -1,13 +1,21 @@
+import { MissingPackage } from '../../lib/door/for-adapters.js';
 import type { SerialPortInfo } from '../../transports/uart/index.js';
 import type { UsbModuleInfo } from '../../transports/usb/index.js';
+import type { Output } from '../output/output.js';
 import { hex } from '../output/text.js';
 
 export type FoundPort = ({ readonly kind: 'serial' } & SerialPortInfo) | ({ readonly kind: 'usb' } & UsbModuleInfo);
 
 /** The USB modules with known ids, and then the serial ports. None is opened. */
-export async function findPorts(): Promise<FoundPort[]> {
+export async function findPorts(output: Output): Promise<FoundPort[]> {
   const [modules, serial] = await Promise.all([
-    import('../../transports/usb/index.js').then(({ listUsbModules }) => listUsbModules()),
+    import('../../transports/usb/index.js')
+      .then(({ listUsbModules }) => listUsbModules())
+      .catch((error: unknown) => {
+        if (!(error instanceof MissingPackage)) throw error;
+        output.aside({ text: `USB modules are not listed. ${error.message}`, tone: 'warning' }, error.hint);
+        return [];
+      }),
     import('../../transports/uart/index.js').then(({ listSerialPorts }) => listSerialPorts()),
   ]);
   return [

@@ -8,6 +8,7 @@ import { badUsage } from '../arguments/usage-error.js';
 import { word } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import { mayFindDoor } from '../files/people.js';
+import type { Output } from '../output/output.js';
 import { chosenModel, type ChosenModel } from './model.js';
 import { findPorts, flagFor } from './ports.js';
 
@@ -36,7 +37,7 @@ async function withNamedTransport<T>(context: Context, use: Use<T>): Promise<T> 
   const flags = context.flags();
   switch (routeOf(flags)) {
     case 'port':
-      return use(await serialTransport(flags));
+      return use(await serialTransport(flags, context.output));
     case 'usb':
       return use(await usbTransport(flags, await chosenModel(context)));
     case 'replay':
@@ -48,9 +49,9 @@ async function withNamedTransport<T>(context: Context, use: Use<T>): Promise<T> 
   }
 }
 
-async function serialTransport({ port, baud, touchLine }: CommonFlags): Promise<Transport> {
+async function serialTransport({ port, baud, touchLine }: CommonFlags, output: Output): Promise<Transport> {
   const path = port ?? fromEnvironment('R301T_PORT', word);
-  if (path === undefined) throw await noneNamed();
+  if (path === undefined) throw await noneNamed(output);
   const bridge = bridgeOf(path);
   if (bridge && touchLine) throw badUsage('--touch-line works only with a serial port.');
   if (bridge) return (await import('../../transports/tcp/index.js')).tcp({ ...bridge, baudRate: baud });
@@ -67,8 +68,8 @@ async function usbTransport(flags: CommonFlags, chosen: ChosenModel): Promise<Tr
   return usb({ ...flags.usb, mode, serialNumber, location, templateSize, imageSize });
 }
 
-async function noneNamed(): Promise<SensorError> {
-  const found = (await findPorts()).map(flagFor);
+async function noneNamed(output: Output): Promise<SensorError> {
+  const found = (await findPorts(output)).map(flagFor);
   const shown = found.length > PORTS_SHOWN ? [...found.slice(0, PORTS_SHOWN), 'and more'] : found;
   return badUsage(
     `No module was named. ${found.length === 0 ? 'No ports were found' : `Found: ${shown.join(', ')}`}.`,

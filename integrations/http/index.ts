@@ -1,5 +1,6 @@
 /**
- * A door's page, and its HTTP API behind a password. It needs Node.
+ * A door's page, and its HTTP API behind a password. It needs Node, and the optional dependencies `hono` and
+ * `@hono/node-server`.
  *
  * @module r301t/http
  */

@@ -1,4 +1,3 @@
-import { getRequestListener } from '@hono/node-server';
 import type { Server } from 'node:http';
 import {
   catchError,
@@ -16,6 +15,7 @@ import {
 } from 'rxjs';
 import { holdServing, report, type Trouble } from '../../lib/door/for-adapters.js';
 import type { Door } from '../../lib/door/index.js';
+import { getRequestListener } from './hono.js';
 
 const RETRY_MS = 5000;
 

@@ -1,6 +1,5 @@
 import type { HttpBindings } from '@hono/node-server';
-import { Hono, type Context, type MiddlewareHandler } from 'hono';
-import { bodyLimit } from 'hono/body-limit';
+import type { Context, MiddlewareHandler } from 'hono';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import {
@@ -20,6 +19,7 @@ import {
 } from 'rxjs';
 import { ASKED_AT, jsonOf, replies$, response$, schedulerOf, toJson } from '../../lib/door/for-adapters.js';
 import type { Carrier, Door, DoorState } from '../../lib/door/index.js';
+import { bodyLimit, Hono } from './hono.js';
 import { batched, heartbeats$, streamed } from './streams.js';
 
 const MAX_BODY_BYTES = 65_536;

@@ -1,5 +1,5 @@
-import { stringify } from 'csv-stringify/sync';
 import type { Entry } from '../../lib/door/for-adapters.js';
+import { requirePackage } from '../require-package.js';
 import { describe } from '../words/index.js';
 
 export const CSV_HEADER = 'time,door,what,person,details,id';
@@ -20,5 +20,5 @@ export function csvOf(
     ...more,
   ]);
   // A spreadsheet that splits at semicolons must not find a formula after one.
-  return stringify(rows, { escape_formulas: true, quoted_match: /[;\t]/ });
+  return requirePackage('csv-stringify/sync').stringify(rows, { escape_formulas: true, quoted_match: /[;\t]/ });
 }

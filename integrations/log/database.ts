@@ -4,12 +4,12 @@
 import type Sqlite from 'libsql';
 import { isUtf8 } from 'node:buffer';
 import { chmodSync, closeSync, openSync, rmSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { machine } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { getSystemErrorMap } from 'node:util';
-import { keyOf } from '../../lib/door/for-adapters.js';
+import { keyOf, MissingPackage } from '../../lib/door/for-adapters.js';
 import { SensorError } from '../../lib/index.js';
+import { requirePackage } from '../require-package.js';
 import { clearAway } from './files.js';
 
 export type Database = Sqlite.Database;
@@ -150,12 +150,14 @@ function driver(): typeof Sqlite {
   // An older processor would kill the process for it.
   if (/^armv[4-6]/.test(machine()))
     throw new SensorError('unsupported', 'The log needs ARMv7 or later.', { hint: 'Run the door without a log.' });
+  return requirePackage('libsql');
+}
+
+/** Throws if the driver is not installed. Any other failure to load it comes again when the log is opened. */
+export function checkDriver(): void {
   try {
-    return createRequire(import.meta.url)('libsql') as typeof Sqlite;
-  } catch (cause) {
-    throw new SensorError('unsupported', 'The log needs the package libsql, which could not be loaded.', {
-      hint: 'Install r301t again with its optional dependencies, on a system that libsql supports.',
-      cause,
-    });
+    driver();
+  } catch (error) {
+    if (error instanceof MissingPackage) throw error;
   }
 }

@@ -1,5 +1,5 @@
-import { CsvError, parse } from 'csv-parse/sync';
 import { countOf, STEP, type Steps } from '../../lib/door/for-adapters.js';
+import { requirePackage } from '../require-package.js';
 import { badLine, badList } from './refusal.js';
 
 /** A cell costs far more to parse than a character does. The longest list can still have 100 columns. */
@@ -22,6 +22,7 @@ export interface CsvRecord {
 
 /** The first `most` records of a CSV text. Blank lines are no records. */
 export function* recordsOf(text: string, separator: string, most: number, firstLine = 1): Steps<CsvRecord[]> {
+  const { CsvError, parse } = requirePackage('csv-parse/sync');
   const bytes = Buffer.from(withoutEmptyEnd(text, separator));
   if (countBytes(bytes, separator.charCodeAt(0)) > MAX_CELLS)
     throw badList(`The list has over ${MAX_CELLS} cells.`, 'Delete the columns that are not read.');

@@ -3,6 +3,7 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { Observable, throwError, timeout } from 'rxjs';
+import { packageError } from '../../lib/door/for-adapters.js';
 import type { CsvRecord } from './records.js';
 import { badList } from './refusal.js';
 
@@ -41,7 +42,9 @@ export function sheets$(file: Uint8Array): Observable<Sheet[]> {
       })
       .on('error', (error: NodeJS.ErrnoException) =>
         subscriber.error(
-          refusal(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? `it needs over ${HEAP_MB} MB` : error.message),
+          error.code === 'ERR_MODULE_NOT_FOUND'
+            ? packageError('read-excel-file', error)
+            : refusal(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? `it needs over ${HEAP_MB} MB` : error.message),
         ),
       );
     return () => void worker.terminate();

@@ -1,6 +1,6 @@
-import { stringify } from 'csv-stringify/sync';
 import { mapChunks, type Steps } from '../../lib/door/for-adapters.js';
 import type { Person, PersonRules } from '../../lib/people/index.js';
+import { requirePackage } from '../require-package.js';
 import { cellOf } from './cell.js';
 
 const COLUMNS = ['name', 'id', 'groups', 'from', 'until', 'suspended'];
@@ -11,6 +11,7 @@ const OPTIONS = { record_delimiter: '\r\n', quoted_match: /[;|\t\r\n]|\s$/ };
 
 /** A member list that Excel opens with its accents, that runs no formula, and that reads back unchanged. */
 export function* formatList(people: readonly (Person & PersonRules)[]): Steps<string> {
+  const { stringify } = requirePackage('csv-stringify/sync');
   const hasNumbers = people.some(({ number }) => number !== undefined);
   const rowOf = ({ name, id, number = '', groups, from, until, suspended }: Person & PersonRules): string[] => [
     ...[name, id, groups.join(', ') || 'none', from ?? '', until ?? '', suspended ? 'yes' : 'no'].map(cellOf),

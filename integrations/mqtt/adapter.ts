@@ -1,9 +1,20 @@
-import { BehaviorSubject, combineLatest, concatMap, filter, first, merge, mergeMap, type Observable } from 'rxjs';
+import {
+  BehaviorSubject,
+  combineLatest,
+  concatMap,
+  defer,
+  filter,
+  first,
+  merge,
+  mergeMap,
+  type Observable,
+} from 'rxjs';
 import { checkedOptions, holdServing, LATE_MS, schedulerOf, troubleOf } from '../../lib/door/for-adapters.js';
 import type { Adapter, Door, DoorVerdict, Stamp } from '../../lib/door/index.js';
 import { joinSite$, presence$, topicOf } from '../../lib/site/index.js';
 import { addressOf } from './address.js';
 import { stayConnected$ } from './broker.js';
+import { connections$, importMqtt } from './connect.js';
 import type { Connection } from './connection.js';
 import { announce$, discoveryTopicOf } from './home-assistant.js';
 import { Options, type MqttOptions } from './options.js';
@@ -29,8 +40,9 @@ export function mqttAdapter(options: MqttOptions): Adapter {
       joinSite$(door, siteKey, (id) => [discoveryTopicOf(id)]),
       door.requests.about(),
       door.state$.pipe(first()),
+      defer(importMqtt),
     ]).pipe(
-      concatMap(([role, { people }, state]) => {
+      concatMap(([role, { people }, state, mqtt]) => {
         const follows = state.role === 'follow';
         const features = { sensor: state.sensor !== 'none', store: people, managed: allowManagement && !follows };
         const requests = carryRequests(door, follows ? 'follower' : 'mqtt', allowManagement);
@@ -44,7 +56,7 @@ export function mqttAdapter(options: MqttOptions): Adapter {
         };
         return merge(
           requests.work$,
-          stayConnected$(address, door, () => online.value || keepTrying, bridge$),
+          stayConnected$(connections$(mqtt, address, door.id), door, () => online.value || keepTrying, bridge$),
         );
       }),
     );

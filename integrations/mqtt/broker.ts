@@ -1,8 +1,6 @@
 import { catchError, defer, merge, repeat, switchMap, tap, timer, EMPTY, type Observable } from 'rxjs';
 import { report, troubleOf } from '../../lib/door/for-adapters.js';
 import type { Door } from '../../lib/door/index.js';
-import type { Address } from './address.js';
-import { connections$ } from './connect.js';
 import type { Connection } from './connection.js';
 import { MqttError } from './error.js';
 
@@ -19,7 +17,7 @@ const WEAKER =
  * a problem that is waited out, since the door must go on.
  */
 export function stayConnected$(
-  address: Address,
+  connections$: Observable<Connection>,
   door: Door,
   mayRetry: () => boolean,
   work: (connection: Connection) => Observable<unknown>,
@@ -45,7 +43,7 @@ export function stayConnected$(
       );
       return merge(work(connection), steady$);
     };
-    return connections$(address, door.id).pipe(
+    return connections$.pipe(
       switchMap(live$),
       catchError((error: unknown) => {
         if (!(error instanceof MqttError) || (error.code !== 'broker-unreachable' && !mayRetry())) throw error;

@@ -1,6 +1,6 @@
 // What the errors of the `mqtt` package mean for a door.
 
-import { ReasonCodes, type IDisconnectPacket } from 'mqtt';
+import type { IDisconnectPacket } from 'mqtt';
 import { MqttError } from './error.js';
 
 const UNSUPPORTED_VERSION = 0x84;
@@ -58,10 +58,14 @@ export function failureOf(error: Error, name: string): MqttError {
   return unreachable(`The broker at ${name} cannot be reached (${typeof code === 'string' ? code : error.message}).`);
 }
 
-/** The end of a connection, with the broker's reason if it gave one. */
-export function ended(name: string, { reasonCode, properties }: Partial<IDisconnectPacket> = {}): MqttError {
+/** The end of a connection, with the broker's reason if it gave one. `meanings` has the words for each code. */
+export function ended(
+  name: string,
+  { reasonCode, properties }: Partial<IDisconnectPacket> = {},
+  meanings: Readonly<Record<number, string>> = {},
+): MqttError {
   const reasons = [
-    Object.entries(ReasonCodes).find(([code]) => Number(code) === reasonCode)?.[1],
+    reasonCode !== undefined && meanings[reasonCode],
     properties?.reasonString?.slice(0, LONGEST_REASON),
   ].filter(Boolean);
   return unreachable(

@@ -1,5 +1,6 @@
 /**
- * A door on MQTT, with Home Assistant's discovery, and one roster for many doors.
+ * A door on MQTT, with Home Assistant's discovery, and one roster for many doors. Connecting needs the optional
+ * dependency `mqtt`.
  *
  * @module r301t/mqtt
  */

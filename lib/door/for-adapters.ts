@@ -16,6 +16,7 @@ export { isBlank, keyOf, looseKeyOf, Name, singleSpaced } from '../people/name.j
 export { checkedOptions, Flag, integer, Method, optional, Text } from '../protocol/check.js';
 export { quote } from '../protocol/error.js';
 export { COLORS, EFFECTS } from '../protocol/light.js';
+export { MissingPackage, packageError } from '../protocol/package-error.js';
 export { ASKED_AT, clientOf, DoorLost, HEADERS, type Client } from './client.js';
 export { dispatcher, ROWS } from './dispatch.js';
 export { troubleOf, type Trouble } from './events.js';

@@ -1,7 +1,8 @@
 /// <reference types="w3c-web-usb" />
 
 import { machine } from 'node:os';
-import { messageOf, SensorError } from '../../lib/protocol/error.js';
+import { SensorError } from '../../lib/protocol/error.js';
+import { MissingPackage, packageError } from '../../lib/protocol/package-error.js';
 import type { UsbDevice, UsbMode } from '../common/usb-device.js';
 import { formatIds, knownMode } from './ids.js';
 import type { UsbOptions } from './options.js';
@@ -25,9 +26,16 @@ export interface UsbModuleInfo {
 
 type BusDevice = UsbDevice & { readonly serialNumber?: string | null };
 
-/** The connected devices that have a known module's ids and are not writable disks. It sends them nothing. */
+/**
+ * The connected devices that have a known module's ids and are not writable disks. It sends them nothing. It fails with
+ * `unsupported` if the optional dependency `usb` is not installed.
+ */
 export async function listUsbModules(): Promise<UsbModuleInfo[]> {
-  const modules = (await busDevices().catch(() => [])).map(async (device) => {
+  const devices = await busDevices().catch((error: unknown) => {
+    if (error instanceof MissingPackage) throw error;
+    return [];
+  });
+  const modules = devices.map(async (device) => {
     const mode = knownMode(device);
     if (mode === undefined) return [];
     const { writableDisk, product, serialNumber } = (await systemView(device)) ?? {};
@@ -75,10 +83,7 @@ async function busDevices(): Promise<BusDevice[]> {
     throw new SensorError('unsupported', 'The usb package needs ARMv7 or later.', { hint: 'Use the UART.' });
   // Loaded late, so that a device of the user's own needs no native code.
   const { usb } = await import('usb').catch((cause: unknown) => {
-    throw new SensorError('unsupported', `The usb package did not load (${messageOf(cause)}).`, {
-      cause,
-      hint: 'Install again with optional dependencies, which hold its native code, or use a serial adapter.',
-    });
+    throw packageError('usb', cause);
   });
   return usb.getDevices().catch((cause: unknown) => {
     throw new SensorError('port-not-found', 'This system shows no USB bus.', {

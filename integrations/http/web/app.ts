@@ -1,10 +1,9 @@
-import { Hono, type Context } from 'hono';
-import { bodyLimit } from 'hono/body-limit';
-import { secureHeaders } from 'hono/secure-headers';
+import type { Context } from 'hono';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { firstValueFrom } from 'rxjs';
 import type { Door } from '../../../lib/door/index.js';
+import { bodyLimit, Hono, secureHeaders } from '../hono.js';
 import { Allowance } from './allowance.js';
 import { cookiesOf, giveCookie, takeCookie } from './cookies.js';
 import { formOf, pageOf } from './documents.js';

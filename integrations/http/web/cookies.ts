@@ -1,8 +1,8 @@
 // The cookies that hold sessions' tokens.
 
 import type { Context } from 'hono';
-import { deleteCookie, setCookie } from 'hono/cookie';
 import { createHash } from 'node:crypto';
+import { deleteCookie, setCookie } from '../hono.js';
 import { hostOf, isEncrypted } from './origin.js';
 import { SESSION_SECONDS } from './sessions.js';
 

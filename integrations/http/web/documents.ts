@@ -1,6 +1,6 @@
 // The two HTML documents. Hono's template escapes every value.
 
-import { html } from 'hono/html';
+import { html } from '../hono.js';
 
 type Html = ReturnType<typeof html>;
 
