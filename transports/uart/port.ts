@@ -11,6 +11,13 @@ export type Port = Awaited<ReturnType<typeof SerialPort.binding.open>>;
 const SPEED_TOLERANCE = 0.05;
 
 export async function openPort(path: string, baudRate: number): Promise<Port> {
+  // The binding calls Node's event loop directly, which crashes these two. Listing the ports does not.
+  const runtime = ['Bun', 'Deno'].find((name) => name.toLowerCase() in process.versions);
+  if (runtime !== undefined) {
+    throw new SensorError('unsupported', `${path} cannot be opened in ${runtime}.`, {
+      hint: 'The serialport package works only in Node. Use Node, or reach the module through a serial bridge with tcp://.',
+    });
+  }
   // On every system the binding calls back on the main thread's event loop, and from a worker that aborts the process.
   if (!isMainThread) {
     throw new SensorError('unsupported', `${path} cannot be opened in a worker thread.`, {

@@ -30,7 +30,8 @@ const Options = t.intersection([
 
 /**
  * A module on a serial port. The port is opened by the first flow. On Linux and macOS its lock keeps out only programs
- * that ask for the lock too. Throws `invalid-argument` for a bad option. In a worker thread, flows fail with `unsupported`.
+ * that ask for the lock too. Throws `invalid-argument` for a bad option. In a worker thread, in Bun and in Deno, flows
+ * fail with `unsupported`.
  *
  * @example
  * ```ts

@@ -197,6 +197,17 @@ port = 0`);
     expect(printed).to.equal(`unsupported ${path} cannot be opened in a worker thread.\n`);
   });
 
+  for (const runtime of ['Bun', 'Deno']) {
+    it(`refuses to open in ${runtime}, which the binding would crash`, async () => {
+      process.versions[runtime.toLowerCase()] = '2.0.0';
+      const { code, message, hint } = await errorOf(open()).finally(
+        () => delete process.versions[runtime.toLowerCase()],
+      );
+      expect([code, message]).to.deep.equal(['unsupported', `${path} cannot be opened in ${runtime}.`]);
+      expect(hint).to.include('tcp://');
+    });
+  }
+
   it('lets the process exit after a close', async () => {
     const printed = await run(`
       const connection = await uart({ path }).open();
