@@ -68,10 +68,11 @@ describe('the package', () => {
   });
 
   const sources = {
-    'its tarball': () => join(scratch, packed.filename),
-    'a git URL': () => `git+${pathToFileURL(ROOT)}`,
+    'its tarball': () => [[join(scratch, packed.filename)]],
+    // The build needs the optional packages, and must get them also if the user leaves them out at first.
+    'a git URL': () => [[`git+${pathToFileURL(ROOT)}`, '--omit=optional'], ['--include=optional']],
   };
-  for (const [name, source] of Object.entries(sources)) {
+  for (const [name, installs] of Object.entries(sources)) {
     describe(`installed from ${name} into an empty folder`, () => {
       let app, installed;
       const write = (file, text) => writeFileSync(join(app, file), text);
@@ -88,7 +89,7 @@ describe('the package', () => {
         mkdirSync((app = join(scratch, name)));
         installed = join(app, 'node_modules/r301t');
         write('package.json', '{ "private": true }');
-        run(app, 'npm', 'install', '--strict-peer-deps', '--engine-strict', source());
+        for (const args of installs()) run(app, 'npm', 'install', '--strict-peer-deps', '--engine-strict', ...args);
         for (const file of ['app.ts', 'app.mts', 'app.cts']) write(file, CONSUMER);
       });
 
