@@ -2,7 +2,7 @@ import { distinctUntilChanged, merge, retry, tap, timer, type Observable } from 
 import { followWithLight, retryTransient, watchIdentify$, type DetailedPress, type Sensor } from '../index.js';
 import { watchPeople$, type DetailedPersonPress } from '../people/index.js';
 import { hasCode } from '../protocol/error.js';
-import { MissingPackage } from '../protocol/package-error.js';
+import { Unavailable } from '../protocol/unavailable.js';
 import { troubleOf } from './events.js';
 import type { Parts } from './parts.js';
 import type { People } from './people.js';
@@ -20,7 +20,7 @@ export function verdicts$(parts: Parts, sensor: Sensor, people?: People): Observ
     : watchIdentify$(sensor, { detailed: true });
   // No press ends a door, whatever the module makes of it.
   const afterRefusal$ = (error: unknown): Observable<unknown> => {
-    if (error instanceof MissingPackage) throw error;
+    if (error instanceof Unavailable) throw error;
     const isOfPress = hasCode(error, 'unsupported', 'refused', 'bad-scan', 'damaged-slot');
     if (!isOfPress && !(keepTrying && kindOf(troubleOf(error)).refused)) throw error;
     status.blame(isOfPress ? 'press' : 'sensor', error);

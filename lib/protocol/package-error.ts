@@ -1,9 +1,10 @@
 import { messageOf, SensorError } from './error.js';
+import { Unavailable } from './unavailable.js';
 
 /** An optional dependency is not installed. */
-export class MissingPackage extends SensorError {
+export class MissingPackage extends Unavailable {
   constructor(name: string, cause: unknown) {
-    super('unsupported', `This needs the optional package ${name}, which is not installed.`, {
+    super(`This needs the optional package ${name}, which is not installed.`, {
       cause,
       hint: 'Run `npm install --include=optional` in your project, or add that flag to the command that installed r301t.',
     });

@@ -1,6 +1,7 @@
 import { isMainThread } from 'node:worker_threads';
 import { SerialPort } from 'serialport';
 import { messageOf, SensorError } from '../../lib/protocol/error.js';
+import { Unavailable } from '../../lib/protocol/unavailable.js';
 import { refusedRate } from '../common/speed.js';
 import { interference } from './interference.js';
 
@@ -14,13 +15,13 @@ export async function openPort(path: string, baudRate: number): Promise<Port> {
   // The binding calls Node's event loop directly, which crashes these two. Listing the ports does not.
   const runtime = ['Bun', 'Deno'].find((name) => name.toLowerCase() in process.versions);
   if (runtime !== undefined) {
-    throw new SensorError('unsupported', `${path} cannot be opened in ${runtime}.`, {
+    throw new Unavailable(`${path} cannot be opened in ${runtime}.`, {
       hint: 'The serialport package works only in Node. Use Node, or reach the module through a serial bridge with tcp://.',
     });
   }
   // On every system the binding calls back on the main thread's event loop, and from a worker that aborts the process.
   if (!isMainThread) {
-    throw new SensorError('unsupported', `${path} cannot be opened in a worker thread.`, {
+    throw new Unavailable(`${path} cannot be opened in a worker thread.`, {
       hint: 'The serialport package works only on the main thread. Use the sensor there, or in a child process.',
     });
   }

@@ -1,5 +1,6 @@
 import { defer, finalize, merge, retry, takeUntil, timer, type MonoTypeOperatorFunction, type Observable } from 'rxjs';
 import { hasCode } from '../../protocol/error.js';
+import { Unavailable } from '../../protocol/unavailable.js';
 import { TRIES } from '../limits.js';
 import type { Link } from '../link.js';
 import { onError } from '../operators.js';
@@ -22,7 +23,7 @@ export function watch$<T>(
   return defer(() => {
     let refusals = 0;
     const backOff = (error: unknown, failures: number): Observable<unknown> => {
-      const refused = hasCode(error, 'refused', 'unsupported', 'bad-scan');
+      const refused = hasCode(error, 'refused', 'unsupported', 'bad-scan') && !(error instanceof Unavailable);
       refusals = refused ? (failures === 1 ? 1 : refusals + 1) : 0;
       if (refused ? refusals === TRIES.poll : !passes(link, error)) throw error;
       return merge(

@@ -5,7 +5,9 @@ import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { filter, firstValueFrom, from, scan, Subject } from 'rxjs';
+import { filter, firstValueFrom, from, lastValueFrom, scan, Subject } from 'rxjs';
+import { door$ } from '../../../lib/door/index.js';
+import { createSensor } from '../../../lib/index.js';
 import type { Connection } from '../../../lib/link/transport.js';
 import { debugHeader } from '../../../transports/uart/debug-header.js';
 import { uart } from '../../../transports/uart/index.js';
@@ -198,13 +200,21 @@ port = 0`);
   });
 
   for (const runtime of ['Bun', 'Deno']) {
-    it(`refuses to open in ${runtime}, which the binding would crash`, async () => {
+    it(`refuses to open in ${runtime}, which the binding would crash, and a door does not try again`, async () => {
+      const port = uart({ path });
+      let tries = 0;
+      const sensor = createSensor({ name: path, open: () => (tries++, port.open()) });
       process.versions[runtime.toLowerCase()] = '2.0.0';
-      const { code, message, hint } = await errorOf(open()).finally(
-        () => delete process.versions[runtime.toLowerCase()],
-      );
-      expect([code, message]).to.deep.equal(['unsupported', `${path} cannot be opened in ${runtime}.`]);
-      expect(hint).to.include('tcp://');
+      try {
+        const { code, message, hint } = await errorOf(
+          lastValueFrom(door$({ door: 'front', sensor, keepTrying: true })),
+        );
+        expect([code, message, tries]).to.deep.equal(['unsupported', `${path} cannot be opened in ${runtime}.`, 1]);
+        expect(hint).to.include('tcp://');
+      } finally {
+        Reflect.deleteProperty(process.versions, runtime.toLowerCase());
+        await sensor.close();
+      }
     });
   }
 
