@@ -39,6 +39,11 @@ const options = {
     codeSplitting: {
       groups: [
         { name: 'run', tags: ['$initial'] },
+        // A serial port needs these, and would otherwise load each as a file of its own.
+        {
+          name: 'port',
+          test: /transports.common.(errors|options|job-queue|speed)\.ts$|(ReplaySubject|exhaustMap|shareReplay)\.js$/,
+        },
         // The table of requests and its flows load quicker as one file than as twenty, but `identify` needs only these.
         { name: 'text', test: /formats.(text|kind|refusal)\.ts$|startWith\.js$/ },
         { name: 'requests', test: /cli.door.ask\.ts$/ },
@@ -68,7 +73,7 @@ const files = [
 ];
 /** Nearly every command loads these. */
 const cached = chunks
-  .filter(({ fileName }) => /^(run\.|requests-)/.test(fileName))
+  .filter(({ fileName }) => /^(run\.|(rolldown-runtime|port|uart|requests)-)/.test(fileName))
   .map(({ fileName }) => resolve(OUT, fileName));
 
 // A bundle that is up to date is left alone, since it may be running.
