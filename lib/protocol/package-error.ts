@@ -13,9 +13,11 @@ export class MissingPackage extends Unavailable {
 
 /** Explains why an optional dependency did not load. `cause` is what `import` or `require` failed with. */
 export function packageError(name: string, cause: unknown): SensorError {
-  const code = typeof cause === 'object' && cause !== null && 'code' in cause ? cause.code : undefined;
-  if (code === 'MODULE_NOT_FOUND' || code === 'ERR_MODULE_NOT_FOUND') return new MissingPackage(name, cause);
-  return new SensorError('unsupported', `The package ${name} did not load (${messageOf(cause)}).`, {
+  const [reason = ''] = messageOf(cause).split('\n');
+  // If the reason names another package, such as the native code for this system, then this one is installed.
+  if (/cannot find (?:module|package) '((?:@[^/]+\/)?[^/']+)/i.exec(reason)?.[1] === name)
+    return new MissingPackage(name, cause);
+  return new SensorError('unsupported', `The package ${name} did not load (${reason}).`, {
     cause,
     hint: `Run \`npm install --include=optional\`, which also brings native code, on a system that ${name} supports.`,
   });

@@ -191,9 +191,9 @@ describe('the log', () => {
     expect(await ids('--log old.db')).to.include(first.id);
   });
 
-  it('is the only thing that needs libsql', async () => {
+  it('does not stop a door on a system for which libsql has no native code', async () => {
     const hook = `const M = require('module'), load = M._load;
-      M._load = (name, ...rest) => { if (name === 'libsql') throw new Error('gone'); return load(name, ...rest); };`;
+      M._load = (name, ...rest) => load(name.startsWith('@libsql/') ? '@libsql/gone' : name, ...rest);`;
     writeFileSync(cli.path('hook.cjs'), hook);
     const options = { env: { NODE_OPTIONS: '--require ./hook.cjs' } };
     const door = await open(['--log', 'log.db'], options);

@@ -8,7 +8,7 @@ import { serveOnPty } from '../support/pty.js';
 import { newProject, node } from './project.js';
 import { run } from './shell.js';
 
-/** The entry points of the releases. They import their packages, so those are installed whatever the command line holds. */
+/** The released entry points, apart from Angular's. Their packages must be installed, also if the command line bundles them. */
 const RELEASED = [
   '',
   '/uart',
