@@ -36,7 +36,6 @@ import {
 } from '../../lib/door/for-adapters.js';
 import type { Adapter } from '../../lib/door/index.js';
 import { CSV_HEADER, csvOf } from './csv.js';
-import { checkDriver } from './database.js';
 import { Log } from './log.js';
 
 /** The unlock command and the other adapters come first. */
@@ -58,8 +57,7 @@ const Options = t.type({ file: Text, days: optional(integer(1, 100_000)) });
 
 /**
  * Logs a door's events, answers its `log` request, and on a site sends or takes the followers' entries. A file that fails
- * is the problem `log-failed`. What is left to write is written as the door stops. If `libsql` is not installed, the door
- * fails at its start with `unsupported`.
+ * is the problem `log-failed`. What is left to write is written as the door stops.
  *
  * @example
  * ```ts
@@ -69,7 +67,6 @@ const Options = t.type({ file: Text, days: optional(integer(1, 100_000)) });
 export function logAdapter(options: LogOptions): Adapter {
   return (door) => {
     const { file, days } = checkedOptions(Options, options);
-    checkDriver();
     const log = new Log(resolve(file), days, door);
     shareLog(door, log);
     // The log also knows names, so it does without the people.

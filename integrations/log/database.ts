@@ -7,7 +7,7 @@ import { chmodSync, closeSync, openSync, rmSync, statSync } from 'node:fs';
 import { machine } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { getSystemErrorMap } from 'node:util';
-import { keyOf, MissingPackage } from '../../lib/door/for-adapters.js';
+import { keyOf } from '../../lib/door/for-adapters.js';
 import { SensorError } from '../../lib/index.js';
 import { requirePackage } from '../require-package.js';
 import { clearAway } from './files.js';
@@ -151,13 +151,4 @@ function driver(): typeof Sqlite {
   if (/^armv[4-6]/.test(machine()))
     throw new SensorError('unsupported', 'The log needs ARMv7 or later.', { hint: 'Run the door without a log.' });
   return requirePackage('libsql');
-}
-
-/** Throws if the driver is not installed. Any other failure to load it comes again when the log is opened. */
-export function checkDriver(): void {
-  try {
-    driver();
-  } catch (error) {
-    if (error instanceof MissingPackage) throw error;
-  }
 }

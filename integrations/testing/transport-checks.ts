@@ -88,8 +88,11 @@ const ROWS: readonly Row[] = [
     },
   ],
   [
-    'frees the port when it is closed in the middle of a transfer',
-    async ({ sim, sensor, newSensor }) => {
+    'frees the port when it is closed, at rest or in the middle of a transfer',
+    async ({ sim, sensor: first, newSensor }) => {
+      await expectWorking(sim, first);
+      await first.close();
+      const sensor = newSensor();
       await press(sim, 'ann', identify$(sensor));
       const close$ = gets$(sim, commands.upImage).pipe(tap(() => void sensor.close()));
       await expectCode('closed', merge(close$, send$(sensor, commands.upImage)));

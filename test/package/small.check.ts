@@ -16,7 +16,6 @@ const COMMANDS = {
   'info --usb': 'usb',
   'serve --door front --usb --unlock true': 'usb',
   'serve --door front --sim --unlock true --mqtt mqtt://127.0.0.1:1': 'mqtt',
-  'serve --door front --sim --log new.db': 'libsql',
   'serve --door front --sim --web 0': 'hono',
   'serve --door front --sim --people people.json': 'hono',
   'log --log log.db': 'libsql',
@@ -36,7 +35,6 @@ const PROGRAMS = {
   usb: `await (await import('r301t/usb')).listUsbModules();`,
   hono: `await import('r301t/http');`,
   mqtt: withAdapter('r301t/mqtt', `mqttAdapter({ url: 'mqtt://127.0.0.1:1', keepTrying: true })`),
-  libsql: withAdapter('r301t/log', `logAdapter({ file: 'new.db' })`),
 };
 
 describe('an install without the optional packages', () => {
@@ -126,6 +124,15 @@ describe('an install without the optional packages', () => {
         .and.include(REMEDY);
     });
   }
+
+  it('runs a door whose log lacks libsql, and reports that as a problem', async () => {
+    const child = spawn(process.execPath, [MAIN, ...'serve --door front --sim --log new.db'.split(' ')], { cwd: app });
+    const closed = once(child, 'close');
+    const [line] = await once(createInterface({ input: child.stderr }), 'line');
+    child.kill();
+    expect(line).to.include('package libsql,').and.include(REMEDY);
+    expect((await closed)[0]).to.equal(0);
+  });
 
   it('has each optional package in the table of the manual', () => {
     const table = readFileSync('docs/install.md', 'utf8').match(/^\|.*/gm).join();
