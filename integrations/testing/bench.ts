@@ -61,6 +61,6 @@ export async function onBench(
     await Promise.all(sensors.map((sensor) => sensor.close()));
     // A server waits for its connections, which a faulty transport may have left open.
     sim.unplug();
-    await finished("The rig's `close`", async () => rig.close?.());
+    await finished("The rig's `close`", () => Promise.resolve(rig.close?.()));
   }
 }

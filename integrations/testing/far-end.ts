@@ -45,7 +45,7 @@ export function farEnd(options: SimulatorOptions): FarEnd {
           concatMap((bytes) => connection.write(bytes)),
           ignoreElements(),
         );
-        return merge(connection.bytes$, writes$).pipe(finalize(() => connection.close()));
+        return merge(connection.bytes$, writes$).pipe(finalize(() => void connection.close()));
       }),
     );
     const subscription = bytes$.subscribe({ next: onData, error: () => onEnd() });
