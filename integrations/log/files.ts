@@ -52,7 +52,8 @@ export class Files {
 
   /** Makes what was added outlast a power cut. SQLite would block the door to do it. */
   async sync(): Promise<void> {
-    await open(`${this.path}-wal`)
+    // Windows flushes only a file that is open for writing.
+    await open(`${this.path}-wal`, 'r+')
       .then((file) => file.datasync().finally(() => file.close()))
       .catch(noop);
   }
