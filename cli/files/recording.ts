@@ -11,7 +11,7 @@ const PRIVATE = 0o600;
 /** A recording on disk. Each line is written at once, so that a kill loses none. */
 export class RecordingFile {
   readonly #path: string;
-  #descriptor: number;
+  #descriptor: number | undefined;
   #size: number;
 
   /** Replaces an earlier recording, or with `append` adds to it. Any other file is refused. */
@@ -26,7 +26,7 @@ export class RecordingFile {
     fs.writeFileSync(path, '', { flag: 'a', mode: PRIVATE });
     fs.truncateSync(path, this.#size);
     this.#path = fs.realpathSync(path);
-    this.#descriptor = fs.openSync(path, 'a+');
+    this.#open();
   }
 
   /** Writes the whole line, or throws and leaves none of it. */
@@ -34,7 +34,7 @@ export class RecordingFile {
     const bytes = Buffer.from(line);
     if (this.#size + bytes.length > this.limit) this.#dropOlderHalf();
     try {
-      fs.writeFileSync(this.#descriptor, bytes);
+      fs.writeFileSync(this.#open(), bytes);
       this.#size += bytes.length;
     } catch (error) {
       fs.truncateSync(this.#path, this.#size);
@@ -43,13 +43,18 @@ export class RecordingFile {
   }
 
   close(): void {
-    fs.closeSync(this.#descriptor);
+    if (this.#descriptor !== undefined) fs.closeSync(this.#descriptor);
+    this.#descriptor = undefined;
+  }
+
+  #open(): number {
+    return (this.#descriptor ??= fs.openSync(this.#path, 'a+', PRIVATE));
   }
 
   /** The old file stays whole until the new one takes its name. */
   #dropOlderHalf(): void {
     const all = Buffer.alloc(this.#size);
-    fs.readSync(this.#descriptor, all, { position: 0 });
+    fs.readSync(this.#open(), all, { position: 0 });
     const from = all.indexOf('\n', Math.max(all.length - this.limit / 2, 0)) + 1;
     // The times that are kept count from the last header before them.
     const start = Math.max(all.lastIndexOf(HEADER, from - 1), 0);
@@ -59,10 +64,10 @@ export class RecordingFile {
     const draft = `${this.#path}.r301t-tmp`;
     fs.rmSync(draft, { force: true });
     fs.writeFileSync(draft, kept, { flag: 'wx', mode: PRIVATE });
-    fs.renameSync(draft, this.#path);
-    const descriptor = fs.openSync(this.#path, 'a+');
+    // Windows does not replace a file that is open.
     this.close();
-    [this.#descriptor, this.#size] = [descriptor, kept.length];
+    fs.renameSync(draft, this.#path);
+    this.#size = kept.length;
   }
 }
 
