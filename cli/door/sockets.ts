@@ -7,7 +7,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { noop } from 'rxjs';
 import { bridgeOf } from '../arguments/bridge.js';
 import type { CommonFlags } from '../arguments/common.js';
-import { fromEnvironment } from '../arguments/environment.js';
+import { doorIdOf, fromEnvironment } from '../arguments/environment.js';
 import { namesModule, routeOf } from '../arguments/route.js';
 import { word } from '../arguments/values.js';
 import { peoplePath } from '../files/people.js';
@@ -53,9 +53,10 @@ export async function placesFor(flags: CommonFlags, door: string): Promise<strin
 /** The sockets that the flags lead to. A door may be behind each. */
 export async function findSockets(flags: CommonFlags): Promise<Socket[]> {
   const people = await peopleFileOf(flags);
+  const prefixes = people === undefined ? [] : prefixesOf(people);
   const found: Socket[] =
     flags.socket === undefined
-      ? (await Promise.all((people === undefined ? [] : prefixesOf(people)).map(socketsAt))).flat()
+      ? (await Promise.all(prefixes.map((prefix) => socketsAt(prefix, doorIdOf(flags))))).flat()
       : (await namedPlaces(flags.socket)).map((path) => ({ path }));
   if (onWindows) return found;
   // In a folder that others can write, one of them could pose as a door.
@@ -100,9 +101,11 @@ function prefixesOf(path: string): string[] {
   return onWindows ? [PIPES + name] : [path, `/tmp/${name}`];
 }
 
-async function socketsAt(prefix: string): Promise<Socket[]> {
+/** Wine and Node 23.2 cannot list named pipes. Where there is no list, only the door that is `named` can be found. */
+async function socketsAt(prefix: string, named: string | undefined): Promise<Socket[]> {
   const [folder, start] = onWindows ? [PIPES, prefix.slice(PIPES.length)] : [dirname(prefix), basename(prefix)];
-  return (await readdir(folder).catch(() => [])).flatMap((name) => {
+  const names = await readdir(folder).catch(() => (named === undefined ? [] : [`${start}.${named}.sock`]));
+  return names.flatMap((name) => {
     const [, door] = (name.startsWith(start) && /^\.([\w-]+)\.sock$/.exec(name.slice(start.length))) || [];
     return door === undefined ? [] : { path: prefix + name.slice(start.length), door };
   });
