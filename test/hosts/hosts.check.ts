@@ -123,11 +123,11 @@ describe('the installed package', () => {
         const headers = { Authorization: `Bearer ${PASSWORD}`, 'X-Requested-With': 'r301t' };
         const page = await fetch(`${door.web}app.js`, { headers });
         expect(await page.text()).to.include('Add a person');
+        const news = await fetch(`${door.web}api/events`, { headers });
 
         // It names no port, so only the door can reach the module for it.
         expect(await resultOf(r301t('enroll --name Zoë', DOOR))).to.include({ type: 'enrolled' });
 
-        const news = await fetch(`${door.web}api/events`, { headers });
         await seesEmptyGlass(sim);
         sim.person.press('zoe');
         await readUntil(news, '"type":"lock"');

@@ -15,6 +15,7 @@ export function underWine(version: number, folder: string): Host {
   const prefix = join(folder, 'wine');
   const env = {
     HOME: folder,
+    TMPDIR: folder,
     LANG: 'C.UTF-8',
     WINEPREFIX: prefix,
     WINEDEBUG: '-all',
