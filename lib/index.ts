@@ -15,7 +15,7 @@ export type {
   TraceEvent,
   Transport,
 } from './link/index.js';
-export { SensorError, type SensorErrorCode, type SensorErrorDetails, type SensorErrorJson } from './protocol/error.js';
+export { SensorError, type SensorErrorCode, type SensorErrorDetails } from './protocol/error.js';
 
 export { backup$, type BackedUp, type BackupOptions } from './flows/backup.js';
 export { captureImage$, type CaptureImageOptions, type ImageCaptured } from './flows/capture-image.js';

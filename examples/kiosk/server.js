@@ -4,7 +4,7 @@
 import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { createSensor, describePrompt, flowState } from 'r301t';
+import { createSensor, describePrompt, flowState, SensorError } from 'r301t';
 import { enrollPerson$, memoryStore, roster$ } from 'r301t/people';
 import { fileStore } from 'r301t/people/file';
 import { createSimulator } from 'r301t/simulator';
@@ -27,12 +27,15 @@ const state$ = names$.pipe(
 const view$ = combineLatest([state$, roster$(store)]).pipe(
   map(([state, { people }]) => ({
     ...state,
+    error: state.error && SensorError.from(state.error),
     sentence: state.prompt && describePrompt(state.prompt),
     people: people.map(({ name, fingers }) => `${name} (${fingers.length})`),
   })),
   shareReplay(1),
 );
-view$.subscribe();
+const stop = (status) => sensor.close().then(() => process.exit(status));
+const fail = ({ message, hint = 'Set PORT to use another port.' }) => (console.error(message, hint), stop(1));
+view$.subscribe({ error: (error) => fail(SensorError.from(error)) });
 
 const page = readFileSync(new URL('index.html', import.meta.url));
 const server = createServer(({ method, url, headers: { host, origin = `http://${host}` } }, response) => {
@@ -42,7 +45,10 @@ const server = createServer(({ method, url, headers: { host, origin = `http://${
   if (route === 'GET /') return response.writeHead(200, { 'content-type': 'text/html' }).end(page);
   if (route === 'GET /events') {
     response.writeHead(200, { 'content-type': 'text/event-stream' });
-    const subscription = view$.subscribe((view) => response.write(`data: ${JSON.stringify(view)}\n\n`));
+    const subscription = view$.subscribe({
+      next: (view) => response.write(`data: ${JSON.stringify(view)}\n\n`),
+      error: () => response.end(),
+    });
     return response.on('close', () => subscription.unsubscribe());
   }
   if (route === 'POST /enroll') names$.next(new URLSearchParams(query).get('name'));
@@ -50,6 +56,7 @@ const server = createServer(({ method, url, headers: { host, origin = `http://${
   else response.statusCode = 404;
   response.end();
 });
+server.on('error', fail);
 server.listen(process.env.PORT ?? 8302, '127.0.0.1', () => console.log(`http://127.0.0.1:${server.address().port}/`));
 
-for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => sensor.close().then(() => process.exit()));
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stop(0));

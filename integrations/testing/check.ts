@@ -1,5 +1,6 @@
 import { bytesToHex } from '@noble/hashes/utils.js';
-import { defer, firstValueFrom, throwError, throwIfEmpty, timeout, type ObservableInput } from 'rxjs';
+import { defer, firstValueFrom, from, throwError, throwIfEmpty, timeout } from 'rxjs';
+import type { Observable, ObservableInput } from 'rxjs';
 
 /** One test, for any test runner. */
 export interface Check {
@@ -9,11 +10,23 @@ export interface Check {
   readonly run: () => Promise<void>;
 }
 
+/** Calls one of the user's methods, and names it if it returns the wrong kind of thing. */
+export function call$<T>(name: string, method: () => ObservableInput<T>): Observable<T> {
+  return defer(() => {
+    const result = method();
+    try {
+      return from(result);
+    } catch {
+      throw new Error(`\`${name}\` must return a promise or an observable.`);
+    }
+  });
+}
+
 /** The first value of `work`. If there is none in time, the error says `what`. */
-export function within<T>(seconds: number, what: string, work: () => ObservableInput<T>): Promise<T> {
+export function within<T>(seconds: number, what: string, work: ObservableInput<T>): Promise<T> {
   const late$ = throwError(() => new Error(`${what} within ${seconds} s.`));
   return firstValueFrom(
-    defer(work).pipe(
+    from(work).pipe(
       timeout({ first: seconds * 1000, with: () => late$ }),
       throwIfEmpty(() => new Error(`${what}.`)),
     ),

@@ -1,7 +1,7 @@
-import { concatMap, filter } from 'rxjs';
+import { concatMap, filter, type ObservableInput } from 'rxjs';
 import { SensorError } from '../../lib/index.js';
 import type { Finger, Member, Roster, RosterStore } from '../../lib/people/index.js';
-import { expectEqual, failureOf, within, type Check } from './check.js';
+import { call$, expectEqual, failureOf, within, type Check } from './check.js';
 import { newFinger, newId, newPerson, PERSON_RULES, SITE_RULES, STAMP } from './samples.js';
 
 /** The time that the flows give a store. */
@@ -14,7 +14,10 @@ type Change = (roster: Roster) => Roster;
 type View = (roster: Roster) => object;
 
 const fingers: View = ({ people }) => ({
-  fingers: people[0]?.fingers.map(({ id, label, template, copies }) => ({ id, label, template, copies })),
+  people: people.map((person) => ({
+    id: person.id,
+    fingers: person.fingers.map(({ id, label, template, copies }) => ({ id, label, template, copies })),
+  })),
 });
 
 const CHECKS: Readonly<Record<string, (store: RosterStore) => Promise<void>>> = {
@@ -28,6 +31,16 @@ const CHECKS: Readonly<Record<string, (store: RosterStore) => Promise<void>>> = 
   'keeps fingers, with every byte of their templates': (store) =>
     expectKept(store, fingers, addFingers(newFinger(496), newFinger(2048))),
 
+  'keeps each finger with its own person': async (store) => {
+    await expectKept(store, fingers, addFingers(newFinger()));
+    const finger = newFinger();
+    await expectKept(
+      store,
+      fingers,
+      editPerson(1, (person) => ({ fingers: [...person.fingers, finger] })),
+    );
+  },
+
   'keeps a change to a finger, and forgets one that is removed': async (store) => {
     const [gone, kept] = [newFinger(), newFinger()];
     await update(store, addFingers(gone, kept));
@@ -36,7 +49,7 @@ const CHECKS: Readonly<Record<string, (store: RosterStore) => Promise<void>>> = 
     await expectKept(
       store,
       fingers,
-      editFirst((person) => ({ fingers: [...others(person.fingers), changed] })),
+      editPerson(0, (person) => ({ fingers: [...others(person.fingers), changed] })),
     );
   },
 
@@ -58,7 +71,10 @@ const CHECKS: Readonly<Record<string, (store: RosterStore) => Promise<void>>> = 
     const refuse = (): never => {
       throw new SensorError('name-taken', 'This check refuses the change.');
     };
-    const error = await failureOf('The update', update(store, refuse));
+    const error = await failureOf(
+      'An update whose `change` throws',
+      rosterFrom('update', () => store.update(refuse)),
+    );
     expectEqual("The error's code", SensorError.from(error).code, 'name-taken');
     expectEqual('roster', await load(store), before);
     await expectKept(store, fingers, addFingers(newFinger()));
@@ -80,7 +96,7 @@ const CHECKS: Readonly<Record<string, (store: RosterStore) => Promise<void>>> = 
       concatMap(() => load(store)),
       filter((roster) => has(roster, finger)),
     );
-    const told = loaded$ && within(CHANGES_SECONDS, '`changes$` did not tell of the saved change', () => loaded$);
+    const told = loaded$ && within(CHANGES_SECONDS, '`changes$` did not tell of the saved change', loaded$);
     await Promise.all([told, update(store, addFingers(finger))]);
   },
 
@@ -96,48 +112,47 @@ const CHECKS: Readonly<Record<string, (store: RosterStore) => Promise<void>>> = 
     await expectKept(store, people('name'), (roster) => ({ ...roster, people: left }));
   },
 
-  "keeps a person's number": (store) =>
-    expectKept(
-      store,
-      people('number'),
-      editFirst(() => ({ number: `00${newId()}` })),
-    ),
+  // A number that was taken away is empty.
+  "keeps a person's number": (store) => expectOfPerson(store, 'number', [`00${newId()}`, newId(), '']),
 
   "keeps when a person's fields were changed": (store) =>
-    expectKept(
-      store,
-      people('stamps'),
-      editFirst(() => ({ stamps: { name: STAMP } })),
-    ),
+    expectOfPerson(store, 'stamps', [{ name: STAMP }, { name: STAMP + 1 }]),
 
   "keeps a person's access rules": (store) =>
-    expectKept(
-      store,
-      people('accessRules'),
-      editFirst(() => ({ accessRules: PERSON_RULES })),
-    ),
+    expectOfPerson(store, 'accessRules', [
+      PERSON_RULES,
+      { ...PERSON_RULES, groups: [], until: null, suspended: false },
+      PERSON_RULES,
+    ]),
 
-  'keeps the groups and the time zone': (store) => expectFields(store, { accessRules: SITE_RULES }),
+  'keeps the groups and the time zone': (store) =>
+    expectFields(
+      store,
+      { accessRules: SITE_RULES },
+      { accessRules: { ...SITE_RULES, timeZone: 'Asia/Tokyo', groups: [] } },
+    ),
 
   'keeps the revision': async (store) => expectFields(store, { revision: (await load(store)).revision + 7 }),
 
-  'keeps the record of who and what was removed': (store) =>
-    expectFields(store, {
+  'keeps the record of who and what was removed': (store) => {
+    const record = (): Partial<Roster> => ({
       removed: [['a'.repeat(64), 'b'.repeat(64)], []].map((digests) => ({ id: newId(), digests })),
       removedPeople: [newId(), newId()],
-    }),
+    });
+    return expectFields(store, record(), record());
+  },
 
   'keeps what a site of many doors needs': (store) =>
-    expectFields(store, {
-      id: newId(),
-      doors: [{ id: 'front' }, { id: 'back', forgotten: true, stamp: 1 }],
-      following: { complete: 0 },
-    }),
+    expectFields(
+      store,
+      { id: newId(), doors: [{ id: 'front' }, { id: 'back' }], following: { complete: 0 } },
+      { doors: [{ id: 'front' }, { id: 'back', forgotten: true, stamp: 1 }], following: undefined },
+    ),
 };
 
 /**
  * The checks that the built-in stores pass. Each calls `makeStore` once, and writes to that store, so give it a new one
- * that you can throw away. If the store cannot add people, have one person in it.
+ * that you can throw away. If the store cannot add people, have two people in it.
  *
  * @example
  * ```ts
@@ -147,25 +162,30 @@ const CHECKS: Readonly<Record<string, (store: RosterStore) => Promise<void>>> = 
 export function storeChecks(makeStore: () => RosterStore | Promise<RosterStore>): Check[] {
   return Object.entries(CHECKS).map(([name, check]) => ({
     name,
-    run: async () => check(await within(SECONDS.update, '`makeStore` gave no store', async () => makeStore())),
+    run: async () => check(await within(SECONDS.update, '`makeStore` gave no store', Promise.resolve(makeStore()))),
   }));
 }
 
+function rosterFrom(name: keyof typeof SECONDS, method: () => ObservableInput<Roster>): Promise<Roster> {
+  const roster$ = call$(name, method).pipe(filter((roster) => 'people' in Object(roster)));
+  return within(SECONDS[name], `\`${name}\` gave no roster`, roster$);
+}
+
 function load(store: RosterStore): Promise<Roster> {
-  return within(SECONDS.load, '`load` gave no roster', () => store.load());
+  return rosterFrom('load', () => store.load());
 }
 
 /** Gives what the store was asked to save, and what it answered. As in a flow, the revision rises. */
 async function update(store: RosterStore, change: Change): Promise<{ intended: Roster; given: Roster }> {
   let intended: Roster | undefined;
-  const given = await within(SECONDS.update, '`update` gave no roster', () =>
+  const given = await rosterFrom('update', () =>
     store.update((roster) => {
       const changed = change({ ...roster, revision: roster.revision + 1 });
       intended = structuredClone(changed);
       return changed;
     }),
   );
-  if (!intended) throw new Error('`update` ended with no result of `change`.');
+  if (!intended) throw new Error('`update` did not call `change`.');
   return { intended, given };
 }
 
@@ -174,26 +194,46 @@ async function expectKept(store: RosterStore, view: View, change: Change): Promi
   expectEqual('roster', view(await load(store)), view(intended));
 }
 
-function expectFields(store: RosterStore, fields: Partial<Roster>): Promise<void> {
-  const view: View = (roster) => Object.fromEntries(Object.entries(roster).filter(([key]) => key in fields));
-  return expectKept(store, view, (roster) => ({ ...roster, ...fields }));
+/** Saves each set of values in turn. */
+async function expectFields(store: RosterStore, ...versions: readonly Partial<Roster>[]): Promise<void> {
+  for (const fields of versions) {
+    const view: View = (roster) => Object.fromEntries(Object.entries(roster).filter(([key]) => key in fields));
+    await expectKept(store, view, (roster) => ({ ...roster, ...fields }));
+  }
 }
 
+/** Gives a person's field each value in turn. The person before them must not get it too. */
+async function expectOfPerson<K extends keyof Member>(
+  store: RosterStore,
+  field: K,
+  values: readonly Member[K][],
+): Promise<void> {
+  for (const value of values)
+    await expectKept(
+      store,
+      people(field),
+      editPerson(1, () => ({ [field]: value })),
+    );
+}
+
+/** A field that is empty or null is the same as one that is missing. */
 function people(field: keyof Member): View {
-  return (roster) => ({ people: roster.people.map((person) => ({ id: person.id, [field]: person[field] })) });
-}
-
-/** Changes the first person, who is added if there is nobody. */
-function editFirst(edit: (person: Member) => Partial<Member>): Change {
-  const newcomer = newPerson('Ann');
-  return ({ people: [first = newcomer, ...others], ...roster }) => ({
-    ...roster,
-    people: [{ ...first, ...edit(first) }, ...others],
+  return (roster) => ({
+    people: roster.people.map((person) => ({ id: person.id, [field]: person[field] || undefined })),
   });
 }
 
+/** Changes the first or the second person. They are added if the roster lacks them. */
+function editPerson(index: 0 | 1, edit: (person: Member) => Partial<Member>): Change {
+  const newcomers = ['Ann', 'Bob'].map((name) => newPerson(`${name} ${newId()}`));
+  return (roster) => {
+    const everyone = [...roster.people, ...newcomers.slice(roster.people.length)];
+    return { ...roster, people: everyone.map((person, i) => (i === index ? { ...person, ...edit(person) } : person)) };
+  };
+}
+
 function addFingers(...added: readonly Finger[]): Change {
-  return editFirst((person) => ({ fingers: [...person.fingers, ...added] }));
+  return editPerson(0, (person) => ({ fingers: [...person.fingers, ...added] }));
 }
 
 function has({ people }: Roster, { id }: Finger): boolean {

@@ -1,4 +1,4 @@
-import { defer, filter, firstValueFrom, merge, noop, tap, type Observable } from 'rxjs';
+import { concatMap, filter, firstValueFrom, merge, noop, take, tap, toArray, type Observable } from 'rxjs';
 import {
   captureImage$,
   commands,
@@ -14,6 +14,7 @@ import {
   watchIdentify$,
   writeNotepad$,
   writeTemplate$,
+  type Connection,
   type ResultOf,
   type Sensor,
   type SensorErrorCode,
@@ -24,8 +25,6 @@ import type { Simulator, SimulatorOptions } from '../../transports/simulator/ind
 import { finished, onBench, STEP_SECONDS, type Bench } from './bench.js';
 import { expectEqual, failureOf, within, type Check } from './check.js';
 import type { FarEnd, TransportRig } from './far-end.js';
-
-const PING = encodePacket({ type: 'command', address: 0xffffffff, payload: Uint8Array.of(commands.genImg.opcode) });
 
 type Row = readonly [name: string, run: (bench: Bench) => Promise<void>, module?: SimulatorOptions];
 
@@ -40,12 +39,15 @@ const ROWS: readonly Row[] = [
     },
   ],
   [
-    'carries every byte value in both directions',
+    'carries every byte value in both directions, and adds no bytes',
     async ({ sim, sensor }) => {
+      let added = 0;
+      sensor.trace$.subscribe(({ type, size }) => (added += type === 'noise' ? size : 0));
       const data = Uint8Array.from({ length: 256 }, (_, value) => value);
       await toPromise(writeNotepad$(sensor, { data }));
       expectEqual("The module's notepad", sim.notepad.subarray(0, data.length), data);
       expectEqual('The notepad as it was read', (await toPromise(readNotepad$(sensor))).data, sim.notepad);
+      expectEqual('The number of bytes outside packets', added, 0);
     },
   ],
   [
@@ -73,18 +75,28 @@ const ROWS: readonly Row[] = [
     { model: { imageSize } },
   ]),
   [
-    'takes a write before the last one has finished',
-    ({ withConnection }) =>
-      withConnection((connection) => {
-        const write$ = defer(() => connection.write(PING));
-        return finished('The writes', () => merge(write$, write$));
+    'takes a write before the last one has finished, and keeps their order',
+    ({ sim, withConnection }) =>
+      withConnection(async (connection) => {
+        const sent = [commands.genImg, commands.templeteNum];
+        const arrived$ = sim.log$.pipe(
+          concatMap((entry) => (entry.type === 'command' ? [entry.name] : [])),
+          take(2),
+          toArray(),
+        );
+        const [arrived] = await Promise.all([
+          within(STEP_SECONDS, 'The module did not get both commands', arrived$),
+          ...sent.map((command) => write(connection, command)),
+        ]);
+        expectEqual('The order of the commands', arrived.join(), sent.map(({ name }) => name).join());
       }),
+    { model: { whileBusy: 'queue' } },
   ],
   [
     'closes while a write is pending',
     async ({ sim, sensor, withConnection }) => {
-      await withConnection((connection) => defer(() => connection.write(PING)).subscribe({ error: noop }));
-      await expectWorking(sim, sensor);
+      await withConnection((connection) => void write(connection, commands.genImg).catch(noop));
+      await expectFree(sim, sensor);
     },
   ],
   [
@@ -93,11 +105,11 @@ const ROWS: readonly Row[] = [
       await expectWorking(sim, first);
       await first.close();
       const sensor = newSensor();
-      await press(sim, 'ann', identify$(sensor));
+      await expectFree(sim, sensor);
       const close$ = gets$(sim, commands.upImage).pipe(tap(() => void sensor.close()));
       await expectCode('closed', merge(close$, send$(sensor, commands.upImage)));
       await sensor.close();
-      await expectWorking(sim, newSensor());
+      await expectFree(sim, newSensor());
     },
   ],
   [
@@ -111,7 +123,7 @@ const ROWS: readonly Row[] = [
   [
     'reports a lost port',
     async ({ sim, sensor, unplug }) => {
-      const polled = firstValueFrom(gets$(sim, commands.genImg));
+      const polled = within(2 * STEP_SECONDS, 'The module was not polled', gets$(sim, commands.genImg));
       await Promise.all([expectCode('disconnected', identify$(sensor)), polled.then(unplug)]);
     },
   ],
@@ -119,9 +131,7 @@ const ROWS: readonly Row[] = [
     'opens again after a lost port is back',
     async ({ sim, sensor, unplug, plug }) => {
       const reaches = (state: SensorState): Promise<unknown> =>
-        within(2 * STEP_SECONDS, `The sensor was not ${state}`, () =>
-          sensor.state$.pipe(filter((now) => now === state)),
-        );
+        within(2 * STEP_SECONDS, `The sensor was not ${state}`, sensor.state$.pipe(filter((now) => now === state)));
       const replug = async (): Promise<void> => {
         await reaches('ready');
         await Promise.all([reaches('reconnecting'), unplug()]);
@@ -138,9 +148,9 @@ const ROWS: readonly Row[] = [
     ({ withConnection }) =>
       withConnection(async (connection, heard$) => {
         for (const rate of [115_200, connection.baudRate ?? 57_600])
-          await finished('`setBaudRate`', () => connection.setBaudRate?.(rate) ?? []);
-        await finished('The write', () => connection.write(PING));
-        await within(STEP_SECONDS, '`bytes$` gave no reply', () => heard$);
+          await finished('setBaudRate', () => connection.setBaudRate?.(rate) ?? []);
+        await write(connection, commands.genImg);
+        await within(STEP_SECONDS, '`bytes$` gave no reply', heard$);
       }),
   ],
 ];
@@ -167,6 +177,12 @@ function press<E extends { readonly type: string }>(
   return toPromise(flow$.pipe(sim.person.follow(finger)));
 }
 
+/** Sends a command that has no arguments, with no sensor. */
+function write(connection: Connection, { opcode }: { readonly opcode: number }): Promise<unknown> {
+  const packet = encodePacket({ type: 'command', address: 0xffffffff, payload: Uint8Array.of(opcode) });
+  return finished('write', () => connection.write(packet));
+}
+
 /** Emits when the module gets this command. */
 function gets$(sim: Simulator, { opcode }: { readonly opcode: number }): Observable<unknown> {
   return sim.log$.pipe(filter((entry) => entry.type === 'command' && entry.opcode === opcode));
@@ -178,6 +194,14 @@ function expectBob(verdict: Verdict): void {
 
 async function expectWorking(sim: Simulator, sensor: Sensor): Promise<void> {
   expectBob(await press(sim, 'bob', identify$(sensor)));
+}
+
+function expectFree(sim: Simulator, sensor: Sensor): Promise<void> {
+  return expectWorking(sim, sensor).catch((cause: unknown) => {
+    throw new Error(`After \`close\`, a new sensor could not use the port. ${SensorError.from(cause).message}`, {
+      cause,
+    });
+  });
 }
 
 async function expectCode(code: SensorErrorCode, flow$: Observable<unknown>): Promise<void> {

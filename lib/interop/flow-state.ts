@@ -1,5 +1,5 @@
-import { catchError, endWith, map, merge, NEVER, of, scan, startWith, takeWhile } from 'rxjs';
-import type { Observable, OperatorFunction } from 'rxjs';
+import { distinctUntilChanged, map, materialize, merge, NEVER, scan, startWith, takeWhile } from 'rxjs';
+import type { Observable, ObservableNotification, OperatorFunction } from 'rxjs';
 import { isResult, type Progress, type Prompt, type ResultOf, type Step } from '../events.js';
 
 /** Where a flow stands. {@link flowState} never emits `idle`, which is for a view whose flow has not started. */
@@ -26,8 +26,8 @@ export interface FlowStateOptions {
 }
 
 /**
- * Folds a flow into states for a view: one at once, one for each event, and one for the end. It never fails. The
- * flow's error comes in a last state that is `failed`.
+ * Folds a flow into states for a view: one at once, one for each event, and one for the end. If the flow fails, its
+ * error comes in a last state that is `failed`.
  *
  * @example
  * ```ts
@@ -37,18 +37,25 @@ export interface FlowStateOptions {
 export function flowState<E>({ cancel$ = NEVER }: FlowStateOptions = {}): OperatorFunction<E, FlowState<ResultOf<E>>> {
   type State = FlowState<ResultOf<E>>;
   const running: State = { status: 'running' };
-  const stateOf = (event: E): State => {
-    if (isResult(event)) return { ...running, result: event };
-    const step = event as Step;
+  const stateOf = (notification: ObservableNotification<E>): State => {
+    if (notification.kind === 'C') return { status: 'done' };
+    if (notification.kind === 'E') return { status: 'failed', error: toError(notification.error) };
+    if (isResult(notification.value)) return { ...running, result: notification.value };
+    const step = notification.value as Step;
     return step.type === 'progress' ? { ...running, progress: step } : { ...running, prompt: step };
+  };
+  const after = (before: State, next: State): State => {
+    // A view may cancel while it is being given the last state.
+    if (before.status !== 'running') return before;
+    return before.result === undefined ? next : { result: before.result, ...next };
   };
   return (flow$) =>
     merge(
       cancel$.pipe(map((): State => ({ status: 'cancelled' }))),
-      flow$.pipe(map(stateOf), startWith(running), endWith<State>({ status: 'done' })),
+      flow$.pipe(materialize(), map(stateOf), startWith(running)),
     ).pipe(
-      catchError((thrown: unknown) => of<State>({ status: 'failed', error: toError(thrown) })),
-      scan(({ result }, next) => (result === undefined ? next : { result, ...next })),
+      scan(after),
+      distinctUntilChanged(),
       takeWhile(({ status }) => status === 'running', true),
     );
 }

@@ -46,7 +46,7 @@ export const WAIT_MS = {
   download: 600_000,
   /** Opening, writing to or closing a port. It may have to be taken from the kernel, or to finish a USB read. */
   port: 15_000,
-  /** An open that is under way when its sensor is closed. Most end sooner, so the port is free when `close()` resolves. */
+  /** How long `close()` waits for an open that is under way. Most opens take less. */
   lastOpen: 100,
   /** The sensor, while nothing ahead in the queue makes progress. */
   lock: 60_000,

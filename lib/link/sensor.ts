@@ -24,7 +24,7 @@ export interface Sensor {
   /**
    * Completes the watchers, fails every other flow with `closed`, and resolves when the port is free.
    * A write that must not be cut short finishes first, and its flow still emits the result.
-   * It does not wait for a transport's `open()` that hangs. A connection that arrives later is closed.
+   * If the transport is still opening after 0.1 s, it resolves anyway, and closes the connection when that arrives.
    */
   close(): Promise<void>;
 }

@@ -90,13 +90,12 @@ export interface SensorErrorDetails {
   readonly cause?: unknown;
 }
 
-/** A {@link SensorError} as plain data. Its `cause` and its stack are left out. */
-export type SensorErrorJson = Pick<
-  SensorError,
-  'name' | 'code' | 'message' | 'hint' | 'confirmation' | 'slot' | 'transient'
->;
+type Json = Pick<SensorError, 'code' | 'message' | 'hint'> & SensorErrorDetails;
 
-/** Every failure of this library. It never holds a password, a template or an image. */
+/**
+ * Every failure of this library. It never contains a password, a template or an image. Its JSON has every field except
+ * the `cause` and the stack, and {@link SensorError.from} rebuilds it.
+ */
 export class SensorError extends Error {
   /** Always `SensorError`. */
   override readonly name = 'SensorError';
@@ -108,7 +107,7 @@ export class SensorError extends Error {
   readonly confirmation: number | undefined;
   /** The slot that the error is about, if any. */
   readonly slot: number | undefined;
-  /** Whether running the flow again is safe and can help. `retryTransient()` goes by this. */
+  /** Whether running the flow again is safe and can help. `retryTransient()` retries only such errors. */
   readonly transient: boolean;
 
   /** Transports of your own create these too. */
@@ -131,15 +130,18 @@ export class SensorError extends Error {
       : new SensorError(value.code, value.message, value);
   }
 
-  /** `JSON.stringify` calls this. Call it yourself before a structured clone, which would drop the code and the hint. */
-  toJSON(): SensorErrorJson {
-    const { name, code, message, hint, confirmation, slot, transient } = this;
-    return { name, code, message, hint, confirmation, slot, transient };
+  /**
+   * It is left out of the published type, so that an object with the fields above still passes for a `SensorError`.
+   *
+   * @internal
+   */
+  toJSON(): Json {
+    return Object.assign({}, this, { message: this.message });
   }
 }
 
-function isJson(value: unknown): value is SensorErrorJson {
-  const { code, message, hint } = Object(value) as Partial<SensorErrorJson>;
+function isJson(value: unknown): value is Json {
+  const { code, message, hint } = Object(value) as Partial<Json>;
   return [code, message, hint ?? (code && HINTS[code])].every((field) => typeof field === 'string');
 }
 

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { defer, EMPTY, of } from 'rxjs';
+import { defer, EMPTY, finalize, of, Subject, throwError } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
 import { describePrompt, flowState, identify$, type Prompt } from '../../lib/index.js';
 import { rig } from '../support/rig.js';
@@ -55,6 +55,23 @@ describe('flowState', () => {
     expect(run(flow$.pipe(flowState({ cancel$: of(0) }))).events).to.deep.equal([{ status: 'cancelled' }]);
     expect(starts).to.equal(0);
     expect(run(flow$.pipe(flowState({ cancel$: EMPTY }))).result.status).to.equal('done');
+  });
+
+  it('has one last state, also if the view or the flow cancels at the end', () => {
+    for (const [source$, last] of [
+      [of(events.m), 'done'],
+      [throwError(() => new Error('broken')), 'failed'],
+    ]) {
+      const cancel$ = new Subject<void>();
+      const seen = [];
+      source$
+        .pipe(
+          finalize(() => cancel$.next()),
+          flowState({ cancel$ }),
+        )
+        .subscribe(({ status }) => status !== 'running' && (seen.push(status), cancel$.next()));
+      expect(seen).to.deep.equal([last]);
+    }
   });
 
   it('starts afresh for each subscriber, so that no earlier match is shown', () => {

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { concat, concatMap, defer, from, ignoreElements, map, NEVER, timer } from 'rxjs';
+import { catchError, concat, concatMap, defer, from, ignoreElements, map, NEVER, throwError, timer } from 'rxjs';
 import { createSensor, followWithLight, identify$, info$, toPromise, watchIdentify$ } from '../../lib/index.js';
 import { createSimulator, simulatedSerialPort } from '../../transports/simulator/index.js';
 import { webSerial } from '../../transports/web-serial/index.js';
@@ -19,13 +19,14 @@ function slow({ transport }, { open = 0, close = 0 }) {
 
 describe('closing a sensor', () => {
   it('does not wait for an open that hangs, and closes what arrives later', async () => {
-    const { sim, sensor: next, start, advance, result } = rig();
+    const { sim, sensor: next, scheduler, start, advance, result } = rig();
     const sensor = createSensor(slow(sim, { open: 60_000 }));
     const flow = start(info$(sensor));
     const closing = sensor.close();
     expect(flow.error.code).to.equal('closed');
     advance(100);
     expect(await isSettled(closing)).to.equal(true);
+    expect(scheduler.actions, 'timers, which keep a process alive').to.have.length(1);
     advance(60_000);
     expect(result(info$(next)).templateCount).to.equal(2);
   });
@@ -54,6 +55,18 @@ describe('a sensor that is made while another closes', () => {
     }
   });
 
+  it('waits whatever error its transport has for a port in use', () => {
+    const { sim, start, result } = rig();
+    const plain = {
+      ...sim.transport,
+      open: () => sim.transport.open().pipe(catchError(() => throwError(() => 'EBUSY'))),
+    };
+    const first = createSensor(slow(sim, { open: 300 }));
+    start(info$(first));
+    void first.close();
+    expect(result(info$(createSensor(plain))).templateCount).to.equal(2);
+  });
+
   it('gets `port-busy` at once from a sensor that stays open, whatever else is closing', () => {
     const { sim, sensor, scheduler, start, run, result } = rig();
     const elsewhere = createSensor({ name: 'another port', scheduler, open: () => NEVER });
@@ -65,12 +78,16 @@ describe('a sensor that is made while another closes', () => {
   });
 
   it('gives up if that one never lets go', () => {
-    const { sim, result, failure } = rig();
+    const { sim, result, advance, run } = rig();
     const open = () => from(sim.transport.open()).pipe(map((connection) => ({ ...connection, close: () => NEVER })));
     const first = createSensor({ ...sim.transport, open });
     result(info$(first));
     void first.close();
-    expect(failure(info$(createSensor(sim.transport))).transient).to.equal(true);
+    advance(1000);
+    for (const took of [14_000, 0]) {
+      const flow = run(info$(createSensor(sim.transport)));
+      expect([flow.error.code, flow.took]).to.deep.equal(['port-busy', took]);
+    }
   });
 
   it('gets a Web Serial port that was made, used and closed twice in one tick', async () => {

@@ -11,6 +11,7 @@ import {
   toEmitter,
   toPromise,
   type Sensor,
+  type SensorError,
   type SensorErrorCode,
 } from 'r301t';
 import { createSiteKeys } from 'r301t/mqtt';
@@ -46,5 +47,8 @@ async function main() {
 
 /** A test double needs no `Symbol.asyncDispose`. */
 export const double = ({ state$, trace$, exclusive, close }: Sensor): Sensor => ({ state$, trace$, exclusive, close });
+
+/** Nor does a copy of an error need any method. */
+export const reworded = (error: SensorError): SensorError => ({ ...error, message: 'Oops.' });
 
 void main();

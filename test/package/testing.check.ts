@@ -32,14 +32,14 @@ describe("the manual's transport and store, with the checks from the tarball", (
 
     it(`pass under ${runner}, which then exits`, async () => {
       expect(await outcomeOf(transport)).to.deep.equal({ status: 0, passed: 15, failed: 0 });
-      expect(await outcomeOf(store)).to.deep.equal({ status: 0, passed: 17, failed: 0 });
+      expect(await outcomeOf(store)).to.deep.equal({ status: 0, passed: 18, failed: 0 });
     });
 
     it(`fail under ${runner} once they are broken`, async () => {
       const neverCloses = transport.replace('close: async () => socket.destroy()', 'close: async () => {}');
       expect(await outcomeOf(neverCloses)).to.deep.equal({ status: 1, passed: 14, failed: 1 });
       const dropsRules = store.replace('formatRoster(roster)', 'formatRoster({ ...roster, accessRules: undefined })');
-      expect(await outcomeOf(dropsRules)).to.deep.equal({ status: 1, passed: 16, failed: 1 });
+      expect(await outcomeOf(dropsRules)).to.deep.equal({ status: 1, passed: 17, failed: 1 });
     });
   }
 });

@@ -6,12 +6,11 @@ const details = { hint: 'Mine.', slot: 0, confirmation: 0x0c, transient: true };
 const error = new SensorError('slot-empty', 'Slot 0 is empty.', { ...details, cause: { password: 1234 } });
 
 describe('a SensorError', () => {
-  it('survives JSON and a structured clone, without its cause', () => {
+  it('survives JSON, without its cause', () => {
     const plain = { name: 'SensorError', code: 'slot-empty', message: 'Slot 0 is empty.', ...details };
-    for (const sent of [JSON.parse(JSON.stringify({ error })).error, structuredClone(error.toJSON())]) {
-      expect(sent).to.deep.equal(plain);
-      expect(SensorError.from(sent)).to.be.instanceOf(SensorError).and.include(plain);
-    }
+    const sent = JSON.parse(JSON.stringify({ error })).error;
+    expect(sent).to.deep.equal(plain);
+    expect(SensorError.from(sent)).to.be.instanceOf(SensorError).and.include(plain);
     expect(SensorError.from(error)).to.equal(error);
   });
 

@@ -29,6 +29,10 @@ const eachFinger = (edit) =>
   eachPerson(({ fingers }) => ({ fingers: fingers.map((one) => ({ ...one, ...edit(one) })) }));
 const dropping = (fields) => ({ keep: (roster) => ({ ...roster, ...fields }) });
 const droppingOfPeople = (fields) => ({ keep: eachPerson(() => fields) });
+const setOnce = (field) => ({
+  keep: (roster, { people }) =>
+    eachPerson((one) => ({ [field]: people.find(({ id }) => id === one.id)?.[field] ?? one[field] }))(roster),
+});
 const upsert = (now, before = []) => [...new Map([...before, ...now].map((one) => [one.id, one])).values()];
 
 /** The start of a check's name, and a store that fails that check and no other. */
@@ -47,6 +51,18 @@ const BROKEN = [
         eachPerson((one) => ({ fingers: upsert(one.fingers, people.find(({ id }) => id === one.id)?.fingers) }))(
           roster,
         ),
+    }),
+  ],
+  [
+    'keeps each finger',
+    "puts the second person's fingers under the first",
+    () => ({
+      keep: (roster) => {
+        const [first, second] = roster.people;
+        if (!first?.fingers.length) return roster;
+        const moved = { [first.id]: [...first.fingers, ...second.fingers], [second.id]: [] };
+        return eachPerson(({ id, fingers }) => ({ fingers: moved[id] ?? fingers }))(roster);
+      },
     }),
   ],
   ['gives the saved', 'answers with the old roster', () => ({ update: (save, _, row) => [row.roster, save()][0] })],
@@ -79,6 +95,8 @@ const BROKEN = [
   ["keeps a person's number", 'drops numbers', () => droppingOfPeople({ number: undefined })],
   ['keeps when', 'drops stamps', () => droppingOfPeople({ stamps: undefined })],
   ["keeps a person's access", "drops a person's rules", () => droppingOfPeople({ accessRules: undefined })],
+  ["keeps a person's number", 'never clears a number', () => setOnce('number')],
+  ["keeps a person's access", "never updates a person's rules", () => setOnce('accessRules')],
   ['keeps the groups', 'drops groups', () => dropping({ accessRules: undefined })],
   ['keeps the revision', 'drops the revision', () => dropping({ revision: 0 })],
   ['keeps the record', 'drops removed fingers', () => dropping({ removed: [] })],
@@ -101,6 +119,10 @@ describe('storeChecks', () => {
   for (const [name, makeStore] of Object.entries({
     memoryStore: () => memoryStore(),
     fileStore: () => fileStore(join(folder, `${count++}.json`), { create: true }),
+    'fileStore, read back with no cache': (path = join(folder, `${count++}.json`)) => ({
+      ...fileStore(path, { create: true }),
+      load: () => fileStore(path, { create: true }).load(),
+    }),
     "a store in the file's format": async () => store({ keep: (roster) => orThrow(parseRoster(formatRoster(roster))) }),
   }))
     it(`pass for ${name}`, async () => expect(await failing(storeChecks(makeStore))).to.deep.equal({}));
@@ -108,7 +130,7 @@ describe('storeChecks', () => {
   it("pass for the time clock's store, but for the parts of a roster that it leaves to its application", async () => {
     const checks = storeChecks(() => {
       const database = openDatabase(join(folder, `${count++}.db`));
-      database.exec("INSERT INTO employees (name) VALUES ('Ann')");
+      database.exec("INSERT INTO employees (name) VALUES ('Ann'), ('Bob')");
       return employeeStore(database);
     });
     const others = checks.slice(checks.findIndex(({ name }) => name.startsWith('keeps people')));
@@ -126,8 +148,17 @@ describe('storeChecks', () => {
     expect(untried).to.deep.equal([]);
   });
 
+  it('name a method that returns the wrong thing', async () => {
+    const plain = await failing(storeChecks(() => ({ ...store(), load: emptyRoster })));
+    expect(Object.values(plain)[0]).to.equal('`load` must return a promise or an observable.');
+    const silent = await failing(storeChecks(() => store({ update: (save) => void save() })));
+    expect(Object.values(silent)[0]).to.equal('`update` gave no roster.');
+  });
+
   it('name the field that is wrong', async () => {
     const failed = await failing(storeChecks(() => store({ keep: eachFinger(() => ({ copies: [] })) })));
-    expect(Object.values(failed)[0]).to.match(/^roster\.fingers\.0\.copies\.0 should be "\w{64}", but is missing\.$/);
+    expect(Object.values(failed)[0]).to.match(
+      /^roster\.people\.0\.fingers\.0\.copies\.0 should be "\w{64}", but is missing\.$/,
+    );
   });
 });

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { catchError, concatWith, EMPTY, map, NEVER, Subject } from 'rxjs';
 import { transportChecks } from '../../integrations/testing/index.js';
 import { commands, encodePacket } from '../../lib/index.js';
@@ -51,6 +52,11 @@ const BROKEN = [
     ({ bytes$ }) => ({ bytes$: bytes$.pipe(map((bytes) => bytes.filter((byte) => byte !== 0x11))) }),
   ],
   [
+    'carries every byte',
+    'ends each chunk with a line break',
+    ({ bytes$ }) => ({ bytes$: bytes$.pipe(map((bytes) => Uint8Array.of(...bytes, 0x0a))) }),
+  ],
+  [
     'reaches a locked',
     'knows one address',
     ({ write }) => ({
@@ -78,6 +84,13 @@ const BROKEN = [
         port.writing = true;
         await write(packet).finally(() => (port.writing = false));
       },
+    }),
+  ],
+  [
+    'takes a write',
+    'lets a write overtake another',
+    ({ write }, port) => ({
+      write: (packet) => ((port.late = !port.late) ? sleep(20, packet).then(write) : write(packet)),
     }),
   ],
   [
@@ -127,6 +140,13 @@ describe('transportChecks', () => {
   describe('on real time @sweep', () => {
     it('pass for a transport that is made with `attach`', async () => {
       expect(await failing(checksOf())).to.deep.equal({});
+    });
+
+    it('pass for one that takes away the buffer of each write, as `postMessage` can', async () => {
+      const moving = ({ write }) => ({
+        write: (packet) => write(structuredClone(packet, { transfer: [packet.buffer] })),
+      });
+      expect(await failing(checksOf(moving))).to.deep.equal({});
     });
 
     // Most of the time goes into waiting for a reply that never comes, so they all begin together.

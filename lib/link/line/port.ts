@@ -1,9 +1,9 @@
 import {
   catchError,
   concat,
+  concatMap,
   defer,
   EMPTY,
-  filter,
   map,
   Observable,
   Subject,
@@ -13,13 +13,14 @@ import {
   timer,
 } from 'rxjs';
 import type { SchedulerLike } from 'rxjs';
-import { hasCode, messageOf, SensorError } from '../../protocol/error.js';
+import { monotonicNow } from '../../protocol/clock.js';
+import { messageOf, SensorError } from '../../protocol/error.js';
 import { WAIT_MS } from '../limits.js';
 import { andThen } from '../operators.js';
 import type { Connection, Transport } from '../transport.js';
 
-/** The ports of this program's sensors that are closing, each with what completes once it is free. */
-const leaving = new Map<Port, Observable<never>>();
+/** The ports whose sensors are closing. Each observable completes when its port is free, or is no longer waited for. */
+const closing = new Map<Port, Observable<never>>();
 
 /** Opens and closes a transport's port, one step after another and each in bounded time. */
 export class Port {
@@ -51,19 +52,15 @@ export class Port {
       );
     });
     // A program may make the next sensor without waiting for the last to close, as React's StrictMode does.
-    const retrying$: Observable<Connection> = defer(() => {
-      const others = [...leaving].flatMap(([other, free$]) => (this.#mayShare(other) ? [free$] : []));
-      return opening$.pipe(
-        catchError((error: unknown) => {
-          if (others.length === 0 || !hasCode(error, 'port-busy')) throw error;
-          return concat(...others, retrying$);
-        }),
-      );
+    const retrying$ = defer(() => {
+      const others = [...closing].flatMap(([other, free$]) => (this.#mayShare(other) ? [free$] : []));
+      return others.length === 0 ? opening$ : opening$.pipe(catchError(() => concat(...others, opening$)));
     });
     const stuck = (): never => {
       throw new SensorError('no-response', `${transport.name} did not open within ${WAIT_MS.port / 1000} s.`);
     };
-    return concat(this.#idle$(), retrying$.pipe(takeUntil(timer(WAIT_MS.port, scheduler).pipe(map(stuck)))));
+    const limit$ = timer(WAIT_MS.port, scheduler);
+    return concat(this.#idle$().pipe(takeUntil(limit$)), retrying$.pipe(takeUntil(limit$.pipe(map(stuck)))));
   }
 
   close(): void {
@@ -73,17 +70,22 @@ export class Port {
   }
 
   /**
-   * For a sensor that begins to close, and has asked for its last `close` when `done$` completes. It completes when the
-   * port is free, but does not wait for an open that hangs.
+   * Called when the sensor begins to close. `ended$` completes once the sensor has finished with the port. The result
+   * completes when the port is free, except that it does not wait for a slow open.
    */
-  leave$(done$: Observable<never>): Observable<never> {
+  release$(ended$: Observable<never>): Observable<never> {
+    const { scheduler } = this;
     const free$ = new Subject<never>();
-    leaving.set(this, free$);
-    concat(done$, this.#idle$())
+    // No timer runs until someone waits, since it would keep the process alive.
+    const deadline = monotonicNow(scheduler) + WAIT_MS.port;
+    closing.set(this, free$.pipe(takeUntil(defer(() => timer(deadline - monotonicNow(scheduler), scheduler)))));
+    concat(ended$, this.#idle$())
       .subscribe(free$)
-      .add(() => leaving.delete(this));
-    const hangs$ = concat(done$, timer(WAIT_MS.lastOpen, this.scheduler)).pipe(filter(() => !this.#isClosing));
-    return free$.pipe(takeUntil(hangs$));
+      .add(() => closing.delete(this));
+    const limit$ = timer(WAIT_MS.lastOpen, scheduler).pipe(
+      concatMap(() => (this.#isClosing ? timer(WAIT_MS.port, scheduler) : [0])),
+    );
+    return free$.pipe(takeUntil(concat(ended$, limit$)));
   }
 
   /** Whether the two may be the same port. Simulators all have one name, so their clocks tell them apart. */
@@ -92,13 +94,12 @@ export class Port {
     return other !== this && name === this.transport.name && scheduler === this.transport.scheduler;
   }
 
-  /** Completes when no open or close is under way, or is not worth waiting for any longer. */
+  /** Completes when no open or close is under way. */
   #idle$(): Observable<never> {
-    const wait$: Observable<never> = defer(() => {
+    return defer(() => {
       const settled$ = this.#settled$;
-      return settled$.pipe(andThen(() => (this.#settled$ === settled$ ? EMPTY : wait$)));
+      return settled$.pipe(andThen(() => (this.#settled$ === settled$ ? EMPTY : this.#idle$())));
     });
-    return wait$.pipe(takeUntil(timer(WAIT_MS.port, this.scheduler)));
   }
 
   /** A port that is gone cannot close cleanly, and there is nothing more to do about it. */

@@ -42,7 +42,7 @@ export class Shutdown {
     if (this.#done) return this.#done;
     const { link, lock } = this;
     const ended$ = new Subject<never>();
-    this.#done = link.port.leave$(ended$).forEach(noop);
+    this.#done = link.port.release$(ended$).forEach(noop);
     this.#criticalSections
       .pipe(
         filter((count) => count === 0),
