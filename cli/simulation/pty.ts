@@ -24,8 +24,8 @@ export type Listener = (bytes: Uint8Array, baudRate: number) => void;
 
 /** Makes a pseudo-terminal. With `link`, that is its path. */
 export async function openPty(heard: Listener, link?: string): Promise<Pty> {
-  // Its own session keeps Ctrl-C from it, and -I keeps the working folder's files from being imported.
-  const relay = spawn('python3', ['-I', '-c', PTY_RELAY], { detached: true });
+  // Its own session keeps Ctrl-C from it. -I and -S keep out the working folder's files and installed packages.
+  const relay = spawn('python3', ['-I', '-S', '-c', PTY_RELAY], { detached: true });
   const gone = new Promise<void>((resolve) => relay.once('close', () => resolve()));
   let complaint = '';
   relay.stderr.setEncoding('utf8').on('data', (text: string) => (complaint += text));
