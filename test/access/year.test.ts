@@ -3,6 +3,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { decider } from '../../lib/people/access/decide.js';
+import { sweep } from '../support/sweep.js';
 import { site } from './rig.js';
 
 const DAY = 1440;
@@ -125,8 +126,8 @@ function* between(first: number, last: number) {
 
 describe('the decision, minute by minute', () => {
   for (const [i, zone] of Object.keys(ZONES).entries()) {
-    it(`agrees with the model around each change of the clocks in ${zone}`, () => {
-      const seen = check(zone, i, (landmarks) => landmarks.flatMap((at) => [...between(at - DAY, at + DAY)]));
+    sweep(`agrees with the model around each change of the clocks in ${zone}`, { short: 120, whole: DAY }, (reach) => {
+      const seen = check(zone, i, (landmarks) => landmarks.flatMap((at) => [...between(at - reach, at + reach)]));
       expect(seen.size).to.be.above(2);
     });
 

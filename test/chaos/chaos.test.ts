@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { runEpisode } from './campaign.js';
 import { loadCampaign } from './build.js';
 import { MUTANTS } from './mutants.js';
 import { LEAST_RIGHT, shareRight, total } from './report.js';
@@ -24,8 +25,7 @@ describe('a small chaos run', () => {
     expect(tally.faults).to.include.keys(...EVERYDAY.kinds, 'restart', 'unplug', 'drop');
   });
 
-  it('tells the same story for the same seed', async () => {
-    const { runEpisode } = await loadCampaign();
+  it('tells the same story for the same seed', () => {
     const [first, second]: string[][] = [[], []];
     for (const story of [first, second]) runEpisode(7, EVERYDAY, (line) => story.push(line));
     expect(first).to.deep.equal(second).and.have.length.above(100);

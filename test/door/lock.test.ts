@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { concatMap, NEVER, throwError, timer } from 'rxjs';
 import { entryOf, withEntry } from '../../lib/door/logbook.js';
 import { describe as inWords } from '../../integrations/words/index.js';
+import { sweep } from '../support/sweep.js';
 import { doorRig } from './rig.js';
 
 describe('what a door says of its lock', () => {
@@ -72,21 +73,25 @@ describe('what a door says of its lock', () => {
     expect(run(door.request$('unlock', {}, 'test', undefined, 9000)).error).to.equal(undefined);
   });
 
-  it('logs presses that cannot be read together, until someone is matched or ten minutes have passed', () => {
-    const { sim, advance, press, log } = withLock('done');
-    const smudge = (times: number) => {
-      for (let i = 0; i < times; i++) {
-        sim.person.smudge('ann');
-        advance(2000);
-        sim.person.lift();
-        advance(2000);
-      }
-    };
-    smudge(3);
-    press('ann');
-    smudge(160);
-    const runs = log().filter(({ what }) => what === 'unreadable');
-    expect(runs.map(({ count }) => count)).to.deep.equal([3, 150, 10]);
-    expect(inWords(runs[0])).to.equal('3 presses within 1 min could not be read. The print was smudged.');
-  });
+  sweep(
+    'logs presses that cannot be read together, until someone is matched or ten minutes have passed',
+    { short: { presses: 10, counts: [3, 10] }, whole: { presses: 160, counts: [3, 150, 10] } },
+    ({ presses, counts }) => {
+      const { sim, advance, press, log } = withLock('done');
+      const smudge = (times: number) => {
+        for (let i = 0; i < times; i++) {
+          sim.person.smudge('ann');
+          advance(2000);
+          sim.person.lift();
+          advance(2000);
+        }
+      };
+      smudge(3);
+      press('ann');
+      smudge(presses);
+      const runs = log().filter(({ what }) => what === 'unreadable');
+      expect(runs.map(({ count }) => count)).to.deep.equal(counts);
+      expect(inWords(runs[0])).to.equal('3 presses within 1 min could not be read. The print was smudged.');
+    },
+  );
 });

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { clearLibrary$, createSensor, enroll$, identify$, verify$, watchIdentify$ } from '../../lib/index.js';
 import { enrollPerson$, identifyPerson$, memoryStore } from '../../lib/people/index.js';
 import { rig } from '../support/rig.js';
+import { sweep } from '../support/sweep.js';
 
 describe('a module with odd replies to Search', () => {
   const MODELS = [{ slotInMiss: 0xffff }, { slotInMiss: 0 }, { scoreless: true }, { slotInMiss: 0, scoreless: true }];
@@ -58,9 +59,9 @@ describe('a slow module', () => {
 });
 
 describe('a late copy of a reply', () => {
-  it('never lets a stranger pass for the last person, however late it is', () => {
+  sweep('never lets a stranger pass for the last person, however late it is', { short: 8, whole: 1 }, (stride) => {
     for (const imageDepth of [4, 8]) {
-      for (let ms = 0; ms < 5000; ms += ms < 400 ? 10 : 170) {
+      for (let ms = 0; ms < 5000; ms += stride * (ms < 400 ? 10 : 170)) {
         const { sim, scheduler, result, by } = rig();
         const sensor = createSensor(sim.connect({ imageDepth }), { scheduler });
         result(identify$(sensor).pipe(by('ann')));

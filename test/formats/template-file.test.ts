@@ -7,6 +7,7 @@ import { encodeBmp } from '../../lib/formats/bmp.js';
 import { MAX_FILE_BYTES } from '../../lib/formats/limits.js';
 import { parseTemplate } from '../../lib/formats/template-file.js';
 import { splitBytes } from '../../lib/protocol/bytes.js';
+import { sweep } from '../support/sweep.js';
 import { accepted, ENCODINGS, noise, refused } from './samples.js';
 import { base64, FORMS, hex, hiLink, padded, repr, rows, short, wrap } from './template-writers.js';
 
@@ -14,9 +15,9 @@ const template = noise(496);
 
 describe('parseTemplate', () => {
   for (const [form, write] of Object.entries(FORMS)) {
-    it(`reads ${form} at any size, in any encoding`, () => {
+    sweep(`reads ${form} at any size, in any encoding`, { short: [496], whole: [256, 496, 502, 512, 810] }, (sizes) => {
       for (const [name, encode] of Object.entries(ENCODINGS)) {
-        for (const bytes of [256, 496, 502, 512, 810].map((size) => noise(size, name))) {
+        for (const bytes of sizes.map((size) => noise(size, name))) {
           expect(accepted(parseTemplate(encode(write(bytes)))), name).to.eql(bytes);
         }
       }

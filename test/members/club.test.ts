@@ -6,6 +6,7 @@ import { toPromise } from '../../lib/index.js';
 import { checkAccess } from '../../lib/people/index.js';
 import { addFinger } from '../../lib/people/roster.js';
 import { Random } from '../../transports/simulator/random.js';
+import { sweep } from '../support/sweep.js';
 import { listRig } from './rig.js';
 
 const [FIRST, LAST] = [
@@ -20,7 +21,7 @@ const TITLES = {
   other: ['Email', 'Locker'],
 };
 
-async function runClub(seed: number, counts: Record<string, number>) {
+async function runClub(seed: number, months: number, counts: Record<string, number>) {
   const random = new Random(`club ${seed}`);
   const { send, load, store, requests } = listRig();
   const count = (what: string) => (counts[what] = (counts[what] ?? 0) + 1);
@@ -71,7 +72,7 @@ async function runClub(seed: number, counts: Record<string, number>) {
   };
   const personOf = (roster, { number }) => roster.people.find((one) => Number(one.number) === Number(number));
 
-  for (let month = 0; month < 96; month++) {
+  for (let month = 0; month < months; month++) {
     EVENTS.join(month);
     for (let i = random.integer(0, 3); i > 0; i--) EVENTS[pick(Object.keys(EVENTS))](month);
     const [list, before] = [listOf(), await load()];
@@ -116,14 +117,16 @@ async function runClub(seed: number, counts: Record<string, number>) {
 }
 
 describe('a club that imports its list each month', () => {
-  for (const [seeds, mark] of [
-    [2, ''],
-    [25, ' @sweep'],
-  ] as const)
-    it(`admits just those whom it lists, each as themselves, or refuses the list whole${mark}`, async () => {
+  const short = { seeds: [1], months: 36 };
+  const whole = { seeds: [1, 2, ...Array.from({ length: 25 }, (_, i) => 101 + i)], months: 96 };
+  sweep(
+    'admits just those whom it lists, each as themselves, or refuses the list whole',
+    { short, whole },
+    async ({ seeds, months }) => {
       const counts = {};
-      for (let seed = 1; seed <= seeds; seed++) await runClub(mark ? 100 + seed : seed, counts);
+      for (const seed of seeds) await runClub(seed, months, counts);
       expect(counts).to.include.keys('refused', 'told apart', 'leavers');
       expect(counts['taken']).to.be.above(counts['refused']);
-    });
+    },
+  );
 });

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { Name } from '../../lib/people/name.js';
+import { sweep } from '../support/sweep.js';
 import { DATES, listed, formatList, readList } from './list-samples.js';
 
 const awkward = fc.constantFrom(
@@ -24,8 +25,8 @@ const person = fc.record(
   },
   { noNullPrototype: true },
 );
-const forAllLists = (check: (people: Parameters<typeof formatList>[0]) => void) =>
-  fc.assert(fc.property(fc.array(person, { maxLength: 5 }), check), { seed: 301, numRuns: 500 });
+const forLists = (numRuns: number, check: (people: Parameters<typeof formatList>[0]) => void) =>
+  fc.assert(fc.property(fc.array(person, { maxLength: 5 }), check), { seed: 301, numRuns });
 
 describe('writing a member list', () => {
   it('writes what Excel opens as it is meant', () => {
@@ -44,15 +45,15 @@ describe('writing a member list', () => {
     ]);
   });
 
-  it('reads back unchanged', () => {
-    forAllLists((people) => {
+  sweep('reads back unchanged', { short: 50, whole: 500 }, (count) => {
+    forLists(count, (people) => {
       for (const file of [formatList(people), Buffer.from(formatList(people))])
         expect(readList(file, {}).people.map(listed)).to.eql(people);
     });
   });
 
-  it('starts no cell as a formula', () => {
-    forAllLists((people) => {
+  sweep('starts no cell as a formula', { short: 50, whole: 500 }, (count) => {
+    forLists(count, (people) => {
       for (const cell of parse(formatList(people), { bom: true }).flat()) expect(cell).not.to.match(/^[\s=+\-@＝]/);
     });
   });

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { throwError } from 'rxjs';
 import { memoryStore, syncPeople$, watchPeople$ } from '../../lib/people/index.js';
+import { sweep } from '../support/sweep.js';
 import { door, said, storeWith } from './rig.js';
 
 const UPDATES = { updatesTemplates: true, spareBytes: 200 };
@@ -58,20 +59,24 @@ describe('a module that alters what it stores', () => {
       expect([Object.values(who()), identify('p2').person.name]).to.deep.equal([['eve', ...once(3)], 'P2']);
     });
 
-    it(`gets each finger once although it is unplugged in mid sync, with ${spareBytes} bytes altered`, () => {
-      let roster;
-      storeWith(names(6), { model })
-        .load()
-        .subscribe((loaded) => (roster = loaded));
-      for (let ms = 300; ms < 2400; ms += 71) {
-        const store = memoryStore(roster);
-        const first = door({ model }, store);
-        first.at(ms, () => first.sim.unplug());
-        first.run(syncPeople$(first.sensor, store));
-        const { sync, who } = door({ model, enrolled: undefined, flash: first.sim.saveFlash() }, store);
-        expect(sync().unknown, `${ms} ms`).to.deep.equal([]);
-        expect(Object.values(who()), `${ms} ms`).to.have.members(once(6));
-      }
-    });
+    sweep(
+      `gets each finger once although it is unplugged in mid sync, with ${spareBytes} bytes altered`,
+      { short: 568, whole: 71 },
+      (step) => {
+        let roster;
+        storeWith(names(6), { model })
+          .load()
+          .subscribe((loaded) => (roster = loaded));
+        for (let ms = 300; ms < 2400; ms += step) {
+          const store = memoryStore(roster);
+          const first = door({ model }, store);
+          first.at(ms, () => first.sim.unplug());
+          first.run(syncPeople$(first.sensor, store));
+          const { sync, who } = door({ model, enrolled: undefined, flash: first.sim.saveFlash() }, store);
+          expect(sync().unknown, `${ms} ms`).to.deep.equal([]);
+          expect(Object.values(who()), `${ms} ms`).to.have.members(once(6));
+        }
+      },
+    );
   }
 });

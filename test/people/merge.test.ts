@@ -4,6 +4,7 @@ import { emptyRoster, type Roster } from '../../lib/people/index.js';
 import { merge } from '../../lib/people/merge.js';
 import { findByName } from '../../lib/people/find.js';
 import { addFinger, remove, removeFinger, rename } from '../../lib/people/roster.js';
+import { sweep } from '../support/sweep.js';
 
 const step = fc.tuple(
   fc.constantFrom('enroll', 'enroll', 'remove', 'finger', 'rename', 'put back'),
@@ -11,7 +12,7 @@ const step = fc.tuple(
   fc.nat(),
 );
 const histories = fc.array(step, { minLength: 3, maxLength: 30, size: 'max' });
-const holds = (property) => fc.assert(property, { seed: 1, numRuns: 300 });
+const holds = (numRuns, property) => fc.assert(property, { seed: 1, numRuns });
 
 /** Each version of a file that is now and then put back. Every name is new, and the clock is right. */
 function versionsOf(history) {
@@ -41,8 +42,9 @@ const contentOf = ({ people, removed, removedPeople = [] }: Roster) => ({
 });
 
 describe('the merge', () => {
-  it('is not affected by order or repetition', () => {
+  sweep('is not affected by order or repetition', { short: 30, whole: 300 }, (runs) => {
     holds(
+      runs,
       fc.property(histories, fc.array(fc.nat(), { minLength: 3, maxLength: 6 }), (history, picks) => {
         const versions = versionsOf(history);
         const some = picks.map((pick) => versions[pick % versions.length]);
@@ -54,20 +56,27 @@ describe('the merge', () => {
     );
   });
 
-  it('keeps just the fingers that no version removed, of the people whom none removed', () => {
-    holds(
-      fc.property(histories, (history) => {
-        const versions = versionsOf(history);
-        const gone = new Set(
-          versions.flatMap(({ removed, removedPeople = [] }) => [...ids(removed), ...removedPeople]),
-        );
-        const fingersIn = ({ people }) => people.flatMap(({ id, fingers }) => (gone.has(id) ? [] : ids(fingers)));
-        const all = versions.reduce(join);
-        expect(ids(all.people).filter((id) => gone.has(id))).to.deep.equal([]);
-        expect(fingersIn(all)).to.have.members([...new Set(versions.flatMap(fingersIn))].filter((id) => !gone.has(id)));
-      }),
-    );
-  });
+  sweep(
+    'keeps just the fingers that no version removed, of the people whom none removed',
+    { short: 30, whole: 300 },
+    (runs) => {
+      holds(
+        runs,
+        fc.property(histories, (history) => {
+          const versions = versionsOf(history);
+          const gone = new Set(
+            versions.flatMap(({ removed, removedPeople = [] }) => [...ids(removed), ...removedPeople]),
+          );
+          const fingersIn = ({ people }) => people.flatMap(({ id, fingers }) => (gone.has(id) ? [] : ids(fingers)));
+          const all = versions.reduce(join);
+          expect(ids(all.people).filter((id) => gone.has(id))).to.deep.equal([]);
+          expect(fingersIn(all)).to.have.members(
+            [...new Set(versions.flatMap(fingersIn))].filter((id) => !gone.has(id)),
+          );
+        }),
+      );
+    },
+  );
 
   const [, one, two] = versionsOf([
     ['enroll', 0],

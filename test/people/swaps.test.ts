@@ -3,6 +3,7 @@ import { backup$, restore$ } from '../../lib/index.js';
 import { enrollPerson$, memoryStore, syncPeople$ } from '../../lib/people/index.js';
 import { rig } from '../support/rig.js';
 import { swappable } from '../support/swappable.js';
+import { sweep } from '../support/sweep.js';
 import { door, storeWith } from './rig.js';
 
 const NAMES = ['Ann', 'Bob', 'Cho', 'Dee', 'Eli'];
@@ -10,24 +11,28 @@ const OTHERS = { 0: 'old 0', 1: 'old 1' };
 const crowd = (count) => Array.from({ length: count }, (_, i) => `P${i}`);
 
 describe('a module that is swapped in the middle of', () => {
-  it('a restore keeps its templates, and success is reported only for one that has the whole backup', () => {
-    const source = rig({ enrolled: NAMES, capacity: 20 });
-    const { backup } = source.result(backup$(source.sensor));
-    const codes = new Set();
-    for (let ms = 0; ms < 2400; ms += 23) {
-      const { sensor, before, after, swap, at, run } = swappable({ enrolled: [] }, { enrolled: OTHERS });
-      at(ms, swap);
-      const { error } = run(restore$(sensor, { backup }));
-      codes.add(error?.code);
-      expect(after.who(), `${ms} ms`).to.include(OTHERS);
-      if (!error) expect(Object.values(before.who()), `${ms} ms`).to.deep.equal(NAMES);
-    }
-    expect([...codes]).to.have.members(['slot-occupied', 'wrong-sensor', undefined]);
-  });
+  sweep(
+    'a restore keeps its templates, and success is reported only for one that has the whole backup',
+    { short: 207, whole: 23 },
+    (step) => {
+      const source = rig({ enrolled: NAMES, capacity: 20 });
+      const { backup } = source.result(backup$(source.sensor));
+      const codes = new Set();
+      for (let ms = 0; ms < 2400; ms += step) {
+        const { sensor, before, after, swap, at, run } = swappable({ enrolled: [] }, { enrolled: OTHERS });
+        at(ms, swap);
+        const { error } = run(restore$(sensor, { backup }));
+        codes.add(error?.code);
+        expect(after.who(), `${ms} ms`).to.include(OTHERS);
+        if (!error) expect(Object.values(before.who()), `${ms} ms`).to.deep.equal(NAMES);
+      }
+      expect([...codes]).to.have.members(['slot-occupied', 'wrong-sensor', undefined]);
+    },
+  );
 
-  it('a sync keeps its templates, and gets everyone once', () => {
+  sweep('a sync keeps its templates, and gets everyone once', { short: 207, whole: 23 }, (step) => {
     const store = storeWith(NAMES);
-    for (let ms = 0; ms < 1400; ms += 23) {
+    for (let ms = 0; ms < 1400; ms += step) {
       const { sensor, after, swap, at, result } = swappable({ enrolled: [] }, { enrolled: OTHERS });
       at(ms, swap);
       expect(result(syncPeople$(sensor, store)).unknown, `${ms} ms`).to.deep.equal([0, 1]);

@@ -9,6 +9,7 @@ import type { Exchange } from '../../lib/selftest/transcript.js';
 import { createSimulator, type SimulatorOptions } from '../../transports/simulator/index.js';
 import { modelWith } from '../../transports/simulator/model.js';
 import { switchable } from '../chaos/wiring.js';
+import { sweep } from '../support/sweep.js';
 import { outcomesOf, runSelftest, type Setting } from './rig.js';
 
 const RESIDENTS = ['ann', 'bob', 'cleo'];
@@ -254,13 +255,13 @@ describe('selftest$', () => {
       expect([named('failed'), isUnchanged]).to.eql([[], true]);
     });
 
-    it('whenever it is cancelled', () => {
+    sweep('whenever it is cancelled', { short: 5, whole: 40 }, (moments) => {
       const { ms } = bench().run();
-      const stored = Array.from({ length: 40 }, (_, i) => {
+      const stored = Array.from({ length: moments }, (_, i) => {
         const { sim, run } = bench();
         let hasStored = false;
         sim.log$.subscribe(({ type }) => (hasStored ||= type === 'store'));
-        expect(run({ cancelAt: (ms * i) / 40 }).isUnchanged, `at ${i}`).to.equal(true);
+        expect(run({ cancelAt: (ms * i) / moments }).isUnchanged, `at ${i}`).to.equal(true);
         return hasStored;
       });
       expect(stored).to.include.members([true, false]);

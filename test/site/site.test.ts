@@ -1,8 +1,14 @@
 import { expect } from 'chai';
+import { runCampaign } from './campaign.js';
 import { loadSite, MUTANTS } from './mutants.js';
 
 describe('a whole site on virtual time', () => {
-  it('admits nobody against a removal or a rule that it has confirmed, loses nobody, and agrees in the end', async () => {
+  for (const model of ['roster', 'words'] as const)
+    it(`does no harm in one episode of the ${model} model`, () => {
+      expect(runCampaign(model, 100, 1).violations).to.deep.equal([]);
+    });
+
+  it('admits nobody against a removal or a rule that it has confirmed, loses nobody, and agrees in the end @sweep', async () => {
     const { counts, violations } = (await loadSite()).runCampaign('roster', 1500, 1);
     expect(violations, 'replay a seed with `npm run site -- --model roster --replay SEED`').to.deep.equal([]);
     expect(counts).to.include.keys(
@@ -15,7 +21,7 @@ describe('a whole site on virtual time', () => {
     );
   });
 
-  it('says nothing untrue of its health or its locks, and lets no old request overtake a later change', async () => {
+  it('says nothing untrue of its health or its locks, and lets no old request overtake a later change @sweep', async () => {
     const { counts, violations } = (await loadSite()).runCampaign('words', 500, 1);
     expect(violations, 'replay a seed with `npm run site -- --model words --replay SEED`').to.deep.equal([]);
     expect(counts).to.include.keys(

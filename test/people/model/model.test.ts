@@ -1,11 +1,13 @@
 import { expect } from 'chai';
+import * as campaign from './campaign.js';
 import { loadCampaign, MUTANTS } from './mutants.js';
 
 describe('a small run of people, against a model', () => {
-  let campaign;
-  before(async () => (campaign = await loadCampaign()));
+  it('does no harm in one episode', () => {
+    expect(campaign.runCampaign(campaign.EPISODE, 1).violations).to.deep.equal([]);
+  });
 
-  it('gives no wrong name, loses nobody, and ends with each module equal to the roster', () => {
+  it('gives no wrong name, loses nobody, and ends with each module equal to the roster @sweep', () => {
     const { counts, violations } = campaign.runCampaign(400, 1);
     expect(violations, 'replay a seed with `npm run people -- --replay SEED`').to.deep.equal([]);
     expect(counts).to.include.keys('enrolled', 'matched', 'removed', 'renamed', 'synced');

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { frameStep, NO_FRAMING } from '../../../lib/protocol/framing.js';
 import { isNear } from '../../../lib/protocol/template.js';
 import { bytes, hexOf, OK, packet, PARAMETERS, reply } from '../../support/scripted.js';
+import { sweep } from '../../support/sweep.js';
 import { shown } from './rig.js';
 
 const command = (payload) => packet('01', payload);
@@ -84,24 +85,28 @@ describe('the stand-ins in a recording', () => {
   });
 
   for (const chunkBytes of [Infinity, 7, 1]) {
-    it(`hide a packet with any byte changed or lost, which stays damaged, in chunks of ${chunkBytes}`, () => {
-      for (const [ask, content, whole] of [
-        [UP_CHAR, secret(32), packet('08', secret(32))],
-        [[`>${command('1903')}`], PAGE, reply(`00${PAGE}`)],
-      ] as const) {
-        for (let at = 0; at < whole.length; at += 2) {
-          const [head, tail] = [whole.slice(0, at), whole.slice(at + 2)];
-          for (const broken of [`${head}5a${tail}`, head + tail, head, tail]) {
-            const { received } = shown([...CONTACT, ...ask, `<${broken}`, ...CONTACT], chunkBytes);
-            const original = PARAMETERS + (ask === UP_CHAR ? OK : '') + broken + PARAMETERS;
-            expectNoRunOf(content, received);
-            expect(received).to.have.length(original.length);
-            const kinds = (hex) => frames(hex).map(({ type }) => type);
-            expect(kinds(received), broken).to.eql(kinds(original));
+    sweep(
+      `hide a packet with any byte changed or lost, which stays damaged, in chunks of ${chunkBytes}`,
+      { short: 7, whole: 1 },
+      (step) => {
+        for (const [ask, content, whole] of [
+          [UP_CHAR, secret(32), packet('08', secret(32))],
+          [[`>${command('1903')}`], PAGE, reply(`00${PAGE}`)],
+        ] as const) {
+          for (let at = 0; at < whole.length; at += 2 * step) {
+            const [head, tail] = [whole.slice(0, at), whole.slice(at + 2)];
+            for (const broken of [`${head}5a${tail}`, head + tail, head, tail]) {
+              const { received } = shown([...CONTACT, ...ask, `<${broken}`, ...CONTACT], chunkBytes);
+              const original = PARAMETERS + (ask === UP_CHAR ? OK : '') + broken + PARAMETERS;
+              expectNoRunOf(content, received);
+              expect(received).to.have.length(original.length);
+              const kinds = (hex) => frames(hex).map(({ type }) => type);
+              expect(kinds(received), broken).to.eql(kinds(original));
+            }
           }
         }
-      }
-    });
+      },
+    );
   }
 
   it('hide what another program left on the line, and what comes at the wrong speed', () => {
