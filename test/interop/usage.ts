@@ -1,15 +1,11 @@
 // Compiled by types.test.ts and never run.
 import { on, once } from 'node:events';
+import { enroll$, toAsyncIterable, toEmitter, toPromise, watchIdentify$ } from 'r301t';
+import type { DetailedPress, Enrolled, Prompt, Sensor, SensorErrorCode, Verdict } from 'r301t';
+import { door$ } from 'r301t/door';
+import { serve$ } from 'r301t/mqtt';
+import { watchPeople$, type PersonVerdict, type RosterStore } from 'r301t/people';
 import type { Observable } from 'rxjs';
-import { serve$ } from '../../integrations/mqtt/index.js';
-import { door$ } from '../../lib/door/index.js';
-import type { Prompt, Verdict } from '../../lib/events.js';
-import { enroll$, watchIdentify$, type DetailedPress, type Enrolled, type Sensor } from '../../lib/index.js';
-import { toAsyncIterable } from '../../lib/interop/to-async-iterable.js';
-import { toEmitter } from '../../lib/interop/to-emitter.js';
-import { toPromise } from '../../lib/interop/to-promise.js';
-import { watchPeople$, type PersonVerdict, type RosterStore } from '../../lib/people/index.js';
-import type { SensorErrorCode } from '../../lib/protocol/error.js';
 
 declare const flow$: Observable<Prompt | Verdict>;
 declare function is<T>(value: T): void;

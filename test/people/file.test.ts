@@ -10,6 +10,7 @@ import { fileStore } from '../../lib/people/file/index.js';
 import { formatRoster, parseRoster, removePerson$, roster$, type Roster } from '../../lib/people/index.js';
 import { remove } from '../../lib/people/roster.js';
 import { accepted } from '../formats/samples.js';
+import { sweep } from '../support/sweep.js';
 import { adding, FIXTURE, namesIn } from './file-rig.js';
 
 const HOUR = 3_600_000;
@@ -36,9 +37,7 @@ describe('the file store', () => {
   const dateLock = (ms: number) => fs.utimesSync(`${path}.lock`, new Date(), new Date(Date.now() + ms));
   /** Resolves when the other program has paused. */
   const writer = async (mode: 'stall' | 'together', ...names: string[]) => {
-    const child = fork(join(import.meta.dirname, 'file-writer.ts'), [path, mode, ...names], {
-      execArgv: ['--import=tsx'],
-    });
+    const child = fork(join(import.meta.dirname, 'file-writer.js'), [path, mode, ...names], { execArgv: [] });
     children.push(child);
     const exited = once(child, 'exit').then(([status]) => status);
     await once(child, 'message');
@@ -173,13 +172,12 @@ describe('the file store', () => {
   });
 
   it('keeps the old file when only part of the new one can be written', () => {
-    const script = `import { fileStore } from './lib/people/file/index.ts';
+    const script = `import { fileStore } from 'r301t/people/file';
       process.on('SIGXFSZ', () => {});
       const saving = fileStore(process.argv[1]).update((roster) => ({ ...roster, revision: 9 }));
       console.log(await saving.catch(({ message }) => message));`;
-    const node = [process.execPath, '--import=tsx', '--input-type=module', '-e', script, path];
-    const env = { ...process.env, TSX_DISABLE_CACHE: '1' };
-    const said = execFileSync('sh', ['-c', 'ulimit -f 2; exec "$@"', 'sh', ...node], { env, encoding: 'utf8' });
+    const node = [process.execPath, '--input-type=module', '-e', script, path];
+    const said = execFileSync('sh', ['-c', 'ulimit -f 2; exec "$@"', 'sh', ...node], { encoding: 'utf8' });
     expect(said).to.include('file too large');
     expect([fs.readFileSync(path, 'utf8'), fs.readdirSync(folder)]).to.eql([FIXTURE, ['people.json']]);
   });
@@ -192,15 +190,19 @@ describe('the file store', () => {
     expect(onDisk()).to.have.members(lists.flat());
   });
 
-  it('loses no change when several writers take over a dead lock at once', async () => {
-    const names = Array.from({ length: 120 }, (_, i) => `person ${i}`);
-    for (let i = 0; i < names.length; i += 4) {
-      fs.mkdirSync(`${path}.lock`);
-      dateLock(-HOUR);
-      await Promise.all(names.slice(i, i + 4).map((name) => fileStore(path).update(adding(name))));
-    }
-    expect(onDisk().slice(2)).to.have.members(names);
-  });
+  sweep(
+    'loses no change when several writers take over a dead lock at once',
+    { short: 16, whole: 120 },
+    async (length) => {
+      const names = Array.from({ length }, (_, i) => `person ${i}`);
+      for (let i = 0; i < names.length; i += 4) {
+        fs.mkdirSync(`${path}.lock`);
+        dateLock(-HOUR);
+        await Promise.all(names.slice(i, i + 4).map((name) => fileStore(path).update(adding(name))));
+      }
+      expect(onDisk().slice(2)).to.have.members(names);
+    },
+  );
 
   it('loses no change of a writer that stalls until its lock is taken', async () => {
     const stalled = await writer('stall', 'Cleo');

@@ -6,11 +6,11 @@ import { promisify } from 'node:util';
 
 const root = join(import.meta.dirname, '../..');
 
-/** The native add-ons in a fresh process that has imported a file and run some code with it as `entry`. */
-async function addOnsAfter(file: string, code = ''): Promise<string> {
-  const program = `const entry = await import('./${file}'); ${code};
+/** The native add-ons in a fresh process that has imported an entry point and run some code with it as `entry`. */
+async function addOnsAfter(name: string, code = ''): Promise<string> {
+  const program = `const entry = await import('${name}'); ${code};
     console.log(process.report.getReport().sharedObjects.filter((path) => path.endsWith('.node')).join())`;
-  const args = ['--import', 'tsx', '--input-type=module', '--eval', program];
+  const args = ['--input-type=module', '--eval', program];
   return (await promisify(execFile)(process.execPath, args, { cwd: root })).stdout;
 }
 
@@ -18,13 +18,13 @@ describe('the entry points', () => {
   const [SERIAL, USB] = [/@serialport/, /@node-usb/];
 
   it("r301t/uart loads only serialport's native code", async () => {
-    expect(await addOnsAfter('transports/uart/index.ts'))
+    expect(await addOnsAfter('r301t/uart'))
       .to.match(SERIAL)
       .and.not.match(USB);
   });
 
   it("r301t/usb loads only usb's native code", async () => {
-    expect(await addOnsAfter('transports/usb/index.ts', 'await entry.listUsbModules()'))
+    expect(await addOnsAfter('r301t/usb', 'await entry.listUsbModules()'))
       .to.match(USB)
       .and.not.match(SERIAL);
   });

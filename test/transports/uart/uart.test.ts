@@ -170,8 +170,8 @@ port = 0`);
 
   /** Runs code in a process of its own, which has to exit by itself. */
   const run = async (code: string) => {
-    const program = `import { uart } from './transports/uart/index.ts'; const path = process.argv[1]; ${code}`;
-    const args = ['--import', 'tsx', '--input-type=module', '--eval', program, path];
+    const program = `import { uart } from 'r301t/uart'; const path = process.argv[1]; ${code}`;
+    const args = ['--input-type=module', '--eval', program, path];
     return (await promisify(execFile)(process.execPath, args, { cwd: join(import.meta.dirname, '../../..') })).stdout;
   };
 
@@ -187,8 +187,7 @@ port = 0`);
   it('refuses to open in a worker thread, where the binding would abort the process', async () => {
     const worker = `
       const { workerData: path, parentPort } = require('node:worker_threads');
-      import('tsx/esm/api')
-        .then(({ tsImport }) => tsImport('./uart/index.ts', '${new URL('../../../transports/', import.meta.url)}'))
+      import('r301t/uart')
         .then(({ uart }) => uart({ path }).open())
         .catch(({ code, message }) => parentPort.postMessage(code + ' ' + message));`;
     const printed = await run(`
