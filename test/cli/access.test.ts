@@ -6,14 +6,13 @@ import { useDoor } from './door.js';
 const LIST = 'Our members\r\n\r\nName;Groups;Until;Suspended;Phone\r\nZo\xeb;cleaners;31.01.2099;;1\r\nAnn;;;ja;2\r\n';
 
 describe('access on the command line', () => {
-  const { cli, open } = useDoor();
+  const { cli, furnish, open } = useDoor();
   const env = { R301T_PEOPLE: 'p.json', TZ: 'Asia/Tokyo' };
   const json = (line: string | string[], status = 0) => cli.json(line, status, { env });
 
   for (const running of [false, true]) {
     it(`goes by numbers and ids, and acts on leavers, ${running ? 'through a door' : 'alone'}`, async () => {
-      const door = await open();
-      if (!running) await door.stop();
+      await (running ? open() : furnish());
       const send = (csv: string, flags = '') => {
         writeFileSync(cli.path('m.csv'), csv);
         return cli.run(`people import m.csv ${flags}`.trim(), { env });
@@ -32,8 +31,7 @@ describe('access on the command line', () => {
     });
 
     it(`sets up a workshop from a spreadsheet, ${running ? 'through a door on UTC' : 'alone'}`, async () => {
-      const door = await open();
-      if (!running) await door.stop();
+      await (running ? open() : furnish());
       const extras = running ? { pending: [] } : {};
       const group = { name: 'cleaners', doors: 'all', hours: 'Mon-Fri 18:00-22:00' };
       expect(await json(['groups', 'set', 'cleaners', '--hours', group.hours])).to.eql({

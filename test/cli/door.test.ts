@@ -3,10 +3,11 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { until } from '../mqtt/mosquitto.js';
+import { sweep } from '../support/sweep.js';
 import { useDoor } from './door.js';
 
 describe('r301t serve without a broker', () => {
-  const { cli, open } = useDoor();
+  const { cli, furnish, open } = useDoor();
   const read = (name) => (existsSync(cli.path(name)) ? readFileSync(cli.path(name), 'utf8') : '');
 
   it('gives the unlock command the event and no secret, and keeps a name text', async () => {
@@ -72,15 +73,14 @@ describe('r301t serve without a broker', () => {
   });
 
   describe('takes commands', () => {
-    it('with the same output and status as alone', async () => {
-      const lines = ['info', 'list', 'people list', 'people sync', 'light on', 'doctor', 'backup b.json --overwrite']
-        .concat(
-          'people remove Nobody',
-          'people rename Ann Bob',
-          'enroll --name Cho --timeout 0.2',
-          'people adopt 9 Cho',
-        )
-        .flatMap((line) => [line, `${line} --json`]);
+    const short = ['backup b.json --overwrite', 'people remove Nobody'];
+    const whole = [
+      ...short,
+      ...['info', 'list', 'people list', 'people sync', 'light on', 'doctor'],
+      ...['people rename Ann Bob', 'enroll --name Cho --timeout 0.2', 'people adopt 9 Cho'],
+    ];
+    sweep('with the same output and status as alone', { short, whole }, async (commands) => {
+      const lines = commands.flatMap((line) => [line, `${line} --json`]);
       const door = await open();
       const runAll = async () => {
         const ends = [];
@@ -93,7 +93,7 @@ describe('r301t serve without a broker', () => {
       const through = await runAll();
       await door.stop();
       expect(through).to.deep.equal(await runAll());
-    }).timeout(90_000);
+    });
 
     it('to enroll, watch and remove, which hold at once', async () => {
       const door = await open();
@@ -215,10 +215,9 @@ describe('r301t serve without a broker', () => {
     });
 
     it('and without a door, `delete` warns of a slot that a sync would fill again', async () => {
-      const door = await open();
-      await door.stop();
-      door.sim.enroll(7, 'eve');
-      const warning = async (slot) => (await cli.run(`delete ${slot} --people p.json ${door.port}`)).stderr;
+      const { sim, port } = await furnish();
+      sim.enroll(7, 'eve');
+      const warning = async (slot) => (await cli.run(`delete ${slot} --people p.json ${port}`)).stderr;
       expect(await warning(0)).to.include('writes back the fingers of Ann');
       expect(await warning(7)).to.equal('');
     });

@@ -14,18 +14,19 @@ export function useDoor() {
   let module;
   beforeEach(() => (module = undefined));
 
+  /** Writes `p.json` and serves its module, once for each test. */
   async function furnish() {
+    if (module) return module;
     const enrolled = ['ann', 'bob'];
     const sensor = createSensor(createSimulator({ enrolled, timing: 'instant' }).transport);
     const store = fileStore(cli.path('p.json'), { create: true });
     for (const [slot, name] of ['Ann', 'Bob'].entries()) await toPromise(adoptSlot$(sensor, store, { slot, name }));
     await sensor.close();
-    return cli.module({ enrolled });
+    return (module = await cli.module({ enrolled }));
   }
 
   async function open(flags: string[] = [], options = {}) {
-    module ??= await furnish();
-    const { sim, served } = module;
+    const { sim, served } = await furnish();
     const door = cli.start(
       ['serve', '--json', '--door', 'front', '--people', 'p.json', '--port', served.path, ...flags],
       options,
@@ -49,5 +50,5 @@ export function useDoor() {
         }),
     };
   }
-  return { cli, open };
+  return { cli, furnish, open };
 }

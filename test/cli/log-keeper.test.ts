@@ -60,11 +60,13 @@ describe("a log in its keeper's hands", () => {
     other.exec('BEGIN IMMEDIATE');
     await door.press('bob');
     const query = () => cli.run('log --json --log log.db --people p.json --person Bob');
-    const { last, stderr } = await until(async () => (await query()).last.missing && query());
+    await until(async () => (await door.get('/api/state')).body.problems.length > 0);
+    const { last, stderr } = await query();
     expect([last.count, last.missing[0].door]).to.deep.equal([0, 'front']);
     expect(stderr).to.include('missing: it has the problem log-failed');
     other.exec('ROLLBACK');
-    await until(async () => (await query()).last.count === 1);
+    await until(async () => (await door.get('/api/state')).body.problems.length === 0);
+    expect((await query()).last.count).to.equal(1);
   });
 
   it('names an entry with a flipped bit, and the door goes on', async () => {

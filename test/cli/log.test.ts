@@ -163,22 +163,28 @@ describe('the log', () => {
       'newer',
     ],
   ]) {
-    it(`leaves ${what} as it is, keeps opening, and catches up when the file is moved away`, async () => {
+    it(`refuses ${what}, to write and to read, and leaves it as it is`, async () => {
       make(cli.path('log.db'));
       const before = readFileSync(cli.path('log.db'));
-      const door = await open(['--log', 'log.db']);
-      const { id } = await door.press('ann');
-      const [problem] = (await door.get('/api/state')).body.problems;
-      expect([problem.code, problem.message]).to.satisfy(
-        ([code, message]) => code === 'log-failed' && message.includes(words),
-      );
+      expect(() => new Writer(cli.path('log.db'))).to.throw(words);
       expect(await cli.refusal('log --log log.db', 'invalid-file')).to.include(words);
-      renameSync(cli.path('log.db'), cli.path('old.db'));
-      await until(async () => (await door.get('/api/state')).body.problems.length === 0);
-      expect(await ids()).to.include(id);
-      expect(readFileSync(cli.path('old.db'))).to.deep.equal(before);
+      expect(readFileSync(cli.path('log.db'))).to.deep.equal(before);
     });
   }
+
+  it('keeps opening beside a file that it refuses, and catches up when that is moved away', async () => {
+    new Database(cli.path('log.db')).exec('CREATE TABLE mine (a)');
+    const before = readFileSync(cli.path('log.db'));
+    const door = await open(['--log', 'log.db']);
+    const { id } = await door.press('ann');
+    const [problem] = (await door.get('/api/state')).body.problems;
+    expect(problem.code).to.equal('log-failed');
+    expect(problem.message).to.include('another program');
+    renameSync(cli.path('log.db'), cli.path('old.db'));
+    await until(async () => (await door.get('/api/state')).body.problems.length === 0);
+    expect(await ids()).to.include(id);
+    expect(readFileSync(cli.path('old.db'))).to.deep.equal(before);
+  });
 
   it('goes on in a new file when it is moved, and leaves the old one whole', async () => {
     const door = await open(['--log', 'log.db']);

@@ -7,7 +7,7 @@ import { seesEmptyGlass } from '../mqtt/site.js';
 import { useDoor } from './door.js';
 
 describe('a running door', () => {
-  const { cli, open } = useDoor();
+  const { cli, furnish, open } = useDoor();
   const UNLOCK = ['--unlock', 'echo >> opened'];
   const openings = () => (existsSync(cli.path('opened')) ? readFileSync(cli.path('opened')).length : 0);
   const status = async (flags = '') => {
@@ -83,7 +83,7 @@ describe('a running door', () => {
   });
 
   it('says that it had to create its file, until the right one is back', async () => {
-    await (await open()).stop();
+    await furnish();
     const file = readFileSync(cli.path('p.json'));
     rmSync(cli.path('p.json'));
     const door = await open();
@@ -126,15 +126,14 @@ describe('a running door', () => {
   describe('whose output fails', () => {
     /** Runs it under a shell line, in which `"$@"` is the command. */
     async function under(shell: string[]) {
-      const first = await open();
-      await first.stop();
-      const line = ['serve', '--door', 'front', '--people', 'p.json', '--port', first.served.path, ...UNLOCK];
+      const { sim, served } = await furnish();
+      const line = ['serve', '--door', 'front', '--people', 'p.json', '--port', served.path, ...UNLOCK];
       const door = cli.start(line, { under: shell });
       await until(async () => !(await status()).includes('not-'));
       const opens = async () => {
         const before = openings();
-        await seesEmptyGlass(first.sim);
-        first.sim.person.tap('ann', 300);
+        await seesEmptyGlass(sim);
+        sim.person.tap('ann', 300);
         await until(() => openings() > before);
         await sleep(400);
       };

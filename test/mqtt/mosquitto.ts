@@ -11,9 +11,12 @@ const GIVE_UP_MS = 30_000;
 
 /** Waits until `condition` gives something, and gives that. */
 export async function until<T>(condition: () => T | Promise<T>, patience = GIVE_UP_MS) {
-  for (const end = performance.now() + patience; performance.now() < end; await sleep(10)) {
+  for (const end = performance.now() + patience; performance.now() < end;) {
+    const began = performance.now();
     const value = await condition();
     if (value) return value;
+    // A condition that is slow to test, as one that starts a program is, is tested less often.
+    await sleep(Math.min(10 + 4 * (performance.now() - began), 300));
   }
   throw new Error(`It never came true: ${condition}`);
 }
