@@ -189,7 +189,12 @@ describe('watchers beside a long job', () => {
     rig(name === 'scan' ? { enrolled: { 55: 'person 55', 1600: 'far' }, model: { index: 'none' } } : { enrolled });
 
   for (const [name, job] of Object.entries(JOBS)) {
-    it(`answer every press within a second during a ${name}, which ends as it would alone`, () => {
+    it(`slow a ${name} by less than three tenths, answer every press within a second, and change nothing of its end`, () => {
+      const [watched, alone] = [rigFor(name), rigFor(name)];
+      const { took, result } = alone.run(job(alone.sensor));
+      watched.start(watchIdentify$(watched.sensor));
+      expect(watched.run(job(watched.sensor)).took / took).to.be.within(1, 1.3);
+
       const { sim, sensor, start, advance } = rigFor(name);
       const watcher = start(watchIdentify$(sensor));
       advance(100);
@@ -201,15 +206,8 @@ describe('watchers beside a long job', () => {
         expect(slotsOf(watcher)).to.deep.equal(Array(++presses).fill(55));
       }
       expect(presses).to.be.above(3);
-      const alone = rigFor(name);
-      expect(running.result).to.deep.equal(alone.result(job(alone.sensor)));
+      expect([running.error, running.result]).to.deep.equal([undefined, result]);
       expect(sim.library).to.deep.equal(alone.sim.library);
-    });
-
-    it(`slow a ${name} by less than three tenths`, () => {
-      const [watched, alone] = [rigFor(name), rigFor(name)];
-      watched.start(watchIdentify$(watched.sensor));
-      expect(watched.run(job(watched.sensor)).took / alone.run(job(alone.sensor)).took).to.be.within(1, 1.3);
     });
   }
 

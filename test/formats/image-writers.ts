@@ -4,7 +4,10 @@ import { crc32, deflateSync } from 'node:zlib';
 export const SIDE = 192;
 type Samples = (x: number, y: number) => number[];
 
-const upTo = (length: number) => Array.from({ length }, (_, i) => i);
+const upTo = (length: number) => [...Array(length).keys()];
+
+/** `flatMap` is much slower. */
+const joined = (lists: number[][]) => ([] as number[]).concat(...lists);
 
 function pack(values: number[], depth: number) {
   const bytes = Buffer.alloc(Math.ceil((values.length * depth) / 8));
@@ -35,9 +38,10 @@ export function png(
     stream = undefined as Buffer | undefined,
   } = {},
 ) {
+  const columns = upTo(size[0]);
   const lines = [...(interlaced ? '1234567' : '1')].flatMap((pass) =>
     upTo(size[1])
-      .map((y) => upTo(size[0]).flatMap((x) => (!interlaced || ADAM7[y % 8][x % 8] === pass ? samples(x, y) : [])))
+      .map((y) => joined(columns.filter((x) => !interlaced || ADAM7[y % 8][x % 8] === pass).map((x) => samples(x, y))))
       .flatMap((line) => (line.length > 0 ? [Buffer.of(0), pack(line, depth)] : [])),
   );
   const header = Buffer.from([...Buffer.alloc(8), depth, colourType, 0, 0, Number(interlaced)]);
@@ -67,12 +71,7 @@ export function bmp(
     );
   masks.forEach((mask, i) => info.writeUInt32LE(mask, 40 + 4 * i));
   const table = Buffer.from(palette.flatMap((grey) => (infoBytes === 12 ? [grey, grey, grey] : [grey, grey, grey, 0])));
-  const lines = upTo(SIDE).map((y) =>
-    pack(
-      upTo(SIDE).flatMap((x) => samples(x, y)),
-      Math.min(depth, 8),
-    ),
-  );
+  const lines = upTo(SIDE).map((y) => pack(joined(upTo(SIDE).map((x) => samples(x, y))), Math.min(depth, 8)));
   const file = Buffer.concat([
     Buffer.from('BM'),
     Buffer.alloc(12),
@@ -96,7 +95,7 @@ export function rleBmp(codes: number[], depth: 4 | 8, palette: number[]) {
 /** Each row gives five pixels one by one, then the rest as short runs. */
 export function rleCodes(samples: Samples, depth: 4 | 8) {
   const rows = upTo(SIDE).map((y) => {
-    const row = upTo(SIDE).flatMap((x) => samples(x, y));
+    const row = joined(upTo(SIDE).map((x) => samples(x, y)));
     const runs = row.slice(5).flatMap((value) => [1, value << (8 - depth)]);
     return [0, 5, ...pack(row.slice(0, 5), depth), 0, ...runs, 0, 0];
   });
