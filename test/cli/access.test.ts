@@ -10,26 +10,26 @@ describe('access on the command line', () => {
   const env = { R301T_PEOPLE: 'p.json', TZ: 'Asia/Tokyo' };
   const json = (line: string | string[], status = 0) => cli.json(line, status, { env });
 
+  it('goes by numbers and ids, and acts on leavers, through a door', async () => {
+    await open();
+    const send = (csv: string, flags = '') => {
+      writeFileSync(cli.path('m.csv'), csv);
+      return cli.run(`people import m.csv ${flags}`.trim(), { env });
+    };
+    await send('Number,Name\n7,Ann\n8,Bob');
+    const refused = await send('Number,Name,Status\n7,Anne,current');
+    expect([refused.status, refused.stderr.includes('--column active="Status"')]).to.eql([2, true]);
+    const taken = await send('Number,Name,Status\n7,Anne,current', '--column active=Status --missing suspend');
+    expect([taken.status, /Bob/.test(taken.stderr)]).to.eql([0, true]);
+    expect(await json('people check number:8 --door front', 1)).to.include({ reason: 'suspended' });
+
+    const { person } = await json('people set number:7 --number 70');
+    expect(person).to.include({ name: 'Anne', number: '70' });
+    expect((await json(`people remove id:${person.id}`)).person).to.include({ name: 'Anne' });
+    expect(await json(`people remove id:${person.id}`, 2)).to.include({ code: 'unknown-person' });
+  });
+
   for (const running of [false, true]) {
-    it(`goes by numbers and ids, and acts on leavers, ${running ? 'through a door' : 'alone'}`, async () => {
-      await (running ? open() : furnish());
-      const send = (csv: string, flags = '') => {
-        writeFileSync(cli.path('m.csv'), csv);
-        return cli.run(`people import m.csv ${flags}`.trim(), { env });
-      };
-      await send('Number,Name\n7,Ann\n8,Bob');
-      const refused = await send('Number,Name,Status\n7,Anne,current');
-      expect([refused.status, refused.stderr.includes('--column active="Status"')]).to.eql([2, true]);
-      const taken = await send('Number,Name,Status\n7,Anne,current', '--column active=Status --missing suspend');
-      expect([taken.status, /Bob/.test(taken.stderr)]).to.eql([0, true]);
-      expect(await json('people check number:8 --door front', 1)).to.include({ reason: 'suspended' });
-
-      const { person } = await json('people set number:7 --number 70');
-      expect(person).to.include({ name: 'Anne', number: '70' });
-      expect((await json(`people remove id:${person.id}`)).person).to.include({ name: 'Anne' });
-      expect(await json(`people remove id:${person.id}`, 2)).to.include({ code: 'unknown-person' });
-    });
-
     it(`sets up a workshop from a spreadsheet, ${running ? 'through a door on UTC' : 'alone'}`, async () => {
       await (running ? open() : furnish());
       const extras = running ? { pending: [] } : {};

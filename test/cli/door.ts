@@ -5,7 +5,7 @@ import { createSensor, toPromise } from '../../lib/index.js';
 import { fileStore } from '../../lib/people/file/index.js';
 import { adoptSlot$ } from '../../lib/people/index.js';
 import { createSimulator } from '../../transports/simulator/index.js';
-import { seesEmptyGlass } from '../mqtt/site.js';
+import { seesEmptyGlass } from '../support/glass.js';
 import { useCli } from './cli.js';
 
 /** The built `serve` as door `front`, with Ann and Bob in `p.json`. Call it inside `describe`. */

@@ -3,7 +3,7 @@ import { chownSync, cpSync, existsSync, mkdirSync, readFileSync, rmSync, statSyn
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { until } from '../mqtt/mosquitto.js';
-import { seesEmptyGlass } from '../mqtt/site.js';
+import { seesEmptyGlass } from '../support/glass.js';
 import { useDoor } from './door.js';
 
 describe('a running door', () => {
@@ -99,7 +99,10 @@ describe('a running door', () => {
     const at = (DAYS: number) => ({ env: { NODE_OPTIONS: '--require ./clock.cjs', DAYS: String(DAYS) } });
     const verdicts = async (days: number) => {
       const door = await open(['--log', 'log.db'], at(days));
-      const [ann, bob, health] = [await door.press('ann'), await door.press('bob'), await status()];
+      const [ann, bob] = [await door.press('ann'), await door.press('bob')];
+      // A door is also degraded while its first sync runs.
+      await until(async () => !(await door.get('/api/state')).body.progress);
+      const health = await status();
       await door.stop();
       return [ann.denied?.reason ?? ann.type, bob.type, health];
     };

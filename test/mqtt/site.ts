@@ -1,20 +1,17 @@
-import { filter, firstValueFrom, from } from 'rxjs';
+import { firstValueFrom, from } from 'rxjs';
 import { createSiteKeys, serve$, type ServeOptions } from '../../integrations/mqtt/index.js';
 import { createSensor } from '../../lib/index.js';
 import { memoryStore, type Roster } from '../../lib/people/index.js';
 import { createSimulator, type Simulator } from '../../transports/simulator/index.js';
+import { seesEmptyGlass } from '../support/glass.js';
 import { mosquitto, until, type BrokerOptions } from './mosquitto.js';
 
 /** A `sim` of null is a door without a module. */
 type DoorOptions = Partial<ServeOptions> & { sim?: Simulator | null; model?: 'r503' };
 
-const NO_FINGER = 0x02;
+export { seesEmptyGlass };
 
 export const instant = (options = {}) => createSimulator({ timing: 'instant', ...options });
-
-export function seesEmptyGlass(sim: Simulator) {
-  return firstValueFrom(sim.log$.pipe(filter((entry) => entry.type === 'command' && entry.confirmation === NO_FINGER)));
-}
 
 /** Brokers and doors that end with each test. Call it inside `describe`. */
 export function useSites() {
