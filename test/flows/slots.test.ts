@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { clearLibrary$, deleteSlots$, info$, listSlots$ } from '../../lib/index.js';
 import { rig } from '../support/rig.js';
+import { sweep } from '../support/sweep.js';
 
 const enrolled = { 0: 'a', 7: 'b', 8: 'c', 255: 'd', 256: 'e', 1100: 'f', 1699: 'g' };
 const slots = Object.keys(enrolled).map(Number);
@@ -30,18 +31,22 @@ describe('listSlots$', () => {
     }
   });
 
-  for (const model of [
-    { index: 'shifted' },
-    { index: 'four-pages' },
-    ...[0x01, 0x19, 0xfc, 'silence'].map((unknownOpcode) => ({ index: 'none', unknownOpcode })),
-  ]) {
-    it(`scans, with progress, for ${JSON.stringify(model)}`, () => {
-      const { sensor, run } = rig({ enrolled, model });
-      expect(run(listSlots$(sensor)).events.slice(-2)).to.deep.equal([
-        { type: 'progress', done: 7, total: 7 },
-        { type: 'slots', slots },
-      ]);
-    });
+  function expectScan(model, used = slots) {
+    const { sensor, run } = rig({ enrolled: Object.fromEntries(used.map((slot) => [slot, enrolled[slot]])), model });
+    expect(run(listSlots$(sensor)).events.slice(-2)).to.deep.equal([
+      { type: 'progress', done: used.length, total: used.length },
+      { type: 'slots', slots: used },
+    ]);
+  }
+
+  for (const index of ['shifted', 'four-pages'])
+    it(`scans, with progress, if the index is ${index}`, () => expectScan({ index }));
+
+  for (const unknownOpcode of [0x01, 0x19, 0xfc, 'silence']) {
+    const title = `scans, with progress, if asking for the index gives ${unknownOpcode}`;
+    sweep(title, { short: slots.slice(0, 3), whole: slots }, (used) =>
+      expectScan({ index: 'none', unknownOpcode }, used),
+    );
   }
 
   it('stops a scan at the last template', () => {
