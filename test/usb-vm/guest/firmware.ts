@@ -41,6 +41,20 @@ async function read(file: FileHandle, length: number) {
 /** FunctionFS stalls an endpoint that is used the wrong way round, and fails the call. */
 const stallIn = (file: FileHandle) => read(file, 1).catch(() => {});
 
+/**
+ * What `control-bulk` mode has announced for writing. Another thread reads those bytes, and may hand them over only
+ * after the next request has come. That request waits for them, but not for ever, since the host may have gone.
+ */
+const announced = { bytes: 0, isCommand: false, isDownload: false };
+const DOWNLOADS = [0x09, 0x0b];
+const OPCODE_AT = 9;
+
+async function announce({ request, value }: UsbControlSetup) {
+  for (let tries = 0; announced.bytes > 0 && tries < 100; tries++) await pause(5);
+  announced.isCommand = request === 0;
+  announced.bytes = announced.isCommand || announced.isDownload ? value : 0;
+}
+
 async function answerControl() {
   const event = Buffer.from(await read(control, EVENT.bytes));
   if (event[EVENT.typeAt] !== EVENT.setup) return;
@@ -51,6 +65,7 @@ async function answerControl() {
     value: event.readUInt16LE(2),
     index: event.readUInt16LE(4),
   };
+  if (mode === 'control-bulk') await announce(setup);
   if (event[0] & 0x80) {
     const { data } = await device.controlTransferIn(setup, event.readUInt16LE(6));
     await (data ? control.write(data) : stallIn(control));
@@ -69,7 +84,10 @@ async function passIn() {
 
 /** Every transfer that the host makes is short or a multiple of this, so no read waits for bytes that never come. */
 async function passOut() {
-  const { status } = await device.transferOut(2, await read(fromHost, 512));
+  const bytes = await read(fromHost, 512);
+  const { status } = await device.transferOut(2, bytes);
+  announced.bytes -= bytes.length;
+  if (announced.isCommand) announced.isDownload = DOWNLOADS.includes(bytes[OPCODE_AT]);
   if (status === 'stall') await device.clearHalt('out', 2);
 }
 
