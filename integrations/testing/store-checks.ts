@@ -135,11 +135,10 @@ const CHECKS: Readonly<Record<string, (store: RosterStore) => Promise<void>>> = 
   'keeps the revision': async (store) => expectFields(store, { revision: (await load(store)).revision + 7 }),
 
   'keeps the record of who and what was removed': (store) => {
-    const record = (): Partial<Roster> => ({
-      removed: [['a'.repeat(64), 'b'.repeat(64)], []].map((digests) => ({ id: newId(), digests })),
-      removedPeople: [newId(), newId()],
-    });
-    return expectFields(store, record(), record());
+    const removed = [['a'.repeat(64), 'b'.repeat(64)], []].map((digests) => ({ id: newId(), digests }));
+    const removedPeople = [newId(), newId()];
+    const first = { removed: removed.slice(0, 1), removedPeople: removedPeople.slice(0, 1) };
+    return expectFields(store, first, { removed, removedPeople });
   },
 
   'keeps what a site of many doors needs': (store) =>
