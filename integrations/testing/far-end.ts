@@ -11,7 +11,12 @@ export interface FarEnd {
   attach(
     onData: (bytes: Uint8Array) => void,
     onEnd: () => void,
-  ): { readonly write: (bytes: Uint8Array) => void; readonly close: () => void };
+  ): {
+    /** Sends bytes to the module. */
+    readonly write: (bytes: Uint8Array) => void;
+    /** Frees the module's port. */
+    readonly close: () => void;
+  };
   /** The module itself, as `simulatedSerialPort` and `simulatedUsbDevice` take it. */
   readonly simulator: Simulator;
   /** What it was made with, for a transport that has to be told the size of a template or an image. */

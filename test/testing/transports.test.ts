@@ -90,7 +90,7 @@ const BROKEN = [
     'takes a write',
     'lets a write overtake another',
     ({ write }, port) => ({
-      write: (packet) => ((port.late = !port.late) ? sleep(20, packet).then(write) : write(packet)),
+      write: (packet) => ((port.writes = (port.writes ?? 0) + 1) === 1 ? sleep(20, packet).then(write) : write(packet)),
     }),
   ],
   [
