@@ -135,6 +135,12 @@ const CALLS = {
   watchIdentify$: (o) => verdict(sdk.watchIdentify$(sensor, o)),
   watchTouch$: (o) => pressed(sdk.watchTouch$(sensor, o)).pipe(first()),
   toAsyncIterable: (o) => from(sdk.toAsyncIterable(sdk.info$(sensor), o)),
+  flowState: (o) =>
+    sdk.info$(sensor).pipe(
+      sdk.flowState(o),
+      filter(({ result }) => result),
+      map(({ result }) => result),
+    ),
   toEmitter: (o) => fromEvent(sdk.toEmitter(sdk.info$(sensor), o), 'info').pipe(first()),
   toPromise: (o) => from(sdk.toPromise(pressed(sdk.identify$(sensor)), o)),
 

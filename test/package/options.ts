@@ -4,6 +4,7 @@ import ts from 'typescript';
 /** Objects that are passed in, but are not settings. */
 const NOT_OPTIONS = [
   'Findings',
+  'Prompt',
   'Report',
   'Roster',
   'RosterStore',
@@ -32,7 +33,8 @@ export function optionalFields() {
   const signaturesOf = (type) => [...type.getCallSignatures(), ...type.getConstructSignatures()];
 
   function* inArgument(type, owner, path) {
-    if (partsOf(type).some((part) => NOT_OPTIONS.includes(part.symbol?.name))) return;
+    if ([type.aliasSymbol, ...partsOf(type).map(({ symbol }) => symbol)].some((one) => NOT_OPTIONS.includes(one?.name)))
+      return;
     for (const field of fieldsOf(type)) {
       const inner = checker.getTypeOfSymbol(field);
       if (field.flags & ts.SymbolFlags.Optional) {
