@@ -11,7 +11,7 @@ import { createSensor, watchIdentify$ } from '../../lib/index.js';
 import { tcp } from '../../transports/tcp/index.js';
 import { useCli } from '../cli/cli.js';
 import { freePort } from '../mqtt/mosquitto.js';
-import { seesEmptyGlass } from '../mqtt/site.js';
+import { seesEmptyGlass } from '../support/glass.js';
 
 const SETTINGS = /```yaml\n(connection: &door[^`]+)/.exec(readFileSync('docs/network.md', 'utf8'))[1];
 

@@ -1,14 +1,13 @@
 import { expect } from 'chai';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { useCli } from '../cli/cli.js';
+import { samplesIn } from '../package/pages.js';
 
 const read = (path: string) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
 
 describe('the plain JavaScript in docs/adapters.md', () => {
   const cli = useCli();
-  const [hello, ...others] = [...read('docs/adapters.md').matchAll(/^```javascript\n(.*?)^```$/gms)].map(
-    ([, code]) => code,
-  );
+  const [hello, ...others] = samplesIn('docs/adapters.md', 'javascript');
 
   it('begins with an adapter that runs', async () => {
     writeFileSync(cli.path('hello.mjs'), hello);

@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { lastValueFrom, toArray } from 'rxjs';
 import { MAX_RECORDING_BYTES } from '../../transports/recording/format.js';
 import { createSimulator } from '../../transports/simulator/index.js';
-import { seesEmptyGlass } from '../mqtt/site.js';
+import { seesEmptyGlass } from '../support/glass.js';
+import { packInto } from '../package/project.js';
 import { run } from '../package/shell.js';
 import { serveOnPty } from '../support/pty.js';
 import { start, type Host } from './host.js';
@@ -43,8 +44,7 @@ describe('the installed package', () => {
   let scratch, tarball;
   before(() => {
     scratch = mkdtempSync(join(tmpdir(), 'r301t-hosts-'));
-    const report = run('.', 'npm', 'pack', '--json', '--silent', '--ignore-scripts', '--pack-destination', scratch);
-    tarball = join(scratch, JSON.parse(report)[0].filename);
+    tarball = packInto(scratch);
   });
   after(() => rmSync(scratch, { recursive: true, force: true }));
 

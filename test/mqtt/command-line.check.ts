@@ -6,7 +6,8 @@ import { remove } from '../../lib/people/roster.js';
 import { useCli } from '../cli/cli.js';
 import { until } from './mosquitto.js';
 import { crowd, namesIn, rosterOf } from './rosters.js';
-import { seesEmptyGlass, useSites } from './site.js';
+import { seesEmptyGlass } from '../support/glass.js';
+import { useSites } from './site.js';
 
 describe('r301t serve', () => {
   const newSite = useSites();

@@ -3,7 +3,8 @@ import { readFileSync } from 'node:fs';
 import { memoryStore } from '../../lib/people/index.js';
 import { until } from './mosquitto.js';
 import { namesIn, rosterOf } from './rosters.js';
-import { instant, seesEmptyGlass, useSites } from './site.js';
+import { seesEmptyGlass } from '../support/glass.js';
+import { instant, useSites } from './site.js';
 
 describe('a door', () => {
   const newSite = useSites();

@@ -7,7 +7,7 @@ import { useCli } from '../cli/cli.js';
 import { asRoot, recipeIn } from '../support/as-root.js';
 import { freePort, until } from './mosquitto.js';
 import { rosterOf } from './rosters.js';
-import { seesEmptyGlass } from './site.js';
+import { seesEmptyGlass } from '../support/glass.js';
 
 describe("a site on the manual's broker", () => {
   const cli = useCli();

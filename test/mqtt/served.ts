@@ -4,7 +4,7 @@ import { createSiteKeys } from '../../integrations/mqtt/index.js';
 import { formatRoster, type Roster } from '../../lib/people/index.js';
 import { useCli } from '../cli/cli.js';
 import { mosquitto, until, type BrokerOptions } from './mosquitto.js';
-import { seesEmptyGlass } from './site.js';
+import { seesEmptyGlass } from '../support/glass.js';
 
 /** Sites of built `serve` commands. Door `front` leads, and each door's file is `ID.json`. Call it inside `describe`. */
 export function useServedSites() {

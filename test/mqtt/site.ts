@@ -9,8 +9,6 @@ import { mosquitto, until, type BrokerOptions } from './mosquitto.js';
 /** A `sim` of null is a door without a module. */
 type DoorOptions = Partial<ServeOptions> & { sim?: Simulator | null; model?: 'r503' };
 
-export { seesEmptyGlass };
-
 export const instant = (options = {}) => createSimulator({ timing: 'instant', ...options });
 
 /** Brokers and doors that end with each test. Call it inside `describe`. */

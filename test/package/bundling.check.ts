@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createSimulator } from '../../transports/simulator/index.js';
 import { serveOnPty } from '../support/pty.js';
+import { samplesIn } from './pages.js';
 import { newProject, node } from './project.js';
 import { run } from './shell.js';
 
@@ -85,7 +86,7 @@ describe('bundles', () => {
   });
 
   describe("a program's, by the manual's recipe", () => {
-    const manual = readFileSync('docs/install.md', 'utf8');
+    const recipes = samplesIn('docs/install.md', 'sh').filter((code) => code.startsWith('npx esbuild'));
     before(() => {
       writeFileSync(join(app, 'app.js'), PROGRAM);
       symlinkSync(join(process.cwd(), 'node_modules/.bin/esbuild'), join(app, 'node_modules/.bin/esbuild'));
@@ -93,7 +94,6 @@ describe('bundles', () => {
 
     for (const file of ['app.cjs', 'app.mjs']) {
       it(`runs as ${file} on a pseudo-terminal, with only the native packages beside it`, async () => {
-        const recipes = manual.match(/(?<=^```sh\n)npx esbuild.*?(?=^```$)/gms);
         run(
           app,
           'sh',

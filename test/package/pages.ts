@@ -7,10 +7,10 @@ export function pagesIn(root) {
   return ['README.md', ...docs.map((name) => `docs/${name}`)].map((page) => join(root, page));
 }
 
-/** The code blocks of a page that are in this language. */
-export function samplesIn(page, language) {
+/** The code blocks of a page that are in one of these languages. */
+export function samplesIn(page, ...languages) {
   const blocks = readFileSync(page, 'utf8').matchAll(/^```(\w+)\n(.*?)^```$/gms);
-  return [...blocks].filter(([, name]) => name === language).map(([, , code]) => code);
+  return [...blocks].filter(([, name]) => languages.includes(name)).map(([, , code]) => code);
 }
 
 function anchorsIn(page) {

@@ -4,12 +4,16 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { run } from './shell.js';
 
+/** Packs what has been built into a folder, and gives the tarball's path. */
+export function packInto(folder) {
+  return join(folder, run('.', 'npm', 'pack', '--silent', '--ignore-scripts', '--pack-destination', folder).trim());
+}
+
 /** Makes a project in a new folder, and installs the tarball of what has been built. */
 export function newProject(...flags) {
   const folder = mkdtempSync(join(tmpdir(), 'r301t-project-'));
-  const tarball = run('.', 'npm', 'pack', '--silent', '--ignore-scripts', '--pack-destination', folder).trim();
   writeFileSync(join(folder, 'package.json'), '{ "private": true }');
-  run(folder, 'npm', 'install', `./${tarball}`, ...flags);
+  run(folder, 'npm', 'install', packInto(folder), ...flags);
   return folder;
 }
 

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { brokenLinks, pagesIn } from './pages.js';
+import { brokenLinks, pagesIn, samplesIn } from './pages.js';
 import { run } from './shell.js';
 
 const PLAIN = resolve('.cache/samples');
@@ -9,7 +9,7 @@ const PLAIN = resolve('.cache/samples');
 const ANGULAR = resolve('examples/angular/.cache/samples');
 
 const samples = pagesIn('.').flatMap((page) =>
-  [...readFileSync(page, 'utf8').matchAll(/^```(?:tsx?|js)\n(.*?)^```$/gms)].map(([, code], i) => ({
+  samplesIn(page, 'ts', 'tsx', 'js').map((code, i) => ({
     name: `${page}, sample ${i + 1}`,
     file: join(
       /from '(@angular|react)/.test(code) ? ANGULAR : PLAIN,

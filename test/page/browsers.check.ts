@@ -4,7 +4,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { useCli } from '../cli/cli.js';
 import { PASSWORD } from '../http/program.js';
 import { freePort, until } from '../mqtt/mosquitto.js';
-import { seesEmptyGlass } from '../mqtt/site.js';
+import { seesEmptyGlass } from '../support/glass.js';
 import { chromium } from './browsers/chromium.js';
 import { firefox } from './browsers/firefox.js';
 import { BARE, MANUAL, useNginx } from './browsers/nginx.js';

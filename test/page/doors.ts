@@ -4,7 +4,7 @@ import { formatRoster } from '../../lib/people/index.js';
 import { useCli } from '../cli/cli.js';
 import { mosquitto, until } from '../mqtt/mosquitto.js';
 import { rosterOf } from '../mqtt/rosters.js';
-import { seesEmptyGlass } from '../mqtt/site.js';
+import { seesEmptyGlass } from '../support/glass.js';
 import { PASSWORD, useVisitors, type Visitor } from './visitor.js';
 
 interface Options {

@@ -1,12 +1,12 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { samplesIn } from '../../package/pages.js';
 import { startServer } from './server.js';
 import { LOOPBACK } from './tab.js';
 
-const manual = readFileSync(join(import.meta.dirname, '../../../docs/page.md'), 'utf8');
 /** The manual's `server` block. */
-export const MANUAL = /^```nginx\n(.*?)^```$/ms.exec(manual)[1];
+export const [MANUAL] = samplesIn('docs/page.md', 'nginx');
 /** The same, with nothing but `proxy_pass` in its `location`. */
 export const BARE = MANUAL.replace(/(location .*?\{).*?(proxy_pass .*?;).*?\}/s, '$1 $2 }');
 
